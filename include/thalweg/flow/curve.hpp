@@ -1,0 +1,32 @@
+// A function that is linear between knots: a series in time, a profile, or a rating.
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <vector>
+
+namespace thalweg {
+
+/// A place between entries `index` and `index + 1`; `weight` is the share of the latter.
+struct Bracket {
+  std::size_t index = 0;
+  double weight = 0;
+};
+
+/// Where `at` lies among ascending knots, held at the first and the last.
+Bracket bracket(std::span<const double> knots, double at);
+
+double interpolate(std::span<const double> values, Bracket place);
+
+struct Curve {
+  std::vector<double> knots;  // ascending; a repeated knot is a jump
+  std::vector<double> values;
+
+  static Curve constant(double value) { return {{0.0}, {value}}; }
+  double operator()(double at) const { return interpolate(values, bracket(knots, at)); }
+};
+
+/// `count` evenly spaced numbers, both ends included.
+std::vector<double> linspace(double first, double last, std::size_t count);
+
+}  // namespace thalweg

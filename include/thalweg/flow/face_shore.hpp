@@ -1,0 +1,52 @@
+// The flux for shores, films and cliffs, where Roe's linearisation fails: HLL on hydrostatically
+// reconstructed depths (Audusse et al. 2004; Chen and Noelle 2017). First order, and free of
+// friction, which the cells then apply implicitly.
+#pragma once
+
+#include "thalweg/flow/face_types.hpp"
+
+namespace thalweg {
+
+/// `loss` [m] is the head that friction takes between the cells.
+template <class T, class G>
+THALWEG_INLINE Flux<T> shore_flux(const Cell<T>& left, const Cell<T>& right,
+                                  const Section<G>& section, const T& rise, const T& loss,
+                                  double tiny_depth) {
+  const T zero{0.0};
+  // The fall that the surface follows under friction acts as a slope and the rest as a step, so
+  // that uniform flow and still water are both kept exactly. The loss only has to be of that
+  // order: following it closely would make stiff friction explicit again.
+  const T slope = minmod(minmod(rise, right.depth - left.depth + rise), -4.0 * loss);
+  const T step = rise - slope;
+  const T depth_left = max(left.depth - max(step, zero), zero);
+  const T depth_right = max(right.depth + min(step, zero), zero);
+
+  const T c_left = celerity(max(depth_left, T{tiny_depth}));
+  const T c_right = celerity(max(depth_right, T{tiny_depth}));
+  const T slowest = min(min(left.velocity - c_left, right.velocity - c_right), zero);
+  const T fastest = max(max(left.velocity + c_left, right.velocity + c_right), zero);
+  const T inverse_spread = 1.0 / (fastest - slowest);
+  const T left_share = fastest * inverse_spread;
+  const T diffusion = slowest * left_share;
+
+  const T area_left = section.area(depth_left);
+  const T area_right = section.area(depth_right);
+  const T q_left = area_left * left.velocity;
+  const T q_right = area_right * right.velocity;
+  const T thrust_left = (0.5 * gravity) * area_left * depth_left;
+  const T thrust_right = (0.5 * gravity) * area_right * depth_right;
+  const T push_left = q_left * left.velocity + thrust_left;
+  const T push_right = q_right * right.velocity + thrust_right;
+  const T momentum =
+      push_right + left_share * (push_left - push_right) + diffusion * (q_right - q_left);
+
+  // Water that stands above its neighbour's surface falls through the gap.
+  const T fall_left = 0.5 * slope + min(step + right.depth, zero);
+  const T fall_right = 0.5 * slope + max(step - left.depth, zero);
+  return {q_right + left_share * (q_left - q_right) + diffusion * (area_right - area_left),
+          momentum - thrust_left - left.discharge * left.velocity + gravity * left.area * fall_left,
+          thrust_right - momentum + right.discharge * right.velocity +
+              gravity * right.area * fall_right};
+}
+
+}  // namespace thalweg

@@ -1,0 +1,298 @@
+// The loops of a step over one block of cells. For the kernel sources alone.
+#pragma once
+
+#include <type_traits>
+
+#include "thalweg/flow/cell.hpp"
+#include "thalweg/flow/dual.hpp"
+#include "thalweg/flow/face.hpp"
+#include "thalweg/flow/kernel.hpp"
+#include "thalweg/flow/kernel/lanes.hpp"
+
+namespace thalweg::THALWEG_ISA {
+
+using TangentLanes = Dual<Lanes, 1>;
+
+/// An array of T = Lanes, or of T = TangentLanes held as two arrays.
+template <class T, class D = double>
+struct Field {
+  static constexpr bool has_slope = std::is_same_v<T, TangentLanes>;
+  D* value;
+  D* slope;
+
+  THALWEG_INLINE T operator[](int i) const {
+    if constexpr (has_slope) {
+      return T::make(Lanes::load(value + i), [&](int) { return Lanes::load(slope + i); });
+    } else {
+      return Lanes::load(value + i);
+    }
+  }
+
+  THALWEG_INLINE void put(int i, const T& x) const {
+    value_of(x).store(value + i);
+    if constexpr (has_slope) x.slope[0].store(slope + i);
+  }
+
+  THALWEG_INLINE void put_one(int i, double x, double change) const {
+    value[i] = x;
+    if constexpr (has_slope) slope[i] = change;
+  }
+};
+
+THALWEG_INLINE Section<Lanes> load_section(const SectionArrays& arrays, int i) {
+  return {Lanes::load(arrays.width + i), Lanes::load(arrays.inverse_width + i),
+          Lanes::load(arrays.walls + i)};
+}
+
+/// Calls body(first, last) for blocks of cells that cover the channel.
+template <class Body>
+THALWEG_INLINE void for_each_block(int cells, Body body) {
+  for (int first = 0; first < cells; first += block_cells) {
+    body(first, first + block_cells < cells ? first + block_cells : cells);
+  }
+}
+
+/// Calls body with the limiter as a compile-time constant.
+template <class Body>
+THALWEG_INLINE void with_limiter(Limiter limiter, Body body) {
+  if (limiter == Limiter::smooth) {
+    body(std::integral_constant<Limiter, Limiter::smooth>{});
+  } else if (limiter == Limiter::superbee) {
+    body(std::integral_constant<Limiter, Limiter::superbee>{});
+  } else {
+    body(std::integral_constant<Limiter, Limiter::first_order>{});
+  }
+}
+
+/// Cells [first, last) of a step. The loops also cover a halo on each inner side, whose outermost
+/// results are wrong and unused. Indices are the channel's own.
+template <class T>
+class Block {
+ public:
+  enum Row {
+    depth,
+    velocity,
+    root_area,
+    cell_celerity,
+    mean_velocity,
+    mean_depth,
+    mean_celerity,
+    inverse_celerity,
+    resistance,
+    mass,
+    momentum_left,
+    momentum_right,
+    minus_speed,
+    minus_strength,
+    plus_speed,
+    plus_strength,
+    shore_share,
+    deferred,
+    final_mass,
+    row_count
+  };
+
+  /// `change` is the direction of a tangent step, and is unused otherwise.
+  Block(const StepTask& task, const StepFields<const double>& change, int first, int last)
+      : channel{task.channel},
+        constants{task.constants},
+        area{task.from.area, change.area},
+        discharge{task.from.discharge, change.discharge},
+        rise{task.from.rise, change.rise},
+        roughness{task.from.roughness, change.roughness},
+        first{first},
+        last{last},
+        low{first == 0 ? 0 : first - padding},
+        high{last + padding < channel.cells ? last + padding : channel.cells},
+        ends_{task.from.ends},
+        end_changes_{change.ends},
+        scratch_{task.scratch + padding - low} {}
+
+  THALWEG_INLINE Field<T> row(int index) const {
+    return {scratch_ + index * scratch_row, scratch_ + (index + row_count) * scratch_row};
+  }
+
+  THALWEG_INLINE Cell<T> cell(int i) const {
+    return {area[i],          discharge[i],      row(depth)[i],
+            row(velocity)[i], row(root_area)[i], row(cell_celerity)[i]};
+  }
+
+  THALWEG_INLINE FaceShape<Lanes> shape(int f) const {
+    return {load_section(channel.face_section, f), Lanes::load(channel.left_weight + f),
+            Lanes::load(channel.widening + f)};
+  }
+
+  THALWEG_INLINE Face<T, Lanes> face(int f) const {
+    return {cell(f - 1),
+            cell(f),
+            {row(mean_velocity)[f], row(mean_depth)[f], row(mean_celerity)[f],
+             row(inverse_celerity)[f], row(resistance)[f]},
+            shape(f),
+            {rise[f], roughness[f]}};
+  }
+
+  template <class U>
+  THALWEG_INLINE Cell<U> derive_cell(int i, const U& a, const U& q) const {
+    return make_cell(a, q, load_section(channel.cell_section, i),
+                     Lanes::load(channel.wave_factor + i), constants.tiny_area);
+  }
+
+  THALWEG_INLINE bool is_plain(const Face<T, Lanes>& at, const Imbalance<T>& jump) const {
+    return all(at.far_from_critical()) && !any(at.near_shore(jump, constants));
+  }
+
+  /// The first-order solution at every face. Returns the fastest wave speed [m/s].
+  THALWEG_INLINE double solve_faces() {
+    const double fastest = derive_cells();
+    average_faces();
+    for (int f = low; f <= high; f += Lanes::count) {
+      const Face<T, Lanes> at = face(f);
+      const Imbalance<T> jump = at.imbalance();
+      if (is_plain(at, jump)) [[likely]] {
+        put_solution(f, solve_face_plain(at, jump, constants));
+      } else {
+        solve_general(f);
+      }
+    }
+    for_each_end([&](int side, int f) {
+      const EndFace& end = ends_[side];
+      const EndFace& change = end_changes_[side];
+      row(minus_strength).put_one(f, end.minus_strength, change.minus_strength);
+      row(plus_strength).put_one(f, end.plus_strength, change.plus_strength);
+      if (!has_shore) return;
+      row(shore_share).put_one(f, 0, 0);
+      row(deferred).put_one(f, 0, 0);
+    });
+    return fastest;
+  }
+
+  /// Calls body(side, face) for each end of the channel that the block reaches.
+  template <class Body>
+  THALWEG_INLINE void for_each_end(Body body) const {
+    if (low == 0) body(0, 0);
+    if (high == channel.cells) body(1, high);
+  }
+
+  /// The mass flux at a face, held to what its cells can give.
+  template <class U>
+  THALWEG_INLINE U drainable(const U& flux, const U& area_left, const U& discharge_left,
+                             const U& area_right, const U& discharge_right) const {
+    return max(min(flux, outflow_limit(area_left, discharge_left, constants.ratio)),
+               -outflow_limit(area_right, -discharge_right, constants.ratio));
+  }
+
+  /// Adds the second-order corrections, and puts the ends' own fluxes in place.
+  template <Limiter limiter>
+  THALWEG_INLINE void correct_faces() const {
+    for (int f = low; f <= high; f += Lanes::count) {
+      const Wave<T> minus{row(minus_speed)[f], row(minus_strength)[f]};
+      const Wave<T> plus{row(plus_speed)[f], row(plus_strength)[f]};
+      const T of_minus = wave_correction<limiter>(minus, row(minus_strength)[f - 1],
+                                                  row(minus_strength)[f + 1], constants);
+      const T of_plus = wave_correction<limiter>(plus, row(plus_strength)[f - 1],
+                                                 row(plus_strength)[f + 1], constants);
+      const T momentum = minus.speed * of_minus + plus.speed * of_plus;
+      row(final_mass)
+          .put(f, drainable(row(mass)[f] + (of_minus + of_plus), area[f - 1], discharge[f - 1],
+                            area[f], discharge[f]));
+      row(momentum_left).put(f, row(momentum_left)[f] + momentum);
+      row(momentum_right).put(f, row(momentum_right)[f] - momentum);
+    }
+    for_each_end([&](int side, int f) {
+      row(final_mass).put_one(f, ends_[side].mass, end_changes_[side].mass);
+      row(side == 0 ? momentum_right : momentum_left)
+          .put_one(f, ends_[side].momentum, end_changes_[side].momentum);
+    });
+  }
+
+  THALWEG_INLINE T updated_area(int i) const {
+    return area[i] - constants.ratio * (row(final_mass)[i + 1] - row(final_mass)[i]);
+  }
+  THALWEG_INLINE T updated_discharge(int i) const {
+    return discharge[i] - constants.ratio * (row(momentum_right)[i] + row(momentum_left)[i + 1]);
+  }
+  THALWEG_INLINE T face_sum(Row of, int i) const { return row(of)[i] + row(of)[i + 1]; }
+
+  THALWEG_INLINE void update_cells(Field<T> new_area, Field<T> new_discharge) const {
+    for (int i = first; i < last; i += Lanes::count) {
+      // The floor only catches underflow: the outflow limits keep the area positive.
+      new_area.put(i, max(updated_area(i), T{0.0}));
+      new_discharge.put(i, updated_discharge(i));
+    }
+    if (!has_shore) return;
+    for (int i = first; i < last; i += Lanes::count) {
+      const T share = face_sum(shore_share, i);
+      if (!any(share > 0.0)) continue;
+      new_discharge.put(
+          i, settle_discharge(new_area[i], new_discharge[i], share, face_sum(deferred, i),
+                              load_section(channel.cell_section, i), constants));
+    }
+  }
+
+  const ChannelArrays channel;
+  const StepConstants constants;
+  const Field<T, const double> area, discharge, rise, roughness;
+  const int first, last;   // the cells to update
+  const int low, high;     // with the halo
+  bool has_shore = false;  // if not, the rows shore_share and deferred are unset
+
+ private:
+  THALWEG_INLINE double derive_cells() const {
+    Lanes fastest = 0.0;
+    for (int i = low - Lanes::count; i < high + Lanes::count; i += Lanes::count) {
+      const Cell<T> at = derive_cell(i, area[i], discharge[i]);
+      row(depth).put(i, at.depth);
+      row(velocity).put(i, at.velocity);
+      row(root_area).put(i, at.root_area);
+      row(cell_celerity).put(i, at.celerity);
+      fastest = max(fastest, (abs(value_of(at.velocity)) + value_of(at.celerity)) *
+                                 Lanes::load(channel.narrowness + i));
+    }
+    return fastest.largest();
+  }
+
+  THALWEG_INLINE void average_faces() const {
+    for (int f = low; f <= high; f += Lanes::count) {
+      const FaceMean<T> mean =
+          roe_mean(cell(f - 1), cell(f), shape(f).left_weight, constants.tiny_depth);
+      row(mean_velocity).put(f, mean.velocity);
+      row(mean_depth).put(f, mean.depth);
+      row(mean_celerity).put(f, mean.celerity);
+      row(inverse_celerity).put(f, mean.inverse_celerity);
+    }
+    for (int f = low; f <= high; f += Lanes::count) {
+      row(resistance).put(f, roe_resistance(row(inverse_celerity)[f], shape(f).section));
+    }
+  }
+
+  THALWEG_INLINE void put_solution(int f, const FaceSolution<T>& solution) const {
+    row(mass).put(f, solution.flux.mass);
+    row(momentum_left).put(f, solution.flux.momentum_left);
+    row(momentum_right).put(f, solution.flux.momentum_right);
+    row(minus_speed).put(f, solution.minus.speed);
+    row(minus_strength).put(f, solution.minus.strength);
+    row(plus_speed).put(f, solution.plus.speed);
+    row(plus_strength).put(f, solution.plus.strength);
+  }
+
+  THALWEG_INLINE void solve_general(int f) {
+    const FaceSolution<T> solution = solve_face_general(face(f), StepConstants{constants});
+    put_solution(f, solution);
+    if (!any(solution.shore_share > 0.0)) return;
+    if (!has_shore) {
+      for (int g = low; g <= high + Lanes::count; g += Lanes::count) {
+        row(shore_share).put(g, T{0.0});
+        row(deferred).put(g, T{0.0});
+      }
+      has_shore = true;
+    }
+    row(shore_share).put(f, solution.shore_share);
+    row(deferred).put(f, solution.deferred);
+  }
+
+  const std::array<EndFace, 2> ends_;
+  const std::array<EndFace, 2> end_changes_;
+  double* const scratch_;
+};
+
+}  // namespace thalweg::THALWEG_ISA

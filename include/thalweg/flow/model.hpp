@@ -1,0 +1,102 @@
+// Everything that determines a flow. Plain data, in SI units.
+#pragma once
+
+#include <functional>
+#include <stdexcept>
+#include <string>
+#include <vector>
+
+#include "thalweg/flow/curve.hpp"
+#include "thalweg/flow/limiter.hpp"
+#include "thalweg/flow/section.hpp"
+
+namespace thalweg {
+
+/// Uniform cells. Face f lies between cells f - 1 and f.
+struct Grid {
+  double x_min = 0;
+  double x_max = 1;
+  int cells = 0;
+
+  double length() const { return x_max - x_min; }
+  double dx() const { return length() / cells; }
+  double centre(int cell) const { return x_min + (cell + 0.5) * dx(); }
+  std::vector<double> centres() const;
+  /// The two centres around x. In the outer half cells the weight extrapolates.
+  Bracket locate(double x) const;
+};
+
+/// Uniform steps. State k is at time(k), for k = 0 ... steps.
+struct TimeGrid {
+  double start = 0;
+  double end = 0;
+  int steps = 0;
+
+  double dt() const { return (end - start) / steps; }
+  double time(int step) const { return step == steps ? end : start + step * dt(); }
+};
+
+enum class EndType { wall, open, discharge, level, discharge_level };
+
+struct End {
+  EndType type = EndType::wall;
+  Curve discharge = Curve::constant(0);  // m^3/s against time, positive downstream
+  Curve level = Curve::constant(0);      // m against time
+
+  bool takes_discharge() const {
+    return type == EndType::discharge || type == EndType::discharge_level;
+  }
+  bool takes_level() const { return type == EndType::level || type == EndType::discharge_level; }
+};
+
+struct Initial {
+  std::vector<double> level;   // m; dry where it is at or below the bed
+  std::vector<double> motion;  // m/s, or m^3/s if motion_is_discharge
+  bool motion_is_discharge = false;
+};
+
+struct Scheme {
+  Limiter limiter = Limiter::smooth;
+  double dry_depth = 0;         // m; see scale_scheme
+  double ripple = 0;            // m^3/s: weaker waves pass the smooth limiter; see scale_scheme
+  std::string kernel = "auto";  // instruction set
+
+  /// Shallower water [m] is left to the shore flux.
+  double thin_depth() const { return 200 * dry_depth; }
+};
+
+struct Model {
+  Grid grid;
+  std::vector<double> width;    // m, by cell
+  std::vector<double> bed;      // m
+  std::vector<double> manning;  // s/m^(1/3)
+  Radius radius = Radius::hydraulic;
+  End left;
+  End right;
+  Initial initial;
+  Scheme scheme;
+  TimeGrid time;
+  /// Called every few milliseconds of a solve. It may throw to abandon the solve.
+  std::function<void()> heartbeat;
+
+  Section<double> section(int cell) const { return make_section(width[cell], radius); }
+};
+
+/// A flow that cannot be computed, although its input is valid.
+struct SolveError : std::runtime_error {
+  using std::runtime_error::runtime_error;
+};
+
+/// A wave crossed more than a cell in one step.
+struct StepTooLong : SolveError {
+  using SolveError::SolveError;
+};
+
+/// The largest depth [m] that the start or the ends call for; 1 if there is no water at all.
+double depth_scale(const Model& model);
+
+/// Sets the scheme's thresholds that are still zero from the size of the flow. They then stay
+/// fixed while an inversion changes the bed.
+void scale_scheme(Model& model);
+
+}  // namespace thalweg

@@ -1,0 +1,43 @@
+// The layout of a flow state in memory.
+#pragma once
+
+#include <algorithm>
+#include <boost/align/aligned_allocator.hpp>
+#include <cstddef>
+#include <vector>
+
+namespace thalweg {
+
+/// Doubles in the widest vector. Every field has at least this much padding on both sides.
+inline constexpr int padding = 8;
+
+using AlignedVector = std::vector<double, boost::alignment::aligned_allocator<double, 64>>;
+
+/// A state is one array: padded areas [m^2], then padded discharges [m^3/s]. Tangent and adjoint
+/// states have the same layout.
+struct StateLayout {
+  int cells = 0;
+
+  int field_size() const { return (cells / padding + 4) * padding; }
+  std::size_t size() const { return 2 * static_cast<std::size_t>(field_size()); }
+  AlignedVector make() const { return AlignedVector(size()); }
+
+  template <class D>
+  D* area(D* state) const {
+    return state + padding;
+  }
+  template <class D>
+  D* discharge(D* state) const {
+    return state + field_size() + padding;
+  }
+
+  /// Copies the end cells into the padding, so that spare lanes compute something harmless.
+  void seal(double* state) const {
+    for (double* field : {area(state), discharge(state)}) {
+      std::fill_n(field - padding, padding, field[0]);
+      std::fill_n(field + cells, 2 * padding, field[cells - 1]);
+    }
+  }
+};
+
+}  // namespace thalweg

@@ -1,0 +1,28 @@
+#include "thalweg/flow/curve.hpp"
+
+#include <algorithm>
+
+namespace thalweg {
+
+Bracket bracket(std::span<const double> knots, double at) {
+  if (at >= knots.back()) return {knots.size() - 1, 0};
+  if (at <= knots.front()) return {0, 0};
+  const auto above = static_cast<std::size_t>(std::ranges::upper_bound(knots, at) - knots.begin());
+  return {above - 1, (at - knots[above - 1]) / (knots[above] - knots[above - 1])};
+}
+
+double interpolate(std::span<const double> values, Bracket place) {
+  const double below = values[place.index];
+  return place.weight == 0 ? below : below + place.weight * (values[place.index + 1] - below);
+}
+
+std::vector<double> linspace(double first, double last, std::size_t count) {
+  std::vector<double> points(count, first);
+  for (std::size_t i = 1; i < count; ++i) {
+    points[i] = first + (last - first) * static_cast<double>(i) / static_cast<double>(count - 1);
+  }
+  if (count > 1) points.back() = last;
+  return points;
+}
+
+}  // namespace thalweg

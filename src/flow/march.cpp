@@ -1,0 +1,105 @@
+#include "thalweg/flow/march.hpp"
+
+#include <fmt/format.h>
+
+namespace thalweg {
+namespace {
+
+int steps_for_speed(const Model& model, double speed, double cfl) {
+  const double steps =
+      std::ceil((model.time.end - model.time.start) * speed / (cfl * model.grid.dx()));
+  if (!(steps <= max_steps)) {
+    throw SolveError(fmt::format(
+        "waves of {:.3g} m/s need more than {} steps; use fewer cells or a shorter time", speed,
+        max_steps));
+  }
+  return std::max(1, static_cast<int>(steps));
+}
+
+/// A speed [m/s] that the flow will reach, even if the channel starts dry.
+double least_speed(const Model& model) { return 0.5 * celerity(depth_scale(model)); }
+
+}  // namespace
+
+void initial_state(const Model& model, double* state) {
+  const StateLayout layout{model.grid.cells};
+  const Initial& initial = model.initial;
+  for (int i = 0; i < layout.cells; ++i) {
+    const double depth = max(initial.level[i] - model.bed[i], 0.0);
+    const double area = model.section(i).area(depth);
+    layout.area(state)[i] = area;
+    layout.discharge(state)[i] =
+        initial.motion[i] *
+        (initial.motion_is_discharge ? (depth > model.scheme.dry_depth ? 1 : 0) : area);
+  }
+  layout.seal(state);
+}
+
+double advance_checked(Stepper& stepper, const double* from, double* to, int step) {
+  const Model& model = stepper.model();
+  const Tick tick = tick_of(model.time, step);
+  const double courant = stepper.advance(from, to, tick) * tick.dt / model.grid.dx();
+  if (!(courant <= 1)) {
+    throw StepTooLong(fmt::format(
+        "the time step of {:.4g} s is unstable: the Courant number is {:.3g} at t = {:.6g} s; "
+        "shorten time.step, or leave it out",
+        tick.dt, courant, tick.time));
+  }
+  return courant;
+}
+
+void require_finite(const StateLayout& layout, const double* state) {
+  if (!std::all_of(state, state + layout.size(), [](double v) { return std::isfinite(v); })) {
+    throw SolveError("the flow blew up: it is no longer finite");
+  }
+}
+
+double march(const Model& model, const StateVisitor& visit) {
+  Stepper stepper{model};
+  AlignedVector state = stepper.layout().make();
+  AlignedVector next = state;
+  initial_state(model, state.data());
+  visit(0, state.data());
+  double courant = 0;
+  for (int step = 0; step < model.time.steps; ++step) {
+    courant = max(courant, advance_checked(stepper, state.data(), next.data(), step));
+    state.swap(next);
+    visit(step + 1, state.data());
+  }
+  require_finite(stepper.layout(), state.data());
+  return courant;
+}
+
+int steps_for_start(const Model& model, double cfl) {
+  Stepper stepper{model};
+  AlignedVector state = stepper.layout().make();
+  AlignedVector next = state;
+  initial_state(model, state.data());
+  const Tick probe{model.time.start, 1e-6 * model.grid.dx() / least_speed(model)};
+  const double speed = stepper.advance(state.data(), next.data(), probe);
+  return steps_for_speed(model, max(speed, least_speed(model)), cfl);
+}
+
+int steps_for_run(const Model& model, double cfl) {
+  Stepper stepper{model};
+  AlignedVector state = stepper.layout().make();
+  AlignedVector next = state;
+  initial_state(model, state.data());
+  const double dx = model.grid.dx();
+  double fastest = least_speed(model);
+  for (double time = model.time.start; time < model.time.end;) {
+    const double dt = cfl * dx / fastest;
+    const double speed = stepper.advance(state.data(), next.data(), {time, dt});
+    if (speed > fastest) {
+      fastest = speed;
+      steps_for_speed(model, fastest, cfl);  // Gives up on a runaway.
+    }
+    if (speed * dt > dx) continue;  // Repeats the step, shorter.
+    state.swap(next);
+    time += dt;
+  }
+  require_finite(stepper.layout(), state.data());
+  return steps_for_speed(model, fastest, cfl);
+}
+
+}  // namespace thalweg
