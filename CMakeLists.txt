@@ -1,0 +1,50 @@
+cmake_minimum_required(VERSION 3.25)
+project(thalweg VERSION 0.1.0 LANGUAGES C CXX  # FindHDF5 needs C
+        DESCRIPTION "Finds a river's bed and Manning's n from measured flow")
+
+option(THALWEG_WERROR "Treat warnings as errors" OFF)
+option(BUILD_TESTING "Build the tests, if GoogleTest is there" ON)
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "The kind of build" FORCE)
+endif()
+set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+
+set(MPI_CXX_SKIP_MPICXX ON)
+set(HDF5_PREFER_PARALLEL ON)
+find_package(MPI REQUIRED COMPONENTS CXX)
+find_package(HDF5 REQUIRED COMPONENTS C HL)
+find_package(Boost REQUIRED COMPONENTS program_options)
+find_package(fmt REQUIRED)
+find_package(hwy REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(PETSC REQUIRED IMPORTED_TARGET PETSc)
+pkg_check_modules(MUPARSER REQUIRED IMPORTED_TARGET muparser)
+
+add_library(thalweg_options INTERFACE)
+target_include_directories(thalweg_options INTERFACE include)
+target_compile_definitions(thalweg_options INTERFACE THALWEG_VERSION="${PROJECT_VERSION}")
+# Neither -fno flag changes a result; they let loops with roots and selections be vectorised.
+target_compile_options(thalweg_options INTERFACE
+  -Wall -Wextra -Wpedantic -Wno-missing-field-initializers $<$<BOOL:${THALWEG_WERROR}>:-Werror>
+  -fno-math-errno -fno-trapping-math)
+
+add_subdirectory(src)
+
+# The build folder is laid out like an installation, so the program finds its files in both.
+file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/share/thalweg)
+foreach(folder input jobs scripts)
+  file(CREATE_LINK ${PROJECT_SOURCE_DIR}/${folder} ${PROJECT_BINARY_DIR}/share/thalweg/${folder} SYMBOLIC)
+endforeach()
+
+find_package(GTest)
+if(BUILD_TESTING AND GTest_FOUND)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,28 @@
+// The command line.
+#pragma once
+
+#include <optional>
+
+#include "thalweg/io/deck.hpp"
+
+namespace thalweg {
+
+enum ExitStatus : int { exit_finished = 0, exit_failed = 1, exit_bad_input = 2, exit_stopped = 75 };
+
+struct Arguments {
+  std::string command;
+  std::string target;  // a deck, a folder or an example
+  std::optional<fs::path> output;
+  std::vector<Override> overrides;
+  std::vector<std::string> petsc;
+  bool quiet = false;
+
+  fs::path output_folder() const { return output.value_or("results" / fs::path{target}.stem()); }
+};
+
+/// `words` lacks the program's name. --help and --version become commands. Throws InputError.
+Arguments parse_arguments(std::vector<std::string> words);
+
+std::string usage();
+
+}  // namespace thalweg

@@ -1,0 +1,17 @@
+// The commands. Each returns the exit status, or throws.
+#pragma once
+
+#include "thalweg/cli/arguments.hpp"
+#include "thalweg/ensemble/world.hpp"
+
+namespace thalweg {
+
+/// Runs on all ranks.
+ExitStatus run_invert(const Arguments& arguments, const World& world);
+
+// These run on rank 0 alone.
+ExitStatus run_simulate(const Arguments& arguments);
+ExitStatus run_check(const Arguments& arguments);
+ExitStatus run_example(const Arguments& arguments);
+
+}  // namespace thalweg

@@ -1,0 +1,16 @@
+// What an inversion prints.
+#pragma once
+
+#include "thalweg/inverse/inversion.hpp"
+#include "thalweg/io/results.hpp"
+
+namespace thalweg {
+
+void print_warning(std::string_view text);
+void print_iteration(const IterationReport& report);
+/// The closing summary of a single inversion.
+void print_outcome(const Record& result);
+/// The first rows of an ensemble's table.
+void print_table(const ResultSet& results);
+
+}  // namespace thalweg

@@ -1,0 +1,44 @@
+// What was measured, where and when.
+#pragma once
+
+#include <array>
+#include <cstdint>
+
+#include "thalweg/core/vectors.hpp"
+
+namespace thalweg {
+
+enum class Kind : std::uint8_t { velocity, level, depth, discharge };
+
+struct KindInfo {
+  Kind kind;
+  const char* name;
+  const char* symbol;
+  const char* unit;
+};
+
+inline constexpr std::array<KindInfo, 4> kinds{{{Kind::velocity, "velocity", "u", "m/s"},
+                                                {Kind::level, "level", "w", "m"},
+                                                {Kind::depth, "depth", "h", "m"},
+                                                {Kind::discharge, "discharge", "Q", "m3/s"}}};
+
+inline std::size_t index_of(Kind kind) { return static_cast<std::size_t>(kind); }
+
+/// One entry per measured value, ordered by time, kind and place.
+struct Observations {
+  std::vector<Kind> kind;
+  Vector x;      // m
+  Vector t;      // s
+  Vector value;  // in the kind's unit
+  Vector error;  // standard deviation; 0 if not stated
+
+  std::size_t size() const { return kind.size(); }
+  void add(Kind of_kind, double at_x, double at_t, double measured, double its_error);
+  /// The given rows, in that order.
+  Observations pick(std::span<const std::size_t> rows) const;
+
+  /// Every combination of these, with no values yet.
+  static Observations on_grid(View times, std::span<const Kind> of_kinds, View places);
+};
+
+}  // namespace thalweg

@@ -1,0 +1,47 @@
+// Ownership and errors of PETSc objects.
+#pragma once
+
+#include <petscvec.h>
+
+#include <span>
+#include <stdexcept>
+#include <string>
+#include <utility>
+
+namespace thalweg {
+
+inline void petsc_check(PetscErrorCode code) {
+  if (code == 0) return;
+  const char* general = nullptr;
+  char* specific = nullptr;
+  PetscErrorMessage(code, &general, &specific);
+  throw std::runtime_error(std::string{"PETSc: "} + (general != nullptr ? general : "error") +
+                           ": " + specific);
+}
+
+/// Sole owner. Destruction must precede PetscFinalize.
+template <class T, PetscErrorCode (*destroy)(T*)>
+class Owned {
+ public:
+  Owned() = default;
+  Owned(Owned&& other) noexcept : raw_{std::exchange(other.raw_, nullptr)} {}
+  ~Owned() { static_cast<void>(destroy(&raw_)); }
+
+  T get() const noexcept { return raw_; }
+  T* out() noexcept { return &raw_; }
+
+ private:
+  T raw_{};
+};
+
+using OwnedVec = Owned<Vec, VecDestroy>;
+
+/// A PETSc vector over storage that outlives it.
+inline OwnedVec wrap_vector(std::span<double> storage) {
+  OwnedVec vector;
+  petsc_check(VecCreateSeqWithArray(PETSC_COMM_SELF, 1, static_cast<PetscInt>(storage.size()),
+                                    storage.data(), vector.out()));
+  return vector;
+}
+
+}  // namespace thalweg

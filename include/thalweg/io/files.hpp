@@ -1,0 +1,55 @@
+// Whole files in and out.
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <string_view>
+
+#include "thalweg/io/error.hpp"
+
+namespace thalweg {
+
+namespace fs = std::filesystem;
+
+/// The bytes of an input file. `named_at` is where the user asked for it.
+std::string read_input_file(const fs::path& path, const Location& named_at);
+
+/// A file open for appending. Every failure throws std::system_error, naming the file.
+class OutputFile {
+ public:
+  enum class Start { empty, keep };
+  OutputFile(fs::path path, Start start);
+  OutputFile(const OutputFile&) = delete;
+  ~OutputFile();
+
+  void write(std::string_view bytes);
+  /// Returns once everything written is on the disk.
+  void sync();
+
+ private:
+  void flush();
+
+  fs::path path_;
+  int descriptor_;
+  std::string buffer_;
+};
+
+/// Replaces a file in one step: readers and a kill see the old one or the new one, whole.
+class Replacement {
+ public:
+  explicit Replacement(fs::path target);
+  Replacement(const Replacement&) = delete;
+  ~Replacement();
+
+  /// Write this file, close it, and then commit.
+  const fs::path& draft() const { return draft_; }
+  void commit();
+
+ private:
+  fs::path target_;
+  fs::path draft_;
+};
+
+void replace_file(const fs::path& path, std::string_view bytes);
+
+}  // namespace thalweg

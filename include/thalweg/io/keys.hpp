@@ -1,0 +1,45 @@
+// Every key of a deck, with its type, default and meaning.
+#pragma once
+
+#include <limits>
+#include <span>
+#include <string>
+#include <string_view>
+
+namespace thalweg {
+
+enum class Type { number, integer, choice, choices, list, profile, series, files, text };
+
+struct Range {
+  double least = -std::numeric_limits<double>::max();
+  double most = std::numeric_limits<double>::max();
+  bool excludes_least = false;
+
+  bool holds(double value) const {
+    return (excludes_least ? value > least : value >= least) && value <= most;
+  }
+  std::string text() const;
+};
+
+struct Key {
+  std::string_view name;
+  Type type;
+  std::string_view unit;      // or, for a choice, the alternatives
+  std::string_view fallback;  // the default, if it is a fixed value
+  std::string_view help;
+  Range range = {};
+
+  bool takes_several() const {
+    return type == Type::choices || type == Type::list || type == Type::files;
+  }
+};
+
+std::span<const Key> all_keys();
+
+/// Null if there is none of that name.
+const Key* find_key(std::string_view name);
+
+/// The key tables of docs/deck.md.
+std::string key_reference();
+
+}  // namespace thalweg

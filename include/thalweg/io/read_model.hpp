@@ -1,0 +1,14 @@
+// The flow model that a deck describes.
+#pragma once
+
+#include "thalweg/io/sources.hpp"
+
+namespace thalweg {
+
+/// The model over the channel's own bed and n. Its scheme is not scaled yet.
+Model read_model(const Deck& deck, Sources& sources);
+
+/// The same channel with the twin's bed and n, on its finer grid.
+Model read_truth(const Deck& deck, Sources& sources);
+
+}  // namespace thalweg

@@ -1,0 +1,35 @@
+// The result files of a run.
+#pragma once
+
+#include <functional>
+
+#include "thalweg/core/record.hpp"
+#include "thalweg/io/files.hpp"
+
+namespace thalweg {
+
+/// A swept key, and its value in each member.
+struct FactorColumn {
+  std::string name;
+  std::string unit;
+  std::vector<std::string> values;
+};
+
+/// Members are fetched one at a time, so that a large ensemble never sits in memory.
+struct ResultSet {
+  std::string deck;  // resolved
+  bool is_simulation = false;
+  std::size_t count = 0;
+  std::function<Record(std::size_t)> member;
+  std::vector<FactorColumn> factors;
+};
+
+void write_results_h5(const fs::path& path, const ResultSet& results);
+void write_summary_csv(const fs::path& path, const ResultSet& results);
+void write_bed_csv(const fs::path& path, const Record& inversion);
+void write_flow_csv(const fs::path& path, const Record& simulation);
+
+/// One cell of a CSV file. Text is quoted, and kept from being run as a spreadsheet formula.
+std::string csv_text(std::string_view text);
+
+}  // namespace thalweg

@@ -1,0 +1,35 @@
+// The tables and formulas behind a deck's values, each read once however many members use it.
+#pragma once
+
+#include <set>
+
+#include "thalweg/flow/model.hpp"
+#include "thalweg/inverse/observations.hpp"
+#include "thalweg/io/formula.hpp"
+#include "thalweg/io/table.hpp"
+
+namespace thalweg {
+
+struct Sources {
+  /// `written` is a path as the setting gives it.
+  const Table& table(const Deck& deck, const Setting& setting, std::string_view written);
+
+  /// The values at the grid's cell centres. A table may stop `slack` [m] short of each end.
+  Vector profile(const Deck& deck, const Setting& setting, const Grid& grid, double slack);
+  Curve series(const Deck& deck, const Setting& setting, const TimeGrid& time);
+
+  std::set<std::string> warnings;
+  /// The observations last assembled, and the settings that they were assembled for.
+  std::pair<std::string, std::shared_ptr<const Observations>> last_observations;
+
+ private:
+  /// Null if the setting names no table.
+  const Curve* table_curve(const Deck& deck, const Setting& setting, const std::string& variable,
+                           double first, double last);
+
+  std::map<std::string, Table> tables_;
+  std::map<std::string, Curve> curves_;
+  std::map<std::string, Vector> profiles_;
+};
+
+}  // namespace thalweg

@@ -1,0 +1,35 @@
+// Small operations on users' text.
+#pragma once
+
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace thalweg {
+
+std::string_view trim(std::string_view text);
+std::string lower(std::string_view text);
+/// Without a pair of quotes around it.
+std::string_view unquote(std::string_view text);
+/// Safe and short enough to print in a message.
+std::string excerpt(std::string_view text);
+
+/// Removes the first line from `text`, and returns it without its line end.
+std::string_view take_line(std::string_view& text);
+
+/// The trimmed parts between separators that are outside brackets and quotes.
+std::vector<std::string> split_outside_brackets(std::string_view text, char separator);
+
+/// The finite number that the whole text spells.
+std::optional<double> parse_number(std::string_view text);
+
+/// The shortest text that reads back as this number.
+std::string format_number(double value);
+
+/// The candidate that `word` is most likely a misspelling of.
+std::optional<std::string> nearest_word(std::string_view word,
+                                        std::span<const std::string> candidates);
+
+}  // namespace thalweg

@@ -1,0 +1,31 @@
+#include <fmt/format.h>
+
+#include "thalweg/cli/commands.hpp"
+#include "thalweg/cli/console.hpp"
+#include "thalweg/cli/study.hpp"
+#include "thalweg/inverse/simulation.hpp"
+
+namespace thalweg {
+
+ExitStatus run_simulate(const Arguments& arguments) {
+  Study study{arguments};
+  if (study.sweep.size() > 1) print_warning("simulate runs the first member of [sweep] alone");
+  const Problem problem = study.problem(0, Task::simulate);
+  for (const std::string& warning : study.sources.warnings) print_warning(warning);
+  const fs::path folder = arguments.output_folder();
+  make_output_folder(folder);
+
+  const Record result = simulate(problem);
+  write_flow_csv(folder / "flow.csv", result);
+  write_results_h5(folder / "results.h5", {.deck = study.deck.resolved_text(),
+                                           .is_simulation = true,
+                                           .count = 1,
+                                           .member = [&](std::size_t) { return result; }});
+  if (!arguments.quiet) {
+    fmt::print("Simulated {} steps on {} cells.\nResults are in {}\n", result.number("steps"),
+               problem.model.grid.cells, folder.string());
+  }
+  return exit_finished;
+}
+
+}  // namespace thalweg

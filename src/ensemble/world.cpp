@@ -1,0 +1,105 @@
+#include "thalweg/ensemble/world.hpp"
+
+#include <mpi.h>
+
+#include <chrono>
+#include <cstdlib>
+#include <thread>
+
+#include "thalweg/inverse/petsc.hpp"
+#include "thalweg/io/error.hpp"
+
+namespace thalweg {
+namespace {
+
+/// MPI's own waits spin, which takes the core from a rank that still works.
+void wait_idly(MPI_Request& request) {
+  for (int done = 0; MPI_Test(&request, &done, MPI_STATUS_IGNORE) == MPI_SUCCESS && done == 0;) {
+    std::this_thread::sleep_for(std::chrono::milliseconds{1});
+  }
+}
+
+}  // namespace
+
+bool World::is_launched() {
+  return std::getenv("OMPI_COMM_WORLD_SIZE") != nullptr || std::getenv("PMIX_RANK") != nullptr ||
+         std::getenv("PMI_RANK") != nullptr;
+}
+
+World::World(const std::vector<std::string>& petsc_arguments)
+    : arguments_{"thalweg", "-no_signal_handler"} {
+  if (!is_launched()) {
+    // Alone, there is no need for a daemon or a search for networks, which take most of a second.
+    setenv("OMPI_MCA_pml", "ob1", 0);
+    setenv("OMPI_MCA_btl", "self", 0);
+    setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+  }
+  int provided = 0;
+  MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &provided);
+  MPI_Comm_rank(MPI_COMM_WORLD, &rank_);
+  MPI_Comm_size(MPI_COMM_WORLD, &size_);
+
+  arguments_.insert(arguments_.end(), petsc_arguments.begin(), petsc_arguments.end());
+  for (std::string& argument : arguments_) argument_pointers_.push_back(argument.data());
+  auto count = static_cast<int>(argument_pointers_.size());
+  argument_pointers_.push_back(nullptr);
+  char** pointers = argument_pointers_.data();
+  petsc_check(PetscInitialize(&count, &pointers, nullptr, nullptr));
+  petsc_check(PetscPushErrorHandler(PetscReturnErrorHandler, nullptr));
+}
+
+World::~World() {
+  static_cast<void>(PetscFinalize());
+  MPI_Finalize();
+}
+
+std::string World::on_root(const std::function<std::string()>& work) const {
+  constexpr long bad_input = -2;
+  constexpr long failed = -1;
+  std::string bytes;
+  long length = 0;
+  std::exception_ptr failure;
+  try {
+    if (is_root()) bytes = work();
+    length = std::ssize(bytes);
+  } catch (const InputError&) {
+    length = bad_input;
+    failure = std::current_exception();
+  } catch (...) {
+    length = failed;
+    failure = std::current_exception();
+  }
+  if (size_ > 1) {
+    MPI_Request request = MPI_REQUEST_NULL;
+    MPI_Ibcast(&length, 1, MPI_LONG, 0, MPI_COMM_WORLD, &request);
+    wait_idly(request);
+  }
+  if (failure) std::rethrow_exception(failure);
+  if (length < 0) throw RootFailed{length == bad_input};
+  bytes.resize(length);
+  constexpr long piece = 1L << 30;  // MPI counts in 32 bits.
+  for (long sent = 0; size_ > 1 && sent < length; sent += piece) {
+    MPI_Bcast(&bytes[sent], static_cast<int>(std::min(piece, length - sent)), MPI_CHAR, 0,
+              MPI_COMM_WORLD);
+  }
+  return bytes;
+}
+
+std::vector<std::string> World::gather(const std::string& bytes) const {
+  if (!is_root()) {
+    MPI_Send(bytes.data(), static_cast<int>(bytes.size()), MPI_CHAR, 0, 0, MPI_COMM_WORLD);
+    return {};
+  }
+  std::vector<std::string> all{bytes};
+  for (int from = 1; from < size_; ++from) {
+    MPI_Status status;
+    MPI_Probe(from, 0, MPI_COMM_WORLD, &status);
+    int count = 0;
+    MPI_Get_count(&status, MPI_CHAR, &count);
+    MPI_Recv(all.emplace_back(count, '\0').data(), count, MPI_CHAR, from, 0, MPI_COMM_WORLD,
+             MPI_STATUS_IGNORE);
+  }
+  return all;
+}
+
+}  // namespace thalweg

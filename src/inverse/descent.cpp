@@ -1,0 +1,109 @@
+#include "thalweg/inverse/descent.hpp"
+
+#include <limits>
+
+namespace thalweg {
+namespace {
+
+constexpr double first_step = 0.5;
+constexpr double step_factor = 0.8;
+constexpr double shortest_step = 1e-14;
+
+bool starts_with_supercritical_inflow(const Model& model) {
+  const StateLayout layout{model.grid.cells};
+  AlignedVector state = layout.make();
+  initial_state(model, state.data());
+  const auto enters_fast = [&](int cell, double inward) {
+    const double area = layout.area(state.data())[cell];
+    return inward * layout.discharge(state.data())[cell] >
+           area * celerity(model.section(cell).depth(area));
+  };
+  return enters_fast(0, 1) || enters_fast(layout.cells - 1, -1);
+}
+
+/// The gradient in the paper's inner product, a mean over the cells.
+Sensitivity descent_direction(const Session& session, Sensitivity gradient) {
+  const Unknowns& unknowns = session.problem.unknowns;
+  gradient.bed = scaled(gradient.bed, unknowns.bed ? session.model.grid.cells : 0);
+  if (session.problem.paper.pin_ends) {  // The bed at an end is extrapolated from two cells.
+    std::fill_n(gradient.bed.begin(), 2, 0.0);
+    std::fill_n(gradient.bed.rbegin(), 2, 0.0);
+  }
+  std::ranges::fill(gradient.manning, unknowns.manning ? sum(gradient.manning) : 0);
+  return gradient;
+}
+
+/// Shortens the step for as long as that helps. Returns false, with the model unchanged, if no
+/// step lowers the objective.
+bool search_line(Session& session, const PaperObjective& objective, const Sensitivity& direction,
+                 double current) {
+  Model& model = session.model;
+  const Vector bed = model.bed;
+  const Vector manning = model.manning;
+  const auto move = [&](double step) {
+    model.bed = plus(bed, -step, direction.bed);
+    model.manning = plus(manning, -step, direction.manning);
+    for (double& n : model.manning) n = abs(n);  // Friction knows n^2 alone.
+  };
+  double best_step = 0;
+  double best = current;
+  for (double step = first_step; step > shortest_step;
+       step *= step_factor) {  // NOLINT(*FloatLoopCounter)
+    move(step);
+    double value = std::numeric_limits<double>::infinity();
+    try {
+      value = objective.value(session.residuals(FlowMap::Keep::nothing));
+    } catch (const SolveError&) {  // Too long a step: back away.
+    }
+    if (value < best) {
+      best = value;
+      best_step = step;
+    } else if (best_step > 0) {
+      break;
+    }
+  }
+  move(best_step);
+  return best_step > 0;
+}
+
+}  // namespace
+
+PaperObjective::PaperObjective(Session& session) : session_{session} {
+  const Vector& errors = session.observations().error;
+  const bool stated = std::ranges::min(errors) > 0;
+  for (const double error : errors) weights_.push_back(stated ? 1 / square(error) : 1);
+  weights_ = scaled(weights_, 1 / sum(weights_));
+
+  const PaperChoices& choices = session.problem.paper;
+  const bool supercritical = starts_with_supercritical_inflow(session.model);
+  initial_term_ = choices.initial_term.value_or(false);
+  adjoint_ends_ = choices.adjoint_ends.value_or(supercritical ? AdjointEnds::copy
+                                                              : AdjointEnds::characteristic);
+}
+
+double PaperObjective::value(View residuals) const {
+  return 0.5 * dot(times(weights_, residuals), residuals);
+}
+
+Sensitivity PaperObjective::gradient(View residuals, const History* adjoints) {
+  return session_.map().pull_back_continuous(times(weights_, residuals), adjoint_ends_,
+                                             initial_term_, adjoints);
+}
+
+Stop minimise_descent(Session& session) {
+  PaperObjective objective{session};
+  while (true) {
+    const Vector residuals = session.residuals(FlowMap::Keep::states);
+    session.log_iterate(residuals);
+    if (const auto stop = session.limit_reached()) return *stop;
+    const Sensitivity direction = descent_direction(session, objective.gradient(residuals));
+    if (std::hypot(rms(direction.bed), rms(direction.manning)) <= session.problem.tolerance) {
+      return {Status::converged, "the gradient is below inversion.tolerance"};
+    }
+    if (!search_line(session, objective, direction, objective.value(residuals))) {
+      return {Status::stalled, "no step along the gradient lowers the misfit"};
+    }
+  }
+}
+
+}  // namespace thalweg

@@ -1,0 +1,34 @@
+#include "thalweg/inverse/observations.hpp"
+
+namespace thalweg {
+
+void Observations::add(Kind of_kind, double at_x, double at_t, double measured, double its_error) {
+  kind.push_back(of_kind);
+  x.push_back(at_x);
+  t.push_back(at_t);
+  value.push_back(measured);
+  error.push_back(its_error);
+}
+
+Observations Observations::pick(std::span<const std::size_t> rows) const {
+  Observations picked;
+  for (const std::size_t i : rows) picked.add(kind[i], x[i], t[i], value[i], error[i]);
+  return picked;
+}
+
+Observations Observations::on_grid(View times, std::span<const Kind> of_kinds, View places) {
+  const std::size_t rows = times.size() * of_kinds.size() * places.size();
+  Observations grid{.value = Vector(rows), .error = Vector(rows)};
+  grid.x.reserve(rows);
+  grid.t.reserve(rows);
+  for (const double time : times) {
+    for (const Kind kind : of_kinds) {
+      grid.kind.insert(grid.kind.end(), places.size(), kind);
+      grid.t.insert(grid.t.end(), places.size(), time);
+      grid.x.insert(grid.x.end(), places.begin(), places.end());
+    }
+  }
+  return grid;
+}
+
+}  // namespace thalweg

@@ -1,0 +1,56 @@
+#include "thalweg/inverse/twin.hpp"
+
+#include "thalweg/core/random.hpp"
+#include "thalweg/flow/march.hpp"
+#include "thalweg/inverse/sampler.hpp"
+
+namespace thalweg {
+namespace {
+
+/// The rms of each kind. A level's is that of the depth under it, so that the datum has no say.
+std::array<double, 4> signal_sizes(const Observations& data, const Model& truth) {
+  std::array<double, 4> squares{};
+  std::array<double, 4> counts{};
+  for (std::size_t i = 0; i < data.size(); ++i) {
+    const double datum =
+        data.kind[i] == Kind::level ? interpolate(truth.bed, truth.grid.locate(data.x[i])) : 0;
+    squares[index_of(data.kind[i])] += square(data.value[i] - datum);
+    ++counts[index_of(data.kind[i])];
+  }
+  for (std::size_t k = 0; k < squares.size(); ++k)
+    squares[k] = sqrt(squares[k] / max(counts[k], 1.0));
+  return squares;
+}
+
+}  // namespace
+
+Observations observe_twin(const Twin& twin, Model& model, std::optional<double> cfl) {
+  Model truth = twin.truth;
+  truth.heartbeat = model.heartbeat;
+  const int refine = truth.grid.cells / model.grid.cells;
+  if (cfl)
+    model.time.steps =
+        std::max(model.time.steps, (steps_for_run(truth, *cfl) + refine - 1) / refine);
+  if (model.time.steps > max_steps / refine)
+    throw SolveError("the twin's truth needs too many steps; lower twin.refine");
+  truth.time.steps = model.time.steps * refine;
+
+  Vector times = twin.times;
+  for (int step = 1; twin.times.empty() && step <= model.time.steps; ++step)
+    times.push_back(model.time.time(step));
+  Observations data = Observations::on_grid(
+      times, twin.kinds, twin.gauges.empty() ? model.grid.centres() : twin.gauges);
+  data.value = sample_flow(truth, data);
+  for (std::size_t i = 0; i < data.size(); ++i) data.error[i] = twin.errors[index_of(data.kind[i])];
+
+  if (twin.noise > 0) {
+    const std::array<double, 4> sizes = signal_sizes(data, truth);
+    Random random{twin.seed};
+    for (std::size_t i = 0; i < data.size(); ++i) {
+      data.value[i] += twin.noise * sizes[index_of(data.kind[i])] * random.normal();
+    }
+  }
+  return data;
+}
+
+}  // namespace thalweg

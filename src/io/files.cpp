@@ -1,0 +1,98 @@
+#include "thalweg/io/files.hpp"
+
+#include <fcntl.h>
+#include <fmt/format.h>
+#include <unistd.h>
+
+#include <cstring>
+#include <fstream>
+#include <system_error>
+#include <utility>
+
+namespace thalweg {
+namespace {
+
+[[noreturn]] void fail_to_write(const fs::path& path) {
+  throw std::system_error(errno, std::generic_category(), "cannot write " + path.string());
+}
+
+/// Some file systems cannot sync a folder; the rename is atomic all the same.
+void sync_folder(const fs::path& folder) {
+  const int descriptor = open(folder.empty() ? "." : folder.c_str(), O_RDONLY | O_CLOEXEC);
+  if (descriptor < 0) return;
+  fsync(descriptor);
+  close(descriptor);
+}
+
+}  // namespace
+
+std::string read_input_file(const fs::path& path, const Location& named_at) {
+  std::error_code error;
+  const auto size = fs::file_size(path, error);
+  std::ifstream in;
+  if (!error) in.open(path, std::ios::binary);
+  std::string bytes(in.is_open() ? size : 0, '\0');
+  if (!in.is_open() || !in.read(bytes.data(), static_cast<std::streamsize>(size))) {
+    throw InputError(named_at,
+                     fmt::format("cannot read {}: {}", path.string(),
+                                 error ? error.message() : std::strerror(errno)),
+                     "check the name; a path in a deck is relative to the deck");
+  }
+  return bytes;
+}
+
+OutputFile::OutputFile(fs::path path, Start start)
+    : path_{std::move(path)},
+      descriptor_{
+          open(path_.c_str(),
+               O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC | (start == Start::empty ? O_TRUNC : 0),
+               0666)} {
+  if (descriptor_ < 0) fail_to_write(path_);
+}
+
+OutputFile::~OutputFile() { close(descriptor_); }
+
+void OutputFile::write(std::string_view bytes) {
+  buffer_ += bytes;
+  if (buffer_.size() >= 1U << 20U) flush();
+}
+
+void OutputFile::flush() {
+  const std::string pending = std::exchange(buffer_, {});
+  for (std::string_view rest = pending; !rest.empty();) {
+    const ssize_t written = ::write(descriptor_, rest.data(), rest.size());
+    if (written < 0 && errno != EINTR) fail_to_write(path_);
+    if (written > 0) rest.remove_prefix(written);
+  }
+}
+
+void OutputFile::sync() {
+  flush();
+  if (fsync(descriptor_) != 0) fail_to_write(path_);
+}
+
+Replacement::Replacement(fs::path target)
+    : target_{std::move(target)}, draft_{target_.string() + ".draft"} {}
+
+Replacement::~Replacement() {
+  std::error_code ignored;
+  fs::remove(draft_, ignored);
+}
+
+void Replacement::commit() {
+  OutputFile{draft_, OutputFile::Start::keep}.sync();
+  if (rename(draft_.c_str(), target_.c_str()) != 0) fail_to_write(target_);
+  sync_folder(target_.parent_path());
+}
+
+void replace_file(const fs::path& path, std::string_view bytes) {
+  Replacement replacement{path};
+  {
+    OutputFile file{replacement.draft(), OutputFile::Start::empty};
+    file.write(bytes);
+    file.sync();
+  }
+  replacement.commit();
+}
+
+}  // namespace thalweg

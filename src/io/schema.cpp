@@ -1,0 +1,78 @@
+#include "thalweg/io/schema.hpp"
+
+#include <array>
+
+namespace thalweg {
+namespace {
+
+using enum Variable::Type;
+constexpr std::string_view manning_unit = "s m^(-1/3)";
+constexpr std::string_view by_kind = "SI, by kind";
+
+// clang-format off
+constexpr auto dimensions = std::to_array<Dimension>({
+  {"cell", "x", true},
+  {"snapshot", "t", true},
+  {"gauge", "gauge_x", true},
+  {"step", "step_t", true},
+  {"iteration", "misfit_history", false},
+  {"observation", "observed", false},
+});
+
+constexpr auto variables = std::to_array<Variable>({
+  {"status", "", "converged, max_iterations, stalled or failed; pending in an unfinished run", "", "", text},
+  {"message", "", "why it stopped", "", "", text},
+  {"iterations", "1", "iterations", "", "", count},
+  {"forward_solves", "1", "forward solves", "", "", count},
+  {"adjoint_solves", "1", "adjoint solves", "", "", count},
+  {"steps", "1", "time steps of a solve", "", "", count},
+  {"seconds", "s", "wall time"},
+  {"misfit", by_kind, "rms of all residuals"},
+  {"velocity_misfit", "m s-1", "rms of the velocity residuals"},
+  {"level_misfit", "m", "rms of the level residuals"},
+  {"depth_misfit", "m", "rms of the depth residuals"},
+  {"discharge_misfit", "m3 s-1", "rms of the discharge residuals"},
+  {"manning", manning_unit, "Manning's n, mean over the channel"},
+  {"manning_true", manning_unit, "the twin's true n, mean over the channel"},
+  {"bed_error_max", "m", "largest error of the bed"},
+  {"bed_error_rms", "m", "rms error of the bed"},
+
+  {"x", "m", "cell centre", "cell"},
+  {"width", "m", "width", "cell"},
+  {"bed", "m", "bed", "cell"},
+  {"bed_guess", "m", "first guess of the bed", "cell"},
+  {"bed_true", "m", "the twin's true bed", "cell"},
+  {"manning_profile", manning_unit, "Manning's n", "cell"},
+
+  {"misfit_history", by_kind, "misfit by iteration", "iteration"},
+  {"manning_history", manning_unit, "mean n by iteration", "iteration"},
+  {"bed_error_history", "m", "largest error of the bed by iteration", "iteration"},
+  {"bed_history", "m", "bed by iteration", "iteration", "cell"},
+
+  {"t", "s", "output time", "snapshot"},
+  {"gauge_x", "m", "output place", "gauge"},
+  {"w", "m", "water level", "snapshot", "gauge"},
+  {"h", "m", "depth", "snapshot", "gauge"},
+  {"u", "m s-1", "velocity", "snapshot", "gauge"},
+  {"Q", "m3 s-1", "discharge", "snapshot", "gauge"},
+
+  {"observation_kind", "1", "0 velocity, 1 level, 2 depth, 3 discharge", "observation"},
+  {"observation_x", "m", "place of the observation", "observation"},
+  {"observation_t", "s", "time of the observation", "observation"},
+  {"observed", by_kind, "observed value", "observation"},
+  {"fitted", by_kind, "fitted value", "observation"},
+
+  {"step_t", "s", "time of the step", "step"},
+  {"state_area", "m2", "wetted area", "step", "cell"},
+  {"state_discharge", "m3 s-1", "discharge", "step", "cell"},
+  {"adjoint_area", by_kind, "adjoint of the area", "step", "cell"},
+  {"adjoint_discharge", by_kind, "adjoint of the discharge", "step", "cell"},
+});
+// clang-format on
+
+}  // namespace
+
+std::span<const Dimension> result_dimensions() { return dimensions; }
+std::span<const Variable> result_variables() { return variables; }
+
+}  // namespace thalweg
