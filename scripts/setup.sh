@@ -1,0 +1,47 @@
+# shellcheck shell=bash
+# Shared by the scripts that build Thalweg. Source it.
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+build=${THALWEG_BUILD:-$root/build}
+
+build_packages=(g++ make cmake pkg-config openmpi-bin libopenmpi-dev libpetsc-real-dev
+  libhdf5-openmpi-dev libboost-program-options-dev libhwy-dev libmuparser-dev libfmt-dev)
+
+# Open MPI refuses root, and more ranks than cores, unless it is told otherwise.
+export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
+export OMPI_MCA_rmaps_base_oversubscribe=1
+
+# Installs the Debian packages that are missing, or names them if it cannot.
+install_packages() {
+  local package missing=() as_root=()
+  for package in "$@"; do
+    [[ $(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null) == installed ]] ||
+      missing+=("$package")
+  done
+  ((${#missing[@]})) || return 0
+  ((EUID == 0)) || as_root=(sudo)
+  [[ -t 0 ]] || ((EUID == 0)) || as_root+=(-n)
+  if command -v apt-get >/dev/null && "${as_root[@]}" true 2>/dev/null; then
+    echo "Installing ${missing[*]}"
+    "${as_root[@]}" apt-get update -qq || true
+    "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
+      apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null && return 0
+  fi
+  echo "Cannot install packages here, so using what there is. Not found as Debian packages:" >&2
+  echo "  ${missing[*]}" >&2
+}
+
+# Usage: build_target FOLDER TARGET [CMAKE OPTION...]
+build_target() {
+  local folder=$1 target=$2 fresh=()
+  shift 2
+  # Compiling each room as one unit is three times quicker from scratch.
+  [[ -e $folder/CMakeCache.txt ]] || fresh=(-DCMAKE_UNITY_BUILD=ON)
+  if ! cmake -S "$root" -B "$folder" --log-level=WARNING "${fresh[@]}" "$@"; then
+    echo "Load or install what is named above, add its prefix to CMAKE_PREFIX_PATH, and run this again." >&2
+    return 1
+  fi
+  local cores
+  cores=$(nproc)
+  cmake --build "$folder" --target "$target" --parallel $((cores < 8 ? cores : 8))
+}

@@ -1,0 +1,37 @@
+// Short ways for tests to state a problem and to look at a failure.
+#pragma once
+
+#include <fmt/format.h>
+#include <gtest/gtest.h>
+
+#include "thalweg/io/read_problem.hpp"
+
+namespace thalweg {
+
+using Settings = std::vector<Override>;
+
+/// A folder that is removed with its files.
+class Scratch {
+ public:
+  Scratch();
+  Scratch(const Scratch&) = delete;
+  ~Scratch();
+  fs::path write(const std::string& name, std::string_view bytes) const;
+  const fs::path path;
+};
+
+/// A closed, flat, frictionless channel 1 m long with still water 1 m deep, until these settings
+/// say otherwise. A later setting replaces an earlier one.
+Deck basin_deck(const Settings& settings, const fs::path& folder = {});
+Problem basin(const Settings& settings, const fs::path& folder = {});
+Problem shipped(const std::string& name, const Settings& settings = {});
+Settings operator+(Settings first, const Settings& second);
+
+/// The sum of |a - b| over the sum of |b|.
+double relative_l1(View a, View b);
+
+/// Whether `attempt` throws an InputError whose message has all these parts.
+testing::AssertionResult refuses(const std::function<void()>& attempt,
+                                 const std::vector<std::string>& parts);
+
+}  // namespace thalweg

@@ -1,0 +1,9 @@
+#include <gtest/gtest.h>
+
+#include "thalweg/ensemble/world.hpp"
+
+int main(int count, char** words) {
+  testing::InitGoogleTest(&count, words);
+  const thalweg::World world{{}};
+  return RUN_ALL_TESTS();
+}

@@ -1,0 +1,58 @@
+"""Runs the program as a user does, and reads what it writes."""
+import csv
+import os
+import subprocess
+from pathlib import Path
+
+import h5py
+import numpy as np
+import pytest
+
+ROOT = Path(__file__).resolve().parents[2]
+PROGRAM = os.environ.get("THALWEG", str(ROOT / "build" / "thalweg"))
+INPUT = ROOT / "input"
+DATA = ROOT.parent / "shared" / "data"
+
+needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="the validation data is absent")
+
+
+def command(*words, ranks=0):
+    return (["mpirun", "-n", str(ranks)] if ranks else []) + [PROGRAM, *map(str, words)]
+
+
+def thalweg(*words, ranks=0, status=0, **options):
+    run = subprocess.run(command(*words, ranks=ranks), capture_output=True, text=True,
+                         timeout=600, **options)
+    assert run.returncode == status, run.stdout + run.stderr
+    return run
+
+
+def write_deck(name="deck.ini", **sections):
+    Path(name).write_text("".join(
+        f"[{section}]\n" + "".join(f"{key} = {value}\n" for key, value in keys.items())
+        for section, keys in sections.items()))
+    return name
+
+
+def table(path):
+    return np.genfromtxt(path, delimiter=",", names=True)
+
+
+def summary(folder):
+    with open(Path(folder) / "summary.csv", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def results(folder):
+    with h5py.File(Path(folder) / "results.h5") as file:
+        return {name: data[()] for name, data in file.items() if isinstance(data, h5py.Dataset)}
+
+
+def assert_same_results(first, second):
+    """Everything but the wall time is the same to the last bit."""
+    one, other = results(first), results(second)
+    assert one.keys() == other.keys()
+    for name in one.keys() - {"seconds"}:
+        np.testing.assert_array_equal(one[name], other[name], err_msg=name)
+    assert ([{**row, "seconds": 0} for row in summary(first)]
+            == [{**row, "seconds": 0} for row in summary(second)])
