@@ -8,7 +8,7 @@ endfunction()
 
 add_room(core thalweg_options)
 add_room(flow thalweg_core Boost::headers fmt::fmt hwy::hwy)
-add_room(inverse thalweg_flow PkgConfig::PETSC MPI::MPI_CXX)
+add_room(inverse thalweg_flow PkgConfig::PETSC MPI::MPI_CXX LAPACK::LAPACK ${CMAKE_DL_LIBS})
 add_room(io thalweg_inverse hdf5::hdf5 hdf5::hdf5_hl PkgConfig::MUPARSER)
 add_room(ensemble thalweg_io)
 add_room(cli thalweg_ensemble Boost::program_options)
@@ -30,7 +30,7 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   add_kernel(avx512 -march=skylake-avx512)
   target_compile_definitions(thalweg_flow PRIVATE THALWEG_X86_KERNELS)
 endif()
-set_source_files_properties(inverse/sampler.cpp PROPERTIES COMPILE_OPTIONS -O3)
+
 
 add_executable(thalweg cli/main.cpp)
 target_link_libraries(thalweg PRIVATE thalweg_cli)

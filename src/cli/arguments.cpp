@@ -23,7 +23,7 @@ struct Command {
 constexpr auto commands = std::to_array<Command>({
     {"simulate", "DECK", "key output", "compute the flow over a known bed"},
     {"invert", "DECK", "key output", "run one inversion, or an ensemble if the deck has [sweep]"},
-    {"check", "DECK", "key output",
+    {"check", "DECK", "key output gradient",
      "validate a deck; print it resolved, with its members and memory"},
     {"example", "[NAME]", "", "list the shipped examples, or copy one into this folder"},
     {"keys", "", "", "print the reference of the deck's keys"},
@@ -34,6 +34,7 @@ po::options_description named_options() {
   // clang-format off
   options.add_options()
       ("output,o", po::value<std::string>()->value_name("DIR"), "the results folder (default: results/<deck name>)")
+      ("gradient", "with check: add a Taylor test of the gradient")
       ("quiet", "print only warnings and errors")
       ("help,h", "print this help")
       ("version", "print the version");
@@ -128,6 +129,7 @@ Arguments parse_arguments(std::vector<std::string> words) {
   arguments.command = words[0];
   if (words.size() > 1) arguments.target = words[1];
   if (options.count("output") > 0) arguments.output = options["output"].as<std::string>();
+  arguments.gradient = options.count("gradient") > 0;
   arguments.quiet = options.count("quiet") > 0;
   return arguments;
 }

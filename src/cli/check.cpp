@@ -2,15 +2,48 @@
 
 #include "thalweg/cli/commands.hpp"
 #include "thalweg/cli/study.hpp"
+#include "thalweg/inverse/footprint.hpp"
+#include "thalweg/inverse/taylor.hpp"
 
 namespace thalweg {
+namespace {
+
+ExitStatus check_gradient(Problem problem) {
+  if (problem.model.scheme.limiter == Limiter::superbee) {
+    fmt::print("# superbee has kinks, so the gradient is tested with the smooth limiter\n");
+    problem.model.scheme.limiter = Limiter::smooth;
+  }
+  const TaylorTest test = test_gradient(problem);
+  fmt::print("# {:>10} {:>12} {:>12} {:>6}\n", "step", "change", "remainder", "order");
+  for (const TaylorTest::Row& row : test.rows) {
+    fmt::print("# {:10.2e} {:12.4e} {:12.4e} {:>6}\n", row.step, row.change, row.remainder,
+               std::isnan(row.order) ? "" : fmt::format("{:.2f}", row.order));
+  }
+  if (!test.passed()) {
+    throw SolveError(
+        fmt::format("the Taylor remainder has order {:.2f}, not 2: the gradient is wrong, or the "
+                    "first guess sits "
+                    "on a kink, such as a bed exactly at the initial level",
+                    test.order));
+  }
+  fmt::print("# the gradient passes: {}\n", std::isnan(test.order)
+                                                ? "the remainder is rounding alone"
+                                                : fmt::format("order {:.2f}", test.order));
+  return exit_finished;
+}
+
+}  // namespace
 
 ExitStatus run_check(const Arguments& arguments) {
   Study study{arguments};
-  study.validate(task_of(study.deck));
-  if (!arguments.quiet)
-    fmt::print("{}\n# members: {}\n", study.deck.resolved_text(), study.sweep.size());
-  return exit_finished;
+  const Task task = arguments.gradient ? Task::invert : task_of(study.deck);
+  double bytes = 0;
+  study.validate(task, [&](const Problem& problem) { bytes = max(bytes, memory_needed(problem)); });
+  if (!arguments.quiet) {
+    fmt::print("{}\n# members: {}\n# memory: about {:.0f} MB per rank\n",
+               study.deck.resolved_text(), study.sweep.size(), bytes / 1e6);
+  }
+  return arguments.gradient ? check_gradient(study.problem(0, task)) : exit_finished;
 }
 
 }  // namespace thalweg

@@ -6,6 +6,7 @@
 #include <cstdlib>
 #include <thread>
 
+#include "thalweg/inverse/dense.hpp"
 #include "thalweg/inverse/petsc.hpp"
 #include "thalweg/io/error.hpp"
 
@@ -34,6 +35,7 @@ World::World(const std::vector<std::string>& petsc_arguments)
     setenv("OMPI_MCA_btl", "self", 0);
     setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
   }
+  use_one_blas_thread();
   int provided = 0;
   MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &provided);
   MPI_Comm_rank(MPI_COMM_WORLD, &rank_);

@@ -16,6 +16,11 @@ double interpolate(std::span<const double> values, Bracket place) {
   return place.weight == 0 ? below : below + place.weight * (values[place.index + 1] - below);
 }
 
+void distribute(std::span<double> values, Bracket place, double amount) {
+  values[place.index] += (1 - place.weight) * amount;
+  if (place.weight != 0) values[place.index + 1] += place.weight * amount;
+}
+
 std::vector<double> linspace(double first, double last, std::size_t count) {
   std::vector<double> points(count, first);
   for (std::size_t i = 1; i < count; ++i) {

@@ -21,20 +21,6 @@ double least_speed(const Model& model) { return 0.5 * celerity(depth_scale(model
 
 }  // namespace
 
-void initial_state(const Model& model, double* state) {
-  const StateLayout layout{model.grid.cells};
-  const Initial& initial = model.initial;
-  for (int i = 0; i < layout.cells; ++i) {
-    const double depth = max(initial.level[i] - model.bed[i], 0.0);
-    const double area = model.section(i).area(depth);
-    layout.area(state)[i] = area;
-    layout.discharge(state)[i] =
-        initial.motion[i] *
-        (initial.motion_is_discharge ? (depth > model.scheme.dry_depth ? 1 : 0) : area);
-  }
-  layout.seal(state);
-}
-
 double advance_checked(Stepper& stepper, const double* from, double* to, int step) {
   const Model& model = stepper.model();
   const Tick tick = tick_of(model.time, step);
@@ -56,12 +42,14 @@ void require_finite(const StateLayout& layout, const double* state) {
 
 double march(const Model& model, const StateVisitor& visit) {
   Stepper stepper{model};
-  AlignedVector state = stepper.layout().make();
+  return march(stepper, Start{model}.state(), visit);
+}
+
+double march(Stepper& stepper, AlignedVector state, const StateVisitor& visit) {
   AlignedVector next = state;
-  initial_state(model, state.data());
   visit(0, state.data());
   double courant = 0;
-  for (int step = 0; step < model.time.steps; ++step) {
+  for (int step = 0; step < stepper.model().time.steps; ++step) {
     courant = max(courant, advance_checked(stepper, state.data(), next.data(), step));
     state.swap(next);
     visit(step + 1, state.data());
@@ -72,9 +60,8 @@ double march(const Model& model, const StateVisitor& visit) {
 
 int steps_for_start(const Model& model, double cfl) {
   Stepper stepper{model};
-  AlignedVector state = stepper.layout().make();
+  AlignedVector state = Start{model}.state();
   AlignedVector next = state;
-  initial_state(model, state.data());
   const Tick probe{model.time.start, 1e-6 * model.grid.dx() / least_speed(model)};
   const double speed = stepper.advance(state.data(), next.data(), probe);
   return steps_for_speed(model, max(speed, least_speed(model)), cfl);
@@ -82,9 +69,8 @@ int steps_for_start(const Model& model, double cfl) {
 
 int steps_for_run(const Model& model, double cfl) {
   Stepper stepper{model};
-  AlignedVector state = stepper.layout().make();
+  AlignedVector state = Start{model}.state();
   AlignedVector next = state;
-  initial_state(model, state.data());
   const double dx = model.grid.dx();
   double fastest = least_speed(model);
   for (double time = model.time.start; time < model.time.end;) {

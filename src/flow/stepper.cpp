@@ -38,19 +38,14 @@ void Stepper::reload() {
   }
 }
 
-Stepper::Side Stepper::side(int index) const {
-  if (index == 0) return {0, 1, 1.0, model_.left};
-  return {layout_.cells - 1, layout_.cells - 2, -1.0, model_.right};
-}
-
 EndInput<double> Stepper::end_input(int index, const double* from, Tick tick) const {
-  const Side at = side(index);
+  const EndSide at{model_, index};
   return {layout_.area(from)[at.cell],
           at.inward * layout_.discharge(from)[at.cell],
           model_.bed[at.cell],
           0.5 * (model_.bed[at.next] - model_.bed[at.cell]),
           0.5 * model_.grid.dx() * square(model_.manning[at.cell]),
-          at.inward * at.end.discharge(midpoint(tick))};
+          at.inward * at.end.discharge(tick.midpoint())};
 }
 
 StepTask Stepper::task(const double* from, Tick tick) {

@@ -9,18 +9,6 @@ constexpr double first_step = 0.5;
 constexpr double step_factor = 0.8;
 constexpr double shortest_step = 1e-14;
 
-bool starts_with_supercritical_inflow(const Model& model) {
-  const StateLayout layout{model.grid.cells};
-  AlignedVector state = layout.make();
-  initial_state(model, state.data());
-  const auto enters_fast = [&](int cell, double inward) {
-    const double area = layout.area(state.data())[cell];
-    return inward * layout.discharge(state.data())[cell] >
-           area * celerity(model.section(cell).depth(area));
-  };
-  return enters_fast(0, 1) || enters_fast(layout.cells - 1, -1);
-}
-
 /// The gradient in the paper's inner product, a mean over the cells.
 Sensitivity descent_direction(const Session& session, Sensitivity gradient) {
   const Unknowns& unknowns = session.problem.unknowns;
@@ -73,31 +61,26 @@ PaperObjective::PaperObjective(Session& session) : session_{session} {
   const bool stated = std::ranges::min(errors) > 0;
   for (const double error : errors) weights_.push_back(stated ? 1 / square(error) : 1);
   weights_ = scaled(weights_, 1 / sum(weights_));
-
-  const PaperChoices& choices = session.problem.paper;
-  const bool supercritical = starts_with_supercritical_inflow(session.model);
-  initial_term_ = choices.initial_term.value_or(false);
-  adjoint_ends_ = choices.adjoint_ends.value_or(supercritical ? AdjointEnds::copy
-                                                              : AdjointEnds::characteristic);
 }
 
 double PaperObjective::value(View residuals) const {
   return 0.5 * dot(times(weights_, residuals), residuals);
 }
 
-Sensitivity PaperObjective::gradient(View residuals, const History* adjoints) {
-  return session_.map().pull_back_continuous(times(weights_, residuals), adjoint_ends_,
-                                             initial_term_, adjoints);
+Sensitivity PaperObjective::gradient(View residuals, const StateVisitor& visit) {
+  return session_.pull_back(times(weights_, residuals), visit);
 }
 
 Stop minimise_descent(Session& session) {
   PaperObjective objective{session};
   while (true) {
-    const Vector residuals = session.residuals(FlowMap::Keep::states);
+    Vector residuals = session.residuals(FlowMap::Keep::states);
     session.log_iterate(residuals);
     if (const auto stop = session.limit_reached()) return *stop;
+    if (session.shorten_step_if_needed()) residuals = session.residuals(FlowMap::Keep::states);
     const Sensitivity direction = descent_direction(session, objective.gradient(residuals));
-    if (std::hypot(rms(direction.bed), rms(direction.manning)) <= session.problem.tolerance) {
+    if (std::hypot(rms(direction.bed), rms(direction.manning)) <=
+        session.problem.tolerance.value_or(1e-10)) {
       return {Status::converged, "the gradient is below inversion.tolerance"};
     }
     if (!search_line(session, objective, direction, objective.value(residuals))) {

@@ -1,7 +1,9 @@
 #include "thalweg/inverse/inversion.hpp"
 
 #include "thalweg/inverse/descent.hpp"
+#include "thalweg/inverse/gauss_newton.hpp"
 #include "thalweg/inverse/simulation.hpp"
+#include "thalweg/inverse/tao.hpp"
 
 namespace thalweg {
 namespace {
@@ -13,6 +15,7 @@ void record_progress(const Session& session, const Stop& stop, Record& result) {
   result.put("iterations", session.iterations());
   result.put("forward_solves", session.work.forward_solves);
   result.put("adjoint_solves", session.work.adjoint_solves);
+  result.put("tangent_solves", session.work.tangent_solves);
   result.put("misfit_history", session.log.misfit);
   result.put("manning_history", session.log.manning);
   result.put("bed_error_history", session.log.bed_error);
@@ -52,22 +55,35 @@ void record_fit(const Session& session, View residuals, Record& result) {
   result.put("fitted", plus(data.value, 1, residuals));
 }
 
+/// The adjoint is that of the paper's objective, whatever the optimiser.
 void record_histories(Session& session, Record& result) {
   const TimeGrid& time = session.model.time;
-  const History adjoints{StateLayout{session.model.grid.cells}, time.steps + 1};
-  PaperObjective{session}.gradient(session.residuals(FlowMap::Keep::states), &adjoints);
+  const StateLayout layout{session.model.grid.cells};
+  const History history{layout, time.steps + 1};
+  const auto store = [&](int step, const double* state) {
+    std::copy_n(state, layout.size(), history[step]);
+  };
   result.put("step_t", linspace(time.start, time.end, time.steps + 1));
-  result.put("state_area", session.map().states().field(0));
-  result.put("state_discharge", session.map().states().field(1));
-  result.put("adjoint_area", adjoints.field(0));
-  result.put("adjoint_discharge", adjoints.field(1));
+  march(session.model, store);
+  result.put("state_area", history.field(0));
+  result.put("state_discharge", history.field(1));
+  PaperObjective{session}.gradient(session.residuals(FlowMap::Keep::states), store);
+  result.put("adjoint_area", history.field(0));
+  result.put("adjoint_discharge", history.field(1));
+}
+
+Stop minimise(Session& session) {
+  if (session.problem.optimizer == Optimizer::descent) return minimise_descent(session);
+  Objective objective{session};
+  return session.problem.optimizer == Optimizer::tao ? minimise_tao(session, objective)
+                                                     : minimise_gauss_newton(session, objective);
 }
 
 }  // namespace
 
 Record invert(const Problem& problem, const Monitor& monitor) {
   Session session{problem, monitor};
-  const Stop stop = minimise_descent(session);
+  const Stop stop = minimise(session);
   Record result;
   record_progress(session, stop, result);
   record_estimate(session, result);

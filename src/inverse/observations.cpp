@@ -31,4 +31,18 @@ Observations Observations::on_grid(View times, std::span<const Kind> of_kinds, V
   return grid;
 }
 
+std::array<double, 4> signal_sizes(const Observations& data, const Model& model) {
+  std::array<double, 4> squares{};
+  std::array<double, 4> counts{};
+  for (std::size_t i = 0; i < data.size(); ++i) {
+    const double datum =
+        data.kind[i] == Kind::level ? interpolate(model.bed, model.grid.locate(data.x[i])) : 0;
+    squares[index_of(data.kind[i])] += square(data.value[i] - datum);
+    ++counts[index_of(data.kind[i])];
+  }
+  for (std::size_t k = 0; k < squares.size(); ++k)
+    squares[k] = sqrt(squares[k] / max(counts[k], 1.0));
+  return squares;
+}
+
 }  // namespace thalweg

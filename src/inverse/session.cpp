@@ -5,10 +5,25 @@
 #include "thalweg/inverse/twin.hpp"
 
 namespace thalweg {
+namespace {
+
+bool starts_with_supercritical_inflow(const Model& model) {
+  const StateLayout layout{model.grid.cells};
+  const AlignedVector state = Start{model}.state();
+  const auto enters_fast = [&](int cell, double inward) {
+    const double area = layout.area(state.data())[cell];
+    return inward * layout.discharge(state.data())[cell] >
+           area * celerity(model.section(cell).depth(area));
+  };
+  return enters_fast(0, 1) || enters_fast(layout.cells - 1, -1);
+}
+
+}  // namespace
 
 Session::Session(const Problem& problem, const Monitor& monitor)
     : problem{problem},
       model{problem.model},
+      parameters{problem.unknowns, model},
       monitor_{monitor},
       observations_{problem.observations} {
   if (problem.unknowns.manning) std::ranges::fill(model.manning, mean(model.manning));
@@ -19,7 +34,32 @@ Session::Session(const Problem& problem, const Monitor& monitor)
   }
   if (problem.twin)
     observations_ = std::make_shared<Observations>(observe_twin(*problem.twin, model, cfl));
-  map_.emplace(model, *observations_, work);
+  map_.emplace(model, *observations_, problem.memory, work);
+  if (problem.gradient == Gradient::continuous) {
+    const bool copies =
+        problem.optimizer == Optimizer::descent && starts_with_supercritical_inflow(model);
+    adjoint_ends_ = problem.paper.adjoint_ends.value_or(copies ? AdjointEnds::copy
+                                                               : AdjointEnds::characteristic);
+  }
+}
+
+Sensitivity Session::pull_back(View seeds, const StateVisitor& visit) {
+  if (problem.gradient == Gradient::discrete) return map_->pull_back(seeds, visit);
+  return map_->pull_back_continuous(seeds, adjoint_ends_, problem.paper.initial_term, visit);
+}
+
+bool Session::step_is_tight() const {
+  // An exact twin has to keep the steps that made its data.
+  return problem.model.time.steps == 0 && !problem.is_exact_twin() &&
+         map_->courant() > 0.25 * (3 + problem.cfl);
+}
+
+bool Session::shorten_step_if_needed() {
+  if (!step_is_tight()) return false;
+  model.time.steps =
+      static_cast<int>(min(std::ceil(model.time.steps * map_->courant() / problem.cfl), max_steps));
+  map_.emplace(model, *observations_, problem.memory, work);
+  return true;
 }
 
 Vector Session::residuals(FlowMap::Keep keep) {

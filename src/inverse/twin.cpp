@@ -5,24 +5,6 @@
 #include "thalweg/inverse/sampler.hpp"
 
 namespace thalweg {
-namespace {
-
-/// The rms of each kind. A level's is that of the depth under it, so that the datum has no say.
-std::array<double, 4> signal_sizes(const Observations& data, const Model& truth) {
-  std::array<double, 4> squares{};
-  std::array<double, 4> counts{};
-  for (std::size_t i = 0; i < data.size(); ++i) {
-    const double datum =
-        data.kind[i] == Kind::level ? interpolate(truth.bed, truth.grid.locate(data.x[i])) : 0;
-    squares[index_of(data.kind[i])] += square(data.value[i] - datum);
-    ++counts[index_of(data.kind[i])];
-  }
-  for (std::size_t k = 0; k < squares.size(); ++k)
-    squares[k] = sqrt(squares[k] / max(counts[k], 1.0));
-  return squares;
-}
-
-}  // namespace
 
 Observations observe_twin(const Twin& twin, Model& model, std::optional<double> cfl) {
   Model truth = twin.truth;

@@ -129,6 +129,11 @@ std::optional<double> Deck::number_if_set(std::string_view name) const {
   return setting == nullptr ? std::nullopt : std::optional{setting->number()};
 }
 
+bool Deck::is_on(std::string_view name, bool otherwise) const {
+  const Setting* setting = find(name);
+  return setting == nullptr ? otherwise : setting->is_on();
+}
+
 bool Deck::has_section(std::string_view section) const {
   return std::ranges::find(sections_, section) != sections_.end() ||
          std::ranges::any_of(

@@ -5,6 +5,7 @@
 #include "thalweg/io/limits.hpp"
 #include "thalweg/io/read_model.hpp"
 #include "thalweg/io/read_observations.hpp"
+#include "thalweg/io/text.hpp"
 
 namespace thalweg {
 namespace {
@@ -41,8 +42,7 @@ OutputRequest read_output(const Deck& deck, Sources& sources, const Model& model
         .refuse(fmt::format("and output.gauges ask for more than {:.0f} values", limits::rows),
                 "ask for fewer");
   }
-  const Setting* details = deck.find("output.details");
-  output.details = details != nullptr ? details->is_on() : deck.sweep().empty();
+  output.details = deck.is_on("output.details", deck.sweep().empty());
   output.histories = deck.get("output.histories").is_on();
   return output;
 }
@@ -64,6 +64,21 @@ Twin read_twin(const Deck& deck, Sources& sources, const Model& model) {
   return twin;
 }
 
+double read_bytes(const Setting& setting) {
+  const std::string text = lower(setting.text);
+  const std::size_t end = text.find_last_of("0123456789.") + 1;
+  const std::string_view unit = trim(std::string_view{text}.substr(end));
+  const auto number = parse_number(text.substr(0, end));
+  const std::size_t power =
+      unit.empty() ? std::string_view::npos : std::string_view{"kmgt"}.find(unit[0]);
+  if (!number || *number <= 0 || power == std::string_view::npos ||
+      (unit.size() > 1 && unit.substr(1) != "b" && unit.substr(1) != "ib")) {
+    setting.refuse("must be a size with its unit, got " + excerpt(setting.text),
+                   "write 500 MB or 2 GB");
+  }
+  return *number * std::pow(unit.ends_with("ib") ? 1024.0 : 1000.0, static_cast<double>(power + 1));
+}
+
 void read_inversion(const Deck& deck, Problem& problem) {
   const std::vector<int> unknowns = deck.get("inversion.unknowns").choices();
   const auto is_unknown = [&](int index) { return std::ranges::count(unknowns, index) > 0; };
@@ -75,13 +90,25 @@ void read_inversion(const Deck& deck, Problem& problem) {
   }
   problem.optimizer = static_cast<Optimizer>(deck.get("inversion.optimizer").choice());
   problem.gradient = static_cast<Gradient>(deck.get("inversion.gradient").choice());
-  problem.max_iterations = static_cast<int>(deck.get("inversion.max_iterations").integer());
-  problem.tolerance = deck.get("inversion.tolerance").number();
-  if (const Setting* term = deck.find("inversion.initial_term"))
-    problem.paper.initial_term = term->is_on();
+  const bool continuous = problem.gradient == Gradient::continuous;
+  if (continuous && problem.optimizer == Optimizer::gauss_newton) {
+    deck.get("inversion.gradient")
+        .refuse("cannot be continuous for Gauss-Newton, which needs exact derivatives",
+                "set inversion.optimizer to descent or tao");
+  }
+  problem.max_iterations =
+      static_cast<int>(deck.number_if_set("inversion.max_iterations")
+                           .value_or(problem.optimizer == Optimizer::tao ? 1000 : 100));
+  problem.tolerance = deck.number_if_set("inversion.tolerance");
+  if (const int use = deck.get("inversion.jacobian").choice(); use > 0)
+    problem.forms_jacobian = use == 1;
+  problem.memory = read_bytes(deck.get("inversion.memory"));
+
+  problem.paper.initial_term =
+      deck.is_on("inversion.initial_term", problem.optimizer != Optimizer::descent);
+  problem.paper.pin_ends = deck.is_on("inversion.pin_ends", continuous);
   if (const Setting* ends = deck.find("inversion.adjoint_ends"))
     problem.paper.adjoint_ends = static_cast<AdjointEnds>(ends->choice());
-  problem.paper.pin_ends = deck.get("inversion.pin_ends").is_on();
 }
 
 }  // namespace

@@ -25,6 +25,7 @@ constexpr auto variables = std::to_array<Variable>({
   {"iterations", "1", "iterations", "", "", count},
   {"forward_solves", "1", "forward solves", "", "", count},
   {"adjoint_solves", "1", "adjoint solves", "", "", count},
+  {"tangent_solves", "1", "tangent solves and Jacobian columns", "", "", count},
   {"steps", "1", "time steps of a solve", "", "", count},
   {"seconds", "s", "wall time"},
   {"misfit", by_kind, "rms of all residuals"},

@@ -32,6 +32,16 @@ def test_a_simulation_reads_back_as_observations():
     assert table("fit/bed.csv")["manning"] == pytest.approx(0.0084, rel=1e-4)
 
 
+def test_check_prints_a_taylor_table():
+    assert "the gradient passes: order 2.0" in thalweg("check", ENSEMBLE, "--gradient").stdout
+
+
+def test_petsc_gets_its_options():
+    run = thalweg("invert", INPUT / "paper5.ini", "--inversion.optimizer=tao",
+                  "--inversion.gradient=discrete", "--", "-tao_type", "bqnls", "-tao_view")
+    assert "type: bqnls" in run.stdout
+
+
 def test_histories_can_be_saved():
     thalweg("invert", INPUT / "paper4.ini", "-o", "out", "--inversion.max_iterations=1",
             "--output.histories=on")

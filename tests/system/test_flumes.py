@@ -5,7 +5,7 @@ from program import DATA, needs_data, results, thalweg, write_deck
 pytestmark = needs_data
 
 
-@pytest.mark.parametrize("method", [{"optimizer": "descent", "gradient": "continuous"}])
+@pytest.mark.parametrize("method", [{}, {"optimizer": "descent", "gradient": "continuous"}])
 def test_bellos_gives_the_published_n(method):
     folder = DATA / "bellos"
     deck = write_deck(

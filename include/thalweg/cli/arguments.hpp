@@ -16,6 +16,7 @@ struct Arguments {
   std::vector<Override> overrides;
   std::vector<std::string> petsc;
   bool quiet = false;
+  bool gradient = false;
 
   fs::path output_folder() const { return output.value_or("results" / fs::path{target}.stem()); }
 };

@@ -18,6 +18,9 @@ Bracket bracket(std::span<const double> knots, double at);
 
 double interpolate(std::span<const double> values, Bracket place);
 
+/// The transpose of interpolate: shares `amount` between the two entries.
+void distribute(std::span<double> values, Bracket place, double amount);
+
 struct Curve {
   std::vector<double> knots;  // ascending; a repeated knot is a jump
   std::vector<double> values;

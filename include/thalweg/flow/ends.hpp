@@ -97,7 +97,7 @@ class EndSolver {
     // Onto dry or shallow ground, the water enters at critical depth.
     const Cell<T> entering =
         outside(given > critical ? section_.critical_depth(given) : cell_.depth, given);
-    EndFlux<T> flux = one_wave(given, entering.velocity + entering.celerity);
+    EndFlux<T> flux = one_wave(given, max(entering.velocity, cell_.velocity) + entering.celerity);
     if (cell_.velocity > cell_.celerity) {
       // Supercritical inflow needs a depth too. Lacking one, it tends to the normal depth.
       const HalfFace face = half_face(cell_);

@@ -97,12 +97,17 @@ template <class T, class G>
           share * bed.roughness};
 }
 
+template <class T>
+THALWEG_INLINE T upwind_of(const T& speed, const T& leftwards, const T& rightwards) {
+  return select(speed > 0.0, leftwards, rightwards);
+}
+
 /// A wave's second-order mass flux, given its strength at the faces on either side.
 template <Limiter limiter, class T>
 THALWEG_INLINE T wave_correction(const Wave<T>& wave, const T& leftwards, const T& rightwards,
                                  const StepConstants& constants) {
   return correction_weight(wave.speed, constants.ratio) *
-         limit<limiter>(select(wave.speed > 0.0, leftwards, rightwards), wave.strength,
+         limit<limiter>(upwind_of(wave.speed, leftwards, rightwards), wave.strength,
                         constants.softness);
 }
 

@@ -97,10 +97,11 @@ THALWEG_INLINE T source_area_slope(const FaceMean<T>& mean, const Imbalance<T>& 
   return mean.depth * shape.widening - bed.rise + friction_area_exponent * jump.loss;
 }
 
-/// 1 where the section changes gently, and 0 where it changes by half within a cell.
+/// The same, faded to nothing where the section changes by half within a cell.
 template <class T>
-THALWEG_INLINE T gentleness(const T& area_slope, const T& inverse_celerity) {
-  return max(1.0 - square((2.0 * gravity) * area_slope * square(inverse_celerity)), T{0.0});
+THALWEG_INLINE T resolved_slope(const T& area_slope, const T& inverse_celerity) {
+  return area_slope *
+         max(1.0 - square((2.0 * gravity) * area_slope * square(inverse_celerity)), T{0.0});
 }
 
 /// Each cell's share of the sources' change over half a step. Without it, flow over a bed is
@@ -110,7 +111,7 @@ THALWEG_INLINE T source_centring(const FaceMean<T>& mean, const Imbalance<T>& ju
                                  const FaceShape<G>& shape, const FaceBed<T>& bed,
                                  double centring) {
   const T slope = source_area_slope(mean, jump, shape, bed);
-  return (gravity * centring) * (gentleness(slope, mean.inverse_celerity) * slope * jump.discharge -
+  return (gravity * centring) * (resolved_slope(slope, mean.inverse_celerity) * jump.discharge -
                                  2.0 * jump.drag * jump.momentum);
 }
 

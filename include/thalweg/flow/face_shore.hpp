@@ -3,6 +3,8 @@
 // friction, which the cells then apply implicitly.
 #pragma once
 
+#include <array>
+
 #include "thalweg/flow/face_types.hpp"
 
 namespace thalweg {
@@ -13,13 +15,20 @@ THALWEG_INLINE Flux<T> shore_flux(const Cell<T>& left, const Cell<T>& right,
                                   const Section<G>& section, const T& rise, const T& loss,
                                   double tiny_depth) {
   const T zero{0.0};
-  // The fall that the surface follows under friction acts as a slope and the rest as a step, so
-  // that uniform flow and still water are both kept exactly. The loss only has to be of that
-  // order: following it closely would make stiff friction explicit again.
-  const T slope = minmod(minmod(rise, right.depth - left.depth + rise), -4.0 * loss);
+  const auto over_step = [&](const T& step) {
+    return std::array{max(left.depth - max(step, zero), zero),
+                      max(right.depth + min(step, zero), zero)};
+  };
+  // The rise acts as a slope as far as the surface follows it under friction, and as a step
+  // beyond, so that uniform flow and still water are both kept exactly. The loss only has to be of
+  // that order: following it closely would make stiff friction explicit again. A sliver of any
+  // imbalance is added, or a flat bed would sit on the kink between a step up and a step down.
+  const std::array<T, 2> over_rise = over_step(rise);
+  const T steepest = min(abs(right.depth - left.depth + rise), 4.0 * abs(loss)) +
+                     0.02 * abs(over_rise[1] - over_rise[0]);
+  const T slope = max(min(rise, steepest), -steepest);
   const T step = rise - slope;
-  const T depth_left = max(left.depth - max(step, zero), zero);
-  const T depth_right = max(right.depth + min(step, zero), zero);
+  const auto [depth_left, depth_right] = over_step(step);
 
   const T c_left = celerity(max(depth_left, T{tiny_depth}));
   const T c_right = celerity(max(depth_right, T{tiny_depth}));

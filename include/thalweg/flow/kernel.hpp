@@ -66,10 +66,32 @@ struct StepTask {
   double* scratch;  // scratch_rows by scratch_row
 };
 
+/// One transposed derivative of a step.
+struct PullBackTask {
+  StateFields<const double> seed;  // by the state after the step
+  StepFields<double> result;       // rise and roughness are added to, the rest is overwritten
+};
+
+/// A cell's next state depends on this many cells, so seeds this far apart do not mix, and
+/// 2 * stencil of them give a step's whole Jacobian.
+inline constexpr int stencil = 5;
+inline constexpr int colour_count = 2 * stencil;
+
+/// Columns of a Jacobian that advance together. A panel holds, for each cell from -2 to
+/// cells + 1, this many changes of area and then as many of discharge.
+inline constexpr int panel_columns = 16;
+
 struct Kernel {
   const char* name;
   /// Takes a step, and returns the fastest wave speed [m/s] before it.
   double (*advance)(const StepTask& task, StateFields<double> to);
+  /// Takes a step together with its derivative along `change`.
+  void (*push_forward)(const StepTask& task, const StepFields<const double>& change,
+                       StateFields<double> to, StateFields<double> to_change);
+  /// Of one seed, or of colour_count seeds.
+  void (*pull_back)(const StepTask& task, PullBackTask* seeds, int count);
+  /// Multiplies a panel by the Jacobian that the coloured pull-backs in `rows` hold.
+  void (*multiply_panel)(int cells, const PullBackTask* rows, const double* from, double* to);
 };
 
 /// The kernels that this processor can run, fastest first.

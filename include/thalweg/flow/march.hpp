@@ -3,14 +3,12 @@
 
 #include <functional>
 
+#include "thalweg/flow/start.hpp"
 #include "thalweg/flow/stepper.hpp"
 
 namespace thalweg {
 
 inline constexpr int max_steps = 1'000'000'000;
-
-/// Writes the state at the start.
-void initial_state(const Model& model, double* state);
 
 /// Takes step `step` of the model's time grid, and returns its Courant number.
 /// Throws StepTooLong above 1.
@@ -22,6 +20,7 @@ void require_finite(const StateLayout& layout, const double* state);
 using StateVisitor = std::function<void(int step, const double* state)>;
 
 /// Shows every state to `visit`, the first included. Returns the largest Courant number.
+double march(Stepper& stepper, AlignedVector state, const StateVisitor& visit);
 double march(const Model& model, const StateVisitor& visit);
 
 /// The step count that gives the Courant number `cfl` in the initial state.

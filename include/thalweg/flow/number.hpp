@@ -37,10 +37,4 @@ THALWEG_INLINE T smoothstep(const T& a) {
   return t * t * (3.0 - 2.0 * t);
 }
 
-/// The argument nearer zero, or zero if their signs differ.
-template <class T>
-THALWEG_INLINE T minmod(const T& a, const T& b) {
-  return max(min(a, b), T{0.0}) + min(max(a, b), T{0.0});
-}
-
 }  // namespace thalweg

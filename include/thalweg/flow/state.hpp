@@ -22,6 +22,9 @@ struct StateLayout {
   std::size_t size() const { return 2 * static_cast<std::size_t>(field_size()); }
   AlignedVector make() const { return AlignedVector(size()); }
 
+  /// Field 0 is the area, and 1 the discharge.
+  int index(int field, int cell) const { return field * field_size() + padding + cell; }
+
   template <class D>
   D* area(D* state) const {
     return state + padding;
@@ -29,6 +32,11 @@ struct StateLayout {
   template <class D>
   D* discharge(D* state) const {
     return state + field_size() + padding;
+  }
+
+  /// For tangents and adjoints, whose spare lanes hold leftovers.
+  void clear_padding(double* state) const {
+    for (double* field : {area(state), discharge(state)}) std::fill_n(field + cells, padding, 0.0);
   }
 
   /// Copies the end cells into the padding, so that spare lanes compute something harmless.

@@ -1,9 +1,9 @@
-// One time step of a model.
+// One time step of a model, and its exact derivatives.
 #pragma once
 
 #include "thalweg/flow/ends.hpp"
 #include "thalweg/flow/kernel.hpp"
-#include "thalweg/flow/model.hpp"
+#include "thalweg/flow/sensitivity.hpp"
 #include "thalweg/flow/state.hpp"
 
 namespace thalweg {
@@ -12,9 +12,49 @@ namespace thalweg {
 struct Tick {
   double time;
   double dt;
+
+  /// When the ends take their values.
+  double midpoint() const { return time + 0.5 * dt; }
 };
 
 inline Tick tick_of(const TimeGrid& grid, int step) { return {grid.time(step), grid.dt()}; }
+
+/// An end (0 left, 1 right): its cell, the next one in, and +1 or -1 for the way in.
+struct EndSide {
+  EndSide(const Model& model, int index)
+      : cell{index * (model.grid.cells - 1)},
+        inward{1 - 2 * index},
+        next{cell + inward},
+        end{index == 0 ? model.left : model.right} {}
+
+  int cell;
+  int inward;
+  int next;
+  const End& end;
+};
+
+/// A change of the model, in the form that steps use.
+struct StepChange {
+  StepChange(const Model& model, const Sensitivity& change);
+
+  const Sensitivity& change;
+  AlignedVector faces;  // rise and roughness, laid out as a state
+};
+
+/// What transposed steps have gathered.
+struct StepAdjoint {
+  explicit StepAdjoint(const StateLayout& layout) : state{layout.make()}, faces{layout.make()} {}
+
+  /// Forgets the sums over steps.
+  void clear();
+  /// Adds the sums over steps to the gradient by each cell's bed and n.
+  void add_to(const Model& model, Sensitivity& gradient) const;
+
+  AlignedVector state;                     // by the state before the last step
+  double inflow = 0;                       // by the left end's discharge in the last step
+  AlignedVector faces;                     // by rise and roughness, summed over steps
+  std::array<EndInput<double>, 2> ends{};  // bed, rise and roughness likewise
+};
 
 /// Holds a model's geometry as the kernels want it. The model must outlive it; after its bed or n
 /// change, call reload. Steps allocate nothing.
@@ -28,6 +68,16 @@ class Stepper {
 
   /// Writes the state after the step to `to`, and returns the fastest wave speed [m/s] before it.
   double advance(const double* from, double* to, Tick tick);
+
+  /// The same step, and the change that follows from those of the state and the model.
+  void push_forward(const double* from, const double* from_change, const StepChange& change,
+                    double* to, double* to_change, Tick tick);
+
+  /// The transpose, for one seed or colour_count seeds on the state after the step.
+  void pull_back(const double* from, std::span<const AlignedVector> seeds,
+                 std::span<StepAdjoint> results, Tick tick);
+
+  const Kernel& kernel() const { return kernel_; }
 
  private:
   enum Row {
@@ -47,24 +97,15 @@ class Stepper {
   };
   double* row(Row index) { return &arrays_[index * layout_.field_size() + padding]; }
 
-  /// The cell at an end (0 left, 1 right), the next one in, and +1 or -1 for the way in.
-  struct Side {
-    int cell;
-    int next;
-    double inward;
-    const End& end;
-  };
-  Side side(int index) const;
-
   StepTask task(const double* from, Tick tick);
   EndInput<double> end_input(int index, const double* from, Tick tick) const;
   template <class T>
   EndFlux<T> solve_end(int index, const EndInput<T>& input, const StepTask& task, Tick tick) const {
-    const Side at = side(index);
+    const End& end = EndSide{model_, index}.end;
     return EndSolver<T>{input, end_sections_[index], task.constants}.solve(
-        at.end, at.end.level(midpoint(tick)));
+        end, end.level(tick.midpoint()));
   }
-  static double midpoint(Tick tick) { return tick.time + 0.5 * tick.dt; }
+
   /// Turns an end's flux to the channel's direction; `part` picks the value or a slope.
   template <class T, class Part>
   static EndFace orient(int index, const EndFlux<T>& flux, Part part) {

@@ -12,14 +12,12 @@ class PaperObjective {
   explicit PaperObjective(Session& session);
 
   double value(View residuals) const;
-  /// By each cell's bed and n, after a prediction that kept its states. `adjoints` may be null.
-  Sensitivity gradient(View residuals, const History* adjoints = nullptr);
+  /// By each cell's bed and n, after a prediction that kept its states.
+  Sensitivity gradient(View residuals, const StateVisitor& visit = {});
 
  private:
   Session& session_;
   Vector weights_;
-  bool initial_term_;
-  AdjointEnds adjoint_ends_;
 };
 
 /// Leaves the last iterate in the session's model.

@@ -4,40 +4,53 @@
 #include <optional>
 
 #include "thalweg/flow/adjoint_continuous.hpp"
-#include "thalweg/flow/march.hpp"
-#include "thalweg/inverse/history.hpp"
-#include "thalweg/inverse/sampler.hpp"
+#include "thalweg/inverse/jacobian_sweep.hpp"
+#include "thalweg/inverse/trajectory.hpp"
 
 namespace thalweg {
 
 struct Work {
   long forward_solves = 0;
   long adjoint_solves = 0;
+  long tangent_solves = 0;  // a formed Jacobian counts one per column
 };
 
 /// Reads the model anew at each prediction; its grids must stay. Derivatives are those of the last
-/// prediction that kept its states.
+/// prediction, which must have kept its states for a pull-back.
 class FlowMap {
  public:
-  FlowMap(const Model& model, const Observations& observations, Work& work);
+  /// `memory` [bytes] bounds the stored states.
+  FlowMap(const Model& model, const Observations& observations, double memory, Work& work);
 
   enum class Keep { nothing, states };
   /// Throws SolveError.
   Vector predict(Keep keep);
+  /// The largest Courant number of the last prediction.
+  double courant() const { return courant_; }
 
-  /// The gradient of seeds . prediction, by the continuous adjoint. `adjoints` may be null.
+  /// The change of the predictions that follows from a change of the model.
+  Vector push_forward(const Sensitivity& change);
+  void jacobian(const Columns& columns, const RowVisitor& visit);
+
+  /// The exact gradient of seeds . predictions. `visit` is shown the adjoint of every step.
+  Sensitivity pull_back(View seeds, const StateVisitor& visit = {});
+  /// The same by the continuous adjoint.
   Sensitivity pull_back_continuous(View seeds, AdjointEnds ends, bool initial_term,
-                                   const History* adjoints);
+                                   const StateVisitor& visit = {});
 
-  const History& states() const { return *states_; }
+  /// Overrides the plan that the memory implies.
+  void store_by(const StoragePlan& plan) { trajectory_.emplace(stepper_, plan); }
 
  private:
   const Model& model_;
   std::size_t rows_;
+  double memory_;
   Work& work_;
   Sampler sampler_;
   Stepper stepper_;
-  std::optional<History> states_;
+  std::optional<Start> start_;
+  std::optional<Trajectory> trajectory_;
+  double courant_ = 0;
 };
 
 }  // namespace thalweg

@@ -5,6 +5,7 @@
 #include <cstdint>
 
 #include "thalweg/core/vectors.hpp"
+#include "thalweg/flow/model.hpp"
 
 namespace thalweg {
 
@@ -40,5 +41,8 @@ struct Observations {
   /// Every combination of these, with no values yet.
   static Observations on_grid(View times, std::span<const Kind> of_kinds, View places);
 };
+
+/// The rms of each kind. A level's is that of the depth under it, so that the datum has no say.
+std::array<double, 4> signal_sizes(const Observations& data, const Model& model);
 
 }  // namespace thalweg

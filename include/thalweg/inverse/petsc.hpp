@@ -10,13 +10,19 @@
 
 namespace thalweg {
 
+struct PetscFailure : std::runtime_error {
+  PetscFailure(PetscErrorCode code, const std::string& message)
+      : runtime_error{message}, code{code} {}
+  PetscErrorCode code;
+};
+
 inline void petsc_check(PetscErrorCode code) {
   if (code == 0) return;
   const char* general = nullptr;
   char* specific = nullptr;
   PetscErrorMessage(code, &general, &specific);
-  throw std::runtime_error(std::string{"PETSc: "} + (general != nullptr ? general : "error") +
-                           ": " + specific);
+  throw PetscFailure(
+      code, std::string{"PETSc: "} + (general != nullptr ? general : "error") + ": " + specific);
 }
 
 /// Sole owner. Destruction must precede PetscFinalize.

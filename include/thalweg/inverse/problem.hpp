@@ -5,23 +5,19 @@
 #include <optional>
 
 #include "thalweg/flow/adjoint_continuous.hpp"
+#include "thalweg/inverse/columns.hpp"
 #include "thalweg/inverse/observations.hpp"
 
 namespace thalweg {
 
-struct Unknowns {
-  bool bed = true;
-  bool manning = false;  // one value
-};
-
-enum class Optimizer { descent };
-enum class Gradient { continuous };
+enum class Optimizer { gauss_newton, tao, descent };
+enum class Gradient { discrete, continuous };
 
 /// The readings of the paper's method. What is unset follows the flow regime.
 struct PaperChoices {
-  std::optional<bool> initial_term;
+  bool initial_term = true;
   std::optional<AdjointEnds> adjoint_ends;
-  bool pin_ends = true;
+  bool pin_ends = false;
 };
 
 /// Observations made from a known truth.
@@ -49,12 +45,19 @@ struct Problem {
   std::shared_ptr<const Observations> observations;  // or else a twin
   std::optional<Twin> twin;
   Unknowns unknowns;
-  Optimizer optimizer = Optimizer::descent;
-  Gradient gradient = Gradient::continuous;
+  Optimizer optimizer = Optimizer::gauss_newton;
+  Gradient gradient = Gradient::discrete;
   PaperChoices paper;
   int max_iterations = 100;
-  double tolerance = 1e-10;
+  std::optional<double> tolerance;     // each optimiser has its default
+  std::optional<bool> forms_jacobian;  // by default, if that is cheaper
+  double memory = 1e9;                 // bytes, for the stored states
   OutputRequest output;
+
+  /// Whether the data can be fitted exactly.
+  bool is_exact_twin() const {
+    return twin && twin->noise == 0 && twin->truth.grid.cells == model.grid.cells;
+  }
 };
 
 }  // namespace thalweg

@@ -3,6 +3,7 @@
 
 #include "thalweg/inverse/flow_map.hpp"
 #include "thalweg/inverse/inversion.hpp"
+#include "thalweg/inverse/parameters.hpp"
 
 namespace thalweg {
 
@@ -31,6 +32,14 @@ class Session {
   /// Predicted minus observed.
   Vector residuals(FlowMap::Keep keep);
 
+  /// The gradient of seeds . predictions, by the problem's adjoint.
+  Sensitivity pull_back(View seeds, const StateVisitor& visit = {});
+
+  /// Whether the last solve came near the limit of a step that may be changed.
+  bool step_is_tight() const;
+  /// If so, shortens the step; the model must then be solved again.
+  bool shorten_step_if_needed();
+
   /// Logs the current model as the next iterate.
   void log_iterate(View residuals);
   /// Iterations done: the first guess is iterate 0.
@@ -39,6 +48,7 @@ class Session {
 
   const Problem& problem;
   Model model;
+  const Parameters parameters;
   Work work;
   IterationLog log;
 
@@ -46,6 +56,7 @@ class Session {
   const Monitor& monitor_;
   std::shared_ptr<const Observations> observations_;
   std::optional<FlowMap> map_;
+  AdjointEnds adjoint_ends_ = AdjointEnds::characteristic;
 };
 
 }  // namespace thalweg

@@ -24,6 +24,7 @@ class Deck {
   /// The setting or its default. Throws InputError if there is neither.
   Setting get(std::string_view name) const;
   std::optional<double> number_if_set(std::string_view name) const;
+  bool is_on(std::string_view name, bool otherwise) const;
   bool has_section(std::string_view section) const;
 
   void set(Setting setting);

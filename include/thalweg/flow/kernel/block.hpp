@@ -232,9 +232,10 @@ class Block {
   const ChannelArrays channel;
   const StepConstants constants;
   const Field<T, const double> area, discharge, rise, roughness;
-  const int first, last;   // the cells to update
-  const int low, high;     // with the halo
-  bool has_shore = false;  // if not, the rows shore_share and deferred are unset
+  const int first, last;     // the cells to update
+  const int low, high;       // with the halo
+  bool has_general = false;  // whether any face is not plain
+  bool has_shore = false;    // if not, the rows shore_share and deferred are unset
 
  private:
   THALWEG_INLINE double derive_cells() const {
@@ -278,6 +279,7 @@ class Block {
   THALWEG_INLINE void solve_general(int f) {
     const FaceSolution<T> solution = solve_face_general(face(f), StepConstants{constants});
     put_solution(f, solution);
+    has_general = true;
     if (!any(solution.shore_share > 0.0)) return;
     if (!has_shore) {
       for (int g = low; g <= high + Lanes::count; g += Lanes::count) {

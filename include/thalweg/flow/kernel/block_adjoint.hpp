@@ -1,0 +1,245 @@
+// The loops of block.hpp, transposed and in reverse order. For the kernel sources alone.
+#pragma once
+
+#include "thalweg/flow/kernel/block.hpp"
+#include "thalweg/flow/kernel/face_adjoint.hpp"
+
+namespace thalweg::THALWEG_ISA {
+
+/// Repeats the block's faces from the stored state, and then pulls `count` seeds back through it.
+template <int count>
+class BlockAdjoint : Block<Lanes> {
+ public:
+  THALWEG_INLINE BlockAdjoint(const StepTask& task, PullBackTask* seeds, int first, int last)
+      : Block{task, {}, first, last}, seeds_{seeds} {
+    solve_faces();
+    for (int s = 0; s < count; ++s) by_updated_[s] = seeds[s].seed;
+  }
+
+  /// From the new state back to the first-order solutions of the faces.
+  template <Limiter limiter>
+  THALWEG_INLINE void undo_update() {
+    if (has_shore) {
+      correct_faces<limiter>();
+      undo_settling();
+    }
+    for (int f = low; f <= high; f += Lanes::count) undo_correction<limiter>(f);
+    for_each_end([&](int side, int f) {
+      for (int s = 0; s < count; ++s) undo_end(side, f, s);
+    });
+  }
+
+  /// From there back to the old state, the rises and the roughnesses.
+  THALWEG_INLINE void undo_faces() const {
+    for (int f = first; f <= last; f += Lanes::count) {
+      const Face<Lanes, Lanes> at = face(f);
+      const Imbalance<Lanes> jump = at.imbalance();
+      if (!has_general || is_plain(at, jump)) [[likely]] {
+        const PlainFaceAdjoint adjoint{
+            at, jump, Lanes::load(channel.cell_section.inverse_width + f - 1),
+            Lanes::load(channel.cell_section.inverse_width + f), constants.centring};
+        for (int s = 0; s < count; ++s) put_gradient(f, s, adjoint(face_seed(f, s)));
+      } else {
+        undo_general_face(f);
+      }
+    }
+    if (has_limited_outflow_) undo_outflow_limits();
+    for (int s = 0; s < count; ++s) gather_cells(s);
+  }
+
+ private:
+  /// Each seed has one of each.
+  enum AdjointRow {
+    by_left_area,
+    by_left_discharge,
+    by_right_area,
+    by_right_discharge,  // as FaceInput
+    by_mass,
+    by_minus_speed,
+    by_minus_strength,
+    by_minus_upwind,
+    by_plus_speed,
+    by_plus_strength,
+    by_plus_upwind,
+    by_unsettled_area,
+    by_unsettled_discharge,
+    by_shore_share,
+    by_deferred,
+    adjoint_row_count
+  };
+  static constexpr int raw_mass = row_count;  // before the outflow limits
+  static_assert(raw_mass + 1 + count * adjoint_row_count <= scratch_rows);
+
+  THALWEG_INLINE Field<Lanes> bar(int index, int seed) const {
+    return row(raw_mass + 1 + seed * adjoint_row_count + index);
+  }
+  THALWEG_INLINE Lanes by_final_mass(int f, int s) const {
+    return constants.ratio *
+           (Lanes::load(by_updated_[s].area + f) - Lanes::load(by_updated_[s].area + f - 1));
+  }
+  /// By the momentum that a face gives to cell i.
+  THALWEG_INLINE Lanes by_momentum(int i, int s) const {
+    return -constants.ratio * Lanes::load(by_updated_[s].discharge + i);
+  }
+
+  THALWEG_INLINE void undo_settling() {
+    using Slopes = Dual<Lanes, 4>;
+    for (int i = low; i < high; i += Lanes::count) {
+      const Lanes share = face_sum(shore_share, i);
+      Slopes settled = Slopes::variable(updated_discharge(i), 1);
+      if (any(share > 0.0)) {
+        settled =
+            settle_discharge(Slopes::variable(updated_area(i), 0), settled,
+                             Slopes::variable(share, 2), Slopes::variable(face_sum(deferred, i), 3),
+                             load_section(channel.cell_section, i), constants);
+      }
+      for (int s = 0; s < count; ++s) {
+        const Lanes seed = Lanes::load(seeds_[s].seed.discharge + i);
+        bar(by_unsettled_area, s)
+            .put(i, Lanes::load(seeds_[s].seed.area + i) + seed * settled.slope[0]);
+        for (const int k : {1, 2, 3}) bar(by_unsettled_area + k, s).put(i, seed * settled.slope[k]);
+      }
+    }
+    for (int s = 0; s < count; ++s)
+      by_updated_[s] = {bar(by_unsettled_area, s).value, bar(by_unsettled_discharge, s).value};
+  }
+
+  template <Limiter limiter>
+  THALWEG_INLINE void undo_correction(int f) {
+    using Slopes = Dual<Lanes, 2>;
+    struct Correction {
+      Lanes speed, weight;
+      Slopes limited;  // by the upwind and the local strength
+    };
+    const auto correction = [&](Row speeds, Row strengths) {
+      const Lanes speed = row(speeds)[f];
+      return Correction{
+          speed, correction_weight(speed, constants.ratio),
+          limit<limiter>(
+              Slopes::variable(upwind_of(speed, row(strengths)[f - 1], row(strengths)[f + 1]), 0),
+              Slopes::variable(row(strengths)[f], 1), constants.softness)};
+    };
+    const Correction minus = correction(minus_speed, minus_strength);
+    const Correction plus = correction(plus_speed, plus_strength);
+    const Lanes raw =
+        row(mass)[f] + (minus.weight * minus.limited.value + plus.weight * plus.limited.value);
+    const Lanes allowed = drainable(raw, area[f - 1], discharge[f - 1], area[f], discharge[f]);
+    const LaneMask limited = abs(allowed - raw) > 0.0;
+    row(raw_mass).put(f, raw);
+    has_limited_outflow_ |= any(limited);
+
+    for (int s = 0; s < count; ++s) {
+      const Lanes by_raw = select(limited, 0.0, by_final_mass(f, s));
+      const Lanes by_push = by_momentum(f - 1, s) - by_momentum(f, s);
+      bar(by_mass, s).put(f, by_raw);
+      const auto undo = [&](const Correction& of, int first_row) {
+        const Lanes by_correction = by_raw + of.speed * by_push;
+        const Lanes by_limited = by_correction * of.weight;
+        bar(first_row, s)
+            .put(f, of.limited.value *
+                        (of.weight * by_push - (0.5 * constants.ratio) * by_correction));
+        bar(first_row + 1, s).put(f, by_limited * of.limited.slope[1]);
+        bar(first_row + 2, s).put(f, by_limited * of.limited.slope[0]);
+      };
+      undo(minus, by_minus_speed);
+      undo(plus, by_plus_speed);
+    }
+  }
+
+  THALWEG_INLINE void undo_end(int side, int f, int s) const {
+    bar(by_minus_upwind, s).value[f] = bar(by_plus_upwind, s).value[f] = 0;
+    if (side == 0 ? first > 0 : last < f) return;  // It is only in this block's halo.
+    const int inward = 1 - 2 * side;
+    const auto by_strength = [&](Row speeds, AdjointRow upwind) {
+      return (row(speeds).value[f + inward] > 0) == (side == 0) ? bar(upwind, s).value[f + inward]
+                                                                : 0.0;
+    };
+    seeds_[s].result.ends[side] = {inward * constants.ratio * by_updated_[s].area[f - side],
+                                   -constants.ratio * by_updated_[s].discharge[f - side],
+                                   by_strength(minus_speed, by_minus_upwind),
+                                   by_strength(plus_speed, by_plus_upwind)};
+  }
+
+  THALWEG_INLINE FaceSolution<Lanes> face_seed(int f, int s) const {
+    const auto wave = [&](Row speeds, int first_row) {
+      const Field<Lanes> upwind = bar(first_row + 2, s);
+      return Wave<Lanes>{bar(first_row, s)[f],
+                         bar(first_row + 1, s)[f] +
+                             upwind_of<Lanes>(row(speeds)[f + 1], upwind[f + 1], 0.0) +
+                             upwind_of<Lanes>(row(speeds)[f - 1], 0.0, upwind[f - 1])};
+    };
+    return {{bar(by_mass, s)[f], by_momentum(f - 1, s), by_momentum(f, s)},
+            wave(minus_speed, by_minus_speed),
+            wave(plus_speed, by_plus_speed),
+            0.0,
+            0.0};
+  }
+
+  THALWEG_INLINE void put_gradient(int f, int s, const FaceGradient& gradient) const {
+#pragma GCC unroll 4
+    for (int k = left_area; k <= right_discharge; ++k) bar(by_left_area + k, s).put(f, gradient[k]);
+    if (f >= last) return;  // The next block's, or the end.
+    const StepFields<double>& result = seeds_[s].result;
+    (Lanes::load(result.rise + f) + gradient[face_rise]).store(result.rise + f);
+    (Lanes::load(result.roughness + f) + gradient[face_roughness]).store(result.roughness + f);
+  }
+
+  THALWEG_INLINE void undo_general_face(int f) const {
+    Face<FaceDual, Lanes> at{
+        .left = derive_cell(f - 1, FaceDual::variable(area[f - 1], left_area),
+                            FaceDual::variable(discharge[f - 1], left_discharge)),
+        .right = derive_cell(f, FaceDual::variable(area[f], right_area),
+                             FaceDual::variable(discharge[f], right_discharge)),
+        .shape = shape(f),
+        .bed = {FaceDual::variable(rise[f], face_rise),
+                FaceDual::variable(roughness[f], face_roughness)}};
+    at.mean = roe_mean(at.left, at.right, at.shape.left_weight, constants.tiny_depth);
+    at.mean.resistance = roe_resistance(at.mean.inverse_celerity, at.shape.section);
+    const FaceSolution<FaceDual> solution = solve_face_general(at, StepConstants{constants});
+    for (int s = 0; s < count; ++s) {
+      FaceSolution<Lanes> seed = face_seed(f, s);
+      if (has_shore) {
+        seed.shore_share = bar(by_shore_share, s)[f - 1] + bar(by_shore_share, s)[f];
+        seed.deferred = bar(by_deferred, s)[f - 1] + bar(by_deferred, s)[f];
+      }
+      put_gradient(f, s, contract(solution, seed));
+    }
+  }
+
+  THALWEG_INLINE void undo_outflow_limits() const {
+    using Slopes = Dual<Lanes, 4>;
+    for (int f = first; f <= last; f += Lanes::count) {
+      const Slopes allowed = drainable(
+          Slopes{row(raw_mass)[f]}, Slopes::variable(area[f - 1], left_area),
+          Slopes::variable(discharge[f - 1], left_discharge), Slopes::variable(area[f], right_area),
+          Slopes::variable(discharge[f], right_discharge));
+      for (int s = 0; s < count; ++s) {
+        for (int k = left_area; k <= right_discharge; ++k) {
+          bar(by_left_area + k, s)
+              .put(f, bar(by_left_area + k, s)[f] + by_final_mass(f, s) * allowed.slope[k]);
+        }
+      }
+    }
+  }
+
+  THALWEG_INLINE void gather_cells(int s) const {
+    for_each_end([&](int /*side*/, int f) {
+      for (int k = left_area; k <= right_discharge; ++k) bar(by_left_area + k, s).value[f] = 0;
+    });
+    const StepFields<double>& result = seeds_[s].result;
+    for (int i = first; i < last; i += Lanes::count) {
+      (Lanes::load(by_updated_[s].area + i) + bar(by_left_area, s)[i + 1] +
+       bar(by_right_area, s)[i])
+          .store(result.area + i);
+      (Lanes::load(by_updated_[s].discharge + i) + bar(by_left_discharge, s)[i + 1] +
+       bar(by_right_discharge, s)[i])
+          .store(result.discharge + i);
+    }
+  }
+
+  PullBackTask* const seeds_;
+  std::array<StateFields<const double>, count> by_updated_;  // by the new state before it settles
+  bool has_limited_outflow_ = false;
+};
+
+}  // namespace thalweg::THALWEG_ISA

@@ -1,0 +1,27 @@
+// The state that a flow starts from, and how it depends on the model.
+#pragma once
+
+#include "thalweg/flow/sensitivity.hpp"
+#include "thalweg/flow/state.hpp"
+
+namespace thalweg {
+
+/// The model must outlive it, unchanged.
+class Start {
+ public:
+  explicit Start(const Model& model);
+
+  const AlignedVector& state() const { return state_; }
+  /// The change of the state that follows from a change of the model.
+  AlignedVector push_forward(const Sensitivity& change) const;
+  /// The transpose, added to `gradient`.
+  void pull_back(const AlignedVector& adjoint, Sensitivity& gradient) const;
+
+ private:
+  const Model& model_;
+  StateLayout layout_;
+  AlignedVector state_;
+  AlignedVector by_bed_;  // each cell's state by its own bed
+};
+
+}  // namespace thalweg

@@ -1,0 +1,41 @@
+#include "thalweg/flow/start.hpp"
+
+#include "thalweg/flow/dual.hpp"
+
+namespace thalweg {
+
+Start::Start(const Model& model)
+    : model_{model}, layout_{model.grid.cells}, state_{layout_.make()}, by_bed_{layout_.make()} {
+  using Slope = Dual<double, 1>;
+  const Initial& initial = model.initial;
+  for (int i = 0; i < layout_.cells; ++i) {
+    const Slope depth = max(Slope{0.0}, initial.level[i] - Slope::variable(model.bed[i], 0));
+    const Slope area = model.section(i).area(depth);
+    const Slope discharge =
+        initial.motion[i] *
+        (initial.motion_is_discharge ? Slope{depth > model.scheme.dry_depth ? 1.0 : 0.0} : area);
+    layout_.area(state_.data())[i] = area.value;
+    layout_.discharge(state_.data())[i] = discharge.value;
+    layout_.area(by_bed_.data())[i] = area.slope[0];
+    layout_.discharge(by_bed_.data())[i] = discharge.slope[0];
+  }
+  layout_.seal(state_.data());
+}
+
+AlignedVector Start::push_forward(const Sensitivity& change) const {
+  AlignedVector result = layout_.make();
+  for (const int field : {0, 1}) {
+    for (int i = 0; i < layout_.cells; ++i)
+      result[layout_.index(field, i)] = by_bed_[layout_.index(field, i)] * change.bed[i];
+  }
+  return result;
+}
+
+void Start::pull_back(const AlignedVector& adjoint, Sensitivity& gradient) const {
+  for (const int field : {0, 1}) {
+    for (int i = 0; i < layout_.cells; ++i)
+      gradient.bed[i] += by_bed_[layout_.index(field, i)] * adjoint[layout_.index(field, i)];
+  }
+}
+
+}  // namespace thalweg

@@ -1,0 +1,116 @@
+#include "thalweg/inverse/jacobian_sweep.hpp"
+
+#include "thalweg/flow/step_jacobian.hpp"
+
+namespace thalweg {
+namespace {
+
+/// The change of a state by every unknown, in the kernel's panels.
+class Panels {
+ public:
+  Panels(int cells, int columns)
+      : count{(columns + panel_columns - 1) / panel_columns},
+        size_{static_cast<std::size_t>(2 * (cells + 4) * panel_columns)},
+        values_(count * size_) {}
+
+  double* panel(int index) { return &values_[index * size_]; }
+  double* row(int index, int field, int cell) {
+    return panel(index) + (2 * (cell + 2) + field) * panel_columns;
+  }
+  double& at(int field, int cell, int column) {
+    return row(column / panel_columns, field, cell)[column % panel_columns];
+  }
+
+  int count;
+
+ private:
+  std::size_t size_;
+  AlignedVector values_;
+};
+
+void start_columns(const Model& model, const Start& start, const Columns& columns,
+                   Panels& changes) {
+  const StateLayout layout{model.grid.cells};
+  for (int column = 0; column < columns.count(); ++column) {
+    Vector unit(columns.count());
+    unit[column] = 1;
+    const AlignedVector change = start.push_forward(columns.expand(unit, model));
+    for (const int field : {0, 1}) {
+      for (int cell = 0; cell < layout.cells; ++cell)
+        changes.at(field, cell, column) = change[layout.index(field, cell)];
+    }
+  }
+}
+
+/// Adds what the unknowns do directly during a step.
+void add_sources(const StepJacobian& step, const Columns& columns, Bracket inflow,
+                 Panels& changes) {
+  if (columns.bed) {
+    step.for_each_entry([&](int field, int cell, int source) {
+      changes.at(field, cell, source) += step.by_bed(field, cell, source);
+    });
+  }
+  if (columns.manning) {
+    step.for_each_entry([&](int field, int cell, int source) {
+      changes.at(field, cell, columns.manning_column(source)) +=
+          step.by_manning(field, cell, source);
+    });
+  }
+  if (!columns.inflow) return;
+  const int knot = columns.inflow.first + static_cast<int>(inflow.index);
+  for (const int field : {0, 1}) {
+    for (const int cell : {0, 1}) {
+      changes.at(field, cell, knot) += (1 - inflow.weight) * step.by_inflow(field, cell);
+      if (inflow.weight > 0)
+        changes.at(field, cell, knot + 1) += inflow.weight * step.by_inflow(field, cell);
+    }
+  }
+}
+
+void add_term(const Sampler::Term& term, Panels& changes, double* __restrict entries) {
+  for (int index = 0; index < changes.count; ++index) {
+    const double* area = changes.row(index, 0, term.cell);
+    const double* discharge = changes.row(index, 1, term.cell);
+    for (int k = 0; k < panel_columns; ++k)
+      entries[index * panel_columns + k] += term.slope[0] * area[k] + term.slope[1] * discharge[k];
+  }
+}
+
+}  // namespace
+
+void sweep_jacobian(Stepper& stepper, const Start& start, const Sampler& sampler,
+                    const Columns& columns, const RowVisitor& visit) {
+  const Model& model = stepper.model();
+  AlignedVector state = start.state();
+  AlignedVector earlier = state;
+  Panels changes{model.grid.cells, columns.count()};
+  Panels earlier_changes = changes;
+  start_columns(model, start, columns, changes);
+
+  Vector entries(static_cast<std::size_t>(changes.count) * panel_columns);
+  const std::function emit = [&](std::size_t row, std::span<const Sampler::Term> terms) {
+    std::ranges::fill(entries, 0.0);
+    for (const Sampler::Term& term : terms) {
+      add_term(term, term.earlier ? earlier_changes : changes, entries.data());
+      if (columns.bed) entries[term.cell] += term.slope[2];
+    }
+    visit(row, View{entries}.first(columns.count()));
+  };
+  sampler.linearise(0, earlier.data(), state.data(), emit);
+
+  StepJacobian jacobian{stepper};
+  for (int step = 0; step < sampler.last_step(); ++step) {
+    const Tick tick = tick_of(model.time, step);
+    state.swap(earlier);
+    std::swap(changes, earlier_changes);
+    stepper.advance(earlier.data(), state.data(), tick);
+    jacobian.compute(earlier.data(), tick);
+    for (int index = 0; index < changes.count; ++index)
+      jacobian.multiply(earlier_changes.panel(index), changes.panel(index));
+    add_sources(jacobian, columns, bracket(model.left.discharge.knots, tick.midpoint()), changes);
+    sampler.linearise(step + 1, earlier.data(), state.data(), emit);
+    if (model.heartbeat) model.heartbeat();
+  }
+}
+
+}  // namespace thalweg
