@@ -6,7 +6,9 @@ build=${THALWEG_BUILD:-$root/build}
 
 build_packages=(g++ make cmake pkg-config openmpi-bin libopenmpi-dev libpetsc-real-dev
   libhdf5-openmpi-dev libboost-program-options-dev libhwy-dev libmuparser-dev libfmt-dev
-  libopenblas-serial-dev)
+  libopenblas-serial-dev zlib1g-dev)
+
+test_packages=(libgtest-dev python3-pytest python3-h5py)
 
 # Open MPI refuses root, and more ranks than cores, unless it is told otherwise.
 export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1

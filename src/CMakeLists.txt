@@ -10,7 +10,7 @@ add_room(core thalweg_options)
 add_room(flow thalweg_core Boost::headers fmt::fmt hwy::hwy)
 add_room(inverse thalweg_flow PkgConfig::PETSC MPI::MPI_CXX LAPACK::LAPACK ${CMAKE_DL_LIBS})
 add_room(io thalweg_inverse hdf5::hdf5 hdf5::hdf5_hl PkgConfig::MUPARSER)
-add_room(ensemble thalweg_io)
+add_room(ensemble thalweg_io ZLIB::ZLIB Threads::Threads)
 add_room(cli thalweg_ensemble Boost::program_options)
 
 # The kernels are built once per instruction set, and chosen at run time. They are always

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <boost/program_options.hpp>
+#include <regex>
 #include <sstream>
 
 #include "thalweg/io/text.hpp"
@@ -21,10 +22,13 @@ struct Command {
 };
 
 constexpr auto commands = std::to_array<Command>({
-    {"simulate", "DECK", "key output", "compute the flow over a known bed"},
-    {"invert", "DECK", "key output", "run one inversion, or an ensemble if the deck has [sweep]"},
+    {"simulate", "DECK", "key output fresh wall-time", "compute the flow over a known bed"},
+    {"invert", "DECK", "key output fresh wall-time shard",
+     "run one inversion, or an ensemble if the deck has [sweep]; run again, it resumes"},
     {"check", "DECK", "key output gradient",
      "validate a deck; print it resolved, with its members and memory"},
+    {"status", "DIR", "", "say how far a run is, also while it runs"},
+    {"collect", "DIR", "", "write the results of the members that are done so far"},
     {"example", "[NAME]", "", "list the shipped examples, or copy one into this folder"},
     {"keys", "", "", "print the reference of the deck's keys"},
 });
@@ -34,6 +38,9 @@ po::options_description named_options() {
   // clang-format off
   options.add_options()
       ("output,o", po::value<std::string>()->value_name("DIR"), "the results folder (default: results/<deck name>)")
+      ("wall-time", po::value<std::string>()->value_name("[D-]HH:MM:SS"), "save and stop after this long")
+      ("fresh", "discard the run in the results folder, and start over")
+      ("shard", po::value<std::string>()->value_name("I/N"), "run every Nth member, from member I on")
       ("gradient", "with check: add a Taylor test of the gradient")
       ("quiet", "print only warnings and errors")
       ("help,h", "print this help")
@@ -70,6 +77,25 @@ std::vector<std::string> take_words(po::parsed_options& parsed, std::vector<Over
     return option.unregistered || option.position_key >= 0;
   });
   return words;
+}
+
+double parse_wall_time(const std::string& text) {
+  std::smatch parts;
+  if (!std::regex_match(text, parts,
+                        std::regex{R"((?:(\d{1,4})-)?(\d{1,6}):([0-5]?\d):([0-5]?\d))"})) {
+    refuse("--wall-time cannot be " + excerpt(text), "write HH:MM:SS, or D-HH:MM:SS");
+  }
+  const auto part = [&](int index) { return parse_number(parts.str(index)).value_or(0); };
+  return ((part(1) * 24 + part(2)) * 60 + part(3)) * 60 + part(4);
+}
+
+Shard parse_shard(const std::string& text) {
+  std::smatch parts;
+  if (!std::regex_match(text, parts, std::regex{R"((\d{1,7})/(\d{1,7}))"}) ||
+      std::stoi(parts[1]) >= std::stoi(parts[2])) {
+    refuse("--shard cannot be " + excerpt(text), "write I/N, with I from 0 to N - 1");
+  }
+  return {std::stoi(parts[1]), std::stoi(parts[2])};
 }
 
 const Command& find_command(const std::string& name) {
@@ -130,6 +156,13 @@ Arguments parse_arguments(std::vector<std::string> words) {
   if (words.size() > 1) arguments.target = words[1];
   if (options.count("output") > 0) arguments.output = options["output"].as<std::string>();
   arguments.gradient = options.count("gradient") > 0;
+  if (options.count("wall-time") > 0)
+    arguments.wall_time = parse_wall_time(options["wall-time"].as<std::string>());
+  if (options.count("shard") > 0) arguments.shard = parse_shard(options["shard"].as<std::string>());
+  arguments.fresh = options.count("fresh") > 0;
+  if (arguments.fresh && arguments.shard)
+    refuse("--fresh would discard the other shards' work",
+           "remove the results folder before submitting the shards");
   arguments.quiet = options.count("quiet") > 0;
   return arguments;
 }

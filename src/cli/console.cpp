@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include "thalweg/io/text.hpp"
+
 namespace thalweg {
 namespace {
 
@@ -10,6 +12,11 @@ std::string brief(double value) { return std::isnan(value) ? "" : fmt::format("{
 }  // namespace
 
 void print_warning(std::string_view text) { fmt::print(stderr, "warning: {}\n", text); }
+
+void print_warnings_of(const Record& result) {
+  for (std::string_view lines = result.text("warnings"); !lines.empty();)
+    print_warning(take_line(lines));
+}
 
 void print_iteration(const IterationReport& report) {
   fmt::print(

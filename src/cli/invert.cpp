@@ -1,74 +1,107 @@
 #include <fmt/format.h>
 
-#include <chrono>
-
 #include "thalweg/cli/commands.hpp"
 #include "thalweg/cli/console.hpp"
+#include "thalweg/cli/progress_bar.hpp"
+#include "thalweg/cli/publish.hpp"
 #include "thalweg/cli/study.hpp"
+#include "thalweg/ensemble/job.hpp"
 
 namespace thalweg {
 namespace {
 
-Record run_member(Study& study, std::size_t member, const Monitor& monitor) {
-  const auto start = std::chrono::steady_clock::now();
-  Record result;
+/// A member's own trouble marks it failed; trouble with the machine ends the job.
+Record run_member(Study& study, MemberTask& task, bool logs_iterations) {
+  const auto start = Clock::now();
+  const double earlier_seconds = task.progress ? task.progress->number("seconds") : 0;
+  const auto timed = [&](Record record) {
+    record.put("seconds", earlier_seconds + seconds_since(start));
+    return record;
+  };
+  Monitor monitor{.resume = task.progress ? &*task.progress : nullptr};
+  if (logs_iterations) monitor.on_iteration = print_iteration;
+  monitor.on_progress = [&](const std::function<Record()>& progress) {
+    task.current_progress = [&timed, progress] { return timed(progress()); };
+  };
+  monitor.on_notice = [&](const std::string& text) {
+    print_warning(fmt::format("member {}: {}", task.member, text));
+  };
   try {
-    result = invert(study.problem(member, Task::invert), monitor);
-  } catch (const std::exception& error) {
-    result.put("status", "failed");
-    result.put("message", error.what());
+    Problem problem = study.problem(task.member, Task::invert);
+    problem.model.heartbeat = task.heartbeat;
+    Record result = timed(invert(problem, monitor));
+    if (result.texts.contains("progress"))
+      result.put("progress", encode(timed(decode(result.text("progress")))));
+    return result;
+  } catch (const std::system_error&) {
+    throw;
+  } catch (const std::runtime_error& error) {
+    return timed({.texts = {{"status", "failed"}, {"message", error.what()}}});
+  } catch (const std::bad_alloc&) {
+    throw std::runtime_error(fmt::format(
+        "member {} ran out of memory; see thalweg check, and inversion.memory", task.member));
   }
-  result.put("seconds",
-             std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count());
-  return result;
+}
+
+ExitStatus conclude(const Checkpoint& checkpoint, const Arguments& arguments) {
+  const ResultSet results = checkpoint.results();
+  std::size_t pending = 0;
+  std::size_t failed = 0;
+  for (std::size_t member = 0; member < results.count; ++member) {
+    if (!checkpoint.is_done(member)) {
+      ++pending;
+    } else if (checkpoint.label(member)->kind == EntryKind::failed && ++failed <= 5) {
+      fmt::print(stderr, "thalweg: error: member {} failed: {}\n", member,
+                 results.member(member).text("message"));
+    }
+  }
+  if (failed > 5) fmt::print(stderr, "thalweg: error: {} members failed in all\n", failed);
+  if (pending > 0 && !arguments.shard)
+    throw std::runtime_error(
+        "some members were run but not saved; the results folder must be shared by all nodes");
+  if (pending == 0) publish(arguments.output_folder(), results);
+  if (pending == 0 && results.factors.empty()) print_warnings_of(results.member(0));
+  if (arguments.quiet) return failed > 0 ? exit_failed : exit_finished;
+
+  if (pending > 0) {
+    fmt::print("This shard is done. The last to finish writes the results; members left: {}\n",
+               pending);
+  } else {
+    if (!results.factors.empty()) print_table(results);
+    if (results.factors.empty() && failed == 0) print_outcome(results.member(0));
+    fmt::print("Results are in {}\n", arguments.output_folder().string());
+  }
+  return failed > 0 ? exit_failed : exit_finished;
 }
 
 }  // namespace
 
 ExitStatus run_invert(const Arguments& arguments, const World& world) {
-  const fs::path folder = arguments.output_folder();
-  world.on_root([&] {
-    Study{arguments}.validate(Task::invert);
-    make_output_folder(folder);
-    return "";
-  });
-  Study study{arguments};
+  Study study = Study::shared(arguments, world, Task::invert);
   const bool single = study.deck.sweep().empty();
-  Monitor monitor;
-  if (single && !arguments.quiet) monitor.on_iteration = print_iteration;
-  Record mine;
-  for (std::size_t member = world.rank(); member < study.sweep.size(); member += world.size()) {
-    mine.put(std::to_string(member), encode(run_member(study, member, monitor)));
-  }
-  std::vector<Record> by_rank;
-  for (const std::string& bytes : world.gather(encode(mine))) by_rank.push_back(decode(bytes));
-
-  return static_cast<ExitStatus>(std::stoi(world.on_root([&] {
-    const ResultSet results{
-        .deck = study.deck.resolved_text(),
-        .count = study.sweep.size(),
-        .member =
-            [&](std::size_t i) {
-              return decode(by_rank[i % by_rank.size()].text(std::to_string(i)));
-            },
-        .factors = study.sweep.columns()};
-    write_results_h5(folder / "results.h5", results);
-    write_summary_csv(folder / "summary.csv", results);
-    ExitStatus status = exit_finished;
-    for (std::size_t i = 0; i < results.count; ++i) {
-      const Record member = results.member(i);
-      if (member.text("status") != "failed") continue;
-      fmt::print(stderr, "thalweg: error: member {} failed: {}\n", i, member.text("message"));
-      status = exit_failed;
-    }
-    if (single && status == exit_finished) write_bed_csv(folder / "bed.csv", results.member(0));
-    if (!arguments.quiet) {
-      if (!single) print_table(results);
-      if (single && status == exit_finished) print_outcome(results.member(0));
-      fmt::print("Results are in {}\n", folder.string());
-    }
-    return std::to_string(status);
-  })));
+  ProgressBar bar;
+  Job job{world,
+          {.folder = arguments.output_folder(),
+           .shard = arguments.shard,
+           .fresh = arguments.fresh,
+           .interval = study.deck.get("checkpoint.interval").number(),
+           .warn = print_warning,
+           .show_progress =
+               [&](std::size_t done, std::size_t total) {
+                 if (!single && !arguments.quiet) bar.show(done, total);
+               }},
+          [&](const Manifest* earlier) {
+            return Manifest::describe(study.deck, study.sweep, study.sources, arguments.petsc,
+                                      earlier);
+          }};
+  job.run([&](MemberTask& task) { return run_member(study, task, single && !arguments.quiet); });
+  bar.clear();
+  return status_on_root(world, [&] {
+    if (job.members_left() > 0) throw Stopped{};
+    ExitStatus status{};
+    job.inspect([&](const Checkpoint& checkpoint) { status = conclude(checkpoint, arguments); });
+    return status;
+  });
 }
 
 }  // namespace thalweg

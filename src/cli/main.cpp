@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include "thalweg/cli/commands.hpp"
+#include "thalweg/ensemble/stop.hpp"
 
 namespace thalweg {
 namespace {
@@ -9,6 +10,8 @@ ExitStatus run_alone(const Arguments& arguments) {
   const std::string& command = arguments.command;
   if (command == "simulate") return run_simulate(arguments);
   if (command == "check") return run_check(arguments);
+  if (command == "status") return run_status(arguments);
+  if (command == "collect") return run_collect(arguments);
   if (command == "example") return run_example(arguments);
   if (command == "keys") fmt::print("{}", key_reference());
   if (command == "help") fmt::print("{}\n", usage());
@@ -25,11 +28,11 @@ ExitStatus run(const std::vector<std::string>& words, std::optional<World>& worl
     if (World::is_launched() && !world.emplace(arguments.petsc).is_root()) return exit_bad_input;
     throw;
   }
+  if (arguments.command == "invert" || arguments.command == "simulate")
+    listen_for_stop(arguments.wall_time);
   if (arguments.command == "invert") return run_invert(arguments, world.emplace(arguments.petsc));
   if (arguments.command != "check" && !World::is_launched()) return run_alone(arguments);
-  const std::string status =
-      world.emplace(arguments.petsc).on_root([&] { return std::to_string(run_alone(arguments)); });
-  return static_cast<ExitStatus>(std::stoi(status));
+  return status_on_root(world.emplace(arguments.petsc), [&] { return run_alone(arguments); });
 }
 
 }  // namespace
@@ -42,8 +45,12 @@ int main(int count, char** words) {
   std::optional<World> world;
   try {
     return run({words + 1, words + count}, world);
-  } catch (const RootFailed& failure) {
-    return failure.bad_input ? exit_bad_input : exit_failed;
+  } catch (const RootEnded& end) {
+    if (end.cause == RootEnded::stop) return exit_stopped;
+    return end.cause == RootEnded::bad_input ? exit_bad_input : exit_failed;
+  } catch (const Stopped&) {
+    std::fputs("thalweg: stopped early; run the same command again to finish\n", stderr);
+    return exit_stopped;
   } catch (const InputError& error) {
     std::fprintf(stderr, "%s\n", error.what());
     return exit_bad_input;

@@ -3,6 +3,8 @@
 #include "thalweg/cli/commands.hpp"
 #include "thalweg/cli/console.hpp"
 #include "thalweg/cli/study.hpp"
+#include "thalweg/ensemble/checkpoint.hpp"
+#include "thalweg/ensemble/stop.hpp"
 #include "thalweg/inverse/simulation.hpp"
 
 namespace thalweg {
@@ -10,10 +12,18 @@ namespace thalweg {
 ExitStatus run_simulate(const Arguments& arguments) {
   Study study{arguments};
   if (study.sweep.size() > 1) print_warning("simulate runs the first member of [sweep] alone");
-  const Problem problem = study.problem(0, Task::simulate);
+  Problem problem = study.problem(0, Task::simulate);
+  problem.model.heartbeat = throw_if_stop_requested;
   for (const std::string& warning : study.sources.warnings) print_warning(warning);
   const fs::path folder = arguments.output_folder();
-  make_output_folder(folder);
+  const CheckpointPaths paths{folder};
+  make_output_folder(paths.folder);
+  const FolderLock lock{paths.lock()};
+  lock.claim(std::nullopt);
+  if (arguments.fresh) remove_own_files(folder);
+  if (read_manifest(paths))
+    throw InputError({folder.string()}, "this folder holds an inversion",
+                     "choose another with -o, or discard it with --fresh");
 
   const Record result = simulate(problem);
   write_flow_csv(folder / "flow.csv", result);

@@ -1,29 +1,34 @@
 #include "thalweg/cli/study.hpp"
 
-#include <unistd.h>
-
 #include "thalweg/cli/console.hpp"
+#include "thalweg/ensemble/stop.hpp"
 
 namespace thalweg {
 
+Study::Study(const Arguments& arguments, const std::string& deck_text)
+    : deck{Deck::parse(deck_text, arguments.target, arguments.overrides)}, sweep{deck} {}
+
 Study::Study(const Arguments& arguments)
-    : deck{Deck::read(arguments.target, arguments.overrides)}, sweep{deck} {}
+    : Study{arguments, read_input_file(arguments.target, {"thalweg"})} {}
+
+Study Study::shared(const Arguments& arguments, const World& world, Task task) {
+  std::optional<Study> study;
+  const std::string deck_text = world.on_root([&] {
+    std::string text = read_input_file(arguments.target, {"thalweg"});
+    study.emplace(arguments, text).validate(task);
+    return text;
+  });
+  if (world.is_root()) return std::move(*study);
+  return {arguments, deck_text};
+}
 
 void Study::validate(Task task, const std::function<void(const Problem&)>& visit) {
   for (const std::size_t member : sweep.representatives()) {
+    throw_if_stop_requested();
     const Problem own = problem(member, task);
     if (visit) visit(own);
   }
   for (const std::string& warning : sources.warnings) print_warning(warning);
-}
-
-void make_output_folder(const fs::path& folder) {
-  std::error_code error;
-  fs::create_directories(folder, error);
-  if (!error && access(folder.c_str(), W_OK) != 0) error.assign(errno, std::generic_category());
-  if (error)
-    throw InputError({folder.string()}, "cannot write results here: " + error.message(),
-                     "choose another folder with -o");
 }
 
 }  // namespace thalweg

@@ -6,6 +6,7 @@
 #include <cstdlib>
 #include <thread>
 
+#include "thalweg/ensemble/stop.hpp"
 #include "thalweg/inverse/dense.hpp"
 #include "thalweg/inverse/petsc.hpp"
 #include "thalweg/io/error.hpp"
@@ -56,8 +57,6 @@ World::~World() {
 }
 
 std::string World::on_root(const std::function<std::string()>& work) const {
-  constexpr long bad_input = -2;
-  constexpr long failed = -1;
   std::string bytes;
   long length = 0;
   std::exception_ptr failure;
@@ -65,10 +64,13 @@ std::string World::on_root(const std::function<std::string()>& work) const {
     if (is_root()) bytes = work();
     length = std::ssize(bytes);
   } catch (const InputError&) {
-    length = bad_input;
+    length = RootEnded::bad_input;
+    failure = std::current_exception();
+  } catch (const Stopped&) {
+    length = RootEnded::stop;
     failure = std::current_exception();
   } catch (...) {
-    length = failed;
+    length = RootEnded::failure;
     failure = std::current_exception();
   }
   if (size_ > 1) {
@@ -77,7 +79,7 @@ std::string World::on_root(const std::function<std::string()>& work) const {
     wait_idly(request);
   }
   if (failure) std::rethrow_exception(failure);
-  if (length < 0) throw RootFailed{length == bad_input};
+  if (length < 0) throw RootEnded{static_cast<RootEnded::Cause>(length)};
   bytes.resize(length);
   constexpr long piece = 1L << 30;  // MPI counts in 32 bits.
   for (long sent = 0; size_ > 1 && sent < length; sent += piece) {
@@ -85,23 +87,6 @@ std::string World::on_root(const std::function<std::string()>& work) const {
               MPI_COMM_WORLD);
   }
   return bytes;
-}
-
-std::vector<std::string> World::gather(const std::string& bytes) const {
-  if (!is_root()) {
-    MPI_Send(bytes.data(), static_cast<int>(bytes.size()), MPI_CHAR, 0, 0, MPI_COMM_WORLD);
-    return {};
-  }
-  std::vector<std::string> all{bytes};
-  for (int from = 1; from < size_; ++from) {
-    MPI_Status status;
-    MPI_Probe(from, 0, MPI_COMM_WORLD, &status);
-    int count = 0;
-    MPI_Get_count(&status, MPI_CHAR, &count);
-    MPI_Recv(all.emplace_back(count, '\0').data(), count, MPI_CHAR, from, 0, MPI_COMM_WORLD,
-             MPI_STATUS_IGNORE);
-  }
-  return all;
 }
 
 }  // namespace thalweg

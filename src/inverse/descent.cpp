@@ -73,9 +73,15 @@ Sensitivity PaperObjective::gradient(View residuals, const StateVisitor& visit) 
 
 Stop minimise_descent(Session& session) {
   PaperObjective objective{session};
+  Model& model = session.model;
+  const auto state = [&] {
+    return Record{.arrays = {{"bed", model.bed}, {"manning", model.manning}}};
+  };
+  session.resumed().get("bed", model.bed);
+  session.resumed().get("manning", model.manning);
+  Vector residuals = session.residuals(FlowMap::Keep::states);
+  session.begin(residuals, state());
   while (true) {
-    Vector residuals = session.residuals(FlowMap::Keep::states);
-    session.log_iterate(residuals);
     if (const auto stop = session.limit_reached()) return *stop;
     if (session.shorten_step_if_needed()) residuals = session.residuals(FlowMap::Keep::states);
     const Sensitivity direction = descent_direction(session, objective.gradient(residuals));
@@ -86,6 +92,8 @@ Stop minimise_descent(Session& session) {
     if (!search_line(session, objective, direction, objective.value(residuals))) {
       return {Status::stalled, "no step along the gradient lowers the misfit"};
     }
+    residuals = session.residuals(FlowMap::Keep::states);
+    session.log_iterate(residuals, state());
   }
 }
 

@@ -19,15 +19,14 @@ class GaussNewton {
         objective_{objective},
         parameters_{session.parameters},
         keep_{objective.keep_to_linearise()},
-        point_{objective.evaluate(parameters_.bounds().clamp(parameters_.read(session.model)),
-                                  keep_)} {}
+        point_{objective.evaluate_start(keep_)} {
+    session.resumed().get("damping", damping_);
+  }
 
   Stop run() {
+    session_.begin(point_.residuals, state());
     std::optional<Stop> stop;
-    while (!stop) {
-      session_.log_iterate(point_.residuals);
-      stop = iterate();
-    }
+    while (!(stop = iterate())) session_.log_iterate(point_.residuals, state());
     parameters_.write(point_.x, session_.model);
     return *stop;
   }
@@ -37,6 +36,12 @@ class GaussNewton {
     Vector change;
     double promise;  // the fall of the undamped model
   };
+
+  Record state() const {
+    Record record = objective_.state(point_);
+    record.put("damping", damping_);
+    return record;
+  }
 
   std::optional<Stop> iterate() {
     if (objective_.is_exact(point_))

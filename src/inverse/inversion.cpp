@@ -12,14 +12,9 @@ void record_progress(const Session& session, const Stop& stop, Record& result) {
   constexpr std::array status_names{"converged", "max_iterations", "stalled"};
   result.put("status", status_names[static_cast<int>(stop.status)]);
   result.put("message", stop.reason);
-  result.put("iterations", session.iterations());
-  result.put("forward_solves", session.work.forward_solves);
-  result.put("adjoint_solves", session.work.adjoint_solves);
-  result.put("tangent_solves", session.work.tangent_solves);
-  result.put("misfit_history", session.log.misfit);
-  result.put("manning_history", session.log.manning);
-  result.put("bed_error_history", session.log.bed_error);
-  result.put("bed_history", session.log.beds);
+  session.record_history(result);
+  if (stop.status == Status::max_iterations && session.limit_reached())
+    result.put("progress", encode(session.progress()));
 }
 
 void record_estimate(const Session& session, Record& result) {

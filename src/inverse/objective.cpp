@@ -32,6 +32,14 @@ Point Objective::evaluate(Vector x, FlowMap::Keep keep) {
   return point;
 }
 
+Point Objective::evaluate_start(FlowMap::Keep keep) {
+  Vector x = parameters_.bounds().clamp(parameters_.read(session_.model));
+  session_.resumed().get("x", x);
+  return evaluate(std::move(x), keep);
+}
+
+Record Objective::state(const Point& point) const { return {.arrays = {{"x", point.x}}}; }
+
 Vector Objective::transposed(const Point& point, View seeds, const StateVisitor& visit) {
   Vector result = times(parameters_.chain(point.x),
                         parameters_.columns().reduce(session_.pull_back(seeds, visit)));

@@ -7,6 +7,22 @@
 namespace thalweg {
 namespace {
 
+template <class Log, class Visit>
+void for_each_log(Log& log, Visit visit) {
+  visit("misfit_history", log.misfit);
+  visit("manning_history", log.manning);
+  visit("bed_error_history", log.bed_error);
+  visit("bed_history", log.beds);
+  visit("answers", log.answers);
+}
+
+template <class Counts, class Visit>
+void for_each_count(Counts& work, Visit visit) {
+  visit("forward_solves", work.forward_solves);
+  visit("adjoint_solves", work.adjoint_solves);
+  visit("tangent_solves", work.tangent_solves);
+}
+
 bool starts_with_supercritical_inflow(const Model& model) {
   const StateLayout layout{model.grid.cells};
   const AlignedVector state = Start{model}.state();
@@ -34,6 +50,7 @@ Session::Session(const Problem& problem, const Monitor& monitor)
   }
   if (problem.twin)
     observations_ = std::make_shared<Observations>(observe_twin(*problem.twin, model, cfl));
+  resumed().get("steps", model.time.steps);
   map_.emplace(model, *observations_, problem.memory, work);
   if (problem.gradient == Gradient::continuous) {
     const bool copies =
@@ -66,12 +83,56 @@ Vector Session::residuals(FlowMap::Keep keep) {
   return plus(map_->predict(keep), -1, observations_->value);
 }
 
-void Session::log_iterate(View residuals) {
+const Record& Session::resumed() const {
+  static const Record nothing;
+  return monitor_.resume != nullptr ? *monitor_.resume : nothing;
+}
+
+void Session::begin(View residuals, const Record& state) {
+  if (monitor_.resume == nullptr) return log_iterate(residuals, state);
+  for_each_log(log, [&](const char* name, Vector& values) { resumed().get(name, values); });
+  for_each_count(work, [&](const char* name, long& count) { resumed().get(name, count); });
+  if (rms(residuals) != log.misfit.back())
+    notify(
+        "this processor rounds differently from the one that saved it; it continues from its saved "
+        "iterate");
+  mark(resumed());
+}
+
+void Session::mark(Record state) {
+  mark_ = std::move(state);
+  mark_.put("iterations", iterations());
+  mark_.put("steps", model.time.steps);
+  mark_.put("answer_count", log.answers.size());
+  for_each_count(work, [&](const char* name, long count) { mark_.put(name, count); });
+  if (monitor_.on_progress) monitor_.on_progress([this] { return progress(); });
+}
+
+Record Session::progress() const {
+  Record all = mark_;
+  for_each_log(log, [&](const char* name, const Vector& values) { all.put(name, values); });
+  all.arrays["answers"].resize(static_cast<std::size_t>(mark_.number("answer_count")));
+  return all;
+}
+
+void Session::record_history(Record& result) const {
+  for_each_log(log, [&](const char* name, const Vector& values) { result.put(name, values); });
+  for_each_count(work, [&](const char* name, long count) { result.put(name, count); });
+  result.arrays.erase("answers");
+  result.put("iterations", iterations());
+}
+
+void Session::notify(const std::string& text) const {
+  if (monitor_.on_notice) monitor_.on_notice(text);
+}
+
+void Session::log_iterate(View residuals, Record state) {
   log.misfit.push_back(rms(residuals));
   log.manning.push_back(mean(model.manning));
   if (problem.twin) log.bed_error.push_back(max_abs(plus(model.bed, -1, problem.twin->bed)));
   if (problem.output.details && problem.unknowns.bed)
     log.beds.insert(log.beds.end(), model.bed.begin(), model.bed.end());
+  mark(std::move(state));
   if (!monitor_.on_iteration) return;
   monitor_.on_iteration({iterations(), log.misfit.back(), log.manning.back(),
                          problem.twin ? log.bed_error.back() : NAN});

@@ -3,6 +3,7 @@
 #include <petsctao.h>
 
 #include "thalweg/inverse/petsc_operator.hpp"
+#include "thalweg/inverse/replay.hpp"
 
 namespace thalweg {
 namespace {
@@ -36,21 +37,34 @@ class DefaultOptions {
 /// when those no longer suit, and the next starts from its best point.
 class TaoRound : Callback {
  public:
-  TaoRound(Session& session, Objective& objective, const Point& origin)
+  /// `best` must have kept its states. It is the origin, unless `saved` is of a round in progress.
+  TaoRound(Session& session, Objective& objective, const Point& best, const Record& saved)
       : session_{session},
         objective_{objective},
         parameters_{session.parameters},
-        origin_{origin.x},
-        first_value_{origin.value},
-        best_{origin},
-        scales_{balanced_scales(origin)} {}
+        origin_{best.x},
+        first_value_{best.value},
+        best_{best},
+        scales_{saved.array("scales")},
+        values_{saved.array("values")},
+        replay_{session.log.answers, saved.numbers.contains("first_answer")
+                                         ? static_cast<std::size_t>(saved.number("first_answer"))
+                                         : session.log.answers.size()} {
+    saved.get("origin", origin_);
+    saved.get("first_value", first_value_);
+    if (saved.number("states_are_best") > 0) last_ = best;
+    if (scales_.empty()) scales_ = balanced_scales(best);
+  }
 
   /// Nothing if another round should follow.
   std::optional<Stop> run() {
     const int size = parameters_.size();
     Vector y(size);
     Box box{to_variables(parameters_.bounds().lower), to_variables(parameters_.bounds().upper)};
-    PetscOperator hessian{size, [this](View direction) { return hessian_product(direction); }};
+    PetscOperator hessian{size, [this](View direction) {
+                            return replay_.answer(direction, direction.size(),
+                                                  [&] { return hessian_product(direction); });
+                          }};
     Owned<Tao, TaoDestroy> owned;
     petsc_check(TaoCreate(PETSC_COMM_SELF, owned.out()));
     Tao tao = owned.get();
@@ -61,7 +75,14 @@ class TaoRound : Callback {
     petsc_check(TaoSetObjectiveAndGradient(tao, nullptr, on_evaluation, this));
     petsc_check(TaoSetHessian(tao, hessian.matrix(), hessian.matrix(), on_hessian, this));
     configure(tao);
-    guarded({this, &hessian}, [&] { petsc_check(TaoSolve(tao)); });
+    try {
+      guarded({this, &hessian}, [&] { petsc_check(TaoSolve(tao)); });
+    } catch (const Replay::Diverged&) {
+      session_.notify(
+          "another processor or BLAS keeps TAO from being replayed exactly; it continues from its "
+          "saved iterate");
+      return std::nullopt;
+    }
     return is_over_ ? stop_ : judge_early_end(tao);
   }
 
@@ -116,8 +137,13 @@ class TaoRound : Callback {
     return parameters_.bounds().clamp(plus(origin_, 1, times(scales_, y)));
   }
 
-  /// The value relative to the first, and its gradient.
-  std::pair<double, Vector> evaluate(View y) {
+  static Vector followed_by(Vector gradient, double value) {
+    gradient.push_back(value);
+    return gradient;
+  }
+
+  /// The gradient, and then the value, both relative to the first value.
+  Vector evaluate(View y) {
     const Vector x = to_unknowns(y);
     try {
       if (parameters_.dries(best_.x, x)) throw SolveError("the bed rises out of the water");
@@ -125,14 +151,14 @@ class TaoRound : Callback {
       last_ = objective_.evaluate(x, FlowMap::Keep::states);
       Vector slope = scaled(times(scales_, objective_.gradient(*last_)), 1 / first_value_);
       if (last_->value < best_.value) best_ = *last_;
-      return {last_->value / first_value_, std::move(slope)};
+      return followed_by(std::move(slope), last_->value / first_value_);
     } catch (const SolveError& error) {
       // Line searches give up on infinities, and take a zero gradient for convergence. So this is
       // a finite hill that slopes back to the best point.
       constexpr double penalty = 10;
       obstacle_ = error.what();
       const Vector away = plus(y, -1, to_variables(best_.x));
-      return {penalty, scaled(away, 2 * penalty / dot(away, away))};
+      return followed_by(scaled(away, 2 * penalty / dot(away, away)), penalty);
     }
   }
 
@@ -144,20 +170,27 @@ class TaoRound : Callback {
   }
 
   void finish_iteration() {
-    parameters_.write(best_.x, session_.model);
-    session_.log_iterate(best_.residuals);
     values_.push_back(best_.value);
+    if (objective_.is_exact(best_)) stop_ = {Status::converged, "the data is fitted to rounding"};
+    if (has_levelled_off(patience)) stop_ = {Status::converged, "the misfit has stopped falling"};
+    // Friction grows as n^2, so its curvature soon outgrows the scale.
     const Part manning = parameters_.columns().manning;
-    is_over_ = true;
-    if (objective_.is_exact(best_)) {
-      stop_ = {Status::converged, "the data is fitted to rounding"};
-    } else if (has_levelled_off(patience)) {
-      stop_ = {Status::converged, "the misfit has stopped falling"};
-    } else if (!(stop_ = session_.limit_reached())) {
-      // Friction grows as n^2, so its curvature soon outgrows the scale.
-      is_over_ = max_abs(plus(manning.of(best_.x), -1, manning.of(origin_))) > 0.7 ||
-                 session_.step_is_tight();
+    is_over_ = stop_ || max_abs(plus(manning.of(best_.x), -1, manning.of(origin_))) > 0.7 ||
+               session_.step_is_tight();
+
+    Record state = objective_.state(best_);
+    if (stop_) state.put("converged", stop_->reason);
+    if (is_over_) {
+      session_.log.answers.clear();
+    } else {
+      state.arrays.insert({{"origin", origin_}, {"scales", scales_}, {"values", values_}});
+      state.put("first_value", first_value_);
+      state.put("first_answer", replay_.first());
+      state.put("states_are_best", last_ && last_->x == best_.x);
     }
+    parameters_.write(best_.x, session_.model);
+    session_.log_iterate(best_.residuals, std::move(state));
+    if (!stop_ && (stop_ = session_.limit_reached())) is_over_ = true;
   }
 
   bool has_levelled_off(std::size_t iterations) const {
@@ -183,9 +216,11 @@ class TaoRound : Callback {
                                       void* context) {
     auto& self = *static_cast<TaoRound*>(context);
     return self.run_callback([&] {
-      const auto answer = self.evaluate(read_vector(y));
-      *value = answer.first;
-      write_vector(answer.second, gradient);
+      const Vector at = read_vector(y);
+      const Vector answer =
+          self.replay_.answer(at, at.size() + 1, [&] { return self.evaluate(at); });
+      *value = answer.back();
+      write_vector(View{answer}.first(at.size()), gradient);
     });
   }
 
@@ -216,9 +251,10 @@ class TaoRound : Callback {
   double first_value_;
   Point best_;
   Vector scales_;
+  Vector values_;  // the best after each iteration
+  Replay replay_;
   std::optional<Point> last_;  // whose states are stored
   Vector hessian_at_;
-  Vector values_;         // the best after each iteration
   std::string obstacle_;  // why a trial failed in this iteration
   DefaultOptions defaults_;
   bool is_over_ = false;
@@ -228,19 +264,25 @@ class TaoRound : Callback {
 }  // namespace
 
 Stop minimise_tao(Session& session, Objective& objective) {
-  const Parameters& parameters = session.parameters;
-  Point point = objective.evaluate(parameters.bounds().clamp(parameters.read(session.model)),
-                                   FlowMap::Keep::states);
-  session.log_iterate(point.residuals);
+  Point point = objective.evaluate_start(FlowMap::Keep::states);
+  session.begin(point.residuals, objective.state(point));
+  Record saved = session.resumed();
+  if (saved.texts.contains("converged")) return {Status::converged, saved.text("converged")};
   if (objective.is_exact(point)) return {Status::converged, "the data is fitted to rounding"};
   if (const auto stop = session.limit_reached()) return *stop;
-  while (true) {
-    TaoRound round{session, objective, point};
+  // A run that was saved between two rounds has still to prepare the next.
+  for (bool is_ready = session.iterations() == 0 || saved.arrays.contains("origin");;
+       is_ready = false) {
+    if (!is_ready) {
+      point = objective.evaluate(point.x, FlowMap::Keep::states);
+      if (session.shorten_step_if_needed())
+        point = objective.evaluate(point.x, FlowMap::Keep::states);
+    }
+    TaoRound round{session, objective, point, std::exchange(saved, {})};
     const std::optional<Stop> stop = round.run();
-    parameters.write(round.best().x, session.model);
+    point = round.best();
+    session.parameters.write(point.x, session.model);
     if (stop) return *stop;
-    session.shorten_step_if_needed();
-    point = objective.evaluate(round.best().x, FlowMap::Keep::states);
   }
 }
 

@@ -41,6 +41,15 @@ std::string read_input_file(const fs::path& path, const Location& named_at) {
   return bytes;
 }
 
+void make_output_folder(const fs::path& folder) {
+  std::error_code error;
+  fs::create_directories(folder, error);
+  if (!error && access(folder.c_str(), W_OK) != 0) error.assign(errno, std::generic_category());
+  if (error)
+    throw InputError({folder.string()}, "cannot write results here: " + error.message(),
+                     "choose another folder with -o");
+}
+
 OutputFile::OutputFile(fs::path path, Start start)
     : path_{std::move(path)},
       descriptor_{
@@ -85,14 +94,18 @@ void Replacement::commit() {
   sync_folder(target_.parent_path());
 }
 
-void replace_file(const fs::path& path, std::string_view bytes) {
+void replace_file_with(const fs::path& path, const std::function<void(OutputFile&)>& write) {
   Replacement replacement{path};
   {
     OutputFile file{replacement.draft(), OutputFile::Start::empty};
-    file.write(bytes);
-    file.sync();
+    write(file);
+    file.flush();
   }
   replacement.commit();
+}
+
+void replace_file(const fs::path& path, std::string_view bytes) {
+  replace_file_with(path, [&](OutputFile& file) { file.write(bytes); });
 }
 
 }  // namespace thalweg

@@ -82,6 +82,8 @@ constexpr auto keys = std::to_array<Key>({
   {"output.details", choice, on_off, "", "Whether to store an inversion's flow, fit and iterates; on by default, but off in a sweep"},
   {"output.histories", choice, on_off, "off", "Whether to store the state and the adjoint of every step"},
 
+  {"checkpoint.interval", number, "s", "60", "How often the progress inside running members is saved", not_negative},
+
   {"define.NAME", text, "", "", "A formula that other formulas can use by this name"},
 });
 // clang-format on

@@ -13,15 +13,13 @@ bool within(double value, double first, double last) {
   return value >= first - rounding && value <= last + rounding;
 }
 
-/// Adds one kind from one table, and returns how many of its values lie outside the model.
-long add_kind(Observations& data, const Table& table, const KindInfo& kind, double stated_error,
-              const Model& model) {
+void visit_kind(const Table& table, const KindInfo& kind,
+                const std::function<void(const Table&, const ObservedValue&)>& visit) {
   const Column* values = table.find(kind.name);
-  if (values == nullptr) return 0;
+  if (values == nullptr) return;
   const Vector& x = table.require("x").values;
   const Vector& t = table.require("t").values;
   const Column* errors = table.find(std::string{kind.name} + "_error");
-  long outside = 0;
   for (std::size_t row = 0; row < table.rows(); ++row) {
     if (std::isnan(values->values[row])) continue;
     if (std::isnan(x[row]) || std::isnan(t[row])) {
@@ -34,15 +32,8 @@ long add_kind(Observations& data, const Table& table, const KindInfo& kind, doub
                        fmt::format("{}_error must be positive, got {}", kind.name, error),
                        "give a standard deviation, or leave the cell empty");
     }
-    if (within(x[row], model.grid.x_min, model.grid.x_max) &&
-        within(t[row], model.time.start, model.time.end)) {
-      data.add(kind.kind, x[row], t[row], values->values[row],
-               std::isnan(error) ? stated_error : error);
-    } else {
-      ++outside;
-    }
+    visit(table, {kind.kind, x[row], t[row], values->values[row], std::isnan(error) ? 0 : error});
   }
-  return outside;
 }
 
 /// In one order, whatever the order of the files and their rows.
@@ -60,22 +51,19 @@ Observations assemble(const Deck& deck, Sources& sources, const Model& model) {
   const std::vector<Kind> used = read_used_kinds(deck);
   const std::array<double, 4> errors = read_stated_errors(deck);
   Observations data;
-  for (const std::string& file : files.items()) {
-    const Table& table = sources.table(deck, files, unquote(file));
-    if (std::ranges::none_of(
-            kinds, [&](const KindInfo& kind) { return table.find(kind.name) != nullptr; })) {
-      throw InputError({table.file}, "there is no column of observations",
-                       "name one u, w, h or Q (or velocity, level, depth or discharge)");
+  std::map<std::string_view, long> outside;
+  for_each_observed_value(deck, files, sources, [&](const Table& table, const ObservedValue& at) {
+    if (!used.empty() && std::ranges::count(used, at.kind) == 0) return;
+    if (within(at.x, model.grid.x_min, model.grid.x_max) &&
+        within(at.t, model.time.start, model.time.end)) {
+      data.add(at.kind, at.x, at.t, at.value, at.error > 0 ? at.error : errors[index_of(at.kind)]);
+    } else {
+      ++outside[table.file];
     }
-    long outside = 0;
-    for (const KindInfo& kind : kinds) {
-      if (!used.empty() && std::ranges::count(used, kind.kind) == 0) continue;
-      outside += add_kind(data, table, kind, errors[index_of(kind.kind)], model);
-    }
-    if (outside > 0) {
-      sources.warnings.insert(fmt::format(
-          "{}: left out {} values outside the channel or the time window", table.file, outside));
-    }
+  });
+  for (const auto& [file, count] : outside) {
+    sources.warnings.insert(
+        fmt::format("{}: left out {} values outside the channel or the time window", file, count));
   }
   for (const Kind kind : used) {
     if (std::ranges::count(data.kind, kind) > 0) continue;
@@ -91,6 +79,19 @@ Observations assemble(const Deck& deck, Sources& sources, const Model& model) {
 }
 
 }  // namespace
+
+void for_each_observed_value(const Deck& deck, const Setting& files, Sources& sources,
+                             const std::function<void(const Table&, const ObservedValue&)>& visit) {
+  for (const std::string& file : files.items()) {
+    const Table& table = sources.table(deck, files, unquote(file));
+    if (std::ranges::none_of(
+            kinds, [&](const KindInfo& kind) { return table.find(kind.name) != nullptr; })) {
+      throw InputError({table.file}, "there is no column of observations",
+                       "name one u, w, h or Q (or velocity, level, depth or discharge)");
+    }
+    for (const KindInfo& kind : kinds) visit_kind(table, kind, visit);
+  }
+}
 
 std::vector<Kind> read_used_kinds(const Deck& deck) {
   std::vector<Kind> used;

@@ -96,9 +96,7 @@ void read_inversion(const Deck& deck, Problem& problem) {
         .refuse("cannot be continuous for Gauss-Newton, which needs exact derivatives",
                 "set inversion.optimizer to descent or tao");
   }
-  problem.max_iterations =
-      static_cast<int>(deck.number_if_set("inversion.max_iterations")
-                           .value_or(problem.optimizer == Optimizer::tao ? 1000 : 100));
+  problem.max_iterations = static_cast<int>(iteration_limit_of(deck));
   problem.tolerance = deck.number_if_set("inversion.tolerance");
   if (const int use = deck.get("inversion.jacobian").choice(); use > 0)
     problem.forms_jacobian = use == 1;
@@ -116,6 +114,12 @@ void read_inversion(const Deck& deck, Problem& problem) {
 Task task_of(const Deck& deck) {
   return deck.has_section("twin") || deck.has_section("observations") ? Task::invert
                                                                       : Task::simulate;
+}
+
+double iteration_limit_of(const Deck& deck) {
+  const bool is_tao =
+      static_cast<Optimizer>(deck.get("inversion.optimizer").choice()) == Optimizer::tao;
+  return deck.number_if_set("inversion.max_iterations").value_or(is_tao ? 1000 : 100);
 }
 
 Problem read_problem(const Deck& deck, Sources& sources, Task task) {

@@ -14,14 +14,10 @@ std::string csv_number(double value) { return std::isfinite(value) ? format_numb
 /// Writes the header, and then row(i) for each i below `rows`.
 template <class Row>
 void write_csv(const fs::path& path, const std::string& header, std::size_t rows, Row row) {
-  Replacement replacement{path};
-  {
-    OutputFile file{replacement.draft(), OutputFile::Start::empty};
+  replace_file_with(path, [&](OutputFile& file) {
     file.write(header + "\n");
     for (std::size_t i = 0; i < rows; ++i) file.write(fmt::format("{}\n", fmt::join(row(i), ",")));
-    file.sync();
-  }
-  replacement.commit();
+  });
 }
 
 }  // namespace

@@ -5,7 +5,8 @@
 namespace thalweg {
 namespace {
 
-using enum Variable::Type;
+constexpr Variable::Type tally = Variable::Type::count;
+constexpr Variable::Type words = Variable::Type::text;
 constexpr std::string_view manning_unit = "s m^(-1/3)";
 constexpr std::string_view by_kind = "SI, by kind";
 
@@ -20,13 +21,14 @@ constexpr auto dimensions = std::to_array<Dimension>({
 });
 
 constexpr auto variables = std::to_array<Variable>({
-  {"status", "", "converged, max_iterations, stalled or failed; pending in an unfinished run", "", "", text},
-  {"message", "", "why it stopped", "", "", text},
-  {"iterations", "1", "iterations", "", "", count},
-  {"forward_solves", "1", "forward solves", "", "", count},
-  {"adjoint_solves", "1", "adjoint solves", "", "", count},
-  {"tangent_solves", "1", "tangent solves and Jacobian columns", "", "", count},
-  {"steps", "1", "time steps of a solve", "", "", count},
+  {"status", "", "converged, max_iterations, stalled or failed; pending in an unfinished run", "", "", words},
+  {"message", "", "why it stopped", "", "", words},
+  {"warnings", "", "warnings, one per line", "", "", words},
+  {"iterations", "1", "iterations", "", "", tally},
+  {"forward_solves", "1", "forward solves", "", "", tally},
+  {"adjoint_solves", "1", "adjoint solves", "", "", tally},
+  {"tangent_solves", "1", "tangent solves and Jacobian columns", "", "", tally},
+  {"steps", "1", "time steps of a solve", "", "", tally},
   {"seconds", "s", "wall time"},
   {"misfit", by_kind, "rms of all residuals"},
   {"velocity_misfit", "m s-1", "rms of the velocity residuals"},

@@ -57,6 +57,20 @@ Curve curve_of(const Setting& setting, const Table& table, const Column& knots,
   return curve;
 }
 
+std::string variable_of(const Setting& setting) {
+  return setting.key().type == Type::series ? "t" : "x";
+}
+
+void require_cover(const Setting& setting, const Curve& curve, double first, double last) {
+  const double rounding = 1e-6 * (last - first);
+  if (curve.knots.front() <= first + rounding && curve.knots.back() >= last - rounding) return;
+  setting.refuse(fmt::format("needs {} from {:.10g} to {:.10g}, but {} covers {:.10g} to {:.10g}",
+                             variable_of(setting), first, last, setting.text, curve.knots.front(),
+                             curve.knots.back()),
+                 variable_of(setting) == "x" ? "extend the table, or shorten the channel"
+                                             : "extend the table, or shorten the time window");
+}
+
 }  // namespace
 
 const Table& Sources::table(const Deck& deck, const Setting& setting, std::string_view written) {
@@ -66,32 +80,23 @@ const Table& Sources::table(const Deck& deck, const Setting& setting, std::strin
   return tables_[path];
 }
 
-const Curve* Sources::table_curve(const Deck& deck, const Setting& setting,
-                                  const std::string& variable, double first, double last) {
+const Curve* Sources::table_curve(const Deck& deck, const Setting& setting) {
   const std::string id = fmt::format("{}\n{}", setting.name, setting.text);
   if (!curves_.contains(id)) {
     const auto reference = table_reference(deck, setting);
     if (!reference) return nullptr;
     const Table& from = table(deck, setting, reference->file);
-    curves_[id] = curve_of(setting, from, from.require(variable), from.require(reference->column));
+    curves_[id] = curve_of(setting, from, from.require(variable_of(setting)),
+                           from.require(reference->column));
   }
-  const Curve& curve = curves_[id];
-  const double rounding = 1e-6 * (last - first);
-  if (curve.knots.front() > first + rounding || curve.knots.back() < last - rounding) {
-    setting.refuse(
-        fmt::format("needs {0} from {1:.10g} to {2:.10g}, but {3} covers {4:.10g} to {5:.10g}",
-                    variable, first, last, setting.text, curve.knots.front(), curve.knots.back()),
-        variable == "x" ? "extend the table, or shorten the channel"
-                        : "extend the table, or shorten the time window");
-  }
-  return &curve;
+  return &curves_[id];
 }
 
 Vector Sources::profile(const Deck& deck, const Setting& setting, const Grid& grid, double slack) {
   if (parse_number(setting.text)) return Vector(grid.cells, setting.number());
   Vector values = grid.centres();
-  if (const Curve* curve =
-          table_curve(deck, setting, "x", grid.x_min + slack, grid.x_max - slack)) {
+  if (const Curve* curve = table_curve(deck, setting)) {
+    require_cover(setting, *curve, grid.x_min + slack, grid.x_max - slack);
     for (double& value : values) value = (*curve)(value);
     return values;
   }
@@ -115,7 +120,8 @@ Vector Sources::profile(const Deck& deck, const Setting& setting, const Grid& gr
 
 Curve Sources::series(const Deck& deck, const Setting& setting, const TimeGrid& time) {
   if (parse_number(setting.text)) return Curve::constant(setting.number());
-  if (const Curve* curve = table_curve(deck, setting, "t", time.start, time.end)) {
+  if (const Curve* curve = table_curve(deck, setting)) {
+    require_cover(setting, *curve, time.start, time.end);
     // The rows outside the window have no say, not even in the scales of the scheme.
     const auto first = static_cast<std::ptrdiff_t>(bracket(curve->knots, time.start).index);
     const auto last =

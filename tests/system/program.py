@@ -1,7 +1,9 @@
 """Runs the program as a user does, and reads what it writes."""
 import csv
 import os
+import re
 import subprocess
+import time
 from pathlib import Path
 
 import h5py
@@ -56,3 +58,16 @@ def assert_same_results(first, second):
         np.testing.assert_array_equal(one[name], other[name], err_msg=name)
     assert ([{**row, "seconds": 0} for row in summary(first)]
             == [{**row, "seconds": 0} for row in summary(second)])
+
+
+def wait_until(condition, seconds=60):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "timed out"
+        time.sleep(0.02)
+
+
+def members_done(folder):
+    run = subprocess.run(command("status", folder), capture_output=True, text=True)
+    found = re.search(r"(\d+) of \d+ members done", run.stdout)
+    return int(found[1]) if found else 0

@@ -3,6 +3,7 @@
 
 #include <optional>
 
+#include "thalweg/ensemble/folder_lock.hpp"
 #include "thalweg/io/deck.hpp"
 
 namespace thalweg {
@@ -17,6 +18,9 @@ struct Arguments {
   std::vector<std::string> petsc;
   bool quiet = false;
   bool gradient = false;
+  bool fresh = false;
+  std::optional<double> wall_time;  // s
+  std::optional<Shard> shard;
 
   fs::path output_folder() const { return output.value_or("results" / fs::path{target}.stem()); }
 };

@@ -6,12 +6,21 @@
 
 namespace thalweg {
 
+/// Runs `command` on rank 0, and gives every rank its status.
+template <class Command>
+ExitStatus status_on_root(const World& world, Command command) {
+  return static_cast<ExitStatus>(
+      std::stoi(world.on_root([&] { return std::to_string(command()); })));
+}
+
 /// Runs on all ranks.
 ExitStatus run_invert(const Arguments& arguments, const World& world);
 
 // These run on rank 0 alone.
 ExitStatus run_simulate(const Arguments& arguments);
 ExitStatus run_check(const Arguments& arguments);
+ExitStatus run_status(const Arguments& arguments);
+ExitStatus run_collect(const Arguments& arguments);
 ExitStatus run_example(const Arguments& arguments);
 
 }  // namespace thalweg

@@ -7,6 +7,8 @@
 namespace thalweg {
 
 void print_warning(std::string_view text);
+/// Those that an inversion has for its user.
+void print_warnings_of(const Record& result);
 void print_iteration(const IterationReport& report);
 /// The closing summary of a single inversion.
 void print_outcome(const Record& result);

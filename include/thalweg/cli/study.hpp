@@ -3,12 +3,16 @@
 
 #include "thalweg/cli/arguments.hpp"
 #include "thalweg/ensemble/sweep.hpp"
+#include "thalweg/ensemble/world.hpp"
 #include "thalweg/io/read_problem.hpp"
 
 namespace thalweg {
 
 struct Study {
   explicit Study(const Arguments& arguments);
+  Study(const Arguments& arguments, const std::string& deck_text);
+  /// On all ranks. Rank 0 alone reads and validates.
+  static Study shared(const Arguments& arguments, const World& world, Task task);
 
   Problem problem(std::size_t member, Task task) {
     return read_problem(sweep.deck_of(deck, member), sources, task);
@@ -21,8 +25,5 @@ struct Study {
   Sweep sweep;
   Sources sources;
 };
-
-/// Throws InputError if the folder cannot be made.
-void make_output_folder(const fs::path& folder);
 
 }  // namespace thalweg

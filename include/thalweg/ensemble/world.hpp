@@ -7,9 +7,9 @@
 
 namespace thalweg {
 
-/// Thrown on the other ranks when rank 0 has a failure to report: they leave quietly.
-struct RootFailed {
-  bool bad_input;
+/// Thrown on the other ranks when rank 0 has something to report: they leave quietly.
+struct RootEnded {
+  enum Cause : long { failure = -1, bad_input = -2, stop = -3 } cause;
 };
 
 class World {
@@ -27,9 +27,6 @@ class World {
 
   /// Runs `work` on rank 0, and gives every rank what it returns. If it throws, all ranks throw.
   std::string on_root(const std::function<std::string()>& work) const;
-
-  /// Rank 0 gets every rank's bytes.
-  std::vector<std::string> gather(const std::string& bytes) const;
 
  private:
   std::vector<std::string> arguments_;

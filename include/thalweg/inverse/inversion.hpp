@@ -16,10 +16,17 @@ struct IterationReport {
 };
 
 struct Monitor {
+  /// Progress to continue from, with the numbers of an uninterrupted run; or null.
+  const Record* resume = nullptr;
   std::function<void(const IterationReport&)> on_iteration;
+  /// Is given a way to get the progress up to the last iteration, for use during the inversion.
+  std::function<void(const std::function<Record()>&)> on_progress;
+  /// Is told what concerns this run of the inversion, but not its result.
+  std::function<void(const std::string&)> on_notice;
 };
 
-/// The result's fields are listed in io/schema.cpp. Throws SolveError if the first guess or the
+/// The result's fields are listed in io/schema.cpp; at the iteration limit, it also has the
+/// encoded "progress". Throws SolveError if the first guess or the
 /// twin's truth cannot be solved.
 Record invert(const Problem& problem, const Monitor& monitor);
 

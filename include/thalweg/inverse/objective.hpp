@@ -30,6 +30,10 @@ class Objective {
 
   /// Moves the session's model to x. Throws SolveError.
   Point evaluate(Vector x, FlowMap::Keep keep);
+  /// At the first guess, or where the session resumes.
+  Point evaluate_start(FlowMap::Keep keep);
+  /// What evaluate_start needs to resume at this point.
+  Record state(const Point& point) const;
   /// The point must have kept its states.
   Vector gradient(const Point& point, const StateVisitor& visit = {});
   Vector hessian_product(const Point& point, View direction);

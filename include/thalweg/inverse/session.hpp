@@ -19,7 +19,8 @@ struct IterationLog {
   Vector misfit;
   Vector manning;
   Vector bed_error;
-  Vector beds;  // iteration by cell, if details are asked for
+  Vector beds;     // iteration by cell, if details are asked for
+  Vector answers;  // what TAO has been told in its current round
 };
 
 class Session {
@@ -40,8 +41,17 @@ class Session {
   /// If so, shortens the step; the model must then be solved again.
   bool shorten_step_if_needed();
 
-  /// Logs the current model as the next iterate.
-  void log_iterate(View residuals);
+  /// The optimiser's own state to resume from; empty for a fresh start.
+  const Record& resumed() const;
+  /// To be called once the optimiser has solved at its first or its resumed iterate.
+  void begin(View residuals, const Record& state);
+  /// Logs the current model as the next iterate. `state` is what the optimiser needs to go on.
+  void log_iterate(View residuals, Record state);
+  /// As of the last logged iterate.
+  Record progress() const;
+  /// Adds the log and the work so far to a result.
+  void record_history(Record& result) const;
+  void notify(const std::string& text) const;
   /// Iterations done: the first guess is iterate 0.
   int iterations() const { return static_cast<int>(log.misfit.size()) - 1; }
   std::optional<Stop> limit_reached() const;
@@ -53,9 +63,12 @@ class Session {
   IterationLog log;
 
  private:
+  void mark(Record state);
+
   const Monitor& monitor_;
   std::shared_ptr<const Observations> observations_;
   std::optional<FlowMap> map_;
+  Record mark_;  // the progress, less the log
   AdjointEnds adjoint_ends_ = AdjointEnds::characteristic;
 };
 

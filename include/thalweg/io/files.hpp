@@ -2,6 +2,7 @@
 #pragma once
 
 #include <filesystem>
+#include <functional>
 #include <string>
 #include <string_view>
 
@@ -14,6 +15,9 @@ namespace fs = std::filesystem;
 /// The bytes of an input file. `named_at` is where the user asked for it.
 std::string read_input_file(const fs::path& path, const Location& named_at);
 
+/// Throws InputError if the folder cannot be made, or written in.
+void make_output_folder(const fs::path& folder);
+
 /// A file open for appending. Every failure throws std::system_error, naming the file.
 class OutputFile {
  public:
@@ -23,12 +27,12 @@ class OutputFile {
   ~OutputFile();
 
   void write(std::string_view bytes);
+  /// Hands everything written to the system.
+  void flush();
   /// Returns once everything written is on the disk.
   void sync();
 
  private:
-  void flush();
-
   fs::path path_;
   int descriptor_;
   std::string buffer_;
@@ -50,6 +54,7 @@ class Replacement {
   fs::path draft_;
 };
 
+void replace_file_with(const fs::path& path, const std::function<void(OutputFile&)>& write);
 void replace_file(const fs::path& path, std::string_view bytes);
 
 }  // namespace thalweg

@@ -18,15 +18,14 @@ struct Sources {
   Vector profile(const Deck& deck, const Setting& setting, const Grid& grid, double slack);
   Curve series(const Deck& deck, const Setting& setting, const TimeGrid& time);
 
+  /// Null if the setting names no table.
+  const Curve* table_curve(const Deck& deck, const Setting& setting);
+
   std::set<std::string> warnings;
   /// The observations last assembled, and the settings that they were assembled for.
   std::pair<std::string, std::shared_ptr<const Observations>> last_observations;
 
  private:
-  /// Null if the setting names no table.
-  const Curve* table_curve(const Deck& deck, const Setting& setting, const std::string& variable,
-                           double first, double last);
-
   std::map<std::string, Table> tables_;
   std::map<std::string, Curve> curves_;
   std::map<std::string, Vector> profiles_;

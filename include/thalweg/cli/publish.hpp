@@ -1,0 +1,17 @@
+// From a checkpoint to the result files.
+#pragma once
+
+#include "thalweg/ensemble/checkpoint.hpp"
+
+namespace thalweg {
+
+/// Writes results.h5, summary.csv and, for a single inversion, bed.csv.
+void publish(const fs::path& folder, const ResultSet& results);
+
+/// The manifest of a results folder. Throws InputError if it has none.
+Manifest require_manifest(const fs::path& folder);
+
+/// Publishes what a run has done so far, and returns how many members are still pending.
+std::size_t collect(const fs::path& folder);
+
+}  // namespace thalweg

@@ -1,0 +1,58 @@
+// Checkpoint files: sequences of checksummed entries, each of which stands alone.
+// The format is described in docs/results.md.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+
+#include "thalweg/core/record.hpp"
+#include "thalweg/io/files.hpp"
+
+namespace thalweg {
+
+inline constexpr std::uint32_t checkpoint_format_version = 1;
+
+/// In the order in which entries of one member supersede each other.
+enum class EntryKind : std::uint32_t { manifest, progress, at_limit, finished, failed };
+
+struct EntryLabel {
+  EntryKind kind;
+  double member = 0;      // its identity, not its number
+  double iterations = 0;  // done so far
+  double limit = 0;       // the deck's inversion.max_iterations
+};
+
+struct Entry {
+  EntryLabel label;
+  std::uint64_t offset;  // of the record
+  std::uint64_t length;
+};
+
+std::string frame_entry(const EntryLabel& label, const Record& record);
+
+/// A file as it is when opened; a writer may go on appending to it.
+class JournalReader {
+ public:
+  explicit JournalReader(const fs::path& path);
+  JournalReader(const JournalReader&) = delete;
+  ~JournalReader();
+
+  /// Shows `visit` every sound entry, and returns the count of bytes outside them.
+  /// Throws InputError for a format that is newer than this program.
+  std::uint64_t scan(const std::function<void(const Entry&)>& visit) const;
+  Record read(const Entry& entry) const { return decode(bytes(entry)); }
+  std::string_view bytes(const Entry& entry) const {
+    return file_.substr(entry.offset, entry.length);
+  }
+  /// Lets the system have the memory of what was read.
+  void release() const;
+
+ private:
+  fs::path path_;
+  std::string_view file_;  // mapped
+};
+
+/// Rewrites a file without its damaged bytes. No one may be writing to it.
+void repair_journal(const fs::path& path);
+
+}  // namespace thalweg

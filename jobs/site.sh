@@ -1,0 +1,15 @@
+# shellcheck shell=bash disable=SC2034  # the variables are for the job scripts
+
+# ==== SITE SETTINGS: the one place to edit =====================================================
+# Give the account and the partition to sbatch (-A, -p), or export SBATCH_ACCOUNT and
+# SBATCH_PARTITION. Flags such as --nodes and --time override those in the scripts.
+
+# module load gcc openmpi petsc hdf5
+
+# The program. It must be on a file system that all nodes see, as must the results folder.
+program=${THALWEG:-thalweg}
+
+# How to start the ranks: "srun --mpi=pmix" or "mpirun".
+read -ra launcher <<<"${THALWEG_LAUNCHER:-srun --mpi=pmix}"
+
+# ==== END OF SITE SETTINGS =====================================================================

@@ -1,0 +1,37 @@
+#include "thalweg/cli/publish.hpp"
+
+namespace thalweg {
+
+void publish(const fs::path& folder, const ResultSet& results) {
+  write_results_h5(folder / "results.h5", results);
+  write_summary_csv(folder / "summary.csv", results);
+  const Record first = results.member(0);
+  if (results.count == 1 && !first.array("bed").empty()) {
+    write_bed_csv(folder / "bed.csv", first);
+  } else {
+    fs::remove(folder / "bed.csv");  // Of the single inversion that the sweep grew from.
+  }
+}
+
+Manifest require_manifest(const fs::path& folder) {
+  std::optional<Manifest> manifest = read_manifest(CheckpointPaths{folder});
+  if (!manifest)
+    throw InputError({folder.string()}, "there is no run of thalweg invert here",
+                     "give the folder that it wrote: results/<deck name>, or its -o");
+  return std::move(*manifest);
+}
+
+std::size_t collect(const fs::path& folder) {
+  const CheckpointPaths paths{folder};
+  const Manifest manifest = require_manifest(folder);
+  std::size_t pending = 0;
+  FolderLock{paths.lock()}.exclusively([&] {
+    const Checkpoint checkpoint{paths, manifest};
+    for (std::size_t member = 0; member < manifest.identities.size(); ++member)
+      pending += checkpoint.is_done(member) ? 0 : 1;
+    publish(folder, checkpoint.results());
+  });
+  return pending;
+}
+
+}  // namespace thalweg

@@ -1,0 +1,55 @@
+#include "thalweg/io/meaning.hpp"
+
+#include <fmt/format.h>
+
+#include "thalweg/core/hash.hpp"
+#include "thalweg/io/read_observations.hpp"
+#include "thalweg/io/text.hpp"
+
+namespace thalweg {
+namespace {
+
+/// A sum over the values, so that their order has no say.
+std::uint64_t digest_observations(const Deck& deck, const Setting& files, Sources& sources) {
+  std::uint64_t sum = 0;
+  for_each_observed_value(deck, files, sources,
+                          [&](const Table& /*table*/, const ObservedValue& at) {
+                            sum += Hash{}
+                                       .add(std::uint64_t{index_of(at.kind)})
+                                       .add(std::array{at.x, at.t, at.value, at.error})
+                                       .value();
+                          });
+  return sum;
+}
+
+}  // namespace
+
+std::string meaning_of(const Deck& deck, const Setting& setting, Sources& sources) {
+  if (setting.text.empty()) return "";
+  switch (setting.key().type) {
+    case Type::number:
+    case Type::integer:
+      return format_number(setting.number());
+    case Type::choice:
+      return std::to_string(setting.choice());
+    case Type::choices:
+      return fmt::to_string(fmt::join(setting.choices(), " "));
+    case Type::list:
+      return fmt::format("list {:x}", Hash{}.add(setting.list()).value());
+    case Type::files:
+      return fmt::format("data {:x}", digest_observations(deck, setting, sources));
+    case Type::profile:
+    case Type::series:
+      if (parse_number(setting.text)) return format_number(setting.number());
+      if (const Curve* curve = sources.table_curve(deck, setting))
+        return fmt::format("table {:x}", Hash{}.add(curve->knots).add(curve->values).value());
+      break;
+    case Type::text:
+      break;
+  }
+  std::string text = lower(unquote(setting.text));
+  std::erase(text, ' ');
+  return text;
+}
+
+}  // namespace thalweg
