@@ -30,12 +30,31 @@ void print_outcome(const Record& result) {
   fmt::print("  work       {} iterations, {} forward and {} adjoint solves of {} steps, {:.2f} s\n",
              result.number("iterations"), result.number("forward_solves"),
              result.number("adjoint_solves"), result.number("steps"), result.number("seconds"));
+  const auto if_there = [&](const char* format, const std::string& name) {
+    return result.numbers.contains(name) ? fmt::format(fmt::runtime(format), result.number(name))
+                                         : "";
+  };
   for (const KindInfo& kind : kinds) {
-    const double misfit = result.number(std::string{kind.name} + "_misfit");
-    if (!std::isnan(misfit))
-      fmt::print("  {:<11}rms misfit {:.4g} {}\n", kind.name, misfit, kind.unit);
+    const std::string name = kind.name;
+    if (!result.numbers.contains(name + "_misfit")) continue;
+    fmt::print("  {:<11}rms misfit {:.4g} {}{}{}\n", name, result.number(name + "_misfit"),
+               kind.unit, if_there("; assumed error {:.3g}", name + "_error"),
+               if_there("; held out {:.4g}", "holdout_" + name + "_misfit"));
   }
-  fmt::print("  manning    {:.6g}\n", result.number("manning"));
+  if (result.numbers.contains("bed_prior_sd")) {
+    fmt::print("  prior      bed_sd {:.3g} m, bed_length {:.3g} m\n", result.number("bed_prior_sd"),
+               result.number("bed_prior_length"));
+  }
+  if (const Vector& sd = result.array("bed_sd"); !sd.empty()) {
+    fmt::print("  bed        standard deviation {:.2g} to {:.2g} m\n", std::ranges::min(sd),
+               std::ranges::max(sd));
+  }
+  fmt::print("  manning    {:.6g}{}\n", result.number("manning"),
+             if_there(" +- {:.2g}", "manning_sd"));
+  fmt::print("{}{}", if_there("  surface    factor {:.4g}", "surface_factor"),
+             result.numbers.contains("surface_factor")
+                 ? if_there(" +- {:.2g}", "surface_factor_sd") + "\n"
+                 : "");
   if (result.numbers.contains("bed_error_max")) {
     fmt::print("  bed error  max {:.3e} m, rms {:.3e} m\n", result.number("bed_error_max"),
                result.number("bed_error_rms"));

@@ -7,7 +7,7 @@
 
 #include "thalweg/core/hash.hpp"
 #include "thalweg/io/meaning.hpp"
-#include "thalweg/io/read_problem.hpp"
+#include "thalweg/io/read_inversion.hpp"
 #include "thalweg/io/text.hpp"
 
 namespace thalweg {

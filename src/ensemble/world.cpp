@@ -6,8 +6,8 @@
 #include <cstdlib>
 #include <thread>
 
+#include "thalweg/core/dense.hpp"
 #include "thalweg/ensemble/stop.hpp"
-#include "thalweg/inverse/dense.hpp"
 #include "thalweg/inverse/petsc.hpp"
 #include "thalweg/io/error.hpp"
 

@@ -59,6 +59,7 @@ double march(Stepper& stepper, AlignedVector state, const StateVisitor& visit) {
 }
 
 int steps_for_start(const Model& model, double cfl) {
+  if (model.time.is_instant()) return 0;
   Stepper stepper{model};
   AlignedVector state = Start{model}.state();
   AlignedVector next = state;
@@ -68,6 +69,7 @@ int steps_for_start(const Model& model, double cfl) {
 }
 
 int steps_for_run(const Model& model, double cfl) {
+  if (model.time.is_instant()) return 0;
   Stepper stepper{model};
   AlignedVector state = Start{model}.state();
   AlignedVector next = state;

@@ -37,6 +37,7 @@ double depth_scale(const Model& model) {
 void scale_scheme(Model& model) {
   const double depth = depth_scale(model);
   Scheme& scheme = model.scheme;
+  if (scheme.depth == 0) scheme.depth = depth;
   if (scheme.dry_depth == 0) scheme.dry_depth = 1e-5 * depth;
   if (scheme.ripple == 0) {
     scheme.ripple = 2e-4 * std::ranges::min(model.width) * depth * celerity(depth);

@@ -6,6 +6,11 @@ namespace thalweg {
 
 Start::Start(const Model& model)
     : model_{model}, layout_{model.grid.cells}, state_{layout_.make()}, by_bed_{layout_.make()} {
+  if (model.initial.is_steady) {
+    steady_ = std::make_unique<SteadyFlow>(model);
+    state_ = steady_->state();
+    return;
+  }
   using Slope = Dual<double, 1>;
   const Initial& initial = model.initial;
   for (int i = 0; i < layout_.cells; ++i) {
@@ -23,19 +28,19 @@ Start::Start(const Model& model)
 }
 
 AlignedVector Start::push_forward(const Sensitivity& change) const {
+  if (steady_) return steady_->push_forward(change);
   AlignedVector result = layout_.make();
-  for (const int field : {0, 1}) {
-    for (int i = 0; i < layout_.cells; ++i)
-      result[layout_.index(field, i)] = by_bed_[layout_.index(field, i)] * change.bed[i];
-  }
+  layout_.for_each([&](int /*field*/, int cell, int index) {
+    result[index] = by_bed_[index] * change.bed[cell];
+  });
   return result;
 }
 
 void Start::pull_back(const AlignedVector& adjoint, Sensitivity& gradient) const {
-  for (const int field : {0, 1}) {
-    for (int i = 0; i < layout_.cells; ++i)
-      gradient.bed[i] += by_bed_[layout_.index(field, i)] * adjoint[layout_.index(field, i)];
-  }
+  if (steady_) return steady_->pull_back(adjoint, gradient);
+  layout_.for_each([&](int /*field*/, int cell, int index) {
+    gradient.bed[cell] += by_bed_[index] * adjoint[index];
+  });
 }
 
 }  // namespace thalweg

@@ -8,10 +8,7 @@ StepJacobian::StepJacobian(Stepper& stepper)
       seeds_(colour_count, layout_.make()),
       adjoints_(colour_count, StepAdjoint{layout_}),
       by_model_(colour_count, Sensitivity{stepper.model()}) {
-  for (const int field : {0, 1}) {
-    for (int cell = 0; cell < layout_.cells; ++cell)
-      seeds_[colour(field, cell)][layout_.index(field, cell)] = 1;
-  }
+  layout_.for_each([&](int field, int cell, int index) { seeds_[colour(field, cell)][index] = 1; });
   for (int k = 0; k < colour_count; ++k) {
     rows_[k].result.area = layout_.area(adjoints_[k].state.data());
     rows_[k].result.discharge = layout_.discharge(adjoints_[k].state.data());

@@ -34,6 +34,7 @@ Vector solve_with(Mat matrix, Vector right_side, Configure configure) {
 Vector solve_formed(const Quadratic& quadratic, const Mask& free, const Vector& right_side) {
   Matrix system = *quadratic.data.formed;
   const int size = system.rows;
+  if (quadratic.prior != nullptr) quadratic.prior->add_precision(system);
   for (int i = 0; i < size; ++i) system[i][i] += quadratic.diagonal[i];
   for (int i = 0; i < size; ++i) {
     for (int j = 0; !free[i] && j < size; ++j) system[i][j] = system[j][i] = i == j ? 1 : 0;
@@ -57,6 +58,8 @@ Vector solve_matrix_free(const Quadratic& quadratic, const Mask& free, const Vec
   PetscOperator system{size, [&](View step) { return masked(quadratic.product(step), free); }};
   PetscOperator inverse{size, [&](View residual) {
                           Vector result(residual.begin(), residual.end());
+                          if (quadratic.prior != nullptr)
+                            return masked(quadratic.prior->covariance_times(result), free);
                           for (int i = 0; i < size; ++i) result[i] /= quadratic.diagonal[i];
                           return masked(result, free);
                         }};

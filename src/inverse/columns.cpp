@@ -7,7 +7,8 @@ Columns::Columns(const Unknowns& unknowns, const Model& model)
       manning{bed.end(),
               unknowns.manning_profile ? model.grid.cells : static_cast<int>(unknowns.manning)},
       inflow{manning.end(),
-             unknowns.inflow ? static_cast<int>(model.left.discharge.values.size()) : 0} {}
+             unknowns.inflow ? static_cast<int>(model.left.discharge.values.size()) : 0},
+      surface{inflow.end(), static_cast<int>(unknowns.surface_factor)} {}
 
 Sensitivity Columns::expand(View change, const Model& model) const {
   Sensitivity result{model};

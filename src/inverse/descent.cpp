@@ -17,7 +17,11 @@ Sensitivity descent_direction(const Session& session, Sensitivity gradient) {
     std::fill_n(gradient.bed.begin(), 2, 0.0);
     std::fill_n(gradient.bed.rbegin(), 2, 0.0);
   }
-  std::ranges::fill(gradient.manning, unknowns.manning ? sum(gradient.manning) : 0);
+  if (unknowns.manning_profile) {
+    gradient.manning = scaled(gradient.manning, session.model.grid.cells);
+  } else {
+    std::ranges::fill(gradient.manning, unknowns.manning ? sum(gradient.manning) : 0);
+  }
   return gradient;
 }
 

@@ -5,7 +5,7 @@
 namespace thalweg {
 namespace {
 
-// Relative to the data's curvature along the gradient.
+// Relative to the curvature along the gradient.
 constexpr double first_damping = 1e-3;
 constexpr double least_damping = 1e-15;
 constexpr double most_damping = 1e6;
@@ -23,12 +23,13 @@ class GaussNewton {
     session.resumed().get("damping", damping_);
   }
 
-  Stop run() {
+  Optimum run() {
     session_.begin(point_.residuals, state());
     std::optional<Stop> stop;
     while (!(stop = iterate())) session_.log_iterate(point_.residuals, state());
-    parameters_.write(point_.x, session_.model);
-    return *stop;
+    session_.move_to(point_.x);
+    if (data_ && !data_->formed) data_.reset();
+    return {*stop, std::move(point_), std::move(data_)};
   }
 
  private:
@@ -48,42 +49,77 @@ class GaussNewton {
       return Stop{Status::converged, "the data is fitted to rounding"};
     if (auto stop = session_.limit_reached()) return stop;
     if (session_.shorten_step_if_needed()) point_ = objective_.evaluate(point_.x, keep_);
-    const Linearisation data = objective_.linearise(point_);
-    const double curvature = curvature_along_gradient(data);
+    while (true) {
+      data_ = objective_.adapt(point_);
+      if (!data_) data_ = objective_.linearise(point_);
+      std::optional<Stop> stop = descend();
+      if (!stop) data_.reset();
+      // What the step cannot reach is not error to be estimated.
+      if (!stop || objective_.may_converge() || !obstacle_.empty()) return stop;
+      objective_.advance_stage();
+      damping_ = first_damping;
+    }
+  }
+
+  /// Takes a step, or says why not.
+  std::optional<Stop> descend() {
+    const Prior* prior = objective_.has_prior() ? &objective_.prior() : nullptr;
+    Quadratic quadratic{
+        *data_,
+        prior,
+        prior != nullptr ? plus(data_->gradient, 1, prior->gradient(point_.x)) : data_->gradient,
+        {}};
+    const double curvature = curvature_along_gradient(quadratic);
     if (!(curvature > 0)) return Stop{Status::converged, "the gradient vanishes"};
 
-    const double tolerance = session_.problem.tolerance.value_or(1e-4) * point_.value;
-    std::string obstacle = "no step lowers the misfit";
-    for (bool first = true; damping_ < most_damping; first = false) {
-      const Step step = propose(data, damping_ * curvature);
-      // A step that is small for its damping alone says nothing about convergence.
-      if (first && is_negligible(step, tolerance) &&
-          is_negligible(propose(data, max(1e-4 * damping_, least_damping) * curvature),
-                        tolerance)) {
-        return Stop{Status::converged, "a further step would change nothing of note"};
+    const double tolerance = objective_.negligible_fall(point_);
+    // The fit is close when even an undamped step would leave most of the misfit.
+    if (!objective_.may_converge() &&
+        propose(quadratic, 1e-10 * curvature).promise < 0.1 * point_.value)
+      objective_.advance_stage();
+    obstacle_.clear();
+    double first_promise = NAN;
+    while (damping_ < most_damping) {
+      const Step step = propose(quadratic, damping_ * curvature);
+      if (is_negligible(step, tolerance)) {
+        // A step that is small for its damping alone says nothing about convergence.
+        if (std::isnan(first_promise) &&
+            is_negligible(propose(quadratic, max(1e-4 * damping_, least_damping) * curvature),
+                          tolerance)) {
+          return Stop{Status::converged, "a further step would change nothing of note"};
+        }
+        if (!std::isnan(first_promise)) break;
       }
-      if (step.promise > 0 && try_step(step, obstacle)) return std::nullopt;
+      if (std::isnan(first_promise) && step.promise > 0) first_promise = step.promise;
+      if (step.promise > 0 && try_step(step)) return std::nullopt;
       damping_ *= 10;
       if (keep_ == FlowMap::Keep::states)
         objective_.evaluate(point_.x, keep_);  // The trial overwrote the states.
     }
-    return Stop{Status::stalled, obstacle};
+    if (!obstacle_.empty())
+      return Stop{Status::stalled, "no step lowers the misfit, and longer ones fail: " + obstacle_};
+    // Limiters and fronts leave small kinks in the misfit, and a minimum can sit on one.
+    if (first_promise < 100 * tolerance)
+      return Stop{Status::converged, "no further step lowers the misfit"};
+    return Stop{Status::stalled,
+                "no step lowers the misfit, although its slope says that one should"};
   }
 
   /// In scaled unknowns.
-  double curvature_along_gradient(const Linearisation& data) const {
-    const Vector slope = times(parameters_.scales(), data.gradient);
+  double curvature_along_gradient(const Quadratic& quadratic) const {
+    const Vector slope = times(parameters_.scales(), quadratic.gradient);
     const Vector direction = times(parameters_.scales(), slope);
-    return dot(direction, data.times(direction)) / dot(slope, slope);
+    return dot(direction, quadratic.undamped_product(direction)) / dot(slope, slope);
   }
 
-  Step propose(const Linearisation& data, double damping) const {
-    Quadratic quadratic{data, data.gradient, {}};
+  Step propose(Quadratic& quadratic, double damping) const {
+    quadratic.diagonal.clear();
     for (const double scale : parameters_.scales())
       quadratic.diagonal.push_back(damping / square(scale));
     Step step{bounded_step(quadratic, parameters_.reach(point_.x)), NAN};
     if (std::isfinite(sum(step.change)))
-      step.promise = -dot(step.change, plus(data.gradient, 0.5, data.times(step.change)));
+      step.promise =
+          -dot(step.change, plus(quadratic.gradient, 0.5, quadratic.undamped_product(step.change)));
     return step;
   }
 
@@ -94,7 +130,7 @@ class GaussNewton {
            });
   }
 
-  bool try_step(const Step& step, std::string& obstacle) {
+  bool try_step(const Step& step) {
     try {
       Point trial =
           objective_.evaluate(parameters_.bounds().clamp(plus(point_.x, 1, step.change)), keep_);
@@ -107,7 +143,7 @@ class GaussNewton {
       point_ = std::move(trial);
       return true;
     } catch (const SolveError& error) {
-      obstacle = std::string{"no step lowers the misfit, and longer ones fail: "} + error.what();
+      obstacle_ = error.what();
       return false;
     }
   }
@@ -117,12 +153,14 @@ class GaussNewton {
   const Parameters& parameters_;
   FlowMap::Keep keep_;
   Point point_;
+  std::optional<Linearisation> data_;  // at the point
+  std::string obstacle_;               // why a trial failed in this iteration
   double damping_ = first_damping;
 };
 
 }  // namespace
 
-Stop minimise_gauss_newton(Session& session, Objective& objective) {
+Optimum minimise_gauss_newton(Session& session, Objective& objective) {
   return GaussNewton{session, objective}.run();
 }
 

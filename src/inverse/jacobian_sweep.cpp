@@ -35,10 +35,8 @@ void start_columns(const Model& model, const Start& start, const Columns& column
     Vector unit(columns.count());
     unit[column] = 1;
     const AlignedVector change = start.push_forward(columns.expand(unit, model));
-    for (const int field : {0, 1}) {
-      for (int cell = 0; cell < layout.cells; ++cell)
-        changes.at(field, cell, column) = change[layout.index(field, cell)];
-    }
+    layout.for_each(
+        [&](int field, int cell, int index) { changes.at(field, cell, column) = change[index]; });
   }
 }
 

@@ -31,6 +31,16 @@ Observations Observations::on_grid(View times, std::span<const Kind> of_kinds, V
   return grid;
 }
 
+Vector with_surface_factor(const Observations& data, Vector values, double factor) {
+  for (std::size_t i = 0; factor != 1 && i < values.size(); ++i)
+    values[i] /= data.kind[i] == Kind::velocity ? factor : 1;
+  return values;
+}
+
+double nearest_gauge(const Observations& data, double x) {
+  return std::ranges::min(data.x, {}, [x](double place) { return abs(place - x); });
+}
+
 std::array<double, 4> signal_sizes(const Observations& data, const Model& model) {
   std::array<double, 4> squares{};
   std::array<double, 4> counts{};

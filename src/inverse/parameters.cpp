@@ -2,30 +2,55 @@
 
 #include <limits>
 
+#include "thalweg/flow/start.hpp"
+
 namespace thalweg {
 namespace {
+
 constexpr double unbounded = std::numeric_limits<double>::infinity();
+
+/// The ends' own scale stands in for a channel that starts dry.
+double mean_wet_depth(const Model& model) {
+  const Start start{model};
+  Vector depths;
+  for (int i = 0; i < model.grid.cells; ++i) {
+    const double depth =
+        model.section(i).depth(StateLayout{model.grid.cells}.area(start.state().data())[i]);
+    if (depth > model.scheme.thin_depth()) depths.push_back(depth);
+  }
+  return depths.empty() ? model.scheme.depth : mean(depths);
 }
 
-Parameters::Parameters(const Unknowns& unknowns, const Model& model)
-    : columns_{unknowns, model},
-      initial_level_{model.initial.level},
-      depth_{depth_scale(model)},
+}  // namespace
+
+Parameters::Parameters(const Problem& problem)
+    : columns_{problem.unknowns, problem.model},
+      initial_level_{problem.model.initial.level},
+      depth_{mean_wet_depth(problem.model)},
+      first_guess_{read(problem.model, problem.surface_factor)},
       scales_(size(), 1.0),
       bounds_{Vector(size(), -unbounded), Vector(size(), unbounded)} {
-  columns_.bed.assign(scales_, Vector(size(), depth_));
-  columns_.inflow.assign(scales_, Vector(size(), max_abs(model.left.discharge.values)));
-  // Far beyond any channel; they only keep an unconstrained n finite.
-  columns_.manning.assign(bounds_.lower, Vector(size(), std::log(1e-6)));
-  columns_.manning.assign(bounds_.upper, Vector(size(), std::log(10.0)));
+  const Model& model = problem.model;
+  const auto fill = [&](Vector& values, Part part, double value) {
+    part.assign(values, Vector(part.count, value));
+  };
+  fill(scales_, columns_.bed, depth_);
+  fill(scales_, columns_.inflow, max_abs(model.left.discharge.values));
+
+  const PriorSettings& prior = problem.prior;
+  if (!prior.bed_min.empty()) columns_.bed.assign(bounds_.lower, prior.bed_min);
+  if (!prior.bed_max.empty()) columns_.bed.assign(bounds_.upper, prior.bed_max);
+  fill(bounds_.lower, columns_.manning, std::log(prior.manning_min));
+  fill(bounds_.upper, columns_.manning, std::log(prior.manning_max));
 }
 
-Vector Parameters::read(const Model& model) const {
+Vector Parameters::read(const Model& model, double surface_factor) const {
   Vector x(size());
   columns_.bed.assign(x, model.bed);
   for (int i = 0; i < columns_.manning.count; ++i)
     x[columns_.manning_column(i)] = std::log(model.manning[i]);
   columns_.inflow.assign(x, model.left.discharge.values);
+  columns_.surface.assign(x, Vector{std::log(surface_factor)});
   return x;
 }
 

@@ -39,10 +39,10 @@ bool starts_with_supercritical_inflow(const Model& model) {
 Session::Session(const Problem& problem, const Monitor& monitor)
     : problem{problem},
       model{problem.model},
-      parameters{problem.unknowns, model},
+      surface_factor{problem.surface_factor},
+      parameters{problem},
       monitor_{monitor},
       observations_{problem.observations} {
-  if (problem.unknowns.manning) std::ranges::fill(model.manning, mean(model.manning));
   std::optional<double> cfl;
   if (model.time.steps == 0) {
     cfl = problem.cfl;
@@ -50,6 +50,8 @@ Session::Session(const Problem& problem, const Monitor& monitor)
   }
   if (problem.twin)
     observations_ = std::make_shared<Observations>(observe_twin(*problem.twin, model, cfl));
+  if (!problem.holdout.empty()) hold_out_gauges();
+  first_steps_ = model.time.steps;
   resumed().get("steps", model.time.steps);
   map_.emplace(model, *observations_, problem.memory, work);
   if (problem.gradient == Gradient::continuous) {
@@ -60,7 +62,26 @@ Session::Session(const Problem& problem, const Monitor& monitor)
   }
 }
 
-Sensitivity Session::pull_back(View seeds, const StateVisitor& visit) {
+void Session::hold_out_gauges() {
+  const Observations& all = *observations_;
+  Vector places;
+  for (const double wanted : problem.holdout) places.push_back(nearest_gauge(all, wanted));
+  std::array<std::vector<std::size_t>, 2> rows;
+  for (std::size_t row = 0; row < all.size(); ++row)
+    rows[std::ranges::count(places, all.x[row]) > 0 ? 1 : 0].push_back(row);
+  if (rows[0].empty()) throw SolveError("observations.holdout leaves no data to fit");
+  held_out_ = all.pick(rows[1]);
+  observations_ = std::make_shared<Observations>(all.pick(rows[0]));
+}
+
+void Session::move_to(View x) {
+  parameters.write(x, model);
+  if (const Part surface = parameters.columns().surface)
+    surface_factor = std::exp(x[surface.first]);
+}
+
+Sensitivity Session::pull_back(View observed_seeds, const StateVisitor& visit) {
+  const Vector seeds = as_observed({observed_seeds.begin(), observed_seeds.end()});
   if (problem.gradient == Gradient::discrete) return map_->pull_back(seeds, visit);
   return map_->pull_back_continuous(seeds, adjoint_ends_, problem.paper.initial_term, visit);
 }
@@ -80,7 +101,9 @@ bool Session::shorten_step_if_needed() {
 }
 
 Vector Session::residuals(FlowMap::Keep keep) {
-  return plus(map_->predict(keep), -1, observations_->value);
+  Vector values = as_observed(map_->predict(keep));
+  add_scaled(values, -1, observations_->value);
+  return values;
 }
 
 const Record& Session::resumed() const {

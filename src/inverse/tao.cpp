@@ -33,7 +33,8 @@ class DefaultOptions {
   std::vector<std::string> names_;
 };
 
-/// One run of TAO on a fixed function, in variables y with x = origin + scales * y. A round ends
+/// One run of TAO on a fixed function, in variables y with x = origin + scales * y, or whitened by
+/// the prior where the bed has no bounds to keep. A round ends
 /// when those no longer suit, and the next starts from its best point.
 class TaoRound : Callback {
  public:
@@ -51,16 +52,20 @@ class TaoRound : Callback {
                                          ? static_cast<std::size_t>(saved.number("first_answer"))
                                          : session.log.answers.size()} {
     saved.get("origin", origin_);
+    saved.get("obstacle", obstacle_);
+    saved.get("blocked_at", blocked_at_);
     saved.get("first_value", first_value_);
     if (saved.number("states_are_best") > 0) last_ = best;
-    if (scales_.empty()) scales_ = balanced_scales(best);
+    if (scales_.empty() && !is_whitened()) scales_ = balanced_scales(best);
   }
 
   /// Nothing if another round should follow.
   std::optional<Stop> run() {
     const int size = parameters_.size();
     Vector y(size);
-    Box box{to_variables(parameters_.bounds().lower), to_variables(parameters_.bounds().upper)};
+    Box box{Vector(size, PETSC_NINFINITY), Vector(size, PETSC_INFINITY)};
+    if (!is_whitened())
+      box = {to_variables(parameters_.bounds().lower), to_variables(parameters_.bounds().upper)};
     PetscOperator hessian{size, [this](View direction) {
                             return replay_.answer(direction, direction.size(),
                                                   [&] { return hessian_product(direction); });
@@ -115,7 +120,7 @@ class TaoRound : Callback {
     const Vector slope = objective_.gradient(origin);
     Vector scales = parameters_.scales();
     const Columns& columns = parameters_.columns();
-    for (const Part& part : {columns.bed, columns.manning, columns.inflow}) {
+    for (const Part& part : {columns.bed, columns.manning, columns.inflow, columns.surface}) {
       if (!part || part.count == columns.count()) continue;
       Vector direction(slope.size());
       part.assign(direction, part.of(slope));
@@ -127,14 +132,28 @@ class TaoRound : Callback {
     return scales;
   }
 
+  bool is_whitened() const {
+    const PriorSettings& prior = session_.problem.prior;
+    return objective_.has_prior() && prior.bed_min.empty() && prior.bed_max.empty();
+  }
   Vector to_variables(View x) const {
     Vector y = plus(x, -1, origin_);
+    if (is_whitened()) return objective_.prior().whiten(y);
     for (std::size_t i = 0; i < y.size(); ++i)
       y[i] = std::clamp(y[i] / scales_[i], PETSC_NINFINITY, PETSC_INFINITY);
     return y;
   }
+  Vector to_change(View y) const {
+    return is_whitened() ? objective_.prior().colour(y) : times(scales_, y);
+  }
   Vector to_unknowns(View y) const {
-    return parameters_.bounds().clamp(plus(origin_, 1, times(scales_, y)));
+    return parameters_.bounds().clamp(plus(origin_, 1, to_change(y)));
+  }
+  /// From a gradient by the unknowns to one of TAO's function by its variables.
+  Vector to_slope(View gradient) const {
+    return scaled(
+        is_whitened() ? objective_.prior().colour_transposed(gradient) : times(scales_, gradient),
+        1 / first_value_);
   }
 
   static Vector followed_by(Vector gradient, double value) {
@@ -149,7 +168,7 @@ class TaoRound : Callback {
       if (parameters_.dries(best_.x, x)) throw SolveError("the bed rises out of the water");
       last_.reset();
       last_ = objective_.evaluate(x, FlowMap::Keep::states);
-      Vector slope = scaled(times(scales_, objective_.gradient(*last_)), 1 / first_value_);
+      Vector slope = to_slope(objective_.gradient(*last_));
       if (last_->value < best_.value) best_ = *last_;
       return followed_by(std::move(slope), last_->value / first_value_);
     } catch (const SolveError& error) {
@@ -157,6 +176,7 @@ class TaoRound : Callback {
       // a finite hill that slopes back to the best point.
       constexpr double penalty = 10;
       obstacle_ = error.what();
+      blocked_at_ = values_.size();
       const Vector away = plus(y, -1, to_variables(best_.x));
       return followed_by(scaled(away, 2 * penalty / dot(away, away)), penalty);
     }
@@ -165,17 +185,20 @@ class TaoRound : Callback {
   Vector hessian_product(View direction) {
     if (!last_ || last_->x != hessian_at_)
       last_ = objective_.evaluate(hessian_at_, FlowMap::Keep::states);
-    return scaled(times(scales_, objective_.hessian_product(*last_, times(scales_, direction))),
-                  1 / first_value_);
+    return to_slope(objective_.hessian_product(*last_, to_change(direction)));
   }
 
   void finish_iteration() {
     values_.push_back(best_.value);
     if (objective_.is_exact(best_)) stop_ = {Status::converged, "the data is fitted to rounding"};
-    if (has_levelled_off(patience)) stop_ = {Status::converged, "the misfit has stopped falling"};
+    const bool has_settled = has_levelled_off(patience);
+    if (has_settled && is_final()) stop_ = {Status::converged, "the misfit has stopped falling"};
+    const bool has_outgrown_errors = !objective_.may_converge() && best_.value < 0.2 * first_value_;
     // Friction grows as n^2, so its curvature soon outgrows the scale.
     const Part manning = parameters_.columns().manning;
-    is_over_ = stop_ || max_abs(plus(manning.of(best_.x), -1, manning.of(origin_))) > 0.7 ||
+    if (has_settled) objective_.advance_stage();
+    is_over_ = stop_ || has_settled || has_outgrown_errors ||
+               max_abs(plus(manning.of(best_.x), -1, manning.of(origin_))) > 0.7 ||
                session_.step_is_tight();
 
     Record state = objective_.state(best_);
@@ -185,18 +208,27 @@ class TaoRound : Callback {
     } else {
       state.arrays.insert({{"origin", origin_}, {"scales", scales_}, {"values", values_}});
       state.put("first_value", first_value_);
+      state.put("obstacle", obstacle_);
+      state.put("blocked_at", blocked_at_);
       state.put("first_answer", replay_.first());
       state.put("states_are_best", last_ && last_->x == best_.x);
     }
-    parameters_.write(best_.x, session_.model);
+    session_.move_to(best_.x);
     session_.log_iterate(best_.residuals, std::move(state));
     if (!stop_ && (stop_ = session_.limit_reached())) is_over_ = true;
   }
 
+  /// Whether choosing the errors and the prior anew would change nothing of note.
+  bool is_final() const {
+    return !objective_.is_adapting() ||
+           (objective_.may_converge() &&
+            first_value_ - best_.value <= 4 * objective_.negligible_fall(best_));
+  }
+
   bool has_levelled_off(std::size_t iterations) const {
-    return values_.size() > iterations && obstacle_.empty() &&
+    return values_.size() > iterations + blocked_at_ &&
            values_[values_.size() - 1 - iterations] - best_.value <=
-               session_.problem.tolerance.value_or(1e-4) * best_.value;
+               objective_.negligible_fall(best_);
   }
 
   std::optional<Stop> judge_early_end(Tao tao) const {
@@ -205,11 +237,16 @@ class TaoRound : Callback {
     const std::string words = std::string{"TAO ended with "} + TaoConvergedReasons[reason];
     if (reason == TAO_DIVERGED_MAXITS || reason == TAO_DIVERGED_MAXFCN)
       return Stop{Status::max_iterations, words};
+    const bool has_gained = best_.value < 0.99 * first_value_;
+    const bool is_blocked = !obstacle_.empty() && values_.size() <= blocked_at_ + patience;
+    if (is_blocked && !has_gained)
+      return Stop{Status::stalled, words + ", and longer steps fail: " + obstacle_};
+    if (!is_blocked) objective_.advance_stage();
+    if (is_blocked || !is_final()) return std::nullopt;
     if (reason > 0 && last_) return Stop{Status::converged, words};
     if (has_levelled_off(1)) return Stop{Status::converged, "the misfit has stopped falling"};
-    if (best_.value < 0.99 * first_value_) return std::nullopt;  // A fresh memory may get further.
-    return Stop{Status::stalled,
-                obstacle_.empty() ? words : words + ", and longer steps fail: " + obstacle_};
+    if (has_gained) return std::nullopt;  // A fresh memory may get further.
+    return Stop{Status::stalled, words};
   }
 
   static PetscErrorCode on_evaluation(Tao /*tao*/, Vec y, PetscReal* value, Vec gradient,
@@ -238,7 +275,6 @@ class TaoRound : Callback {
       petsc_check(TaoGetIterationNumber(tao, &iteration));
       if (iteration > std::ssize(self.values_)) {
         self.finish_iteration();
-        self.obstacle_.clear();
       }
       if (self.is_over_) petsc_check(TaoSetConvergedReason(tao, TAO_CONVERGED_USER));
     });
@@ -255,7 +291,8 @@ class TaoRound : Callback {
   Replay replay_;
   std::optional<Point> last_;  // whose states are stored
   Vector hessian_at_;
-  std::string obstacle_;  // why a trial failed in this iteration
+  std::string obstacle_;        // why a trial last failed
+  std::size_t blocked_at_ = 0;  // and after how many iterations
   DefaultOptions defaults_;
   bool is_over_ = false;
   std::optional<Stop> stop_;
@@ -263,27 +300,28 @@ class TaoRound : Callback {
 
 }  // namespace
 
-Stop minimise_tao(Session& session, Objective& objective) {
+Optimum minimise_tao(Session& session, Objective& objective) {
   Point point = objective.evaluate_start(FlowMap::Keep::states);
   session.begin(point.residuals, objective.state(point));
   Record saved = session.resumed();
-  if (saved.texts.contains("converged")) return {Status::converged, saved.text("converged")};
-  if (objective.is_exact(point)) return {Status::converged, "the data is fitted to rounding"};
-  if (const auto stop = session.limit_reached()) return *stop;
-  // A run that was saved between two rounds has still to prepare the next.
-  for (bool is_ready = session.iterations() == 0 || saved.arrays.contains("origin");;
-       is_ready = false) {
-    if (!is_ready) {
-      point = objective.evaluate(point.x, FlowMap::Keep::states);
+  std::optional<Stop> stop = session.limit_reached();
+  if (objective.is_exact(point)) stop = {Status::converged, "the data is fitted to rounding"};
+  if (saved.texts.contains("converged")) stop = {Status::converged, saved.text("converged")};
+  for (bool has_states = session.iterations() == 0; !stop; has_states = false) {
+    if (!saved.arrays.contains("origin")) {  // Or else the round is in progress.
+      if (!has_states) point = objective.evaluate(point.x, FlowMap::Keep::states);
       if (session.shorten_step_if_needed())
         point = objective.evaluate(point.x, FlowMap::Keep::states);
+      objective.adapt(point);
+      if (point.value == 0)
+        return {{Status::converged, "the first guess fits the data"}, point, std::nullopt};
     }
     TaoRound round{session, objective, point, std::exchange(saved, {})};
-    const std::optional<Stop> stop = round.run();
+    stop = round.run();
     point = round.best();
-    session.parameters.write(point.x, session.model);
-    if (stop) return *stop;
+    session.move_to(point.x);
   }
+  return {*stop, std::move(point), std::nullopt};
 }
 
 }  // namespace thalweg

@@ -30,13 +30,10 @@ TaylorTest taylor_test(const std::function<double(double)>& f, double slope) {
          test.rows.empty() ? NAN
                            : std::log(test.rows.back().remainder / remainder) / std::log(shrink)});
   }
-  // A wrong slope gives order 1 at all small steps; a kink spoils one row. So take the middle one
-  // of the last three.
-  Vector orders;
-  for (auto row = test.rows.rbegin(); row != test.rows.rend() && orders.size() < 3; ++row) {
-    if (!std::isnan(row->order)) orders.push_back(row->order);
-  }
-  if (!orders.empty()) test.order = quantile(orders, 0.5);
+  // A wrong slope gives order 1 at all small steps, while a kink spoils one row.
+  for (const TaylorTest::Row& row :
+       std::span{test.rows}.last(std::min<std::size_t>(2, test.rows.size())))
+    test.order = std::fmax(test.order, row.order);
   return test;
 }
 
@@ -56,7 +53,7 @@ TaylorTest test_gradient(const Problem& problem) {
           parameters.scales()[i] * std::cos(phase + 4.0 * wave * i / parameters.size()) / wave;
     }
   }
-  const Point point = objective.evaluate(parameters.read(session.model), FlowMap::Keep::states);
+  const Point point = objective.evaluate(parameters.first_guess(), FlowMap::Keep::states);
   const double slope = dot(objective.gradient(point), direction);
   return taylor_test(
       [&](double step) {

@@ -17,12 +17,12 @@ Observations observe_twin(const Twin& twin, Model& model, std::optional<double> 
     throw SolveError("the twin's truth needs too many steps; lower twin.refine");
   truth.time.steps = model.time.steps * refine;
 
-  Vector times = twin.times;
+  Vector times = model.time.is_instant() ? Vector{model.time.start} : twin.times;
   for (int step = 1; twin.times.empty() && step <= model.time.steps; ++step)
     times.push_back(model.time.time(step));
   Observations data = Observations::on_grid(
       times, twin.kinds, twin.gauges.empty() ? model.grid.centres() : twin.gauges);
-  data.value = sample_flow(truth, data);
+  data.value = with_surface_factor(data, sample_flow(truth, data), twin.surface_factor);
   for (std::size_t i = 0; i < data.size(); ++i) data.error[i] = twin.errors[index_of(data.kind[i])];
 
   if (twin.noise > 0) {

@@ -16,7 +16,8 @@ constexpr Range positive{.least = 0, .excludes_least = true};
 constexpr Range not_negative{.least = 0};
 constexpr Range manning_range{0, 10};
 constexpr std::string_view on_off = "off, on";
-constexpr std::string_view end_types = "wall, open, discharge, level, discharge_level";
+constexpr std::string_view end_types =
+    "wall, open, discharge, level, discharge_level, normal_depth, rating";
 
 // The alternatives of a choice stand in the order of the enum that they are read into.
 // clang-format off
@@ -29,7 +30,7 @@ constexpr auto keys = std::to_array<Key>({
   {"channel.manning", profile, "s/m^(1/3)", "", "Manning's n, known or the first guess; a clean river is near 0.03, and 0 is no friction", manning_range},
   {"channel.radius", choice, "hydraulic, depth", "hydraulic", "The radius in Manning's law: area over wetted perimeter, or the depth"},
 
-  {"initial.state", choice, "given", "given", "Where the flow starts from"},
+  {"initial.state", choice, "given, steady", "given", "From the profiles below, or the flow that the first boundary values sustain over the current bed and n"},
   {"initial.level", profile, "m", "", "The water level; dry where it is at or below the bed"},
   {"initial.velocity", profile, "m/s", "", "The velocity; at rest by default"},
   {"initial.discharge", profile, "m3/s", "", "The discharge, in place of the velocity"},
@@ -37,13 +38,17 @@ constexpr auto keys = std::to_array<Key>({
   {"left.type", choice, end_types, "", "What the upstream end imposes"},
   {"left.discharge", series, "m3/s", "", "The discharge, positive downstream"},
   {"left.level", series, "m", "", "The water level"},
+  {"left.slope", number, "", "", "The slope of the uniform flow that leaves by a `normal_depth` end", {0, 1, true}},
+  {"left.table", points, "m3/s", "", "The rating: the discharge that leaves, against the level", not_negative},
 
   {"right.type", choice, end_types, "", "What the downstream end imposes"},
   {"right.discharge", series, "m3/s", "", "The discharge, positive downstream"},
   {"right.level", series, "m", "", "The water level"},
+  {"right.slope", number, "", "", "The slope of the uniform flow that leaves by a `normal_depth` end", {0, 1, true}},
+  {"right.table", points, "m3/s", "", "The rating: the discharge that leaves, against the level", not_negative},
 
   {"time.start", number, "s", "0", "The start"},
-  {"time.end", number, "s", "", "The end"},
+  {"time.end", number, "s", "", "The end; without it, a steady start is the whole flow"},
   {"time.cfl", number, "", "0.8", "The Courant number that the step is chosen for", {0, 0.95, true}},
   {"time.step", number, "s", "", "A fixed step, in place of `cfl`; shortened to fit the time window", positive},
 
@@ -57,8 +62,14 @@ constexpr auto keys = std::to_array<Key>({
   {"observations.level_error", number, "m", "", "The standard deviation of a level", positive},
   {"observations.depth_error", number, "m", "", "The standard deviation of a depth", positive},
   {"observations.discharge_error", number, "m3/s", "", "The standard deviation of a discharge", positive},
+  {"observations.loss", choice, "cauchy, huber, squares", "cauchy", "How large residuals count: less and less, in proportion, or squared"},
+  {"observations.correlated", choice, on_off, "on", "Whether correlated residuals count for less, as model error should"},
+  {"observations.surface_factor", number, "", "1", "The mean velocity over the observed one, known or the first guess; near 0.85 for surface velocities", {0.1, 10}},
+  {"observations.holdout", list, "m", "", "Gauges to leave out of the fit, and to score it on"},
 
-  {"inversion.unknowns", choices, "bed, manning", "bed", "What to infer"},
+  {"inversion.unknowns", choices, "bed, manning, manning_profile, inflow, surface_factor", "bed", "What to infer; `manning` is one value, and `inflow` the left end's discharge"},
+  {"inversion.inflow_knots", integer, "", "50", "The number of evenly spaced times at which an inflow is inferred", {2, 1e5}},
+  {"inversion.uncertainty", choice, on_off, "", "Whether to compute error bars; on by default, but off for descent"},
   {"inversion.optimizer", choice, "gauss-newton, tao, descent", "gauss-newton", "The optimiser"},
   {"inversion.gradient", choice, "discrete, continuous", "discrete", "The exact adjoint of the scheme, or the paper's; Gauss-Newton needs the exact one"},
   {"inversion.max_iterations", integer, "", "", "The most iterations to take; by default 100, and 1000 for TAO", {0, 1e9}},
@@ -69,8 +80,25 @@ constexpr auto keys = std::to_array<Key>({
   {"inversion.adjoint_ends", choice, "characteristic, copy", "", "The ends of the continuous adjoint; by default `copy` for descent with supercritical inflow"},
   {"inversion.pin_ends", choice, on_off, "", "Whether descent holds the bed in the two cells at each end; by default on with the continuous gradient"},
 
+  {"prior.type", choice, "smooth, edges", "smooth", "The bed's departure from the first guess: smooth (Matern 3/2), or mostly flat with sills and steps"},
+  {"prior.bed_sd", number, "m", "", "Its standard deviation; by default chosen from the data", positive},
+  {"prior.bed_length", number, "m", "", "Its correlation length; by default chosen from the data", positive},
+  {"prior.anchored", choice, on_off, "", "Whether the first guess is right at both ends of the channel; by default, if the data clearly favours that"},
+  {"prior.bed_min", profile, "m", "", "The lowest that the bed can be"},
+  {"prior.bed_max", profile, "m", "", "The highest that the bed can be"},
+  {"prior.survey", points, "m", "", "Surveyed points: the bed against x"},
+  {"prior.survey_error", number, "m", "", "Their standard deviation; by default 1% of the largest depth that the start and the ends imply", positive},
+  {"prior.manning_sd", number, "", "", "The standard deviation of log n; by default 0.7 for one value, and chosen from the data for a profile", positive},
+  {"prior.manning_length", number, "m", "", "The correlation length of a profile of n; by default chosen from the data", positive},
+  {"prior.manning_min", number, "s/m^(1/3)", "1e-6", "The least that n can be", {0, 10, true}},
+  {"prior.manning_max", number, "s/m^(1/3)", "10", "The most that n can be", {0, 10, true}},
+  {"prior.inflow_sd", number, "m3/s", "", "The standard deviation of the inflow; by default chosen from the data", positive},
+  {"prior.inflow_length", number, "s", "", "Its correlation time; by default chosen from the data", positive},
+
   {"twin.bed", profile, "m", "", "The true bed; by default the channel's"},
   {"twin.manning", profile, "s/m^(1/3)", "", "The true n; by default the channel's", manning_range},
+  {"twin.inflow", series, "m3/s", "", "The true discharge at the left end; by default that end's"},
+  {"twin.surface_factor", number, "", "", "The true surface factor; by default the observations'", {0.1, 10}},
   {"twin.refine", integer, "", "1", "How many times finer the grid of the truth is", {1, 1000}},
   {"twin.noise", number, "", "0", "Gaussian noise, relative to the rms of the signal (of the depth, for levels)", not_negative},
   {"twin.seed", integer, "", "1", "The seed of the noise", {0, 9e15}},
@@ -91,8 +119,8 @@ constexpr auto keys = std::to_array<Key>({
 std::string type_text(const Key& key) {
   if (key.type == choice) return fmt::format("one of: {}", key.unit);
   if (key.type == choices) return fmt::format("any of: {}", key.unit);
-  constexpr std::array names{"number",  "integer", "",     "",    "list",
-                             "profile", "series",  "file", "text"};
+  constexpr std::array names{"number",  "integer", "",       "",     "list",
+                             "profile", "series",  "points", "file", "text"};
   return fmt::format("{}{}{}", names[static_cast<int>(key.type)], key.unit.empty() ? "" : ", ",
                      key.unit);
 }

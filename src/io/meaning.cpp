@@ -9,6 +9,10 @@
 namespace thalweg {
 namespace {
 
+std::string digest_curve(const Curve& curve) {
+  return fmt::format("table {:x}", Hash{}.add(curve.knots).add(curve.values).value());
+}
+
 /// A sum over the values, so that their order has no say.
 std::uint64_t digest_observations(const Deck& deck, const Setting& files, Sources& sources) {
   std::uint64_t sum = 0;
@@ -38,11 +42,12 @@ std::string meaning_of(const Deck& deck, const Setting& setting, Sources& source
       return fmt::format("list {:x}", Hash{}.add(setting.list()).value());
     case Type::files:
       return fmt::format("data {:x}", digest_observations(deck, setting, sources));
+    case Type::points:
+      return digest_curve(sources.points(deck, setting));
     case Type::profile:
     case Type::series:
       if (parse_number(setting.text)) return format_number(setting.number());
-      if (const Curve* curve = sources.table_curve(deck, setting))
-        return fmt::format("table {:x}", Hash{}.add(curve->knots).add(curve->values).value());
+      if (const Curve* curve = sources.table_curve(deck, setting)) return digest_curve(*curve);
       break;
     case Type::text:
       break;

@@ -19,7 +19,8 @@ Grid read_grid(const Deck& deck) {
   return grid;
 }
 
-TimeGrid read_time(const Deck& deck) {
+TimeGrid read_time(const Deck& deck, bool is_instant) {
+  if (is_instant) return {deck.get("time.start").number(), deck.get("time.start").number()};
   const Setting end = deck.get("time.end");
   TimeGrid time{deck.get("time.start").number(), end.number()};
   if (!(time.end > time.start))
@@ -35,6 +36,17 @@ TimeGrid read_time(const Deck& deck) {
   return time;
 }
 
+Curve read_rating(const Deck& deck, Sources& sources, const Setting& setting) {
+  Curve rating = sources.points(deck, setting);
+  if (rating.knots.size() < 2 || std::ranges::adjacent_find(rating.knots) != rating.knots.end() ||
+      !std::ranges::is_sorted(rating.values)) {
+    setting.refuse(
+        "needs two or more distinct levels, with a discharge that never falls as they rise",
+        "correct the rating");
+  }
+  return rating;
+}
+
 End read_end(const Deck& deck, Sources& sources, const std::string& side, const TimeGrid& time) {
   End end{static_cast<EndType>(deck.get(side + ".type").choice())};
   const auto wanted = [&](const std::string& key, bool is_taken) {
@@ -48,6 +60,10 @@ End read_end(const Deck& deck, Sources& sources, const std::string& side, const 
     end.discharge = sources.series(deck, deck.get(side + ".discharge"), time);
   if (wanted(".level", end.takes_level()))
     end.level = sources.series(deck, deck.get(side + ".level"), time);
+  if (wanted(".slope", end.type == EndType::normal_depth))
+    end.slope = deck.get(side + ".slope").number();
+  if (wanted(".table", end.type == EndType::rating))
+    end.rating = read_rating(deck, sources, deck.get(side + ".table"));
   return end;
 }
 
@@ -64,58 +80,110 @@ Scheme read_scheme(const Deck& deck) {
   return scheme;
 }
 
-/// The model on a grid `refine` times finer, over the bed and n that these keys give.
-Model read_model_with(const Deck& deck, Sources& sources, std::string_view bed_key,
-                      std::string_view manning_key, int refine) {
+void read_given_start(const Deck& deck, Sources& sources, Model& model, double slack) {
+  Initial& initial = model.initial;
+  initial.level = sources.profile(deck, deck.get("initial.level"), model.grid, slack);
+  const Setting* velocity = deck.find("initial.velocity");
+  const Setting* discharge = deck.find("initial.discharge");
+  if (velocity != nullptr && discharge != nullptr)
+    velocity->refuse("and initial.discharge are both set", "keep one of the two");
+  initial.motion_is_discharge = discharge != nullptr;
+  const Setting* motion = discharge != nullptr ? discharge : velocity;
+  initial.motion = motion != nullptr ? sources.profile(deck, *motion, model.grid, slack)
+                                     : Vector(model.grid.cells);
+}
+
+void check_ends(const Deck& deck, const Model& model) {
+  for (const auto& [key, end, manning] :
+       {std::tuple{"left.type", &model.left, model.manning.front()},
+        {"right.type", &model.right, model.manning.back()}}) {
+    if (end->type == EndType::normal_depth && manning == 0)
+      deck.get(key).refuse("cannot be normal_depth without friction",
+                           "give channel.manning, or another type");
+  }
+  const auto is_blind = [](const End& end) {
+    return end.type == EndType::wall || end.type == EndType::discharge;
+  };
+  const auto is_passive = [](const End& end) {
+    return !end.takes_discharge() && !end.takes_level();
+  };
+  if (model.initial.is_steady && ((is_blind(model.left) && is_blind(model.right)) ||
+                                  (is_passive(model.left) && is_passive(model.right)))) {
+    deck.get("right.type")
+        .refuse(
+            "and left.type determine no steady flow",
+            "give one end a discharge or a level, and the other a level, normal_depth or rating");
+  }
+}
+
+struct ModelChoice {
+  std::string_view bed_key;
+  std::string_view manning_key;
+  int refine;
+  bool steady;
+};
+
+Model read_model_with(const Deck& deck, Sources& sources, const ModelChoice& choice) {
   Model model;
+  model.initial.is_steady = choice.steady || deck.get("initial.state").choice() == 1;
   Mistakes mistakes;
   mistakes.attempt([&] { model.grid = read_grid(deck); });
-  mistakes.attempt([&] { model.time = read_time(deck); });
+  mistakes.attempt([&] {
+    model.time = read_time(
+        deck, choice.steady || (model.initial.is_steady && deck.find("time.end") == nullptr));
+  });
   mistakes.raise();
   // A table at the cell centres, such as bed.csv, covers the channel.
   const double slack = 0.5 * model.grid.dx();
-  model.grid.cells *= refine;
+  model.grid.cells *= choice.refine;
   const auto read_profile = [&](std::string_view key, Vector& values) {
     mistakes.attempt([&] { values = sources.profile(deck, deck.get(key), model.grid, slack); });
   };
   read_profile("channel.width", model.width);
-  read_profile(bed_key, model.bed);
-  read_profile(manning_key, model.manning);
+  read_profile(choice.bed_key, model.bed);
+  read_profile(choice.manning_key, model.manning);
   model.radius = static_cast<Radius>(deck.get("channel.radius").choice());
-
-  Initial& initial = model.initial;
-  read_profile("initial.level", initial.level);
-  initial.motion.resize(model.grid.cells);
-  initial.motion_is_discharge = deck.find("initial.discharge") != nullptr;
-  if (initial.motion_is_discharge) read_profile("initial.discharge", initial.motion);
-  if (const Setting* velocity = deck.find("initial.velocity")) {
-    if (initial.motion_is_discharge)
-      velocity->refuse("and initial.discharge are both set", "keep one of the two");
-    read_profile("initial.velocity", initial.motion);
+  if (!model.initial.is_steady) {
+    mistakes.attempt([&] { read_given_start(deck, sources, model, slack); });
+  } else if (deck.find("initial.level") != nullptr) {
+    sources.warnings.insert("initial.level is not used: the flow starts steady");
   }
-
   mistakes.attempt([&] { model.left = read_end(deck, sources, "left", model.time); });
   mistakes.attempt([&] { model.right = read_end(deck, sources, "right", model.time); });
   mistakes.attempt([&] { model.scheme = read_scheme(deck); });
   mistakes.raise();
+  check_ends(deck, model);
   return model;
 }
 
 }  // namespace
 
-Model read_model(const Deck& deck, Sources& sources) {
-  return read_model_with(deck, sources, "channel.bed", "channel.manning", 1);
+Model read_model(const Deck& deck, Sources& sources, bool steady) {
+  Model model = read_model_with(deck, sources, {"channel.bed", "channel.manning", 1, steady});
+  // Over the last tenth of the channel, so that one rough cell has no say.
+  const int span = std::max(1, model.grid.cells / 10);
+  const double length = span * model.grid.dx();
+  if (model.left.type == EndType::open)
+    model.left.slope = (model.bed[span] - model.bed.front()) / length;
+  if (model.right.type == EndType::open)
+    model.right.slope = (model.bed.rbegin()[span] - model.bed.back()) / length;
+  return model;
 }
 
-Model read_truth(const Deck& deck, Sources& sources) {
+Model read_truth(const Deck& deck, Sources& sources, const Model& model) {
   const Setting refine = deck.get("twin.refine");
-  if (refine.number() * deck.get("channel.cells").number() > limits::cells) {
+  if (refine.number() * model.grid.cells > limits::cells)
     refine.refuse(fmt::format("makes more than {:.0f} cells", limits::cells), "lower it");
-  }
-  return read_model_with(deck, sources,
-                         deck.find("twin.bed") != nullptr ? "twin.bed" : "channel.bed",
-                         deck.find("twin.manning") != nullptr ? "twin.manning" : "channel.manning",
-                         static_cast<int>(refine.integer()));
+  Model truth =
+      read_model_with(deck, sources,
+                      {deck.find("twin.bed") != nullptr ? "twin.bed" : "channel.bed",
+                       deck.find("twin.manning") != nullptr ? "twin.manning" : "channel.manning",
+                       static_cast<int>(refine.integer()), false});
+  truth.left.slope = model.left.slope;
+  truth.right.slope = model.right.slope;
+  if (const Setting* inflow = deck.find("twin.inflow"))
+    truth.left.discharge = sources.series(deck, *inflow, truth.time);
+  return truth;
 }
 
 }  // namespace thalweg

@@ -7,22 +7,17 @@
 namespace thalweg {
 namespace {
 
-/// Whether a value is in [first, last], give or take the rounding of a printed number.
-bool within(double value, double first, double last) {
-  const double rounding = 1e-9 * (last - first);
-  return value >= first - rounding && value <= last + rounding;
-}
-
 void visit_kind(const Table& table, const KindInfo& kind,
                 const std::function<void(const Table&, const ObservedValue&)>& visit) {
   const Column* values = table.find(kind.name);
   if (values == nullptr) return;
   const Vector& x = table.require("x").values;
-  const Vector& t = table.require("t").values;
+  const Column* times = table.find("t");
   const Column* errors = table.find(std::string{kind.name} + "_error");
   for (std::size_t row = 0; row < table.rows(); ++row) {
     if (std::isnan(values->values[row])) continue;
-    if (std::isnan(x[row]) || std::isnan(t[row])) {
+    const double t = times == nullptr ? NAN : times->values[row];
+    if (std::isnan(x[row]) || (times != nullptr && std::isnan(t))) {
       throw InputError(table.where(row), "the row has a value, but no place or time",
                        "fill in x and t, or remove the row");
     }
@@ -32,7 +27,7 @@ void visit_kind(const Table& table, const KindInfo& kind,
                        fmt::format("{}_error must be positive, got {}", kind.name, error),
                        "give a standard deviation, or leave the cell empty");
     }
-    visit(table, {kind.kind, x[row], t[row], values->values[row], std::isnan(error) ? 0 : error});
+    visit(table, {kind.kind, x[row], t, values->values[row], std::isnan(error) ? 0 : error});
   }
 }
 
@@ -54,9 +49,15 @@ Observations assemble(const Deck& deck, Sources& sources, const Model& model) {
   std::map<std::string_view, long> outside;
   for_each_observed_value(deck, files, sources, [&](const Table& table, const ObservedValue& at) {
     if (!used.empty() && std::ranges::count(used, at.kind) == 0) return;
-    if (within(at.x, model.grid.x_min, model.grid.x_max) &&
-        within(at.t, model.time.start, model.time.end)) {
-      data.add(at.kind, at.x, at.t, at.value, at.error > 0 ? at.error : errors[index_of(at.kind)]);
+    if (std::isnan(at.t) && !model.initial.is_steady) {
+      throw InputError({table.file},
+                       "it has no column t, so its flow is steady, but other files have times",
+                       "add t, or set initial.state = steady to fit it to the start");
+    }
+    const double t = std::isnan(at.t) ? model.time.start : at.t;
+    if (is_within(at.x, model.grid.x_min, model.grid.x_max) &&
+        is_within(t, model.time.start, model.time.end)) {
+      data.add(at.kind, at.x, t, at.value, at.error > 0 ? at.error : errors[index_of(at.kind)]);
     } else {
       ++outside[table.file];
     }
@@ -91,6 +92,13 @@ void for_each_observed_value(const Deck& deck, const Setting& files, Sources& so
     }
     for (const KindInfo& kind : kinds) visit_kind(table, kind, visit);
   }
+}
+
+bool observes_steady_flow(const Deck& deck, Sources& sources) {
+  const Setting* files = deck.find("observations.file");
+  return files != nullptr && std::ranges::none_of(files->items(), [&](const std::string& file) {
+           return sources.table(deck, *files, unquote(file)).find("t") != nullptr;
+         });
 }
 
 std::vector<Kind> read_used_kinds(const Deck& deck) {

@@ -122,6 +122,7 @@ void Setting::validate() const {
     case Type::series:
       if (parse_number(text)) number();
       break;
+    case Type::points:
     case Type::files:
     case Type::text:
       break;

@@ -21,6 +21,13 @@ bool names_file(const Deck& deck, std::string_view text) {
           ending.find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789", 1) == std::string::npos);
 }
 
+/// The column that a key reads, unless it names another.
+std::string column_of(const Setting& setting) {
+  const std::string key = setting.name.substr(setting.name.rfind('.') + 1);
+  if (key == "table" || key == "inflow") return "discharge";
+  return key == "survey" ? "bed" : key;
+}
+
 std::optional<TableReference> table_reference(const Deck& deck, const Setting& setting) {
   const std::string_view text = unquote(setting.text);
   if (const std::size_t colon = text.rfind(':'); colon != std::string_view::npos) {
@@ -29,7 +36,7 @@ std::optional<TableReference> table_reference(const Deck& deck, const Setting& s
       return TableReference{std::string{file}, std::string{unquote(trim(text.substr(colon + 1)))}};
   }
   if (!names_file(deck, text)) return std::nullopt;
-  return TableReference{std::string{text}, setting.name.substr(setting.name.rfind('.') + 1)};
+  return TableReference{std::string{text}, column_of(setting)};
 }
 
 /// The rows that have both values, ascending.
@@ -58,6 +65,7 @@ Curve curve_of(const Setting& setting, const Table& table, const Column& knots,
 }
 
 std::string variable_of(const Setting& setting) {
+  if (setting.name.ends_with(".table")) return "level";
   return setting.key().type == Type::series ? "t" : "x";
 }
 
@@ -90,6 +98,22 @@ const Curve* Sources::table_curve(const Deck& deck, const Setting& setting) {
                            from.require(reference->column));
   }
   return &curves_[id];
+}
+
+Curve Sources::points(const Deck& deck, const Setting& setting) {
+  if (const Curve* curve = table_curve(deck, setting)) return *curve;
+  Table pairs{.file = setting.where.file, .columns = {{}, {}}};
+  for (const std::string& item : split_outside_brackets(setting.text, ',')) {
+    const std::vector<std::string> pair = Setting{setting.name, item, setting.where}.items();
+    if (pair.size() != 2 || !parse_number(pair[0]) || !parse_number(pair[1])) {
+      setting.refuse("cannot be " + excerpt(setting.text),
+                     fmt::format("give a table file, or pairs in brackets: ({}, {}), ...",
+                                 variable_of(setting), column_of(setting)));
+    }
+    for (const int k : {0, 1}) pairs.columns[k].values.push_back(*parse_number(pair[k]));
+    pairs.lines.push_back(setting.where.line);
+  }
+  return curve_of(setting, pairs, pairs.columns[0], pairs.columns[1]);
 }
 
 Vector Sources::profile(const Deck& deck, const Setting& setting, const Grid& grid, double slack) {
@@ -131,6 +155,7 @@ Curve Sources::series(const Deck& deck, const Setting& setting, const TimeGrid& 
             {curve->values.begin() + first, curve->values.begin() + last}};
   }
   const std::string text = expand_definitions(deck, setting);
+  if (time.is_instant()) return Curve::constant(Formula{setting, text, "t"}(time.start));
   const std::string id = fmt::format("{}\n{} {}\n", text, time.start, time.end);
   if (!curves_.contains(id)) {
     if (curves_.size() > 100) curves_.clear();

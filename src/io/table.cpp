@@ -32,6 +32,7 @@ const Column& Table::require(std::string_view name) const {
 
 Table parse_table(std::string_view text, const std::string& file) {
   Table table{.file = file};
+  while (text.starts_with("#")) take_line(text);
   for (const std::string& name : split_outside_brackets(take_line(text), ','))
     table.columns.push_back({canonical_name(name), {}});
   for (Location where{file, 2}; !text.empty(); ++where.line) {

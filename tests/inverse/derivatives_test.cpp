@@ -21,7 +21,8 @@ Settings random_twin(int trial) {
                        between(0.3, 1.5), variable, between(0, 6));
   };
   const double velocity = std::array{0.6, 5.5, 2.9, 0.3}[trial % 4] * (trial % 3 == 0 ? -1 : 1);
-  const std::array ends{"wall", "open", "discharge", "level", "discharge_level"};
+  const std::array ends{"wall",         "open",  "discharge", "level", "discharge_level",
+                        "normal_depth", "rating"};
   const auto& kernels = usable_kernels();
   Settings settings{{"channel.x_max", "10"},
                     {"channel.cells", std::to_string(trial % 10 == 9 ? 255 + random.index(300)
@@ -44,7 +45,9 @@ Settings random_twin(int trial) {
   for (const std::string side : {"left", "right"}) {
     settings = settings + Settings{{side + ".type", ends[random.index(ends.size())]},
                                    {side + ".discharge", wave(2 * velocity, 0.3, "t")},
-                                   {side + ".level", wave(1, 0.2, "t")}};
+                                   {side + ".level", wave(1, 0.2, "t")},
+                                   {side + ".slope", between(1e-4, 0.01)},
+                                   {side + ".table", "(0, 0), (0.9, 1), (2, 5)"}};
   }
   return settings;
 }
@@ -99,12 +102,58 @@ TEST(Derivatives, TheTaylorRemainderIsOfSecondOrder) {
     EXPECT_GE(test_gradient(basin(random_twin(trial))).order, 1.9) << trial;
 }
 
+TEST(Derivatives, HoldThroughASteadyStartInEveryRegime) {
+  const Settings reach{{"channel.x_max", "100"},
+                       {"channel.cells", "60"},
+                       {"channel.width", "5 + sin(x/9)"},
+                       {"channel.manning", "0.025"},
+                       {"initial.state", "steady"},
+                       {"left.type", "discharge"},
+                       {"left.discharge", "6 + 0.1*t"},
+                       {"right.type", "level"},
+                       {"right.level", "1.2"},
+                       {"twin.bed", "slope + 0.02*sin(x/7)"},
+                       {"channel.bed", "slope"},
+                       {"twin.noise", "0.01"},
+                       {"observations.use", "velocity, level"},
+                       {"inversion.unknowns", "bed, manning_profile, inflow, surface_factor"},
+                       {"inversion.inflow_knots", "4"},
+                       {"prior.survey", "(3, 0.5), (100, 0)"}};
+  const std::vector<Settings> regimes{
+      {{"define.slope", "0.001*(100 - x)"}},
+      {{"define.slope", "0.001*(100 - x)"},
+       {"right.type", "normal_depth"},
+       {"right.slope", "0.001"}},
+      {{"define.slope", "0.001*(100 - x)"},
+       {"right.type", "rating"},
+       {"right.table", "(0, 0), (1, 4), (3, 30)"}},
+      {{"define.slope", "0.04*(100 - x)"},
+       {"left.type", "discharge_level"},
+       {"left.level", "4.35"},
+       {"right.type", "open"}},
+      {{"define.slope", "0.9*exp(-(x - 40)^2/200)"}}};  // critical on the crest, then a jump
+  Random random{3};
+  for (const Settings& regime : regimes) {
+    for (const char* end : {"", "5"}) {
+      SCOPED_TRACE(regime.back().second + " " + end);
+      const Problem problem = basin(reach + regime + Settings{{"time.end", end}});
+      EXPECT_GE(test_gradient(problem).order, 1.9);
+      Session session{problem, silent};
+      Objective objective{session};
+      const Point point = objective.evaluate_start(FlowMap::Keep::states);
+      const Vector change = random_vector(point.x.size(), random);
+      const Vector formed = plus(objective.linearise(point).times(change), 1,
+                                 objective.prior().precision_times(change));
+      EXPECT_LT(relative_l1(formed, objective.hessian_product(point, change)), 1e-10);
+    }
+  }
+}
+
 TEST(Derivatives, AWrongGradientIsCaught) {
   const Problem problem = basin(random_twin(4));
   Session session{problem, silent};
   Objective objective{session};
-  const Point point =
-      objective.evaluate(session.parameters.read(session.model), FlowMap::Keep::states);
+  const Point point = objective.evaluate(session.parameters.first_guess(), FlowMap::Keep::states);
   const Vector direction =
       scaled(objective.gradient(point), 1 / max_abs(objective.gradient(point)));
   const double slope = dot(objective.gradient(point), direction);
@@ -127,7 +176,7 @@ TEST(Derivatives, HoldAtAMovingDryFront) {
       Session session{problem, silent};
       Objective objective{session};
       const Point point =
-          objective.evaluate(session.parameters.read(session.model), FlowMap::Keep::states);
+          objective.evaluate(session.parameters.first_guess(), FlowMap::Keep::states);
       const Vector gradient = objective.gradient(point);
       Vector of_bed(201);
       for (int i = 0; i < 200; ++i) of_bed[i] = 0.05 * std::sin(0.03 * i);

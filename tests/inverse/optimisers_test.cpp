@@ -88,7 +88,10 @@ TEST(Optimisers, AnUnreachableTruthIsNotCalledConverged) {
                                                           {"inversion.max_iterations", "0"}}),
                               {});
   for (const char* optimizer : {"gauss-newton", "tao"}) {
-    Problem problem = basin(small_bump + with(optimizer) + Settings{{"time.step", "0.008"}});
+    Problem problem = basin(small_bump + with(optimizer) +
+                            Settings{{"time.step", "0.008"},
+                                     {"prior.bed_sd", "5"},
+                                     {"observations.correlated", "off"}});
     auto data = std::make_shared<Observations>(Observations::on_grid(
         linspace(0.01, 0.3, 30), std::array{Kind::velocity}, problem.model.grid.centres()));
     data->value = truth.array("observed");

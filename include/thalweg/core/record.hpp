@@ -35,7 +35,8 @@ struct Record {
   template <class T>
   void get(const std::string& name, T& value) const {
     if constexpr (std::is_arithmetic_v<T> || std::is_enum_v<T>) {
-      if (numbers.contains(name)) value = static_cast<T>(number(name));
+      using Number = std::conditional_t<std::is_enum_v<T>, int, T>;
+      if (numbers.contains(name)) value = static_cast<T>(static_cast<Number>(number(name)));
     } else if constexpr (std::is_same_v<T, std::vector<double>>) {
       if (arrays.contains(name)) value = array(name);
     } else {

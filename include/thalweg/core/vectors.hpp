@@ -26,10 +26,15 @@ inline double max_abs(View a) {
   return largest;
 }
 
+/// a += factor b.
+inline void add_scaled(std::span<double> a, double factor, View b) {
+  for (std::size_t i = 0; i < a.size(); ++i) a[i] += factor * b[i];
+}
+
 /// a + factor b.
 inline Vector plus(View a, double factor, View b) {
   Vector result(a.begin(), a.end());
-  for (std::size_t i = 0; i < result.size(); ++i) result[i] += factor * b[i];
+  add_scaled(result, factor, b);
   return result;
 }
 

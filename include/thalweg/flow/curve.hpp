@@ -29,6 +29,12 @@ struct Curve {
   double operator()(double at) const { return interpolate(values, bracket(knots, at)); }
 };
 
+/// Whether a value is in [first, last], give or take the rounding of a printed number.
+inline bool is_within(double value, double first, double last) {
+  const double rounding = 1e-9 * (last - first);
+  return value >= first - rounding && value <= last + rounding;
+}
+
 /// `count` evenly spaced numbers, both ends included.
 std::vector<double> linspace(double first, double last, std::size_t count);
 

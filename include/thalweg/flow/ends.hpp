@@ -40,7 +40,8 @@ class EndSolver {
         wave_factor_{sqrt(gravity * section.inverse_width)},
         cell_{make_cell(input.area, input.discharge, section, wave_factor_, constants.tiny_area)} {}
 
-  EndFlux<T> solve(const End& end, double given_level) const {
+  /// `dx` [m] is the length of a cell.
+  EndFlux<T> solve(const End& end, double given_level, double dx) const {
     switch (end.type) {
       case EndType::wall:
         return impose_discharge(T{0.0});
@@ -50,6 +51,10 @@ class EndSolver {
         return impose_level(given_level);
       case EndType::discharge_level:
         return in_.given_discharge > 0.0 ? impose_inflow(given_level) : impose_level(given_level);
+      case EndType::normal_depth:
+        return impose_normal_depth(0.5 * dx * end.slope);
+      case EndType::rating:
+        return impose_rating(end.rating);
       case EndType::open:
         break;
     }
@@ -142,6 +147,59 @@ class EndSolver {
     return {in_.given_discharge, share * jump.momentum + rest * subcritical.momentum,
             share * slow.strength, share * fast.strength + rest * subcritical.fast_wave,
             value_of(end.velocity + end.celerity)};
+  }
+
+  /// The water that a control at the end meets. Supercritical outflow feels it only if it holds
+  /// back the sequent depth, so that is met instead.
+  Cell<T> arriving() const {
+    if (!(cell_.velocity < -cell_.celerity)) return cell_;
+    return outside(
+        0.5 * cell_.depth * (sqrt(1.0 + 8.0 * square(cell_.velocity / cell_.celerity)) - 1.0),
+        cell_.discharge);
+  }
+
+  /// The speed of the wave by which a control acts on it.
+  static T control_speed(const Cell<T>& water) {
+    return max(water.velocity + water.celerity, 0.1 * water.celerity);
+  }
+
+  /// A control cannot draw more than a free overfall would.
+  EndFlux<T> let_out(const T& outflow) const {
+    const EndFlux<T> controlled = impose_discharge(min(-outflow, T{0.0}));
+    const EndFlux<T> free = impose_level(value_of(in_.bed - abs(in_.rise)) - 1);
+    return free.mass > controlled.mass ? free : controlled;
+  }
+
+  /// `fall` [m] is that of uniform flow over half a cell.
+  EndFlux<T> impose_normal_depth(double fall) const {
+    const Cell<T> water = arriving();
+    const T velocity =
+        sqrt(fall / (in_.roughness * roe_resistance(1.0 / water.celerity, section_)));
+    // The wave changes the depth, and with it the normal discharge; leaving that out is unstable.
+    const T share = control_speed(water) / (control_speed(water) + (5.0 / 3) * velocity);
+    return let_out(share * (water.area * velocity + cell_.discharge) - cell_.discharge);
+  }
+
+  /// The outflow is where the rating crosses the characteristic. Its outer rows are extended.
+  EndFlux<T> impose_rating(const Curve& rating) const {
+    const Cell<T> water = arriving();
+    const auto [mean, jump] = half_face(cell_);
+    const T yield = section_.width * control_speed(water) /
+                    (1.0 + (2.0 * gravity) * jump.drag * mean.inverse_celerity);
+    const T level = in_.bed + water.depth + jump.loss;
+    const auto excess = [&](std::size_t row) {
+      return rating.values[row] + cell_.discharge + yield * (rating.knots[row] - level);
+    };
+    std::size_t below = 0;
+    for (std::size_t above = rating.knots.size() - 1; above - below > 1;) {
+      const std::size_t middle = (below + above) / 2;
+      (excess(middle) > 0.0 ? above : below) = middle;
+    }
+    const double gain = rating.values[below + 1] - rating.values[below];
+    const T outflow =
+        rating.values[below] -
+        gain * excess(below) / (gain + yield * (rating.knots[below + 1] - rating.knots[below]));
+    return let_out(outflow);
   }
 
   EndInput<T> in_;

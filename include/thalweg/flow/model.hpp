@@ -32,16 +32,22 @@ struct TimeGrid {
   double end = 0;
   int steps = 0;
 
+  /// A steady problem has no steps.
+  bool is_instant() const { return end == start; }
   double dt() const { return (end - start) / steps; }
   double time(int step) const { return step == steps ? end : start + step * dt(); }
 };
 
-enum class EndType { wall, open, discharge, level, discharge_level };
+enum class EndType { wall, open, discharge, level, discharge_level, normal_depth, rating };
 
 struct End {
   EndType type = EndType::wall;
   Curve discharge = Curve::constant(0);  // m^3/s against time, positive downstream
   Curve level = Curve::constant(0);      // m against time
+
+  /// The fall of the bed on the way out: of normal_depth, and of an open end at a steady start.
+  double slope = 0;
+  Curve rating;  // m^3/s out of the channel against the level; neither ever falls
 
   bool takes_discharge() const {
     return type == EndType::discharge || type == EndType::discharge_level;
@@ -50,6 +56,7 @@ struct End {
 };
 
 struct Initial {
+  bool is_steady = false;      // if so, the rest is unused
   std::vector<double> level;   // m; dry where it is at or below the bed
   std::vector<double> motion;  // m/s, or m^3/s if motion_is_discharge
   bool motion_is_discharge = false;
@@ -57,8 +64,9 @@ struct Initial {
 
 struct Scheme {
   Limiter limiter = Limiter::smooth;
-  double dry_depth = 0;         // m; see scale_scheme
-  double ripple = 0;            // m^3/s: weaker waves pass the smooth limiter; see scale_scheme
+  double depth = 0;             // m: the size of the flow; see scale_scheme
+  double dry_depth = 0;         // m
+  double ripple = 0;            // m^3/s: weaker waves pass the smooth limiter
   std::string kernel = "auto";  // instruction set
 
   /// Shallower water [m] is left to the shore flux.

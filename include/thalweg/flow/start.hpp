@@ -1,12 +1,13 @@
 // The state that a flow starts from, and how it depends on the model.
 #pragma once
 
-#include "thalweg/flow/sensitivity.hpp"
-#include "thalweg/flow/state.hpp"
+#include <memory>
+
+#include "thalweg/flow/steady.hpp"
 
 namespace thalweg {
 
-/// The model must outlive it, unchanged.
+/// The model must outlive it, unchanged. Throws SolveError if it has no steady flow to start from.
 class Start {
  public:
   explicit Start(const Model& model);
@@ -21,7 +22,8 @@ class Start {
   const Model& model_;
   StateLayout layout_;
   AlignedVector state_;
-  AlignedVector by_bed_;  // each cell's state by its own bed
+  std::unique_ptr<const SteadyFlow> steady_;  // or else:
+  AlignedVector by_bed_;                      // each cell's state by its own bed
 };
 
 }  // namespace thalweg

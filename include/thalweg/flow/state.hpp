@@ -25,6 +25,14 @@ struct StateLayout {
   /// Field 0 is the area, and 1 the discharge.
   int index(int field, int cell) const { return field * field_size() + padding + cell; }
 
+  /// Calls visit(field, cell, index) for every entry.
+  template <class Visit>
+  void for_each(Visit visit) const {
+    for (const int field : {0, 1}) {
+      for (int cell = 0; cell < cells; ++cell) visit(field, cell, index(field, cell));
+    }
+  }
+
   template <class D>
   D* area(D* state) const {
     return state + padding;

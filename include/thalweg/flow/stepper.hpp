@@ -103,7 +103,7 @@ class Stepper {
   EndFlux<T> solve_end(int index, const EndInput<T>& input, const StepTask& task, Tick tick) const {
     const End& end = EndSide{model_, index}.end;
     return EndSolver<T>{input, end_sections_[index], task.constants}.solve(
-        end, end.level(tick.midpoint()));
+        end, end.level(tick.midpoint()), model_.grid.dx());
   }
 
   /// Turns an end's flux to the channel's direction; `part` picks the value or a slope.

@@ -5,13 +5,18 @@
 
 namespace thalweg {
 
-/// gradient . step + step . (data's Hessian + diagonal) step / 2.
+/// gradient . step + step . (data's Hessian + prior's + diagonal) step / 2.
 struct Quadratic {
   const Linearisation& data;
+  const Prior* prior;  // or null
   Vector gradient;
   Vector diagonal;
 
-  Vector product(View step) const { return plus(data.times(step), 1, times(diagonal, step)); }
+  Vector undamped_product(View step) const {
+    return prior != nullptr ? plus(data.times(step), 1, prior->precision_times(step))
+                            : data.times(step);
+  }
+  Vector product(View step) const { return plus(undamped_product(step), 1, times(diagonal, step)); }
 };
 
 /// The box holds zero. Options for the solver take the prefix gn_.

@@ -11,6 +11,7 @@ struct Unknowns {
   bool manning = false;  // one value
   bool manning_profile = false;
   bool inflow = false;
+  bool surface_factor = false;
 };
 
 /// A stretch of the vector of unknowns; empty if that part is known.
@@ -29,7 +30,7 @@ struct Part {
 struct Columns {
   Columns(const Unknowns& unknowns, const Model& model);
 
-  int count() const { return inflow.end(); }
+  int count() const { return surface.end(); }
   int manning_column(int cell) const { return manning.first + (manning.count > 1 ? cell : 0); }
   /// The change of the model for a change of the unknowns, and its transpose.
   Sensitivity expand(View change, const Model& model) const;
@@ -38,6 +39,7 @@ struct Columns {
   Part bed;
   Part manning;  // one value, or one per cell
   Part inflow;
+  Part surface;  // the factor, which is no part of the model: its Jacobian column is left zero
 };
 
 }  // namespace thalweg

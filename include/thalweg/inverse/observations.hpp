@@ -42,6 +42,11 @@ struct Observations {
   static Observations on_grid(View times, std::span<const Kind> of_kinds, View places);
 };
 
+/// Divides the velocities among `values`, which go with the rows of `data`, by the factor.
+Vector with_surface_factor(const Observations& data, Vector values, double factor);
+
+double nearest_gauge(const Observations& data, double x);
+
 /// The rms of each kind. A level's is that of the depth under it, so that the datum has no say.
 std::array<double, 4> signal_sizes(const Observations& data, const Model& model);
 

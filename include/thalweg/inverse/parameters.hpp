@@ -1,7 +1,8 @@
-// The unknowns as the optimisers see them: beds [m], logarithms of n, and discharges [m^3/s].
+// The unknowns as the optimisers see them: beds [m], logarithms of n, discharges [m^3/s], and the
+// logarithm of the surface factor.
 #pragma once
 
-#include "thalweg/inverse/columns.hpp"
+#include "thalweg/inverse/problem.hpp"
 
 namespace thalweg {
 
@@ -17,13 +18,15 @@ struct Box {
 
 class Parameters {
  public:
-  /// The model holds the first guess.
-  Parameters(const Unknowns& unknowns, const Model& model);
+  explicit Parameters(const Problem& problem);
 
   const Columns& columns() const { return columns_; }
   int size() const { return columns_.count(); }
 
-  Vector read(const Model& model) const;
+  /// The mean depth [m] at the start, where there is water.
+  double depth() const { return depth_; }
+  const Vector& first_guess() const { return first_guess_; }
+  Vector read(const Model& model, double surface_factor) const;
   void write(View x, Model& model) const;
   /// The derivative of each of the model's own quantities by its unknown.
   Vector chain(View x) const;
@@ -44,6 +47,7 @@ class Parameters {
   Columns columns_;
   Vector initial_level_;
   double depth_;
+  Vector first_guess_;
   Vector scales_;
   Box bounds_;
 };

@@ -20,12 +20,45 @@ struct PaperChoices {
   bool pin_ends = false;
 };
 
+enum class Loss { cauchy, huber, squares };
+
+struct ErrorModel {
+  Loss loss = Loss::cauchy;
+  bool correlated = true;  // whether the residuals' correlation lowers their weight
+};
+
+/// What is unset is chosen from the data.
+struct FieldSettings {
+  std::optional<double> sd;
+  std::optional<double> length;
+};
+
+struct SurveyPoint {
+  double x;      // m
+  double bed;    // m
+  double error;  // m
+};
+
+struct PriorSettings {
+  bool keeps_edges = false;
+  std::optional<bool> anchored;
+  FieldSettings bed;      // m, m
+  FieldSettings manning;  // of log n; m
+  FieldSettings inflow;   // m^3/s, s
+  Vector bed_min;         // m, by cell; empty for no bound
+  Vector bed_max;
+  double manning_min = 0;
+  double manning_max = 0;
+  std::vector<SurveyPoint> survey;
+};
+
 /// Observations made from a known truth.
 struct Twin {
   Model truth;   // on the finer grid
   Vector bed;    // m: the truth at the inversion's own cell centres
   double noise;  // relative to the rms of the signal
   std::uint64_t seed;
+  double surface_factor;
   std::vector<Kind> kinds;
   Vector gauges;                 // m; every cell if empty
   Vector times;                  // s; every step if empty
@@ -44,6 +77,10 @@ struct Problem {
   double cfl = 0.8;
   std::shared_ptr<const Observations> observations;  // or else a twin
   std::optional<Twin> twin;
+  double surface_factor = 1;  // the mean velocity over the observed one
+  Vector holdout;             // m: gauges that are scored, not fitted
+  ErrorModel errors;
+  PriorSettings prior;
   Unknowns unknowns;
   Optimizer optimizer = Optimizer::gauss_newton;
   Gradient gradient = Gradient::discrete;
@@ -52,6 +89,7 @@ struct Problem {
   std::optional<double> tolerance;     // each optimiser has its default
   std::optional<bool> forms_jacobian;  // by default, if that is cheaper
   double memory = 1e9;                 // bytes, for the stored states
+  bool uncertainty = true;
   OutputRequest output;
 
   /// Whether the data can be fitted exactly.

@@ -30,11 +30,22 @@ class Session {
 
   const Observations& observations() const { return *observations_; }
   FlowMap& map() { return *map_; }
+  /// The gauges that are scored, not fitted.
+  const Observations& held_out() const { return held_out_; }
+  /// Of the first guess.
+  int first_steps() const { return first_steps_; }
+
+  /// Gives the model and the surface factor these unknowns.
+  void move_to(View x);
+  /// Turns the mean velocities among these values into those that are observed.
+  Vector as_observed(Vector values) const {
+    return with_surface_factor(*observations_, std::move(values), surface_factor);
+  }
   /// Predicted minus observed.
   Vector residuals(FlowMap::Keep keep);
 
   /// The gradient of seeds . predictions, by the problem's adjoint.
-  Sensitivity pull_back(View seeds, const StateVisitor& visit = {});
+  Sensitivity pull_back(View observed_seeds, const StateVisitor& visit = {});
 
   /// Whether the last solve came near the limit of a step that may be changed.
   bool step_is_tight() const;
@@ -58,15 +69,19 @@ class Session {
 
   const Problem& problem;
   Model model;
+  double surface_factor;
   const Parameters parameters;
   Work work;
   IterationLog log;
 
  private:
+  void hold_out_gauges();
   void mark(Record state);
 
   const Monitor& monitor_;
   std::shared_ptr<const Observations> observations_;
+  Observations held_out_;
+  int first_steps_;
   std::optional<FlowMap> map_;
   Record mark_;  // the progress, less the log
   AdjointEnds adjoint_ends_ = AdjointEnds::characteristic;

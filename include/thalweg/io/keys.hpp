@@ -8,7 +8,7 @@
 
 namespace thalweg {
 
-enum class Type { number, integer, choice, choices, list, profile, series, files, text };
+enum class Type { number, integer, choice, choices, list, profile, series, points, files, text };
 
 struct Range {
   double least = -std::numeric_limits<double>::max();
@@ -30,7 +30,8 @@ struct Key {
   Range range = {};
 
   bool takes_several() const {
-    return type == Type::choices || type == Type::list || type == Type::files;
+    return type == Type::choices || type == Type::list || type == Type::points ||
+           type == Type::files;
   }
 };
 

@@ -5,6 +5,9 @@
 
 namespace thalweg {
 
+/// Whether there are files, and none has times.
+bool observes_steady_flow(const Deck& deck, Sources& sources);
+
 /// The kinds that observations.use names; empty if it is not set.
 std::vector<Kind> read_used_kinds(const Deck& deck);
 
@@ -14,7 +17,7 @@ std::array<double, 4> read_stated_errors(const Deck& deck);
 struct ObservedValue {
   Kind kind;
   double x;
-  double t;
+  double t;  // NaN for steady flow
   double value;
   double error;  // the row's own; 0 if it has none
 };

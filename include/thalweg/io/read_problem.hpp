@@ -11,9 +11,6 @@ enum class Task { simulate, invert };
 /// Invert, if the deck has data to invert.
 Task task_of(const Deck& deck);
 
-/// inversion.max_iterations, or its default for the optimiser.
-double iteration_limit_of(const Deck& deck);
-
 /// Throws InputError. A sweep is ignored: pass a member's deck.
 Problem read_problem(const Deck& deck, Sources& sources, Task task);
 

@@ -18,6 +18,8 @@ struct Sources {
   Vector profile(const Deck& deck, const Setting& setting, const Grid& grid, double slack);
   Curve series(const Deck& deck, const Setting& setting, const TimeGrid& time);
 
+  /// From a table, or from pairs such as (0, 9.8), (500, 9.1).
+  Curve points(const Deck& deck, const Setting& setting);
   /// Null if the setting names no table.
   const Curve* table_curve(const Deck& deck, const Setting& setting);
 

@@ -1,0 +1,106 @@
+#include "thalweg/core/dense.hpp"
+
+#include <dlfcn.h>
+
+// Fortran's matrices go column by column, so it sees ours transposed. Each letter argument has
+// its length passed at the end.
+extern "C" {
+void dgemv_(const char*, const int*, const int*, const double*, const double*, const int*,
+            const double*, const int*, const double*, double*, const int*, std::size_t);
+void dtrsm_(const char*, const char*, const char*, const char*, const int*, const int*,
+            const double*, const double*, const int*, double*, const int*, std::size_t, std::size_t,
+            std::size_t, std::size_t);
+void dpotrf_(const char*, const int*, double*, const int*, int*, std::size_t);
+void dpstrf_(const char*, const int*, double*, const int*, int*, int*, const double*, double*, int*,
+             std::size_t);
+void dgbtrf_(const int*, const int*, const int*, const int*, double*, const int*, int*, int*);
+void dgbtrs_(const char*, const int*, const int*, const int*, const int*, const double*, const int*,
+             const int*, double*, const int*, int*, std::size_t);
+void dsyrk_(const char*, const char*, const int*, const int*, const double*, const double*,
+            const int*, const double*, double*, const int*, std::size_t, std::size_t);
+}
+
+namespace thalweg {
+namespace {
+constexpr double one = 1;
+constexpr double zero = 0;
+constexpr int unit_stride = 1;
+}  // namespace
+
+void use_one_blas_thread() {
+  for (const char* name : {"openblas_set_num_threads", "MKL_Set_Num_Threads"}) {
+    if (void* setter = dlsym(RTLD_DEFAULT, name)) reinterpret_cast<void (*)(int)>(setter)(1);
+  }
+}
+
+Vector multiply(const Matrix& matrix, View vector) {
+  Vector product(matrix.rows);
+  if (matrix.columns == 0) return product;
+  dgemv_("T", &matrix.columns, &matrix.rows, &one, matrix.values.data(), &matrix.columns,
+         vector.data(), &unit_stride, &zero, product.data(), &unit_stride, 1);
+  return product;
+}
+
+void add_outer_products(Matrix& sum, const Matrix& rows, int count) {
+  dsyrk_("U", "N", &sum.rows, &count, &one, rows.values.data(), &rows.columns, &one,
+         sum.values.data(), &sum.rows, 1, 1);
+}
+
+void mirror_lower(Matrix& matrix) {
+  for (int i = 0; i < matrix.rows; ++i) {
+    for (int j = 0; j < i; ++j) matrix[j][i] = matrix[i][j];
+  }
+}
+
+Matrix gram_of_columns(const Matrix& matrix) {
+  Matrix gram{matrix.columns, matrix.columns};
+  if (gram.rows == 0) return gram;
+  dsyrk_("U", "N", &gram.rows, &matrix.rows, &one, matrix.values.data(), &matrix.columns, &zero,
+         gram.values.data(), &gram.rows, 1, 1);
+  return gram;
+}
+
+bool factor_cholesky(Matrix& matrix) {
+  int failed = 0;
+  if (matrix.rows > 0) dpotrf_("U", &matrix.rows, matrix.values.data(), &matrix.rows, &failed, 1);
+  return failed == 0;
+}
+
+void solve_rows(const Matrix& factor, Matrix& rows) {
+  if (factor.rows == 0) return;
+  dtrsm_("L", "U", "T", "N", &factor.rows, &rows.rows, &one, factor.values.data(), &factor.rows,
+         rows.values.data(), &rows.columns, 1, 1, 1, 1);
+}
+
+std::vector<int> factor_with_pivots(Matrix& matrix, double tolerance) {
+  const int size = matrix.rows;
+  std::vector<int> pivots(size);
+  Vector work(2 * static_cast<std::size_t>(size));
+  int rank = 0;
+  int deficient = 0;
+  dpstrf_("L", &size, matrix.values.data(), &size, pivots.data(), &rank, &tolerance, work.data(),
+          &deficient, 1);
+  for (int& pivot : pivots) --pivot;
+  for (int k = 0; k < rank; ++k) {
+    std::ranges::copy(matrix[k], work.begin());
+    for (int i = 0; i < size; ++i) matrix[k][pivots[i]] = i < k ? 0 : work[i];
+  }
+  pivots.resize(rank);
+  return pivots;
+}
+
+void BandMatrix::factor() {
+  int singular = 0;
+  dgbtrf_(&size_, &size_, &bandwidth_, &bandwidth_, values_.data(), &stride_, pivots_.data(),
+          &singular);
+}
+
+Vector BandMatrix::solve(const char* how, Vector right_side) const {
+  const int count = 1;
+  int misused = 0;
+  dgbtrs_(how, &size_, &bandwidth_, &bandwidth_, &count, values_.data(), &stride_, pivots_.data(),
+          right_side.data(), &size_, &misused, 1);
+  return right_side;
+}
+
+}  // namespace thalweg

@@ -1,0 +1,278 @@
+#include "thalweg/inverse/prior.hpp"
+
+#include <numbers>
+
+namespace thalweg {
+namespace {
+
+PriorField::Scale scale_of(std::optional<double> given, double usual, bool can_be_chosen) {
+  return {given.value_or(usual), usual, can_be_chosen && !given};
+}
+
+using Rows = std::span<std::array<double, 3>>;
+
+/// An autoregression with a double root, started so that the variance is 1 everywhere.
+void build_smooth(const PriorField& field, Rows rows) {
+  const double a = std::exp(-std::numbers::sqrt3 * field.spacing / field.length.value);
+  const double fresh = 1 - square(a);
+  const double total = 1 + square(a);
+  const double later = sqrt(total / (fresh * square(fresh)));
+  std::ranges::fill(rows, std::array{later, -2 * a * later, square(a) * later});
+  rows[0] = {1, 0, 0};
+  if (rows.size() > 1) rows[1] = {total / fresh, -2 * a / fresh, 0};
+}
+
+/// Factors, from the last value back, a sum of squared steps and squared values. With even
+/// weights, the variance is 1 everywhere.
+void build_edged(const PriorField& field, Rows rows) {
+  const double a = std::exp(-field.spacing / field.length.value);
+  double carried = 0;  // what the later values add to the weight of this one
+  for (std::size_t i = rows.size(); i-- > 0;) {
+    const bool is_end = i == 0 || i + 1 == rows.size();
+    const double of_value = carried + (is_end ? 1 : 1 - a) / ((1 + a) * field.heights[i]);
+    const double of_step = i == 0 ? 0 : a / ((1 - square(a)) * field.edges[i]);
+    const double diagonal = sqrt(of_value + of_step);
+    rows[i] = {diagonal, -of_step / diagonal, 0};
+    carried = of_step * of_value / (of_value + of_step);
+  }
+}
+
+/// Adds the square of `weight` times value `index` to the sum of squares, by Givens rotations.
+void add_anchor(Rows rows, std::size_t index, double weight) {
+  std::array<double, 3> extra{weight, 0, 0};
+  for (std::size_t i = index + 1; i-- > 0;) {
+    std::array<double, 3>& row = rows[i];
+    const double diagonal = std::hypot(row[0], extra[0]);
+    const double cosine = row[0] / diagonal;
+    const double sine = extra[0] / diagonal;
+    const std::array<double, 3> rest{cosine * extra[1] - sine * row[1],
+                                     cosine * extra[2] - sine * row[2], 0};
+    row = {diagonal, cosine * row[1] + sine * extra[1], cosine * row[2] + sine * extra[2]};
+    extra = rest;
+  }
+}
+
+/// A relative variance in proportion to the size, which makes a square cost like an absolute value.
+/// The factor gives each step Laplace's distribution, with the field's standard deviation.
+double variance_for(double size) { return std::hypot(size, 0.01) / (2 * std::numbers::sqrt2); }
+
+/// A running mean over about `reach` values on each side.
+Vector smoothed(Vector values, double reach) {
+  const double keep = std::exp(-2 / reach);
+  for (int pass = 0; pass < 4; ++pass) {
+    for (std::size_t i = 1; i < values.size(); ++i) values[i] += keep * (values[i - 1] - values[i]);
+    std::ranges::reverse(values);
+  }
+  return values;
+}
+
+template <class Solve>
+Vector as_column(View values, Solve solve) {
+  Matrix column{static_cast<int>(values.size()), 1};
+  std::ranges::copy(values, column.values.begin());
+  solve(column);
+  return std::move(column.values);
+}
+
+}  // namespace
+
+Prior::Prior(const Problem& problem, const Parameters& parameters)
+    : centre_{parameters.first_guess()}, rows_(centre_.size()) {
+  const Columns& columns = parameters.columns();
+  const PriorSettings& given = problem.prior;
+  const auto add = [&](const char* name, Part part, double extent, const FieldSettings& field,
+                       double usual_sd, double usual_share) {
+    if (!part) return;
+    const bool is_field = part.count > 1;
+    fields_.push_back({name,
+                       part,
+                       extent / part.count,
+                       scale_of(field.sd, usual_sd, is_field),
+                       scale_of(field.length, usual_share * extent, is_field),
+                       {}});
+  };
+  const Model& model = problem.model;
+  // A steep reach strays from a guessed line by more than its depth.
+  const double fall = std::ranges::max(model.bed) - std::ranges::min(model.bed);
+  add("bed", columns.bed, model.grid.length(), given.bed,
+      max(0.25 * parameters.depth(), 0.1 * fall), 0.05);
+  if (columns.bed) {
+    fields_[0].is_anchored = given.anchored.value_or(false);
+    fields_[0].may_be_anchored = !given.anchored;
+  }
+  if (columns.bed && !given.keeps_edges && !given.bed.sd)
+    fields_[0].envelope.assign(columns.bed.count, 1.0);
+  if (columns.bed && given.keeps_edges)
+    fields_[0].edges = fields_[0].heights = Vector(columns.bed.count, 1.0);
+  add("manning", columns.manning, model.grid.length(), given.manning, 0.7, 0.5);
+  add("inflow", columns.inflow, max(model.time.end - model.time.start, 1.0), given.inflow,
+      0.3 * max_abs(columns.inflow.of(centre_)), 0.2);
+  add("surface_factor", columns.surface, 1, {}, 0.1, 1);
+  for (const PriorField& field : fields_) build(field);
+}
+
+void Prior::build(const PriorField& field) {
+  const Rows rows = Rows{rows_}.subspan(field.part.first, field.part.count);
+  (field.edges.empty() ? build_smooth : build_edged)(field, rows);
+  if (field.is_anchored) {
+    constexpr double tightness = 50;
+    for (const std::size_t end : {std::size_t{0}, rows.size() - 1})
+      add_anchor(rows, end, tightness);
+  }
+  for (std::size_t i = 0; i < rows.size(); ++i) {
+    for (std::size_t back = 0; back <= std::min<std::size_t>(i, 2); ++back) {
+      rows[i][back] /= field.sd.value * (field.envelope.empty() ? 1 : field.envelope[i - back]);
+    }
+  }
+}
+
+void Prior::set_scales(std::size_t field, double sd, double length) {
+  fields_[field].sd.value = sd;
+  fields_[field].length.value = length;
+  build(fields_[field]);
+}
+
+void Prior::set_anchored(std::size_t field, bool is_anchored) {
+  fields_[field].is_anchored = is_anchored;
+  build(fields_[field]);
+}
+
+void Prior::follow_edges(View x) {
+  const Vector departure = plus(x, -1, centre_);
+  for (PriorField& field : fields_) {
+    const View own = field.part.of(departure);
+    for (std::size_t i = 0; i < field.edges.size(); ++i) {
+      const double slope = i == 0 ? 0 : (own[i] - own[i - 1]) / field.spacing;
+      field.edges[i] = variance_for(slope * field.length.value / field.sd.value);
+      field.heights[i] = variance_for(own[i] / field.sd.value);
+    }
+    build(field);
+  }
+}
+
+void Prior::follow_activity(View x, View variances) {
+  for (PriorField& field : fields_) {
+    if (field.envelope.empty()) continue;
+    Vector activity;
+    for (int i = field.part.first; i < field.part.end(); ++i)
+      activity.push_back(square(x[i] - centre_[i]) + variances[i]);
+    activity = smoothed(activity, 0.05 * field.part.count);
+    const double usual = mean(activity);
+    constexpr double floor = 0.02;
+    for (std::size_t i = 0; i < activity.size(); ++i)
+      field.envelope[i] = sqrt(floor + (1 - floor) * activity[i] / usual);
+    build(field);
+  }
+}
+
+Prior Prior::cautious() const {
+  Prior wider = *this;
+  for (PriorField& field : wider.fields_) {
+    field.is_anchored = field.is_anchored && !field.may_be_anchored;
+    for (double& share : field.envelope) share = max(share, 0.5);
+  }
+  wider.even_out_edges();
+  return wider;
+}
+
+void Prior::even_out_edges() {
+  for (PriorField& field : fields_) {
+    std::ranges::fill(field.edges, 1.0);
+    std::ranges::fill(field.heights, 1.0);
+    build(field);
+  }
+}
+
+Vector Prior::whiten(View change) const {
+  Vector white(change.size());
+  for (std::size_t i = 0; i < white.size(); ++i) {
+    for (std::size_t back = 0; back <= std::min<std::size_t>(i, 2); ++back)
+      white[i] += rows_[i][back] * change[i - back];
+  }
+  return white;
+}
+
+double Prior::value(View x) const { return 0.5 * square(norm(whiten(plus(x, -1, centre_)))); }
+
+Vector Prior::precision_times(View change) const {
+  const Vector white = whiten(change);
+  Vector result(white.size());
+  for (std::size_t i = 0; i < white.size(); ++i) {
+    for (std::size_t back = 0; back <= std::min<std::size_t>(i, 2); ++back)
+      result[i - back] += rows_[i][back] * white[i];
+  }
+  return result;
+}
+
+void Prior::add_precision(Matrix& matrix) const {
+  for (int i = 0; i < matrix.rows; ++i) {
+    for (int j = 0; j <= std::min(i, 2); ++j) {
+      for (int k = 0; k <= std::min(i, 2); ++k) matrix[i - j][i - k] += rows_[i][j] * rows_[i][k];
+    }
+  }
+}
+
+Vector Prior::variances() const {
+  Vector result(rows_.size());
+  double last = 0;  // the variances of the last two values, and their covariance
+  double before = 0;
+  double between = 0;
+  for (std::size_t i = 0; i < result.size(); ++i) {
+    const double first = -rows_[i][1] / rows_[i][0];
+    const double second = -rows_[i][2] / rows_[i][0];
+    result[i] = 1 / square(rows_[i][0]) + square(first) * last + square(second) * before +
+                2 * first * second * between;
+    between = first * last + second * between;
+    before = std::exchange(last, result[i]);
+  }
+  return result;
+}
+
+void Prior::colour_columns(Matrix& matrix) const {
+  for (int i = 0; i < matrix.rows; ++i) {
+    for (int back = 1; back <= std::min(i, 2); ++back)
+      add_scaled(matrix[i], -rows_[i][back], matrix[i - back]);
+    for (double& value : matrix[i]) value *= 1 / rows_[i][0];
+  }
+}
+
+void Prior::colour_columns_transposed(Matrix& matrix) const {
+  for (int i = matrix.rows - 1; i >= 0; --i) {
+    for (double& value : matrix[i]) value *= 1 / rows_[i][0];
+    for (int back = 1; back <= std::min(i, 2); ++back)
+      add_scaled(matrix[i - back], -rows_[i][back], matrix[i]);
+  }
+}
+
+Vector Prior::colour(View white) const {
+  return as_column(white, [&](Matrix& column) { colour_columns(column); });
+}
+
+Vector Prior::colour_transposed(View gradient) const {
+  return as_column(gradient, [&](Matrix& column) { colour_columns_transposed(column); });
+}
+
+void Prior::save(Record& state) const {
+  for (const PriorField& field : fields_) {
+    state.put(std::string{field.name} + "_prior_sd", field.sd.value);
+    state.put(std::string{field.name} + "_prior_length", field.length.value);
+    state.put(std::string{field.name} + "_prior_anchored", field.is_anchored);
+    state.put(std::string{field.name} + "_prior_envelope", field.envelope);
+    state.put(std::string{field.name} + "_prior_edges", field.edges);
+    state.put(std::string{field.name} + "_prior_heights", field.heights);
+  }
+}
+
+void Prior::restore(const Record& state) {
+  for (PriorField& field : fields_) {
+    state.get(std::string{field.name} + "_prior_sd", field.sd.value);
+    state.get(std::string{field.name} + "_prior_length", field.length.value);
+    state.get(std::string{field.name} + "_prior_anchored", field.is_anchored);
+    state.get(std::string{field.name} + "_prior_envelope", field.envelope);
+    state.get(std::string{field.name} + "_prior_edges", field.edges);
+    state.get(std::string{field.name} + "_prior_heights", field.heights);
+    build(field);
+  }
+}
+
+}  // namespace thalweg

@@ -1,0 +1,70 @@
+"""Measured and third-party data, inverted with the defaults."""
+import numpy as np
+import pytest
+from program import DATA, needs_data, results, table, thalweg, write_deck
+from test_swashes import STEADY, steady_case
+
+pytestmark = needs_data
+
+
+def invert(truth, **sections):
+    """The results, and the rms error of the bed."""
+    print(thalweg("invert", write_deck(**sections), "-o", "out").stdout[-700:])
+    found = results("out")
+    error = np.sqrt(np.mean((found["bed"][0] - np.interp(found["x"], truth["x"], truth["bed"]))**2))
+    print(f"rms bed error {error:.4g} m")
+    return found, error
+
+
+def hamburg(**sections):
+    gauges = table(DATA / "hamburg" / "gauges.csv")
+    np.savetxt("wave.csv", gauges[gauges["x"] == 1.5][["t", "w"]], delimiter=",", header="t,level",
+               comments="")
+    np.savetxt("gauges.csv", gauges[gauges["x"] > 1.5], delimiter=",", header="x,t,w", comments="")
+    found, error = invert(
+        table(DATA / "hamburg" / "bed.csv"), channel={"x_min": 1.5, "x_max": 15, "manning": 0.01},
+        initial={"level": 0.3}, left={"type": "level", "level": "wave.csv"},
+        right={"type": "wall"}, time={"end": 10}, **sections)
+    crest = found["bed"][0].argmax()
+    print(f"score {error / 0.2:.3f}, crest {found['bed'][0, crest]:.3f} at {found['x'][crest]:.2f}")
+    return error / 0.2, found["x"][crest], found["bed"][0, crest]
+
+
+@pytest.mark.parametrize("errors", [{}, {"level_error": 1e-5}])
+def test_hamburg_hill(errors):
+    score, place, _ = hamburg(observations={"file": "gauges.csv", **errors})
+    assert score <= 0.13 and abs(place - 4) <= 0.15
+
+
+def test_hamburg_hill_with_what_the_owner_knows():
+    score, _, height = hamburg(observations={"file": "gauges.csv"},
+                               prior={"type": "edges", "bed_min": 0})
+    assert score <= 0.08 and 0.16 <= height <= 0.24
+
+
+@pytest.mark.parametrize("use, unknowns, manning, limit", [
+    ("velocity", "bed", 0.035, 0.2), ("velocity, level", "bed, manning", 0.025, 0.1)])
+def test_sacramento(use, unknowns, manning, limit):
+    folder = DATA / "sacramento"
+    truth = table(folder / "geometry.csv")
+    length, (first, last) = truth["x"][-1], truth["bed"][[0, -1]]
+    _, error = invert(
+        truth, channel={"x_max": length, "width": folder / "geometry.csv", "manning": manning,
+                        "bed": f"{first} + ({last} - {first})*x/{length}"},
+        initial={"state": "steady"}, time={"start": 6652800, "end": 6652800 + 10 * 86400},
+        left={"type": "discharge", "discharge": f"{folder}/boundary.csv:Q_upstream"},
+        right={"type": "level", "level": f"{folder}/boundary.csv:w_downstream"},
+        observations={"file": folder / "observations.csv", "use": use},
+        inversion={"unknowns": unknowns})
+    assert error <= limit
+
+
+@pytest.mark.parametrize("name", [name for name in STEADY if "bump" not in name])
+def test_the_bed_under_an_exact_steady_flow(name):
+    exact, sections = steady_case(name)
+    length, (first, last) = exact["x"][-1], exact["bed"][[0, -1]]
+    sections["channel"]["bed"] = f"{first} + ({last} - {first})*x/{length}"
+    _, error = invert(exact, **sections, prior={"survey": f"({length}, {last})"},
+                      observations={"file": DATA / "swashes" / f"{name}.csv", "use": "velocity"})
+    print(f"{name}: {error / exact['h'].mean():.2%} of the depth")
+    assert error <= 0.02 * exact["h"].mean()
