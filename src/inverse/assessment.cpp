@@ -107,7 +107,15 @@ void record_uncertainty(const Session& session, const Objective& objective, cons
   const Posterior posterior{condensed, prior};
   Vector sd = posterior.variances();
   for (double& value : sd) value = sqrt(value);
-  result.put("degrees_of_freedom", posterior.degrees_of_freedom());
+  const double fitted = posterior.degrees_of_freedom();
+  result.put("degrees_of_freedom", fitted);
+  const Observations& rows = session.observations();
+  if (objective.has_prior() && fitted > 0.7 * static_cast<double>(rows.size()) &&
+      std::ranges::min(rows.error) == 0) {
+    warn(result,
+         "there are too few observations to estimate their errors, so the bands are rough: state "
+         "the errors");
+  }
   if (condensed.is_truncated)
     warn(result,
          fmt::format(

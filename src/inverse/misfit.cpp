@@ -131,8 +131,12 @@ void Misfit::estimate(View residuals, double fitted, bool counts_offsets) {
   }
   // A fit takes up part of the errors, so the residuals are the smaller.
   const double left = std::max(
-      {1 - fitted / independent, 0.5 * (1 - fitted / static_cast<double>(residuals.size())), 0.2});
+      {1 - fitted / independent, 0.5 * (1 - fitted / static_cast<double>(residuals.size())), 0.01});
   for (ErrorGroup& group : groups_) group.scatter /= sqrt(left);
+}
+
+void Misfit::assume_at_least(double share) {
+  for (ErrorGroup& group : groups_) group.scatter = max(group.scatter, group.is_stated ? 0 : share);
 }
 
 void Misfit::assume_negligible_errors() {

@@ -165,6 +165,12 @@ Linearisation Objective::form(const Point& point) {
   return {gradient, std::move(hessian), {}};
 }
 
+// Few rows can be fitted exactly whatever their errors. Until the degrees of freedom are known, so
+// that this can be allowed for, they are taken to be no better than a good instrument.
+void Objective::doubt_close_fits() {
+  if (std::ssize(session_.observations()) < 2L * parameters_.size()) misfit_.assume_at_least(0.01);
+}
+
 void Objective::advance_stage() { stage_ = stage_ == Stage::warm_up ? Stage::tuning : Stage::last; }
 
 bool Objective::is_adapting() const {
@@ -179,6 +185,7 @@ std::optional<Linearisation> Objective::adapt(Point& point) {
   if (stage_ == Stage::warm_up && ++warm_ups_ > 25) advance_stage();
   if (stage_ == Stage::warm_up) {
     misfit_.estimate_roughly(point.residuals);
+    doubt_close_fits();
 
     point.value = value_at(point);
     return std::nullopt;
@@ -186,6 +193,7 @@ std::optional<Linearisation> Objective::adapt(Point& point) {
   if (++tunings_ > 3) stage_ = Stage::last;
   // The errors are then final: weighing them less loosens the fit, which would feed back on them.
   if (!is_settling_) misfit_.estimate(point.residuals, fitted_, stage_ == Stage::last);
+  if (tunings_ == 1) doubt_close_fits();
   is_settling_ = stage_ == Stage::last;
   Linearisation data = linearise(point);
   // Edges that were placed to suit the fit would vouch for any fit.

@@ -32,6 +32,8 @@ class Misfit {
   void estimate_roughly(View residuals);
   /// `fitted` counts the degrees of freedom that the unknowns take up.
   void estimate(View residuals, double fitted, bool counts_offsets);
+  /// Raises the errors that are not stated to this share of the signal.
+  void assume_at_least(double share);
   /// For data without noise.
   void assume_negligible_errors();
 

@@ -64,6 +64,7 @@ class Objective {
     last     // what is left of those counts as correlated error
   };
 
+  void doubt_close_fits();
   double value_at(const Point& point) const;
   /// J direction, and J' seeds.
   Vector tangent(const Point& point, View direction);
