@@ -3,6 +3,7 @@ project(thalweg VERSION 0.1.0 LANGUAGES C CXX  # FindHDF5 needs C
         DESCRIPTION "Finds a river's bed and Manning's n from measured flow")
 
 option(THALWEG_WERROR "Treat warnings as errors" OFF)
+option(THALWEG_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
 option(BUILD_TESTING "Build the tests, if GoogleTest is there" ON)
 
 if(NOT CMAKE_BUILD_TYPE)
@@ -37,6 +38,12 @@ target_compile_definitions(thalweg_options INTERFACE THALWEG_VERSION="${PROJECT_
 target_compile_options(thalweg_options INTERFACE
   -Wall -Wextra -Wpedantic -Wno-missing-field-initializers $<$<BOOL:${THALWEG_WERROR}>:-Werror>
   -fno-math-errno -fno-trapping-math)
+
+if(THALWEG_SANITIZE)
+  set(sanitizers -fsanitize=address,undefined $<$<CXX_COMPILER_ID:Clang>:-fsanitize=fuzzer-no-link>)
+  target_compile_options(thalweg_options INTERFACE ${sanitizers} -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS)
+  target_link_options(thalweg_options INTERFACE ${sanitizers})
+endif()
 
 add_subdirectory(src)
 

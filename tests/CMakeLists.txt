@@ -1,5 +1,6 @@
 # One program per room, so that rooms build and run side by side.
 add_library(thalweg_test_support STATIC support/main.cpp support/decks.cpp)
+set_target_properties(thalweg_test_support PROPERTIES UNITY_BUILD OFF)  # The benchmarks have their own main.
 target_include_directories(thalweg_test_support PUBLIC .)
 target_link_libraries(thalweg_test_support PUBLIC thalweg_cli GTest::gtest)
 target_compile_definitions(thalweg_test_support PRIVATE THALWEG_SOURCE="${PROJECT_SOURCE_DIR}")
@@ -13,9 +14,31 @@ foreach(room flow inverse io ensemble)
   add_test(NAME unit.${room} COMMAND test_${room})
 endforeach()
 
+# See scripts/bench.
+find_package(benchmark QUIET)
+if(benchmark_FOUND)
+  add_executable(bench_bare EXCLUDE_FROM_ALL bench/bare.cpp)
+  target_link_libraries(bench_bare PRIVATE PkgConfig::PETSC MPI::MPI_CXX)
+  add_executable(bench EXCLUDE_FROM_ALL bench/main.cpp bench/solves.cpp bench/inversions.cpp bench/programs.cpp)
+  target_link_libraries(bench PRIVATE thalweg_test_support benchmark::benchmark)
+  add_dependencies(bench bench_bare thalweg)
+endif()
+
+# See scripts/fuzz. Other compilers than Clang can only check that they compile.
+foreach(reader table deck)
+  add_library(fuzz_${reader}_target OBJECT fuzz/${reader}_fuzz.cpp)
+  target_link_libraries(fuzz_${reader}_target PUBLIC thalweg_ensemble)
+  if(THALWEG_SANITIZE AND CMAKE_CXX_COMPILER_ID STREQUAL Clang)
+    add_executable(fuzz_${reader})
+    target_link_libraries(fuzz_${reader} PRIVATE fuzz_${reader}_target -fsanitize=fuzzer)
+  else()
+    set_target_properties(fuzz_${reader}_target PROPERTIES EXCLUDE_FROM_ALL ON)
+  endif()
+endforeach()
+
 # The system tests run the program as a user does.
 function(has_test_packages result python)
-  execute_process(COMMAND ${python} -c "import pytest, h5py" RESULT_VARIABLE failed OUTPUT_QUIET ERROR_QUIET)
+  execute_process(COMMAND ${python} -c "import pytest, h5py, netCDF4, xarray, matplotlib" RESULT_VARIABLE failed OUTPUT_QUIET ERROR_QUIET)
   if(failed)
     set(${result} FALSE PARENT_SCOPE)
   endif()
@@ -28,7 +51,7 @@ foreach(script ${scripts})
   if(THALWEG_TEST_PYTHON)
     add_test(NAME ${name} COMMAND ${THALWEG_TEST_PYTHON} -B -m pytest -q -rs -p no:cacheprovider ${script})
   else()
-    add_test(NAME ${name} COMMAND ${CMAKE_COMMAND} -E echo "1 skipped in all: no python3 with pytest and h5py")
+    add_test(NAME ${name} COMMAND ${CMAKE_COMMAND} -E echo "1 skipped in all: no python3 with pytest, h5py, netCDF4, xarray and matplotlib")
   endif()
   set_tests_properties(${name} PROPERTIES ENVIRONMENT THALWEG=$<TARGET_FILE:thalweg>
                        SKIP_REGULAR_EXPRESSION "(^|\n)[0-9]+ skipped in ")

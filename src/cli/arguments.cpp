@@ -102,6 +102,7 @@ const Command& find_command(const std::string& name) {
   const auto* found = std::ranges::find(commands, name, &Command::name);
   if (found != commands.end()) return *found;
   std::vector<std::string> names;
+  names.reserve(commands.size());
   for (const Command& command : commands) names.emplace_back(command.name);
   const auto nearest = nearest_word(name, names);
   refuse("unknown command " + excerpt(name),

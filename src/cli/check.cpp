@@ -4,6 +4,7 @@
 #include "thalweg/cli/study.hpp"
 #include "thalweg/inverse/footprint.hpp"
 #include "thalweg/inverse/taylor.hpp"
+#include "thalweg/io/text.hpp"
 
 namespace thalweg {
 namespace {
@@ -40,8 +41,13 @@ ExitStatus run_check(const Arguments& arguments) {
   double bytes = 0;
   study.validate(task, [&](const Problem& problem) { bytes = max(bytes, memory_needed(problem)); });
   if (!arguments.quiet) {
-    fmt::print("{}\n# members: {}\n# memory: about {:.0f} MB per rank\n",
-               study.deck.resolved_text(), study.sweep.size(), bytes / 1e6);
+    fmt::print("{}\n", study.deck.resolved_text());
+    for (const auto& [file, account] : study.sources.accounts) {
+      const std::string text = file + ": " + account.text();
+      for (std::string_view lines = text; !lines.empty();) fmt::print("# {}\n", take_line(lines));
+    }
+    fmt::print("# members: {}\n# memory: about {:.0f} MB per rank\n", study.sweep.size(),
+               bytes / 1e6);
   }
   return arguments.gradient ? check_gradient(study.problem(0, task)) : exit_finished;
 }

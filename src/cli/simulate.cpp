@@ -30,7 +30,7 @@ ExitStatus run_simulate(const Arguments& arguments) {
   write_results_h5(folder / "results.h5", {.deck = study.deck.resolved_text(),
                                            .is_simulation = true,
                                            .count = 1,
-                                           .member = [&](std::size_t) { return result; }});
+                                           .member = [&](std::size_t) { return Record{result}; }});
   if (!arguments.quiet) {
     fmt::print("Simulated {} steps on {} cells.\nResults are in {}\n", result.number("steps"),
                problem.model.grid.cells, folder.string());

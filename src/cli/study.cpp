@@ -13,13 +13,18 @@ Study::Study(const Arguments& arguments)
 
 Study Study::shared(const Arguments& arguments, const World& world, Task task) {
   std::optional<Study> study;
-  const std::string deck_text = world.on_root([&] {
-    std::string text = read_input_file(arguments.target, {"thalweg"});
+  const std::string input = world.on_root([&] {
+    const std::string text = read_input_file(arguments.target, {"thalweg"});
     study.emplace(arguments, text).validate(task);
-    return text;
+    if (world.size() == 1) return std::string{};
+    return encode({.texts = {{"deck", text}, {"tables", encode(study->sources.export_tables())}}});
   });
-  if (world.is_root()) return std::move(*study);
-  return {arguments, deck_text};
+  if (!world.is_root()) {
+    const Record shared = decode(input);
+    study.emplace(arguments, shared.text("deck"))
+        .sources.import_tables(decode(shared.text("tables")));
+  }
+  return std::move(*study);
 }
 
 void Study::validate(Task task, const std::function<void(const Problem&)>& visit) {

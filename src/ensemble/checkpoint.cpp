@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <cmath>
 #include <utility>
 
 namespace thalweg {
@@ -44,7 +45,8 @@ std::optional<Manifest> read_manifest(const CheckpointPaths& paths) {
 void write_manifest(const CheckpointPaths& paths, const Manifest& manifest) {
   const std::string bytes = frame_entry({EntryKind::manifest}, manifest.to_record());
   for (const fs::path& path : paths.manifests()) {
-    if (!fs::exists(path) || read_input_file(path, {"thalweg"}) != bytes) replace_file(path, bytes);
+    if (!fs::exists(path) || read_input_file(path, {"thalweg"}, HUGE_VAL) != bytes)
+      replace_file(path, bytes);
   }
 }
 

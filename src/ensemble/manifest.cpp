@@ -18,10 +18,12 @@ constexpr std::string_view petsc_key = "the PETSc options";
 constexpr std::string_view way_out =
     "undo the change to resume, or start over with --fresh or another -o";
 
-/// Keys that say how the work is done or divided, but not what its answer is.
+/// Keys that say how the work is done or divided, but not what its answer is. How a table is read
+/// shows in its values.
 bool is_incidental(std::string_view name) {
   return name == limit_key || name == "inversion.memory" || name == "scheme.kernel" ||
-         name.starts_with("checkpoint.") || name.starts_with("sweep.");
+         name.starts_with("checkpoint.") || name.starts_with("sweep.") ||
+         name.starts_with("table.");
 }
 
 /// The options that steer a solver, with their values.
@@ -124,6 +126,7 @@ void require_same_members(const Manifest& now, const Manifest& earlier, const De
   for (std::size_t member = 0; member < earlier.identities.size(); ++member) {
     if (kept.contains(earlier.identities[member])) continue;
     std::vector<std::string> values;
+    values.reserve(now.factors.size());
     for (const FactorColumn& factor : earlier.factors)
       values.push_back(factor.name + " = " + factor.values[member]);
     for (const FactorColumn& factor : now.factors) {

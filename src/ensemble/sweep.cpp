@@ -20,7 +20,13 @@ std::vector<std::string> values_of(const Setting& swept) {
     for (const double number : numbers) values.push_back(format_number(number));
     if (numbers.empty()) values.push_back(item);
   }
-  for (const std::string& value : values) Setting{swept.name, value, swept.where}.validate();
+  for (std::string& value : values) {
+    const Setting own{swept.name, value, swept.where};
+    own.validate();
+    // Results are in SI units.
+    if (!parse_number(value) && own.is_number() && own.key().type != Type::text)
+      value = format_number(own.number());
+  }
   return values;
 }
 

@@ -10,6 +10,7 @@
 #include "thalweg/ensemble/stop.hpp"
 #include "thalweg/inverse/petsc.hpp"
 #include "thalweg/io/error.hpp"
+#include "thalweg/io/hdf5.hpp"
 
 namespace thalweg {
 namespace {
@@ -37,6 +38,7 @@ World::World(const std::vector<std::string>& petsc_arguments)
     setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
   }
   use_one_blas_thread();
+  hdf5_start();
   int provided = 0;
   MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &provided);
   MPI_Comm_rank(MPI_COMM_WORLD, &rank_);

@@ -5,7 +5,7 @@
 namespace thalweg {
 
 Start::Start(const Model& model)
-    : model_{model}, layout_{model.grid.cells}, state_{layout_.make()}, by_bed_{layout_.make()} {
+    : layout_{model.grid.cells}, state_{layout_.make()}, by_bed_{layout_.make()} {
   if (model.initial.is_steady) {
     steady_ = std::make_unique<SteadyFlow>(model);
     state_ = steady_->state();

@@ -92,9 +92,9 @@ Vector bounded_step(const Quadratic& quadratic, const Box& box) {
     }
     if (round > 0 && free == before) break;
     const Vector right_side = masked(scaled(slope, -1), free);
-    const Vector trial = plus(step, 1,
-                              formed ? solve_formed(quadratic, free, right_side)
-                                     : solve_matrix_free(quadratic, free, right_side));
+    Vector trial = plus(step, 1,
+                        formed ? solve_formed(quadratic, free, right_side)
+                               : solve_matrix_free(quadratic, free, right_side));
     step = box.clamp(trial);
     if (!std::isfinite(sum(trial))) return trial;
     if (step == trial && std::ranges::count(free, false) == 0) break;

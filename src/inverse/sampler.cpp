@@ -78,7 +78,9 @@ void Sampler::for_each_reading(int step, Visit visit) const {
     if (weight == 0) return;
     const int first_row = run.row;
     const int count = run.count;
+#ifndef __clang__
 #pragma GCC ivdep
+#endif
     for (int i = 0; i < count; ++i) visit(kind, first_row + i, first_cell + i, weight);
   };
   for (auto run = std::ranges::lower_bound(runs_, step, {}, &Run::step);

@@ -215,7 +215,9 @@ class TaoRound : Callback {
     }
     session_.move_to(best_.x);
     session_.log_iterate(best_.residuals, std::move(state));
-    if (!stop_ && (stop_ = session_.limit_reached())) is_over_ = true;
+    if (stop_) return;
+    stop_ = session_.limit_reached();
+    is_over_ = is_over_ || stop_;
   }
 
   /// Whether choosing the errors and the prior anew would change nothing of note.

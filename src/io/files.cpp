@@ -26,9 +26,13 @@ void sync_folder(const fs::path& folder) {
 
 }  // namespace
 
-std::string read_input_file(const fs::path& path, const Location& named_at) {
+std::string read_input_file(const fs::path& path, const Location& named_at, double most_bytes) {
   std::error_code error;
   const auto size = fs::file_size(path, error);
+  if (!error && static_cast<double>(size) > most_bytes)
+    throw InputError({path.string()},
+                     fmt::format("the file has more than {:.0f} bytes", most_bytes),
+                     "check that this is the right file");
   std::ifstream in;
   if (!error) in.open(path, std::ios::binary);
   std::string bytes(in.is_open() ? size : 0, '\0');

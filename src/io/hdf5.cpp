@@ -1,5 +1,7 @@
 #include "thalweg/io/hdf5.hpp"
 
+#include <fstream>
+
 namespace thalweg {
 
 std::string hdf5_failure() {
@@ -18,13 +20,55 @@ std::string hdf5_failure() {
   return "HDF5: " + message;
 }
 
-Hdf5Id hdf5_file_access() {
-  // At exit, HDF5 would try again to close a file that a full disk has left open, and crash.
+void hdf5_start() {
   H5dont_atexit();
   H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
+}
+
+Hdf5Id hdf5_file_access() {
+  hdf5_start();
   Hdf5Id access{H5Pcreate(H5P_FILE_ACCESS)};
   hdf5_check(H5Pset_file_locking(access, false, true));
   return access;
+}
+
+bool is_hdf5_file(const std::filesystem::path& path) {
+  std::error_code ignored;
+  if (!std::filesystem::is_regular_file(path, ignored)) return false;
+  std::ifstream in{path, std::ios::binary};
+  std::string start(520, '\0');
+  in.read(start.data(), std::ssize(start));
+  // MATLAB puts a block of its own first.
+  constexpr std::string_view signature = "\211HDF\r\n\032\n";
+  return start.starts_with(signature) || start.ends_with(signature);
+}
+
+std::string hdf5_text_attribute(hid_t object, const char* name) {
+  if (H5Aexists(object, name) <= 0) return "";
+  const Hdf5Id attribute{H5Aopen(object, name, H5P_DEFAULT)};
+  const Hdf5Id type{H5Aget_type(attribute)};
+  if (H5Tget_class(type) != H5T_STRING ||
+      H5Sget_simple_extent_npoints(Hdf5Id{H5Aget_space(attribute)}) != 1)
+    return "";
+  if (H5Tis_variable_str(type) <= 0) {
+    std::string text(H5Tget_size(type), '\0');
+    hdf5_check(H5Aread(attribute, type, text.data()));
+    return text.substr(0, text.find('\0'));
+  }
+  char* characters = nullptr;
+  hdf5_check(H5Aread(attribute, type, static_cast<void*>(&characters)));
+  std::string text = characters == nullptr ? "" : characters;
+  H5free_memory(characters);
+  return text;
+}
+
+std::vector<double> hdf5_number_attribute(hid_t object, const char* name) {
+  if (H5Aexists(object, name) <= 0) return {};
+  const Hdf5Id attribute{H5Aopen(object, name, H5P_DEFAULT)};
+  std::vector<double> numbers(
+      hdf5_check(H5Sget_simple_extent_npoints(Hdf5Id{H5Aget_space(attribute)})));
+  if (numbers.empty() || H5Aread(attribute, H5T_NATIVE_DOUBLE, numbers.data()) < 0) return {};
+  return numbers;
 }
 
 Hdf5Id hdf5_text_type() {

@@ -47,8 +47,8 @@ constexpr auto keys = std::to_array<Key>({
   {"right.slope", number, "", "", "The slope of the uniform flow that leaves by a `normal_depth` end", {0, 1, true}},
   {"right.table", points, "m3/s", "", "The rating: the discharge that leaves, against the level", not_negative},
 
-  {"time.start", number, "s", "0", "The start"},
-  {"time.end", number, "s", "", "The end; without it, a steady start is the whole flow"},
+  {"time.start", instant, "s", "0", "The start. If it is a date, all times count from it"},
+  {"time.end", instant, "s", "", "The end; without it, a steady start is the whole flow"},
   {"time.cfl", number, "", "0.8", "The Courant number that the step is chosen for", {0, 0.95, true}},
   {"time.step", number, "s", "", "A fixed step, in place of `cfl`; shortened to fit the time window", positive},
 
@@ -67,6 +67,35 @@ constexpr auto keys = std::to_array<Key>({
   {"observations.surface_factor", number, "", "1", "The mean velocity over the observed one, known or the first guess; near 0.85 for surface velocities", {0.1, 10}},
   {"observations.holdout", list, "m", "", "Gauges to leave out of the fit, and to score it on"},
 
+  {"table.x", titles, "m", "", "The title of the column of x; or the place of each gauge, in the order of their columns"},
+  {"table.t", titles, "", "", "The title of the column of times"},
+  {"table.velocity", titles, "", "", "The titles of the columns of velocity, one per gauge"},
+  {"table.level", titles, "", "", "The titles of the columns of level, one per gauge"},
+  {"table.depth", titles, "", "", "The titles of the columns of depth, one per gauge"},
+  {"table.discharge", titles, "", "", "The titles of the columns of discharge, one per gauge"},
+  {"table.bed", titles, "", "", "The title of the column of the bed"},
+  {"table.width", titles, "", "", "The title of the column of the width"},
+  {"table.manning", titles, "", "", "The title of the column of n"},
+  {"table.kind", choice, "velocity, level, depth, discharge", "", "What the gauges measure whose titles do not say"},
+  {"table.x_unit", unit, "m", "", "The unit of x, if the file gives none"},
+  {"table.t_unit", unit, "s", "", "The unit of t, if the file gives none"},
+  {"table.velocity_unit", unit, "m/s", "", "The unit of velocity, if the file gives none"},
+  {"table.level_unit", unit, "m", "", "The unit of level, if the file gives none"},
+  {"table.depth_unit", unit, "m", "", "The unit of depth, if the file gives none"},
+  {"table.discharge_unit", unit, "m3/s", "", "The unit of discharge, if the file gives none"},
+  {"table.bed_unit", unit, "m", "", "The unit of bed, if the file gives none"},
+  {"table.width_unit", unit, "m", "", "The unit of width, if the file gives none"},
+  {"table.x_offset", number, "m", "", "Added to the file's x"},
+  {"table.t_offset", number, "s", "", "Added to its times"},
+  {"table.level_offset", list, "m", "", "Added to its levels: the datum of the gauge, or of each"},
+  {"table.depth_offset", list, "m", "", "Added to its depths, likewise"},
+  {"table.bed_offset", number, "m", "", "Added to its bed"},
+  {"table.missing", titles, "", "", "Numbers or words that stand for a gap; `none` lets a number such as -9999 pass"},
+  {"table.decimal", choice, "point, comma", "", "The decimal mark, where the numbers leave it open"},
+  {"table.date_order", choice, "dmy, mdy, ymd", "", "The order of day, month and year, where the dates leave it open"},
+  {"table.zone", zone, "", "", "The time zone of dates that have none, such as UTC, +02:00 or EDT"},
+  {"table.columns", titles, "", "", "Titles for all columns in order, in place of a header"},
+  {"table.skip", integer, "", "", "Lines to pass over before looking for the header", {0, 1e9}},
   {"inversion.unknowns", choices, "bed, manning, manning_profile, inflow, surface_factor", "bed", "What to infer; `manning` is one value, and `inflow` the left end's discharge"},
   {"inversion.inflow_knots", integer, "", "50", "The number of evenly spaced times at which an inflow is inferred", {2, 1e5}},
   {"inversion.uncertainty", choice, on_off, "", "Whether to compute error bars; on by default, but off for descent"},
@@ -118,9 +147,11 @@ constexpr auto keys = std::to_array<Key>({
 
 std::string type_text(const Key& key) {
   if (key.type == choice) return fmt::format("one of: {}", key.unit);
+  if (key.type == unit) return fmt::format("unit, such as {}", key.unit);
   if (key.type == choices) return fmt::format("any of: {}", key.unit);
-  constexpr std::array names{"number",  "integer", "",       "",     "list",
-                             "profile", "series",  "points", "file", "text"};
+  constexpr std::array names{"number",         "integer", "",       "",      "list",
+                             "profile",        "series",  "points", "file",  "text",
+                             "number or date", "unit",    "zone",   "titles"};
   return fmt::format("{}{}{}", names[static_cast<int>(key.type)], key.unit.empty() ? "" : ", ",
                      key.unit);
 }
@@ -144,8 +175,16 @@ const Key* find_key(std::string_view name) {
     for (const Key& key : keys) map[key.name] = &key;
     return map;
   }();
-  const auto found = by_name.find(name.starts_with("define.") ? "define.NAME" : name);
+  const auto found = table_file_of(name).empty()
+                         ? by_name.find(name.starts_with("define.") ? "define.NAME" : name)
+                         : by_name.find("table" + std::string{name.substr(name.rfind('.'))});
   return found == by_name.end() ? nullptr : found->second;
+}
+
+std::string_view table_file_of(std::string_view name) {
+  constexpr std::string_view prefix = "table.";
+  if (!name.starts_with(prefix) || name.rfind('.') < prefix.size()) return {};
+  return name.substr(prefix.size(), name.rfind('.') - prefix.size());
 }
 
 std::string key_reference() {

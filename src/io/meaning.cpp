@@ -13,24 +13,15 @@ std::string digest_curve(const Curve& curve) {
   return fmt::format("table {:x}", Hash{}.add(curve.knots).add(curve.values).value());
 }
 
-/// A sum over the values, so that their order has no say.
-std::uint64_t digest_observations(const Deck& deck, const Setting& files, Sources& sources) {
-  std::uint64_t sum = 0;
-  for_each_observed_value(deck, files, sources,
-                          [&](const Table& /*table*/, const ObservedValue& at) {
-                            sum += Hash{}
-                                       .add(std::uint64_t{index_of(at.kind)})
-                                       .add(std::array{at.x, at.t, at.value, at.error})
-                                       .value();
-                          });
-  return sum;
-}
-
 }  // namespace
 
 std::string meaning_of(const Deck& deck, const Setting& setting, Sources& sources) {
   if (setting.text.empty()) return "";
   switch (setting.key().type) {
+    case Type::instant:
+      if (const auto date = setting.date())
+        return fmt::format("date {} {} {}", date->seconds, date->fraction, date->has_zone);
+      [[fallthrough]];
     case Type::number:
     case Type::integer:
       return format_number(setting.number());
@@ -46,10 +37,13 @@ std::string meaning_of(const Deck& deck, const Setting& setting, Sources& source
       return digest_curve(sources.points(deck, setting));
     case Type::profile:
     case Type::series:
-      if (parse_number(setting.text)) return format_number(setting.number());
+      if (setting.is_number()) return format_number(setting.number());
       if (const Curve* curve = sources.table_curve(deck, setting)) return digest_curve(*curve);
       break;
     case Type::text:
+    case Type::unit:
+    case Type::zone:
+    case Type::titles:
       break;
   }
   std::string text = lower(unquote(setting.text));

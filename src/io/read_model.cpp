@@ -19,13 +19,25 @@ Grid read_grid(const Deck& deck) {
   return grid;
 }
 
+/// In seconds: since time.start, if that is a date.
+double read_instant(const Setting& setting, const Setting& start) {
+  const auto date = setting.date();
+  if (!date) return setting.number();
+  if (!start.date())
+    setting.refuse("is a date, but time.start is none", "give time.start as a date too");
+  if (date->has_zone != start.date()->has_zone)
+    setting.refuse("and time.start must both have a time zone, or neither", "add it");
+  return date->since(*start.date());
+}
+
 TimeGrid read_time(const Deck& deck, bool is_instant) {
-  if (is_instant) return {deck.get("time.start").number(), deck.get("time.start").number()};
+  const Setting start = deck.get("time.start");
+  TimeGrid time{read_instant(start, start), read_instant(start, start)};
+  if (is_instant) return time;
   const Setting end = deck.get("time.end");
-  TimeGrid time{deck.get("time.start").number(), end.number()};
+  time.end = read_instant(end, start);
   if (!(time.end > time.start))
-    end.refuse(fmt::format("must be after time.start, which is {}", time.start),
-               "give a later end");
+    end.refuse("must be after time.start, which is " + start.text, "give a later end");
   if (const Setting* step = deck.find("time.step")) {
     const double steps = std::ceil((time.end - time.start) / step->number() * (1 - 1e-9));
     if (steps > max_steps)

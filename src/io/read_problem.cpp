@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "thalweg/flow/march.hpp"
 #include "thalweg/io/limits.hpp"
 #include "thalweg/io/read_inversion.hpp"
 #include "thalweg/io/read_model.hpp"
@@ -65,6 +66,30 @@ Twin read_twin(const Deck& deck, Sources& sources, const Model& model) {
   return twin;
 }
 
+/// By the speed of waves in still water, which no flow stays far below.
+void check_size(const Deck& deck, const Problem& problem) {
+  const Model& model = problem.model;
+  const double steps = model.time.steps > 0
+                           ? model.time.steps
+                           : (model.time.end - model.time.start) * celerity(depth_scale(model)) /
+                                 (problem.cfl * model.grid.dx());
+  if (!(steps <= max_steps))
+    deck.get("time.end")
+        .refuse(fmt::format("needs more than {} steps", max_steps),
+                "check its unit and the levels' datum, or use fewer cells");
+  if (!problem.twin) return;
+  const Twin& twin = *problem.twin;
+  const double rows =
+      static_cast<double>(twin.kinds.size() *
+                          (twin.gauges.empty() ? model.bed.size() : twin.gauges.size())) *
+      (twin.times.empty() ? steps : static_cast<double>(twin.times.size()));
+  if (rows > limits::rows) {
+    throw InputError({deck.path().string()},
+                     fmt::format("[twin] would make more than {:.0f} observations", limits::rows),
+                     "give fewer twin.gauges or twin.times");
+  }
+}
+
 void check_holdout(const Deck& deck, const Problem& problem) {
   const Grid& grid = problem.model.grid;
   const Observations gauges =
@@ -108,6 +133,7 @@ Problem read_problem(const Deck& deck, Sources& sources, Task task) {
   }
   mistakes.raise();
   check_holdout(deck, problem);
+  check_size(deck, problem);
   scale_scheme(problem.model);
   return problem;
 }

@@ -8,6 +8,7 @@
 #include "thalweg/flow/curve.hpp"
 #include "thalweg/io/limits.hpp"
 #include "thalweg/io/text.hpp"
+#include "thalweg/io/units.hpp"
 
 namespace thalweg {
 namespace {
@@ -19,7 +20,14 @@ std::string hint(const Key& key) {
 
 double number_in(const Setting& setting, std::string_view text) {
   const Key& key = setting.key();
-  const auto value = parse_number(unquote(text));
+  const Measure measure = measure_of(key.unit);
+  const auto value = parse_amount(unquote(text), measure);
+  if (const auto amount = split_amount(unquote(text)); !value && amount && measure != Measure::none)
+    setting.refuse("cannot be in " + excerpt(amount->unit),
+                   fmt::format("use {}", usual_units(measure)));
+  if (!value && text.find(',') != std::string_view::npos)
+    setting.refuse("must be one number, got " + excerpt(text),
+                   "write decimals with a point; a list of values belongs in [sweep]");
   if (!value) setting.refuse("must be a finite number, got " + excerpt(text), hint(key));
   if (!key.range.holds(*value))
     setting.refuse(fmt::format("must be {}, got {}", key.range.text(), text), hint(key));
@@ -60,6 +68,21 @@ void Setting::refuse(const std::string& cause, const std::string& fix) const {
   throw InputError(where, name + " " + cause, fix);
 }
 
+bool Setting::is_number() const {
+  const auto amount = split_amount(unquote(text));
+  return amount && (amount->unit.empty() || measure_of(amount->unit) != Measure::none);
+}
+
+std::optional<Stamp> Setting::date() const {
+  if (!parse_date(unquote(text))) return std::nullopt;
+  const auto stamp = parse_evident_date(unquote(text));
+  if (!stamp)
+    refuse("cannot be " + excerpt(text) +
+               ": there is no such day, or its day and month could be swapped",
+           "write it as 2024-05-31 12:00");
+  return stamp;
+}
+
 double Setting::number() const { return number_in(*this, text); }
 
 long Setting::integer() const {
@@ -78,6 +101,12 @@ std::vector<std::string> Setting::items() const {
        (text.front() == '[' && text.back() == ']'))) {
     parts = split_outside_brackets(std::string_view{text}.substr(1, text.size() - 2), ',');
   }
+  return parts;
+}
+
+std::vector<std::string> Setting::words() const {
+  std::vector<std::string> parts = items();
+  for (std::string& part : parts) part = std::string{unquote(part)};
   return parts;
 }
 
@@ -120,8 +149,22 @@ void Setting::validate() const {
       break;
     case Type::profile:
     case Type::series:
-      if (parse_number(text)) number();
+      if (is_number()) number();
       break;
+    case Type::instant:
+      if (!date()) number();
+      break;
+    case Type::unit:
+      if (const Measure measure = measure_of(key().unit);
+          !find_unit(unquote(text), measure) &&
+          !(measure == Measure::time && parse_time_count(unquote(text))))
+        refuse("cannot be " + excerpt(text), fmt::format("use {}", usual_units(measure)));
+      break;
+    case Type::zone:
+      if (!parse_zone(unquote(text)))
+        refuse("cannot be " + excerpt(text), "give the offset from UTC, such as +02:00");
+      break;
+    case Type::titles:
     case Type::points:
     case Type::files:
     case Type::text:

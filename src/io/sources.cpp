@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "thalweg/io/table_curve.hpp"
 #include "thalweg/io/text.hpp"
 
 namespace thalweg {
@@ -21,13 +22,6 @@ bool names_file(const Deck& deck, std::string_view text) {
           ending.find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789", 1) == std::string::npos);
 }
 
-/// The column that a key reads, unless it names another.
-std::string column_of(const Setting& setting) {
-  const std::string key = setting.name.substr(setting.name.rfind('.') + 1);
-  if (key == "table" || key == "inflow") return "discharge";
-  return key == "survey" ? "bed" : key;
-}
-
 std::optional<TableReference> table_reference(const Deck& deck, const Setting& setting) {
   const std::string_view text = unquote(setting.text);
   if (const std::size_t colon = text.rfind(':'); colon != std::string_view::npos) {
@@ -36,37 +30,7 @@ std::optional<TableReference> table_reference(const Deck& deck, const Setting& s
       return TableReference{std::string{file}, std::string{unquote(trim(text.substr(colon + 1)))}};
   }
   if (!names_file(deck, text)) return std::nullopt;
-  return TableReference{std::string{text}, column_of(setting)};
-}
-
-/// The rows that have both values, ascending.
-Curve curve_of(const Setting& setting, const Table& table, const Column& knots,
-               const Column& values) {
-  std::vector<std::size_t> rows;
-  for (std::size_t row = 0; row < table.rows(); ++row) {
-    if (!std::isnan(knots.values[row]) && !std::isnan(values.values[row])) rows.push_back(row);
-  }
-  std::ranges::stable_sort(rows, {}, [&](std::size_t row) { return knots.values[row]; });
-  Curve curve;
-  for (const std::size_t row : rows) {
-    if (const Range& range = setting.key().range; !range.holds(values.values[row])) {
-      throw InputError(
-          table.where(row),
-          fmt::format("{} must be {}, got {}", setting.name, range.text(), values.values[row]),
-          "correct the row, or leave its cell empty");
-    }
-    curve.knots.push_back(knots.values[row]);
-    curve.values.push_back(values.values[row]);
-  }
-  if (rows.empty())
-    throw InputError({table.file}, "column " + excerpt(values.name) + " has no values",
-                     "fill it in, or name another as file:column");
-  return curve;
-}
-
-std::string variable_of(const Setting& setting) {
-  if (setting.name.ends_with(".table")) return "level";
-  return setting.key().type == Type::series ? "t" : "x";
+  return TableReference{std::string{text}, ""};
 }
 
 void require_cover(const Setting& setting, const Curve& curve, double first, double last) {
@@ -81,43 +45,70 @@ void require_cover(const Setting& setting, const Curve& curve, double first, dou
 
 }  // namespace
 
-const Table& Sources::table(const Deck& deck, const Setting& setting, std::string_view written) {
-  const std::string path = deck.resolve(written).string();
-  if (!tables_.contains(path))
-    tables_[path] = parse_table(read_input_file(path, setting.where), path);
-  return tables_[path];
+std::string table_settings_id(const Deck& deck) {
+  std::string id;
+  for (const auto& [name, setting] : deck.settings()) {
+    if (name.starts_with("table.") || (name == "time.start" && !setting.is_number()))
+      id += name + "=" + setting.text + "\n";
+  }
+  return id;
+}
+
+TableSource Sources::table(const Deck& deck, const Setting& setting, std::string_view written) {
+  const fs::path path = deck.resolve(written);
+  TableSettings settings{deck, path};
+  const std::string id = path.string() + "\n" + settings.format_id();
+  if (!tables_.contains(id)) tables_[id] = read_table(path, settings.format(), setting.where);
+  const Table& read = tables_[id];
+  if (!read.caution.empty()) warnings.insert(read.file + ": " + read.caution);
+  return {deck, read, std::move(settings), accounts[read.file]};
+}
+
+Record Sources::export_tables() const {
+  Record tables;
+  for (const auto& [id, table] : tables_) tables.texts[id] = encode(table.to_record());
+  return tables;
+}
+
+void Sources::import_tables(const Record& tables) {
+  for (const auto& [id, bytes] : tables.texts) tables_[id] = Table::from_record(decode(bytes));
 }
 
 const Curve* Sources::table_curve(const Deck& deck, const Setting& setting) {
-  const std::string id = fmt::format("{}\n{}", setting.name, setting.text);
-  if (!curves_.contains(id)) {
+  const std::string id =
+      fmt::format("{}\n{}\n{}", setting.name, setting.text, table_settings_id(deck));
+  if (!table_curves_.contains(id)) {
+    if (table_curves_.size() > 1000) table_curves_.clear();  // A sweep may never repeat.
     const auto reference = table_reference(deck, setting);
-    if (!reference) return nullptr;
-    const Table& from = table(deck, setting, reference->file);
-    curves_[id] = curve_of(setting, from, from.require(variable_of(setting)),
-                           from.require(reference->column));
+    table_curves_[id] =
+        reference ? std::optional{read_curve(setting, table(deck, setting, reference->file),
+                                             reference->column, warnings)}
+                  : std::nullopt;
   }
-  return &curves_[id];
+  const std::optional<Curve>& curve = table_curves_[id];
+  return curve ? &*curve : nullptr;
 }
 
 Curve Sources::points(const Deck& deck, const Setting& setting) {
   if (const Curve* curve = table_curve(deck, setting)) return *curve;
-  Table pairs{.file = setting.where.file, .columns = {{}, {}}};
+  CurveRows pairs{.where = [&](std::size_t) { return setting.where; }};
   for (const std::string& item : split_outside_brackets(setting.text, ',')) {
     const std::vector<std::string> pair = Setting{setting.name, item, setting.where}.items();
-    if (pair.size() != 2 || !parse_number(pair[0]) || !parse_number(pair[1])) {
+    const auto knot = parse_amount(pair.front(), Measure::length);
+    const auto value = parse_amount(pair.back(), measure_of(setting.key().unit));
+    if (pair.size() != 2 || !knot || !value) {
       setting.refuse("cannot be " + excerpt(setting.text),
                      fmt::format("give a table file, or pairs in brackets: ({}, {}), ...",
-                                 variable_of(setting), column_of(setting)));
+                                 variable_of(setting), quantity_of(setting)));
     }
-    for (const int k : {0, 1}) pairs.columns[k].values.push_back(*parse_number(pair[k]));
-    pairs.lines.push_back(setting.where.line);
+    pairs.knots.push_back(*knot);
+    pairs.values.push_back(*value);
   }
-  return curve_of(setting, pairs, pairs.columns[0], pairs.columns[1]);
+  return assemble_curve(setting, pairs, warnings);
 }
 
 Vector Sources::profile(const Deck& deck, const Setting& setting, const Grid& grid, double slack) {
-  if (parse_number(setting.text)) return Vector(grid.cells, setting.number());
+  if (setting.is_number()) return Vector(grid.cells, setting.number());
   Vector values = grid.centres();
   if (const Curve* curve = table_curve(deck, setting)) {
     require_cover(setting, *curve, grid.x_min + slack, grid.x_max - slack);
@@ -137,13 +128,12 @@ Vector Sources::profile(const Deck& deck, const Setting& setting, const Grid& gr
                      "correct the formula");
     }
   }
-  if (profiles_.size() * values.size() > 10'000'000)
-    profiles_.clear();  // A sweep may never repeat.
+  if (profiles_.size() * values.size() > 10'000'000) profiles_.clear();
   return profiles_[id] = values;
 }
 
 Curve Sources::series(const Deck& deck, const Setting& setting, const TimeGrid& time) {
-  if (parse_number(setting.text)) return Curve::constant(setting.number());
+  if (setting.is_number()) return Curve::constant(setting.number());
   if (const Curve* curve = table_curve(deck, setting)) {
     require_cover(setting, *curve, time.start, time.end);
     // The rows outside the window have no say, not even in the scales of the scheme.
@@ -157,12 +147,12 @@ Curve Sources::series(const Deck& deck, const Setting& setting, const TimeGrid& 
   const std::string text = expand_definitions(deck, setting);
   if (time.is_instant()) return Curve::constant(Formula{setting, text, "t"}(time.start));
   const std::string id = fmt::format("{}\n{} {}\n", text, time.start, time.end);
-  if (!curves_.contains(id)) {
-    if (curves_.size() > 100) curves_.clear();
+  if (!series_.contains(id)) {
+    if (series_.size() > 100) series_.clear();
     Curve curve = Formula{setting, text, "t"}.tabulate(time.start, time.end);
-    curves_[id] = std::move(curve);
+    series_[id] = std::move(curve);
   }
-  return curves_[id];
+  return series_[id];
 }
 
 }  // namespace thalweg

@@ -2,57 +2,68 @@
 
 #include <fmt/format.h>
 
-#include "thalweg/inverse/observations.hpp"
-#include "thalweg/io/text.hpp"
+#include "thalweg/io/hdf5.hpp"
+#include "thalweg/io/limits.hpp"
 
 namespace thalweg {
 namespace {
 
-std::string canonical_name(std::string_view written) {
-  const std::string name = lower(written);
-  for (const KindInfo& kind : kinds) {
-    if (name == lower(kind.symbol)) return kind.name;
-    if (name == lower(kind.symbol) + "_error") return std::string{kind.name} + "_error";
+/// Calls visit(name, member) for all but the columns' count and origins.
+template <class AnyTable, class Visit>
+void for_each_table_field(AnyTable& table, Visit visit) {
+  visit("file", table.file);
+  visit("dialect", table.dialect);
+  visit("caution", table.caution);
+  visit("rows", table.rows);
+  visit("header_line", table.header_line);
+  visit("lines", table.lines);
+  for (std::size_t k = 0; k < table.columns.size(); ++k) {
+    auto& column = table.columns[k];
+    const std::string of = std::to_string(k);
+    visit("title" + of, column.title);
+    visit("unit" + of, column.unit);
+    visit("values" + of, column.values);
+    visit("repeat" + of, column.repeat);
+    visit("problem" + of, column.problem);
   }
-  return name == "n" ? "manning" : name;
 }
 
 }  // namespace
 
-const Column* Table::find(std::string_view name) const {
-  const auto found = std::ranges::find(columns, canonical_name(name), &Column::name);
-  return found == columns.end() ? nullptr : &*found;
+Record Table::to_record() const {
+  Record record;
+  record.put("columns", columns.size());
+  for_each_table_field(
+      *this, [&](const std::string& name, const auto& value) { record.put(name, value); });
+  for (std::size_t k = 0; k < columns.size(); ++k) {
+    if (const auto& origin = columns[k].origin) {
+      record.put("origin" + std::to_string(k),
+                 Vector{static_cast<double>(origin->seconds), origin->fraction,
+                        origin->has_zone ? 1.0 : 0.0});
+    }
+  }
+  return record;
 }
 
-const Column& Table::require(std::string_view name) const {
-  if (const Column* column = find(name)) return *column;
-  throw InputError({file, 1}, "there is no column " + excerpt(name),
-                   "name it in the header, or write file:column");
-}
-
-Table parse_table(std::string_view text, const std::string& file) {
-  Table table{.file = file};
-  while (text.starts_with("#")) take_line(text);
-  for (const std::string& name : split_outside_brackets(take_line(text), ','))
-    table.columns.push_back({canonical_name(name), {}});
-  for (Location where{file, 2}; !text.empty(); ++where.line) {
-    const std::vector<std::string> cells = split_outside_brackets(take_line(text), ',');
-    if (cells.size() != table.columns.size()) {
-      throw InputError(
-          where,
-          fmt::format("the row has {} cells, the header {}", cells.size(), table.columns.size()),
-          "give every row one cell per column");
-    }
-    for (std::size_t i = 0; i < cells.size(); ++i) {
-      const auto value = parse_number(cells[i]);
-      if (!value && !cells[i].empty())
-        throw InputError(where, excerpt(cells[i]) + " is not a number",
-                         "correct it, or leave the cell empty");
-      table.columns[i].values.push_back(value.value_or(NAN));
-    }
-    table.lines.push_back(where.line);
+Table Table::from_record(const Record& record) {
+  Table table{.columns = std::vector<Column>(static_cast<std::size_t>(record.number("columns")))};
+  for_each_table_field(table,
+                       [&](const std::string& name, auto& value) { record.get(name, value); });
+  for (std::size_t k = 0; k < table.columns.size(); ++k) {
+    if (const Vector& origin = record.array("origin" + std::to_string(k)); !origin.empty())
+      table.columns[k].origin = {static_cast<long>(origin[0]), origin[1], origin[2] > 0};
   }
   return table;
+}
+
+std::string in_table_section(std::string_view file) {
+  return fmt::format("under [table {}] in the deck", fs::path{file}.filename().string());
+}
+
+Table read_table(const fs::path& path, const TableFormat& format, const Location& named_at) {
+  if (is_hdf5_file(path)) return read_grid_table(path, format);
+  return parse_text_table(read_input_file(path, named_at, limits::table_bytes), path.string(),
+                          format);
 }
 
 }  // namespace thalweg

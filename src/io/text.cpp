@@ -6,6 +6,7 @@
 #include <charconv>
 #include <cmath>
 #include <numeric>
+#include <utility>
 
 namespace thalweg {
 namespace {
@@ -33,6 +34,24 @@ std::size_t edit_distance(std::string_view a, std::string_view b) {
 }
 
 }  // namespace
+
+bool is_one_of(std::string_view word, std::string_view words) {
+  while (!words.empty()) {
+    const std::size_t end = std::min(words.find(' '), words.size());
+    if (words.substr(0, end) == word) return true;
+    words.remove_prefix(std::min(end + 1, words.size()));
+  }
+  return false;
+}
+
+void replace_all(std::string& text, std::string_view from, std::string_view to) {
+  std::string result;
+  std::size_t done = 0;
+  for (std::size_t at = 0; (at = text.find(from, done)) != std::string::npos;
+       done = at + from.size())
+    result.append(text, done, at - done).append(to);
+  if (done > 0) text = std::move(result.append(text, done));
+}
 
 std::string_view trim(std::string_view text) {
   while (!text.empty() && is_blank(text.front())) text.remove_prefix(1);
@@ -72,15 +91,25 @@ std::string_view take_line(std::string_view& text) {
   return line;
 }
 
+bool QuoteTracker::is_quoted(char c) {
+  const bool starts_word =
+      std::string_view{" \t=,(:["}.find(std::exchange(last_, c)) != std::string_view::npos;
+  if (open_ != 0) {
+    if (c == open_) open_ = 0;
+    return true;
+  }
+  if (c == '"' || (c == '\'' && starts_word)) open_ = c;
+  return open_ != 0;
+}
+
 std::vector<std::string> split_outside_brackets(std::string_view text, char separator) {
   std::vector<std::string> parts;
   int depth = 0;
-  bool quoted = false;
+  QuoteTracker quotes;
   std::size_t start = 0;
   for (std::size_t i = 0; i < text.size(); ++i) {
     const char c = text[i];
-    if (c == '"') quoted = !quoted;
-    if (quoted) continue;
+    if (quotes.is_quoted(c)) continue;
     if (c == '(' || c == '[') ++depth;
     if (c == ')' || c == ']') --depth;
     if (c != separator || depth > 0) continue;

@@ -1,4 +1,4 @@
-#include "support/decks.hpp"
+#include "support/tables.hpp"
 
 namespace thalweg {
 namespace {
@@ -39,6 +39,28 @@ TEST(Deck, ABadValueIsRefusedEvenIfOverridden) {
       {"a.ini:2"}));
 }
 
+TEST(Deck, ReadsWhatEditorsWrite) {
+  const std::string clean =
+      "[channel]\nx_max = 2000\nradius = depth\nbed = run#3.csv\n[time]\nend = 5400\n";
+  const auto meaning = [](const std::string& text) {
+    const Deck deck = Deck::parse(text, "a.ini");
+    return std::tuple{deck.get("channel.x_max").number(), deck.get("channel.radius").choice(),
+                      deck.get("channel.bed").words(), deck.get("time.end").number()};
+  };
+  for (const std::string& text : std::vector<std::string>{
+           "\xEF\xBB\xBF; mine\r\n[Channel] # it's long\r\nX_MAX=2 km; m\r\n Radius = DEPTH ; R = "
+           "h\r\nbed = 'run#3.csv'\r\n[ time ]\r\nend = 1.5h\r\n",
+           "channel.x_max = 2000#m\rchannel.radius = \"depth\";\rchannel.bed = “run#3.csv” # "
+           "\"\rtime.end = 90 min",
+           as_utf16(clean, false, true)})
+    EXPECT_EQ(meaning(text), meaning(clean)) << text;
+  for (const char* line :
+       {"output.times = 1; 2", "observations.use = level; depth", "time.end = 2 m",
+        "time.end = 0,5", "channel.x_max = inf", "time.start = 01/05/2024",
+        "table.level_unit = furlong", "table.typo.csv.x = 1", "output.details ="})
+    EXPECT_TRUE(refuses([&] { Deck::parse(line, "a.ini"); }, {"a.ini:1"})) << line;
+}
+
 TEST(Deck, ReadsLists) {
   EXPECT_EQ(
       basin_deck({{"output.times", "0.5, 2..4, linspace(0, 1, 3)"}}).get("output.times").list(),
@@ -63,6 +85,9 @@ TEST(Deck, RefusesImpossibleValues) {
       {{{"channel.cells", "1e9"}}, "channel.cells must be from 4"},
       {{{"time.end", "0"}}, "after time.start"},
       {{{"time.step", "1e-12"}}, "steps"},
+      {{{"time.end", "1e12"}}, "steps"},
+      {{{"twin.bed", "0"}, {"channel.cells", "100000"}}, "observations"},
+      {{{"channel.bed", std::string(200, '(') + "x" + std::string(200, ')')}}, "brackets"},
       {{{"left.type", "discharge"}}, "left.discharge is missing"},
       {{{"initial.velocity", "1"}, {"initial.discharge", "1"}}, "both set"},
       {{{"output.gauges", "7"}}, "no value from 0 to 1"},

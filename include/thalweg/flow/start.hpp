@@ -7,7 +7,7 @@
 
 namespace thalweg {
 
-/// The model must outlive it, unchanged. Throws SolveError if it has no steady flow to start from.
+/// Throws SolveError if the model has no steady flow to start from.
 class Start {
  public:
   explicit Start(const Model& model);
@@ -19,7 +19,6 @@ class Start {
   void pull_back(const AlignedVector& adjoint, Sensitivity& gradient) const;
 
  private:
-  const Model& model_;
   StateLayout layout_;
   AlignedVector state_;
   std::unique_ptr<const SteadyFlow> steady_;  // or else:

@@ -3,6 +3,7 @@
 
 #include <map>
 #include <optional>
+#include <set>
 
 #include "thalweg/io/files.hpp"
 #include "thalweg/io/setting.hpp"
@@ -15,7 +16,7 @@ using Override = std::pair<std::string, std::string>;
 class Deck {
  public:
   /// Throws InputError, with every mistake that it can find without reading other files.
-  static Deck parse(std::string_view text, const fs::path& path,
+  static Deck parse(std::string_view bytes, const fs::path& path,
                     std::span<const Override> overrides = {});
   static Deck read(const fs::path& path, std::span<const Override> overrides = {});
 
@@ -34,7 +35,7 @@ class Deck {
 
   const fs::path& path() const { return path_; }
   /// A path that is written in the deck.
-  fs::path resolve(std::string_view written) const { return path_.parent_path() / written; }
+  fs::path resolve(std::string_view written) const;
 
   /// A deck with the same meaning, defaults written out.
   std::string resolved_text() const;
@@ -42,9 +43,10 @@ class Deck {
  private:
   void add_line(const std::string& section, std::string_view line, const Location& where);
   void add(Setting setting, bool replaces);
+  void check_table_files() const;
 
   fs::path path_;
-  std::vector<std::string> sections_;
+  std::set<std::string, std::less<>> sections_;
   std::map<std::string, Setting, std::less<>> settings_;
   std::vector<Setting> sweep_;
 };

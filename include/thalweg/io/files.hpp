@@ -7,13 +7,15 @@
 #include <string_view>
 
 #include "thalweg/io/error.hpp"
+#include "thalweg/io/limits.hpp"
 
 namespace thalweg {
 
 namespace fs = std::filesystem;
 
 /// The bytes of an input file. `named_at` is where the user asked for it.
-std::string read_input_file(const fs::path& path, const Location& named_at);
+std::string read_input_file(const fs::path& path, const Location& named_at,
+                            double most_bytes = limits::deck_bytes);
 
 /// Throws InputError if the folder cannot be made, or written in.
 void make_output_folder(const fs::path& folder);

@@ -3,9 +3,11 @@
 
 #include <hdf5.h>
 
+#include <filesystem>
 #include <stdexcept>
 #include <string>
 #include <utility>
+#include <vector>
 
 namespace thalweg {
 
@@ -35,8 +37,18 @@ class Hdf5Id {
   hid_t id_;
 };
 
+/// Call it before MPI starts. HDF5 would otherwise shut down with MPI or at exit, try again to
+/// close a file that a full disk has left open, and crash.
+void hdf5_start();
+
 /// Access without file locks, which many cluster file systems refuse.
 Hdf5Id hdf5_file_access();
+
+bool is_hdf5_file(const std::filesystem::path& path);
+
+/// Empty if the object has no such attribute, or one of another type.
+std::string hdf5_text_attribute(hid_t object, const char* name);
+std::vector<double> hdf5_number_attribute(hid_t object, const char* name);
 
 /// UTF-8 text of any length.
 Hdf5Id hdf5_text_type();

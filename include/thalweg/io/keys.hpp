@@ -8,7 +8,22 @@
 
 namespace thalweg {
 
-enum class Type { number, integer, choice, choices, list, profile, series, points, files, text };
+enum class Type {
+  number,
+  integer,
+  choice,
+  choices,
+  list,
+  profile,
+  series,
+  points,
+  files,
+  text,
+  instant,
+  unit,
+  zone,
+  titles
+};
 
 struct Range {
   double least = -std::numeric_limits<double>::max();
@@ -31,7 +46,7 @@ struct Key {
 
   bool takes_several() const {
     return type == Type::choices || type == Type::list || type == Type::points ||
-           type == Type::files;
+           type == Type::files || type == Type::titles;
   }
 };
 
@@ -39,6 +54,9 @@ std::span<const Key> all_keys();
 
 /// Null if there is none of that name.
 const Key* find_key(std::string_view name);
+
+/// The FILE of table.FILE.key; empty for any other name.
+std::string_view table_file_of(std::string_view name);
 
 /// The key tables of docs/deck.md.
 std::string key_reference();

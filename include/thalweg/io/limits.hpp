@@ -7,5 +7,9 @@ inline constexpr double cells = 1e7;
 inline constexpr double members = 1e7;
 inline constexpr double list_items = 1e7;
 inline constexpr double rows = 2e8;
+inline constexpr double columns = 1e5;
+inline constexpr double line_bytes = 1e7;
+inline constexpr double deck_bytes = 1e8;
+inline constexpr double table_bytes = 1e10;
 
 }  // namespace thalweg::limits

@@ -14,17 +14,8 @@ std::vector<Kind> read_used_kinds(const Deck& deck);
 /// The deck's standard deviation of each kind; 0 where it states none.
 std::array<double, 4> read_stated_errors(const Deck& deck);
 
-struct ObservedValue {
-  Kind kind;
-  double x;
-  double t;  // NaN for steady flow
-  double value;
-  double error;  // the row's own; 0 if it has none
-};
-
-/// Shows `visit` every value of every kind in the files that the setting names.
-void for_each_observed_value(const Deck& deck, const Setting& files, Sources& sources,
-                             const std::function<void(const Table&, const ObservedValue&)>& visit);
+/// Of all values that the files hold, whatever their order and their dialect.
+std::uint64_t digest_observations(const Deck& deck, const Setting& files, Sources& sources);
 
 /// Rows outside the model's channel or time window are left out, with a warning.
 std::shared_ptr<const Observations> read_observations(const Deck& deck, Sources& sources,

@@ -4,6 +4,7 @@
 #include <filesystem>
 #include <vector>
 
+#include "thalweg/io/dates.hpp"
 #include "thalweg/io/error.hpp"
 #include "thalweg/io/keys.hpp"
 
@@ -17,6 +18,11 @@ struct Setting {
   const Key& key() const { return *find_key(name); }
   [[noreturn]] void refuse(const std::string& cause, const std::string& fix) const;
 
+  /// Whether it is a number, with or without a unit, and no formula, file or date.
+  bool is_number() const;
+  /// Nothing unless it is one.
+  std::optional<Stamp> date() const;
+
   // Each of these throws InputError if the text is not of that type, or is out of range.
   double number() const;
   long integer() const;
@@ -28,6 +34,8 @@ struct Setting {
   /// The comma-separated parts, as they are written.
   std::vector<std::string> items() const;
 
+  /// The same without their quotes.
+  std::vector<std::string> words() const;
   /// Checks all that can be checked without other keys or files.
   void validate() const;
 };

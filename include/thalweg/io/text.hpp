@@ -9,6 +9,12 @@
 
 namespace thalweg {
 
+inline bool is_digit(char c) { return c >= '0' && c <= '9'; }
+inline bool is_letter(char c) { return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z'); }
+/// `words` has a space between each two.
+bool is_one_of(std::string_view word, std::string_view words);
+void replace_all(std::string& text, std::string_view from, std::string_view to);
+
 std::string_view trim(std::string_view text);
 std::string lower(std::string_view text);
 /// Without a pair of quotes around it.
@@ -18,6 +24,18 @@ std::string excerpt(std::string_view text);
 
 /// Removes the first line from `text`, and returns it without its line end.
 std::string_view take_line(std::string_view& text);
+
+/// Follows the quotes of a deck's value, one character at a time. An apostrophe opens one only at
+/// the start of a word.
+class QuoteTracker {
+ public:
+  /// Whether this character is quoted, or is a quote.
+  bool is_quoted(char c);
+
+ private:
+  char open_ = 0;
+  char last_ = ' ';
+};
 
 /// The trimmed parts between separators that are outside brackets and quotes.
 std::vector<std::string> split_outside_brackets(std::string_view text, char separator);

@@ -1,0 +1,18 @@
+// From the bytes of a text file to UTF-8.
+#pragma once
+
+#include <string>
+
+#include "thalweg/io/error.hpp"
+
+namespace thalweg {
+
+struct DecodedText {
+  std::string text;
+  std::string encoding;
+};
+
+/// Typographic spaces and minus signs become plain ones. Throws InputError if it is not text.
+DecodedText decode_text(std::string bytes, const std::string& file);
+
+}  // namespace thalweg

@@ -1,0 +1,34 @@
+// The benchmarks. Each is registered under a name, which the table of ratios refers to.
+#pragma once
+
+#include <benchmark/benchmark.h>
+
+#include <string>
+
+namespace thalweg {
+
+/// A peer's whole solve in a channel of unit width, between the first discharge on the left and
+/// the first depth on the right. It updates `depth` [m] and `discharge` [m^2/s].
+using PeerSolve = void (*)(int cells, int steps, double dx, double dt, double manning,
+                           const double* bed, double* depth, double* discharge);
+
+/// Without a peer, the scalar kernel stands in for it.
+void register_solves(PeerSolve peer);
+void register_inversions();
+void register_programs();
+
+/// Each pass of `body` counts as `units` of work.
+template <class Body>
+void time_units(benchmark::State& state, double units, Body body) {
+  while (state.KeepRunning()) body();
+  state.counters["units"] = units;
+}
+
+template <class Measure>
+benchmark::internal::Benchmark* add_benchmark(const std::string& name, Measure measure) {
+  return benchmark::RegisterBenchmark(name.c_str(), measure)
+      ->UseRealTime()
+      ->Unit(benchmark::kMillisecond);
+}
+
+}  // namespace thalweg

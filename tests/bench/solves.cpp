@@ -1,0 +1,95 @@
+// Single solves, per cell-step.
+#include "bench/benchmarks.hpp"
+#include "support/decks.hpp"
+#include "thalweg/inverse/flow_map.hpp"
+
+namespace thalweg {
+namespace {
+
+/// A flood over a wavy bed, with friction, the default scheme, and cells of 1 m.
+struct Reach {
+  Reach(int cells, int steps, const char* kernel = "auto")
+      : model{basin({{"channel.x_max", std::to_string(cells)},
+                     {"channel.cells", std::to_string(cells)},
+                     {"channel.width", "1 + 0.1*sin(x/30)"},
+                     {"channel.bed", "0.2*sin(x/10)^2"},
+                     {"channel.manning", "0.02"},
+                     {"initial.level", "2"},
+                     {"initial.discharge", "1"},
+                     {"left.type", "discharge"},
+                     {"left.discharge", "1 + 0.5*sin(t/20)"},
+                     {"right.type", "level"},
+                     {"right.level", "2"},
+                     {"scheme.kernel", kernel},
+                     {"time.step", "0.125"},
+                     {"time.end", std::to_string(0.125 * steps)}})
+                  .model},
+        gauges{Observations::on_grid(linspace(model.time.end / 50, model.time.end, 50),
+                                     std::array{Kind::velocity},
+                                     linspace(0.02 * cells, 0.98 * cells, 20))} {}
+
+  double cell_steps() const { return static_cast<double>(model.grid.cells) * model.time.steps; }
+
+  Model model;
+  Observations gauges;
+  Work work;
+};
+
+void forward(benchmark::State& state, Reach reach) {
+  FlowMap map{reach.model, reach.gauges, 1e9, reach.work};
+  time_units(state, reach.cell_steps(), [&] { map.predict(FlowMap::Keep::nothing); });
+}
+
+void gradient(benchmark::State& state, Reach reach, double memory) {
+  FlowMap map{reach.model, reach.gauges, memory, reach.work};
+  map.predict(FlowMap::Keep::states);  // An inversion takes its memory once.
+  time_units(state, reach.cell_steps(), [&] { map.pull_back(map.predict(FlowMap::Keep::states)); });
+}
+
+void jacobian(benchmark::State& state, Reach reach) {
+  FlowMap map{reach.model, reach.gauges, 1e9, reach.work};
+  map.predict(FlowMap::Keep::nothing);
+  const Columns columns{{}, reach.model};
+  time_units(state, reach.cell_steps() * columns.count(),
+             [&] { map.jacobian(columns, [](std::size_t, View) {}); });
+}
+
+void forward_by_peer(benchmark::State& state, const Reach& reach, PeerSolve peer) {
+  const Model& model = reach.model;
+  time_units(state, reach.cell_steps(), [&] {
+    Vector depth = plus(model.initial.level, -1, model.bed);
+    Vector discharge = model.initial.motion;
+    peer(model.grid.cells, model.time.steps, model.grid.dx(), model.time.dt(), model.manning[0],
+         model.bed.data(), depth.data(), discharge.data());
+  });
+}
+
+}  // namespace
+
+void register_solves(PeerSolve peer) {
+  for (const auto& size : {std::pair{200, 2000}, {2000, 1000}, {20'000, 500}, {200'000, 100}}) {
+    const auto reach = [size](const char* kernel = "auto") {
+      return Reach{size.first, size.second, kernel};
+    };
+    const std::string cells = std::to_string(size.first);
+    add_benchmark("forward/" + cells, [=](benchmark::State& state) { forward(state, reach()); });
+    add_benchmark("gradient/" + cells,
+                  [=](benchmark::State& state) { gradient(state, reach(), 1e9); });
+    if (size.first > 20'000) continue;
+    add_benchmark("peer/" + cells, [=](benchmark::State& state) {
+      peer != nullptr ? forward_by_peer(state, reach(), peer) : forward(state, reach("scalar"));
+    });
+  }
+  add_benchmark("scalar/2000", [](benchmark::State& state) {
+    forward(state, {2000, 1000, "scalar"});
+  });
+  add_benchmark("column/200", [](benchmark::State& state) { jacobian(state, {200, 2000}); });
+  add_benchmark("long/stored", [](benchmark::State& state) {
+    gradient(state, {4000, 40'000}, 1e10);
+  })->Repetitions(1);
+  add_benchmark("long/recomputed", [](benchmark::State& state) {
+    gradient(state, {4000, 40'000}, 1e9);
+  })->Repetitions(1);
+}
+
+}  // namespace thalweg
