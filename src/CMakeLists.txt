@@ -7,7 +7,7 @@ function(add_room room)
 endfunction()
 
 add_room(core thalweg_options LAPACK::LAPACK ${CMAKE_DL_LIBS})
-add_room(flow thalweg_core Boost::headers fmt::fmt hwy::hwy)
+add_room(flow thalweg_core Boost::headers fmt::fmt)
 add_room(inverse thalweg_flow PkgConfig::PETSC MPI::MPI_CXX)
 add_room(io thalweg_inverse hdf5::hdf5 hdf5::hdf5_hl PkgConfig::MUPARSER)
 add_room(ensemble thalweg_io ZLIB::ZLIB Threads::Threads)
@@ -20,7 +20,8 @@ function(add_kernel isa)
   add_library(thalweg_kernel_${isa} OBJECT ${sources})
   target_link_libraries(thalweg_kernel_${isa} PRIVATE thalweg_options Boost::headers hwy::hwy)
   target_compile_definitions(thalweg_kernel_${isa} PRIVATE THALWEG_ISA=${isa} THALWEG_ISA_NAME="${isa}")
-  target_compile_options(thalweg_kernel_${isa} PRIVATE -O2 -ffp-contract=fast ${ARGN})
+  target_compile_options(thalweg_kernel_${isa} PRIVATE -O2 -ffp-contract=fast ${ARGN}
+                         "$<$<CXX_COMPILER_ID:GNU>:-fschedule-insns;-fsched-pressure>")
   target_sources(thalweg_flow PRIVATE $<TARGET_OBJECTS:thalweg_kernel_${isa}>)
 endfunction()
 
@@ -34,3 +35,4 @@ endif()
 
 add_executable(thalweg cli/main.cpp)
 target_link_libraries(thalweg PRIVATE thalweg_cli)
+target_link_options(thalweg PRIVATE LINKER:--as-needed)

@@ -1,5 +1,6 @@
 #include "thalweg/ensemble/world.hpp"
 
+#include <malloc.h>
 #include <mpi.h>
 
 #include <chrono>
@@ -39,6 +40,11 @@ World::World(const std::vector<std::string>& petsc_arguments)
   }
   use_one_blas_thread();
   hdf5_start();
+#ifdef __GLIBC__
+  // Iterations free and take the same large arrays, which need not go back to the system each time.
+  mallopt(M_MMAP_THRESHOLD, 32 << 20);
+  mallopt(M_TRIM_THRESHOLD, 256 << 20);
+#endif
   int provided = 0;
   MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &provided);
   MPI_Comm_rank(MPI_COMM_WORLD, &rank_);

@@ -7,7 +7,12 @@ namespace thalweg {
 Bracket bracket(std::span<const double> knots, double at) {
   if (at >= knots.back()) return {knots.size() - 1, 0};
   if (at <= knots.front()) return {0, 0};
-  const auto above = static_cast<std::size_t>(std::ranges::upper_bound(knots, at) - knots.begin());
+  // Most series are evenly spaced, and every step asks.
+  const double share = (at - knots.front()) / (knots.back() - knots.front());
+  auto above =
+      share < 1 ? static_cast<std::size_t>(share * static_cast<double>(knots.size() - 1)) + 1 : 1;
+  if (!(above < knots.size() && knots[above - 1] <= at && at < knots[above]))
+    above = static_cast<std::size_t>(std::ranges::upper_bound(knots, at) - knots.begin());
   return {above - 1, (at - knots[above - 1]) / (knots[above] - knots[above - 1])};
 }
 

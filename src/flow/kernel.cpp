@@ -1,7 +1,5 @@
 #include "thalweg/flow/kernel.hpp"
 
-#include <hwy/targets.h>
-
 #include "thalweg/flow/model.hpp"
 
 namespace thalweg {
@@ -19,9 +17,13 @@ extern const Kernel kernel;
 std::vector<const Kernel*> usable_kernels() {
   std::vector<const Kernel*> kernels;
 #ifdef THALWEG_X86_KERNELS
-  static const auto supported = hwy::SupportedTargets();
-  if ((supported & HWY_AVX3) != 0) kernels.push_back(&avx512::kernel);
-  if ((supported & HWY_AVX2) != 0) kernels.push_back(&avx2::kernel);
+  // Highway's own library would answer too, but it spends milliseconds on a timer as it loads.
+  const bool has_avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") &&
+                        __builtin_cpu_supports("bmi2");
+  if (has_avx2 && __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512dq") &&
+      __builtin_cpu_supports("avx512bw"))
+    kernels.push_back(&avx512::kernel);
+  if (has_avx2) kernels.push_back(&avx2::kernel);
 #endif
   kernels.push_back(&scalar::kernel);
   return kernels;

@@ -68,7 +68,8 @@ StepTask Stepper::task(const double* from, Tick tick) {
            .softness = square(scheme.ripple)},
           scheme.limiter,
           {layout_.area(from), layout_.discharge(from), row(rise), row(roughness), {}},
-          scratch_.data()};
+          scratch_.data(),
+          marks_.data()};
 }
 
 void Stepper::beat() {

@@ -28,6 +28,34 @@ class Panels {
   AlignedVector values_;
 };
 
+/// The cells that a panel's unknowns have reached: beyond them, its changes are zero.
+struct Reached {
+  int first;
+  int last;
+
+  /// Takes in the cells next to it, as far as a step carries, where their changes are above
+  /// rounding.
+  void follow(Panels& changes, int index, int cells, double negligible) {
+    const auto is_quiet = [&](int cell) {
+      return max_abs({changes.row(index, 0, cell), 2L * panel_columns}) <= negligible;
+    };
+    if (first > 0 && !(is_quiet(first) && is_quiet(first + 1))) first = std::max(first - 2, 0);
+    if (last < cells && !(is_quiet(last - 1) && is_quiet(last - 2)))
+      last = std::min(last + 2, cells);
+  }
+};
+
+/// Only a given start leaves the bed's columns local.
+std::vector<Reached> reached_at_start(const Model& model, const Columns& columns, int panels) {
+  const int cells = model.grid.cells;
+  std::vector<Reached> reached(panels, {0, cells});
+  for (int index = 0; !model.initial.is_steady && (index + 1) * panel_columns <= columns.bed.count;
+       ++index)
+    reached[index] = {std::max(index * panel_columns - 4, 0),
+                      std::min((index + 1) * panel_columns + 4, cells)};
+  return reached;
+}
+
 void start_columns(const Model& model, const Start& start, const Columns& columns,
                    Panels& changes) {
   const StateLayout layout{model.grid.cells};
@@ -97,14 +125,19 @@ void sweep_jacobian(Stepper& stepper, const Start& start, const Sampler& sampler
   sampler.linearise(0, earlier.data(), state.data(), emit);
 
   StepJacobian jacobian{stepper};
+  std::vector<Reached> reached = reached_at_start(model, columns, changes.count);
+  const double negligible = 1e-17 * std::ranges::min(model.width);  // m^2 per m of bed
   for (int step = 0; step < sampler.last_step(); ++step) {
     const Tick tick = tick_of(model.time, step);
     state.swap(earlier);
     std::swap(changes, earlier_changes);
     stepper.advance(earlier.data(), state.data(), tick);
     jacobian.compute(earlier.data(), tick);
-    for (int index = 0; index < changes.count; ++index)
-      jacobian.multiply(earlier_changes.panel(index), changes.panel(index));
+    for (int index = 0; index < changes.count; ++index) {
+      reached[index].follow(earlier_changes, index, model.grid.cells, negligible);
+      jacobian.multiply(reached[index].first, reached[index].last, earlier_changes.panel(index),
+                        changes.panel(index));
+    }
     add_sources(jacobian, columns, bracket(model.left.discharge.knots, tick.midpoint()), changes);
     sampler.linearise(step + 1, earlier.data(), state.data(), emit);
     if (model.heartbeat) model.heartbeat();

@@ -51,6 +51,7 @@ Point Objective::evaluate_start(FlowMap::Keep keep) {
   saved.get("is_settling", is_settling_);
 
   saved.get("fitted", fitted_);
+  saved.get("misfit_at_estimate", misfit_at_estimate_);
   misfit_.restore(saved);
   prior_.restore(saved);
   return evaluate(std::move(x), keep);
@@ -62,7 +63,8 @@ Record Objective::state(const Point& point) const {
                             {"tunings", tunings_},
                             {"is_settling", is_settling_},
 
-                            {"fitted", fitted_}},
+                            {"fitted", fitted_},
+                            {"misfit_at_estimate", misfit_at_estimate_}},
                 .arrays = {{"x", point.x}}};
   misfit_.save(record);
   prior_.save(record);
@@ -192,7 +194,14 @@ std::optional<Linearisation> Objective::adapt(Point& point) {
   }
   if (++tunings_ > 3) stage_ = Stage::last;
   // The errors are then final: weighing them less loosens the fit, which would feed back on them.
-  if (!is_settling_) misfit_.estimate(point.residuals, fitted_, stage_ == Stage::last);
+  // Only a fit that has since become far closer shows that they were taken too early.
+  const bool is_outgrown =
+      is_settling_ && misfit_.value(point.residuals) < 0.25 * misfit_at_estimate_ - 1;
+  if (is_outgrown) tunings_ = std::min(tunings_, 4);
+  if (!is_settling_ || is_outgrown) {
+    misfit_.estimate(point.residuals, fitted_, stage_ == Stage::last);
+    misfit_at_estimate_ = misfit_.value(point.residuals);
+  }
   if (tunings_ == 1) doubt_close_fits();
   is_settling_ = stage_ == Stage::last;
   Linearisation data = linearise(point);

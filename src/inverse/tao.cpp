@@ -120,7 +120,11 @@ class TaoRound : Callback {
     const Vector slope = objective_.gradient(origin);
     Vector scales = parameters_.scales();
     const Columns& columns = parameters_.columns();
-    for (const Part& part : {columns.bed, columns.manning, columns.inflow, columns.surface}) {
+    // The two cells at an end set the depth under its level, and with it the whole flow.
+    const int end = std::min(columns.bed.count, 2);
+    for (const Part& part :
+         {Part{0, end}, Part{end, columns.bed.count - 2 * end}, Part{columns.bed.count - end, end},
+          columns.manning, columns.inflow, columns.surface}) {
       if (!part || part.count == columns.count()) continue;
       Vector direction(slope.size());
       part.assign(direction, part.of(slope));

@@ -6,7 +6,9 @@
 
 namespace thalweg {
 
-Observations observe_twin(const Twin& twin, Model& model, std::optional<double> cfl) {
+namespace {
+
+Observations observe_truth(const Twin& twin, Model& model, std::optional<double> cfl) {
   Model truth = twin.truth;
   truth.heartbeat = model.heartbeat;
   const int refine = truth.grid.cells / model.grid.cells;
@@ -25,8 +27,22 @@ Observations observe_twin(const Twin& twin, Model& model, std::optional<double> 
   data.value = with_surface_factor(data, sample_flow(truth, data), twin.surface_factor);
   for (std::size_t i = 0; i < data.size(); ++i) data.error[i] = twin.errors[index_of(data.kind[i])];
 
+  return data;
+}
+
+}  // namespace
+
+Observations observe_twin(const Twin& twin, Model& model, std::optional<double> cfl) {
+  ObservedTruth own;
+  ObservedTruth& last = twin.last_observed ? *twin.last_observed : own;
+  if (const int asked = model.time.steps; asked != last.steps_asked) {
+    Observations clean = observe_truth(twin, model, cfl);
+    last = {asked, model.time.steps, std::move(clean)};
+  }
+  model.time.steps = last.steps;
+  Observations data = last.data;
   if (twin.noise > 0) {
-    const std::array<double, 4> sizes = signal_sizes(data, truth);
+    const std::array<double, 4> sizes = signal_sizes(data, twin.truth);
     Random random{twin.seed};
     for (std::size_t i = 0; i < data.size(); ++i) {
       data.value[i] += twin.noise * sizes[index_of(data.kind[i])] * random.normal();

@@ -47,6 +47,17 @@ OutputRequest read_output(const Deck& deck, Sources& sources, const Model& model
   return output;
 }
 
+std::shared_ptr<ObservedTruth> shared_truth(const Deck& deck, Sources& sources) {
+  std::string id;
+  for (const auto& [name, setting] : deck.settings()) {
+    if (name != "twin.seed" && name != "twin.noise" && !name.starts_with("prior.") &&
+        !name.starts_with("inversion."))
+      id += name + "=" + setting.text + "\n";
+  }
+  if (sources.last_truth.first != id) sources.last_truth = {id, std::make_shared<ObservedTruth>()};
+  return sources.last_truth.second;
+}
+
 Twin read_twin(const Deck& deck, Sources& sources, const Model& model) {
   if (const Setting* file = deck.find("observations.file"))
     file->refuse("and [twin] both supply the data", "keep one of the two");
@@ -63,6 +74,7 @@ Twin read_twin(const Deck& deck, Sources& sources, const Model& model) {
             .errors = read_stated_errors(deck)};
   if (twin.kinds.empty()) twin.kinds = {Kind::velocity};
   scale_scheme(twin.truth);
+  if (!deck.sweep().empty()) twin.last_observed = shared_truth(deck, sources);
   return twin;
 }
 

@@ -8,6 +8,10 @@
 
 namespace thalweg {
 
+/// Between two cells below this Froude number, a face is far from critical flow unless it is near a
+/// shore: depths within a factor of 5 raise the mean's by under a tenth.
+inline constexpr double tranquil_froude = 0.85;
+
 template <class T, class G>
 struct Face {
   Cell<T> left;

@@ -64,6 +64,7 @@ struct StepTask {
   Limiter limiter;
   StepFields<const double> from;
   double* scratch;  // scratch_rows by scratch_row
+  int* marks;       // scratch_row of them
 };
 
 /// One transposed derivative of a step.
@@ -90,8 +91,9 @@ struct Kernel {
                        StateFields<double> to, StateFields<double> to_change);
   /// Of one seed, or of colour_count seeds.
   void (*pull_back)(const StepTask& task, PullBackTask* seeds, int count);
-  /// Multiplies a panel by the Jacobian that the coloured pull-backs in `rows` hold.
-  void (*multiply_panel)(int cells, const PullBackTask* rows, const double* from, double* to);
+  /// Multiplies a panel by rows [first, last) of the Jacobian that the coloured pull-backs hold.
+  void (*multiply_panel)(int first, int last, const PullBackTask* rows, const double* from,
+                         double* to);
 };
 
 /// The kernels that this processor can run, fastest first.

@@ -38,9 +38,9 @@ class StepJacobian {
     }
   }
 
-  /// Multiplies a panel of changes of the state; see panel_columns.
-  void multiply(const double* panel, double* product) const {
-    stepper_.kernel().multiply_panel(layout_.cells, rows_.data(), panel, product);
+  /// Multiplies a panel of changes of the state, for cells [first, last); see panel_columns.
+  void multiply(int first, int last, const double* panel, double* product) const {
+    stepper_.kernel().multiply_panel(first, last, rows_.data(), panel, product);
   }
 
  private:

@@ -121,6 +121,7 @@ class Stepper {
   StateLayout layout_;
   AlignedVector arrays_;
   AlignedVector scratch_;
+  std::array<int, scratch_row> marks_{};
   std::array<Section<double>, 2> end_sections_;
   double least_width_;
   long cells_since_heartbeat_ = 0;

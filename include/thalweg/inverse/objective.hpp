@@ -86,6 +86,7 @@ class Objective {
   bool is_settling_ = false;
   int warm_ups_ = 0;
   int tunings_ = 0;
+  double misfit_at_estimate_ = 0;  // its value when the errors were last estimated
 
   double fitted_ = 0;  // the degrees of freedom at the last tuning
 };

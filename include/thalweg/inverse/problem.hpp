@@ -52,6 +52,13 @@ struct PriorSettings {
   std::vector<SurveyPoint> survey;
 };
 
+/// A truth as it was last observed, before the noise.
+struct ObservedTruth {
+  int steps_asked = -1;  // by the inversion's first guess
+  int steps = 0;         // that truth and inversion then shared
+  Observations data;
+};
+
 /// Observations made from a known truth.
 struct Twin {
   Model truth;   // on the finer grid
@@ -63,6 +70,8 @@ struct Twin {
   Vector gauges;                 // m; every cell if empty
   Vector times;                  // s; every step if empty
   std::array<double, 4> errors;  // stated, by kind; 0 if not
+  /// Shared by twins that differ in their noise alone, so that they solve the truth once; or null.
+  std::shared_ptr<ObservedTruth> last_observed;
 };
 
 struct OutputRequest {

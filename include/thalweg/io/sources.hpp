@@ -4,7 +4,7 @@
 #include <set>
 
 #include "thalweg/flow/model.hpp"
-#include "thalweg/inverse/observations.hpp"
+#include "thalweg/inverse/problem.hpp"
 #include "thalweg/io/formula.hpp"
 #include "thalweg/io/table_source.hpp"
 
@@ -34,7 +34,8 @@ struct Sources {
   std::map<std::string, TableAccount> accounts;  // by file
   /// The observations last assembled, and the settings that they were assembled for.
   std::pair<std::string, std::shared_ptr<const Observations>> last_observations;
-  /// Likewise, whether the files have no times.
+  /// Likewise a twin's truth, and whether the files have no times.
+  std::pair<std::string, std::shared_ptr<ObservedTruth>> last_truth;
   std::pair<std::string, bool> last_steadiness;
 
  private:

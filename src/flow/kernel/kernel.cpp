@@ -43,9 +43,9 @@ void pull_back(const StepTask& task, PullBackTask* seeds, int count) {
   }
 }
 
-void multiply_panel(int cells, const PullBackTask* rows, const double* from, double* to) {
+void multiply_panel(int first, int last, const PullBackTask* rows, const double* from, double* to) {
   constexpr int width = panel_columns / Lanes::count;
-  for (int cell = 0; cell < cells; ++cell) {
+  for (int cell = first; cell < last; ++cell) {
     const StepFields<double>& of_area = rows[cell % stencil].result;
     const StepFields<double>& of_discharge = rows[stencil + cell % stencil].result;
     std::array<Lanes, width> area;

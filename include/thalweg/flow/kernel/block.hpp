@@ -104,6 +104,7 @@ class Block {
         last{last},
         low{first == 0 ? 0 : first - padding},
         high{last + padding < channel.cells ? last + padding : channel.cells},
+        general_faces{task.marks},
         ends_{task.from.ends},
         end_changes_{change.ends},
         scratch_{task.scratch + padding - low} {}
@@ -137,23 +138,16 @@ class Block {
                      Lanes::load(channel.wave_factor + i), constants.tiny_area);
   }
 
-  THALWEG_INLINE bool is_plain(const Face<T, Lanes>& at, const Imbalance<T>& jump) const {
-    return all(at.far_from_critical()) && !any(at.near_shore(jump, constants));
-  }
-
   /// The first-order solution at every face. Returns the fastest wave speed [m/s].
   THALWEG_INLINE double solve_faces() {
     const double fastest = derive_cells();
     average_faces();
-    for (int f = low; f <= high; f += Lanes::count) {
-      const Face<T, Lanes> at = face(f);
-      const Imbalance<T> jump = at.imbalance();
-      if (is_plain(at, jump)) [[likely]] {
-        put_solution(f, solve_face_plain(at, jump, constants));
-      } else {
-        solve_general(f);
-      }
+    if (is_tranquil_) {
+      solve_as_plain<true>();
+    } else {
+      solve_as_plain<false>();
     }
+    for (int k = 0; k < general_count; ++k) solve_general(general_faces[k]);
     for_each_end([&](int side, int f) {
       const EndFace& end = ends_[side];
       const EndFace& change = end_changes_[side];
@@ -234,12 +228,14 @@ class Block {
   const Field<T, const double> area, discharge, rise, roughness;
   const int first, last;     // the cells to update
   const int low, high;       // with the halo
-  bool has_general = false;  // whether any face is not plain
-  bool has_shore = false;    // if not, the rows shore_share and deferred are unset
+  int* const general_faces;  // the first of each vector that is not plain
+  int general_count = 0;
+  bool has_shore = false;  // if not, the rows shore_share and deferred are unset
 
  private:
-  THALWEG_INLINE double derive_cells() const {
+  THALWEG_INLINE double derive_cells() {
     Lanes fastest = 0.0;
+    Lanes excess = -1.0;
     for (int i = low - Lanes::count; i < high + Lanes::count; i += Lanes::count) {
       const Cell<T> at = derive_cell(i, area[i], discharge[i]);
       row(depth).put(i, at.depth);
@@ -248,11 +244,20 @@ class Block {
       row(cell_celerity).put(i, at.celerity);
       fastest = max(fastest, (abs(value_of(at.velocity)) + value_of(at.celerity)) *
                                  Lanes::load(channel.narrowness + i));
+      excess = max(excess, abs(value_of(at.velocity)) - tranquil_froude * value_of(at.celerity));
     }
+    is_tranquil_ = excess.largest() < 0;
     return fastest.largest();
   }
 
+  // Divisions and roots leave the other units idle, so the resistance of earlier faces runs beside
+  // them.
   THALWEG_INLINE void average_faces() const {
+    constexpr int lag = 4 * Lanes::count;
+    const auto resist = [&](int f) {
+      row(resistance).put(f, roe_resistance(row(inverse_celerity)[f], shape(f).section));
+    };
+    int resisted = low;
     for (int f = low; f <= high; f += Lanes::count) {
       const FaceMean<T> mean =
           roe_mean(cell(f - 1), cell(f), shape(f).left_weight, constants.tiny_depth);
@@ -260,9 +265,24 @@ class Block {
       row(mean_depth).put(f, mean.depth);
       row(mean_celerity).put(f, mean.celerity);
       row(inverse_celerity).put(f, mean.inverse_celerity);
+      if (f < low + lag) continue;
+      resist(resisted);
+      resisted += Lanes::count;
     }
+    for (; resisted <= high; resisted += Lanes::count) resist(resisted);
+  }
+
+  // A call in this loop would have every face saved to the stack, so it only notes the others.
+  template <bool is_tranquil>
+  THALWEG_INLINE void solve_as_plain() {
     for (int f = low; f <= high; f += Lanes::count) {
-      row(resistance).put(f, roe_resistance(row(inverse_celerity)[f], shape(f).section));
+      const Face<T, Lanes> at = face(f);
+      const Imbalance<T> jump = at.imbalance();
+      LaneMask is_plain = !at.near_shore(jump, constants);
+      if constexpr (!is_tranquil) is_plain = is_plain & at.far_from_critical();
+      general_faces[general_count] = f;
+      general_count += all(is_plain) ? 0 : 1;
+      put_solution(f, solve_face_plain(at, jump, constants));
     }
   }
 
@@ -279,7 +299,7 @@ class Block {
   THALWEG_INLINE void solve_general(int f) {
     const FaceSolution<T> solution = solve_face_general(face(f), StepConstants{constants});
     put_solution(f, solution);
-    has_general = true;
+
     if (!any(solution.shore_share > 0.0)) return;
     if (!has_shore) {
       for (int g = low; g <= high + Lanes::count; g += Lanes::count) {
@@ -295,6 +315,7 @@ class Block {
   const std::array<EndFace, 2> ends_;
   const std::array<EndFace, 2> end_changes_;
   double* const scratch_;
+  bool is_tranquil_ = false;
 };
 
 }  // namespace thalweg::THALWEG_ISA

@@ -31,18 +31,14 @@ class BlockAdjoint : Block<Lanes> {
 
   /// From there back to the old state, the rises and the roughnesses.
   THALWEG_INLINE void undo_faces() const {
-    for (int f = first; f <= last; f += Lanes::count) {
-      const Face<Lanes, Lanes> at = face(f);
-      const Imbalance<Lanes> jump = at.imbalance();
-      if (!has_general || is_plain(at, jump)) [[likely]] {
-        const PlainFaceAdjoint adjoint{
-            at, jump, Lanes::load(channel.cell_section.inverse_width + f - 1),
-            Lanes::load(channel.cell_section.inverse_width + f), constants.centring};
-        for (int s = 0; s < count; ++s) put_gradient(f, s, adjoint(face_seed(f, s)));
-      } else {
-        undo_general_face(f);
-      }
+    int f = first;
+    for (int k = 0; k < general_count && general_faces[k] <= last; ++k) {
+      if (general_faces[k] < first) continue;
+      undo_plain_faces(f, general_faces[k]);
+      undo_general_face(general_faces[k]);
+      f = general_faces[k] + Lanes::count;
     }
+    undo_plain_faces(f, last + 1);
     if (has_limited_outflow_) undo_outflow_limits();
     for (int s = 0; s < count; ++s) gather_cells(s);
   }
@@ -111,7 +107,7 @@ class BlockAdjoint : Block<Lanes> {
       Lanes speed, weight;
       Slopes limited;  // by the upwind and the local strength
     };
-    const auto correction = [&](Row speeds, Row strengths) {
+    const auto correction = [&](Row speeds, Row strengths) __attribute__((always_inline)) {
       const Lanes speed = row(speeds)[f];
       return Correction{
           speed, correction_weight(speed, constants.ratio),
@@ -182,6 +178,17 @@ class BlockAdjoint : Block<Lanes> {
     const StepFields<double>& result = seeds_[s].result;
     (Lanes::load(result.rise + f) + gradient[face_rise]).store(result.rise + f);
     (Lanes::load(result.roughness + f) + gradient[face_roughness]).store(result.roughness + f);
+  }
+
+  THALWEG_INLINE void undo_plain_faces(int from, int to) const {
+    for (int f = from; f < to; f += Lanes::count) {
+      const Face<Lanes, Lanes> at = face(f);
+      const Imbalance<Lanes> jump = at.imbalance();
+      const PlainFaceAdjoint adjoint{
+          at, jump, Lanes::load(channel.cell_section.inverse_width + f - 1),
+          Lanes::load(channel.cell_section.inverse_width + f), constants.centring};
+      for (int s = 0; s < count; ++s) put_gradient(f, s, adjoint(face_seed(f, s)));
+    }
   }
 
   THALWEG_INLINE void undo_general_face(int f) const {

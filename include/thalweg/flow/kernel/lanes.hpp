@@ -16,6 +16,7 @@ struct LaneMask {
 
   THALWEG_INLINE friend LaneMask operator&(LaneMask a, LaneMask b) { return {And(a.raw, b.raw)}; }
   THALWEG_INLINE friend LaneMask operator|(LaneMask a, LaneMask b) { return {Or(a.raw, b.raw)}; }
+  THALWEG_INLINE friend LaneMask operator!(LaneMask a) { return {Not(a.raw)}; }
   THALWEG_INLINE friend bool any(LaneMask a) { return !AllFalse(LaneTag{}, a.raw); }
   THALWEG_INLINE friend bool all(LaneMask a) { return AllTrue(LaneTag{}, a.raw); }
 };
