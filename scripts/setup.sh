@@ -8,8 +8,9 @@ build_packages=(g++ make cmake pkg-config openmpi-bin libopenmpi-dev libpetsc-re
   libhdf5-openmpi-dev libboost-program-options-dev libhwy-dev libmuparser-dev libfmt-dev
   libopenblas-serial-dev zlib1g-dev)
 
-test_packages=(libgtest-dev python3-pytest python3-h5py python3-matplotlib python3-xarray
-  python3-netcdf4 netcdf-bin)
+report_packages=(python3-h5py python3-matplotlib)
+test_packages=("${report_packages[@]}" libgtest-dev python3-pytest python3-xarray python3-netcdf4
+  netcdf-bin)
 
 # Open MPI refuses root, and more ranks than cores, unless it is told otherwise.
 export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1

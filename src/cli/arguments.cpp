@@ -29,6 +29,7 @@ constexpr auto commands = std::to_array<Command>({
      "validate a deck; print it resolved, with its members and memory"},
     {"status", "DIR", "", "say how far a run is, also while it runs"},
     {"collect", "DIR", "", "write the results of the members that are done so far"},
+    {"report", "DIR", "", "write figures and DIR/report.html, also of an unfinished run"},
     {"example", "[NAME]", "", "list the shipped examples, or copy one into this folder"},
     {"keys", "", "", "print the reference of the deck's keys"},
 });

@@ -37,7 +37,7 @@ ExitStatus check_gradient(Problem problem) {
 
 ExitStatus run_check(const Arguments& arguments) {
   Study study{arguments};
-  const Task task = arguments.gradient ? Task::invert : task_of(study.deck);
+  const Task task = arguments.gradient ? Task::invert : task_of(study.sweep.deck_of(study.deck, 0));
   double bytes = 0;
   study.validate(task, [&](const Problem& problem) { bytes = max(bytes, memory_needed(problem)); });
   if (!arguments.quiet) {

@@ -17,6 +17,7 @@ void list_examples(const std::set<fs::path>& files) {
     std::string_view text = deck;
     fmt::print("{:<14}{}\n", file.stem().string(), trim(take_line(text).substr(1)));
   }
+  fmt::print("{:<14}SLURM job scripts, with their site settings\n", "jobs");
 }
 
 void copy_example(const std::set<fs::path>& files, const Arguments& arguments) {
@@ -24,11 +25,12 @@ void copy_example(const std::set<fs::path>& files, const Arguments& arguments) {
   std::map<fs::path, std::string> copies;
   for (const fs::path& file : files) {
     const std::string own = file.filename().string();
-    if (own == name + ".ini" || (own.starts_with(name + "_") && file.extension() == ".csv")) {
+    if (name == "jobs" || own == name + ".ini" ||
+        (own.starts_with(name + "_") && file.extension() == ".csv")) {
       copies[own] = read_input_file(file, {"thalweg"});
     }
   }
-  if (!copies.contains(name + ".ini"))
+  if (name != "jobs" && !copies.contains(name + ".ini"))
     throw InputError({"command line"}, "there is no example " + excerpt(name),
                      "`thalweg example` lists them");
   for (const auto& [file, bytes] : copies) {
@@ -46,8 +48,9 @@ void copy_example(const std::set<fs::path>& files, const Arguments& arguments) {
 }  // namespace
 
 ExitStatus run_example(const Arguments& arguments) {
-  const std::set<fs::path> files{fs::directory_iterator{shipped_files() / "input"},
-                                 fs::directory_iterator{}};
+  const std::set<fs::path> files{
+      fs::directory_iterator{shipped_files() / (arguments.target == "jobs" ? "jobs" : "input")},
+      fs::directory_iterator{}};
   if (arguments.target.empty()) {
     list_examples(files);
   } else {

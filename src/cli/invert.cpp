@@ -43,33 +43,39 @@ Record run_member(Study& study, MemberTask& task, bool logs_iterations) {
   }
 }
 
-ExitStatus conclude(const Checkpoint& checkpoint, const Arguments& arguments) {
-  const ResultSet results = checkpoint.results();
+void present(const ResultSet& results, const Arguments& arguments) {
+  publish(arguments.output_folder(), results);
+  const Record first = results.member(0);
+  if (results.factors.empty()) print_warnings_of(first);
+  if (arguments.quiet) return;
+  if (!results.factors.empty()) {
+    print_table(results);
+  } else if (first.text("status") != "failed") {
+    print_outcome(first);
+  }
+  fmt::print("Results are in {}\n", arguments.output_folder().string());
+}
+
+ExitStatus conclude(const Checkpoint& checkpoint, std::size_t members, const Arguments& arguments) {
   std::size_t pending = 0;
   std::size_t failed = 0;
-  for (std::size_t member = 0; member < results.count; ++member) {
+  for (std::size_t member = 0; member < members; ++member) {
     if (!checkpoint.is_done(member)) {
       ++pending;
     } else if (checkpoint.label(member)->kind == EntryKind::failed && ++failed <= 5) {
       fmt::print(stderr, "thalweg: error: member {} failed: {}\n", member,
-                 results.member(member).text("message"));
+                 checkpoint.result(member).text("message"));
     }
   }
   if (failed > 5) fmt::print(stderr, "thalweg: error: {} members failed in all\n", failed);
   if (pending > 0 && !arguments.shard)
     throw std::runtime_error(
         "some members were run but not saved; the results folder must be shared by all nodes");
-  if (pending == 0) publish(arguments.output_folder(), results);
-  if (pending == 0 && results.factors.empty()) print_warnings_of(results.member(0));
-  if (arguments.quiet) return failed > 0 ? exit_failed : exit_finished;
-
-  if (pending > 0) {
+  if (pending == 0) {
+    present(checkpoint.results(), arguments);
+  } else if (!arguments.quiet) {
     fmt::print("This shard is done. The last to finish writes the results; members left: {}\n",
                pending);
-  } else {
-    if (!results.factors.empty()) print_table(results);
-    if (results.factors.empty() && failed == 0) print_outcome(results.member(0));
-    fmt::print("Results are in {}\n", arguments.output_folder().string());
   }
   return failed > 0 ? exit_failed : exit_finished;
 }
@@ -78,7 +84,7 @@ ExitStatus conclude(const Checkpoint& checkpoint, const Arguments& arguments) {
 
 ExitStatus run_invert(const Arguments& arguments, const World& world) {
   Study study = Study::shared(arguments, world, Task::invert);
-  const bool single = study.deck.sweep().empty();
+  const bool single = study.sweep.shapes().empty();
   ProgressBar bar;
   Job job{world,
           {.folder = arguments.output_folder(),
@@ -99,7 +105,9 @@ ExitStatus run_invert(const Arguments& arguments, const World& world) {
   return status_on_root(world, [&] {
     if (job.members_left() > 0) throw Stopped{};
     ExitStatus status{};
-    job.inspect([&](const Checkpoint& checkpoint) { status = conclude(checkpoint, arguments); });
+    job.inspect([&](const Checkpoint& checkpoint) {
+      status = conclude(checkpoint, study.sweep.size(), arguments);
+    });
     return status;
   });
 }

@@ -12,6 +12,7 @@ ExitStatus run_alone(const Arguments& arguments) {
   if (command == "check") return run_check(arguments);
   if (command == "status") return run_status(arguments);
   if (command == "collect") return run_collect(arguments);
+  if (command == "report") return run_report(arguments);
   if (command == "example") return run_example(arguments);
   if (command == "keys") fmt::print("{}", key_reference());
   if (command == "help") fmt::print("{}\n", usage());

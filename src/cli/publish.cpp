@@ -5,12 +5,26 @@ namespace thalweg {
 void publish(const fs::path& folder, const ResultSet& results) {
   write_results_h5(folder / "results.h5", results);
   write_summary_csv(folder / "summary.csv", results);
+  for (const ResultTable& table : results.tables)
+    write_table_csv(folder / (table.name + ".csv"), table);
   const Record first = results.member(0);
   if (results.count == 1 && !first.array("bed").empty()) {
     write_bed_csv(folder / "bed.csv", first);
   } else {
     fs::remove(folder / "bed.csv");  // Of the single inversion that the sweep grew from.
   }
+}
+
+bool is_published(const fs::path& folder) {
+  const CheckpointPaths paths{folder};
+  std::error_code error;
+  const auto written = fs::last_write_time(folder / "results.h5", error);
+  if (error || !fs::exists(paths.manifests()[0])) return !error;
+  if (FolderLock::is_claimed(paths.lock())) return false;
+  std::vector<fs::path> files = paths.journals();
+  files.push_back(paths.manifests()[0]);
+  return std::ranges::all_of(
+      files, [&](const fs::path& file) { return fs::last_write_time(file, error) <= written; });
 }
 
 Manifest require_manifest(const fs::path& folder) {

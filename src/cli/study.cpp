@@ -5,24 +5,35 @@
 
 namespace thalweg {
 
-Study::Study(const Arguments& arguments, const std::string& deck_text)
-    : deck{Deck::parse(deck_text, arguments.target, arguments.overrides)}, sweep{deck} {}
+namespace {
 
-Study::Study(const Arguments& arguments)
-    : Study{arguments, read_input_file(arguments.target, {"thalweg"})} {}
+Record read_deck_text(const Arguments& arguments) {
+  return {.texts = {{"deck", read_input_file(arguments.target, {"thalweg"})}}};
+}
+
+}  // namespace
+
+Study::Study(const Arguments& arguments, const Record& texts)
+    : deck{Deck::parse(texts.text("deck"), arguments.target, arguments.overrides)},
+      member_table{texts.texts.contains("members") ? texts.text("members")
+                                                   : read_member_table(deck)},
+      sweep{deck, member_table} {}
+
+Study::Study(const Arguments& arguments) : Study{arguments, read_deck_text(arguments)} {}
 
 Study Study::shared(const Arguments& arguments, const World& world, Task task) {
   std::optional<Study> study;
   const std::string input = world.on_root([&] {
-    const std::string text = read_input_file(arguments.target, {"thalweg"});
-    study.emplace(arguments, text).validate(task);
+    Record texts = read_deck_text(arguments);
+    study.emplace(arguments, texts).validate(task);
     if (world.size() == 1) return std::string{};
-    return encode({.texts = {{"deck", text}, {"tables", encode(study->sources.export_tables())}}});
+    texts.put("members", study->member_table);
+    texts.put("tables", encode(study->sources.export_tables()));
+    return encode(texts);
   });
   if (!world.is_root()) {
-    const Record shared = decode(input);
-    study.emplace(arguments, shared.text("deck"))
-        .sources.import_tables(decode(shared.text("tables")));
+    const Record texts = decode(input);
+    study.emplace(arguments, texts).sources.import_tables(decode(texts.text("tables")));
   }
   return std::move(*study);
 }

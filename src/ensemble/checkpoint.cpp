@@ -3,7 +3,11 @@
 #include <fmt/format.h>
 
 #include <cmath>
+#include <fstream>
 #include <utility>
+
+#include "thalweg/ensemble/findings.hpp"
+#include "thalweg/inverse/inversion.hpp"
 
 namespace thalweg {
 
@@ -27,8 +31,13 @@ void remove_own_files(const fs::path& folder) {
   const CheckpointPaths paths{folder};
   std::vector<fs::path> files = paths.journals();
   for (const fs::path& manifest : paths.manifests()) files.push_back(manifest);
-  for (const char* name : {"results.h5", "summary.csv", "bed.csv", "report.html"})
+  for (const char* name : {"results.h5", "summary.csv", "bed.csv", "factors.csv", "sensitivity.csv",
+                           "ensemble.csv", "report.html"})
     files.push_back(folder / name);
+  const fs::path figure_list = folder / "figures/.thalweg";  // See scripts/report.
+  std::ifstream figures{figure_list};
+  for (fs::path name; figures >> name;) files.push_back(folder / "figures" / name.filename());
+  files.push_back(figure_list);
   for (const fs::path& file : files) fs::remove(file);
 }
 
@@ -94,7 +103,7 @@ bool Checkpoint::is_done(std::size_t member) const {
 }
 
 Record Checkpoint::result(std::size_t member) const {
-  if (!is_done(member)) return {.texts = {{"status", "pending"}}};
+  if (!is_done(member)) return preview(decode(progress(member)));
   const Place& place = *find(member);
   account(place.entry.length);
   return place.file->read(place.entry);
@@ -109,10 +118,12 @@ std::string Checkpoint::progress(std::size_t member) const {
 }
 
 ResultSet Checkpoint::results() const {
-  return {.deck = manifest_.deck,
-          .count = manifest_.identities.size(),
-          .member = [this](std::size_t member) { return result(member); },
-          .factors = manifest_.factors};
+  ResultSet results{.deck = manifest_.deck,
+                    .count = manifest_.identities.size(),
+                    .member = [this](std::size_t member) { return result(member); },
+                    .factors = manifest_.factors};
+  results.tables = study_findings(results, manifest_.axes);
+  return results;
 }
 
 CheckpointWriter::CheckpointWriter(const CheckpointPaths& paths, const std::string& writer)

@@ -147,6 +147,7 @@ Manifest Manifest::describe(const Deck& deck, const Sweep& sweep, Sources& sourc
                             std::span<const std::string> petsc_arguments, const Manifest* earlier) {
   Manifest manifest{.deck = deck.resolved_text(),
                     .factors = sweep.columns(),
+                    .axes = sweep.shapes(),
                     .iteration_limit = iteration_limit_of(sweep.deck_of(deck, 0))};
   describe_keys(manifest, deck, sources);
   manifest.meaning[std::string{petsc_key}] = manifest.written[std::string{petsc_key}] =
@@ -184,6 +185,10 @@ Record Manifest::to_record() const {
   record.put("deck", deck);
   record.put("identities", identities);
   record.put("iteration_limit", iteration_limit);
+  Vector& shapes = record.arrays["axes"];
+  for (const AxisShape& axis : axes)
+    shapes.insert(shapes.end(), {static_cast<double>(axis.kind), static_cast<double>(axis.rows),
+                                 static_cast<double>(axis.keys)});
   for (const auto& [name, text] : meaning) record.put("meaning/" + name, text);
   for (const auto& [name, text] : written) record.put("written/" + name, text);
   for (std::size_t k = 0; k < factors.size(); ++k) {
@@ -198,6 +203,10 @@ Manifest Manifest::from_record(const Record& record) {
   Manifest manifest{.deck = record.text("deck"),
                     .identities = record.array("identities"),
                     .iteration_limit = record.number("iteration_limit")};
+  for (View rest = record.array("axes"); rest.size() >= 3; rest = rest.subspan(3)) {
+    manifest.axes.push_back({static_cast<AxisShape::Kind>(static_cast<int>(rest[0])),
+                             static_cast<std::size_t>(rest[1]), static_cast<std::size_t>(rest[2])});
+  }
   for (const auto& [field, text] : record.texts) {
     const std::string name = field.substr(field.find('/') + 1);
     if (field.starts_with("meaning/")) manifest.meaning[name] = text;

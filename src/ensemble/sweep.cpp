@@ -5,48 +5,106 @@
 #include <numeric>
 #include <set>
 
+#include "thalweg/ensemble/distribution.hpp"
 #include "thalweg/io/limits.hpp"
 #include "thalweg/io/text.hpp"
 
 namespace thalweg {
 namespace {
 
-std::vector<std::string> values_of(const Setting& swept) {
-  std::vector<std::string> values;
+MemberTable list_of(const Setting& swept) {
+  MemberTable list{.keys = {swept}};
   for (const std::string& item : split_outside_brackets(swept.text, ',')) {
     // For a key that takes a list, a linspace is one value.
-    const std::vector<double> numbers =
-        swept.key().takes_several() ? std::vector<double>{} : expand_sequence(swept, item);
-    for (const double number : numbers) values.push_back(format_number(number));
-    if (numbers.empty()) values.push_back(item);
+    const Vector numbers = swept.key().takes_several() ? Vector{} : expand_sequence(swept, item);
+    for (const double number : numbers) list.rows.push_back({format_number(number)});
+    if (numbers.empty()) list.rows.push_back({item});
   }
-  for (std::string& value : values) {
-    const Setting own{swept.name, value, swept.where};
-    own.validate();
-    // Results are in SI units.
-    if (!parse_number(value) && own.is_number() && own.key().type != Type::text)
-      value = format_number(own.number());
-  }
-  return values;
+  return list;
 }
 
 }  // namespace
 
-Sweep::Sweep(const Deck& deck) {
+Sweep::Sweep(const Deck& deck, std::string member_table) {
   Mistakes mistakes;
-  for (const Setting& swept : deck.sweep()) {
+  if (const Setting* table = deck.find("sweep.table"))
     mistakes.attempt([&] {
-      Axis axis{{swept}, {}};
-      for (std::string& value : values_of(swept)) axis.rows.push_back({std::move(value)});
-      if (static_cast<double>(size_) * static_cast<double>(axis.rows.size()) > limits::members) {
-        swept.refuse(fmt::format("takes the sweep beyond {:.0f} members", limits::members),
-                     "shorten the lists, or split the study");
-      }
-      size_ *= axis.rows.size();
-      axes_.push_back(std::move(axis));
+      add_axis({parse_member_table(deck, std::move(member_table)), AxisShape::Kind::table}, *table);
     });
-  }
+  std::vector<Setting> ranges;
+  std::vector<Setting> lists;
+  for (const Setting& swept : deck.sweep())
+    mistakes.attempt([&] { (read_distribution(swept) ? ranges : lists).push_back(swept); });
+  if (!ranges.empty()) mistakes.attempt([&] { add_sample(deck, ranges); });
+  for (const Setting& swept : lists)
+    mistakes.attempt([&] { add_axis({list_of(swept), AxisShape::Kind::list}, swept); });
   mistakes.raise();
+  for (const char* name : {"sweep.design", "sweep.samples"}) {
+    if (ranges.empty() && deck.find(name) != nullptr)
+      deck.get(name).refuse("is set, but [sweep] has no range to sample",
+                            "add one, such as `twin.noise = uniform(0, 0.05)`, or remove this key");
+  }
+}
+
+void Sweep::require_room(double rows, const Setting& source) const {
+  if (static_cast<double>(size_) * rows > limits::members) {
+    source.refuse(fmt::format("takes the sweep beyond {:.0f} members", limits::members),
+                  "shorten the lists, or split the study");
+  }
+}
+
+void Sweep::add_axis(Axis axis, const Setting& source) {
+  require_room(static_cast<double>(axis.rows.size()), source);
+  const std::vector<Setting> earlier = settings(0);
+  for (std::size_t key = 0; key < axis.keys.size(); ++key) {
+    if (std::ranges::count(earlier, axis.keys[key].name, &Setting::name) > 0)
+      axis.keys[key].refuse("is also a column of sweep.table", "keep one of the two");
+    for (std::size_t row = 0; row < axis.rows.size(); ++row) {
+      const Setting own = axis.setting(row, key);
+      own.validate();
+      // Results are in SI units.
+      if (!parse_number(own.text) && own.is_number() && own.key().type != Type::text)
+        axis.rows[row][key] = format_number(own.number());
+    }
+  }
+  if (axis.keys.empty()) return;  // The command line has fixed them all.
+  size_ *= axis.rows.size();
+  axes_.push_back(std::move(axis));
+}
+
+void Sweep::add_sample(const Deck& deck, const std::vector<Setting>& ranges) {
+  const Setting* design = deck.find("sweep.design");
+  const Setting samples = deck.get("sweep.samples");
+  AxisShape shape{
+      design != nullptr ? static_cast<AxisShape::Kind>(design->choice()) : AxisShape::Kind::sobol,
+      0, ranges.size()};
+  shape.rows = samples.integer() * shape.rows_per_sample();
+  if (shape.keys > most_sampled_keys)
+    ranges.back().refuse(fmt::format("makes more than {} ranges", most_sampled_keys),
+                         "fix some keys");
+  require_room(static_cast<double>(shape.rows), samples);
+
+  const Matrix shares = sample_unit_cube(shape, deck.get("sweep.seed").integer());
+  Axis axis{{ranges, std::vector<std::vector<std::string>>(shape.rows)}, shape.kind};
+  for (int key = 0; key < shares.columns; ++key) {
+    const Distribution distribution = *read_distribution(ranges[key]);
+    for (int row = 0; row < shares.rows; ++row)
+      axis.rows[row].push_back(distribution(shares[row][key]));
+  }
+  add_axis(std::move(axis), samples);
+}
+
+Setting Sweep::Axis::setting(std::size_t row, std::size_t key) const {
+  const Location& where = keys[key].where;
+  return {keys[key].name, rows[row][key], {where.file, lines.empty() ? where.line : lines[row]}};
+}
+
+std::vector<AxisShape> Sweep::shapes() const {
+  std::vector<AxisShape> shapes(axes_.size());
+  std::ranges::transform(axes_, shapes.begin(), [](const Axis& axis) {
+    return AxisShape{axis.kind, axis.rows.size(), axis.keys.size()};
+  });
+  return shapes;
 }
 
 std::vector<Setting> Sweep::settings(std::size_t member) const {
@@ -54,9 +112,8 @@ std::vector<Setting> Sweep::settings(std::size_t member) const {
   std::size_t stride = size_;
   for (const Axis& axis : axes_) {
     stride /= axis.rows.size();
-    const std::vector<std::string>& row = axis.rows[member / stride % axis.rows.size()];
-    for (std::size_t k = 0; k < row.size(); ++k)
-      chosen.push_back({axis.keys[k].name, row[k], axis.keys[k].where});
+    for (std::size_t key = 0; key < axis.keys.size(); ++key)
+      chosen.push_back(axis.setting(member / stride % axis.rows.size(), key));
   }
   return chosen;
 }

@@ -128,6 +128,7 @@ void record_uncertainty(const Session& session, const Objective& objective, cons
   };
   put_part("bed_sd", columns.bed);
   put_part("inflow_sd", columns.inflow);
+  if (columns.bed) result.put("bed_sd_mean", mean(columns.bed.of(sd)));
   if (columns.bed) judge_reach(session.model.grid, sd, prior.variances(), result);
   if (columns.manning) record_manning(columns, session.model, posterior, prior, sd, result);
   if (columns.surface)

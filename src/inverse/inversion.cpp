@@ -23,6 +23,7 @@ void record_estimate(const Session& session, Record& result) {
   record_channel(model, result);
   result.put("bed_guess", session.problem.model.bed);
   result.put("manning", session.log.manning.back());
+  if (session.problem.unknowns.bed) result.put("bed_mean", mean(model.bed));
   if (session.problem.unknowns.surface_factor) result.put("surface_factor", session.surface_factor);
   if (session.problem.unknowns.inflow) {
     result.put("inflow_t", model.left.discharge.knots);
@@ -74,6 +75,19 @@ void record_fit(const Session& session, View residuals, Record& result) {
            held.value);
   record_misfits("holdout_", held, errors, result);
   if (details) record_rows(held, errors, true, result);
+}
+
+/// A finer truth would cost more than the inversion.
+void record_true_flow(const Session& session, Record& result) {
+  const auto& twin = session.problem.twin;
+  if (!twin || twin->truth.grid.cells != session.model.grid.cells) return;
+  Model truth = twin->truth;
+  truth.time.steps = session.first_steps();
+  truth.heartbeat = session.model.heartbeat;
+  Record flow;
+  record_flow(truth, session.problem.output, flow);
+  result.put("w_true", flow.array("w"));
+  result.put("u_true", flow.array("u"));
 }
 
 /// The adjoint is that of the paper's objective, whatever the optimiser.
@@ -139,8 +153,23 @@ Record invert(const Problem& problem, const Monitor& monitor) {
                                : run_with_prior(session, result);
   record_estimate(session, result);
   record_fit(session, residuals, result);
-  if (problem.output.details) record_flow(session.model, problem.output, result);
+  if (problem.output.details) {
+    record_flow(session.model, problem.output, result);
+    record_true_flow(session, result);
+  }
   if (problem.output.histories) record_histories(session, result);
+  return result;
+}
+
+Record preview(const Record& progress) {
+  Record result;
+  result.put("status", "pending");
+  if (!progress.numbers.contains("iterations")) return result;
+  result.put("iterations", progress.number("iterations"));
+  result.put("x", progress.array("centres"));
+  for (const auto& [name, values] : progress.arrays) {
+    if (name.ends_with("_history")) result.put(name, values);
+  }
   return result;
 }
 

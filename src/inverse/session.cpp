@@ -134,6 +134,7 @@ void Session::mark(Record state) {
 Record Session::progress() const {
   Record all = mark_;
   for_each_log(log, [&](const char* name, const Vector& values) { all.put(name, values); });
+  all.put("centres", model.grid.centres());
   all.arrays["answers"].resize(static_cast<std::size_t>(mark_.number("answer_count")));
   return all;
 }

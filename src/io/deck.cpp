@@ -82,6 +82,14 @@ std::string plain_text(std::string_view bytes, const std::string& file) {
 
 }  // namespace
 
+Setting named_key(std::string_view name, const Location& where) {
+  Setting setting{canonical_key(name), "", where};
+  if (find_key(setting.name) == nullptr) refuse_unknown(setting);
+  if (setting.name.starts_with(sweep_prefix))
+    setting.refuse("cannot be swept", "give it one value");
+  return setting;
+}
+
 Deck Deck::read(const fs::path& path, std::span<const Override> overrides) {
   return parse(read_input_file(path, {"thalweg"}), path, overrides);
 }
@@ -163,8 +171,10 @@ fs::path Deck::resolve(std::string_view written) const {
 }
 
 void Deck::add(Setting setting, bool replaces) {
-  const bool swept = setting.name.starts_with(sweep_prefix);
+  const bool swept = setting.name.starts_with(sweep_prefix) &&
+                     setting.name.find('.', sweep_prefix.size()) != std::string::npos;
   if (swept) setting.name.erase(0, sweep_prefix.size());
+  if (swept) setting.name = named_key(setting.name, setting.where).name;
   if (find_key(setting.name) == nullptr) refuse_unknown(setting);
   if (!swept) setting.validate();
 
@@ -244,6 +254,7 @@ std::string Deck::resolved_text() const {
   for (const Key& key : all_keys()) {
     const std::string_view home = section_of(key.name);
     const bool applies = (home != "twin" || has_section(home)) &&
+                         (key.name != "sweep.seed" || find("sweep.samples") != nullptr) &&
                          (key.name != "time.cfl" || find("time.step") == nullptr);
     if (const Setting* setting = find(key.name)) {
       add_line(home, leaf_of(key.name), setting->text);
@@ -251,10 +262,10 @@ std::string Deck::resolved_text() const {
       add_line(home, leaf_of(key.name), key.fallback);
     }
   }
+  for (const Setting& swept : sweep_) add_line("sweep", swept.name, swept.text);
   for (const auto& [name, setting] : settings_) {
     if (setting.key().name != name) add_line(section_of(name), leaf_of(name), setting.text);
   }
-  for (const Setting& swept : sweep_) add_line("sweep", swept.name, swept.text);
   return text;
 }
 

@@ -141,6 +141,11 @@ constexpr auto keys = std::to_array<Key>({
 
   {"checkpoint.interval", number, "s", "60", "How often the progress inside running members is saved", not_negative},
 
+  {"sweep.design", choice, "lhs, sobol, saltelli", "", "How ranges are sampled: a Latin hypercube; Sobol points (the default); or Saltelli's pairs of them, which give total indices too"},
+  {"sweep.samples", integer, "", "", "The number of samples of the ranges; a power of two suits Sobol points", {1, limits::members}},
+  {"sweep.seed", integer, "", "1", "The seed of the samples", {0, 9e15}},
+  {"sweep.table", text, "", "", "A table of members, with a column per key"},
+
   {"define.NAME", text, "", "", "A formula that other formulas can use by this name"},
 });
 // clang-format on

@@ -42,7 +42,7 @@ OutputRequest read_output(const Deck& deck, Sources& sources, const Model& model
         .refuse(fmt::format("and output.gauges ask for more than {:.0f} values", limits::rows),
                 "ask for fewer");
   }
-  output.details = deck.is_on("output.details", deck.sweep().empty());
+  output.details = deck.is_on("output.details", !deck.is_ensemble());
   output.histories = deck.get("output.histories").is_on();
   return output;
 }
@@ -74,7 +74,7 @@ Twin read_twin(const Deck& deck, Sources& sources, const Model& model) {
             .errors = read_stated_errors(deck)};
   if (twin.kinds.empty()) twin.kinds = {Kind::velocity};
   scale_scheme(twin.truth);
-  if (!deck.sweep().empty()) twin.last_observed = shared_truth(deck, sources);
+  if (deck.is_ensemble()) twin.last_observed = shared_truth(deck, sources);
   return twin;
 }
 

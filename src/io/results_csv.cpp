@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "thalweg/io/results.hpp"
+#include "thalweg/io/schema.hpp"
 #include "thalweg/io/text.hpp"
 
 namespace thalweg {
@@ -49,6 +50,21 @@ void write_summary_csv(const fs::path& path, const ResultSet& results) {
               cells.push_back(csv_text(member.text("message")));
               return cells;
             });
+}
+
+void write_table_csv(const fs::path& path, const ResultTable& table) {
+  std::string header;
+  for (const Variable& column : table_columns(table.name))
+    header.append(header.empty() ? "" : ",").append(column.name);
+  write_csv(path, header, table.rows.size(), [&](std::size_t i) {
+    std::vector<std::string> cells;
+    for (const ResultTable::Cell& cell : table.rows[i]) {
+      const double* number = std::get_if<double>(&cell);
+      cells.push_back(number != nullptr ? csv_number(*number)
+                                        : csv_text(std::get<std::string>(cell)));
+    }
+    return cells;
+  });
 }
 
 void write_bed_csv(const fs::path& path, const Record& inversion) {

@@ -101,11 +101,8 @@ void add_dimensions(DatasetFile& file, Survey& survey) {
 }
 
 void write_factor(DatasetFile& file, const FactorColumn& factor) {
-  Vector numbers;
-  for (const std::string& text : factor.values) {
-    if (const auto number = parse_number(text)) numbers.push_back(*number);
-  }
-  const bool numeric = numbers.size() == factor.values.size();
+  const Vector numbers = factor.numbers();
+  const bool numeric = !numbers.empty();
   file.add_variable({.name = factor.name,
                      .unit = numeric ? std::string_view{factor.unit} : "",
                      .meaning = "swept key",
@@ -115,6 +112,28 @@ void write_factor(DatasetFile& file, const FactorColumn& factor) {
     file.write(factor.name, 0, numbers);
   } else {
     file.write(factor.name, 0, factor.values);
+  }
+}
+
+void write_table(DatasetFile& file, const ResultTable& table) {
+  if (table.rows.empty()) return;
+  const std::string dimension = table.name + "_row";
+  file.add_index(dimension, table.rows.size());
+  std::size_t index = 0;
+  for (Variable column : table_columns(table.name)) {
+    const std::string name = table.name + "_" + std::string{column.name};
+    column.name = name;
+    file.add_variable(column, {dimension});
+    Batch batch{&column};
+    for (const auto& row : table.rows) {
+      if (const double* number = std::get_if<double>(&row[index])) {
+        batch.values.push_back(*number);
+      } else {
+        batch.texts.push_back(std::get<std::string>(row[index]));
+      }
+    }
+    batch.flush(file, 0);
+    ++index;
   }
 }
 
@@ -144,6 +163,16 @@ void write_members(DatasetFile& file, const ResultSet& results, const Survey& su
 
 }  // namespace
 
+Vector FactorColumn::numbers() const {
+  Vector all;
+  for (const std::string& text : values) {
+    const auto number = parse_number(text);
+    if (!number) return {};
+    all.push_back(*number);
+  }
+  return all;
+}
+
 void write_results_h5(const fs::path& path, const ResultSet& results) {
   Survey survey = survey_members(results);
   try {
@@ -156,6 +185,7 @@ void write_results_h5(const fs::path& path, const ResultSet& results) {
     add_dimensions(file, survey);
     for (const FactorColumn& factor : results.factors) write_factor(file, factor);
     write_members(file, results, survey);
+    for (const ResultTable& table : results.tables) write_table(file, table);
     file.commit();
   } catch (const std::runtime_error& error) {
     throw std::runtime_error("cannot write " + path.string() + ": " + error.what());

@@ -63,6 +63,8 @@ constexpr auto variables = std::to_array<Variable>({
   {"manning_sd", manning_unit, "standard deviation of the mean n"},
   {"manning", manning_unit, "Manning's n, mean over the channel"},
   {"manning_true", manning_unit, "the twin's true n, mean over the channel"},
+  {"bed_mean", "m", "bed, mean over the channel"},
+  {"bed_sd_mean", "m", "standard deviation of the bed, mean over the channel"},
   {"bed_error_max", "m", "largest error of the bed"},
   {"bed_error_rms", "m", "rms error of the bed"},
 
@@ -91,6 +93,8 @@ constexpr auto variables = std::to_array<Variable>({
   {"h", "m", "depth", "snapshot", "gauge"},
   {"u", "m s-1", "velocity", "snapshot", "gauge"},
   {"Q", "m3 s-1", "discharge", "snapshot", "gauge"},
+  {"w_true", "m", "the twin's true water level", "snapshot", "gauge"},
+  {"u_true", "m s-1", "the twin's true velocity", "snapshot", "gauge"},
 
   {"observation_kind", "1", "0 velocity, 1 level, 2 depth, 3 discharge", "observation"},
   {"observation_x", "m", "place of the observation", "observation"},
@@ -107,9 +111,57 @@ constexpr auto variables = std::to_array<Variable>({
 });
 // clang-format on
 
+constexpr Variable count_of(std::string_view name, std::string_view meaning) {
+  return {name, "1", meaning, "", "", tally};
+}
+constexpr Variable text_of(std::string_view name, std::string_view meaning) {
+  return {name, "", meaning, "", "", words};
+}
+
+std::vector<Variable> with_spread(std::vector<Variable> columns, std::string_view unit) {
+  columns.insert(columns.end(), {count_of("members", "members with a value"),
+                                 {"mean", unit, "mean"},
+                                 {"sd", unit, "standard deviation"},
+                                 {"q05", unit, "5% quantile"},
+                                 {"q25", unit, "25% quantile"},
+                                 {"median", unit, "median"},
+                                 {"q75", unit, "75% quantile"},
+                                 {"q95", unit, "95% quantile"}});
+  return columns;
+}
+
 }  // namespace
 
 std::span<const Dimension> result_dimensions() { return dimensions; }
 std::span<const Variable> result_variables() { return variables; }
+
+std::vector<Variable> table_columns(std::string_view table) {
+  constexpr Variable factor = text_of("factor", "swept key");
+  constexpr Variable outcome = text_of("outcome", "name of the outcome");
+  constexpr Variable failed = count_of("failed", "members that failed");
+  constexpr Variable pending = count_of("pending", "members that are not done");
+  if (table == "ensemble")
+    return with_spread({{"x", "m", "cell centre of the finest member"}}, "m");
+  if (table == "factors") {
+    return with_spread({factor,
+                        text_of("level", "its value, or a stretch of its values"),
+                        {"value", "SI, by factor", "the level as a number"},
+                        outcome,
+                        failed,
+                        pending},
+                       "SI, by outcome");
+  }
+  return {outcome,
+          factor,
+          {"first", "1", "first-order index"},
+          {"first_low", "1", "start of its 95% interval"},
+          {"first_high", "1", "end of its 95% interval"},
+          {"total", "1", "total index"},
+          {"total_low", "1", "start of its 95% interval"},
+          {"total_high", "1", "end of its 95% interval"},
+          failed,
+          pending,
+          count_of("members", "members with a value")};
+}
 
 }  // namespace thalweg

@@ -66,7 +66,9 @@ def test_bad_input_gets_one_message_and_no_work(words, named, ranks):
 
 
 def test_every_example_can_be_copied_and_is_valid():
-    names = [line.split()[0] for line in thalweg("example").stdout.splitlines()]
+    *names, jobs = [line.split()[0] for line in thalweg("example").stdout.splitlines()]
+    thalweg("example", jobs)
+    assert Path("ensemble.sbatch").exists() and Path("site.sh").exists()
     assert sorted(names) == sorted(deck.stem for deck in INPUT.glob("*.ini"))
     for name in names:
         thalweg("example", name)

@@ -21,6 +21,7 @@ ExitStatus run_simulate(const Arguments& arguments);
 ExitStatus run_check(const Arguments& arguments);
 ExitStatus run_status(const Arguments& arguments);
 ExitStatus run_collect(const Arguments& arguments);
+ExitStatus run_report(const Arguments& arguments);
 ExitStatus run_example(const Arguments& arguments);
 
 }  // namespace thalweg

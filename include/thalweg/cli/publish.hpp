@@ -5,8 +5,11 @@
 
 namespace thalweg {
 
-/// Writes results.h5, summary.csv and, for a single inversion, bed.csv.
+/// Writes results.h5 and summary.csv; and bed.csv for a single inversion, or a study's tables.
 void publish(const fs::path& folder, const ResultSet& results);
+
+/// Whether results.h5 is there, with all that the checkpoint holds.
+bool is_published(const fs::path& folder);
 
 /// The manifest of a results folder. Throws InputError if it has none.
 Manifest require_manifest(const fs::path& folder);

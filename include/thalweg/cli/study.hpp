@@ -10,7 +10,8 @@ namespace thalweg {
 
 struct Study {
   explicit Study(const Arguments& arguments);
-  Study(const Arguments& arguments, const std::string& deck_text);
+  /// From the texts of the "deck" and, if it has been read, of its table of "members".
+  Study(const Arguments& arguments, const Record& texts);
   /// On all ranks. Rank 0 alone reads and validates.
   static Study shared(const Arguments& arguments, const World& world, Task task);
 
@@ -22,6 +23,7 @@ struct Study {
   void validate(Task task, const std::function<void(const Problem&)>& visit = {});
 
   Deck deck;
+  std::string member_table;
   Sweep sweep;
   Sources sources;
 };

@@ -50,6 +50,12 @@ inline Vector scaled(Vector a, double factor) {
   return a;
 }
 
+inline Vector pick(View values, std::span<const std::size_t> indices) {
+  Vector picked(indices.size());
+  for (std::size_t i = 0; i < picked.size(); ++i) picked[i] = values[indices[i]];
+  return picked;
+}
+
 /// The value that a fraction of `values` lies below, interpolated between ranks.
 inline double quantile(Vector values, double fraction) {
   const double rank = fraction * static_cast<double>(values.size() - 1);

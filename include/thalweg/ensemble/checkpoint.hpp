@@ -52,7 +52,8 @@ class Checkpoint {
   Record result(std::size_t member) const;
   /// Empty, or the encoded state to continue from.
   std::string progress(std::size_t member) const;
-  /// It refers to this checkpoint.
+  /// With the findings of a study, which take a pass over its members. It refers to this
+  /// checkpoint.
   ResultSet results() const;
 
   /// The files with bytes that are no entry.

@@ -13,6 +13,7 @@ struct Manifest {
   std::map<std::string, std::string> meaning;
   std::map<std::string, std::string> written;
   std::vector<FactorColumn> factors;
+  std::vector<AxisShape> axes;
   /// By member. An identity follows from the member's swept values, and survives a longer sweep.
   Vector identities;
   double iteration_limit = 0;

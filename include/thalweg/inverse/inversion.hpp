@@ -30,4 +30,7 @@ struct Monitor {
 /// twin's truth cannot be solved.
 Record invert(const Problem& problem, const Monitor& monitor);
 
+/// A pending result, with the iterations that this progress holds, if any.
+Record preview(const Record& progress);
+
 }  // namespace thalweg

@@ -13,6 +13,9 @@ namespace thalweg {
 /// From the command line: section.key, and its value.
 using Override = std::pair<std::string, std::string>;
 
+/// A key that members may differ in, without a value. Throws InputError.
+Setting named_key(std::string_view name, const Location& where);
+
 class Deck {
  public:
   /// Throws InputError, with every mistake that it can find without reading other files.
@@ -31,6 +34,7 @@ class Deck {
   void set(Setting setting);
   /// In the deck's order, with names that lack the "sweep." in front.
   const std::vector<Setting>& sweep() const { return sweep_; }
+  bool is_ensemble() const { return !sweep_.empty() || find("sweep.table") != nullptr; }
   const std::map<std::string, Setting, std::less<>>& settings() const { return settings_; }
 
   const fs::path& path() const { return path_; }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <functional>
+#include <variant>
 
 #include "thalweg/core/record.hpp"
 #include "thalweg/io/files.hpp"
@@ -13,6 +14,22 @@ struct FactorColumn {
   std::string name;
   std::string unit;
   std::vector<std::string> values;
+
+  /// Empty unless all values are numbers.
+  std::vector<double> numbers() const;
+};
+
+/// A table about all members, with the columns that the schema gives its name.
+struct ResultTable {
+  using Cell = std::variant<double, std::string>;
+
+  void add_row(std::vector<Cell> cells, const std::vector<Cell>& more) {
+    cells.insert(cells.end(), more.begin(), more.end());
+    rows.push_back(std::move(cells));
+  }
+
+  std::string name;
+  std::vector<std::vector<Cell>> rows;
 };
 
 /// Members are fetched one at a time, so that a large ensemble never sits in memory.
@@ -22,10 +39,12 @@ struct ResultSet {
   std::size_t count = 0;
   std::function<Record(std::size_t)> member;
   std::vector<FactorColumn> factors;
+  std::vector<ResultTable> tables;
 };
 
 void write_results_h5(const fs::path& path, const ResultSet& results);
 void write_summary_csv(const fs::path& path, const ResultSet& results);
+void write_table_csv(const fs::path& path, const ResultTable& table);
 void write_bed_csv(const fs::path& path, const Record& inversion);
 void write_flow_csv(const fs::path& path, const Record& simulation);
 

@@ -3,6 +3,7 @@
 
 #include <span>
 #include <string_view>
+#include <vector>
 
 namespace thalweg {
 
@@ -29,5 +30,7 @@ struct Variable {
 
 std::span<const Dimension> result_dimensions();
 std::span<const Variable> result_variables();
+/// Of the tables factors, sensitivity and ensemble.
+std::vector<Variable> table_columns(std::string_view table);
 
 }  // namespace thalweg

@@ -1,0 +1,55 @@
+"""Writes DIR/report.html and DIR/figures from DIR/results.h5. `thalweg report DIR` runs this."""
+import importlib
+import os
+import sys
+from pathlib import Path
+
+PYTHON_IS_UNFIT = 69  # The program then tries another.
+
+
+def is_fit() -> bool:
+    try:
+        importlib.import_module("h5py")
+        importlib.import_module("matplotlib.figure")
+    except (ImportError, ValueError):  # The latter comes from a build for another numpy.
+        return False
+    return sys.version_info >= (3, 9)
+
+
+def write_report(folder: Path) -> None:
+    import ensemble
+    import inversion
+    import simulation
+    from page import Page
+    from results import Results
+
+    results = Results(folder / "results.h5")
+    page = Page(folder)
+    if results.command == "simulate":
+        simulation.describe(results, page)
+    elif results.factors:
+        ensemble.describe(results, page)
+    else:
+        inversion.describe(results, page)
+    page.finish(results.deck, results.version)
+
+
+def main() -> int:
+    os.environ["HDF5_USE_FILE_LOCKING"] = "FALSE"  # Many cluster file systems have no locks.
+    if not is_fit():
+        return PYTHON_IS_UNFIT
+    from results import Unreadable
+
+    try:
+        write_report(Path(sys.argv[1]))
+    except Unreadable as error:
+        print(error, file=sys.stderr)
+        return 2
+    except OSError as error:
+        print(f"thalweg: error: cannot write the report: {error}", file=sys.stderr)
+        return 1
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

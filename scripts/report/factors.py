@@ -1,0 +1,111 @@
+"""What a study's factors do to its outcomes."""
+import numpy as np
+
+from page import Page
+from plots import BLUE, GREY, ORANGE, Axes, legend_above, panels, plain, spans_decades
+from results import Results, Table, evenly, rows_where
+
+OUTCOMES = {"bed_error_rms": "rms bed error", "holdout_misfit": "held-out misfit",
+            "manning": "Manning's n", "bed_mean": "mean bed", "misfit": "rms misfit"}
+MOST_FACTORS = 12
+
+
+def chief_outcomes(results: Results) -> list[str]:
+    """Up to three that differ between members, the most telling first."""
+    def varies(name: str) -> bool:
+        values = results[name][np.isfinite(results[name])]
+        return bool(values.size > 0 and np.ptp(values) > 1e-12 * abs(values).max())
+
+    names = [name for name in OUTCOMES if name in results and varies(name)]
+    if "bed_mean" not in results and "bed_error_rms" in names:  # The bed is no unknown.
+        names.remove("bed_error_rms")
+    if "bed_error_rms" in names and "bed_mean" in names:
+        names.remove("bed_mean")
+    return names[:3]
+
+
+def draw_effect(axes: Axes, results: Results, factor: str, outcome: str, levels: Table) -> None:
+    values, outcomes = results[factor], results[outcome]
+    shown = np.random.default_rng(1).permutation(len(values))[:1500]
+    if values.dtype == object:
+        levels = {name: column[evenly(len(column), 12)] for name, column in levels.items()}
+        places = np.arange(len(levels["level"]))
+        for place, level in zip(places, levels["level"]):
+            own = outcomes[shown][values[shown] == level]
+            axes.plot(np.full(len(own), place), own, ".", color=GREY, alpha=0.35, markersize=4)
+        axes.set_xticks(places)
+        axes.set_xticklabels([plain(level, 24) for level in levels["level"]], rotation=20,
+                             horizontalalignment="right", fontsize="small")
+        axes.set_xlim(-0.5, len(places) - 0.5)
+    else:
+        places = levels["value"]
+        axes.plot(values[shown], outcomes[shown], ".", color=GREY, alpha=0.35, markersize=4)
+        if spans_decades(values, 1.5) and np.median(values) < 0.2 * values.max():
+            axes.set(xscale="log")
+    axes.vlines(places, levels["q25"], levels["q75"], color=BLUE, linewidth=2.5, zorder=3)
+    axes.plot(places, levels["median"], "o", color=BLUE, markersize=5)
+    axes.plot(places, levels["mean"], "x", color=ORANGE, markersize=5, zorder=4)
+    axes.set(xlabel=plain(results.label(factor)))
+
+
+def draw_effects(results: Results, page: Page, outcome: str) -> None:
+    table, factors = results.table("factors"), results.factors[:MOST_FACTORS]
+    columns = 2 if len(factors) in (2, 4) else 3
+    figure, axes = panels(len(factors), columns, sharey=True)
+    for panel, factor in zip(axes, factors):
+        draw_effect(panel, results, factor, outcome,
+                    rows_where(table, factor=factor, outcome=outcome))
+    for panel in axes[::columns]:
+        panel.set(ylabel=results.label(outcome, OUTCOMES[outcome]))
+    # Exact fits would stretch a logarithmic axis over empty decades.
+    if spans_decades(results[outcome], 1.5) and not spans_decades(results[outcome], 6):
+        axes[0].set(yscale="log")
+    page.figure(f"factors_{outcome}", figure,
+                f"The {OUTCOMES[outcome]} against each factor: members (grey), their median and "
+                "quartiles (blue), and their mean (orange). factors.csv has all the numbers.")
+
+
+def draw_ranking(axes: Axes, indices: Table) -> None:
+    rank = np.where(np.isnan(indices["total"]), indices["first"], indices["total"])
+    order = np.argsort(rank)[-MOST_FACTORS:]
+    places = np.arange(len(order))
+    for name, words, shift, colour in (("first", "alone", 0.19, BLUE),
+                                       ("total", "with its interactions", -0.19, ORANGE)):
+        if np.isnan(indices[name]).all():
+            continue
+        axes.barh(places + shift, np.nan_to_num(indices[name][order]), 0.36, color=colour,
+                  label=words)
+        axes.hlines(places + shift, indices[name + "_low"][order], indices[name + "_high"][order],
+                    color="black", linewidth=1.2)
+    axes.set_yticks(places)
+    axes.set_yticklabels([plain(factor) for factor in indices["factor"][order]])
+    axes.set(xlim=(0, 1))
+
+
+def draw_rankings(results: Results, page: Page, outcomes: list[str]) -> None:
+    table = results.table("sensitivity")
+    outcomes = [outcome for outcome in outcomes if table and outcome in table["outcome"]]
+    if not outcomes:
+        return page.text("This design gives no sensitivity indices: they need a grid, or at "
+                         "least 16 samples of ranges.")
+    height = 1 + 0.4 * min(len(results.factors), MOST_FACTORS)
+    figure, axes = panels(len(outcomes), height=height)
+    for panel, outcome in zip(axes, outcomes):
+        draw_ranking(panel, rows_where(table, outcome=outcome))
+        panel.set(xlabel=f"share of the variance of the {OUTCOMES[outcome]}")
+    legend_above(axes[0])
+    page.figure("ranking", figure, "Sensitivity indices, as in sensitivity.csv. Black lines are "
+                "95% intervals; a grid without a list of seeds has no sampling error, and none.")
+    if (table["failed"] + table["pending"]).any():
+        page.warning("failed or unfinished members leave gaps in the design, which can bias "
+                     "these indices.")
+
+
+def draw_factors(results: Results, page: Page) -> None:
+    outcomes = chief_outcomes(results)
+    page.heading("Which factors matter")
+    if not outcomes:
+        return page.text("No outcome differs between the members that are done.")
+    draw_rankings(results, page, outcomes)
+    for outcome in outcomes:
+        draw_effects(results, page, outcome)

@@ -1,0 +1,118 @@
+"""The report of a single inversion."""
+import numpy as np
+
+from fit import draw_fit
+from page import Page
+from plots import (BLUE, GREY, ORANGE, T_LABEL, X_LABEL, band, legend_above, legend_beside, panels,
+                   ramp, spans_decades)
+from results import KINDS, Results
+from simulation import draw_flow
+
+FIGURES = {"iterations": "Iterations", "manning": "Manning's n", "manning_true": "True n",
+           "surface_factor": "Surface factor", "bed_sd_mean": "Mean standard deviation of the bed",
+           "bed_error_rms": "Rms error of the bed", "bed_error_max": "Largest error of the bed",
+           **{f"{kind}_misfit": f"Rms misfit of the {kind}" for kind in KINDS},
+           **{f"holdout_{kind}_misfit": f"Rms misfit of the held-out {kind}" for kind in KINDS},
+           "seconds": "Time"}
+
+
+def list_figures(results: Results, page: Page) -> None:
+    def value(name: str) -> str:
+        sd = f" ± {results.of(name + '_sd'):.2g}" if name + "_sd" in results else ""
+        return f"{results.of(name):.5g}{sd} {results.unit(name)}"
+
+    page.table([], [(words, value(name)) for name, words in FIGURES.items() if name in results])
+
+
+def draw_bed(results: Results, page: Page) -> None:
+    x, guess = results.of("x"), results.of("bed_guess")
+    figure, axes = panels(2 if np.ptp(guess) > 0 else 1, sharex=True)
+    for panel, datum, words in zip(axes, (0, guess), ("bed (m)", "above the first guess (m)")):
+        if "bed_sd" in results:
+            band(panel, x, results.of("bed") - datum, results.of("bed_sd"))
+        panel.plot(x, results.of("bed") - datum, color=BLUE, label="inferred")
+        panel.plot(x, guess - datum, "--", color=GREY, label="first guess")
+        if "bed_true" in results:
+            panel.plot(x, results.of("bed_true") - datum, ":", color="black", label="truth")
+        panel.set(ylabel=words)
+    axes[-1].set(xlabel=X_LABEL)
+    legend_above(axes[0])
+    page.heading("Bed")
+    page.figure("bed", figure, "The inferred bed.")
+
+
+def draw_other_unknowns(results: Results, page: Page) -> None:
+    for name, along, along_label, words in (("manning_profile", "x", X_LABEL, "Manning's n"),
+                                            ("inflow", "inflow_t", T_LABEL, "Inflow")):
+        if name not in results or np.ptp(results.of(name)) == 0:
+            continue
+        figure, (panel,) = panels()
+        panel.plot(results.of(along), results.of(name), color=BLUE)
+        if name + "_sd" in results:
+            band(panel, results.of(along), results.of(name), results.of(name + "_sd"))
+            legend_above(panel)
+        panel.set(xlabel=along_label, ylabel=results.label(name, words))
+        page.heading(words)
+        page.figure(name, figure, f"{words}, as the final model has it.")
+
+
+def draw_convergence(results: Results, page: Page) -> None:
+    curves = {name: words for name, words in (
+        ("misfit_history", "rms misfit"), ("manning_history", "n"),
+        ("bed_error_history", "largest bed error")) if name in results}
+    if "bed_history" not in results:
+        curves.pop("bed_error_history", None)
+    figure, axes = panels(len(curves), 3)
+    for panel, (name, words) in zip(axes, curves.items()):
+        values = results.of(name)
+        panel.plot(values, ".-" if len(values) < 60 else "-", color=BLUE)
+        is_log = name != "manning_history" and spans_decades(values[values > 0], 1)
+        panel.set(xlabel="iteration", ylabel=results.label(name, words),
+                  yscale="log" if is_log else "linear")
+        panel.xaxis.get_major_locator().set_params(integer=True)
+    if "manning_true" in results:
+        axes[1].axhline(results.of("manning_true"), linestyle=":", color=ORANGE, label="truth")
+        legend_above(axes[1])
+    page.figure("convergence", figure, "From the first guess, which is iteration 0.")
+
+
+def draw_iterates(results: Results, page: Page) -> None:
+    x, beds = results.of("x"), results.of("bed_history")
+    shown = np.unique([0, *np.geomspace(1, len(beds) - 1, 6).round().astype(int)])
+    has_truth = "bed_true" in results
+    figure, axes = panels(2 if has_truth else 1, sharex=True)
+    for iteration, colour in zip(shown, ramp(len(shown))):
+        axes[0].plot(x, beds[iteration], color=colour, linewidth=1.2, label=str(iteration))
+        if has_truth and iteration > 0:
+            error = abs(beds[iteration] - results.of("bed_true"))
+            axes[1].semilogy(x, np.where(error > 1e-13, error, np.nan), color=colour, linewidth=1)
+    if has_truth:
+        axes[0].plot(x, results.of("bed_true"), ":", color="black", label="truth")
+        axes[1].set(ylabel="error (m)")
+    axes[0].set(ylabel="bed (m)")
+    axes[-1].set(xlabel=X_LABEL)
+    legend_beside(axes[0], "iteration")
+    page.figure("iterates", figure, "The bed on its way.")
+
+
+def describe(results: Results, page: Page) -> None:
+    status = results.of("status")
+    if status == "pending":
+        page.warning("the run is unfinished; this shows what its last checkpoint holds.")
+    else:
+        say = page.text if status == "converged" else page.warning
+        say(f"Status: {status} ({results.of('message')}).")
+    for warning in results.of("warnings").splitlines() if "warnings" in results else []:
+        page.warning(warning + ".")
+    list_figures(results, page)
+    if "bed_mean" in results:
+        draw_bed(results, page)
+    if "bed" in results:
+        draw_other_unknowns(results, page)
+        draw_fit(results, page)
+        draw_flow(results, page)
+    if "misfit_history" in results:
+        page.heading("Convergence")
+        draw_convergence(results, page)
+    if "bed_history" in results and results.of("iterations") > 0:
+        draw_iterates(results, page)
