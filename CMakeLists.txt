@@ -15,6 +15,7 @@ set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
+set(CMAKE_INSTALL_RPATH_USE_LINK_PATH ON)  # A cluster's libraries are in folders of their own.
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
 set(MPI_CXX_SKIP_MPICXX ON)
@@ -52,6 +53,24 @@ file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/share/thalweg)
 foreach(folder input jobs scripts)
   file(CREATE_LINK ${PROJECT_SOURCE_DIR}/${folder} ${PROJECT_BINARY_DIR}/share/thalweg/${folder} SYMBOLIC)
 endforeach()
+
+install(TARGETS thalweg RUNTIME DESTINATION bin)
+install(DIRECTORY input jobs DESTINATION share/thalweg)
+install(DIRECTORY scripts/report DESTINATION share/thalweg/scripts FILES_MATCHING PATTERN *.py
+        PATTERN __pycache__ EXCLUDE)
+install(DIRECTORY docs DESTINATION share/doc/thalweg PATTERN *.1 EXCLUDE)
+install(FILES README.md LICENSE CITATION.cff DESTINATION share/doc/thalweg)
+install(FILES docs/thalweg.1 DESTINATION share/man/man1)
+
+set(CPACK_GENERATOR DEB)
+set(CPACK_PACKAGE_CONTACT "The Thalweg developers")
+set(CPACK_PACKAGE_DIRECTORY ${PROJECT_BINARY_DIR})
+set(CPACK_STRIP_FILES ON)
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+set(CPACK_DEBIAN_PACKAGE_SECTION science)
+set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+set(CPACK_DEBIAN_PACKAGE_DEPENDS "openmpi-bin, python3-h5py, python3-matplotlib")
+include(CPack)
 
 find_package(GTest)
 if(BUILD_TESTING AND GTest_FOUND)

@@ -11,6 +11,7 @@ build_packages=(g++ make cmake pkg-config openmpi-bin libopenmpi-dev libpetsc-re
 report_packages=(python3-h5py python3-matplotlib)
 test_packages=("${report_packages[@]}" libgtest-dev python3-pytest python3-xarray python3-netcdf4
   netcdf-bin)
+sanitizer_packages=(libgtest-dev clang-16 libclang-rt-16-dev)
 
 # Open MPI refuses root, and more ranks than cores, unless it is told otherwise.
 export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
@@ -49,4 +50,11 @@ build_target() {
   local cores
   cores=$(nproc)
   cmake --build "$folder" --target "$target" --parallel $((cores < 8 ? cores : 8))
+}
+
+# Builds a target in build/sanitized, with Clang, which also has the fuzzer.
+build_sanitized() {
+  install_packages "${build_packages[@]}" "${sanitizer_packages[@]}"
+  build_target "$build/sanitized" "$1" -DTHALWEG_SANITIZE=ON -DCMAKE_BUILD_TYPE=None \
+    -DCMAKE_CXX_COMPILER=clang++-16 -DCMAKE_CXX_FLAGS='-O1 -gline-tables-only'
 }

@@ -6,7 +6,7 @@ from plots import BLUE, GREY, ORANGE, Axes, legend_above, panels, plain, spans_d
 from results import Results, Table, evenly, rows_where
 
 OUTCOMES = {"bed_error_rms": "rms bed error", "holdout_misfit": "held-out misfit",
-            "manning": "Manning's n", "bed_mean": "mean bed", "misfit": "rms misfit"}
+            "manning": "mean n", "bed_mean": "mean bed", "misfit": "rms misfit"}
 MOST_FACTORS = 12
 
 
@@ -19,6 +19,8 @@ def chief_outcomes(results: Results) -> list[str]:
     names = [name for name in OUTCOMES if name in results and varies(name)]
     if "bed_mean" not in results and "bed_error_rms" in names:  # The bed is no unknown.
         names.remove("bed_error_rms")
+    if "channel.manning" in results.factors and "manning_sd" not in results:  # It is that factor.
+        names = [name for name in names if name != "manning"]
     if "bed_error_rms" in names and "bed_mean" in names:
         names.remove("bed_mean")
     return names[:3]
@@ -40,7 +42,7 @@ def draw_effect(axes: Axes, results: Results, factor: str, outcome: str, levels:
     else:
         places = levels["value"]
         axes.plot(values[shown], outcomes[shown], ".", color=GREY, alpha=0.35, markersize=4)
-        if spans_decades(values, 1.5) and np.median(values) < 0.2 * values.max():
+        if spans_decades(values, 1.2) and np.median(values) < 0.3 * values.max():
             axes.set(xscale="log")
     axes.vlines(places, levels["q25"], levels["q75"], color=BLUE, linewidth=2.5, zorder=3)
     axes.plot(places, levels["median"], "o", color=BLUE, markersize=5)

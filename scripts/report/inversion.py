@@ -19,7 +19,7 @@ FIGURES = {"iterations": "Iterations", "manning": "Manning's n", "manning_true":
 def list_figures(results: Results, page: Page) -> None:
     def value(name: str) -> str:
         sd = f" ± {results.of(name + '_sd'):.2g}" if name + "_sd" in results else ""
-        return f"{results.of(name):.5g}{sd} {results.unit(name)}"
+        return f"{results.of(name):.4g}{sd} {results.unit(name)}"
 
     page.table([], [(words, value(name)) for name, words in FIGURES.items() if name in results])
 
@@ -60,6 +60,8 @@ def draw_convergence(results: Results, page: Page) -> None:
     curves = {name: words for name, words in (
         ("misfit_history", "rms misfit"), ("manning_history", "n"),
         ("bed_error_history", "largest bed error")) if name in results}
+    if np.ptp(results.of("manning_history")) == 0:
+        del curves["manning_history"]
     if "bed_history" not in results:
         curves.pop("bed_error_history", None)
     figure, axes = panels(len(curves), 3)
@@ -70,7 +72,7 @@ def draw_convergence(results: Results, page: Page) -> None:
         panel.set(xlabel="iteration", ylabel=results.label(name, words),
                   yscale="log" if is_log else "linear")
         panel.xaxis.get_major_locator().set_params(integer=True)
-    if "manning_true" in results:
+    if "manning_true" in results and "manning_history" in curves:
         axes[1].axhline(results.of("manning_true"), linestyle=":", color=ORANGE, label="truth")
         legend_above(axes[1])
     page.figure("convergence", figure, "From the first guess, which is iteration 0.")

@@ -45,8 +45,6 @@ def draw_profiles(results: Results, page: Page) -> None:
 
 def draw_series(results: Results, page: Page) -> None:
     places, times = results.of("gauge_x"), results.of("t")
-    if len(times) < 2:
-        return page.text("For series at gauges, give output.times more than one value.")
     shown = evenly(len(places), MOST_CURVES)
     figure, axes = panels(len(FIELDS), height=2.3, sharex=True)
     for panel, (name, words) in zip(axes, FIELDS.items()):
@@ -65,7 +63,10 @@ def draw_flow(results: Results, page: Page) -> None:
     draw_channel(results, page)
     if "w" in results:
         draw_profiles(results, page)
+    if "w" in results and len(results.of("t")) > (1 if results.command == "simulate" else 9):
         draw_series(results, page)
+    elif results.command == "simulate":
+        page.text("For series at gauges, give output.times more than one value.")
 
 
 def describe(results: Results, page: Page) -> None:

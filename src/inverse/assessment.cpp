@@ -13,12 +13,11 @@ void judge_errors(const ErrorGroup& group, Record& result) {
   const KindInfo& kind = kinds[index_of(group.kind)];
   result.put(std::string{kind.name} + "_error", group.assumed() * group.typical);
   result.put(std::string{kind.name} + "_correlation", group.correlation);
-  if (group.rows.size() >= 100 &&
-      group.correlation > 0.1 * static_cast<double>(group.rows.size())) {
-    warn(result, fmt::format("the {} residuals are systematic, so the data counts for little: "
-                             "check the ends, the width, the datum "
-                             "and the first guess",
-                             kind.name));
+  if (group.correlation > 10) {
+    warn(result, fmt::format("the {} residuals are systematic, so {:.0f} rows count as one: the "
+                             "model misses something (check the ends, the width and the datum), or "
+                             "the fit is in a false minimum (try a deeper first guess)",
+                             kind.name, group.correlation));
   }
   if (!group.is_stated || group.rows.size() < 10) return;
   if (group.scatter > 2) {

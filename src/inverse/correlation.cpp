@@ -62,9 +62,11 @@ double correlation_factor(const Observations& data, std::span<const int> rows, V
   const double share = dot(varying, varying) / dot(values, values);
   const double in_time =
       share > 0 ? 1 + share * (integrated_autocorrelation(varying, places, 1) - 1) : 1;
-  const double factor =
-      in_time *
+  const double in_space =
       integrated_autocorrelation(residuals, moments, integrated_autocorrelation(values, places, 1));
+  // Their product would hold for a fit of one constant. A bed has detail, which errors that are
+  // smooth in both directions hardly touch.
+  const double factor = max(in_time, in_space);
   if (factor == 1) return 1;
   // Model error comes in bursts, where the flow is lively and so where the fit draws its news from.
   // The variance there exceeds the mean by a third of the kurtosis.
