@@ -1,7 +1,6 @@
 """The HTML page, and the PNG files of its figures."""
 import base64
 import io
-import warnings
 from collections.abc import Iterable, Sequence
 from html import escape
 from pathlib import Path
@@ -57,9 +56,7 @@ class Page:
 
     def figure(self, name: str, figure: Figure, caption: str) -> None:
         picture = io.BytesIO()
-        with warnings.catch_warnings():  # Of glyphs that the font lacks, and of flat axes.
-            warnings.simplefilter("ignore", UserWarning)
-            figure.savefig(picture, format="png", dpi=110, metadata={"Software": None})
+        figure.savefig(picture, format="png", dpi=110, metadata={"Software": None})
         self._figures[name + ".png"] = picture.getvalue()
         self.text(caption)
         self._parts.append(f'<img alt="{escape(name)}" src="data:image/png;base64,'

@@ -1,4 +1,5 @@
 """The look of all figures."""
+import warnings
 from typing import Any
 
 import matplotlib
@@ -13,6 +14,7 @@ Axes = Any
 BLUE, ORANGE, GREEN, GREY = "#0072b2", "#d55e00", "#009e73", "#777777"
 X_LABEL, T_LABEL = "x (m)", "t (s)"
 
+warnings.simplefilter("ignore", UserWarning)  # Of gaps, flat axes, and glyphs that the font lacks.
 matplotlib.rcdefaults()
 matplotlib.rcParams.update({
     "axes.grid": True, "grid.alpha": 0.25, "axes.axisbelow": True, "axes.spines.top": False,

@@ -63,7 +63,8 @@ void print_outcome(const Record& result) {
 
 void print_table(const ResultSet& results) {
   constexpr std::size_t most_rows = 40;
-  constexpr std::array numbers{"iterations", "misfit", "manning", "bed_error_rms"};
+  std::vector numbers{"iterations", "misfit", "manning"};
+  if (results.deck.find("[twin]") != std::string::npos) numbers.push_back("bed_error_rms");
   std::vector<std::vector<std::string>> rows{{"member", "status"}};
   for (const FactorColumn& factor : results.factors) rows[0].push_back(factor.name);
   rows[0].insert(rows[0].end(), numbers.begin(), numbers.end());

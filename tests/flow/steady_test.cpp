@@ -77,14 +77,17 @@ TEST(Steady, IsFoundIn99PercentOfRandomReachesOfMixedFlow) {
     const bool reversed = trial % 5 == 0;
     const std::string in = reversed ? "right" : "left";
     const std::string out = reversed ? "left" : "right";
+    const std::size_t cells = 30 + random.index(200);
+    const double wavelength = random.uniform(20, 100);
+    const double height = random.uniform(0, 1);
     const Settings reach =
         steady +
         Settings{{"channel.x_max", "1000"},
-                 {"channel.cells", std::to_string(30 + random.index(200))},
+                 {"channel.cells", std::to_string(cells)},
                  {"define.s", reversed ? "x" : "1000 - x"},
                  {"channel.bed",
-                  fmt::format("{}*s + {}*sin(s/{})", std::pow(10, random.uniform(-4, -1.5)),
-                              random.uniform(0, 1), random.uniform(20, 100))},
+                  fmt::format("{}*s + {}*sin(s/{})", std::pow(10, random.uniform(-4, -1.5)), height,
+                              wavelength)},
                  {"channel.width", fmt::format("10 + 4*sin(s/{})", random.uniform(20, 100))},
                  {"channel.manning", fmt::format("{}", random.uniform(0.012, 0.06))},
                  {in + ".type", "discharge"},

@@ -1,6 +1,7 @@
 // Any bytes, read as a table, give finite values or an InputError.
 #include <cstdlib>
 
+#include "thalweg/ensemble/sweep.hpp"
 #include "thalweg/io/table_curve.hpp"
 #include "thalweg/io/table_gauges.hpp"
 
@@ -44,6 +45,8 @@ extern "C" int LLVMFuzzerTestOneInput(const char* data, std::size_t size) {
                   "= comma\nmissing = -9999, dry\nx = 1",
                   "a.ini"),
       Deck::parse("time.start = 2024-05-01\n[table]\ncolumns = t, w@1, Q (cfs), x", "a.ini")};
+  static const Deck of_members = Deck::parse("sweep.table = a.csv", "a.ini");
+  thalweg::Mistakes{}.attempt([&] { thalweg::Sweep{of_members, {data, size}}.columns(); });
   try {
     thalweg::read_as({data, size}, decks[size % decks.size()]);
   } catch (const thalweg::InputError&) {  // The right answer to most of them.

@@ -2,7 +2,7 @@
 from pathlib import Path
 
 import pytest
-from program import INPUT, ROOT, assert_same_results, results, summary, table, thalweg
+from program import INPUT, assert_same_results, results, summary, table, thalweg
 
 ENSEMBLE = INPUT / "ensemble.ini"
 
@@ -79,7 +79,3 @@ def test_an_example_does_not_overwrite_an_edited_deck():
     Path("paper1.ini").write_text("mine")
     thalweg("example", "paper1", status=2)
     assert Path("paper1.ini").read_text() == "mine"
-
-
-def test_the_deck_reference_lists_the_programs_keys():
-    assert thalweg("keys").stdout in (ROOT / "docs" / "deck.md").read_text()

@@ -7,7 +7,8 @@ from pathlib import Path
 import pytest
 from program import (INPUT, PROGRAM, ROOT, assert_same_results, members_done, thalweg, wait_until)
 
-STUDY = [INPUT / "ensemble.ini", "--sweep.twin.seed=1..12"]
+# Long enough that a signal finds it running, also on a fast machine.
+STUDY = [INPUT / "ensemble.ini", "--sweep.twin.seed=1..60"]
 
 
 @pytest.fixture(scope="module")
@@ -31,6 +32,13 @@ def slurm():
             call(script, "stop", folder)
 
 
+@pytest.fixture(scope="module")
+def direct(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("direct")
+    thalweg("invert", *STUDY, "-o", folder)
+    return folder
+
+
 def interrupt_and_finish(slurm, job, has_begun):
     """Sends the warning that precedes a time limit, and sees the job through."""
     wait_until(has_begun)
@@ -44,26 +52,24 @@ def interrupt_and_finish(slurm, job, has_begun):
 
 
 @pytest.mark.parametrize("launcher", ["srun --mpi=pmix", "mpirun"])
-def test_an_ensemble_is_requeued_and_finishes_with_the_same_numbers(slurm, launcher):
+def test_an_ensemble_is_requeued_and_finishes_with_the_same_numbers(slurm, direct, launcher):
     job = slurm("sbatch", "--parsable", "--nodes=1", "--ntasks-per-node=2",
                 ROOT / "jobs" / "ensemble.sbatch", *STUDY, "-o", "out", THALWEG_LAUNCHER=launcher)
     interrupt_and_finish(slurm, job, lambda: members_done("out") > 0)
-    thalweg("invert", *STUDY, "-o", "direct")
-    assert_same_results("direct", "out")
+    assert_same_results(direct, "out")
 
 
-def test_an_array_merges_into_the_single_jobs_result(slurm):
+def test_an_array_merges_into_the_single_jobs_result(slurm, direct):
     job = slurm("sbatch", "--parsable", "--array=0-2", ROOT / "jobs" / "array.sbatch", *STUDY,
                 "-o", "out")
     last = Path("out/checkpoint/done-shard2-rank0")
     interrupt_and_finish(slurm, f"{job}_2", lambda: last.exists() and last.stat().st_size > 0)
     assert "Restarts=0" in slurm("scontrol", "show", "job", f"{job}_0")
-    thalweg("invert", *STUDY, "-o", "direct")
-    assert_same_results("direct", "out")
+    assert_same_results(direct, "out")
 
 
 def test_one_long_inversion_is_requeued(slurm):
-    words = [INPUT / "paper4.ini", "--inversion.max_iterations=600", "--checkpoint.interval=0.1"]
+    words = [INPUT / "paper4.ini", "--checkpoint.interval=0.1"]
     job = slurm("sbatch", "--parsable", ROOT / "jobs" / "single.sbatch", *words, "-o", "out")
     interrupt_and_finish(slurm, job, Path("out/checkpoint/running-rank0").exists)
     thalweg("invert", *words, "-o", "direct")
