@@ -36,7 +36,7 @@ void register_programs() {
   const std::string run = "thalweg invert a.ini --fresh --quiet";
   const Settings tiny{{"channel.cells", "4"},
                       {"time.end", "0.01"},
-                      {"twin.seed", "1"},
+                      {"twin.noise", "0"},
                       {"inversion.max_iterations", "0"},
                       {"inversion.uncertainty", "off"}};
   add_command(

@@ -14,6 +14,8 @@ namespace thalweg {
 
 /// A step runs block by block, so that its temporaries stay in cache at any cell count.
 inline constexpr int block_cells = 256;
+/// The arrays of a longer channel outgrow the second-level cache.
+inline constexpr int cached_cells = 4096;
 inline constexpr int scratch_row = block_cells + 5 * padding;
 inline constexpr int scratch_rows = 192;
 

@@ -73,7 +73,6 @@ class Block {
     depth,
     velocity,
     root_area,
-    cell_celerity,
     mean_velocity,
     mean_depth,
     mean_celerity,
@@ -82,9 +81,7 @@ class Block {
     mass,
     momentum_left,
     momentum_right,
-    minus_speed,
     minus_strength,
-    plus_speed,
     plus_strength,
     shore_share,
     deferred,
@@ -114,8 +111,9 @@ class Block {
   }
 
   THALWEG_INLINE Cell<T> cell(int i) const {
-    return {area[i],          discharge[i],      row(depth)[i],
-            row(velocity)[i], row(root_area)[i], row(cell_celerity)[i]};
+    return {area[i],           discharge[i],
+            row(depth)[i],     row(velocity)[i],
+            row(root_area)[i], row(root_area)[i] * Lanes::load(channel.wave_factor + i)};
   }
 
   THALWEG_INLINE FaceShape<Lanes> shape(int f) const {
@@ -130,6 +128,11 @@ class Block {
              row(inverse_celerity)[f], row(resistance)[f]},
             shape(f),
             {rise[f], roughness[f]}};
+  }
+
+  /// Of the minus (-1) or the plus (+1) wave.
+  THALWEG_INLINE T speed(double sign, int f) const {
+    return row(mean_velocity)[f] + sign * row(mean_celerity)[f];
   }
 
   template <class U>
@@ -179,8 +182,8 @@ class Block {
   template <Limiter limiter>
   THALWEG_INLINE void correct_faces() const {
     for (int f = low; f <= high; f += Lanes::count) {
-      const Wave<T> minus{row(minus_speed)[f], row(minus_strength)[f]};
-      const Wave<T> plus{row(plus_speed)[f], row(plus_strength)[f]};
+      const Wave<T> minus{speed(-1, f), row(minus_strength)[f]};
+      const Wave<T> plus{speed(1, f), row(plus_strength)[f]};
       const T of_minus = wave_correction<limiter>(minus, row(minus_strength)[f - 1],
                                                   row(minus_strength)[f + 1], constants);
       const T of_plus = wave_correction<limiter>(plus, row(plus_strength)[f - 1],
@@ -241,13 +244,25 @@ class Block {
       row(depth).put(i, at.depth);
       row(velocity).put(i, at.velocity);
       row(root_area).put(i, at.root_area);
-      row(cell_celerity).put(i, at.celerity);
+
       fastest = max(fastest, (abs(value_of(at.velocity)) + value_of(at.celerity)) *
                                  Lanes::load(channel.narrowness + i));
       excess = max(excess, abs(value_of(at.velocity)) - tranquil_froude * value_of(at.celerity));
     }
     is_tranquil_ = excess.largest() < 0;
     return fastest.largest();
+  }
+
+  // A block reads too little of each array for the processor to see it coming.
+  THALWEG_INLINE void prefetch(int i) const {
+    if (i >= channel.cells) return;
+    const SectionArrays& faces = channel.face_section;
+#pragma GCC unroll 12
+    for (const double* array :
+         {area.value, discharge.value, rise.value, roughness.value,
+          channel.cell_section.inverse_width, channel.wave_factor, channel.narrowness, faces.width,
+          faces.walls, channel.left_weight, channel.widening})
+      __builtin_prefetch(array + i, 0, 2);
   }
 
   // Divisions and roots leave the other units idle, so the resistance of earlier faces runs beside
@@ -265,6 +280,7 @@ class Block {
       row(mean_depth).put(f, mean.depth);
       row(mean_celerity).put(f, mean.celerity);
       row(inverse_celerity).put(f, mean.inverse_celerity);
+      if (channel.cells > cached_cells) prefetch(f + block_cells);
       if (f < low + lag) continue;
       resist(resisted);
       resisted += Lanes::count;
@@ -290,9 +306,9 @@ class Block {
     row(mass).put(f, solution.flux.mass);
     row(momentum_left).put(f, solution.flux.momentum_left);
     row(momentum_right).put(f, solution.flux.momentum_right);
-    row(minus_speed).put(f, solution.minus.speed);
+
     row(minus_strength).put(f, solution.minus.strength);
-    row(plus_speed).put(f, solution.plus.speed);
+
     row(plus_strength).put(f, solution.plus.strength);
   }
 

@@ -107,16 +107,15 @@ class BlockAdjoint : Block<Lanes> {
       Lanes speed, weight;
       Slopes limited;  // by the upwind and the local strength
     };
-    const auto correction = [&](Row speeds, Row strengths) __attribute__((always_inline)) {
-      const Lanes speed = row(speeds)[f];
+    const auto correction = [&](Lanes speed, Row strengths) __attribute__((always_inline)) {
       return Correction{
           speed, correction_weight(speed, constants.ratio),
           limit<limiter>(
               Slopes::variable(upwind_of(speed, row(strengths)[f - 1], row(strengths)[f + 1]), 0),
               Slopes::variable(row(strengths)[f], 1), constants.softness)};
     };
-    const Correction minus = correction(minus_speed, minus_strength);
-    const Correction plus = correction(plus_speed, plus_strength);
+    const Correction minus = correction(speed(-1, f), minus_strength);
+    const Correction plus = correction(speed(1, f), plus_strength);
     const Lanes raw =
         row(mass)[f] + (minus.weight * minus.limited.value + plus.weight * plus.limited.value);
     const Lanes allowed = drainable(raw, area[f - 1], discharge[f - 1], area[f], discharge[f]);
@@ -146,27 +145,29 @@ class BlockAdjoint : Block<Lanes> {
     bar(by_minus_upwind, s).value[f] = bar(by_plus_upwind, s).value[f] = 0;
     if (side == 0 ? first > 0 : last < f) return;  // It is only in this block's halo.
     const int inward = 1 - 2 * side;
-    const auto by_strength = [&](Row speeds, AdjointRow upwind) {
-      return (row(speeds).value[f + inward] > 0) == (side == 0) ? bar(upwind, s).value[f + inward]
-                                                                : 0.0;
+    const auto by_strength = [&](double sign, AdjointRow upwind) {
+      return (row(mean_velocity).value[f + inward] + sign * row(mean_celerity).value[f + inward] >
+              0) == (side == 0)
+                 ? bar(upwind, s).value[f + inward]
+                 : 0.0;
     };
     seeds_[s].result.ends[side] = {inward * constants.ratio * by_updated_[s].area[f - side],
                                    -constants.ratio * by_updated_[s].discharge[f - side],
-                                   by_strength(minus_speed, by_minus_upwind),
-                                   by_strength(plus_speed, by_plus_upwind)};
+                                   by_strength(-1, by_minus_upwind),
+                                   by_strength(1, by_plus_upwind)};
   }
 
   THALWEG_INLINE FaceSolution<Lanes> face_seed(int f, int s) const {
-    const auto wave = [&](Row speeds, int first_row) {
+    const auto wave = [&](double sign, int first_row) {
       const Field<Lanes> upwind = bar(first_row + 2, s);
       return Wave<Lanes>{bar(first_row, s)[f],
                          bar(first_row + 1, s)[f] +
-                             upwind_of<Lanes>(row(speeds)[f + 1], upwind[f + 1], 0.0) +
-                             upwind_of<Lanes>(row(speeds)[f - 1], 0.0, upwind[f - 1])};
+                             upwind_of<Lanes>(speed(sign, f + 1), upwind[f + 1], 0.0) +
+                             upwind_of<Lanes>(speed(sign, f - 1), 0.0, upwind[f - 1])};
     };
     return {{bar(by_mass, s)[f], by_momentum(f - 1, s), by_momentum(f, s)},
-            wave(minus_speed, by_minus_speed),
-            wave(plus_speed, by_plus_speed),
+            wave(-1, by_minus_speed),
+            wave(1, by_plus_speed),
             0.0,
             0.0};
   }
