@@ -85,8 +85,12 @@ void DatasetFile::add_variable(const Variable& variable,
 void DatasetFile::write_slices(std::string_view name, std::size_t first, std::size_t count,
                                hid_t type, const void* data) {
   const Dataset& dataset = datasets_.find(name)->second;
+  // HDF5 would clear a megabyte for each conversion, which outweighs a small run.
+  const Hdf5Id transfer{H5Pcreate(H5P_DATASET_XFER)};
+  hdf5_check(H5Pset_buffer(transfer, 64 * std::clamp<std::size_t>(count, 1, chunk_values), nullptr,
+                           nullptr));
   if (dataset.shape.empty()) {
-    hdf5_check(H5Dwrite(dataset.id, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, data));
+    hdf5_check(H5Dwrite(dataset.id, type, H5S_ALL, H5S_ALL, transfer, data));
     return;
   }
   std::vector<hsize_t> start(dataset.shape.size());
@@ -97,7 +101,7 @@ void DatasetFile::write_slices(std::string_view name, std::size_t first, std::si
   hdf5_check(
       H5Sselect_hyperslab(in_file, H5S_SELECT_SET, start.data(), nullptr, extent.data(), nullptr));
   const Hdf5Id in_memory{H5Screate_simple(static_cast<int>(extent.size()), extent.data(), nullptr)};
-  hdf5_check(H5Dwrite(dataset.id, type, in_memory, in_file, H5P_DEFAULT, data));
+  hdf5_check(H5Dwrite(dataset.id, type, in_memory, in_file, transfer, data));
 }
 
 void DatasetFile::write(std::string_view name, std::size_t first, View values) {

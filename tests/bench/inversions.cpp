@@ -71,6 +71,11 @@ void register_inversions() {
                                      {"paper4", 3.8e-3, 0}}) {
     for (const char* optimizer : {"descent", "gauss-newton", "tao"})
       add_paper_test(published, optimizer);
+    add_benchmark(fmt::format("{}/printed", published.deck), [=](benchmark::State& state) {
+      const Problem problem =
+          shipped(published.deck, {{"scheme.kernel", "scalar"}, {"output.details", "off"}});
+      time_units(state, 1, [&] { invert(problem, {}); });
+    });
   }
   add_benchmark("member", noisy_member);
 }

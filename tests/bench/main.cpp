@@ -68,12 +68,15 @@ void print_table(const BestTimes& best, const std::string& peer) {
               ratio("gradient/" + cells, "forward/" + cells), "4 or less");
   print_row("A column of the Jacobian, in forward solves", ratio("column/200", "forward/200"),
             "0.5 or less");
-  double product = 1;
-  for (const std::string test : {"paper1", "paper2", "paper3", "paper4"})
-    product *= std::fmax(ratio(test + "/descent", test + "/tao"),
-                         ratio(test + "/descent", test + "/gauss-newton"));
-  print_row("Tests 1 to 4: times faster than descent on the scalar kernel", std::pow(product, 0.25),
-            "50 or more");
+  for (const std::string descent : {"/descent", "/printed"}) {
+    double product = 1;
+    for (const std::string test : {"paper1", "paper2", "paper3", "paper4"})
+      product *= std::fmax(ratio(test + descent, test + "/tao"),
+                           ratio(test + descent, test + "/gauss-newton"));
+    print_row(descent == "/descent" ? "Tests 1 to 4: times faster than descent on the scalar kernel"
+                                    : "The same, if descent takes the paper's iteration counts",
+              std::pow(product, 0.25), "50 or more");
+  }
   print_row("A noisy member with error bars, in the peer's forward solves",
             ratio("member", "peer/200"), "100 or less");
   print_row("Two ranks against one, uneven members", ratio("ranks/1", "ranks/2"), "1.9 or more");
