@@ -77,7 +77,7 @@ def test_a_digitised_figure():
     found = read_observations(SAVED / "webplotdigitizer_G10.csv", x_max=38, time={"end": 40},
                               t="X", depth="Y", x=25.5)
     tidy = table(DATA / "cadam_triangle" / "gauges.csv")
-    assert sorted(set(zip(*found))) == sorted(set(tidy[tidy["x"] == 25.5][["x", "t", "h"]].tolist()))
+    assert set(zip(*found)) == set(tidy[tidy["x"] == 25.5][["x", "t", "h"]].tolist())
 
 
 @needs_data

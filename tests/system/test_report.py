@@ -89,7 +89,8 @@ def test_a_sample_grows_and_is_the_same_on_any_rank_count():
 @pytest.mark.parametrize("words, sign, figure", [
     ([ENSEMBLE, "--sweep.twin.seed=1..10000"], r" [1-9]\d+ of", "fan"),
     ([INPUT / "paper4.ini", "--inversion.max_iterations=1000000", "--checkpoint.interval=0.1",
-      "--inversion.tolerance=0", "--scheme.kernel=scalar"], "saved at iteration [1-9]", "iterates")])
+      "--inversion.tolerance=0", "--scheme.kernel=scalar"],
+     "saved at iteration [1-9]", "iterates")])
 def test_a_running_job(words, sign, figure):
     run = subprocess.Popen(command("invert", *words, "-o", "out", "--quiet"))
     try:
