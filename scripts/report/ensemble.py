@@ -86,7 +86,7 @@ def list_troubles(results: Results, page: Page, status: Array) -> None:
 
 def describe(results: Results, page: Page) -> None:
     status = results["status"]
-    counts = Counter(status)
+    counts: Counter[str] = Counter(status)
     page.text(f"An ensemble of {len(status):,} members: "
               + ", ".join(f"{count:,} {name}" for name, count in counts.most_common()) + ".")
     if counts["pending"]:
