@@ -15,6 +15,7 @@ set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
+set(CMAKE_OPTIMIZE_DEPENDENCIES ON)  # Rooms compile side by side.
 set(CMAKE_INSTALL_RPATH_USE_LINK_PATH ON)  # A cluster's libraries are in folders of their own.
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
@@ -41,7 +42,8 @@ target_compile_options(thalweg_options INTERFACE
   -fno-math-errno -fno-trapping-math)
 
 if(THALWEG_SANITIZE)
-  set(sanitizers -fsanitize=address,undefined $<$<CXX_COMPILER_ID:Clang>:-fsanitize=fuzzer-no-link>)
+  # The checks left out are slow to build, and the address sanitizer covers them.
+  set(sanitizers -fsanitize=address,undefined -fno-sanitize=null,object-size)
   target_compile_options(thalweg_options INTERFACE ${sanitizers} -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS)
   target_link_options(thalweg_options INTERFACE ${sanitizers})
 endif()

@@ -52,9 +52,9 @@ build_target() {
   cmake --build "$folder" --target "$target" --parallel $((cores < 8 ? cores : 8))
 }
 
-# Builds a target in build/sanitized, with Clang, which also has the fuzzer.
+# Usage: build_sanitized FOLDER TARGET FLAGS. It takes Clang, which also has the fuzzer.
 build_sanitized() {
   install_packages "${build_packages[@]}" "${sanitizer_packages[@]}"
-  build_target "$build/sanitized" "$1" -DTHALWEG_SANITIZE=ON -DCMAKE_BUILD_TYPE=None \
-    -DCMAKE_CXX_COMPILER=clang++-16 -DCMAKE_CXX_FLAGS='-O1 -gline-tables-only'
+  build_target "$1" "$2" -DTHALWEG_SANITIZE=ON -DCMAKE_BUILD_TYPE=None \
+    -DCMAKE_CXX_COMPILER=clang++-16 -DCMAKE_CXX_FLAGS="-gline-tables-only $3"
 }

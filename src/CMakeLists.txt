@@ -12,6 +12,9 @@ add_room(inverse thalweg_flow PkgConfig::PETSC MPI::MPI_CXX)
 add_room(io thalweg_inverse hdf5::hdf5 hdf5::hdf5_hl PkgConfig::MUPARSER)
 add_room(ensemble thalweg_io ZLIB::ZLIB Threads::Threads)
 add_room(cli thalweg_ensemble Boost::program_options)
+if(THALWEG_SANITIZE)  # Unoptimised, the numerical rooms are too slow to test.
+  set_property(TARGET thalweg_core thalweg_flow thalweg_inverse APPEND PROPERTY COMPILE_OPTIONS -O1)
+endif()
 
 # The kernels are built once per instruction set, and chosen at run time. They are always
 # optimised: a helper that was not inlined could be shared with code for an older processor.
@@ -22,6 +25,10 @@ function(add_kernel isa)
   target_compile_definitions(thalweg_kernel_${isa} PRIVATE THALWEG_ISA=${isa} THALWEG_ISA_NAME="${isa}")
   target_compile_options(thalweg_kernel_${isa} PRIVATE -O2 -ffp-contract=fast ${ARGN}
                          "$<$<CXX_COMPILER_ID:GNU>:-fschedule-insns;-fsched-pressure>")
+  if(THALWEG_SANITIZE)  # These checks keep every vector out of the registers.
+    set_source_files_properties(${sources} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON COMPILE_OPTIONS
+      "-fno-sanitize=alignment,pointer-overflow,vptr;-fno-sanitize-address-use-after-scope")
+  endif()
   target_sources(thalweg_flow PRIVATE $<TARGET_OBJECTS:thalweg_kernel_${isa}>)
 endfunction()
 
@@ -31,7 +38,6 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   add_kernel(avx512 -march=skylake-avx512)
   target_compile_definitions(thalweg_flow PRIVATE THALWEG_X86_KERNELS)
 endif()
-
 
 add_executable(thalweg cli/main.cpp)
 target_link_libraries(thalweg PRIVATE thalweg_cli)

@@ -214,6 +214,7 @@ TEST(TableForms, WhatIsAmbiguousOrBrokenIsRefusedWithItsLine) {
       {"1,0,1\n2,0,1\n", ":1", "no header"},
       {"", "", "empty"},
       {"PK\3\4", "", "save the sheet as CSV"},
+      // NOLINTNEXTLINE(bugprone-string-constructor): the line is meant to be too long
       {"x,t,w\n1,0," + std::string(10'000'001, '1'), ":2", "longer than"},
       {"x,t,w\n1,0,1\n1" + std::string(200'000, ','), ":3", "more than 100000 cells"}};
   for (const Case& bad : cases) {

@@ -35,7 +35,7 @@ struct DateText {
   Stamp clock;  // since midnight, less the zone's offset
 };
 
-std::optional<DateText> parse_date(std::string_view text);
+std::optional<DateText> parse_date(std::string_view written);
 
 /// Nothing unless the text has one reading, as 2024-05-01 or 1 May 2024 has.
 std::optional<Stamp> parse_evident_date(std::string_view text);
@@ -46,6 +46,6 @@ bool is_clock(std::string_view text);
 std::optional<double> parse_duration(std::string_view text);
 
 /// Seconds ahead of UTC, from Z, +02:00, UTC-5 or a name such as EDT.
-std::optional<int> parse_zone(std::string_view text);
+std::optional<int> parse_zone(std::string_view written);
 
 }  // namespace thalweg

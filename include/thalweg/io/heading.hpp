@@ -19,7 +19,7 @@ struct Quantity {
 const Quantity* find_quantity(std::string_view name);
 
 struct Heading {
-  explicit Heading(std::string_view title);
+  explicit Heading(std::string_view written);
 
   /// Whether a deck means this column by `name`.
   bool answers_to(std::string_view name) const;

@@ -53,7 +53,7 @@ class TableSource {
  private:
   std::string unit_text(std::size_t column, std::string_view quantity) const;
   Unit unit_of(std::size_t column, std::string_view quantity, std::string_view text) const;
-  Vector raw_values(std::size_t column, std::string_view quantity) const;
+  Vector raw_values(std::size_t index, std::string_view quantity) const;
   double date_offset(std::size_t column, Stamp origin, std::string_view unit) const;
   double offset(std::string_view quantity, std::size_t gauge, std::size_t gauges) const;
 
