@@ -14,6 +14,8 @@ foreach(room flow inverse io ensemble)
   add_test(NAME unit.${room} COMMAND test_${room})
 endforeach()
 
+set_tests_properties(unit.inverse PROPERTIES COST 2)  # The longest goes first.
+
 # See scripts/bench.
 find_package(benchmark QUIET)
 if(benchmark_FOUND)
