@@ -21,9 +21,11 @@ find_package(benchmark QUIET)
 if(benchmark_FOUND)
   add_executable(bench_bare EXCLUDE_FROM_ALL bench/bare.cpp)
   target_link_libraries(bench_bare PRIVATE PkgConfig::PETSC MPI::MPI_CXX)
+  add_executable(bench_dispatch EXCLUDE_FROM_ALL bench/dispatch.cpp)
+  target_link_libraries(bench_dispatch PRIVATE thalweg_ensemble)
   add_executable(bench EXCLUDE_FROM_ALL bench/main.cpp bench/solves.cpp bench/inversions.cpp bench/programs.cpp)
   target_link_libraries(bench PRIVATE thalweg_test_support benchmark::benchmark)
-  add_dependencies(bench bench_bare thalweg)
+  add_dependencies(bench bench_bare bench_dispatch thalweg)
 endif()
 
 # See scripts/fuzz. Other compilers than Clang can only check that they compile.

@@ -15,7 +15,6 @@ using std::chrono::microseconds;
 constexpr int message_tag = 1;
 /// Tiny members go in batches that take about this long [s], to hide the cost of asking.
 constexpr double batch_seconds = 0.02;
-constexpr std::size_t largest_batch = 32;
 
 void send(int rank, const Record& message) {
   const std::string bytes = encode(message);
@@ -59,8 +58,11 @@ Record await_answer() {
 
 }  // namespace
 
-Scheduler::Scheduler(const World& world, Agenda agenda)
-    : world_{world}, agenda_{std::move(agenda)}, others_working_{world.size() - 1} {
+Scheduler::Scheduler(const World& world, Agenda agenda, std::size_t largest_batch)
+    : world_{world},
+      agenda_{std::move(agenda)},
+      largest_batch_{largest_batch},
+      others_working_{world.size() - 1} {
   if (world.is_root() && world.size() > 1) dispatcher_ = std::jthread{[this] { dispatch(); }};
 }
 
@@ -74,7 +76,8 @@ std::optional<Ticket> Scheduler::next() {
       const double wanted =
           static_cast<double>(batch_) * std::min(2.0, batch_seconds / seconds_since(batch_start_));
       send(0, {.numbers = {{"finished", finished_.exchange(0)},
-                           {"wanted", std::clamp<double>(wanted, 1, largest_batch)}}});
+                           {"wanted",
+                            std::clamp<double>(wanted, 1, static_cast<double>(largest_batch_))}}});
       batch = await_answer();
     }
     for (const double member : batch.array("members")) {

@@ -93,6 +93,8 @@ void print_table(const BestTimes& best, const std::string& peer) {
   print_row("Their time, against 10,000", 10 * ratio("tiny/100000", "tiny/10000"), "10 or less");
   print_row("Their memory, against 10,000",
             best.megabytes("tiny/100000") / best.megabytes("tiny/10000"), "10 or less");
+  print_row("Requests answered for 31 ranks over TCP, thousands a second",
+            1e-3 / best.seconds("dispatch"));
   print_row("Reading 10,000,000 rows, s", 1e7 * best.seconds("rows/10000000"));
   print_row("Their time, against 1,000,000", 10 * ratio("rows/10000000", "rows/1000000"),
             "about 10");

@@ -47,6 +47,8 @@ void register_programs() {
     add_command(fmt::format("tiny/{}", members), members, "mpirun -n 2 " + run,
                 with_deck(tiny + Settings{{"sweep.twin.seed", fmt::format("1..{}", members)}}));
   }
+  add_command("dispatch", 500'000,
+              "mpirun -n 32 --mca btl tcp,self --mca btl_tcp_if_include lo bench_dispatch 500000");
   // The members differ a hundredfold in cost, and are enough to outweigh mpirun's start.
   const Settings uneven{{"channel.cells", "100"},        {"initial.level", "1 + 0.1*cos(pi*x)"},
                         {"twin.bed", "0.2*sin(pi*x)^4"}, {"twin.gauges", "linspace(0.1, 0.9, 9)"},

@@ -41,16 +41,6 @@ TEST(Optimisers, FindTheDamBreaksManningFromBothSides) {
   }
 }
 
-const Settings small_bump{{"channel.cells", "30"},
-                          {"channel.manning", "0.02"},
-                          {"initial.discharge", "0.5"},
-                          {"left.type", "discharge"},
-                          {"left.discharge", "0.5"},
-                          {"right.type", "level"},
-                          {"right.level", "1"},
-                          {"time.end", "0.3"},
-                          {"twin.bed", "0.3*exp(-50*(x - 0.5)^2)"}};
-
 TEST(Optimisers, GaussNewtonWorksWithoutFormingTheJacobian) {
   const Record result = invert(basin(small_bump + Settings{{"inversion.jacobian", "matrix-free"},
                                                            {"inversion.memory", "20 kB"}}),

@@ -6,20 +6,13 @@ namespace thalweg {
 namespace {
 
 Problem small_inversion(const std::string& optimizer, const char* noise) {
-  return basin({{"channel.cells", "12"},
-                {"channel.manning", "0.02"},
-                {"initial.discharge", "0.5"},
-                {"left.type", "discharge"},
-                {"left.discharge", "0.5"},
-                {"right.type", "level"},
-                {"right.level", "1"},
-                {"time.end", "0.3"},
-                {"twin.bed", "0.3*exp(-50*(x - 0.5)^2) - 0.5"},
-                {"twin.manning", "0.2"},
-                {"twin.noise", noise},
-                {"inversion.unknowns", "bed, manning"},
-                {"inversion.optimizer", optimizer},
-                {"inversion.max_iterations", "60"}});
+  return basin(small_bump + Settings{{"channel.cells", "12"},
+                                     {"twin.bed", "0.3*exp(-50*(x - 0.5)^2) - 0.5"},
+                                     {"twin.manning", "0.2"},
+                                     {"twin.noise", noise},
+                                     {"inversion.unknowns", "bed, manning"},
+                                     {"inversion.optimizer", optimizer},
+                                     {"inversion.max_iterations", "60"}});
 }
 
 /// The result, and the progress after each iteration.

@@ -27,6 +27,17 @@ Problem basin(const Settings& settings, const fs::path& folder = {});
 Problem shipped(const std::string& name, const Settings& settings = {});
 Settings operator+(Settings first, const Settings& second);
 
+/// Turns the basin into a short twin of subcritical flow over a bump.
+inline const Settings small_bump{{"channel.cells", "30"},
+                                 {"channel.manning", "0.02"},
+                                 {"initial.discharge", "0.5"},
+                                 {"left.type", "discharge"},
+                                 {"left.discharge", "0.5"},
+                                 {"right.type", "level"},
+                                 {"right.level", "1"},
+                                 {"time.end", "0.3"},
+                                 {"twin.bed", "0.3*exp(-50*(x - 0.5)^2)"}};
+
 /// The sum of |a - b| over the sum of |b|.
 double relative_l1(View a, View b);
 

@@ -27,7 +27,7 @@ struct Agenda {
 class Scheduler {
  public:
   /// On all ranks; the agenda counts on rank 0 alone.
-  Scheduler(const World& world, Agenda agenda);
+  Scheduler(const World& world, Agenda agenda, std::size_t largest_batch = 32);
   Scheduler(const Scheduler&) = delete;
 
   /// Takes the last ticket as finished. Nothing once the work is given out, or a stop is requested.
@@ -48,6 +48,7 @@ class Scheduler {
 
   const World& world_;
   Agenda agenda_;
+  std::size_t largest_batch_;
   std::deque<Ticket> tickets_;
   bool holds_ticket_ = false;
   std::size_t batch_ = 0;  // the size of the last one, and when it came
