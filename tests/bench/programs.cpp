@@ -53,7 +53,7 @@ void register_programs() {
   const Settings uneven{{"channel.cells", "100"},        {"initial.level", "1 + 0.1*cos(pi*x)"},
                         {"twin.bed", "0.2*sin(pi*x)^4"}, {"twin.gauges", "linspace(0.1, 0.9, 9)"},
                         {"twin.noise", "0.01"},          {"twin.times", "linspace(0.01, 16, 800)"},
-                        {"sweep.twin.seed", "1..400"},   {"sweep.time.end", "16, 0.1, 1"}};
+                        {"sweep.twin.seed", "1..200"},   {"sweep.time.end", "16, 0.1, 1"}};
   for (const int ranks : {1, 2})
     add_command(fmt::format("ranks/{}", ranks), 1,
                 fmt::format("mpirun -n {} {} 2>/dev/null", ranks, run), with_deck(uneven));

@@ -86,10 +86,10 @@ void register_solves(PeerSolve peer) {
   add_benchmark("column/200", [](benchmark::State& state) { jacobian(state, {200, 2000}); });
   add_benchmark("long/stored", [](benchmark::State& state) {
     gradient(state, {4000, 40'000}, 1e10);
-  })->Repetitions(1);
+  });
   add_benchmark("long/recomputed", [](benchmark::State& state) {
     gradient(state, {4000, 40'000}, 1e9);
-  })->Repetitions(1);
+  });
 }
 
 }  // namespace thalweg
