@@ -55,6 +55,10 @@ void print_outcome(const Record& result) {
              result.numbers.contains("surface_factor")
                  ? if_there(" +- {:.2g}", "surface_factor_sd") + "\n"
                  : "");
+  if (const Vector& inflow = result.array("inflow"); !inflow.empty()) {
+    fmt::print("  inflow     {:.4g} to {:.4g} m3/s; the series is in results.h5\n",
+               std::ranges::min(inflow), std::ranges::max(inflow));
+  }
   if (result.numbers.contains("bed_error_max")) {
     fmt::print("  bed error  max {:.3e} m, rms {:.3e} m\n", result.number("bed_error_max"),
                result.number("bed_error_rms"));

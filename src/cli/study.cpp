@@ -25,7 +25,14 @@ Study Study::shared(const Arguments& arguments, const World& world, Task task) {
   std::optional<Study> study;
   const std::string input = world.on_root([&] {
     Record texts = read_deck_text(arguments);
-    study.emplace(arguments, texts).validate(task);
+    bool uses_tao = false;
+    study.emplace(arguments, texts).validate(task, [&](const Problem& problem) {
+      uses_tao = uses_tao || problem.optimizer == Optimizer::tao;
+    });
+    if (!uses_tao && std::ranges::any_of(arguments.petsc, [](const std::string& word) {
+          return word.starts_with("-tao_");
+        }))
+      print_warning("the -tao_ options have no effect; add --inversion.optimizer=tao");
     if (world.size() == 1) return std::string{};
     texts.put("members", study->member_table);
     texts.put("tables", encode(study->sources.export_tables()));

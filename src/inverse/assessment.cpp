@@ -9,36 +9,58 @@ namespace {
 
 void warn(Record& result, const std::string& text) { result.texts["warnings"] += text + "\n"; }
 
-void judge_errors(const ErrorGroup& group, Record& result) {
+/// `misfit` is the rms residual, in the measure of the scatter.
+void judge_errors(const ErrorGroup& group, double misfit, Record& result) {
   const KindInfo& kind = kinds[index_of(group.kind)];
   result.put(std::string{kind.name} + "_error", group.assumed() * group.typical);
   result.put(std::string{kind.name} + "_correlation", group.correlation);
   if (group.correlation > 10) {
     warn(result, fmt::format("the {} residuals are systematic, so {:.0f} rows count as one: the "
                              "model misses something (check the ends, the width and the datum), or "
-                             "the fit is in a false minimum (try a deeper first guess)",
+                             "the fit is in a false minimum (try another first guess)",
                              kind.name, group.correlation));
   }
-  if (!group.is_stated || group.rows.size() < 10) return;
-  if (group.scatter > 2) {
-    warn(result, fmt::format("the {} misfit is {:.1f} times its stated error: the errors are "
-                             "understated, or the model misses "
-                             "something; the fit has allowed for it",
-                             kind.name, group.scatter));
-  } else if (group.scatter < 0.3) {
+  if (!group.is_stated) return;
+  const bool are_many = group.rows.size() >= 10;
+  if (group.scatter > (are_many ? 2 : 4)) {
+    warn(result,
+         fmt::format("the {} misfit implies {:.1f} times its stated error: the errors are "
+                     "understated, or the model misses something; the fit has allowed for it",
+                     kind.name, group.scatter));
+  } else if (are_many && max(group.scatter, misfit) < 0.3) {
     warn(result, fmt::format("the {} misfit is only {:.2g} of its stated error: if the errors are "
-                             "overstated, the bed is "
-                             "smoother and its band wider than they need be",
-                             kind.name, group.scatter));
+                             "overstated, the bed is smoother and its band wider than they need be",
+                             kind.name, misfit));
   }
 }
 
+void judge_far_rows(const Misfit& misfit, View residuals, Record& result) {
+  const std::vector<int> rows = misfit.far_rows(residuals);
+  if (rows.empty()) return;
+  const Observations& data = misfit.data();
+  const int row = rows[0];
+  warn(result, fmt::format("values far from the fit: {}; the farthest is the {} {:g} at x = {:g} "
+                           "m, t = {:g} s, where the fit has {:g}",
+                           rows.size(), kinds[index_of(data.kind[row])].name, data.value[row],
+                           data.x[row], data.t[row], data.value[row] + residuals[row]));
+}
+
+/// Whether the data fixes the bed's shape, but would fit as well if all of it were shifted.
+bool is_afloat(Part bed, const Posterior& posterior, const Prior& prior, View sd) {
+  Vector averaging(sd.size());
+  bed.assign(averaging, Vector(bed.count, 1.0 / bed.count));
+  const double of_mean = dot(averaging, posterior.covariance_times(averaging));
+  return of_mean > 0.5 * dot(averaging, prior.covariance_times(averaging)) &&
+         of_mean > 0.8 * square(rms(bed.of(sd)));
+}
+
 /// The stretches where the data has left the bed nearly as uncertain as it was.
-void judge_reach(const Grid& grid, View sd, View prior_variances, Record& result) {
+void judge_reach(const Grid& grid, const LinearData& data, Prior prior, Record& result) {
+  prior.set_shifted(0, false);  // Data anywhere fixes a shift everywhere.
+  const Vector before = prior.variances();
+  const Vector after = Posterior{data, prior}.variances();
   std::vector<std::string> stretches;
-  const auto is_blind = [&](int i) {
-    return i < grid.cells && square(sd[i]) > 0.8 * prior_variances[i];
-  };
+  const auto is_blind = [&](int i) { return i < grid.cells && after[i] > 0.8 * before[i]; };
   for (int first = 0; first < grid.cells; ++first) {
     int end = first;
     while (is_blind(end)) ++end;
@@ -48,9 +70,10 @@ void judge_reach(const Grid& grid, View sd, View prior_variances, Record& result
     first = end;
   }
   if (stretches.empty()) return;
-  warn(result, fmt::format("the data does not constrain the bed {}: there it is the first guess, "
-                           "and its band is the prior's",
-                           fmt::join(stretches, ", nor ")));
+  warn(result,
+       fmt::format("the data does not constrain the bed {}: there it follows the first guess, "
+                   "and its band is the prior's",
+                   fmt::join(stretches, ", nor ")));
 }
 
 void record_manning(const Columns& columns, const Model& model, const Posterior& posterior,
@@ -94,8 +117,11 @@ void record_manning(const Columns& columns, const Model& model, const Posterior&
 
 void record_weights(const Objective& objective, const Point& point, Record& result) {
   if (!objective.has_prior()) return;
-  for (const ErrorGroup& group : objective.misfit().groups()) judge_errors(group, result);
-  result.put("outlier_share", objective.misfit().outlier_share(point.residuals));
+  const Misfit& misfit = objective.misfit();
+  for (const ErrorGroup& group : misfit.groups())
+    judge_errors(group, rms(misfit.standardised(group, point.residuals)), result);
+  judge_far_rows(misfit, point.residuals, result);
+  result.put("outlier_share", misfit.outlier_share(point.residuals));
   objective.prior().save(result);
 }
 
@@ -128,7 +154,13 @@ void record_uncertainty(const Session& session, const Objective& objective, cons
   put_part("bed_sd", columns.bed);
   put_part("inflow_sd", columns.inflow);
   if (columns.bed) result.put("bed_sd_mean", mean(columns.bed.of(sd)));
-  if (columns.bed) judge_reach(session.model.grid, sd, prior.variances(), result);
+  if (columns.bed && fitted > 1 && is_afloat(columns.bed, posterior, prior, sd)) {
+    warn(result,
+         "the data gives the bed's shape but not its height, which is the first guess's: add a "
+         "level, or a surveyed point");
+  } else if (columns.bed) {
+    judge_reach(session.model.grid, condensed, prior, result);
+  }
   if (columns.manning) record_manning(columns, session.model, posterior, prior, sd, result);
   if (columns.surface)
     result.put("surface_factor_sd", session.surface_factor * sd[columns.surface.first]);

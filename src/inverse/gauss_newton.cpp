@@ -75,7 +75,7 @@ class GaussNewton {
     const double tolerance = objective_.negligible_fall(point_);
     // The fit is close when even an undamped step would leave most of the misfit.
     if (!objective_.may_converge() &&
-        propose(quadratic, 1e-10 * curvature).promise < 0.1 * point_.value)
+        propose(quadratic, 1e-10 * curvature).promise < 0.1 * objective_.bulk_value(point_))
       objective_.advance_stage();
     obstacle_.clear();
     double first_promise = NAN;

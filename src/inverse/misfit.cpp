@@ -8,12 +8,18 @@ namespace {
 // In scatters. Gaussian noise loses under 1% of its information to either.
 constexpr double huber_bend = 2.5;
 constexpr double cauchy_bend = 4;
+/// Beyond this, a residual is a blunder even in a rough fit, and must not outweigh all others.
+constexpr double blunder = 30;
 /// No model is trusted beyond this share of the signal.
 constexpr double least_scatter = 1e-5;
 
 /// Of a residual in scatters.
 double loss_value(Loss loss, double r) {
   if (loss == Loss::cauchy) return 0.5 * square(cauchy_bend) * std::log1p(square(r / cauchy_bend));
+  if (loss == Loss::rough) {
+    return loss_value(Loss::huber, min(abs(r), blunder)) +
+           (abs(r) > blunder ? huber_bend * blunder * std::log(abs(r) / blunder) : 0);
+  }
   return loss == Loss::huber && abs(r) > huber_bend ? huber_bend * (abs(r) - 0.5 * huber_bend)
                                                     : 0.5 * square(r);
 }
@@ -21,16 +27,24 @@ double loss_value(Loss loss, double r) {
 /// The derivative of the loss, over r.
 double loss_weight(Loss loss, double r) {
   if (loss == Loss::cauchy) return 1 / (1 + square(r / cauchy_bend));
+  if (loss == Loss::rough) return loss_weight(Loss::huber, r) * blunder / max(abs(r), blunder);
   return loss == Loss::huber ? huber_bend / max(abs(r), huber_bend) : 1;
 }
 
 /// The standard deviation of the bulk. The median would be too low a quantile: gauges that stand
 /// in still water for half the time would make outliers of all that follows.
-double robust_scatter(Vector residuals) {
+double robust_scatter(Vector residuals, bool is_stated) {
   const double plain = rms(residuals);
   for (double& r : residuals) r = abs(r);
+  if (residuals.size() < 20) {
+    // Few rows have no tail to measure, but one that is far beyond a stated error too is a blunder.
+    const double usual = max(quantile(residuals, 0.5), is_stated ? 1.0 : 1e-3 * plain);
+    std::erase_if(residuals, [&](double r) { return r > blunder * usual; });
+    return rms(residuals);
+  }
   const double from_quantile = quantile(residuals, 0.85) / 1.4395;
-  if (residuals.size() < 20 || from_quantile < 1e-3 * plain) return plain;
+  // A bulk that is next to nothing is still water, and the rest is signal.
+  if (from_quantile < max(1e-3 * quantile(residuals, 0.94), 1e-7 * plain)) return plain;
   // The rms of what that does not rule out is a less noisy estimate.
   std::erase_if(residuals, [&](double r) { return r > 3.5 * from_quantile; });
   return rms(residuals);
@@ -79,6 +93,14 @@ double Misfit::value(View residuals) const {
   return total;
 }
 
+Vector Misfit::bulk_values(View residuals) const {
+  Vector totals(kinds.size());
+  for_each_row(residuals, [&](int row, double r, double share, double) {
+    if (abs(r) <= blunder) totals[index_of(data_.kind[row])] += share * loss_value(loss_, r);
+  });
+  return totals;
+}
+
 Vector Misfit::weights(View residuals) const {
   Vector result(residuals.size());
   for_each_row(residuals, [&](int row, double r, double share, double per_scatter) {
@@ -95,6 +117,17 @@ double Misfit::outlier_share(View residuals) const {
   return count / static_cast<double>(residuals.size());
 }
 
+std::vector<int> Misfit::far_rows(View residuals) const {
+  std::vector<std::pair<double, int>> far;
+  for_each_row(residuals, [&](int row, double r, double, double) {
+    if (abs(r) > blunder) far.emplace_back(-abs(r), row);
+  });
+  std::ranges::sort(far);
+  std::vector<int> rows(far.size());
+  std::ranges::transform(far, rows.begin(), &std::pair<double, int>::second);
+  return rows;
+}
+
 Vector Misfit::standardised(const ErrorGroup& group, View residuals) const {
   Vector values;
   values.reserve(group.rows.size());
@@ -104,7 +137,9 @@ Vector Misfit::standardised(const ErrorGroup& group, View residuals) const {
 
 void Misfit::measure(ErrorGroup& group, View residuals, bool counts_offsets) const {
   Vector values = standardised(group, residuals);
-  group.scatter = max(loss_ == Loss::squares ? rms(values) : robust_scatter(values), least_scatter);
+  group.scatter =
+      max(loss_ == Loss::squares ? rms(values) : robust_scatter(values, group.is_stated),
+          least_scatter);
   for (double& r : values) r *= loss_weight(loss_, r / group.scatter);
   group.correlation =
       errors_.correlated ? correlation_factor(data_, group.rows, values, counts_offsets) : 1;
@@ -114,7 +149,7 @@ void Misfit::measure(ErrorGroup& group, View residuals, bool counts_offsets) con
 // Taken at face value, they would leave it unfitted.
 void Misfit::estimate_roughly(View residuals) {
   constexpr double fewest_independent = 100;
-  loss_ = errors_.loss == Loss::cauchy ? Loss::huber : errors_.loss;
+  loss_ = errors_.loss == Loss::cauchy ? Loss::rough : errors_.loss;
   for (ErrorGroup& group : groups_) {
     measure(group, residuals, false);
     group.correlation = max(

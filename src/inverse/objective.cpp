@@ -49,7 +49,6 @@ Point Objective::evaluate_start(FlowMap::Keep keep) {
   saved.get("warm_ups", warm_ups_);
   saved.get("tunings", tunings_);
   saved.get("is_settling", is_settling_);
-
   saved.get("fitted", fitted_);
   saved.get("misfit_at_estimate", misfit_at_estimate_);
   misfit_.restore(saved);
@@ -62,10 +61,8 @@ Record Objective::state(const Point& point) const {
                             {"warm_ups", warm_ups_},
                             {"tunings", tunings_},
                             {"is_settling", is_settling_},
-
-                            {"fitted", fitted_},
-                            {"misfit_at_estimate", misfit_at_estimate_}},
-                .arrays = {{"x", point.x}}};
+                            {"fitted", fitted_}},
+                .arrays = {{"x", point.x}, {"misfit_at_estimate", misfit_at_estimate_}}};
   misfit_.save(record);
   prior_.save(record);
   return record;
@@ -188,19 +185,19 @@ std::optional<Linearisation> Objective::adapt(Point& point) {
   if (stage_ == Stage::warm_up) {
     misfit_.estimate_roughly(point.residuals);
     doubt_close_fits();
-
     point.value = value_at(point);
     return std::nullopt;
   }
   if (++tunings_ > 3) stage_ = Stage::last;
   // The errors are then final: weighing them less loosens the fit, which would feed back on them.
-  // Only a fit that has since become far closer shows that they were taken too early.
+  // Only a kind whose fit has since become far closer shows that they were taken too early.
   const bool is_outgrown =
-      is_settling_ && misfit_.value(point.residuals) < 0.25 * misfit_at_estimate_ - 1;
+      is_settling_ &&
+      std::ranges::min(plus(misfit_.bulk_values(point.residuals), -0.25, misfit_at_estimate_)) < -1;
   if (is_outgrown) tunings_ = std::min(tunings_, 4);
   if (!is_settling_ || is_outgrown) {
     misfit_.estimate(point.residuals, fitted_, stage_ == Stage::last);
-    misfit_at_estimate_ = misfit_.value(point.residuals);
+    misfit_at_estimate_ = misfit_.bulk_values(point.residuals);
   }
   if (tunings_ == 1) doubt_close_fits();
   is_settling_ = stage_ == Stage::last;
@@ -220,6 +217,10 @@ std::optional<Linearisation> Objective::adapt(Point& point) {
 bool Objective::is_exact(const Point& point) const {
   return !has_prior() &&
          point.value <= square(1e-12) * misfit_.value(session_.observations().value);
+}
+
+double Objective::bulk_value(const Point& point) const {
+  return point.value - misfit_.value(point.residuals) + sum(misfit_.bulk_values(point.residuals));
 }
 
 double Objective::negligible_fall(const Point& point) const {

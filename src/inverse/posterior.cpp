@@ -6,8 +6,8 @@ namespace {
 /// How far the logarithm of a scale is expected to stray from its usual value.
 constexpr double hyperprior_spread = 1.5;
 
-/// The data must favour anchored ends by odds of exp(this / 2).
-constexpr double anchor_cost = 2;
+/// The data must favour anchored ends, or a shift, by odds of exp(this / 2).
+constexpr double choice_cost = 2;
 
 /// Minimises a smooth function of one logarithm, by parabolas through three points. `value` is
 /// f(0) on entry, and the least found on return. Returns the move.
@@ -85,7 +85,7 @@ void tune_prior(const LinearData& data, Prior& prior, const std::function<void()
     if (heartbeat) heartbeat();
     double total = Posterior{data, prior}.surprise();
     for (const PriorField& field : prior.fields()) {
-      total += field.is_anchored ? anchor_cost : 0;
+      total += (field.is_anchored ? choice_cost : 0) + (field.shift_sd > 0 ? choice_cost : 0);
       for (const auto& scale : {field.sd, field.length})
         total +=
             scale.is_free ? square(std::log(scale.value / scale.usual) / hyperprior_spread) : 0;
@@ -111,16 +111,18 @@ void tune_prior(const LinearData& data, Prior& prior, const std::function<void()
     };
     go(improve([&](double move) { return go(move), cost(); }, value));
   };
+  const auto try_other = [&](const auto& toggle) {
+    toggle();
+    const double other = cost();
+    if (other >= value) toggle();
+    value = min(value, other);
+  };
   for (int sweep = 0; sweep < 6; ++sweep) {
     const double before = value;
     for (std::size_t index = 0; index < prior.fields().size(); ++index) {
       const PriorField& field = prior.fields()[index];
-      if (field.may_be_anchored) {
-        prior.set_anchored(index, !field.is_anchored);
-        const double other = cost();
-        if (other >= value) prior.set_anchored(index, !field.is_anchored);
-        value = min(value, other);
-      }
+      if (field.may_be_anchored) try_other([&] { prior.set_anchored(index, !field.is_anchored); });
+      if (field.free_shift > 0) try_other([&] { prior.set_shifted(index, field.shift_sd == 0); });
       if (field.sd.is_free) search(index, 1, 0);
       // Data fixes the roughness, sd^2 / length^3 (or / length), far better than either, so the
       // length moves along that ridge.

@@ -100,8 +100,11 @@ Prior::Prior(const Problem& problem, const Parameters& parameters)
     fields_[0].is_anchored = given.anchored.value_or(false);
     fields_[0].may_be_anchored = !given.anchored;
   }
-  if (columns.bed && !given.keeps_edges && !given.bed.sd)
+  if (columns.bed && !given.keeps_edges && !given.bed.sd) {
     fields_[0].envelope.assign(columns.bed.count, 1.0);
+    if (!fields_[0].is_anchored)
+      fields_[0].shift_sd = fields_[0].free_shift = max(parameters.depth(), fields_[0].sd.usual);
+  }
   if (columns.bed && given.keeps_edges)
     fields_[0].edges = fields_[0].heights = Vector(columns.bed.count, 1.0);
   add("manning", columns.manning, model.grid.length(), given.manning, 0.7, 0.5);
@@ -124,6 +127,24 @@ void Prior::build(const PriorField& field) {
       rows[i][back] /= field.sd.value * (field.envelope.empty() ? 1 : field.envelope[i - back]);
     }
   }
+  if (field.free_shift == 0) return;
+  Vector shift(rows_.size());
+  field.part.assign(shift, Vector(field.part.count, field.shift_sd));
+  shift_ = field.shift_sd > 0 ? triangle_times(shift) : Vector{};
+  stretch_ = sqrt(1 + dot(shift_, shift_));
+}
+
+void Prior::scale_shift(Matrix& matrix, double factor) const {
+  if (shift_.empty()) return;
+  Vector along(matrix.columns);
+  for (int i = 0; i < matrix.rows; ++i) add_scaled(along, shift_[i], matrix[i]);
+  const double rate = (factor - 1) / dot(shift_, shift_);
+  for (int i = 0; i < matrix.rows; ++i) add_scaled(matrix[i], rate * shift_[i], along);
+}
+
+void Prior::set_shifted(std::size_t field, bool is_shifted) {
+  fields_[field].shift_sd = is_shifted ? fields_[field].free_shift : 0;
+  build(fields_[field]);
 }
 
 void Prior::set_scales(std::size_t field, double sd, double length) {
@@ -153,9 +174,11 @@ void Prior::follow_edges(View x) {
 void Prior::follow_activity(View x, View variances) {
   for (PriorField& field : fields_) {
     if (field.envelope.empty()) continue;
+    const double shift =
+        field.shift_sd > 0 ? quantile(plus(field.part.of(x), -1, field.part.of(centre_)), 0.5) : 0;
     Vector activity;
     for (int i = field.part.first; i < field.part.end(); ++i)
-      activity.push_back(square(x[i] - centre_[i]) + variances[i]);
+      activity.push_back(square(x[i] - centre_[i] - shift) + variances[i]);
     activity = smoothed(activity, 0.05 * field.part.count);
     const double usual = mean(activity);
     constexpr double floor = 0.02;
@@ -170,6 +193,7 @@ Prior Prior::cautious() const {
   for (PriorField& field : wider.fields_) {
     field.is_anchored = field.is_anchored && !field.may_be_anchored;
     for (double& share : field.envelope) share = max(share, 0.5);
+    if (field.free_shift > 0) field.shift_sd = max(field.shift_sd, field.sd.usual);
   }
   wider.even_out_edges();
   return wider;
@@ -183,7 +207,7 @@ void Prior::even_out_edges() {
   }
 }
 
-Vector Prior::whiten(View change) const {
+Vector Prior::triangle_times(View change) const {
   Vector white(change.size());
   for (std::size_t i = 0; i < white.size(); ++i) {
     for (std::size_t back = 0; back <= std::min<std::size_t>(i, 2); ++back)
@@ -192,10 +216,19 @@ Vector Prior::whiten(View change) const {
   return white;
 }
 
+Vector Prior::whiten(View change) const {
+  return as_column(triangle_times(change),
+                   [&](Matrix& column) { scale_shift(column, 1 / stretch_); });
+}
+
 double Prior::value(View x) const { return 0.5 * square(norm(whiten(plus(x, -1, centre_)))); }
 
 Vector Prior::precision_times(View change) const {
-  const Vector white = whiten(change);
+  return triangle_transposed_times(
+      as_column(whiten(change), [&](Matrix& column) { scale_shift(column, 1 / stretch_); }));
+}
+
+Vector Prior::triangle_transposed_times(View white) const {
   Vector result(white.size());
   for (std::size_t i = 0; i < white.size(); ++i) {
     for (std::size_t back = 0; back <= std::min<std::size_t>(i, 2); ++back)
@@ -210,6 +243,9 @@ void Prior::add_precision(Matrix& matrix) const {
       for (int k = 0; k <= std::min(i, 2); ++k) matrix[i - j][i - k] += rows_[i][j] * rows_[i][k];
     }
   }
+  const Vector pull = triangle_transposed_times(shift_);
+  for (int i = 0; i < std::ssize(pull); ++i)
+    add_scaled(matrix[i], -pull[i] / square(stretch_), pull);
 }
 
 Vector Prior::variances() const {
@@ -225,10 +261,14 @@ Vector Prior::variances() const {
     between = first * last + second * between;
     before = std::exchange(last, result[i]);
   }
+  for (const PriorField& field : fields_) {
+    for (int i = field.part.first; i < field.part.end(); ++i) result[i] += square(field.shift_sd);
+  }
   return result;
 }
 
 void Prior::colour_columns(Matrix& matrix) const {
+  scale_shift(matrix, stretch_);
   for (int i = 0; i < matrix.rows; ++i) {
     for (int back = 1; back <= std::min(i, 2); ++back)
       add_scaled(matrix[i], -rows_[i][back], matrix[i - back]);
@@ -242,6 +282,7 @@ void Prior::colour_columns_transposed(Matrix& matrix) const {
     for (int back = 1; back <= std::min(i, 2); ++back)
       add_scaled(matrix[i - back], -rows_[i][back], matrix[i]);
   }
+  scale_shift(matrix, stretch_);
 }
 
 Vector Prior::colour(View white) const {
@@ -257,6 +298,7 @@ void Prior::save(Record& state) const {
     state.put(std::string{field.name} + "_prior_sd", field.sd.value);
     state.put(std::string{field.name} + "_prior_length", field.length.value);
     state.put(std::string{field.name} + "_prior_anchored", field.is_anchored);
+    state.put(std::string{field.name} + "_prior_shift", field.shift_sd);
     state.put(std::string{field.name} + "_prior_envelope", field.envelope);
     state.put(std::string{field.name} + "_prior_edges", field.edges);
     state.put(std::string{field.name} + "_prior_heights", field.heights);
@@ -268,6 +310,7 @@ void Prior::restore(const Record& state) {
     state.get(std::string{field.name} + "_prior_sd", field.sd.value);
     state.get(std::string{field.name} + "_prior_length", field.length.value);
     state.get(std::string{field.name} + "_prior_anchored", field.is_anchored);
+    state.get(std::string{field.name} + "_prior_shift", field.shift_sd);
     state.get(std::string{field.name} + "_prior_envelope", field.envelope);
     state.get(std::string{field.name} + "_prior_edges", field.edges);
     state.get(std::string{field.name} + "_prior_heights", field.heights);

@@ -86,6 +86,14 @@ Observations assemble(const Deck& deck, Sources& sources, const Model& model) {
                             kinds[index_of(kind)].name),
                 "remove it, or check the columns and their units");
   }
+  for (const KindInfo& kind : kinds) {
+    if (errors[index_of(kind.kind)] > 0 && read_used_kinds(deck).empty() &&
+        std::ranges::count(data.kind, kind.kind) == 0)
+      sources.warnings.insert(
+          fmt::format("observations.{0}_error is set, but no {0} was read; name its column with "
+                      "`{0} = TITLE` under [table FILE]",
+                      kind.name));
+  }
   if (data.size() == 0)
     files.refuse("has no values in the channel and the time window",
                  "check x and t, and their units");

@@ -53,6 +53,7 @@ constexpr auto variables = std::to_array<Variable>({
   {"degrees_of_freedom", "1", "unknowns that the data determines, in effect"},
   {"bed_prior_sd", "m", "prior standard deviation of the bed"},
   {"bed_prior_length", "m", "prior correlation length of the bed"},
+  {"bed_prior_shift", "m", "prior standard deviation of a shift of the whole bed; 0 if the data favours none"},
   {"bed_prior_anchored", "1", "1 if the prior holds the first guess at both ends", "", "", tally},
   {"manning_prior_sd", "1", "prior standard deviation of log n"},
   {"manning_prior_length", "m", "prior correlation length of n"},

@@ -133,7 +133,8 @@ TEST(Uncertainty, StillWaterGivesThePriorBack) {
                                     });
     const Record result = invert(still, {});
     EXPECT_LT(max_abs(result.array("bed")), 1e-9);
-    for (const double sd : result.array("bed_sd")) EXPECT_NEAR(sd, 0.25, 1e-9);
+    // A quarter of the depth for the shape, and as much for a shift.
+    for (const double sd : result.array("bed_sd")) EXPECT_NEAR(sd, std::hypot(0.25, 0.25), 1e-9);
     EXPECT_NEAR(result.number("manning_sd"), 0.7 * 0.03, 1e-9);
     EXPECT_TRUE(warns(result, "does not constrain the bed from x = 0 to 1 m"))
         << result.text("warnings");
@@ -166,6 +167,41 @@ TEST(Uncertainty, EveryRouteGivesTheSameAnswer) {
       EXPECT_NEAR(bed(x), formed.array("bed")[i], 0.7 * sd(x)) << route.second;
       EXPECT_NEAR(sd(x) / formed.array("bed_sd")[i], 1, 0.3) << route.second;
     }
+  }
+}
+
+TEST(Uncertainty, VelocitiesWithoutAnyLevelLeaveTheHeightOpen) {
+  const Record result = invert(basin(flood + Settings{{"right.type", "normal_depth"},
+                                                      {"right.level", ""},
+                                                      {"right.slope", "0.001"},
+                                                      {"channel.bed", "line - 0.5"}}),
+                               {});
+  EXPECT_TRUE(warns(result, "shape but not its height")) << result.text("warnings");
+  EXPECT_LT(result.number("bed_error_rms"), 2 * result.number("bed_sd_mean"));
+}
+
+TEST(Prior, AGuessOfTwiceTheDepthDoesNoHarm) {
+  const Record usual = invert(basin(flood), {});
+  for (const char* optimizer : {"gauss-newton", "tao"}) {
+    const Record deep = invert(
+        basin(flood + Settings{{"channel.bed", "line - 1.6"}, {"inversion.optimizer", optimizer}}),
+        {});
+    EXPECT_LT(deep.number("bed_error_rms"), 1.5 * usual.number("bed_error_rms")) << optimizer;
+    EXPECT_EQ(deep.text("warnings"), "") << optimizer;
+  }
+}
+
+TEST(FieldData, OneSlippedDecimalPointIsNamedAndIgnored) {
+  const Settings few{{"twin.times", "600"},
+                     {"twin.gauges", "linspace(25, 975, 15)"},
+                     {"observations.velocity_error", "0.02"}};
+  for (const Settings& rows : {few, Settings{}}) {
+    const Problem problem = basin(flood + rows);
+    const Record clean = invert(problem, {});
+    const Record slipped =
+        invert(with_data(problem, [](Observations& data) { data.value[7] *= 1000; }), {});
+    EXPECT_LT(rms(plus(slipped.array("bed"), -1, clean.array("bed"))), clean.number("bed_sd_mean"));
+    EXPECT_TRUE(warns(slipped, "values far from the fit: 1;")) << slipped.text("warnings");
   }
 }
 

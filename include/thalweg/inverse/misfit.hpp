@@ -25,6 +25,8 @@ class Misfit {
 
   /// Half the sum of squares, in assumed errors; less for outliers.
   double value(View residuals) const;
+  /// The same by kind, and without the rows that are far from the fit.
+  Vector bulk_values(View residuals) const;
   /// Times the residuals, these are the derivatives of the value.
   Vector weights(View residuals) const;
 
@@ -38,8 +40,13 @@ class Misfit {
   void assume_negligible_errors();
 
   const std::vector<ErrorGroup>& groups() const { return groups_; }
+  /// A group's residuals, in its stated errors or in its `typical`.
+  Vector standardised(const ErrorGroup& group, View residuals) const;
   /// The share of the rows that the loss all but ignores.
   double outlier_share(View residuals) const;
+  /// The rows that are dozens of errors from the fit, the farthest first.
+  std::vector<int> far_rows(View residuals) const;
+  const Observations& data() const { return data_; }
 
   void save(Record& state) const;
   void restore(const Record& state);
@@ -48,7 +55,6 @@ class Misfit {
   template <class Visit>
   void for_each_row(View residuals, Visit visit) const;
   void measure(ErrorGroup& group, View residuals, bool counts_offsets) const;
-  Vector standardised(const ErrorGroup& group, View residuals) const;
 
   const Observations& data_;
   ErrorModel errors_;

@@ -50,6 +50,8 @@ class Objective {
 
   /// Whether the residuals are down to rounding.
   bool is_exact(const Point& point) const;
+  /// The value without the rows that are far from the fit, which no step will lower much.
+  double bulk_value(const Point& point) const;
   /// A fall of the value that is not worth a step.
   double negligible_fall(const Point& point) const;
 
@@ -86,7 +88,7 @@ class Objective {
   bool is_settling_ = false;
   int warm_ups_ = 0;
   int tunings_ = 0;
-  double misfit_at_estimate_ = 0;  // its value when the errors were last estimated
+  Vector misfit_at_estimate_;  // its bulk values when the errors were last estimated
 
   double fitted_ = 0;  // the degrees of freedom at the last tuning
 };

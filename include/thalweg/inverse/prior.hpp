@@ -29,9 +29,14 @@ struct PriorField {
   /// Whether it is held near the first guess at both ends, as when that joins two known sections.
   bool is_anchored = false;
   bool may_be_anchored = false;  // to be chosen from the data
+  /// The standard deviation of a shift of the whole field, as when the guess is too deep
+  /// throughout.
+  double shift_sd = 0;
+  double free_shift = 0;  // what the data may choose for it, beside none
 };
 
-/// Its inverse covariance is L'L, where L is lower triangular with three diagonals.
+/// Its inverse covariance is L'L, where L is a lower triangle of three diagonals, followed by a
+/// shrinking of the one direction that a shift of the bed takes.
 class Prior {
  public:
   /// The model holds the first guess.
@@ -41,11 +46,12 @@ class Prior {
   const std::vector<PriorField>& fields() const { return fields_; }
   void set_scales(std::size_t field, double sd, double length);
   void set_anchored(std::size_t field, bool is_anchored);
+  void set_shifted(std::size_t field, bool is_shifted);
   /// Moves the edges and sills to where x has them, or spreads them evenly.
   void follow_edges(View x);
   void even_out_edges();
   /// For error bars, which must not take for certain what was read from the data itself: where the
-  /// bed is flat, and that its ends are right.
+  /// bed is flat, and that its ends and its mean height are right.
   Prior cautious() const;
   /// Widens the prior where x departs from the first guess, or may, and narrows it elsewhere.
   void follow_activity(View x, View variances);
@@ -70,10 +76,16 @@ class Prior {
 
  private:
   void build(const PriorField& field);
+  Vector triangle_times(View change) const;
+  Vector triangle_transposed_times(View white) const;
+  /// Multiplies the part of each column that lies along the shift by `factor`.
+  void scale_shift(Matrix& matrix, double factor) const;
 
   Vector centre_;
   std::vector<PriorField> fields_;
   std::vector<std::array<double, 3>> rows_;  // of L: on the diagonal, and one and two to its left
+  Vector shift_;        // the triangle times a shift of one standard deviation; empty if none
+  double stretch_ = 1;  // of the standard deviation along it
 };
 
 }  // namespace thalweg

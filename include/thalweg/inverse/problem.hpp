@@ -20,7 +20,8 @@ struct PaperChoices {
   bool pin_ends = false;
 };
 
-enum class Loss { cauchy, huber, squares };
+/// `rough` stands in for `cauchy` early in a fit.
+enum class Loss { cauchy, huber, squares, rough };
 
 struct ErrorModel {
   Loss loss = Loss::cauchy;
