@@ -41,6 +41,10 @@ target_compile_options(thalweg_options INTERFACE
   -Wall -Wextra -Wpedantic -Wno-missing-field-initializers $<$<BOOL:${THALWEG_WERROR}>:-Werror>
   -fno-math-errno -fno-trapping-math)
 
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
+  target_compile_options(thalweg_options INTERFACE -Wno-restrict)  # It misfires in std::string.
+endif()
+
 if(THALWEG_SANITIZE)
   # The checks left out are slow to build, and the address sanitizer covers them.
   set(sanitizers -fsanitize=address,undefined -fno-sanitize=null,object-size)

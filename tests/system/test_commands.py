@@ -79,3 +79,11 @@ def test_an_example_does_not_overwrite_an_edited_deck():
     Path("paper1.ini").write_text("mine")
     thalweg("example", "paper1", status=2)
     assert Path("paper1.ini").read_text() == "mine"
+
+
+def test_settings_without_effect_are_questioned():
+    thalweg("example", "river")
+    words = ["invert", "river.ini", "--inversion.max_iterations=0", "--fresh"]
+    assert "warning: observations." not in thalweg(*words).stderr
+    said = thalweg(*words, "--observations.depth_error=0.01", "--", "-tao_type", "blmvm").stderr
+    assert "no depth was read" in said and "add --inversion.optimizer=tao" in said

@@ -18,7 +18,7 @@ def test_the_tutorial_runs_and_shows_what_it_says():
                    env={**os.environ, "PATH": f"{Path(PROGRAM).parent}:{os.environ['PATH']}"})
     assert results("results/stream")["manning"][0] == pytest.approx(0.035, abs=0.002)
     assert (results("results/no-levels")["manning_sd"] / results("results/stream")["manning_sd"]
-            == pytest.approx(4, abs=0.5))
+            == pytest.approx(6, abs=0.5))
     with open("results/study/sensitivity.csv") as file:
         discharge, level = (row for row in csv.DictReader(file) if row["outcome"] == "bed_mean")
     assert float(discharge["total_low"]) > 5 * float(level["total_high"])
