@@ -43,8 +43,10 @@ double robust_scatter(Vector residuals, bool is_stated) {
     return rms(residuals);
   }
   const double from_quantile = quantile(residuals, 0.85) / 1.4395;
-  // A bulk that is next to nothing is still water, and the rest is signal.
-  if (from_quantile < max(1e-3 * quantile(residuals, 0.94), 1e-7 * plain)) return plain;
+  // A bulk that is next to nothing is still water or an exact fit, and the rest is signal; unless
+  // the rest is so large that the data's whole size, or its stated error, pales beside it.
+  const bool has_blunders = is_stated ? from_quantile > 0.1 : plain > 0.9 && from_quantile > 1e-7;
+  if (from_quantile < 1e-3 * plain && !has_blunders) return plain;
   // The rms of what that does not rule out is a less noisy estimate.
   std::erase_if(residuals, [&](double r) { return r > 3.5 * from_quantile; });
   return rms(residuals);
