@@ -41,6 +41,9 @@ foreach(reader table deck)
 endforeach()
 
 # The system tests run the program as a user does.
+add_library(faults MODULE support/faults.cpp)
+target_link_libraries(faults PRIVATE ${CMAKE_DL_LIBS})
+set_target_properties(faults PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 function(has_test_packages result python)
   execute_process(COMMAND ${python} -c "import pytest, h5py, netCDF4, xarray, matplotlib" RESULT_VARIABLE failed OUTPUT_QUIET ERROR_QUIET)
   if(failed)

@@ -1,6 +1,7 @@
 """The HTML page, and the PNG files of its figures."""
 import base64
 import io
+import secrets
 from collections.abc import Iterable, Sequence
 from html import escape
 from pathlib import Path
@@ -27,9 +28,12 @@ def cell_text(value: object) -> str:
 
 
 def replace_file(path: Path, content: bytes) -> None:
-    draft = path.with_name(path.name + ".draft")
-    draft.write_bytes(content)
-    draft.replace(path)
+    draft = path.with_name(f"{path.name}.{secrets.token_hex(8)}.draft")
+    try:
+        draft.write_bytes(content)
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
 
 
 class Page:

@@ -23,7 +23,7 @@ struct Command {
 
 constexpr auto commands = std::to_array<Command>({
     {"simulate", "DECK", "key output fresh wall-time", "compute the flow over a known bed"},
-    {"invert", "DECK", "key output fresh wall-time shard",
+    {"invert", "DECK", "key output fresh wall-time shard defer-results",
      "run one inversion, or an ensemble if the deck has [sweep]; run again, it resumes"},
     {"check", "DECK", "key output gradient",
      "validate a deck; print it resolved, with its members and memory"},
@@ -42,6 +42,7 @@ po::options_description named_options() {
       ("wall-time", po::value<std::string>()->value_name("[D-]HH:MM:SS"), "save and stop after this long")
       ("fresh", "discard the run in the results folder, and start over")
       ("shard", po::value<std::string>()->value_name("I/N"), "run every Nth member, from member I on")
+      ("defer-results", "only save the members; a run without this flag writes the results")
       ("gradient", "with check: add a Taylor test of the gradient")
       ("quiet", "print only warnings and errors")
       ("help,h", "print this help")
@@ -161,6 +162,7 @@ Arguments parse_arguments(std::vector<std::string> words) {
   if (options.count("wall-time") > 0)
     arguments.wall_time = parse_wall_time(options["wall-time"].as<std::string>());
   if (options.count("shard") > 0) arguments.shard = parse_shard(options["shard"].as<std::string>());
+  arguments.defers_results = options.count("defer-results") > 0;
   arguments.fresh = options.count("fresh") > 0;
   if (arguments.fresh && arguments.shard)
     refuse("--fresh would discard the other shards' work",

@@ -57,12 +57,11 @@ void present(const ResultSet& results, const Arguments& arguments) {
 }
 
 ExitStatus conclude(const Checkpoint& checkpoint, std::size_t members, const Arguments& arguments) {
-  std::size_t pending = 0;
+  const std::size_t pending = checkpoint.pending();
   std::size_t failed = 0;
   for (std::size_t member = 0; member < members; ++member) {
-    if (!checkpoint.is_done(member)) {
-      ++pending;
-    } else if (checkpoint.label(member)->kind == EntryKind::failed && ++failed <= 5) {
+    if (checkpoint.is_done(member) && checkpoint.label(member)->kind == EntryKind::failed &&
+        ++failed <= 5) {
       fmt::print(stderr, "thalweg: error: member {} failed: {}\n", member,
                  checkpoint.result(member).text("message"));
     }
@@ -85,6 +84,11 @@ ExitStatus conclude(const Checkpoint& checkpoint, std::size_t members, const Arg
 ExitStatus run_invert(const Arguments& arguments, const World& world) {
   Study study = Study::shared(arguments, world, Task::invert);
   const bool single = study.sweep.shapes().empty();
+  if (world.is_root() && world.size() > 1 && !world.allows_threads()) {
+    print_warning(
+        "this MPI refuses threads, so rank 0 hands out members between its own steps, and only "
+        "the launcher can notice a dead rank");
+  }
   ProgressBar bar;
   Job job{world,
           {.folder = arguments.output_folder(),
@@ -102,14 +106,16 @@ ExitStatus run_invert(const Arguments& arguments, const World& world) {
           }};
   job.run([&](MemberTask& task) { return run_member(study, task, single && !arguments.quiet); });
   bar.clear();
-  return status_on_root(world, [&] {
+  const std::string verdict = world.on_root([&] {
     if (job.members_left() > 0) throw Stopped{};
-    ExitStatus status{};
-    job.inspect([&](const Checkpoint& checkpoint) {
-      status = conclude(checkpoint, study.sweep.size(), arguments);
-    });
-    return status;
+    ExitStatus status = exit_finished;
+    if (!arguments.defers_results)
+      job.inspect([&](const Checkpoint& checkpoint) {
+        status = conclude(checkpoint, study.sweep.size(), arguments);
+      });
+    return std::to_string(status);
   });
+  return static_cast<ExitStatus>(std::stoi(verdict));
 }
 
 }  // namespace thalweg

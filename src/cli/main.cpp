@@ -1,6 +1,8 @@
 #include <fmt/format.h>
 
 #include "thalweg/cli/commands.hpp"
+#include "thalweg/cli/console.hpp"
+#include "thalweg/ensemble/launch.hpp"
 #include "thalweg/ensemble/stop.hpp"
 
 namespace thalweg {
@@ -20,20 +22,30 @@ ExitStatus run_alone(const Arguments& arguments) {
   return exit_finished;
 }
 
-/// Starts `world` if the command, or a launcher, needs MPI.
+/// Only `invert` runs on all ranks. For other commands, the first rank's status is the job's.
 ExitStatus run(const std::vector<std::string>& words, std::optional<World>& world) {
+  const Launch launch = Launch::detect();
   Arguments arguments;
   try {
     arguments = parse_arguments(words);
   } catch (const InputError&) {
-    if (World::is_launched() && !world.emplace(arguments.petsc).is_root()) return exit_bad_input;
+    if (!launch.is_first) return exit_finished;
     throw;
   }
   if (arguments.command == "invert" || arguments.command == "simulate")
     listen_for_stop(arguments.wall_time);
-  if (arguments.command == "invert") return run_invert(arguments, world.emplace(arguments.petsc));
-  if (arguments.command != "check" && !World::is_launched()) return run_alone(arguments);
-  return status_on_root(world.emplace(arguments.petsc), [&] { return run_alone(arguments); });
+  if (arguments.command == "invert") {
+    if (launch.unconnected_copies > 1 && !arguments.shard) {
+      print_warning(fmt::format(
+          "srun started {} copies that each run alone; for them to share a study, give srun "
+          "--mpi=pmix",
+          launch.unconnected_copies));
+    }
+    return run_invert(arguments, world.emplace(arguments.petsc, launch.has_peers));
+  }
+  if (!launch.is_first) return exit_finished;
+  if (arguments.gradient) world.emplace(arguments.petsc, false);  // PETSc holds the histories.
+  return run_alone(arguments);
 }
 
 }  // namespace

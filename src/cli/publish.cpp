@@ -40,10 +40,13 @@ std::size_t collect(const fs::path& folder) {
   const Manifest manifest = require_manifest(folder);
   std::size_t pending = 0;
   FolderLock{paths.lock()}.exclusively([&] {
-    const Checkpoint checkpoint{paths, manifest};
-    for (std::size_t member = 0; member < manifest.identities.size(); ++member)
-      pending += checkpoint.is_done(member) ? 0 : 1;
-    publish(folder, checkpoint.results());
+    // Without a working lock, these results may land on the final ones of a run that has just
+    // ended.
+    do {
+      const Checkpoint checkpoint{paths, manifest};
+      pending = checkpoint.pending();
+      publish(folder, checkpoint.results());
+    } while (pending > 0 && Checkpoint{paths, manifest}.pending() == 0);
   });
   return pending;
 }

@@ -1,5 +1,6 @@
 // The figures are drawn by scripts/report, for which this finds a Python.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <spawn.h>
 #include <sys/wait.h>
 #include <unistd.h>

@@ -10,6 +10,12 @@
 #include "thalweg/inverse/inversion.hpp"
 
 namespace thalweg {
+namespace {
+
+constexpr std::array result_files{"results.h5",      "summary.csv",  "bed.csv",    "factors.csv",
+                                  "sensitivity.csv", "ensemble.csv", "report.html"};
+
+}  // namespace
 
 std::string CheckpointPaths::writer(std::optional<Shard> shard, int rank) {
   return shard ? fmt::format("shard{}-rank{}", shard->index, rank) : fmt::format("rank{}", rank);
@@ -31,14 +37,18 @@ void remove_own_files(const fs::path& folder) {
   const CheckpointPaths paths{folder};
   std::vector<fs::path> files = paths.journals();
   for (const fs::path& manifest : paths.manifests()) files.push_back(manifest);
-  for (const char* name : {"results.h5", "summary.csv", "bed.csv", "factors.csv", "sensitivity.csv",
-                           "ensemble.csv", "report.html"})
-    files.push_back(folder / name);
+  for (const char* name : result_files) files.push_back(folder / name);
   const fs::path figure_list = folder / "figures/.thalweg";  // See scripts/report.
   std::ifstream figures{figure_list};
   for (fs::path name; figures >> name;) files.push_back(folder / "figures" / name.filename());
   files.push_back(figure_list);
   for (const fs::path& file : files) fs::remove(file);
+}
+
+void remove_own_drafts(const fs::path& folder) {
+  remove_drafts(CheckpointPaths{folder}.folder, [](const std::string&) { return true; });
+  remove_drafts(folder,
+                [](const std::string& name) { return std::ranges::count(result_files, name) > 0; });
 }
 
 std::optional<Manifest> read_manifest(const CheckpointPaths& paths) {
@@ -51,12 +61,13 @@ std::optional<Manifest> read_manifest(const CheckpointPaths& paths) {
   return manifest;
 }
 
-void write_manifest(const CheckpointPaths& paths, const Manifest& manifest) {
+bool write_manifest(const CheckpointPaths& paths, const Manifest& manifest, bool is_first) {
   const std::string bytes = frame_entry({EntryKind::manifest}, manifest.to_record());
+  if (is_first && !create_file(paths.manifests()[0], bytes) && read_manifest(paths)) return false;
   for (const fs::path& path : paths.manifests()) {
-    if (!fs::exists(path) || read_input_file(path, {"thalweg"}, HUGE_VAL) != bytes)
-      replace_file(path, bytes);
+    if (JournalReader{path}.all_bytes() != bytes) replace_file(path, bytes);
   }
+  return true;
 }
 
 Checkpoint::Checkpoint(const CheckpointPaths& paths, const Manifest& manifest,
@@ -66,14 +77,17 @@ Checkpoint::Checkpoint(const CheckpointPaths& paths, const Manifest& manifest,
     return std::tuple{label.kind >= EntryKind::finished, label.iterations, label.kind, label.limit};
   };
   for (const fs::path& path : paths.journals()) {
-    const JournalReader* file = files_.emplace_back(std::make_unique<JournalReader>(path)).get();
-    const std::uint64_t damage = file->scan([&](const Entry& entry) {
+    const auto access = path.filename().string().starts_with("done-") ? JournalReader::Access::map
+                                                                      : JournalReader::Access::copy;
+    const JournalReader* file =
+        files_.emplace_back(std::make_unique<JournalReader>(path, access)).get();
+    const bool is_damaged = file->scan([&](const Entry& entry) {
       const auto [place, is_first] = latest_.try_emplace(entry.label.member, Place{entry, file});
       if (!is_first && precedence(entry.label) > precedence(place->second.entry.label))
         place->second = {entry, file};
       account(entry.length);
     });
-    if (damage > 0) damaged_.push_back(path);
+    if (is_damaged) damaged_.push_back(path);
   }
 }
 
@@ -100,6 +114,13 @@ bool Checkpoint::is_done(std::size_t member) const {
   return latest != nullptr &&
          (latest->kind >= EntryKind::finished ||
           (latest->kind == EntryKind::at_limit && latest->limit >= manifest_.iteration_limit));
+}
+
+std::size_t Checkpoint::pending() const {
+  std::size_t count = 0;
+  for (std::size_t member = 0; member < manifest_.identities.size(); ++member)
+    count += is_done(member) ? 0 : 1;
+  return count;
 }
 
 Record Checkpoint::result(std::size_t member) const {
@@ -145,6 +166,11 @@ void CheckpointWriter::sync() {
     done_.sync();
     fs::remove(running_);
   }
+}
+
+void CheckpointWriter::close() {
+  done_.close();
+  if (!is_synced_) fs::remove(running_);
 }
 
 }  // namespace thalweg

@@ -25,21 +25,30 @@ Record Job::prepare(const std::function<Manifest(const Manifest*)>& describe) {
     settings_.warn(
         "this file system has no locks, so nothing keeps a second job out of the results folder");
   }
+  // The lock only saves work here: it may hold on this node alone.
   lock_->exclusively([&] {
     if (settings_.fresh) remove_own_files(settings_.folder);
-    const std::optional<Manifest> earlier = read_manifest(paths_);
-    if (!earlier && !paths_.journals().empty()) {
-      throw InputError(
-          {paths_.folder.string()},
-          "both copies of the manifest are lost, so its work cannot be matched to a deck",
-          "start over with --fresh, or choose another folder with -o");
+    if (!settings_.shard) remove_own_drafts(settings_.folder);
+    while (!try_to_settle_manifest(describe)) {
     }
-    manifest_ = describe(earlier ? &*earlier : nullptr);
-    write_manifest(paths_, manifest_);
   });
   survey();
   return Manifest{.identities = manifest_.identities, .iteration_limit = manifest_.iteration_limit}
       .to_record();
+}
+
+bool Job::try_to_settle_manifest(const std::function<Manifest(const Manifest*)>& describe) {
+  // In this order, since another shard may write its manifest and then its work at any moment.
+  const bool has_work = !paths_.journals().empty();
+  const std::optional<Manifest> earlier = read_manifest(paths_);
+  if (has_work && !earlier) {
+    throw InputError(
+        {paths_.folder.string()},
+        "both copies of the manifest are lost, so its work cannot be matched to a deck",
+        "start over with --fresh, or choose another folder with -o");
+  }
+  manifest_ = describe(earlier ? &*earlier : nullptr);
+  return write_manifest(paths_, manifest_, !earlier);
 }
 
 void Job::survey() {
@@ -47,6 +56,8 @@ void Job::survey() {
     return !settings_.shard || file.filename().string().find(writer_name().substr(
                                    0, writer_name().find("rank"))) != std::string::npos;
   };
+  remove_drafts(paths_.folder,
+                [&](const std::string& name) { return settings_.shard && is_own(name); });
   before_.emplace(paths_, manifest_, throw_if_stop_requested);
   for (const fs::path& file : before_->damaged()) {
     if (!is_own(file)) continue;  // Another shard may be writing it.
@@ -68,7 +79,7 @@ void Job::survey() {
     if (label != nullptr && label->kind == EntryKind::progress)
       writer.append(*label, decode(before_->progress(member)));
   }
-  writer.sync();
+  writer.close();
   for (const fs::path& file : paths_.journals()) {
     if (!settings_.shard && file.filename().string().starts_with("running-")) fs::remove(file);
   }
@@ -136,7 +147,7 @@ void Job::work_through(Scheduler& scheduler, const MemberWork& work) {
       break;
     }
   }
-  writer.sync();
+  writer.close();
 }
 
 void Job::inspect(const std::function<void(const Checkpoint&)>& visit) const {

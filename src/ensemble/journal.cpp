@@ -9,12 +9,15 @@
 
 #include <array>
 #include <cstring>
+#include <fstream>
 #include <optional>
 
 namespace thalweg {
 namespace {
 
 constexpr std::string_view magic = "THALWEG\n";
+/// What stands between entries where damage was found.
+constexpr char blank = ' ';
 
 /// The first four fields keep their places in every version.
 struct Header {
@@ -63,33 +66,42 @@ std::string frame_entry(const EntryLabel& label, const Record& record) {
   return entry;
 }
 
-JournalReader::JournalReader(const fs::path& path) : path_{path} {
+JournalReader::JournalReader(const fs::path& path, Access access) : path_{path} {
   const int descriptor = open(path.c_str(), O_RDONLY | O_CLOEXEC);
-  if (descriptor < 0 && errno == ENOENT) return;  // A running job has just dropped it.
+  const auto is_gone = [] { return errno == ENOENT || errno == ESTALE; };
+  if (descriptor < 0 && is_gone()) return;  // A running job has just dropped it.
   struct stat status {};
-  void* start = MAP_FAILED;
-  if (descriptor >= 0 && fstat(descriptor, &status) == 0) {
-    start = status.st_size == 0
-                ? nullptr
-                : mmap(nullptr, status.st_size, PROT_READ, MAP_PRIVATE, descriptor, 0);
+  bool is_read = descriptor >= 0 && fstat(descriptor, &status) == 0;
+  const auto size = static_cast<std::size_t>(status.st_size);
+  if (is_read && size > 0 && access == Access::map) {
+    void* start = mmap(nullptr, size, PROT_READ, MAP_PRIVATE, descriptor, 0);
+    is_read = start != MAP_FAILED;
+    if (is_read) file_ = {static_cast<const char*>(start), size};
+  } else if (is_read) {
+    copy_.resize(size);
+    std::size_t have = 0;
+    ssize_t got = 0;
+    while (have < size && (got = ::read(descriptor, &copy_[have], size - have)) > 0) have += got;
+    is_read = got >= 0;
+    if (is_read) file_ = std::string_view{copy_}.substr(0, have);
   }
-  const int error = errno;
+  const int error = is_read || is_gone() ? 0 : errno;
   close(descriptor);
-  if (start == MAP_FAILED)
+  if (error != 0)
     throw std::system_error(error, std::generic_category(), "cannot read " + path.string());
-  file_ = {static_cast<const char*>(start), static_cast<std::size_t>(status.st_size)};
 }
 
 JournalReader::~JournalReader() {
-  if (!file_.empty()) munmap(const_cast<char*>(file_.data()), file_.size());
+  if (is_mapped()) munmap(const_cast<char*>(file_.data()), file_.size());
 }
 
 void JournalReader::release() const {
-  if (!file_.empty()) madvise(const_cast<char*>(file_.data()), file_.size(), MADV_DONTNEED);
+  if (is_mapped()) madvise(const_cast<char*>(file_.data()), file_.size(), MADV_DONTNEED);
 }
 
-std::uint64_t JournalReader::scan(const std::function<void(const Entry&)>& visit) const {
-  std::uint64_t damaged = file_.size();
+bool JournalReader::scan(const std::function<void(const Entry&)>& visit) const {
+  bool is_damaged = false;
+  std::size_t end = 0;  // of the last sound entry
   for (std::size_t at = file_.find(magic); at != std::string_view::npos;
        at = file_.find(magic, at)) {
     const std::optional<Header> header = sound_header(file_.substr(at));
@@ -106,26 +118,27 @@ std::uint64_t JournalReader::scan(const std::function<void(const Entry&)>& visit
         {{static_cast<EntryKind>(header->kind), header->member, header->iterations, header->limit},
          at + sizeof(Header),
          header->length});
-    at += sizeof(Header) + header->length;
-    damaged -= sizeof(Header) + header->length;
+    is_damaged = is_damaged || file_.find_first_not_of(blank, end) < at;
+    end = at += sizeof(Header) + header->length;
   }
-  return damaged;
+  return is_damaged || file_.find_first_not_of(blank, end) != std::string_view::npos;
 }
 
 void repair_journal(const fs::path& path) {
-  const JournalReader reader{path};
-  std::vector<Entry> entries;
-  std::uint64_t sound = 0;
-  reader.scan([&](const Entry& entry) {
-    entries.push_back(entry);
-    sound += sizeof(Header) + entry.length;
+  std::fstream file{path, std::ios::in | std::ios::out | std::ios::binary};
+  std::uint64_t end = 0;
+  const auto blank_until = [&](std::uint64_t start) {
+    if (start > end)
+      file.seekp(static_cast<std::streamoff>(end)) << std::string(start - end, blank);
+  };
+  JournalReader{path, JournalReader::Access::map}.scan([&](const Entry& entry) {
+    blank_until(entry.offset - sizeof(Header));
+    end = entry.offset + entry.length;
   });
-  // A torn end, as a kill or a full disk leaves it, can be cut off without any free space.
-  if (entries.empty() || entries.back().offset + entries.back().length == sound)
-    return fs::resize_file(path, sound);
-  replace_file_with(path, [&](OutputFile& file) {
-    for (const Entry& entry : entries) file.write(frame_entry(entry.label, reader.read(entry)));
-  });
+  blank_until(fs::file_size(path));
+  file.close();
+  if (!file)
+    throw std::system_error(errno, std::generic_category(), "cannot write " + path.string());
 }
 
 }  // namespace thalweg

@@ -1,6 +1,7 @@
 #include "thalweg/ensemble/manifest.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <unordered_map>
 #include <unordered_set>

@@ -13,6 +13,7 @@ namespace {
 
 using std::chrono::microseconds;
 constexpr int message_tag = 1;
+constexpr microseconds dispatch_pause{700};
 /// Tiny members go in batches that take about this long [s], to hide the cost of asking.
 constexpr double batch_seconds = 0.02;
 
@@ -62,8 +63,12 @@ Scheduler::Scheduler(const World& world, Agenda agenda, std::size_t largest_batc
     : world_{world},
       agenda_{std::move(agenda)},
       largest_batch_{largest_batch},
+      needs_telling_(world.size(), true),
       others_working_{world.size() - 1} {
-  if (world.is_root() && world.size() > 1) dispatcher_ = std::jthread{[this] { dispatch(); }};
+  if (!world.is_root() || world.size() == 1 || !world.allows_threads()) return;
+  dispatcher_ = std::jthread{[this] {
+    for (; others_working_ > 0; std::this_thread::sleep_for(dispatch_pause)) dispatch();
+  }};
 }
 
 std::optional<Ticket> Scheduler::next() {
@@ -71,6 +76,7 @@ std::optional<Ticket> Scheduler::next() {
   if (tickets_.empty() && !stop_requested()) {
     Record batch;
     if (world_.is_root()) {
+      poll();
       batch = take(1);
     } else {
       const double wanted =
@@ -95,7 +101,11 @@ std::optional<Ticket> Scheduler::next() {
 }
 
 void Scheduler::poll() {
-  if (world_.is_root() || seconds_since(last_poll_) < 0.05) return;
+  if (world_.is_root()) {
+    if (others_working_ > 0 && !dispatcher_.joinable()) dispatch();
+    return;
+  }
+  if (seconds_since(last_poll_) < 0.05) return;
   last_poll_ = Clock::now();
   if (try_receive()) request_stop();  // Nothing else comes unasked.
 }
@@ -124,28 +134,24 @@ void Scheduler::note_error(const std::string& error) {
 }
 
 void Scheduler::dispatch() {
-  std::vector<bool> needs_telling(world_.size(), true);
-  bool has_told = false;
-  while (others_working_ > 0) {
-    if (stop_requested() && !std::exchange(has_told, true)) {
-      for (int rank = 1; rank < world_.size(); ++rank) {
-        if (needs_telling[rank]) send(rank, {.numbers = {{"stop", 1}}});
-      }
+  if (stop_requested()) {
+    for (int rank = 1; rank < std::ssize(needs_telling_); ++rank) {
+      if (needs_telling_[rank]) send(rank, {.numbers = {{"stop", 1}}});
     }
-    const std::optional<Letter> letter = try_receive();
-    if (!letter) {
-      std::this_thread::sleep_for(microseconds{700});
-      continue;
-    }
+    needs_telling_.clear();
+  }
+  while (const std::optional<Letter> letter = try_receive()) {
     const Record& message = letter->message;
     finished_ += static_cast<std::size_t>(message.number("finished"));
     if (message.numbers.contains("wanted")) {
-      send(letter->from, take(static_cast<std::size_t>(message.number("wanted"))));
+      // A rank that asks without pause would keep this loop from telling it of a stop.
+      send(letter->from,
+           take(stop_requested() ? 0 : static_cast<std::size_t>(message.number("wanted"))));
       continue;
     }
     note_error(message.text("error"));
     if (message.number("stopped") > 0) request_stop();
-    needs_telling[letter->from] = false;
+    if (!needs_telling_.empty()) needs_telling_[letter->from] = false;
     send(letter->from, {});
     --others_working_;
   }
@@ -160,8 +166,9 @@ std::string Scheduler::leave(const std::string& error, const std::function<void(
   }
   note_error(error);
   while (others_working_ > 0) {
+    poll();
     meanwhile();
-    std::this_thread::sleep_for(microseconds{2000});
+    std::this_thread::sleep_for(dispatch_pause);
   }
   if (dispatcher_.joinable()) dispatcher_.join();
   return error_;

@@ -4,11 +4,12 @@
 #include <mpi.h>
 
 #include <chrono>
-#include <cstdlib>
 #include <thread>
 
 #include "thalweg/core/dense.hpp"
+#include "thalweg/ensemble/launch.hpp"
 #include "thalweg/ensemble/stop.hpp"
+#include "thalweg/ensemble/watchdog.hpp"
 #include "thalweg/inverse/petsc.hpp"
 #include "thalweg/io/error.hpp"
 #include "thalweg/io/hdf5.hpp"
@@ -25,19 +26,9 @@ void wait_idly(MPI_Request& request) {
 
 }  // namespace
 
-bool World::is_launched() {
-  return std::getenv("OMPI_COMM_WORLD_SIZE") != nullptr || std::getenv("PMIX_RANK") != nullptr ||
-         std::getenv("PMI_RANK") != nullptr;
-}
-
-World::World(const std::vector<std::string>& petsc_arguments)
+World::World(const std::vector<std::string>& petsc_arguments, bool has_peers)
     : arguments_{"thalweg", "-no_signal_handler"} {
-  if (!is_launched()) {
-    // Alone, there is no need for a daemon or a search for networks, which take most of a second.
-    setenv("OMPI_MCA_pml", "ob1", 0);
-    setenv("OMPI_MCA_btl", "self", 0);
-    setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
-  }
+  if (!has_peers) isolate_from_launchers();
   use_one_blas_thread();
   hdf5_start();
 #ifdef __GLIBC__
@@ -46,9 +37,12 @@ World::World(const std::vector<std::string>& petsc_arguments)
   mallopt(M_TRIM_THRESHOLD, 256 << 20);
 #endif
   int provided = 0;
-  MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &provided);
+  MPI_Init_thread(nullptr, nullptr, has_peers ? MPI_THREAD_MULTIPLE : MPI_THREAD_FUNNELED,
+                  &provided);
+  allows_threads_ = provided == MPI_THREAD_MULTIPLE;
   MPI_Comm_rank(MPI_COMM_WORLD, &rank_);
   MPI_Comm_size(MPI_COMM_WORLD, &size_);
+  if (size_ > 1 && allows_threads_) watchdog_ = std::make_unique<Watchdog>(rank_, size_);
 
   arguments_.insert(arguments_.end(), petsc_arguments.begin(), petsc_arguments.end());
   for (std::string& argument : arguments_) argument_pointers_.push_back(argument.data());
@@ -61,6 +55,7 @@ World::World(const std::vector<std::string>& petsc_arguments)
 
 World::~World() {
   static_cast<void>(PetscFinalize());
+  watchdog_.reset();
   MPI_Finalize();
 }
 

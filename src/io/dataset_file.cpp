@@ -8,7 +8,7 @@ namespace {
 constexpr hsize_t chunk_values = 16'384;
 
 /// The dimensions keep the order in which they were made, and no clock goes into the file.
-Hdf5Id create_file(const fs::path& path) {
+Hdf5Id create_hdf5_file(const fs::path& path) {
   const Hdf5Id access = hdf5_file_access();
   const Hdf5Id creation{H5Pcreate(H5P_FILE_CREATE)};
   hdf5_check(H5Pset_link_creation_order(creation, H5P_CRT_ORDER_TRACKED | H5P_CRT_ORDER_INDEXED));
@@ -28,7 +28,7 @@ std::vector<hsize_t> chunk_shape(std::vector<hsize_t> shape) {
 }  // namespace
 
 DatasetFile::DatasetFile(const fs::path& path)
-    : replacement_{path}, file_{create_file(replacement_.draft())} {}
+    : replacement_{path}, file_{create_hdf5_file(replacement_.draft())} {}
 
 DatasetFile::Dataset& DatasetFile::create(const Variable& variable, std::vector<hsize_t> shape,
                                           bool may_have_gaps) {
@@ -121,6 +121,7 @@ void DatasetFile::commit() {
   for (auto& [name, dataset] : datasets_) dataset.id.close();
   hdf5_check(H5Fflush(file_, H5F_SCOPE_LOCAL));
   file_.close();
+  OutputFile{replacement_.draft(), OutputFile::Start::keep}.close();  // HDF5 does not sync.
   replacement_.commit();
 }
 

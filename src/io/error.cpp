@@ -1,6 +1,7 @@
 #include "thalweg/io/error.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 

@@ -6,6 +6,7 @@
 
 #include <cstring>
 #include <fstream>
+#include <random>
 #include <system_error>
 #include <utility>
 
@@ -63,7 +64,9 @@ OutputFile::OutputFile(fs::path path, Start start)
   if (descriptor_ < 0) fail_to_write(path_);
 }
 
-OutputFile::~OutputFile() { close(descriptor_); }
+OutputFile::~OutputFile() {
+  if (descriptor_ >= 0) ::close(descriptor_);
+}
 
 void OutputFile::write(std::string_view bytes) {
   buffer_ += bytes;
@@ -84,8 +87,15 @@ void OutputFile::sync() {
   if (fsync(descriptor_) != 0) fail_to_write(path_);
 }
 
-Replacement::Replacement(fs::path target)
-    : target_{std::move(target)}, draft_{target_.string() + ".draft"} {}
+void OutputFile::close() {
+  sync();
+  if (::close(std::exchange(descriptor_, -1)) != 0) fail_to_write(path_);
+}
+
+Replacement::Replacement(fs::path target) : target_{std::move(target)} {
+  std::random_device chance;  // Process ids repeat across nodes and containers.
+  draft_ = fmt::format("{}.{:08x}{:08x}.draft", target_.string(), chance(), chance());
+}
 
 Replacement::~Replacement() {
   std::error_code ignored;
@@ -93,23 +103,46 @@ Replacement::~Replacement() {
 }
 
 void Replacement::commit() {
-  OutputFile{draft_, OutputFile::Start::keep}.sync();
   if (rename(draft_.c_str(), target_.c_str()) != 0) fail_to_write(target_);
   sync_folder(target_.parent_path());
 }
 
+bool Replacement::commit_if_first() {
+  if (link(draft_.c_str(), target_.c_str()) == 0) {
+    sync_folder(target_.parent_path());
+    return true;
+  }
+  if (errno == EEXIST || fs::exists(target_)) return false;
+  commit();  // This file system has no links.
+  return true;
+}
+
+void remove_drafts(const fs::path& folder, const std::function<bool(const std::string&)>& is_own) {
+  for (const fs::directory_entry& entry : fs::directory_iterator{folder}) {
+    const fs::path& file = entry.path();
+    std::error_code ignored;
+    if (file.extension() == ".draft" && is_own(file.stem().stem())) fs::remove(file, ignored);
+  }
+}
+
 void replace_file_with(const fs::path& path, const std::function<void(OutputFile&)>& write) {
   Replacement replacement{path};
-  {
-    OutputFile file{replacement.draft(), OutputFile::Start::empty};
-    write(file);
-    file.flush();
-  }
+  OutputFile file{replacement.draft(), OutputFile::Start::empty};
+  write(file);
+  file.close();
   replacement.commit();
 }
 
 void replace_file(const fs::path& path, std::string_view bytes) {
   replace_file_with(path, [&](OutputFile& file) { file.write(bytes); });
+}
+
+bool create_file(const fs::path& path, std::string_view bytes) {
+  Replacement replacement{path};
+  OutputFile file{replacement.draft(), OutputFile::Start::empty};
+  file.write(bytes);
+  file.close();
+  return replacement.commit_if_first();
 }
 
 }  // namespace thalweg

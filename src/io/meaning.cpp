@@ -1,6 +1,7 @@
 #include "thalweg/io/meaning.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "thalweg/core/hash.hpp"
 #include "thalweg/io/read_observations.hpp"

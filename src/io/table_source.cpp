@@ -1,6 +1,7 @@
 #include "thalweg/io/table_source.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "thalweg/io/fill_values.hpp"
 #include "thalweg/io/text.hpp"

@@ -6,7 +6,7 @@
 int main(int count, char** words) {
   using namespace thalweg;
   if (count != 2) return 2;
-  const World world{{}};
+  const World world{{}, true};
   Agenda agenda{std::vector<std::size_t>(std::stoul(words[1])),
                 [](std::size_t) { return std::string{}; }};
   std::iota(agenda.members.begin(), agenda.members.end(), 0);

@@ -93,6 +93,10 @@ void print_table(const BestTimes& best, const std::string& peer) {
   print_row("Their time, against 10,000", 10 * ratio("tiny/100000", "tiny/10000"), "10 or less");
   print_row("Their memory, against 10,000",
             best.megabytes("tiny/100000") / best.megabytes("tiny/10000"), "10 or less");
+  print_row("Writing the results of 20,000 members of 200 cells, s",
+            best.seconds("end/written") - best.seconds("end/deferred"));
+  print_row("A finished study's run, over the same with --defer-results",
+            ratio("end/written", "end/deferred"));
   print_row("Requests answered for 31 ranks over TCP, thousands a second",
             1e-3 / best.seconds("dispatch"));
   print_row("Reading 10,000,000 rows, s", 1e7 * best.seconds("rows/10000000"));
@@ -116,7 +120,7 @@ int main(int count, char** words) {
   }
   std::vector<std::string> environment;
   for (char** entry = environ; *entry != nullptr; ++entry) environment.emplace_back(*entry);
-  const World world{{}};
+  const World world{{}, false};
   // MPI marks the environment, and the programs that are timed must not inherit that.
   clearenv();
   for (std::string& entry : environment) putenv(entry.data());

@@ -7,18 +7,20 @@
 namespace thalweg {
 namespace {
 
+void run_in(const Scratch& folder, const std::string& command) {
+  const std::string line = fmt::format(
+      "cd '{}' && PATH='{}':$PATH exec /usr/bin/time -o peak -f %M {}", folder.path.string(),
+      fs::canonical("/proc/self/exe").parent_path().string(), command);
+  if (std::system(line.c_str()) != 0) throw std::runtime_error("failed: " + command);
+}
+
 /// Times a shell command in a folder of its own, and counts its peak memory.
 void add_command(const std::string& name, double units, const std::string& command,
                  const std::function<void(const Scratch&)>& prepare = {}) {
   add_benchmark(name, [=](benchmark::State& state) {
     const Scratch folder;
     if (prepare) prepare(folder);
-    const std::string line = fmt::format(
-        "cd '{}' && PATH='{}':$PATH exec /usr/bin/time -o peak -f %M {}", folder.path.string(),
-        fs::canonical("/proc/self/exe").parent_path().string(), command);
-    time_units(state, units, [&] {
-      if (std::system(line.c_str()) != 0) throw std::runtime_error("failed: " + command);
-    });
+    time_units(state, units, [&] { run_in(folder, command); });
     double kilobytes = 0;
     std::ifstream{folder.path / "peak"} >> kilobytes;
     state.counters["MB"] = kilobytes / 1000;
@@ -47,6 +49,13 @@ void register_programs() {
     add_command(fmt::format("tiny/{}", members), members, "mpirun -n 2 " + run,
                 with_deck(tiny + Settings{{"sweep.twin.seed", fmt::format("1..{}", members)}}));
   }
+  // A finished study, run again, does nothing but end.
+  const auto finished_study = [=](const Scratch& folder) {
+    with_deck(tiny + Settings{{"channel.cells", "200"}, {"sweep.twin.seed", "1..20000"}})(folder);
+    run_in(folder, "thalweg invert a.ini --quiet --defer-results");
+  };
+  add_command("end/written", 1, "thalweg invert a.ini --quiet", finished_study);
+  add_command("end/deferred", 1, "thalweg invert a.ini --quiet --defer-results", finished_study);
   add_command("dispatch", 500'000,
               "mpirun -n 32 --mca btl tcp,self --mca btl_tcp_if_include lo bench_dispatch 500000");
   // The members differ a hundredfold in cost, and are enough to outweigh mpirun's start.

@@ -36,8 +36,9 @@ TEST(Journal, AFlippedBitCostsItsOwnEntryAlone) {
     bytes[at] ^= 0x10;
     const fs::path path = folder.write("journal", bytes);
     EXPECT_EQ(sound_members(path), (Vector{0, 2})) << at;
+    EXPECT_TRUE(JournalReader{path}.scan([](const Entry&) {}));
     repair_journal(path);
-    EXPECT_EQ(fs::file_size(path), 2 * entry);
+    EXPECT_FALSE(JournalReader{path}.scan([](const Entry&) {}));
     EXPECT_EQ(sound_members(path), (Vector{0, 2})) << at;
   }
 }

@@ -4,6 +4,6 @@
 
 int main(int count, char** words) {
   testing::InitGoogleTest(&count, words);
-  const thalweg::World world{{}};
+  const thalweg::World world{{}, false};
   return RUN_ALL_TESTS();
 }

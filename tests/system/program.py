@@ -29,6 +29,16 @@ def thalweg(*words, ranks=0, status=0, **options):
     return run
 
 
+def start(*words, ranks=0, **options):
+    return subprocess.Popen(command(*words, ranks=ranks), stdout=subprocess.DEVNULL,
+                            stderr=subprocess.PIPE, text=True, **options)
+
+
+def ranks_of(launcher):
+    children = Path(f"/proc/{launcher.pid}/task/{launcher.pid}/children")
+    return [int(pid) for pid in children.read_text().split()]
+
+
 def write_deck(name="deck.ini", **sections):
     Path(name).write_text("".join(
         f"[{section}]\n" + "".join(f"{key} = {value}\n" for key, value in keys.items())

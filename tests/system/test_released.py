@@ -80,7 +80,7 @@ def test_resuming_finishes_and_keeps_the_finished_members(folder):
         assert_holds(found, member, record)
     # A member goes on from its saved iterations, and gets as far as a fresh run does.
     saved = np.isfinite(earlier)
-    np.testing.assert_array_equal(found["misfit_history"][:, :saved.shape[1]][saved], earlier[saved])
+    assert list(found["misfit_history"][:, :saved.shape[1]][saved]) == list(earlier[saved])
     thalweg("invert", deck, "-o", "fresh")
     assert list(found["status"]) == list(results("fresh")["status"])
     assert found["bed"] == pytest.approx(results("fresh")["bed"], abs=0.005)

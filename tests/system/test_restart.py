@@ -8,21 +8,11 @@ import time
 from pathlib import Path
 
 import pytest
-from program import (INPUT, assert_same_results, command, members_done, results, summary, thalweg,
-                     wait_until)
+from program import (INPUT, assert_same_results, command, members_done, ranks_of, results, start,
+                     summary, thalweg, wait_until)
 
 SMALL = [INPUT / "ensemble.ini", "--quiet"]
 LONG_SOLVE = [*SMALL, "--channel.cells=2000", "--sweep.time.end=2000", "--twin.times=2000"]
-
-
-def start(*words, ranks=0, **options):
-    return subprocess.Popen(command(*words, ranks=ranks), stdout=subprocess.DEVNULL,
-                            stderr=subprocess.PIPE, text=True, **options)
-
-
-def ranks_of(launcher):
-    children = Path(f"/proc/{launcher.pid}/task/{launcher.pid}/children")
-    return [int(pid) for pid in children.read_text().split()]
 
 
 def is_running(folder):

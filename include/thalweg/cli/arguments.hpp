@@ -19,6 +19,7 @@ struct Arguments {
   bool quiet = false;
   bool gradient = false;
   bool fresh = false;
+  bool defers_results = false;
   std::optional<double> wall_time;  // s
   std::optional<Shard> shard;
 

@@ -6,13 +6,6 @@
 
 namespace thalweg {
 
-/// Runs `command` on rank 0, and gives every rank its status.
-template <class Command>
-ExitStatus status_on_root(const World& world, Command command) {
-  return static_cast<ExitStatus>(
-      std::stoi(world.on_root([&] { return std::to_string(command()); })));
-}
-
 /// Runs on all ranks.
 ExitStatus run_invert(const Arguments& arguments, const World& world);
 

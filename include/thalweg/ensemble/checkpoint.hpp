@@ -33,9 +33,13 @@ struct CheckpointPaths {
 /// Removes the checkpoint and the results of an inversion, by their names, and nothing else.
 void remove_own_files(const fs::path& folder);
 
+/// Removes the drafts of those files. No other job may be running in the folder.
+void remove_own_drafts(const fs::path& folder);
+
 /// Nothing if there is no sound one.
 std::optional<Manifest> read_manifest(const CheckpointPaths& paths);
-void write_manifest(const CheckpointPaths& paths, const Manifest& manifest);
+/// False if it was to be the folder's first, but another job's came before it.
+bool write_manifest(const CheckpointPaths& paths, const Manifest& manifest, bool is_first);
 
 /// What has been done, at the time of reading.
 class Checkpoint {
@@ -48,6 +52,7 @@ class Checkpoint {
   const EntryLabel* label(std::size_t member) const;
   /// False if it stopped at a limit that has since been raised.
   bool is_done(std::size_t member) const;
+  std::size_t pending() const;
   /// Its status is "pending" if it is not done.
   Record result(std::size_t member) const;
   /// Empty, or the encoded state to continue from.
@@ -85,6 +90,7 @@ class CheckpointWriter {
   void save_progress(const EntryLabel& label, const Record& progress);
   /// Also drops the progress of a member that has since finished.
   void sync();
+  void close();
 
  private:
   OutputFile done_;

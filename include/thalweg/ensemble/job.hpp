@@ -46,6 +46,8 @@ class Job {
 
  private:
   Record prepare(const std::function<Manifest(const Manifest*)>& describe);
+  /// False if another shard has begun the folder meanwhile, whose manifest must then be matched.
+  bool try_to_settle_manifest(const std::function<Manifest(const Manifest*)>& describe);
   void survey();
   void work_through(Scheduler& scheduler, const MemberWork& work);
   void show_progress(const Scheduler& scheduler) const;

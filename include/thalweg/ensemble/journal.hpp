@@ -30,29 +30,37 @@ struct Entry {
 
 std::string frame_entry(const EntryLabel& label, const Record& record);
 
-/// A file as it is when opened; a writer may go on appending to it.
+/// A file as it is when opened; a writer may go on appending to it, or replace it.
 class JournalReader {
  public:
-  explicit JournalReader(const fs::path& path);
+  /// A file that is only ever appended to can be mapped. Another is copied: over NFS, its mapping
+  /// would fault once another node had replaced it.
+  enum class Access { copy, map };
+  explicit JournalReader(const fs::path& path, Access access = Access::copy);
   JournalReader(const JournalReader&) = delete;
   ~JournalReader();
 
-  /// Shows `visit` every sound entry, and returns the count of bytes outside them.
+  /// Shows `visit` every sound entry, and returns whether there is damage outside them.
   /// Throws InputError for a format that is newer than this program.
-  std::uint64_t scan(const std::function<void(const Entry&)>& visit) const;
+  bool scan(const std::function<void(const Entry&)>& visit) const;
   Record read(const Entry& entry) const { return decode(bytes(entry)); }
   std::string_view bytes(const Entry& entry) const {
     return file_.substr(entry.offset, entry.length);
   }
+  std::string_view all_bytes() const { return file_; }
   /// Lets the system have the memory of what was read.
   void release() const;
 
  private:
+  bool is_mapped() const { return copy_.empty() && !file_.empty(); }
+
   fs::path path_;
-  std::string_view file_;  // mapped
+  std::string copy_;
+  std::string_view file_;  // the copy, or else mapped
 };
 
-/// Rewrites a file without its damaged bytes. No one may be writing to it.
+/// Blanks the damaged bytes in place, which needs no free space and spares those who have the file
+/// mapped. No one may be writing to it.
 void repair_journal(const fs::path& path);
 
 }  // namespace thalweg

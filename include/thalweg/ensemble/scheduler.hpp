@@ -1,5 +1,6 @@
 // Hands members to ranks as they come free. Rank 0 computes too, while a thread of its own
-// answers the others by plain messages, which work over any network.
+// answers the others by plain messages, which work over any network. Where MPI refuses threads,
+// it answers them whenever it polls.
 #pragma once
 
 #include <atomic>
@@ -32,7 +33,7 @@ class Scheduler {
 
   /// Takes the last ticket as finished. Nothing once the work is given out, or a stop is requested.
   std::optional<Ticket> next();
-  /// Learns of a stop that another rank was asked for. Call it often.
+  /// Takes in messages, such as a stop that another rank was asked for. Call it often.
   void poll();
   /// On all ranks, last. An `error` stops the job. Rank 0 calls `meanwhile` until all have left,
   /// and gets the first error of any rank.
@@ -43,6 +44,7 @@ class Scheduler {
 
  private:
   Record take(std::size_t wanted);
+  /// Answers all that has come, on rank 0.
   void dispatch();
   void note_error(const std::string& error);
 
@@ -60,6 +62,7 @@ class Scheduler {
   std::mutex mutex_;
   std::size_t given_ = 0;
   std::string error_;
+  std::vector<bool> needs_telling_;  // of a stop, by rank; empty once they are told
   std::atomic<int> others_working_;
   std::jthread dispatcher_;
 };

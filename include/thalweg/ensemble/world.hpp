@@ -2,6 +2,7 @@
 #pragma once
 
 #include <functional>
+#include <memory>
 #include <string>
 #include <vector>
 
@@ -12,18 +13,20 @@ struct RootEnded {
   enum Cause : long { failure = -1, bad_input = -2, stop = -3 } cause;
 };
 
+class Watchdog;
+
 class World {
  public:
-  explicit World(const std::vector<std::string>& petsc_arguments);
+  /// Without peers, it is this process alone, whatever started it.
+  World(const std::vector<std::string>& petsc_arguments, bool has_peers);
   World(const World&) = delete;
   ~World();
-
-  /// Whether mpirun or srun started this process.
-  static bool is_launched();
 
   int rank() const { return rank_; }
   int size() const { return size_; }
   bool is_root() const { return rank_ == 0; }
+  /// Whether a second thread may call MPI. PETSc calls it from the first at any time.
+  bool allows_threads() const { return allows_threads_; }
 
   /// Runs `work` on rank 0, and gives every rank what it returns. If it throws, all ranks throw.
   std::string on_root(const std::function<std::string()>& work) const;
@@ -33,6 +36,8 @@ class World {
   std::vector<char*> argument_pointers_;  // PETSc keeps them
   int rank_ = 0;
   int size_ = 1;
+  bool allows_threads_ = false;
+  std::unique_ptr<Watchdog> watchdog_;
 };
 
 }  // namespace thalweg

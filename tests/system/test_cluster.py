@@ -1,0 +1,137 @@
+"""What a cluster does to a run: its network, its crowded nodes and its file systems.
+
+With THALWEG_SOAK=1, the tests of races repeat many times more.
+"""
+import os
+import signal
+import subprocess
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import pytest
+from program import (INPUT, PROGRAM, assert_same_results, command, members_done, ranks_of, start,
+                     thalweg, wait_until)
+
+SOAK = "THALWEG_SOAK" in os.environ
+STUDY = ["invert", INPUT / "ensemble.ini", "--quiet"]
+TINY = [*STUDY, "--channel.cells=6", "--time.end=1", "--twin.noise=0.01", "--channel.bed=0",
+        "--inversion.max_iterations=1"]
+UCX = {"OMPI_MCA_pml": "ucx", "OMPI_MCA_pml_ucx_tls": "any", "OMPI_MCA_pml_ucx_devices": "any",
+       "OMPI_MCA_btl": "self", "UCX_TLS": "self,sm"}
+
+
+def with_faults(**faults):
+    """See tests/support/faults.cpp."""
+    return {**os.environ, "LD_PRELOAD": str(Path(PROGRAM).with_name("libfaults.so")), **faults}
+
+
+def files_of(folder):
+    return {path: path.read_bytes() for path in Path(folder).rglob("*") if path.is_file()}
+
+
+def test_many_tiny_members_over_ucx():
+    words = [*TINY, "--sweep.twin.seed=1..6000", "--fresh"]
+    thalweg(*words, "-o", "alone")
+    for _ in range(20 if SOAK else 2):
+        thalweg(*words, "-o", "ucx", ranks=4, env={**os.environ, **UCX})
+        assert_same_results("alone", "ucx")
+
+
+def test_a_study_runs_and_stops_where_mpi_refuses_threads():
+    refusing = with_faults(FAULT_THREADS="1", **UCX)
+    words = [*TINY, "--sweep.twin.seed=1..2000"]
+    thalweg(*words, "-o", "alone")
+    assert "refuses threads" in thalweg(*words, "-o", "out", ranks=3, env=refusing).stderr
+    assert_same_results("alone", "out")
+    assert all(Path(f"out/checkpoint/done-rank{rank}").stat().st_size for rank in range(3))
+
+    run = start(*STUDY, "--sweep.twin.seed=1..10000", "-o", "long", ranks=3, env=refusing)
+    wait_until(lambda: members_done("long") > 0)
+    os.kill(ranks_of(run)[-1], signal.SIGUSR1)
+    assert run.wait(timeout=60) == 75
+
+
+@pytest.mark.parametrize("victim", [0, 2])
+def test_a_dead_rank_ends_the_job_although_the_launcher_would_wait(victim):
+    words = [*STUDY, "--sweep.twin.seed=1..40"]
+    run = start(*words, "-o", "out", ranks=3)
+    wait_until(lambda: members_done("out") > 0)
+    # A rank that is frozen looks dead to the others, but mpirun does not notice it.
+    os.kill(ranks_of(run)[victim], signal.SIGSTOP)
+    assert run.wait(timeout=30) != 0
+    assert f"rank {victim} has died" in run.stderr.read()
+    thalweg(*words, "-o", "out", ranks=2)
+    thalweg(*words, "-o", "whole")
+    assert_same_results("whole", "out")
+
+
+def test_lone_runs_share_a_node():
+    def run(index):
+        return subprocess.run(command(*TINY, "-o", index), capture_output=True, text=True)
+
+    with ThreadPoolExecutor(8) as pool:
+        failures = [ran.stderr for ran in pool.map(run, range(2000 if SOAK else 100))
+                    if ran.returncode]
+    assert not failures
+
+
+@pytest.mark.parametrize("launcher", [
+    {"SLURM_JOB_ID": "7", "SLURM_JOBID": "7", "SLURM_STEP_ID": "0", "SLURM_STEPID": "0",
+     "SLURM_NODELIST": "n1", "SLURM_STEP_NUM_TASKS": "4"},
+    {"SLURM_STEP_ID": "0", "SLURM_STEP_NUM_TASKS": "1", "PMIX_RANK": "0", "PMIX_NAMESPACE": "gone"},
+    {"OMPI_MCA_pml": "absent", "TMPDIR": "/nonexistent"},
+])
+def test_a_lone_run_needs_nothing_of_its_surroundings(launcher):
+    thalweg(*TINY, env={**os.environ, **launcher})
+    thalweg("check", *STUDY[1:], "--gradient", env={**os.environ, **launcher})
+
+
+def test_other_commands_run_once_under_a_launcher():
+    assert thalweg("check", INPUT / "ensemble.ini", ranks=2).stdout.count("members:") == 1
+
+
+def test_deferred_results_are_written_by_the_next_run():
+    thalweg(*STUDY, "-o", "out", "--defer-results", ranks=2)
+    assert members_done("out") == 12 and not Path("out/results.h5").exists()
+    thalweg(*STUDY, "-o", "out")
+    thalweg(*STUDY, "-o", "whole")
+    assert_same_results("whole", "out")
+
+
+def test_an_array_needs_no_working_lock():
+    tasks = 50 if SOAK else 12
+    words = [*TINY, f"--sweep.twin.seed=1..{2 * tasks}"]
+    thalweg(*words, "-o", "whole")
+    for array in range(50 if SOAK else 4):
+        runs = [start(*words, "-o", array, "--shard", f"{task}/{tasks}",
+                      env=with_faults(FAULT_LOCKS="1")) for task in range(tasks)]
+        assert [(run.stderr.read(), run.wait()) for run in runs] == [("", 0)] * tasks
+        assert_same_results("whole", str(array))
+        assert not list(Path(str(array)).rglob("*.draft"))
+
+
+def test_of_two_decks_that_start_a_folder_without_locks_one_is_refused():
+    for attempt in range(5):
+        runs = [start(*TINY, "--sweep.twin.seed=1..2", f"--channel.manning=0.0{task + 1}", "-o",
+                      attempt, "--shard", f"{task}/2", env=with_faults(FAULT_LOCKS="1"))
+                for task in range(2)]
+        assert sorted(run.wait() for run in runs) == [0, 2]
+
+
+@pytest.mark.parametrize("name", ["manifest", "done-", "running-", "results.h5", "summary.csv"])
+def test_an_error_on_close_fails_the_run_and_replaces_nothing(name):
+    words = [*STUDY, "-o", "out", "--checkpoint.interval=0"]
+    thalweg(*words)
+    before = files_of("out")
+    longer = [*words, "--sweep.twin.seed=1..2"]
+    said = thalweg(*longer, status=1, env=with_faults(FAULT_CLOSE=name)).stderr
+    assert "cannot write out/" in said and name in said and "quota" in said
+    after = files_of("out")
+    assert after.keys() == before.keys()
+    for path in before:
+        if path.name.startswith((name, "summary.csv")):
+            kept = len(before[path]) if name == "done-" else None  # A journal is appended to.
+            assert after[path][:kept] == before[path]
+    thalweg(*longer)
+    thalweg(*STUDY, longer[-1], "-o", "whole")
+    assert_same_results("whole", "out")
