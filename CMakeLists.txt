@@ -21,9 +21,9 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
 set(MPI_CXX_SKIP_MPICXX ON)
 set(HDF5_PREFER_PARALLEL ON)
-find_package(MPI REQUIRED COMPONENTS CXX)
+find_package(MPI REQUIRED COMPONENTS C CXX)  # A parallel HDF5 may link MPI::MPI_C.
 find_package(HDF5 REQUIRED COMPONENTS C HL)
-find_package(Boost REQUIRED COMPONENTS program_options)
+find_package(Boost REQUIRED CONFIG COMPONENTS program_options)
 find_package(LAPACK REQUIRED)
 find_package(ZLIB REQUIRED)
 find_package(Threads REQUIRED)
@@ -46,8 +46,7 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LES
 endif()
 
 if(THALWEG_SANITIZE)
-  # The checks left out are slow to build, and the address sanitizer covers them.
-  set(sanitizers -fsanitize=address,undefined -fno-sanitize=null,object-size)
+  set(sanitizers -fsanitize=address,undefined)
   target_compile_options(thalweg_options INTERFACE ${sanitizers} -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS)
   target_link_options(thalweg_options INTERFACE ${sanitizers})
 endif()

@@ -15,7 +15,7 @@ sanitizer_packages=(libgtest-dev clang-16 libclang-rt-16-dev)
 
 # Open MPI refuses root, and more ranks than cores, unless it is told otherwise.
 export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
-export OMPI_MCA_rmaps_base_oversubscribe=1
+export OMPI_MCA_rmaps_base_oversubscribe=1 PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe
 
 # Installs the Debian packages that are missing, or names them if it cannot.
 install_packages() {

@@ -1,6 +1,7 @@
 #include "thalweg/inverse/assessment.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "thalweg/inverse/posterior.hpp"
 

@@ -22,6 +22,7 @@ void write_vector(View values, Vec vector) {
 PetscOperator::PetscOperator(int size, std::function<Vector(View)> product)
     : product_{std::move(product)} {
   petsc_check(MatCreateShell(PETSC_COMM_SELF, size, size, size, size, this, matrix_.out()));
+  // From PETSc 3.24 this type is called PetscErrorCodeFn, a name that meant another before.
   petsc_check(
       MatShellSetOperation(matrix_.get(), MATOP_MULT, reinterpret_cast<void (*)()>(multiply)));
   petsc_check(MatSetOption(matrix_.get(), MAT_SYMMETRIC, PETSC_TRUE));

@@ -19,8 +19,12 @@ struct PetscFailure : std::runtime_error {
 inline void petsc_check(PetscErrorCode code) {
   if (code == 0) return;
   const char* general = nullptr;
+#if PETSC_VERSION_GE(3, 25, 0)
+  const char* specific = nullptr;
+#else
   char* specific = nullptr;
-  PetscErrorMessage(code, &general, &specific);
+#endif
+  static_cast<void>(PetscErrorMessage(code, &general, &specific));
   throw PetscFailure(
       code, std::string{"PETSc: "} + (general != nullptr ? general : "error") + ": " + specific);
 }

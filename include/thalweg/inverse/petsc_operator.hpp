@@ -22,7 +22,7 @@ struct Callback {
   PetscErrorCode run_callback(Body body) noexcept {
     try {
       body();
-      return 0;
+      return PetscErrorCode{};
     } catch (...) {
       failure = std::current_exception();
       return PETSC_ERR_USER;
