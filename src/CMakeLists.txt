@@ -25,10 +25,6 @@ function(add_kernel isa)
   target_compile_definitions(thalweg_kernel_${isa} PRIVATE THALWEG_ISA=${isa} THALWEG_ISA_NAME="${isa}")
   target_compile_options(thalweg_kernel_${isa} PRIVATE -O2 -ffp-contract=fast ${ARGN}
                          "$<$<CXX_COMPILER_ID:GNU>:-fschedule-insns;-fsched-pressure>")
-  if(THALWEG_SANITIZE)  # These checks keep every vector out of the registers.
-    set_source_files_properties(${sources} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON COMPILE_OPTIONS
-      "-fno-sanitize=alignment,pointer-overflow,vptr;-fno-sanitize-address-use-after-scope")
-  endif()
   target_sources(thalweg_flow PRIVATE $<TARGET_OBJECTS:thalweg_kernel_${isa}>)
 endfunction()
 
