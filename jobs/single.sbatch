@@ -10,12 +10,18 @@
 #SBATCH --open-mode=append
 set -euo pipefail
 
-# SLURM runs a copy of this script; its two helpers are beside the original.
-submitted=$(squeue --noheader --jobs="$SLURM_JOB_ID" --format=%o)
-here=$(dirname "${submitted%%.sbatch*}")
-# shellcheck source=jobs/site.sh
-source "$here/site.sh"
+# SLURM runs a copy of this script; its two helpers are beside the original. Its path may have
+# spaces, and the arguments may follow it, so words are added until they name it.
+submitted=$(scontrol show job "$SLURM_JOB_ID" | sed -n 's/^ *Command=//p')
+submitted="${submitted%%$'\n'*} " path=''
+until [[ -z $submitted || (-f ${path% } && -f ${path%/*}/requeue.sh) ]]; do
+  path+="${submitted%% *} " submitted=${submitted#* }
+done
+here=${path%/*}
+[[ -f $here/requeue.sh ]] || here=$SLURM_SUBMIT_DIR
 # shellcheck source=jobs/requeue.sh
 source "$here/requeue.sh"
+# shellcheck source=jobs/site.sh
+source "$here/site.sh"
 
 run_and_requeue "${launcher[@]}" "$program" invert "$@"

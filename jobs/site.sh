@@ -12,4 +12,7 @@ program=${THALWEG:-thalweg}
 # How to start the ranks: "srun --mpi=pmix" or "mpirun".
 read -ra launcher <<<"${THALWEG_LAUNCHER:-srun --mpi=pmix}"
 
+# A job is not requeued once this many runs in a row have stopped at the same point.
+patience=${THALWEG_PATIENCE:-3}
+
 # ==== END OF SITE SETTINGS =====================================================================
