@@ -70,9 +70,10 @@ def test_a_signal_to_any_rank_stops_a_long_solve(number, ranks):
 
 
 def test_the_wall_time_stops_a_run_and_a_second_job_is_kept_out():
-    run = start("invert", *LONG_SOLVE, "-o", "out", "--wall-time", "00:00:06")
+    run = start("invert", *LONG_SOLVE, "-o", "out", "--wall-time", "00:00:12")
     wait_until(lambda: is_running("out"))
-    second = thalweg("invert", *LONG_SOLVE, "-o", "out", "--fresh", status=2)
+    second = thalweg("invert", *LONG_SOLVE, "-o", "out", "--fresh", "--wall-time", "00:00:30",
+                     status=2)
     assert "another job is running" in second.stderr
     assert run.wait(timeout=30) == 75
 
