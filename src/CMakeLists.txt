@@ -1,4 +1,4 @@
-# One library per room. Each links only the rooms before it.
+# One library per room. Each links only rooms before it, and may include only those that it links.
 function(add_room room)
   file(GLOB sources CONFIGURE_DEPENDS ${room}/*.cpp)
   list(FILTER sources EXCLUDE REGEX "/main.cpp$")
@@ -6,14 +6,24 @@ function(add_room room)
   target_link_libraries(thalweg_${room} PUBLIC ${ARGN})
 endfunction()
 
-add_room(core thalweg_options LAPACK::LAPACK ${CMAKE_DL_LIBS})
+add_room(core thalweg_options LAPACK::LAPACK PkgConfig::PETSC MPI::MPI_CXX ${CMAKE_DL_LIBS})
+add_room(optimise thalweg_core)
 add_room(flow thalweg_core Boost::headers fmt::fmt)
-add_room(inverse thalweg_flow PkgConfig::PETSC MPI::MPI_CXX)
-add_room(io thalweg_inverse hdf5::hdf5 hdf5::hdf5_hl PkgConfig::MUPARSER)
-add_room(ensemble thalweg_io ZLIB::ZLIB Threads::Threads)
-add_room(cli thalweg_ensemble Boost::program_options)
+add_room(predict thalweg_flow)
+add_room(bayes thalweg_predict thalweg_optimise)
+add_room(infer thalweg_bayes)
+add_room(io thalweg_core fmt::fmt hdf5::hdf5 hdf5::hdf5_hl)
+add_room(table thalweg_io)
+add_room(deck thalweg_table thalweg_flow PkgConfig::MUPARSER)
+add_room(setup thalweg_deck thalweg_infer)
+add_room(results thalweg_io thalweg_infer)
+add_room(study thalweg_deck thalweg_results)
+add_room(job thalweg_study thalweg_setup ZLIB::ZLIB Threads::Threads)
+add_room(cli thalweg_job Boost::program_options)
 if(THALWEG_SANITIZE)  # Unoptimised, the numerical rooms are too slow to test.
-  set_property(TARGET thalweg_core thalweg_flow thalweg_inverse APPEND PROPERTY COMPILE_OPTIONS -O1)
+  foreach(room core optimise flow predict bayes infer)
+    target_compile_options(thalweg_${room} PRIVATE -O1)
+  endforeach()
 endif()
 
 # The kernels are built once per instruction set, and chosen at run time. They are always

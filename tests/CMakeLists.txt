@@ -1,20 +1,19 @@
 # One program per room, so that rooms build and run side by side.
-add_library(thalweg_test_support STATIC support/main.cpp support/decks.cpp)
-set_target_properties(thalweg_test_support PROPERTIES UNITY_BUILD OFF)  # The benchmarks have their own main.
+add_library(thalweg_test_support STATIC support/decks.cpp)
 target_include_directories(thalweg_test_support PUBLIC .)
-target_link_libraries(thalweg_test_support PUBLIC thalweg_cli GTest::gtest)
+target_link_libraries(thalweg_test_support PUBLIC thalweg_job GTest::gtest)
 target_compile_definitions(thalweg_test_support PRIVATE THALWEG_SOURCE="${PROJECT_SOURCE_DIR}")
 add_custom_target(unit_tests)
-foreach(room flow inverse io ensemble)
+foreach(room optimise flow predict bayes infer table deck study job)
   file(GLOB sources CONFIGURE_DEPENDS ${room}/*.cpp)
   add_executable(test_${room} ${sources})
-  target_link_libraries(test_${room} PRIVATE thalweg_test_support)
+  target_link_libraries(test_${room} PRIVATE thalweg_test_support GTest::gtest_main)
   target_compile_options(test_${room} PRIVATE $<$<CONFIG:Release>:-O1>)
   add_dependencies(unit_tests test_${room})
   add_test(NAME unit.${room} COMMAND test_${room})
 endforeach()
 
-set_tests_properties(unit.inverse PROPERTIES COST 2)  # The longest goes first.
+set_tests_properties(unit.infer PROPERTIES COST 2)  # The longest goes first.
 
 # See scripts/bench.
 find_package(benchmark QUIET)
@@ -22,7 +21,7 @@ if(benchmark_FOUND)
   add_executable(bench_bare EXCLUDE_FROM_ALL bench/bare.cpp)
   target_link_libraries(bench_bare PRIVATE PkgConfig::PETSC MPI::MPI_CXX)
   add_executable(bench_dispatch EXCLUDE_FROM_ALL bench/dispatch.cpp)
-  target_link_libraries(bench_dispatch PRIVATE thalweg_ensemble)
+  target_link_libraries(bench_dispatch PRIVATE thalweg_job)
   add_executable(bench EXCLUDE_FROM_ALL bench/main.cpp bench/solves.cpp bench/inversions.cpp bench/programs.cpp)
   target_link_libraries(bench PRIVATE thalweg_test_support benchmark::benchmark)
   add_dependencies(bench bench_bare bench_dispatch thalweg)
@@ -31,7 +30,7 @@ endif()
 # See scripts/fuzz. Other compilers than Clang can only check that they compile.
 foreach(reader table deck)
   add_library(fuzz_${reader}_target OBJECT fuzz/${reader}_fuzz.cpp)
-  target_link_libraries(fuzz_${reader}_target PUBLIC thalweg_ensemble)
+  target_link_libraries(fuzz_${reader}_target PUBLIC thalweg_job)
   if(THALWEG_SANITIZE AND CMAKE_CXX_COMPILER_ID STREQUAL Clang)
     add_executable(fuzz_${reader})
     target_link_libraries(fuzz_${reader} PRIVATE fuzz_${reader}_target -fsanitize=fuzzer)

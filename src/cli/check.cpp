@@ -2,8 +2,8 @@
 
 #include "thalweg/cli/commands.hpp"
 #include "thalweg/cli/study.hpp"
-#include "thalweg/inverse/footprint.hpp"
-#include "thalweg/inverse/taylor.hpp"
+#include "thalweg/infer/footprint.hpp"
+#include "thalweg/infer/gradient_check.hpp"
 #include "thalweg/io/text.hpp"
 
 namespace thalweg {

@@ -13,56 +13,50 @@ std::string brief(double value) { return std::isnan(value) ? "" : fmt::format("{
 
 void print_warning(std::string_view text) { fmt::print(stderr, "warning: {}\n", text); }
 
-void print_warnings_of(const Record& result) {
-  for (std::string_view lines = result.text("warnings"); !lines.empty();)
-    print_warning(take_line(lines));
+void print_warnings_of(const Result& result) {
+  for (std::string_view lines = result.warnings; !lines.empty();) print_warning(take_line(lines));
 }
 
-void print_iteration(const IterationReport& report) {
+void print_iteration(const IterationLog& log) {
   fmt::print(
-      "iteration {:4}  misfit {:.6e}  n {:.6f}{}\n", report.iteration, report.misfit,
-      report.manning,
-      std::isnan(report.bed_error) ? "" : fmt::format("  bed error {:.3e} m", report.bed_error));
+      "iteration {:4}  misfit {:.6e}  n {:.6f}{}\n", log.misfit.size() - 1, log.misfit.back(),
+      log.manning.back(),
+      log.bed_error.empty() ? "" : fmt::format("  bed error {:.3e} m", log.bed_error.back()));
 }
 
-void print_outcome(const Record& result) {
-  fmt::print("\n{}: {}\n", result.text("status"), result.text("message"));
+void print_outcome(const Result& result) {
+  fmt::print("\n{}: {}\n", name_of(result.status), result.message);
   fmt::print("  work       {} iterations, {} forward and {} adjoint solves of {} steps, {:.2f} s\n",
-             result.number("iterations"), result.number("forward_solves"),
-             result.number("adjoint_solves"), result.number("steps"), result.number("seconds"));
-  const auto if_there = [&](const char* format, const std::string& name) {
-    return result.numbers.contains(name) ? fmt::format(fmt::runtime(format), result.number(name))
-                                         : "";
+             result.iterations, result.forward_solves, result.adjoint_solves, result.steps,
+             result.seconds);
+  const auto if_there = [](fmt::format_string<double&> format, double value) {
+    return std::isnan(value) ? "" : fmt::format(format, value);
   };
   for (const KindInfo& kind : kinds) {
-    const std::string name = kind.name;
-    if (!result.numbers.contains(name + "_misfit")) continue;
-    fmt::print("  {:<11}rms misfit {:.4g} {}{}{}\n", name, result.number(name + "_misfit"),
-               kind.unit, if_there("; assumed error {:.3g}", name + "_error"),
-               if_there("; held out {:.4g}", "holdout_" + name + "_misfit"));
+    const std::size_t k = index_of(kind.kind);
+    if (std::isnan(result.misfit.by_kind[k])) continue;
+    fmt::print("  {:<11}rms misfit {:.4g} {}{}{}\n", kind.name, result.misfit.by_kind[k], kind.unit,
+               if_there("; assumed error {:.3g}", result.assumed_error[k]),
+               if_there("; held out {:.4g}", result.holdout_misfit.by_kind[k]));
   }
-  if (result.numbers.contains("bed_prior_sd")) {
-    fmt::print("  prior      bed_sd {:.3g} m, bed_length {:.3g} m\n", result.number("bed_prior_sd"),
-               result.number("bed_prior_length"));
-  }
-  if (const Vector& sd = result.array("bed_sd"); !sd.empty()) {
-    fmt::print("  bed        standard deviation {:.2g} to {:.2g} m\n", std::ranges::min(sd),
-               std::ranges::max(sd));
-  }
-  fmt::print("  manning    {:.6g}{}\n", result.number("manning"),
-             if_there(" +- {:.2g}", "manning_sd"));
-  fmt::print("{}{}", if_there("  surface    factor {:.4g}", "surface_factor"),
-             result.numbers.contains("surface_factor")
-                 ? if_there(" +- {:.2g}", "surface_factor_sd") + "\n"
-                 : "");
-  if (const Vector& inflow = result.array("inflow"); !inflow.empty()) {
+  const Estimate& bed = result.bed;
+  if (!std::isnan(bed.prior_sd))
+    fmt::print("  prior      bed_sd {:.3g} m, bed_length {:.3g} m\n", bed.prior_sd,
+               bed.prior_length);
+  if (!bed.sd.empty())
+    fmt::print("  bed        standard deviation {:.2g} to {:.2g} m\n", std::ranges::min(bed.sd),
+               std::ranges::max(bed.sd));
+  fmt::print("  manning    {:.6g}{}\n", result.manning, if_there(" +- {:.2g}", result.manning_sd));
+  if (const Estimate& factor = result.surface_factor; !factor.value.empty())
+    fmt::print("  surface    factor {:.4g}{}\n", factor.value[0],
+               if_there(" +- {:.2g}", mean(factor.sd)));
+  if (const Vector& inflow = result.inflow.value; !inflow.empty()) {
     fmt::print("  inflow     {:.4g} to {:.4g} m3/s; the series is in results.h5\n",
                std::ranges::min(inflow), std::ranges::max(inflow));
   }
-  if (result.numbers.contains("bed_error_max")) {
-    fmt::print("  bed error  max {:.3e} m, rms {:.3e} m\n", result.number("bed_error_max"),
-               result.number("bed_error_rms"));
-  }
+  if (!std::isnan(result.bed_error_max))
+    fmt::print("  bed error  max {:.3e} m, rms {:.3e} m\n", result.bed_error_max,
+               result.bed_error_rms);
 }
 
 void print_table(const ResultSet& results) {
@@ -73,12 +67,15 @@ void print_table(const ResultSet& results) {
   for (const FactorColumn& factor : results.factors) rows[0].push_back(factor.name);
   rows[0].insert(rows[0].end(), numbers.begin(), numbers.end());
   for (std::size_t i = 0; i < std::min(results.count, most_rows); ++i) {
-    const Record member = results.member(i);
+    const Result member = results.member(i);
     std::vector<std::string>& row =
-        rows.emplace_back(std::vector{std::to_string(i), member.text("status")});
+        rows.emplace_back(std::vector{std::to_string(i), std::string{name_of(member.status)}});
     for (const FactorColumn& factor : results.factors)
       row.push_back(factor.values[i].substr(0, 32));
-    for (const char* name : numbers) row.push_back(brief(member.number(name)));
+    for (const double number :
+         {member.iterations, member.misfit.all, member.manning, member.bed_error_rms})
+      row.push_back(brief(number));
+    row.resize(rows[0].size());
   }
   std::vector<std::size_t> widths(rows[0].size());
   for (const auto& row : rows) {

@@ -5,23 +5,26 @@
 #include "thalweg/cli/progress_bar.hpp"
 #include "thalweg/cli/publish.hpp"
 #include "thalweg/cli/study.hpp"
-#include "thalweg/ensemble/job.hpp"
+#include "thalweg/infer/inversion.hpp"
+#include "thalweg/job/job.hpp"
 
 namespace thalweg {
 namespace {
 
 /// A member's own trouble marks it failed; trouble with the machine ends the job.
-Record run_member(Study& study, MemberTask& task, bool logs_iterations) {
-  const auto start = Clock::now();
-  const double earlier_seconds = task.progress ? task.progress->number("seconds") : 0;
-  const auto timed = [&](Record record) {
-    record.put("seconds", earlier_seconds + seconds_since(start));
-    return record;
+Result run_member(Study& study, MemberTask& task, bool logs_iterations) {
+  const auto seconds = [start = Clock::now(),
+                        earlier = std::fmax(task.progress.number("seconds"), 0)] {
+    return earlier + seconds_since(start);
   };
-  Monitor monitor{.resume = task.progress ? &*task.progress : nullptr};
+  Monitor monitor{.resume = std::move(task.progress)};
   if (logs_iterations) monitor.on_iteration = print_iteration;
   monitor.on_progress = [&](const std::function<Record()>& progress) {
-    task.current_progress = [&timed, progress] { return timed(progress()); };
+    task.current_progress = [&seconds, progress] {
+      Record timed = progress();
+      timed.put("seconds", seconds());
+      return timed;
+    };
   };
   monitor.on_notice = [&](const std::string& text) {
     print_warning(fmt::format("member {}: {}", task.member, text));
@@ -29,14 +32,14 @@ Record run_member(Study& study, MemberTask& task, bool logs_iterations) {
   try {
     Problem problem = study.problem(task.member, Task::invert);
     problem.model.heartbeat = task.heartbeat;
-    Record result = timed(invert(problem, monitor));
-    if (result.texts.contains("progress"))
-      result.put("progress", encode(timed(decode(result.text("progress")))));
+    Result result = invert(problem, monitor);
+    result.seconds = seconds();
+    if (result.progress) result.progress->put("seconds", result.seconds);
     return result;
   } catch (const std::system_error&) {
     throw;
   } catch (const std::runtime_error& error) {
-    return timed({.texts = {{"status", "failed"}, {"message", error.what()}}});
+    return {.status = Status::failed, .message = error.what(), .seconds = seconds()};
   } catch (const std::bad_alloc&) {
     throw std::runtime_error(fmt::format(
         "member {} ran out of memory; see thalweg check, and inversion.memory", task.member));
@@ -45,12 +48,12 @@ Record run_member(Study& study, MemberTask& task, bool logs_iterations) {
 
 void present(const ResultSet& results, const Arguments& arguments) {
   publish(arguments.output_folder(), results);
-  const Record first = results.member(0);
+  const Result first = results.member(0);
   if (results.factors.empty()) print_warnings_of(first);
   if (arguments.quiet) return;
   if (!results.factors.empty()) {
     print_table(results);
-  } else if (first.text("status") != "failed") {
+  } else if (first.status != Status::failed) {
     print_outcome(first);
   }
   fmt::print("Results are in {}\n", arguments.output_folder().string());
@@ -63,7 +66,7 @@ ExitStatus conclude(const Checkpoint& checkpoint, std::size_t members, const Arg
     if (checkpoint.is_done(member) && checkpoint.label(member)->kind == EntryKind::failed &&
         ++failed <= 5) {
       fmt::print(stderr, "thalweg: error: member {} failed: {}\n", member,
-                 checkpoint.result(member).text("message"));
+                 to_result(checkpoint.result(member)).message);
     }
   }
   if (failed > 5) fmt::print(stderr, "thalweg: error: {} members failed in all\n", failed);

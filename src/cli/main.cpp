@@ -2,8 +2,8 @@
 
 #include "thalweg/cli/commands.hpp"
 #include "thalweg/cli/console.hpp"
-#include "thalweg/ensemble/launch.hpp"
-#include "thalweg/ensemble/stop.hpp"
+#include "thalweg/job/launch.hpp"
+#include "thalweg/job/stop.hpp"
 
 namespace thalweg {
 namespace {
@@ -48,16 +48,9 @@ ExitStatus run(const std::vector<std::string>& words, std::optional<World>& worl
   return run_alone(arguments);
 }
 
-}  // namespace
-}  // namespace thalweg
-
-int main(int count, char** words) {
-  using namespace thalweg;
-  setvbuf(stdout, nullptr, _IOLBF, BUFSIZ);  // A batch log is read while it grows.
-  // It outlives the handlers: a launcher ends all ranks once one has left, message or not.
-  std::optional<World> world;
+ExitStatus run_and_report(const std::vector<std::string>& words, std::optional<World>& world) {
   try {
-    return run({words + 1, words + count}, world);
+    return run(words, world);
   } catch (const RootEnded& end) {
     if (end.cause == RootEnded::stop) return exit_stopped;
     return end.cause == RootEnded::bad_input ? exit_bad_input : exit_failed;
@@ -71,4 +64,16 @@ int main(int count, char** words) {
     std::fprintf(stderr, "thalweg: error: %s\n", error.what());
     return exit_failed;
   }
+}
+
+}  // namespace
+}  // namespace thalweg
+
+int main(int count, char** words) {
+  setvbuf(stdout, nullptr, _IOLBF, BUFSIZ);  // A batch log is read while it grows.
+  // It outlives the messages: a launcher ends all ranks once one has left.
+  std::optional<thalweg::World> world;
+  const int status = thalweg::run_and_report({words + 1, words + count}, world);
+  if (world) world->finish(status);
+  return status;
 }

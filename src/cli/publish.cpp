@@ -7,8 +7,8 @@ void publish(const fs::path& folder, const ResultSet& results) {
   write_summary_csv(folder / "summary.csv", results);
   for (const ResultTable& table : results.tables)
     write_table_csv(folder / (table.name + ".csv"), table);
-  const Record first = results.member(0);
-  if (results.count == 1 && !first.array("bed").empty()) {
+  const Result first = results.member(0);
+  if (results.count == 1 && !first.bed.value.empty()) {
     write_bed_csv(folder / "bed.csv", first);
   } else {
     fs::remove(folder / "bed.csv");  // Of the single inversion that the sweep grew from.

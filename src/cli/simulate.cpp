@@ -3,9 +3,9 @@
 #include "thalweg/cli/commands.hpp"
 #include "thalweg/cli/console.hpp"
 #include "thalweg/cli/study.hpp"
-#include "thalweg/ensemble/checkpoint.hpp"
-#include "thalweg/ensemble/stop.hpp"
-#include "thalweg/inverse/simulation.hpp"
+#include "thalweg/infer/simulation.hpp"
+#include "thalweg/job/checkpoint.hpp"
+#include "thalweg/job/stop.hpp"
 
 namespace thalweg {
 
@@ -25,14 +25,15 @@ ExitStatus run_simulate(const Arguments& arguments) {
     throw InputError({folder.string()}, "this folder holds an inversion",
                      "choose another with -o, or discard it with --fresh");
 
-  const Record result = simulate(problem);
+  const Result result = simulate(problem);
   write_flow_csv(folder / "flow.csv", result);
-  write_results_h5(folder / "results.h5", {.deck = study.deck.resolved_text(),
-                                           .is_simulation = true,
-                                           .count = 1,
-                                           .member = [&](std::size_t) { return Record{result}; }});
+  write_results_h5(folder / "results.h5",
+                   {.deck = study.deck.resolved_text(),
+                    .is_simulation = true,
+                    .count = 1,
+                    .stored = [&](std::size_t) { return to_record(result); }});
   if (!arguments.quiet) {
-    fmt::print("Simulated {} steps on {} cells.\nResults are in {}\n", result.number("steps"),
+    fmt::print("Simulated {} steps on {} cells.\nResults are in {}\n", result.steps,
                problem.model.grid.cells, folder.string());
   }
   return exit_finished;

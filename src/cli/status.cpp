@@ -16,6 +16,7 @@ ExitStatus run_status(const Arguments& arguments) {
   const std::size_t total = manifest.identities.size();
   std::size_t done = 0;
   std::size_t failed = 0;
+  double iterations = 0;  // of those that are partly done
   std::vector<std::size_t> started;
   for (std::size_t member = 0; member < total; ++member) {
     const EntryLabel* label = checkpoint.label(member);
@@ -25,6 +26,7 @@ ExitStatus run_status(const Arguments& arguments) {
       ++done;
     } else {
       started.push_back(member);
+      iterations += label->iterations;
     }
   }
   const char* state = done == total ? "finished" : "stopped; run the same command again to resume";
@@ -37,7 +39,8 @@ ExitStatus run_status(const Arguments& arguments) {
                checkpoint.label(member)->iterations);
   }
   if (started.size() > most_listed)
-    fmt::print("  and {} more are partly done\n", started.size() - most_listed);
+    fmt::print("  and {} more are partly done; {} iterations in all\n",
+               started.size() - most_listed, iterations);
   return exit_finished;
 }
 

@@ -1,7 +1,7 @@
 #include "thalweg/cli/study.hpp"
 
 #include "thalweg/cli/console.hpp"
-#include "thalweg/ensemble/stop.hpp"
+#include "thalweg/job/stop.hpp"
 
 namespace thalweg {
 

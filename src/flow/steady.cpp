@@ -146,8 +146,9 @@ double SteadyFlow::take_step(View correction, Vector& residual, bool shortens) {
 AlignedVector SteadyFlow::push_forward(const Sensitivity& change) const {
   Vector source(2 * static_cast<std::size_t>(layout_.cells));
   jacobian_.for_each_entry([&](int field, int cell, int from) {
-    source[unknown(field, cell)] += jacobian_.by_bed(field, cell, from) * change.bed[from] +
-                                    jacobian_.by_manning(field, cell, from) * change.manning[from];
+    source[unknown(field, cell)] +=
+        jacobian_.by_input(&Sensitivity::bed, field, cell, from) * change.bed[from] +
+        jacobian_.by_input(&Sensitivity::manning, field, cell, from) * change.manning[from];
   });
   for (const int field : {0, 1})
     source[unknown(field, 0)] +=
@@ -165,9 +166,10 @@ void SteadyFlow::pull_back(const AlignedVector& adjoint, Sensitivity& gradient) 
       [&](int field, int cell, int index) { seeds[unknown(field, cell)] = adjoint[index]; });
   const Vector by_source = matrix_.solve_transposed(seeds);
   jacobian_.for_each_entry([&](int field, int cell, int from) {
-    gradient.bed[from] += jacobian_.by_bed(field, cell, from) * by_source[unknown(field, cell)];
-    gradient.manning[from] +=
-        jacobian_.by_manning(field, cell, from) * by_source[unknown(field, cell)];
+    gradient.bed[from] +=
+        jacobian_.by_input(&Sensitivity::bed, field, cell, from) * by_source[unknown(field, cell)];
+    gradient.manning[from] += jacobian_.by_input(&Sensitivity::manning, field, cell, from) *
+                              by_source[unknown(field, cell)];
   });
   for (const int field : {0, 1})
     distribute(gradient.inflow, inflow_,

@@ -19,8 +19,7 @@ void StepJacobian::compute(const double* state, Tick tick) {
   for (StepAdjoint& adjoint : adjoints_) adjoint.clear();
   stepper_.pull_back(state, seeds_, adjoints_, tick);
   for (int k = 0; k < colour_count; ++k) {
-    std::ranges::fill(by_model_[k].bed, 0.0);
-    std::ranges::fill(by_model_[k].manning, 0.0);
+    for (const auto input : cell_inputs) std::ranges::fill(by_model_[k].*input, 0.0);
     adjoints_[k].add_to(stepper_.model(), by_model_[k]);
   }
 }

@@ -1,7 +1,7 @@
 // Whole inversions.
 #include "bench/benchmarks.hpp"
 #include "support/decks.hpp"
-#include "thalweg/inverse/inversion.hpp"
+#include "thalweg/infer/inversion.hpp"
 
 namespace thalweg {
 namespace {
@@ -14,7 +14,7 @@ struct Published {
 
 /// The same problem, stopped at the first iterate that has the published error.
 Problem stopped_at_error(Problem problem, const Published& published) {
-  const Vector beds = invert(problem, {}).array("bed_history");
+  const Vector beds = invert(problem).log.beds;
   const Vector& truth = problem.twin->bed;
   for (problem.max_iterations = 0; (problem.max_iterations + 1) * truth.size() <= beds.size();
        ++problem.max_iterations) {
@@ -40,7 +40,7 @@ void add_paper_test(const Published& published, const std::string& optimizer) {
                   if (!*problem)
                     *problem = stopped_at_error(shipped(published.deck, settings), published);
                   (*problem)->output.details = false;
-                  time_units(state, 1, [&] { invert(**problem, {}); });
+                  time_units(state, 1, [&] { invert(**problem); });
                   state.counters["iterations"] = (*problem)->max_iterations;
                 });
 }
@@ -58,7 +58,7 @@ void noisy_member(benchmark::State& state) {
   time_units(state,
              static_cast<double>(seeds) * problem.model.grid.cells * problem.model.time.steps, [&] {
                for (problem.twin->seed = 1; problem.twin->seed <= seeds; ++problem.twin->seed)
-                 invert(problem, {});
+                 invert(problem);
              });
 }
 
@@ -74,7 +74,7 @@ void register_inversions() {
     add_benchmark(fmt::format("{}/printed", published.deck), [=](benchmark::State& state) {
       const Problem problem =
           shipped(published.deck, {{"scheme.kernel", "scalar"}, {"output.details", "off"}});
-      time_units(state, 1, [&] { invert(problem, {}); });
+      time_units(state, 1, [&] { invert(problem); });
     });
   }
   add_benchmark("member", noisy_member);

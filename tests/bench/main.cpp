@@ -6,8 +6,8 @@
 #include <map>
 
 #include "bench/benchmarks.hpp"
-#include "thalweg/ensemble/world.hpp"
 #include "thalweg/flow/kernel.hpp"
+#include "thalweg/job/world.hpp"
 
 namespace thalweg {
 namespace {
@@ -118,12 +118,7 @@ int main(int count, char** words) {
                  count == 2 ? dlerror() : "");
     return 2;
   }
-  std::vector<std::string> environment;
-  for (char** entry = environ; *entry != nullptr; ++entry) environment.emplace_back(*entry);
   const World world{{}, false};
-  // MPI marks the environment, and the programs that are timed must not inherit that.
-  clearenv();
-  for (std::string& entry : environment) putenv(entry.data());
   register_solves(peer);
   register_inversions();
   register_programs();
@@ -132,5 +127,4 @@ int main(int count, char** words) {
   print_table(best, peer != nullptr
                         ? "the peer"
                         : "no peer was given, so our own scalar kernel stands in for it");
-  clearenv();
 }

@@ -1,7 +1,8 @@
 // Single solves, per cell-step.
 #include "bench/benchmarks.hpp"
 #include "support/decks.hpp"
-#include "thalweg/inverse/flow_map.hpp"
+#include "thalweg/infer/unknowns.hpp"
+#include "thalweg/predict/flow_map.hpp"
 
 namespace thalweg {
 namespace {
@@ -49,7 +50,7 @@ void gradient(benchmark::State& state, Reach reach, double memory) {
 void jacobian(benchmark::State& state, Reach reach) {
   FlowMap map{reach.model, reach.gauges, 1e9, reach.work};
   map.predict(FlowMap::Keep::nothing);
-  const Columns columns{{}, reach.model};
+  const Columns columns = UnknownSpace{{reach.model}}.columns;
   time_units(state, reach.cell_steps() * columns.count(),
              [&] { map.jacobian(columns, [](std::size_t, View) {}); });
 }

@@ -2,17 +2,17 @@
 #include <numbers>
 
 #include "support/decks.hpp"
-#include "thalweg/inverse/simulation.hpp"
+#include "thalweg/infer/simulation.hpp"
 
 namespace thalweg {
 namespace {
 
 template <class Exact>
 double depth_error(const Settings& settings, Exact exact) {
-  const Record flow = simulate(basin(settings));
-  Vector depths = flow.array("x");
+  const Result flow = simulate(basin(settings));
+  Vector depths = flow.x;
   for (double& x : depths) x = exact(x);
-  return relative_l1(flow.array("h"), depths);
+  return relative_l1(flow.flow_of(Kind::depth), depths);
 }
 
 class EveryLimiter : public testing::TestWithParam<const char*> {};
@@ -103,7 +103,7 @@ TEST(Exact, SecondOrderOverABedWithWidthAndFriction) {
                            {"initial.level", "1 + 0.1*exp(-80*(x - 0.5)^2)"},
                            {"initial.velocity", "0.5*exp(-80*(x - 0.5)^2)"},
                            {"time.end", "0.05"}}))
-        .array("h");
+        .flow_of(Kind::depth);
   };
   const auto change_on_halving = [&](int cells) {
     const Vector fine = depths(2 * cells);

@@ -2,7 +2,7 @@
 #include "support/decks.hpp"
 #include "thalweg/core/random.hpp"
 #include "thalweg/flow/march.hpp"
-#include "thalweg/inverse/simulation.hpp"
+#include "thalweg/infer/simulation.hpp"
 
 namespace thalweg {
 namespace {
@@ -16,11 +16,11 @@ const Settings rough_channel{{"channel.x_max", "10"},
 TEST(Invariants, LakesStayAtRest) {
   for (const char* level : {"2.5", "0.5", "0.01"}) {
     for (const char* end : {"wall", "open", "level", "discharge"}) {
-      const Record flow = simulate(basin(rough_channel + Settings{{"initial.level", level},
+      const Result flow = simulate(basin(rough_channel + Settings{{"initial.level", level},
                                                                   {"right.type", end},
                                                                   {"right.level", level},
                                                                   {"right.discharge", "0"}}));
-      EXPECT_LT(max_abs(flow.array("u")), 1e-12) << level << ' ' << end;
+      EXPECT_LT(max_abs(flow.flow_of(Kind::velocity)), 1e-12) << level << ' ' << end;
     }
   }
 }
@@ -30,19 +30,20 @@ TEST(Invariants, ALakeStaysAtRestWithACellNearTheDryThreshold) {
     Problem problem = basin(rough_channel + Settings{{"initial.level", "0.5"}});
     for (const int cell : {10, 17, 60})
       problem.model.bed[cell] = 0.5 - fraction * problem.model.scheme.dry_depth;
-    EXPECT_LT(max_abs(simulate(problem).array("u")), 1e-12) << fraction;
+    EXPECT_LT(max_abs(simulate(problem).flow_of(Kind::velocity)), 1e-12) << fraction;
   }
 }
 
 TEST(Invariants, TheDatumHasNoSay) {
   for (const std::string level : {"2.5 + 0.3*(x < 3)", "x < 3 ? 1.2 : 0"}) {
     const Settings flow{{"channel.x_max", "10"}, {"channel.manning", "0.02"}, {"time.end", "2"}};
-    const Record low =
+    const Result low =
         simulate(basin(flow + Settings{{"channel.bed", "0.3*sin(x)^2"}, {"initial.level", level}}));
-    const Record high =
+    const Result high =
         simulate(basin(flow + Settings{{"channel.bed", "1000 + 0.3*sin(x)^2"},
                                        {"initial.level", "1000 + (" + level + ")"}}));
-    EXPECT_LT(max_abs(plus(low.array("u"), -1, high.array("u"))), 1e-9) << level;
+    EXPECT_LT(max_abs(plus(low.flow_of(Kind::velocity), -1, high.flow_of(Kind::velocity))), 1e-9)
+        << level;
   }
 }
 
@@ -88,7 +89,7 @@ TEST(Invariants, RipplesOverRandomBedsDoNotGrow) {
         {{"channel.cells", "40"}, {"time.end", "100"}, {"initial.level", "1 + 1e-6*sin(90*x)"}});
     for (double& bed : problem.model.bed) bed = random.uniform(0, 0.95);
     for (double& width : problem.model.width) width = random.uniform(1, 1 + trial % 12);
-    EXPECT_LT(max_abs(simulate(problem).array("u")), 1e-5) << trial;
+    EXPECT_LT(max_abs(simulate(problem).flow_of(Kind::velocity)), 1e-5) << trial;
   }
 }
 
@@ -106,7 +107,7 @@ TEST(Invariants, AMirroredChannelHasTheMirroredFlow) {
                            {out + ".type", "level"},
                            {out + ".level", "0.2 + 0.4*t"},
                            {"time.end", "2"}}))
-        .array("u");
+        .flow_of(Kind::velocity);
   };
   Vector mirrored = flow("1 - x", "right", "left", "-1");
   std::ranges::reverse(mirrored);
@@ -118,10 +119,11 @@ TEST(Invariants, EveryKernelGivesTheScalarResult) {
     const Settings dam = rough_channel + Settings{{"channel.cells", cells},
                                                   {"initial.level", "x < 3 ? 1.5 : 0.4"},
                                                   {"time.end", "1"}};
-    const Record scalar = simulate(basin(dam + Settings{{"scheme.kernel", "scalar"}}));
+    const Result scalar = simulate(basin(dam + Settings{{"scheme.kernel", "scalar"}}));
     for (const Kernel* kernel : usable_kernels()) {
-      const Record vector = simulate(basin(dam + Settings{{"scheme.kernel", kernel->name}}));
-      EXPECT_LT(max_abs(plus(vector.array("Q"), -1, scalar.array("Q"))), 1e-11)
+      const Result vector = simulate(basin(dam + Settings{{"scheme.kernel", kernel->name}}));
+      EXPECT_LT(max_abs(plus(vector.flow_of(Kind::discharge), -1, scalar.flow_of(Kind::discharge))),
+                1e-11)
           << kernel->name << ' ' << cells;
     }
   }

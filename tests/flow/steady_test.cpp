@@ -1,6 +1,6 @@
 #include "support/decks.hpp"
 #include "thalweg/core/random.hpp"
-#include "thalweg/inverse/simulation.hpp"
+#include "thalweg/infer/simulation.hpp"
 
 namespace thalweg {
 namespace {
@@ -34,8 +34,9 @@ TEST(Steady, UniformFlowReachesTheLastCellOfALargeRiver) {
        {"time.end", "500"},
        {"output.times", "0"}}};
   for (const Settings& end : ends) {
-    const Record flow = simulate(basin(river + end));
-    for (const double h : flow.array("h")) ASSERT_NEAR(h / depth, 1, 1e-8) << end[0].second;
+    const Result flow = simulate(basin(river + end));
+    for (const double h : flow.flow_of(Kind::depth))
+      ASSERT_NEAR(h / depth, 1, 1e-8) << end[0].second;
   }
 }
 
@@ -53,20 +54,20 @@ TEST(Steady, ControlsBringAFlowFromRestToTheSameState) {
                        {"right.table", "(0.9, 0), (1, 50), (3, 500)"}};
   for (const char* type : {"normal_depth", "rating"}) {
     const Settings own = reach + Settings{{"right.type", type}};
-    EXPECT_LT(
-        relative_l1(simulate(basin(own)).array("h"), simulate(basin(own + steady)).array("h")),
-        1e-3)
+    EXPECT_LT(relative_l1(simulate(basin(own)).flow_of(Kind::depth),
+                          simulate(basin(own + steady)).flow_of(Kind::depth)),
+              1e-3)
         << type;
   }
 }
 
 TEST(Steady, StillWaterIsALakeWithItsIslands) {
-  const Record flow = simulate(basin(steady + Settings{{"channel.bed", "sin(9*x)"},
+  const Result flow = simulate(basin(steady + Settings{{"channel.bed", "sin(9*x)"},
                                                        {"right.type", "level"},
                                                        {"right.level", "0.7"},
                                                        {"channel.manning", "0.03"}}));
   for (std::size_t i = 0; i < 200; ++i)
-    EXPECT_NEAR(flow.array("h")[i], max(0.7 - flow.array("bed")[i], 0.0), 1e-12);
+    EXPECT_NEAR(flow.flow_of(Kind::depth)[i], max(0.7 - flow.bed.value[i], 0.0), 1e-12);
 }
 
 TEST(Steady, IsFoundIn99PercentOfRandomReachesOfMixedFlow) {
@@ -96,7 +97,8 @@ TEST(Steady, IsFoundIn99PercentOfRandomReachesOfMixedFlow) {
                  {out + ".level", fmt::format("{}", random.uniform(0, 3))},
                  {out + ".slope", "0.002"}};
     try {
-      EXPECT_NEAR(abs(quantile(simulate(basin(reach)).array("Q"), 0.5)) / discharge, 1, 0.05)
+      EXPECT_NEAR(abs(quantile(simulate(basin(reach)).flow_of(Kind::discharge), 0.5)) / discharge,
+                  1, 0.05)
           << trial;
     } catch (const SolveError&) {
       ++given_up;

@@ -1,6 +1,6 @@
 // Any bytes, read as a deck, give a problem or an InputError.
-#include "thalweg/ensemble/sweep.hpp"
-#include "thalweg/io/read_problem.hpp"
+#include "thalweg/setup/read_problem.hpp"
+#include "thalweg/study/sweep.hpp"
 
 extern "C" int LLVMFuzzerTestOneInput(const char* data, std::size_t size) {
   using namespace thalweg;

@@ -1,9 +1,9 @@
 // Any bytes, read as a table, give finite values or an InputError.
 #include <cstdlib>
 
-#include "thalweg/ensemble/sweep.hpp"
-#include "thalweg/io/table_curve.hpp"
-#include "thalweg/io/table_gauges.hpp"
+#include "thalweg/setup/table_curve.hpp"
+#include "thalweg/setup/table_gauges.hpp"
+#include "thalweg/study/sweep.hpp"
 
 namespace thalweg {
 namespace {

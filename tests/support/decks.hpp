@@ -4,7 +4,7 @@
 #include <fmt/format.h>
 #include <gtest/gtest.h>
 
-#include "thalweg/io/read_problem.hpp"
+#include "thalweg/setup/read_problem.hpp"
 
 namespace thalweg {
 

@@ -3,8 +3,8 @@
 
 #include <optional>
 
-#include "thalweg/ensemble/folder_lock.hpp"
-#include "thalweg/io/deck.hpp"
+#include "thalweg/deck/deck.hpp"
+#include "thalweg/job/folder_lock.hpp"
 
 namespace thalweg {
 

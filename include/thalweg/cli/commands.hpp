@@ -2,7 +2,7 @@
 #pragma once
 
 #include "thalweg/cli/arguments.hpp"
-#include "thalweg/ensemble/world.hpp"
+#include "thalweg/job/world.hpp"
 
 namespace thalweg {
 

@@ -1,17 +1,16 @@
 // What an inversion prints.
 #pragma once
 
-#include "thalweg/inverse/inversion.hpp"
-#include "thalweg/io/results.hpp"
+#include "thalweg/results/results.hpp"
 
 namespace thalweg {
 
 void print_warning(std::string_view text);
 /// Those that an inversion has for its user.
-void print_warnings_of(const Record& result);
-void print_iteration(const IterationReport& report);
+void print_warnings_of(const Result& result);
+void print_iteration(const IterationLog& log);
 /// The closing summary of a single inversion.
-void print_outcome(const Record& result);
+void print_outcome(const Result& result);
 /// The first rows of an ensemble's table.
 void print_table(const ResultSet& results);
 

@@ -3,7 +3,7 @@
 
 #include <string>
 
-#include "thalweg/ensemble/stop.hpp"
+#include "thalweg/job/stop.hpp"
 
 namespace thalweg {
 

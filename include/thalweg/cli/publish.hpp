@@ -1,7 +1,7 @@
 // From a checkpoint to the result files.
 #pragma once
 
-#include "thalweg/ensemble/checkpoint.hpp"
+#include "thalweg/job/checkpoint.hpp"
 
 namespace thalweg {
 

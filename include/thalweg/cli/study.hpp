@@ -2,9 +2,9 @@
 #pragma once
 
 #include "thalweg/cli/arguments.hpp"
-#include "thalweg/ensemble/sweep.hpp"
-#include "thalweg/ensemble/world.hpp"
-#include "thalweg/io/read_problem.hpp"
+#include "thalweg/job/world.hpp"
+#include "thalweg/setup/read_problem.hpp"
+#include "thalweg/study/sweep.hpp"
 
 namespace thalweg {
 

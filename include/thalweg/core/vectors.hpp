@@ -12,6 +12,19 @@ namespace thalweg {
 using Vector = std::vector<double>;
 using View = std::span<const double>;
 
+/// A stretch of a vector.
+struct Part {
+  int first = 0;
+  int count = 0;
+
+  int end() const { return first + count; }
+  explicit operator bool() const { return count > 0; }
+  View of(View all) const { return all.subspan(first, count); }
+  void assign(Vector& all, View values) const {
+    std::copy_n(values.begin(), count, all.begin() + first);
+  }
+};
+
 inline double sum(View a) { return std::reduce(a.begin(), a.end()); }
 inline double mean(View a) { return sum(a) / static_cast<double>(a.size()); }
 inline double dot(View a, View b) {

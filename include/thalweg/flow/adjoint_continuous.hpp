@@ -13,6 +13,12 @@ enum class AdjointEnds {
   copy             // both variables copied into the ghost cells
 };
 
+/// A reading of the paper's gradient.
+struct ContinuousReading {
+  AdjointEnds ends;
+  bool has_initial_term;
+};
+
 /// Integrates (lambda, mu) backwards from zero at the end time, and gathers the gradient of J.
 /// (lambda, mu) is minus the derivative of J by (A, Q), times the cell count and the duration.
 class ContinuousAdjoint {

@@ -3,7 +3,7 @@
 
 #include <array>
 
-#include "thalweg/flow/number.hpp"
+#include "thalweg/core/number.hpp"
 
 namespace thalweg {
 

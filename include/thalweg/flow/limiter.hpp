@@ -1,7 +1,7 @@
 // Limiters of the second-order correction.
 #pragma once
 
-#include "thalweg/flow/number.hpp"
+#include "thalweg/core/number.hpp"
 
 namespace thalweg {
 

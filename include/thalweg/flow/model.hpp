@@ -2,10 +2,10 @@
 #pragma once
 
 #include <functional>
-#include <stdexcept>
 #include <string>
 #include <vector>
 
+#include "thalweg/core/solve_error.hpp"
 #include "thalweg/flow/curve.hpp"
 #include "thalweg/flow/limiter.hpp"
 #include "thalweg/flow/section.hpp"
@@ -88,11 +88,6 @@ struct Model {
   std::function<void()> heartbeat;
 
   Section<double> section(int cell) const { return make_section(width[cell], radius); }
-};
-
-/// A flow that cannot be computed, although its input is valid.
-struct SolveError : std::runtime_error {
-  using std::runtime_error::runtime_error;
 };
 
 /// A wave crossed more than a cell in one step.

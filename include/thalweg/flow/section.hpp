@@ -2,9 +2,11 @@
 // and perimeter.
 #pragma once
 
-#include "thalweg/flow/number.hpp"
+#include "thalweg/core/number.hpp"
 
 namespace thalweg {
+
+inline constexpr double gravity = 9.81;  // m/s^2
 
 /// The length in Manning's law: area over wetted perimeter, or the depth of a wide channel.
 enum class Radius { hydraulic, depth };

@@ -15,11 +15,9 @@ class StepJacobian {
   double by_state(int field, int cell, int source_field, int source) const {
     return adjoints_[colour(field, cell)].state[layout_.index(source_field, source)];
   }
-  double by_bed(int field, int cell, int source) const {
-    return by_model_[colour(field, cell)].bed[source];
-  }
-  double by_manning(int field, int cell, int source) const {
-    return by_model_[colour(field, cell)].manning[source];
+  /// By an input that has a value for each cell.
+  double by_input(Vector Sensitivity::*input, int field, int cell, int source) const {
+    return (by_model_[colour(field, cell)].*input)[source];
   }
   /// By the left end's discharge during the step.
   double by_inflow(int field, int cell) const {

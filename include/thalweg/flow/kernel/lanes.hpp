@@ -4,7 +4,7 @@
 
 #include <hwy/highway.h>
 
-#include "thalweg/flow/number.hpp"
+#include "thalweg/core/number.hpp"
 
 namespace thalweg::THALWEG_ISA {
 

@@ -1,0 +1,21 @@
+// The data near a point, condensed to a few independent linear measurements of the unknowns.
+#pragma once
+
+#include "thalweg/bayes/prior.hpp"
+
+namespace thalweg {
+
+/// measured = G (x - the prior's centre) + unit noise, where G'G is the Hessian, or a low-rank
+/// approximation of it.
+struct LinearData {
+  /// Leaves out what is negligible beside the prior.
+  LinearData(const Linearisation& data, View x, const Prior& prior);
+
+  int rank() const { return sensitivity.columns; }
+
+  Matrix sensitivity;  // G': one column per measurement
+  Vector measured;
+  bool is_truncated = false;  // the rank ran out before the data did
+};
+
+}  // namespace thalweg

@@ -1,0 +1,79 @@
+// How residuals are weighed: their errors, stated or estimated, and the loss.
+#pragma once
+
+#include "thalweg/core/record.hpp"
+#include "thalweg/predict/observations.hpp"
+
+namespace thalweg {
+
+/// `rough` stands in for `cauchy` early in a fit.
+enum class Loss { cauchy, huber, squares, rough };
+
+struct ErrorModel {
+  Loss loss = Loss::cauchy;
+  bool correlated = true;  // whether the residuals' correlation lowers their weight
+};
+
+/// The rows of one kind whose errors are all stated, or all not.
+struct ErrorGroup {
+  Kind kind;
+  bool is_stated;
+  double typical;  // the mean stated error, or the rms of the signal
+  std::vector<int> rows;
+  double scatter = 1;      // of the residuals, in stated errors or in `typical`
+  double correlation = 1;  // how many rows carry one row's worth of news
+
+  /// The error that the fit assumes, in the same measure. It is never below a stated one.
+  double assumed() const { return max(scatter * sqrt(correlation), is_stated ? 1.0 : 0.0); }
+};
+
+class Misfit {
+ public:
+  Misfit(const Observations& data, const Model& model, ErrorModel errors);
+
+  /// Half the sum of squares, in assumed errors; less for outliers.
+  double value(View residuals) const;
+  /// The same by kind, and without the rows that are far from the fit.
+  Vector bulk_values(View residuals) const;
+  double value_of_far_rows(View residuals) const;
+  /// Times the residuals, these are the derivatives of the value.
+  Vector weights(View residuals) const;
+
+  /// Estimates the scatter and the correlation of each group, warily while the fit is still rough.
+  void estimate_roughly(View residuals);
+  /// `fitted` counts the degrees of freedom that the unknowns take up.
+  void estimate(View residuals, double fitted, bool counts_offsets);
+  /// Raises the errors that are not stated to this share of the signal.
+  void assume_at_least(double share);
+  /// For data without noise.
+  void assume_negligible_errors();
+
+  const std::vector<ErrorGroup>& groups() const { return groups_; }
+  /// A group's residuals, in its stated errors or in its `typical`.
+  Vector standardised(const ErrorGroup& group, View residuals) const;
+  /// The share of the rows that the loss all but ignores.
+  double outlier_share(View residuals) const;
+  /// Those that are dozens of errors from the fit.
+  struct FarRows {
+    int count = 0;
+    int farthest = 0;
+  };
+  FarRows far_rows(View residuals) const;
+  const Observations& data() const { return data_; }
+
+  void save(Record& state) const;
+  void restore(const Record& state);
+
+ private:
+  template <class Visit>
+  void for_each_row(View residuals, Visit visit) const;
+  void measure(ErrorGroup& group, View residuals, bool counts_offsets) const;
+
+  const Observations& data_;
+  ErrorModel errors_;
+  Loss loss_ = Loss::squares;  // at this stage of the fit
+  std::vector<ErrorGroup> groups_;
+  Vector inverse_error_;  // by row: of its stated error, or of its group's typical
+};
+
+}  // namespace thalweg

@@ -1,0 +1,90 @@
+// What is believed of the unknowns before the data: a Gaussian about the first guess.
+#pragma once
+
+#include <array>
+
+#include "thalweg/core/record.hpp"
+#include "thalweg/optimise/objective.hpp"
+
+namespace thalweg {
+
+/// The prior of one part of the unknowns.
+struct PriorField {
+  struct Scale {
+    double value;
+    double usual;  // what the value is drawn to where the data says little
+    bool is_free;  // to be chosen from the data
+  };
+
+  const char* name;
+  Part part;
+  double spacing;  // of its values, in the unit of the length
+  Scale sd;
+  Scale length;
+  /// Empty for a Matern 3/2 field. Otherwise the field is exponentially correlated, and these are
+  /// relative variances: of its steps, large at edges; and of its values, large on sills.
+  Vector edges;
+  Vector heights;
+  /// If not empty, the standard deviation of each value relative to `sd`.
+  Vector envelope;
+  /// Whether it is held near the first guess at both ends, as when that joins two known sections.
+  bool is_anchored = false;
+  bool may_be_anchored = false;  // to be chosen from the data
+  /// The standard deviation of a shift of the whole field, as when the guess is too deep
+  /// throughout.
+  double shift_sd = 0;
+  double free_shift = 0;  // what the data may choose for it, beside none
+};
+
+/// Its inverse covariance is L'L, where L is a lower triangle of three diagonals, followed by a
+/// shrinking of the one direction that a shift of the bed takes.
+class Prior : public Penalty {
+ public:
+  /// The fields cover the unknowns, in order.
+  Prior(Vector centre, std::vector<PriorField> fields);
+
+  const Vector& centre() const { return centre_; }
+  const std::vector<PriorField>& fields() const { return fields_; }
+  void set_scales(std::size_t field, double sd, double length);
+  void set_anchored(std::size_t field, bool is_anchored);
+  void set_shifted(std::size_t field, bool is_shifted);
+  /// Moves the edges and sills to where x has them, or spreads them evenly.
+  void follow_edges(View x);
+  void even_out_edges();
+  /// For error bars, which must not take for certain what was read from the data itself: where the
+  /// bed is flat, and that its ends and its mean height are right.
+  Prior cautious() const;
+  /// Widens the prior where x departs from the first guess, or may, and narrows it elsewhere.
+  void follow_activity(View x, View variances);
+
+  double value(View x) const;
+  Vector gradient(View x) const override { return precision_times(plus(x, -1, centre_)); }
+  Vector precision_times(View change) const override;
+  void add_precision(Matrix& matrix) const override;
+  Vector variances() const;
+
+  Vector whiten(View change) const override;
+  Vector colour(View white) const override;
+  Vector colour_transposed(View gradient) const override;
+  /// The inverses of L and L', on every column.
+  void colour_columns(Matrix& matrix) const;
+  void colour_columns_transposed(Matrix& matrix) const;
+
+  void save(Record& state) const;
+  void restore(const Record& state);
+
+ private:
+  void build(const PriorField& field);
+  Vector triangle_times(View change) const;
+  Vector triangle_transposed_times(View white) const;
+  /// Multiplies the part of each column that lies along the shift by `factor`.
+  void scale_shift(Matrix& matrix, double factor) const;
+
+  Vector centre_;
+  std::vector<PriorField> fields_;
+  std::vector<std::array<double, 3>> rows_;  // of L: on the diagonal, and one and two to its left
+  Vector shift_;        // the triangle times a shift of one standard deviation; empty if none
+  double stretch_ = 1;  // of the standard deviation along it
+};
+
+}  // namespace thalweg

@@ -1,0 +1,58 @@
+// A deck: its settings, with those of the command line on top.
+#pragma once
+
+#include <map>
+#include <optional>
+#include <set>
+
+#include "thalweg/deck/setting.hpp"
+#include "thalweg/io/files.hpp"
+
+namespace thalweg {
+
+/// From the command line: section.key, and its value.
+using Override = std::pair<std::string, std::string>;
+
+/// A key that members may differ in, without a value. Throws InputError.
+Setting named_key(std::string_view name, const Location& where);
+
+class Deck {
+ public:
+  /// Throws InputError, with every mistake that it can find without reading other files.
+  static Deck parse(std::string_view bytes, const fs::path& path,
+                    std::span<const Override> overrides = {});
+  static Deck read(const fs::path& path, std::span<const Override> overrides = {});
+
+  /// Null unless the key is set.
+  const Setting* find(std::string_view name) const;
+  /// The setting or its default. Throws InputError if there is neither.
+  Setting get(std::string_view name) const;
+  std::optional<double> number_if_set(std::string_view name) const;
+  bool is_on(std::string_view name, bool otherwise) const;
+  bool has_section(std::string_view section) const;
+
+  void set(Setting setting);
+  /// In the deck's order, with names that lack the "sweep." in front.
+  const std::vector<Setting>& sweep() const { return sweep_; }
+  bool is_ensemble() const { return !sweep_.empty() || find("sweep.table") != nullptr; }
+  const std::map<std::string, Setting, std::less<>>& settings() const { return settings_; }
+
+  const fs::path& path() const { return path_; }
+  /// A path that is written in the deck.
+  fs::path resolve(std::string_view written) const;
+
+  /// A deck with the same meaning, defaults written out.
+  std::string resolved_text() const;
+
+ private:
+  void add_line(const std::string& section, std::string_view line, const Location& where);
+  void add(Setting setting, bool replaces);
+  void check_table_files() const;
+
+  fs::path path_;
+  std::set<std::string, std::less<>> sections_;
+  std::map<std::string, Setting, std::less<>> settings_;
+  std::vector<Setting> sweep_;
+};
+
+}  // namespace thalweg

@@ -1,0 +1,22 @@
+// The data of an inversion, as they are before it starts.
+#pragma once
+
+#include "thalweg/infer/problem.hpp"
+#include "thalweg/predict/predictor.hpp"
+
+namespace thalweg {
+
+struct Experiment {
+  /// Chooses the time step, observes a twin's truth, and sets the held-out gauges aside.
+  explicit Experiment(const Problem& problem);
+
+  int steps;  // of the first guess, and of a twin's truth
+  std::shared_ptr<const Observations> fitted;
+  Observations held_out;
+};
+
+/// Of the fitted data, by the problem's adjoint, starting at the first guess with `steps` steps.
+Predictor make_predictor(const Problem& problem, const Experiment& experiment, Columns columns,
+                         int steps);
+
+}  // namespace thalweg

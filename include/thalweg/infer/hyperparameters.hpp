@@ -1,0 +1,54 @@
+// The errors and the prior that a fit assumes, which are chosen from the data as it goes on.
+#pragma once
+
+#include "thalweg/bayes/misfit.hpp"
+#include "thalweg/bayes/prior.hpp"
+#include "thalweg/optimise/optimiser.hpp"
+
+namespace thalweg {
+
+/// The whole state of the outer loop.
+class Hyperparameters {
+ public:
+  /// `updates` is how often the prior is chosen; with none, there is no prior and no noise.
+  Hyperparameters(Misfit misfit, Prior prior, int updates);
+
+  const Misfit& misfit() const { return misfit_; }
+  const Prior& prior() const { return prior_; }
+  bool has_prior() const { return most_tunings_ > 0; }
+  Round::Aim aim() const;
+
+  /// To be called when the fit is close under the present choice.
+  void advance_stage() { stage_ = stage_ == Stage::warm_up ? Stage::tuning : Stage::last; }
+  /// Estimates the errors anew and, once the fit is close, the prior too. `linearise` must use the
+  /// new errors. Returns the linearisation at the point, if it needed one.
+  std::optional<Linearisation> update(const Point& point,
+                                      const std::function<Linearisation()>& linearise,
+                                      const std::function<void()>& heartbeat);
+
+  void save(Record& state) const;
+  void restore(const Record& state);
+
+ private:
+  enum class Stage {
+    warm_up,  // a broad prior, and rough errors
+    tuning,  // the prior is chosen; a gauge's constant residual is taken for bed still to be fitted
+    last     // what is left of those counts as correlated error
+  };
+
+  template <class Self, class Visit>
+  static void for_each_counter(Self& self, Visit visit);
+  void floor_errors_of_few_rows();
+
+  Misfit misfit_;
+  Prior prior_;
+  int most_tunings_;
+  Stage stage_ = Stage::warm_up;
+  bool is_settling_ = false;
+  int warm_ups_ = 0;
+  int tunings_ = 0;
+  Vector misfit_at_estimate_;  // its bulk values when the errors were last estimated
+  double fitted_ = 0;          // the degrees of freedom at the last tuning
+};
+
+}  // namespace thalweg

@@ -1,0 +1,110 @@
+// An inversion as its deck states it. Plain data.
+#pragma once
+
+#include <memory>
+#include <optional>
+
+#include "thalweg/bayes/misfit.hpp"
+#include "thalweg/flow/adjoint_continuous.hpp"
+
+namespace thalweg {
+
+enum class Optimizer { gauss_newton, tao, descent };
+enum class Gradient { discrete, continuous };
+
+/// The readings of the paper's method. What is unset follows the flow regime.
+struct PaperChoices {
+  bool initial_term = true;
+  std::optional<AdjointEnds> adjoint_ends;
+  bool pin_ends = false;
+};
+
+struct Unknowns {
+  bool bed = true;
+  bool manning = false;  // one value
+  bool manning_profile = false;
+  bool inflow = false;
+  bool surface_factor = false;
+};
+
+/// What is unset is chosen from the data.
+struct FieldSettings {
+  std::optional<double> sd;
+  std::optional<double> length;
+};
+
+struct SurveyPoint {
+  double x;      // m
+  double bed;    // m
+  double error;  // m
+};
+
+struct PriorSettings {
+  bool keeps_edges = false;
+  std::optional<bool> anchored;
+  FieldSettings bed;      // m, m
+  FieldSettings manning;  // of log n; m
+  FieldSettings inflow;   // m^3/s, s
+  Vector bed_min;         // m, by cell; empty for no bound
+  Vector bed_max;
+  double manning_min = 0;
+  double manning_max = 0;
+  std::vector<SurveyPoint> survey;
+};
+
+/// A truth as it was last observed, before the noise.
+struct ObservedTruth {
+  int steps_asked = -1;  // by the inversion's first guess
+  int steps = 0;         // that truth and inversion then shared
+  Observations data;
+};
+
+/// Observations made from a known truth.
+struct Twin {
+  Model truth;   // on the finer grid
+  Vector bed;    // m: the truth at the inversion's own cell centres
+  double noise;  // relative to the rms of the signal
+  std::uint64_t seed;
+  double surface_factor;
+  std::vector<Kind> kinds;
+  Vector gauges;                 // m; every cell if empty
+  Vector times;                  // s; every step if empty
+  std::array<double, 4> errors;  // stated, by kind; 0 if not
+  /// Shared by twins that differ in their noise alone, so that they solve the truth once; or null.
+  std::shared_ptr<ObservedTruth> last_observed;
+};
+
+struct OutputRequest {
+  Vector times;         // s
+  Vector gauges;        // m
+  bool details = true;  // the flow, the fit and the iterates
+  bool histories = false;
+};
+
+struct Problem {
+  Model model;  // with the first guess, and no step count unless the step is fixed
+  double cfl = 0.8;
+  std::shared_ptr<const Observations> observations;  // or else a twin
+  std::optional<Twin> twin;
+  double surface_factor = 1;  // the mean velocity over the observed one
+  Vector holdout;             // m: gauges that are scored, not fitted
+  ErrorModel errors;
+  PriorSettings prior;
+  Unknowns unknowns;
+  Optimizer optimizer = Optimizer::gauss_newton;
+  Gradient gradient = Gradient::discrete;
+  PaperChoices paper;
+  int max_iterations = 100;
+  std::optional<double> tolerance;     // each optimiser has its default
+  std::optional<bool> forms_jacobian;  // by default, if that is cheaper
+  double memory = 1e9;                 // bytes, for the stored states
+  bool uncertainty = true;
+  OutputRequest output;
+
+  /// Whether the data can be fitted exactly.
+  bool is_exact_twin() const {
+    return twin && twin->noise == 0 && twin->truth.grid.cells == model.grid.cells;
+  }
+};
+
+}  // namespace thalweg

@@ -1,0 +1,82 @@
+// What an inversion or a simulation finds. What does not apply is NaN, or empty. Units and
+// meanings are those of results/schema.cpp.
+#pragma once
+
+#include <optional>
+
+#include "thalweg/core/record.hpp"
+#include "thalweg/predict/observations.hpp"
+
+namespace thalweg {
+
+/// The first three are an optimiser's reasons to stop.
+enum class Status { converged, max_iterations, stalled, failed, pending, simulated };
+
+struct ByKind : std::array<double, kinds.size()> {
+  ByKind() { fill(NAN); }
+};
+
+/// One kind of unknown, with the prior that the fit chose for it.
+struct Estimate {
+  Vector value;
+  Vector sd;
+  double prior_sd = NAN;
+  double prior_length = NAN;
+  double prior_shift = NAN;
+  double prior_anchored = NAN;
+};
+
+/// The rms of residuals.
+struct Misfits {
+  double all = NAN;
+  ByKind by_kind;
+};
+
+/// One row per iteration, from the first guess on.
+struct IterationLog {
+  Vector misfit;
+  Vector manning;
+  Vector bed_error;
+  Vector beds;  // iteration by cell, if details are asked for
+};
+
+/// By kind: time by gauge.
+using FlowFields = std::array<Vector, kinds.size()>;
+
+struct Result {
+  Status status = Status::simulated;
+  std::string message;
+  std::string warnings;  // one per line
+  double iterations = NAN, forward_solves = NAN, adjoint_solves = NAN, tangent_solves = NAN;
+  double steps = NAN, seconds = NAN;
+  IterationLog log;
+  /// At the iteration limit: what a higher one goes on from.
+  std::optional<Record> progress;
+
+  Misfits misfit, holdout_misfit;
+  ByKind assumed_error, rows_per_independent;
+  double outlier_share = NAN, degrees_of_freedom = NAN;
+  struct {
+    Vector kind, x, t, held_out, observed, fitted;
+  } rows;
+
+  Vector x, width, bed_guess, inflow_t;
+  Estimate bed, manning_profile, inflow, surface_factor;
+  double manning = NAN, manning_sd = NAN, bed_mean = NAN, bed_sd_mean = NAN;  // over the channel
+  Vector bed_manning_correlation;
+
+  Vector t, gauge_x;
+  FlowFields flow;
+  Vector step_t;
+  std::array<Vector, 2> states, adjoints;  // area and discharge, step by cell
+
+  // Of a twin.
+  Vector bed_true;
+  double manning_true = NAN, bed_error_max = NAN, bed_error_rms = NAN;
+  FlowFields true_flow;
+
+  const Vector& flow_of(Kind kind) const { return flow[index_of(kind)]; }
+  void warn(const std::string& text) { warnings += text + "\n"; }
+};
+
+}  // namespace thalweg

@@ -1,0 +1,21 @@
+// What a result says of the fitted model: its values, its misfits and its flow.
+#pragma once
+
+#include "thalweg/infer/experiment.hpp"
+#include "thalweg/infer/unknowns.hpp"
+
+namespace thalweg {
+
+/// The unknowns; and for a twin, their errors.
+void add_estimates(const Problem& problem, const UnknownSpace& space, Inputs& fitted,
+                   Result& result);
+/// Of the fitted rows, which have these residuals, and of those held out.
+void add_misfits(const Problem& problem, const Experiment& experiment, const Inputs& fitted,
+                 View residuals, Result& result);
+/// The flow at the requested times and gauges; and a twin's true flow.
+void add_flows(const Problem& problem, const Experiment& experiment, const Model& model,
+               Result& result);
+/// The state and the adjoint of every step. The adjoint is that of the paper's objective.
+void add_histories(Predictor& predictor, Result& result);
+
+}  // namespace thalweg

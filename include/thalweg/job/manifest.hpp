@@ -1,0 +1,30 @@
+// What a results folder is for: its deck's meaning, and its members.
+#pragma once
+
+#include "thalweg/setup/sources.hpp"
+#include "thalweg/study/sweep.hpp"
+
+namespace thalweg {
+
+struct Manifest {
+  std::string deck;  // resolved
+  /// Each key's value in a form that ignores spelling, and its text as written. For swept keys,
+  /// these are what the first run in the folder had outside the sweep.
+  std::map<std::string, std::string> canonical;
+  std::map<std::string, std::string> written;
+  std::vector<FactorColumn> factors;
+  std::vector<AxisShape> axes;
+  /// By member. An identity follows from the member's swept values, and survives a longer sweep.
+  Vector identities;
+  double iteration_limit = 0;
+
+  /// The manifest of this deck. Throws InputError, naming the change, unless everything that was
+  /// done under `earlier` (which may be null) still holds.
+  static Manifest describe(const Deck& deck, const Sweep& sweep, Sources& sources,
+                           std::span<const std::string> petsc_arguments, const Manifest* earlier);
+
+  Record to_record() const;
+  static Manifest from_record(const Record& record);
+};
+
+}  // namespace thalweg

@@ -1,0 +1,56 @@
+// The map from a model to its predicted observations, and its derivatives.
+#pragma once
+
+#include <optional>
+
+#include "thalweg/flow/adjoint_continuous.hpp"
+#include "thalweg/predict/jacobian_sweep.hpp"
+#include "thalweg/predict/trajectory.hpp"
+
+namespace thalweg {
+
+struct Work {
+  long forward_solves = 0;
+  long adjoint_solves = 0;
+  long tangent_solves = 0;  // a formed Jacobian counts one per column
+};
+
+/// Reads the model anew at each prediction; its grids must stay. Derivatives are those of the last
+/// prediction, which must have kept its states for a pull-back.
+class FlowMap {
+ public:
+  /// `memory` [bytes] bounds the stored states.
+  FlowMap(const Model& model, const Observations& observations, double memory, Work& work);
+
+  enum class Keep { nothing, states };
+  /// Throws SolveError.
+  Vector predict(Keep keep);
+  /// The largest Courant number of the last prediction.
+  double courant() const { return courant_; }
+
+  /// The change of the predictions that follows from a change of the model.
+  Vector push_forward(const Sensitivity& change);
+  void jacobian(const Columns& columns, const RowVisitor& visit);
+
+  /// The exact gradient of seeds . predictions. `visit` is shown the adjoint of every step.
+  Sensitivity pull_back(View seeds, const StateVisitor& visit = {});
+  /// The same by the continuous adjoint.
+  Sensitivity pull_back_continuous(View seeds, ContinuousReading reading,
+                                   const StateVisitor& visit = {});
+
+  /// Overrides the plan that the memory implies.
+  void store_by(const StoragePlan& plan) { trajectory_.emplace(stepper_, plan); }
+
+ private:
+  const Model& model_;
+  std::size_t rows_;
+  double memory_;
+  Work& work_;
+  Sampler sampler_;
+  Stepper stepper_;
+  std::optional<Start> start_;
+  std::optional<Trajectory> trajectory_;
+  double courant_ = 0;
+};
+
+}  // namespace thalweg

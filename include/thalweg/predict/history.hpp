@@ -1,0 +1,32 @@
+// A sequence of flow or adjoint states, held in PETSc vectors.
+#pragma once
+
+#include "thalweg/core/petsc.hpp"
+#include "thalweg/core/vectors.hpp"
+#include "thalweg/flow/state.hpp"
+
+namespace thalweg {
+
+class History {
+ public:
+  History(StateLayout layout, int slots);
+  History(History&&) = default;
+  ~History();
+
+  double* operator[](int slot) const {
+    return starts_[slot / slots_per_vector_] + slot % slots_per_vector_ * layout_.size();
+  }
+
+  /// The first (0) or second (1) field of every slot, without padding: slot by cell.
+  Vector field(int index) const;
+
+ private:
+  StateLayout layout_;
+  int slots_;
+  int slots_per_vector_;
+  std::vector<OwnedVec> vectors_;
+  std::vector<double*> arrays_;  // held from VecGetArray
+  std::vector<double*> starts_;  // their first aligned entries
+};
+
+}  // namespace thalweg

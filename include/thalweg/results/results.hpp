@@ -1,0 +1,57 @@
+// The result files of a run.
+#pragma once
+
+#include <functional>
+#include <variant>
+
+#include "thalweg/io/files.hpp"
+#include "thalweg/results/schema.hpp"
+
+namespace thalweg {
+
+/// A swept key, and its value in each member.
+struct FactorColumn {
+  std::string name;
+  std::string unit;
+  std::vector<std::string> values;
+
+  /// Empty unless all values are numbers.
+  std::vector<double> numbers() const;
+};
+
+/// A table about all members, with the columns that the schema gives its name.
+struct ResultTable {
+  using Cell = std::variant<double, std::string>;
+
+  void add_row(std::vector<Cell> cells, const std::vector<Cell>& more) {
+    cells.insert(cells.end(), more.begin(), more.end());
+    rows.push_back(std::move(cells));
+  }
+
+  std::string name;
+  std::vector<std::vector<Cell>> rows;
+};
+
+/// Members are fetched one at a time, so that a large ensemble never sits in memory.
+struct ResultSet {
+  std::string deck;  // resolved
+  bool is_simulation = false;
+  std::size_t count = 0;
+  std::function<Record(std::size_t)> stored;
+  std::vector<FactorColumn> factors;
+  std::vector<ResultTable> tables;
+  std::function<void()> heartbeat = [] {};  // for long passes over them; it may throw
+
+  Result member(std::size_t index) const { return to_result(stored(index)); }
+};
+
+void write_results_h5(const fs::path& path, const ResultSet& results);
+void write_summary_csv(const fs::path& path, const ResultSet& results);
+void write_table_csv(const fs::path& path, const ResultTable& table);
+void write_bed_csv(const fs::path& path, const Result& inversion);
+void write_flow_csv(const fs::path& path, const Result& simulation);
+
+/// One cell of a CSV file. Text is quoted, and kept from being run as a spreadsheet formula.
+std::string csv_text(std::string_view text);
+
+}  // namespace thalweg

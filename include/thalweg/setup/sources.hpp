@@ -1,0 +1,48 @@
+// The tables and formulas behind a deck's values, each read once however many members use it.
+#pragma once
+
+#include <set>
+
+#include "thalweg/deck/formula.hpp"
+#include "thalweg/flow/model.hpp"
+#include "thalweg/infer/problem.hpp"
+#include "thalweg/setup/table_source.hpp"
+
+namespace thalweg {
+
+/// Equal for decks that read every table alike.
+std::string table_settings_id(const Deck& deck);
+
+struct Sources {
+  /// `written` is a path as the setting gives it.
+  TableSource table(const Deck& deck, const Setting& setting, std::string_view written);
+
+  /// The values at the grid's cell centres. A table may stop `slack` [m] short of each end.
+  Vector profile(const Deck& deck, const Setting& setting, const Grid& grid, double slack);
+  Curve series(const Deck& deck, const Setting& setting, const TimeGrid& time);
+
+  /// From a table, or from pairs such as (0, 9.8), (500, 9.1).
+  Curve points(const Deck& deck, const Setting& setting);
+  /// Null if the setting names no table.
+  const Curve* table_curve(const Deck& deck, const Setting& setting);
+
+  /// The tables read so far, for other ranks to take without parsing them.
+  Record export_tables() const;
+  void import_tables(const Record& tables);
+
+  std::set<std::string> warnings;
+  std::map<std::string, TableAccount> accounts;  // by file
+  /// The observations last assembled, and the settings that they were assembled for.
+  std::pair<std::string, std::shared_ptr<const Observations>> last_observations;
+  /// Likewise a twin's truth, and whether the files have no times.
+  std::pair<std::string, std::shared_ptr<ObservedTruth>> last_truth;
+  std::pair<std::string, bool> last_steadiness;
+
+ private:
+  std::map<std::string, Table> tables_;
+  std::map<std::string, std::optional<Curve>> table_curves_;
+  std::map<std::string, Curve> series_;
+  std::map<std::string, Vector> profiles_;
+};
+
+}  // namespace thalweg

@@ -1,0 +1,37 @@
+// What the title of a column says: its quantity, its unit, and its gauge's place.
+#pragma once
+
+#include <span>
+#include <string>
+
+#include "thalweg/table/units.hpp"
+
+namespace thalweg {
+
+struct Quantity {
+  std::string_view name;
+  std::string_view symbol;
+  std::string_view synonyms;
+  Measure measure;
+};
+
+/// Null unless it is one's own name.
+const Quantity* find_quantity(std::string_view name);
+
+struct Heading {
+  explicit Heading(std::string_view written);
+
+  /// Whether a deck means this column by `name`.
+  bool is_called(std::string_view name) const;
+
+  std::string title;
+  std::string label;                    // the title less what is in brackets
+  const Quantity* quantity = nullptr;   // null if it is unknown
+  bool is_error = false;                // of that quantity
+  bool is_literal = false;              // the quantity's name or symbol, to the letter
+  const Quantity* resembles = nullptr;  // if it is unknown
+  std::string unit;
+  std::string place;  // a number, and perhaps a unit
+};
+
+}  // namespace thalweg

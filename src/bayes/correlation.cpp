@@ -1,0 +1,78 @@
+#include "thalweg/bayes/correlation.hpp"
+
+namespace thalweg {
+namespace {
+
+/// 1 + 2 sum of the sizes of the autocorrelations that stand out from chance. Negative ones count
+/// too: errors that oscillate like the waves are the ones that pass for a bed. Values are
+/// neighbours within a run of equal `series`.
+/// Each series is repeated in `copies` others, in effect.
+double integrated_autocorrelation(View values, View series, double copies) {
+  const double squares = dot(values, values);
+  double total = 1;
+  const double count = static_cast<double>(values.size()) / copies;
+  double chance_variance = 1 / count;  // Bartlett's
+  std::size_t horizon = 1;
+  // Long lags are sampled ever more thinly.
+  for (std::size_t lag = 1, stride = 1; lag <= horizon && lag < values.size();
+       lag += stride, stride = 1 + lag / 16) {
+    double products = 0;
+    for (std::size_t i = lag; i < values.size(); ++i)
+      products += series[i] == series[i - lag] ? values[i] * values[i - lag] : 0;
+    const double correlation = products / squares;
+    // Neighbours that differ in sign are a sign of overfitting, not of model error.
+    if (!(square(correlation) > 5 * chance_variance) || (lag == 1 && correlation < 0)) continue;
+    total += 2 * static_cast<double>(stride) * abs(correlation);
+    chance_variance += 2 * static_cast<double>(stride) * square(correlation) / count;
+    horizon = 3 * lag;
+  }
+  return total;
+}
+
+Vector without_means(Vector values, View series) {
+  for (std::size_t first = 0; first < values.size();) {
+    const auto count =
+        static_cast<std::size_t>(std::ranges::upper_bound(series, series[first]) - series.begin()) -
+        first;
+    const std::span own = std::span{values}.subspan(first, count);
+    const double offset = mean(own);
+    for (double& value : own) value -= offset;
+    first += count;
+  }
+  return values;
+}
+
+}  // namespace
+
+double correlation_factor(const Observations& data, std::span<const int> rows, View residuals,
+                          bool counts_offsets) {
+  Vector moments;
+  for (const int row : rows) moments.push_back(data.t[row]);
+  std::vector<std::pair<double, double>> by_gauge;
+  for (std::size_t i = 0; i < rows.size(); ++i)
+    by_gauge.emplace_back(data.x[rows[i]], residuals[i]);
+  std::ranges::stable_sort(by_gauge, {}, &std::pair<double, double>::first);
+  Vector places;
+  Vector values;
+  for (const auto& [place, value] : by_gauge) {
+    places.push_back(place);
+    values.push_back(value);
+  }
+  const Vector varying = counts_offsets ? values : without_means(values, places);
+  const double share = dot(varying, varying) / dot(values, values);
+  const double in_time =
+      share > 0 ? 1 + share * (integrated_autocorrelation(varying, places, 1) - 1) : 1;
+  const double in_space =
+      integrated_autocorrelation(residuals, moments, integrated_autocorrelation(values, places, 1));
+  // Their product would hold for a fit of one constant. A bed has detail, which errors that are
+  // smooth in both directions hardly touch.
+  const double factor = max(in_time, in_space);
+  if (factor == 1) return 1;
+  // Model error comes in bursts, where the flow is lively and so where the fit draws its news from.
+  // The variance there exceeds the mean by a third of the kurtosis.
+  const Vector squares = times(values, values);
+  const double burstiness = std::clamp(square(rms(squares) / mean(squares)) / 3, 1.0, 2.5);
+  return min(1 + (factor - 1) * burstiness, static_cast<double>(rows.size()));
+}
+
+}  // namespace thalweg

@@ -1,0 +1,208 @@
+#include "thalweg/bayes/misfit.hpp"
+
+#include "thalweg/bayes/correlation.hpp"
+
+namespace thalweg {
+namespace {
+
+// In scatters. Gaussian noise loses under 1% of its information to either.
+constexpr double huber_bend = 2.5;
+constexpr double cauchy_bend = 4;
+/// Beyond this, a residual is a blunder even in a rough fit, and must not outweigh all others.
+constexpr double blunder = 30;
+/// No model is trusted beyond this share of the signal.
+constexpr double least_scatter = 1e-5;
+
+/// Of a residual in scatters.
+double loss_value(Loss loss, double r) {
+  if (loss == Loss::cauchy) return 0.5 * square(cauchy_bend) * std::log1p(square(r / cauchy_bend));
+  if (loss == Loss::rough) {
+    return loss_value(Loss::huber, min(abs(r), blunder)) +
+           (abs(r) > blunder ? huber_bend * blunder * std::log(abs(r) / blunder) : 0);
+  }
+  return loss == Loss::huber && abs(r) > huber_bend ? huber_bend * (abs(r) - 0.5 * huber_bend)
+                                                    : 0.5 * square(r);
+}
+
+/// The derivative of the loss, over r.
+double loss_weight(Loss loss, double r) {
+  if (loss == Loss::cauchy) return 1 / (1 + square(r / cauchy_bend));
+  if (loss == Loss::rough) return loss_weight(Loss::huber, r) * blunder / max(abs(r), blunder);
+  return loss == Loss::huber ? huber_bend / max(abs(r), huber_bend) : 1;
+}
+
+/// The standard deviation of the bulk. The median would be too low a quantile: gauges that stand
+/// in still water for half the time would make outliers of all that follows.
+double robust_scatter(Vector residuals, bool is_stated) {
+  const double plain = rms(residuals);
+  for (double& r : residuals) r = abs(r);
+  if (residuals.size() < 20) {
+    // Few rows have no tail to measure, but one that is far beyond a stated error too is a blunder.
+    const double usual = max(quantile(residuals, 0.5), is_stated ? 1.0 : 1e-3 * plain);
+    std::erase_if(residuals, [&](double r) { return r > blunder * usual; });
+    return rms(residuals);
+  }
+  const double from_quantile = quantile(residuals, 0.85) / 1.4395;
+  // A bulk that is next to nothing is still water or an exact fit, and the rest is signal; unless
+  // the rest is so large that the data's whole size, or its stated error, pales beside it.
+  const bool has_blunders = is_stated ? from_quantile > 0.1 : plain > 0.9 && from_quantile > 1e-7;
+  if (from_quantile < 1e-3 * plain && !has_blunders) return plain;
+  // The rms of what that does not rule out is a less noisy estimate.
+  std::erase_if(residuals, [&](double r) { return r > 3.5 * from_quantile; });
+  return rms(residuals);
+}
+
+}  // namespace
+
+Misfit::Misfit(const Observations& data, const Model& model, ErrorModel errors)
+    : data_{data}, errors_{errors}, inverse_error_(data.size()) {
+  const std::array<double, 4> sizes = signal_sizes(data, model);
+  for (const KindInfo& kind : kinds) {
+    for (const bool is_stated : {true, false}) {
+      ErrorGroup group{kind.kind, is_stated, 0};
+      const double size = sizes[index_of(kind.kind)] > 0 ? sizes[index_of(kind.kind)] : 1;
+      for (int row = 0; row < std::ssize(data); ++row) {
+        if (data.kind[row] != kind.kind || (data.error[row] > 0) != is_stated) continue;
+        const double error = is_stated ? data.error[row] : size;
+        group.rows.push_back(row);
+        group.typical += error;
+        inverse_error_[row] = 1 / error;
+      }
+      if (group.rows.empty()) continue;
+      group.typical /= static_cast<double>(group.rows.size());
+      groups_.push_back(std::move(group));
+    }
+  }
+}
+
+/// Calls visit(row, the residual in scatters, a scatter in assumed errors, a residual's unit).
+template <class Visit>
+void Misfit::for_each_row(View residuals, Visit visit) const {
+  for (const ErrorGroup& group : groups_) {
+    const double scatter = max(group.scatter, group.is_stated ? 1.0 : 0.0);
+    const double share = square(scatter / group.assumed());
+    for (const int row : group.rows) {
+      const double per_scatter = inverse_error_[row] * (1 / scatter);
+      visit(row, residuals[row] * per_scatter, share, per_scatter);
+    }
+  }
+}
+
+double Misfit::value(View residuals) const {
+  double total = 0;
+  for_each_row(residuals,
+               [&](int, double r, double share, double) { total += share * loss_value(loss_, r); });
+  return total;
+}
+
+Vector Misfit::bulk_values(View residuals) const {
+  Vector totals(kinds.size());
+  for_each_row(residuals, [&](int row, double r, double share, double) {
+    if (abs(r) <= blunder) totals[index_of(data_.kind[row])] += share * loss_value(loss_, r);
+  });
+  return totals;
+}
+
+Vector Misfit::weights(View residuals) const {
+  Vector result(residuals.size());
+  for_each_row(residuals, [&](int row, double r, double share, double per_scatter) {
+    result[row] = share * square(per_scatter) * loss_weight(loss_, r);
+  });
+  return result;
+}
+
+double Misfit::outlier_share(View residuals) const {
+  double count = 0;
+  for_each_row(residuals, [&](int, double r, double, double) {
+    count += loss_weight(loss_, r) < 0.4 ? 1 : 0;
+  });
+  return count / static_cast<double>(residuals.size());
+}
+
+double Misfit::value_of_far_rows(View residuals) const {
+  double total = 0;
+  for_each_row(residuals, [&](int, double r, double share, double) {
+    if (abs(r) > blunder) total += share * loss_value(loss_, r);
+  });
+  return total;
+}
+
+Misfit::FarRows Misfit::far_rows(View residuals) const {
+  FarRows far;
+  double most = blunder;
+  for_each_row(residuals, [&](int row, double r, double, double) {
+    far.count += abs(r) > blunder ? 1 : 0;
+    if (abs(r) > most) far.farthest = row;
+    most = max(most, abs(r));
+  });
+  return far;
+}
+
+Vector Misfit::standardised(const ErrorGroup& group, View residuals) const {
+  Vector values;
+  values.reserve(group.rows.size());
+  for (const int row : group.rows) values.push_back(residuals[row] * inverse_error_[row]);
+  return values;
+}
+
+void Misfit::measure(ErrorGroup& group, View residuals, bool counts_offsets) const {
+  Vector values = standardised(group, residuals);
+  group.scatter =
+      max(loss_ == Loss::squares ? rms(values) : robust_scatter(values, group.is_stated),
+          least_scatter);
+  for (double& r : values) r *= loss_weight(loss_, r / group.scatter);
+  group.correlation =
+      errors_.correlated ? correlation_factor(data_, group.rows, values, counts_offsets) : 1;
+}
+
+// The residuals of a rough fit are still signal, which is both correlated and far from Gaussian.
+// Taken at face value, they would leave it unfitted.
+void Misfit::estimate_roughly(View residuals) {
+  constexpr double fewest_independent = 100;
+  loss_ = errors_.loss == Loss::cauchy ? Loss::rough : errors_.loss;
+  for (ErrorGroup& group : groups_) {
+    measure(group, residuals, false);
+    group.correlation = max(
+        1.0, min(group.correlation, static_cast<double>(group.rows.size()) / fewest_independent));
+  }
+}
+
+void Misfit::estimate(View residuals, double fitted, bool counts_offsets) {
+  loss_ = errors_.loss;
+  double independent = 0;
+  for (ErrorGroup& group : groups_) {
+    measure(group, residuals, counts_offsets);
+    independent += static_cast<double>(group.rows.size()) / group.correlation;
+  }
+  // A fit takes up part of the errors, so the residuals are the smaller.
+  const double left = std::max(
+      {1 - fitted / independent, 0.5 * (1 - fitted / static_cast<double>(residuals.size())), 0.01});
+  for (ErrorGroup& group : groups_) group.scatter /= sqrt(left);
+}
+
+void Misfit::assume_at_least(double share) {
+  for (ErrorGroup& group : groups_) group.scatter = max(group.scatter, group.is_stated ? 0 : share);
+}
+
+void Misfit::assume_negligible_errors() {
+  for (ErrorGroup& group : groups_) group.scatter = 10 * least_scatter;
+}
+
+void Misfit::save(Record& state) const {
+  state.put("loss", loss_);
+  for (const ErrorGroup& group : groups_) {
+    state.arrays["scatters"].push_back(group.scatter);
+    state.arrays["correlations"].push_back(group.correlation);
+  }
+}
+
+void Misfit::restore(const Record& state) {
+  if (!state.numbers.contains("loss")) return;
+  state.get("loss", loss_);
+  for (std::size_t k = 0; k < groups_.size(); ++k) {
+    groups_[k].scatter = state.array("scatters").at(k);
+    groups_[k].correlation = state.array("correlations").at(k);
+  }
+}
+
+}  // namespace thalweg

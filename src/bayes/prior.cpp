@@ -1,0 +1,285 @@
+#include "thalweg/bayes/prior.hpp"
+
+#include <numbers>
+#include <utility>
+
+namespace thalweg {
+namespace {
+
+using Rows = std::span<std::array<double, 3>>;
+
+/// An autoregression with a double root, started so that the variance is 1 everywhere.
+void build_smooth(const PriorField& field, Rows rows) {
+  const double a = std::exp(-std::numbers::sqrt3 * field.spacing / field.length.value);
+  const double fresh = 1 - square(a);
+  const double total = 1 + square(a);
+  const double later = sqrt(total / (fresh * square(fresh)));
+  std::ranges::fill(rows, std::array{later, -2 * a * later, square(a) * later});
+  rows[0] = {1, 0, 0};
+  if (rows.size() > 1) rows[1] = {total / fresh, -2 * a / fresh, 0};
+}
+
+/// Factors, from the last value back, a sum of squared steps and squared values. With even
+/// weights, the variance is 1 everywhere.
+void build_edged(const PriorField& field, Rows rows) {
+  const double a = std::exp(-field.spacing / field.length.value);
+  double carried = 0;  // what the later values add to the weight of this one
+  for (std::size_t i = rows.size(); i-- > 0;) {
+    const bool is_end = i == 0 || i + 1 == rows.size();
+    const double of_value = carried + (is_end ? 1 : 1 - a) / ((1 + a) * field.heights[i]);
+    const double of_step = i == 0 ? 0 : a / ((1 - square(a)) * field.edges[i]);
+    const double diagonal = sqrt(of_value + of_step);
+    rows[i] = {diagonal, -of_step / diagonal, 0};
+    carried = of_step * of_value / (of_value + of_step);
+  }
+}
+
+/// Adds the square of `weight` times value `index` to the sum of squares, by Givens rotations.
+void add_anchor(Rows rows, std::size_t index, double weight) {
+  std::array<double, 3> extra{weight, 0, 0};
+  for (std::size_t i = index + 1; i-- > 0;) {
+    std::array<double, 3>& row = rows[i];
+    const double diagonal = std::hypot(row[0], extra[0]);
+    const double cosine = row[0] / diagonal;
+    const double sine = extra[0] / diagonal;
+    const std::array<double, 3> rest{cosine * extra[1] - sine * row[1],
+                                     cosine * extra[2] - sine * row[2], 0};
+    row = {diagonal, cosine * row[1] + sine * extra[1], cosine * row[2] + sine * extra[2]};
+    extra = rest;
+  }
+}
+
+/// A relative variance in proportion to the size, which makes a square cost like an absolute value.
+/// The factor gives each step Laplace's distribution, with the field's standard deviation.
+double variance_for(double size) { return std::hypot(size, 0.01) / (2 * std::numbers::sqrt2); }
+
+/// A running mean over about `reach` values on each side.
+Vector smoothed(Vector values, double reach) {
+  const double keep = std::exp(-2 / reach);
+  for (int pass = 0; pass < 4; ++pass) {
+    for (std::size_t i = 1; i < values.size(); ++i) values[i] += keep * (values[i - 1] - values[i]);
+    std::ranges::reverse(values);
+  }
+  return values;
+}
+
+template <class Solve>
+Vector as_column(View values, Solve solve) {
+  Matrix column{static_cast<int>(values.size()), 1};
+  std::ranges::copy(values, column.values.begin());
+  solve(column);
+  return std::move(column.values);
+}
+
+}  // namespace
+
+Prior::Prior(Vector centre, std::vector<PriorField> fields)
+    : centre_{std::move(centre)}, fields_{std::move(fields)}, rows_(centre_.size()) {
+  for (const PriorField& field : fields_) build(field);
+}
+
+void Prior::build(const PriorField& field) {
+  const Rows rows = Rows{rows_}.subspan(field.part.first, field.part.count);
+  (field.edges.empty() ? build_smooth : build_edged)(field, rows);
+  if (field.is_anchored) {
+    constexpr double tightness = 50;
+    for (const std::size_t end : {std::size_t{0}, rows.size() - 1})
+      add_anchor(rows, end, tightness);
+  }
+  for (std::size_t i = 0; i < rows.size(); ++i) {
+    for (std::size_t back = 0; back <= std::min<std::size_t>(i, 2); ++back) {
+      rows[i][back] /= field.sd.value * (field.envelope.empty() ? 1 : field.envelope[i - back]);
+    }
+  }
+  if (field.free_shift == 0) return;
+  Vector shift(rows_.size());
+  field.part.assign(shift, Vector(field.part.count, field.shift_sd));
+  shift_ = field.shift_sd > 0 ? triangle_times(shift) : Vector{};
+  stretch_ = sqrt(1 + dot(shift_, shift_));
+}
+
+void Prior::scale_shift(Matrix& matrix, double factor) const {
+  if (shift_.empty()) return;
+  Vector along(matrix.columns);
+  for (int i = 0; i < matrix.rows; ++i) add_scaled(along, shift_[i], matrix[i]);
+  const double rate = (factor - 1) / dot(shift_, shift_);
+  for (int i = 0; i < matrix.rows; ++i) add_scaled(matrix[i], rate * shift_[i], along);
+}
+
+void Prior::set_shifted(std::size_t field, bool is_shifted) {
+  fields_[field].shift_sd = is_shifted ? fields_[field].free_shift : 0;
+  build(fields_[field]);
+}
+
+void Prior::set_scales(std::size_t field, double sd, double length) {
+  fields_[field].sd.value = sd;
+  fields_[field].length.value = length;
+  build(fields_[field]);
+}
+
+void Prior::set_anchored(std::size_t field, bool is_anchored) {
+  fields_[field].is_anchored = is_anchored;
+  build(fields_[field]);
+}
+
+void Prior::follow_edges(View x) {
+  const Vector departure = plus(x, -1, centre_);
+  for (PriorField& field : fields_) {
+    const View own = field.part.of(departure);
+    for (std::size_t i = 0; i < field.edges.size(); ++i) {
+      const double slope = i == 0 ? 0 : (own[i] - own[i - 1]) / field.spacing;
+      field.edges[i] = variance_for(slope * field.length.value / field.sd.value);
+      field.heights[i] = variance_for(own[i] / field.sd.value);
+    }
+    build(field);
+  }
+}
+
+void Prior::follow_activity(View x, View variances) {
+  for (PriorField& field : fields_) {
+    if (field.envelope.empty()) continue;
+    const double shift =
+        field.shift_sd > 0 ? quantile(plus(field.part.of(x), -1, field.part.of(centre_)), 0.5) : 0;
+    Vector activity;
+    for (int i = field.part.first; i < field.part.end(); ++i)
+      activity.push_back(square(x[i] - centre_[i] - shift) + variances[i]);
+    activity = smoothed(activity, 0.05 * field.part.count);
+    const double usual = mean(activity);
+    constexpr double floor = 0.02;
+    for (std::size_t i = 0; i < activity.size(); ++i)
+      field.envelope[i] = sqrt(floor + (1 - floor) * activity[i] / usual);
+    build(field);
+  }
+}
+
+Prior Prior::cautious() const {
+  Prior wider = *this;
+  for (PriorField& field : wider.fields_) {
+    field.is_anchored = field.is_anchored && !field.may_be_anchored;
+    for (double& share : field.envelope) share = max(share, 0.5);
+    if (field.free_shift > 0) field.shift_sd = max(field.shift_sd, field.sd.usual);
+  }
+  wider.even_out_edges();
+  return wider;
+}
+
+void Prior::even_out_edges() {
+  for (PriorField& field : fields_) {
+    std::ranges::fill(field.edges, 1.0);
+    std::ranges::fill(field.heights, 1.0);
+    build(field);
+  }
+}
+
+Vector Prior::triangle_times(View change) const {
+  Vector white(change.size());
+  for (std::size_t i = 0; i < white.size(); ++i) {
+    for (std::size_t back = 0; back <= std::min<std::size_t>(i, 2); ++back)
+      white[i] += rows_[i][back] * change[i - back];
+  }
+  return white;
+}
+
+Vector Prior::whiten(View change) const {
+  return as_column(triangle_times(change),
+                   [&](Matrix& column) { scale_shift(column, 1 / stretch_); });
+}
+
+double Prior::value(View x) const { return 0.5 * square(norm(whiten(plus(x, -1, centre_)))); }
+
+Vector Prior::precision_times(View change) const {
+  return triangle_transposed_times(
+      as_column(whiten(change), [&](Matrix& column) { scale_shift(column, 1 / stretch_); }));
+}
+
+Vector Prior::triangle_transposed_times(View white) const {
+  Vector result(white.size());
+  for (std::size_t i = 0; i < white.size(); ++i) {
+    for (std::size_t back = 0; back <= std::min<std::size_t>(i, 2); ++back)
+      result[i - back] += rows_[i][back] * white[i];
+  }
+  return result;
+}
+
+void Prior::add_precision(Matrix& matrix) const {
+  for (int i = 0; i < matrix.rows; ++i) {
+    for (int j = 0; j <= std::min(i, 2); ++j) {
+      for (int k = 0; k <= std::min(i, 2); ++k) matrix[i - j][i - k] += rows_[i][j] * rows_[i][k];
+    }
+  }
+  const Vector pull = triangle_transposed_times(shift_);
+  for (int i = 0; i < std::ssize(pull); ++i)
+    add_scaled(matrix[i], -pull[i] / square(stretch_), pull);
+}
+
+Vector Prior::variances() const {
+  Vector result(rows_.size());
+  double last = 0;  // the variances of the last two values, and their covariance
+  double before = 0;
+  double between = 0;
+  for (std::size_t i = 0; i < result.size(); ++i) {
+    const double first = -rows_[i][1] / rows_[i][0];
+    const double second = -rows_[i][2] / rows_[i][0];
+    result[i] = 1 / square(rows_[i][0]) + square(first) * last + square(second) * before +
+                2 * first * second * between;
+    between = first * last + second * between;
+    before = std::exchange(last, result[i]);
+  }
+  for (const PriorField& field : fields_) {
+    for (int i = field.part.first; i < field.part.end(); ++i) result[i] += square(field.shift_sd);
+  }
+  return result;
+}
+
+void Prior::colour_columns(Matrix& matrix) const {
+  scale_shift(matrix, stretch_);
+  for (int i = 0; i < matrix.rows; ++i) {
+    for (int back = 1; back <= std::min(i, 2); ++back)
+      add_scaled(matrix[i], -rows_[i][back], matrix[i - back]);
+    for (double& value : matrix[i]) value *= 1 / rows_[i][0];
+  }
+}
+
+void Prior::colour_columns_transposed(Matrix& matrix) const {
+  for (int i = matrix.rows - 1; i >= 0; --i) {
+    for (double& value : matrix[i]) value *= 1 / rows_[i][0];
+    for (int back = 1; back <= std::min(i, 2); ++back)
+      add_scaled(matrix[i - back], -rows_[i][back], matrix[i]);
+  }
+  scale_shift(matrix, stretch_);
+}
+
+Vector Prior::colour(View white) const {
+  return as_column(white, [&](Matrix& column) { colour_columns(column); });
+}
+
+Vector Prior::colour_transposed(View gradient) const {
+  return as_column(gradient, [&](Matrix& column) { colour_columns_transposed(column); });
+}
+
+template <class Field, class Visit>
+static void for_each_choice(Field& field, Visit visit) {
+  const std::string prefix = std::string{field.name} + "_prior_";
+  visit(prefix + "sd", field.sd.value);
+  visit(prefix + "length", field.length.value);
+  visit(prefix + "anchored", field.is_anchored);
+  visit(prefix + "shift", field.shift_sd);
+  visit(prefix + "envelope", field.envelope);
+  visit(prefix + "edges", field.edges);
+  visit(prefix + "heights", field.heights);
+}
+
+void Prior::save(Record& state) const {
+  for (const PriorField& field : fields_)
+    for_each_choice(field,
+                    [&](const std::string& name, const auto& value) { state.put(name, value); });
+}
+
+void Prior::restore(const Record& state) {
+  for (PriorField& field : fields_) {
+    for_each_choice(field, [&](const std::string& name, auto& value) { state.get(name, value); });
+    build(field);
+  }
+}
+
+}  // namespace thalweg

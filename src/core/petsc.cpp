@@ -1,0 +1,55 @@
+#include "thalweg/core/petsc.hpp"
+
+#include <unistd.h>
+
+#include <map>
+
+namespace thalweg {
+namespace {
+
+/// All but the variables that say where the libraries are installed.
+bool belongs_to_a_launch(const std::string& name) {
+  if (name.find("_mca_base_") != std::string::npos || name == "PMIX_INSTALL_PREFIX") return false;
+  return name.starts_with("SLURM") || name.starts_with("PMI") || name.starts_with("OMPI_") ||
+         name.starts_with("ORTE_");
+}
+
+/// With no launcher, daemon, network or session folder. The environment is left as it was.
+void start_mpi_alone() {
+  std::map<std::string, std::string> before;
+  for (char** entry = environ; *entry != nullptr; ++entry) {
+    const std::string text = *entry;
+    before[text.substr(0, text.find('='))] = text.substr(text.find('=') + 1);
+  }
+  for (const auto& [name, value] : before) {
+    if (belongs_to_a_launch(name)) unsetenv(name.c_str());
+  }
+  setenv("OMPI_MCA_pml", "ob1", 1);
+  setenv("OMPI_MCA_btl", "self", 1);
+  setenv("OMPI_MCA_ess_singleton_isolated", "1", 1);
+  // All lone runs of a user would share one session folder, which the first to end removes.
+  setenv("OMPI_MCA_orte_create_session_dirs", "0", 1);
+  MPI_Init(nullptr, nullptr);
+  clearenv();
+  for (const auto& [name, value] : before) setenv(name.c_str(), value.c_str(), 1);
+}
+
+}  // namespace
+
+void start_petsc(const std::vector<std::string>& options) {
+  if (PetscInitializeCalled == PETSC_TRUE) return;
+  int has_mpi = 0;
+  MPI_Initialized(&has_mpi);
+  if (has_mpi == 0) start_mpi_alone();
+  static std::vector<std::string> words{"thalweg", "-no_signal_handler"};
+  static std::vector<char*> pointers;  // PETSc keeps them.
+  words.insert(words.end(), options.begin(), options.end());
+  for (std::string& word : words) pointers.push_back(word.data());
+  auto count = static_cast<int>(pointers.size());
+  pointers.push_back(nullptr);
+  char** first = pointers.data();
+  petsc_check(PetscInitialize(&count, &first, nullptr, nullptr));
+  petsc_check(PetscPushErrorHandler(PetscReturnErrorHandler, nullptr));
+}
+
+}  // namespace thalweg

@@ -1,0 +1,211 @@
+#include "thalweg/deck/keys.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+#include <unordered_map>
+
+#include "thalweg/io/limits.hpp"
+
+namespace thalweg {
+namespace {
+
+using enum Type;
+constexpr Range positive{.least = 0, .excludes_least = true};
+constexpr Range not_negative{.least = 0};
+constexpr Range manning_range{0, 10};
+constexpr std::string_view on_off = "off, on";
+constexpr std::string_view end_types =
+    "wall, open, discharge, level, discharge_level, normal_depth, rating";
+
+// The alternatives of a choice stand in the order of the enum that they are read into.
+// clang-format off
+constexpr auto keys = std::to_array<Key>({
+  {"channel.x_min", number, "m", "0", "The upstream end"},
+  {"channel.x_max", number, "m", "", "The downstream end"},
+  {"channel.cells", integer, "", "200", "The number of equal cells", {4, limits::cells}},
+  {"channel.width", profile, "m", "1", "The width of the rectangular section", positive},
+  {"channel.bed", profile, "m", "0", "The known bed, or the first guess"},
+  {"channel.manning", profile, "s/m^(1/3)", "", "Manning's n, known or the first guess; a clean river is near 0.03, and 0 is no friction", manning_range},
+  {"channel.radius", choice, "hydraulic, depth", "hydraulic", "The radius in Manning's law: area over wetted perimeter, or the depth"},
+
+  {"initial.state", choice, "given, steady", "given", "From the profiles below, or the flow that the first boundary values sustain over the current bed and n"},
+  {"initial.level", profile, "m", "", "The water level; dry where it is at or below the bed"},
+  {"initial.velocity", profile, "m/s", "", "The velocity; at rest by default"},
+  {"initial.discharge", profile, "m3/s", "", "The discharge, in place of the velocity"},
+
+  {"left.type", choice, end_types, "", "What the upstream end imposes"},
+  {"left.discharge", series, "m3/s", "", "The discharge, positive downstream"},
+  {"left.level", series, "m", "", "The water level"},
+  {"left.slope", number, "", "", "The slope of the uniform flow that leaves by a `normal_depth` end", {0, 1, true}},
+  {"left.table", points, "m3/s", "", "The rating: the discharge that leaves, against the level", not_negative},
+
+  {"right.type", choice, end_types, "", "What the downstream end imposes"},
+  {"right.discharge", series, "m3/s", "", "The discharge, positive downstream"},
+  {"right.level", series, "m", "", "The water level"},
+  {"right.slope", number, "", "", "The slope of the uniform flow that leaves by a `normal_depth` end", {0, 1, true}},
+  {"right.table", points, "m3/s", "", "The rating: the discharge that leaves, against the level", not_negative},
+
+  {"time.start", instant, "s", "0", "The start. If it is a date, all times count from it"},
+  {"time.end", instant, "s", "", "The end; without it, a steady start is the whole flow"},
+  {"time.cfl", number, "", "0.8", "The Courant number that the step is chosen for", {0, 0.95, true}},
+  {"time.step", number, "s", "", "A fixed step, in place of `cfl`; shortened to fit the time window", positive},
+
+  {"scheme.limiter", choice, "smooth, superbee, first_order", "smooth", "The limiter of the second-order correction"},
+  {"scheme.dry_depth", number, "m", "", "Shallower water is at rest; by default 1e-5 of the largest depth", positive},
+  {"scheme.kernel", choice, "auto, scalar, avx2, avx512", "auto", "The instruction set; `auto` is the fastest that the node has"},
+
+  {"observations.file", files, "", "", "A table of observations; the key may repeat"},
+  {"observations.use", choices, "velocity, level, depth, discharge", "", "The kinds to fit; by default all in the files, and velocity in a twin"},
+  {"observations.velocity_error", number, "m/s", "", "The standard deviation of a velocity", positive},
+  {"observations.level_error", number, "m", "", "The standard deviation of a level", positive},
+  {"observations.depth_error", number, "m", "", "The standard deviation of a depth", positive},
+  {"observations.discharge_error", number, "m3/s", "", "The standard deviation of a discharge", positive},
+  {"observations.loss", choice, "cauchy, huber, squares", "cauchy", "How large residuals count: less and less, in proportion, or squared"},
+  {"observations.correlated", choice, on_off, "on", "Whether correlated residuals count for less, as model error should"},
+  {"observations.surface_factor", number, "", "1", "The mean velocity over the observed one, known or the first guess; near 0.85 for surface velocities", {0.1, 10}},
+  {"observations.holdout", list, "m", "", "Gauges to leave out of the fit, and to score it on"},
+
+  {"table.x", titles, "m", "", "The title of the column of x; or the place of each gauge, in the order of their columns"},
+  {"table.t", titles, "", "", "The title of the column of times"},
+  {"table.velocity", titles, "", "", "The titles of the columns of velocity, one per gauge"},
+  {"table.level", titles, "", "", "The titles of the columns of level, one per gauge"},
+  {"table.depth", titles, "", "", "The titles of the columns of depth, one per gauge"},
+  {"table.discharge", titles, "", "", "The titles of the columns of discharge, one per gauge"},
+  {"table.bed", titles, "", "", "The title of the column of the bed"},
+  {"table.width", titles, "", "", "The title of the column of the width"},
+  {"table.manning", titles, "", "", "The title of the column of n"},
+  {"table.kind", choice, "velocity, level, depth, discharge", "", "What the gauges measure whose titles do not say"},
+  {"table.x_unit", unit, "m", "", "The unit of x, if the file gives none"},
+  {"table.t_unit", unit, "s", "", "The unit of t, if the file gives none"},
+  {"table.velocity_unit", unit, "m/s", "", "The unit of velocity, if the file gives none"},
+  {"table.level_unit", unit, "m", "", "The unit of level, if the file gives none"},
+  {"table.depth_unit", unit, "m", "", "The unit of depth, if the file gives none"},
+  {"table.discharge_unit", unit, "m3/s", "", "The unit of discharge, if the file gives none"},
+  {"table.bed_unit", unit, "m", "", "The unit of bed, if the file gives none"},
+  {"table.width_unit", unit, "m", "", "The unit of width, if the file gives none"},
+  {"table.x_offset", number, "m", "", "Added to the file's x"},
+  {"table.t_offset", number, "s", "", "Added to its times"},
+  {"table.level_offset", list, "m", "", "Added to its levels: the datum of the gauge, or of each"},
+  {"table.depth_offset", list, "m", "", "Added to its depths, likewise"},
+  {"table.bed_offset", number, "m", "", "Added to its bed"},
+  {"table.missing", titles, "", "", "Numbers or words that stand for a gap; `none` lets a number such as -9999 pass"},
+  {"table.decimal", choice, "point, comma", "", "The decimal mark, where the numbers leave it open"},
+  {"table.date_order", choice, "dmy, mdy, ymd", "", "The order of day, month and year, where the dates leave it open"},
+  {"table.zone", zone, "", "", "The time zone of dates that have none, such as UTC, +02:00 or EDT"},
+  {"table.columns", titles, "", "", "Titles for all columns in order, in place of a header"},
+  {"table.skip", integer, "", "", "Lines to pass over before looking for the header", {0, 1e9}},
+  {"inversion.unknowns", choices, "bed, manning, manning_profile, inflow, surface_factor", "bed", "What to infer; `manning` is one value, and `inflow` the left end's discharge"},
+  {"inversion.inflow_knots", integer, "", "50", "The number of evenly spaced times at which an inflow is inferred", {2, 1e5}},
+  {"inversion.uncertainty", choice, on_off, "", "Whether to compute error bars; on by default, but off for descent"},
+  {"inversion.optimizer", choice, "gauss-newton, tao, descent", "gauss-newton", "The optimiser"},
+  {"inversion.gradient", choice, "discrete, continuous", "discrete", "The exact adjoint of the scheme, or the paper's; Gauss-Newton and a steady start need the exact one"},
+  {"inversion.max_iterations", integer, "", "", "The most iterations to take; by default 100, and 1000 for TAO", {0, 1e9}},
+  {"inversion.tolerance", number, "", "", "Stop when the objective can fall by less than this fraction (default 1e-4); descent stops when the rms of its gradient is below it (default 1e-10)", not_negative},
+  {"inversion.jacobian", choice, "auto, formed, matrix-free", "auto", "How Gauss-Newton uses the Jacobian; `auto` takes the cheaper way"},
+  {"inversion.memory", text, "", "1 GB", "The most that the stored states may take per rank, in kB, MB, GB or TB; beyond it they are recomputed"},
+  {"inversion.initial_term", choice, on_off, "", "Whether the continuous gradient has its t = 0 term; by default off for descent, and on for TAO"},
+  {"inversion.adjoint_ends", choice, "characteristic, copy", "", "The ends of the continuous adjoint; by default `copy` for descent with supercritical inflow"},
+  {"inversion.pin_ends", choice, on_off, "", "Whether descent holds the bed in the two cells at each end; by default on with the continuous gradient"},
+
+  {"prior.type", choice, "smooth, edges", "smooth", "The bed's departure from the first guess: smooth (Matern 3/2), or mostly flat with sills and steps"},
+  {"prior.bed_sd", number, "m", "", "Its standard deviation; by default chosen from the data", positive},
+  {"prior.bed_length", number, "m", "", "Its correlation length; by default chosen from the data", positive},
+  {"prior.anchored", choice, on_off, "", "Whether the first guess is right at both ends of the channel; by default, if the data clearly favours that"},
+  {"prior.bed_min", profile, "m", "", "The lowest that the bed can be"},
+  {"prior.bed_max", profile, "m", "", "The highest that the bed can be"},
+  {"prior.survey", points, "m", "", "Surveyed points: the bed against x"},
+  {"prior.survey_error", number, "m", "", "Their standard deviation; by default 1% of the largest depth that the start and the ends imply", positive},
+  {"prior.manning_sd", number, "", "", "The standard deviation of log n; by default 0.7 for one value, and chosen from the data for a profile", positive},
+  {"prior.manning_length", number, "m", "", "The correlation length of a profile of n; by default chosen from the data", positive},
+  {"prior.manning_min", number, "s/m^(1/3)", "1e-6", "The least that n can be", {0, 10, true}},
+  {"prior.manning_max", number, "s/m^(1/3)", "10", "The most that n can be", {0, 10, true}},
+  {"prior.inflow_sd", number, "m3/s", "", "The standard deviation of the inflow; by default chosen from the data", positive},
+  {"prior.inflow_length", number, "s", "", "Its correlation time; by default chosen from the data", positive},
+
+  {"twin.bed", profile, "m", "", "The true bed; by default the channel's"},
+  {"twin.manning", profile, "s/m^(1/3)", "", "The true n; by default the channel's", manning_range},
+  {"twin.inflow", series, "m3/s", "", "The true discharge at the left end; by default that end's"},
+  {"twin.surface_factor", number, "", "", "The true surface factor; by default the observations'", {0.1, 10}},
+  {"twin.refine", integer, "", "1", "How many times finer the grid of the truth is", {1, 1000}},
+  {"twin.noise", number, "", "0", "Gaussian noise, relative to the rms of the signal (of the depth, for levels)", not_negative},
+  {"twin.seed", integer, "", "1", "The seed of the noise", {0, 9e15}},
+  {"twin.gauges", list, "m", "", "Where to observe; by default at every cell centre"},
+  {"twin.times", list, "s", "", "When to observe; by default after every step"},
+
+  {"output.times", list, "s", "", "When to store the flow; by default at the end"},
+  {"output.gauges", list, "m", "", "Where to store the flow; by default at every cell centre"},
+  {"output.details", choice, on_off, "", "Whether to store an inversion's flow, fit and iterates; on by default, but off in a sweep"},
+  {"output.histories", choice, on_off, "off", "Whether to store the state and the adjoint of every step"},
+
+  {"checkpoint.interval", number, "s", "60", "How often the progress inside running members is saved", not_negative},
+
+  {"sweep.design", choice, "lhs, sobol, saltelli", "", "How ranges are sampled: a Latin hypercube; Sobol points (the default); or Saltelli's pairs of them, which give total indices too"},
+  {"sweep.samples", integer, "", "", "The number of samples of the ranges; a power of two suits Sobol points", {1, limits::members}},
+  {"sweep.seed", integer, "", "1", "The seed of the samples", {0, 9e15}},
+  {"sweep.table", text, "", "", "A table of members, with a column per key"},
+
+  {"define.NAME", text, "", "", "A formula that other formulas can use by this name"},
+});
+// clang-format on
+
+std::string type_text(const Key& key) {
+  if (key.type == choice) return fmt::format("one of: {}", key.unit);
+  if (key.type == unit) return fmt::format("unit, such as {}", key.unit);
+  if (key.type == choices) return fmt::format("any of: {}", key.unit);
+  constexpr std::array names{"number",         "integer", "",       "",      "list",
+                             "profile",        "series",  "points", "file",  "text",
+                             "number or date", "unit",    "zone",   "titles"};
+  return fmt::format("{}{}{}", names[static_cast<int>(key.type)], key.unit.empty() ? "" : ", ",
+                     key.unit);
+}
+
+}  // namespace
+
+std::string Range::text() const {
+  if (most < Range{}.most) {
+    return fmt::format(fmt::runtime(excludes_least ? "above {} and at most {}" : "from {} to {}"),
+                       least, most);
+  }
+  if (least == 0) return excludes_least ? "positive" : "zero or more";
+  return fmt::format("at least {}", least);
+}
+
+std::span<const Key> all_keys() { return keys; }
+
+const Key* find_key(std::string_view name) {
+  static const auto by_name = [] {
+    std::unordered_map<std::string_view, const Key*> map;
+    for (const Key& key : keys) map[key.name] = &key;
+    return map;
+  }();
+  const auto found = table_file_of(name).empty()
+                         ? by_name.find(name.starts_with("define.") ? "define.NAME" : name)
+                         : by_name.find("table" + std::string{name.substr(name.rfind('.'))});
+  return found == by_name.end() ? nullptr : found->second;
+}
+
+std::string_view table_file_of(std::string_view name) {
+  constexpr std::string_view prefix = "table.";
+  if (!name.starts_with(prefix) || name.rfind('.') < prefix.size()) return {};
+  return name.substr(prefix.size(), name.rfind('.') - prefix.size());
+}
+
+std::string key_reference() {
+  std::string reference;
+  std::string_view section;
+  for (const Key& key : keys) {
+    const std::size_t dot = key.name.find('.');
+    if (key.name.substr(0, dot) != section) {
+      section = key.name.substr(0, dot);
+      reference += fmt::format(
+          "\n### [{}]\n\n| Key | Value | Default | Meaning |\n|---|---|---|---|\n", section);
+    }
+    reference += fmt::format("| `{}` | {} | {} | {} |\n", key.name.substr(dot + 1), type_text(key),
+                             key.fallback, key.help);
+  }
+  return reference.substr(1);
+}
+
+}  // namespace thalweg

@@ -1,0 +1,33 @@
+#include "thalweg/infer/footprint.hpp"
+
+#include "thalweg/infer/objective.hpp"
+
+namespace thalweg {
+
+double memory_needed(const Problem& problem) {
+  constexpr double libraries = 60e6;
+  const Model& model = problem.model;
+  const auto count = [](const auto& values, double otherwise = 0) {
+    return values.empty() ? otherwise : static_cast<double>(values.size());
+  };
+  const double cells = model.grid.cells;
+  double doubles = 40 * cells + 30 * count(problem.output.times) * count(problem.output.gauges);
+  if (!problem.twin && !problem.observations) return libraries + 8 * doubles;
+
+  const int steps = model.time.steps > 0 ? model.time.steps : steps_for_start(model, problem.cfl);
+  const double rows = problem.twin
+                          ? count(problem.twin->kinds) * count(problem.twin->gauges, cells) *
+                                count(problem.twin->times, steps)
+                          : count(problem.observations->kind);
+  const double unknowns = count_unknowns(problem);
+  const bool forms =
+      problem.optimizer == Optimizer::gauss_newton &&
+      problem.forms_jacobian.value_or(forming_is_cheaper(unknowns, rows, cells * steps));
+  doubles += 20 * rows + (forms ? 4 * unknowns * (cells + unknowns) : 300 * unknowns);
+  if (problem.output.histories) doubles += 16 * cells * steps;
+  const StateLayout layout{model.grid.cells};
+  return libraries + 8 * doubles +
+         (forms ? 0 : StoragePlan::within(problem.memory, layout, steps).bytes(layout));
+}
+
+}  // namespace thalweg

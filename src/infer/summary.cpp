@@ -1,0 +1,88 @@
+#include "thalweg/infer/summary.hpp"
+
+#include "thalweg/infer/paper_method.hpp"
+#include "thalweg/infer/simulation.hpp"
+
+namespace thalweg {
+namespace {
+
+Misfits misfits_of(const Observations& data, View residuals) {
+  Misfits misfits{rms(residuals)};
+  std::array<Vector, kinds.size()> by_kind;
+  for (std::size_t i = 0; i < data.size(); ++i)
+    by_kind[index_of(data.kind[i])].push_back(residuals[i]);
+  std::ranges::transform(by_kind, misfits.by_kind.begin(), rms);  // NaN where there is none
+  return misfits;
+}
+
+void add_rows(const Observations& data, View residuals, bool held_out, Result& result) {
+  const auto append = [](Vector& to, View more) { to.insert(to.end(), more.begin(), more.end()); };
+  for (const Kind kind : data.kind) result.rows.kind.push_back(static_cast<double>(kind));
+  append(result.rows.x, data.x);
+  append(result.rows.t, data.t);
+  append(result.rows.held_out, Vector(data.size(), held_out ? 1 : 0));
+  append(result.rows.observed, data.value);
+  append(result.rows.fitted, plus(data.value, 1, residuals));
+}
+
+}  // namespace
+
+void add_estimates(const Problem& problem, const UnknownSpace& space, Inputs& fitted,
+                   Result& result) {
+  const Model& model = fitted.model;
+  add_channel(model, result);
+  for (const Unknown& unknown : space.unknowns) {
+    const View values = unknown.parameter.values(fitted);
+    (result.*unknown.output).value.assign(values.begin(), values.end());
+  }
+  result.bed_guess = problem.model.bed;
+  result.manning = result.log.manning.back();
+  if (problem.unknowns.bed) result.bed_mean = mean(model.bed);
+  if (problem.unknowns.inflow) result.inflow_t = model.left.discharge.knots;
+  if (!problem.twin) return;
+  const Vector error = plus(model.bed, -1, problem.twin->bed);
+  result.bed_true = problem.twin->bed;
+  result.manning_true = mean(problem.twin->truth.manning);
+  result.bed_error_max = max_abs(error);
+  result.bed_error_rms = rms(error);
+}
+
+void add_misfits(const Problem& problem, const Experiment& experiment, const Inputs& fitted,
+                 View residuals, Result& result) {
+  result.misfit = misfits_of(*experiment.fitted, residuals);
+  if (problem.output.details) add_rows(*experiment.fitted, residuals, false, result);
+  const Observations& held = experiment.held_out;
+  if (held.size() == 0) return;
+  const Vector errors =
+      plus(with_surface_factor(held, sample_flow(fitted.model, held), fitted.surface_factor), -1,
+           held.value);
+  result.holdout_misfit = misfits_of(held, errors);
+  if (problem.output.details) add_rows(held, errors, true, result);
+}
+
+void add_flows(const Problem& problem, const Experiment& experiment, const Model& model,
+               Result& result) {
+  add_flow(model, problem.output, result);
+  // A finer truth would cost more than the inversion.
+  if (!problem.twin || problem.twin->truth.grid.cells != model.grid.cells) return;
+  Model truth = problem.twin->truth;
+  truth.time.steps = experiment.steps;
+  truth.heartbeat = model.heartbeat;
+  result.true_flow = flow_fields(truth, problem.output);
+}
+
+void add_histories(Predictor& predictor, Result& result) {
+  const Model& model = predictor.inputs.model;
+  const StateLayout layout{model.grid.cells};
+  const History history{layout, model.time.steps + 1};
+  const auto store = [&](int step, const double* state) {
+    std::copy_n(state, layout.size(), history[step]);
+  };
+  result.step_t = linspace(model.time.start, model.time.end, model.time.steps + 1);
+  march(model, store);
+  result.states = {history.field(0), history.field(1)};
+  PaperObjective{predictor}.gradient(predictor.residuals(FlowMap::Keep::states), store);
+  result.adjoints = {history.field(0), history.field(1)};
+}
+
+}  // namespace thalweg

@@ -1,0 +1,155 @@
+#include "thalweg/infer/unknowns.hpp"
+
+#include "thalweg/flow/start.hpp"
+
+namespace thalweg {
+namespace {
+
+using Values = std::span<double>;
+
+/// The ends' own scale stands in for a channel that starts dry.
+double mean_wet_depth(const Model& model) {
+  const Start start{model};
+  Vector depths;
+  for (int i = 0; i < model.grid.cells; ++i) {
+    const double depth =
+        model.section(i).depth(StateLayout{model.grid.cells}.area(start.state().data())[i]);
+    if (depth > model.scheme.thin_depth()) depths.push_back(depth);
+  }
+  return depths.empty() ? model.scheme.depth : mean(depths);
+}
+
+/// Of `count` values over `extent`, usually correlated over a share of it.
+PriorField prior_of(const char* name, int count, double extent, const FieldSettings& given,
+                    double usual_sd, double usual_share) {
+  const auto scale = [&](std::optional<double> value, double usual) {
+    return PriorField::Scale{value.value_or(usual), usual, count > 1 && !value};
+  };
+  return {name,
+          {0, count},
+          extent / count,
+          scale(given.sd, usual_sd),
+          scale(given.length, usual_share * extent)};
+}
+
+Unknown bed(const Problem& problem, double depth) {
+  const Model& model = problem.model;
+  const PriorSettings& given = problem.prior;
+  const Vector even(model.grid.cells, 1.0);
+  // A steep reach strays from a guessed line by more than its depth.
+  const double fall = std::ranges::max(model.bed) - std::ranges::min(model.bed);
+  PriorField prior = prior_of("bed", model.grid.cells, model.grid.length(), given.bed,
+                              max(0.25 * depth, 0.1 * fall), 0.05);
+  prior.is_anchored = given.anchored.value_or(false);
+  prior.may_be_anchored = !given.anchored;
+  if (given.keeps_edges) {
+    prior.edges = prior.heights = even;
+  } else if (!given.bed.sd) {
+    prior.envelope = even;
+    if (!prior.is_anchored) prior.shift_sd = prior.free_shift = max(depth, prior.sd.usual);
+  }
+  return {.parameter = {[](Inputs& in) { return Values{in.model.bed}; }, &Sensitivity::bed},
+          .prior = prior,
+          .output = &Result::bed,
+          .scale = depth,
+          .lower = given.bed_min,
+          .upper = given.bed_max,
+          .stiff_ends = 2};  // They set the depth under an end's level.
+}
+
+Unknown manning(const Problem& problem) {
+  const Grid& grid = problem.model.grid;
+  const int count = problem.unknowns.manning_profile ? grid.cells : 1;
+  return {.parameter = {[](Inputs& in) { return Values{in.model.manning}; }, &Sensitivity::manning,
+                        nullptr, true},
+          .prior = prior_of("manning", count, grid.length(), problem.prior.manning, 0.7, 0.5),
+          .output = &Result::manning_profile,
+          .lower = Vector(count, std::log(problem.prior.manning_min)),
+          .upper = Vector(count, std::log(problem.prior.manning_max)),
+          .rescale_after = 0.7};  // Friction grows as n^2.
+}
+
+Unknown inflow(const Problem& problem) {
+  const Model& model = problem.model;
+  const Vector& guess = model.left.discharge.values;
+  return {.parameter = {[](Inputs& in) { return Values{in.model.left.discharge.values}; },
+                        &Sensitivity::inflow},
+          .prior = prior_of("inflow", static_cast<int>(guess.size()),
+                            max(model.time.end - model.time.start, 1.0), problem.prior.inflow,
+                            0.3 * max_abs(guess), 0.2),
+          .output = &Result::inflow,
+          .scale = max_abs(guess)};
+}
+
+Unknown surface_factor() {
+  return {.parameter = {[](Inputs& in) {
+                          return Values{&in.surface_factor, 1};
+                        },
+                        nullptr,
+                        [](Kind kind, double value) { return kind == Kind::velocity ? -value : 0; },
+                        true},
+          .prior = prior_of("surface_factor", 1, 1, {}, 0.1, 1),
+          .output = &Result::surface_factor};
+}
+
+std::vector<Unknown> describe_unknowns(const Problem& problem, double depth) {
+  std::vector<Unknown> unknowns;
+  const Unknowns& chosen = problem.unknowns;
+  if (chosen.bed) unknowns.push_back(bed(problem, depth));  // Others count on its being first.
+  if (chosen.manning || chosen.manning_profile) unknowns.push_back(manning(problem));
+  if (chosen.inflow) unknowns.push_back(inflow(problem));
+  if (chosen.surface_factor) unknowns.push_back(surface_factor());
+  return unknowns;
+}
+
+}  // namespace
+
+int count_unknowns(const Problem& problem) {
+  int count = 0;
+  for (const Unknown& unknown : describe_unknowns(problem, 1)) count += unknown.prior.part.count;
+  return count;
+}
+
+UnknownSpace::UnknownSpace(const Problem& problem) {
+  const double depth = mean_wet_depth(problem.model);
+  unknowns = describe_unknowns(problem, depth);
+
+  for (Unknown& unknown : unknowns) {
+    const Part part{columns.count(), unknown.prior.part.count};
+    unknown.parameter.part = unknown.prior.part = part;
+    columns.parameters.push_back(unknown.parameter);
+    domain.scales.resize(part.end(), unknown.scale);
+    domain.bounds.lower.resize(part.end(), -HUGE_VAL);
+    domain.bounds.upper.resize(part.end(), HUGE_VAL);
+    if (!unknown.lower.empty()) part.assign(domain.bounds.lower, unknown.lower);
+    if (!unknown.upper.empty()) part.assign(domain.bounds.upper, unknown.upper);
+    const int ends = unknown.stiff_ends;
+    domain.groups.insert(domain.groups.end(), {{part.first, ends},
+                                               {part.first + ends, part.count - 2 * ends},
+                                               {part.end() - ends, ends}});
+  }
+  first_guess = columns.read({problem.model, problem.surface_factor});
+
+  domain.has_firm_bounds = !problem.prior.bed_min.empty() || !problem.prior.bed_max.empty();
+  domain.beyond_headroom = "the bed rises out of the water";
+  // The initial depth, plus a sliver that lets a true island emerge in the end.
+  domain.headroom = [level = problem.unknowns.bed ? problem.model.initial.level : Vector{},
+                     sliver = 0.01 * depth](int cell, double bed) {
+    return cell >= std::ssize(level) || level[cell] - bed < sliver ? HUGE_VAL
+                                                                   : level[cell] - bed + sliver;
+  };
+}
+
+Prior UnknownSpace::first_prior() const {
+  std::vector<PriorField> fields(unknowns.size());
+  std::ranges::transform(unknowns, fields.begin(), &Unknown::prior);
+  return {first_guess, std::move(fields)};
+}
+
+bool UnknownSpace::needs_rescaling(View origin, View x) const {
+  return std::ranges::any_of(unknowns, [move = plus(x, -1, origin)](const Unknown& unknown) {
+    return max_abs(unknown.parameter.part.of(move)) > unknown.rescale_after;
+  });
+}
+
+}  // namespace thalweg

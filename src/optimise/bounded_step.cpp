@@ -1,0 +1,106 @@
+#include "thalweg/optimise/bounded_step.hpp"
+
+#include <petscksp.h>
+
+#include "thalweg/optimise/petsc_operator.hpp"
+
+namespace thalweg {
+namespace {
+
+using Mask = std::vector<bool>;
+
+Vector masked(Vector values, const Mask& free) {
+  for (std::size_t i = 0; i < values.size(); ++i) values[i] = free[i] ? values[i] : 0;
+  return values;
+}
+
+/// Solves with the solver that `configure` sets up, unless PETSc's options say otherwise.
+template <class Configure>
+Vector solve_with(Mat matrix, Vector right_side, Configure configure) {
+  Owned<KSP, KSPDestroy> solver;
+  petsc_check(KSPCreate(PETSC_COMM_SELF, solver.out()));
+  petsc_check(KSPSetOperators(solver.get(), matrix, matrix));
+  PC preconditioner = nullptr;
+  petsc_check(KSPGetPC(solver.get(), &preconditioner));
+  configure(solver.get(), preconditioner);
+  petsc_check(KSPSetOptionsPrefix(solver.get(), "gn_"));
+  petsc_check(KSPSetFromOptions(solver.get()));
+  Vector solution(right_side.size());
+  petsc_check(KSPSolve(solver.get(), wrap_vector(right_side).get(), wrap_vector(solution).get()));
+  return solution;
+}
+
+/// Held unknowns get rows and columns of the identity.
+Vector solve_formed(const Quadratic& quadratic, const Mask& free, const Vector& right_side) {
+  Matrix system = *quadratic.data.formed;
+  const int size = system.rows;
+  if (quadratic.penalty != nullptr) quadratic.penalty->add_precision(system);
+  for (int i = 0; i < size; ++i) system[i][i] += quadratic.diagonal[i];
+  for (int i = 0; i < size; ++i) {
+    for (int j = 0; !free[i] && j < size; ++j) system[i][j] = system[j][i] = i == j ? 1 : 0;
+  }
+  OwnedMat matrix;
+  petsc_check(MatCreateSeqDense(PETSC_COMM_SELF, size, size, system.values.data(), matrix.out()));
+  petsc_check(MatSetOption(matrix.get(), MAT_SPD, PETSC_TRUE));
+  try {
+    return solve_with(matrix.get(), right_side, [](KSP solver, PC preconditioner) {
+      petsc_check(KSPSetType(solver, KSPPREONLY));
+      petsc_check(PCSetType(preconditioner, PCCHOLESKY));
+    });
+  } catch (const PetscFailure& failure) {
+    if (failure.code != PETSC_ERR_MAT_CH_ZRPVT) throw;
+    return Vector(size, NAN);  // Singular to rounding: it needs more damping.
+  }
+}
+
+Vector solve_matrix_free(const Quadratic& quadratic, const Mask& free, const Vector& right_side) {
+  const int size = static_cast<int>(free.size());
+  PetscOperator system{size, [&](View step) { return masked(quadratic.product(step), free); }};
+  PetscOperator inverse{size, [&](View residual) {
+                          Vector result(residual.begin(), residual.end());
+                          if (quadratic.penalty != nullptr)
+                            return masked(quadratic.penalty->covariance_times(result), free);
+                          for (int i = 0; i < size; ++i) result[i] /= quadratic.diagonal[i];
+                          return masked(result, free);
+                        }};
+  return guarded({&system, &inverse}, [&] {
+    return solve_with(system.matrix(), right_side, [&](KSP solver, PC preconditioner) {
+      petsc_check(KSPSetType(solver, KSPCG));
+      petsc_check(KSPSetTolerances(solver, 1e-3, 0, PETSC_DEFAULT, 300));
+      petsc_check(KSPSetOperators(solver, system.matrix(), inverse.matrix()));
+      petsc_check(PCSetType(preconditioner, PCMAT));
+    });
+  });
+}
+
+}  // namespace
+
+// A primal-dual active set: hold what leaves the box, and free what pulls back into it.
+Vector bounded_step(const Quadratic& quadratic, const Box& box) {
+  const bool formed = quadratic.data.formed.has_value();
+  const std::size_t size = quadratic.gradient.size();
+  Vector step(size);
+  Vector slope = quadratic.gradient;
+  Mask free(size);
+  for (int round = 0; round < (formed ? 12 : 3); ++round) {
+    const Mask before = free;
+    for (std::size_t i = 0; i < size; ++i) {
+      const bool at_lower = step[i] <= box.lower[i];
+      const bool at_upper = step[i] >= box.upper[i];
+      free[i] = before[i] ? !at_lower && !at_upper
+                          : !(at_lower && slope[i] > 0) && !(at_upper && slope[i] < 0);
+    }
+    if (round > 0 && free == before) break;
+    const Vector right_side = masked(scaled(slope, -1), free);
+    Vector trial = plus(step, 1,
+                        formed ? solve_formed(quadratic, free, right_side)
+                               : solve_matrix_free(quadratic, free, right_side));
+    step = box.clamp(trial);
+    if (!std::isfinite(sum(trial))) return trial;
+    if (step == trial && std::ranges::count(free, false) == 0) break;
+    slope = plus(quadratic.gradient, 1, quadratic.product(step));
+  }
+  return step;
+}
+
+}  // namespace thalweg

@@ -1,0 +1,40 @@
+#include "thalweg/predict/history.hpp"
+
+#include <memory>
+
+namespace thalweg {
+
+History::History(StateLayout layout, int slots)
+    : layout_{layout},
+      slots_{slots},
+      // PETSc's indices have 32 bits, and a vector is zeroed in one uninterruptible call.
+      slots_per_vector_{static_cast<int>(std::max<std::size_t>(1, (1U << 24U) / layout.size()))} {
+  for (int first = 0; first < slots; first += slots_per_vector_) {
+    const std::size_t used = std::min(slots_per_vector_, slots - first) * layout.size();
+    OwnedVec& vector = vectors_.emplace_back();
+    petsc_check(VecCreateSeq(PETSC_COMM_SELF, static_cast<PetscInt>(used + padding), vector.out()));
+    petsc_check(VecGetArray(vector.get(), &arrays_.emplace_back()));
+    void* start = arrays_.back();
+    std::size_t space = (used + padding) * sizeof(double);
+    starts_.push_back(static_cast<double*>(
+        std::align(padding * sizeof(double), used * sizeof(double), start, space)));
+  }
+}
+
+History::~History() {
+  for (std::size_t i = 0; i < arrays_.size(); ++i) {
+    static_cast<void>(VecRestoreArray(vectors_[i].get(), &arrays_[i]));
+  }
+}
+
+Vector History::field(int index) const {
+  Vector values;
+  for (int slot = 0; slot < slots_; ++slot) {
+    const double* first =
+        index == 0 ? layout_.area((*this)[slot]) : layout_.discharge((*this)[slot]);
+    values.insert(values.end(), first, first + layout_.cells);
+  }
+  return values;
+}
+
+}  // namespace thalweg

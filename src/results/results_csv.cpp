@@ -1,0 +1,95 @@
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <array>
+#include <cmath>
+
+#include "thalweg/io/text.hpp"
+#include "thalweg/results/results.hpp"
+#include "thalweg/results/schema.hpp"
+
+namespace thalweg {
+namespace {
+
+std::string csv_number(double value) { return std::isfinite(value) ? format_number(value) : ""; }
+
+/// Writes the header, and then row(i) for each i below `rows`.
+template <class Row>
+void write_csv(const fs::path& path, const std::string& header, std::size_t rows, Row row) {
+  replace_file_with(path, [&](OutputFile& file) {
+    file.write(header + "\n");
+    for (std::size_t i = 0; i < rows; ++i) file.write(fmt::format("{}\n", fmt::join(row(i), ",")));
+  });
+}
+
+}  // namespace
+
+std::string csv_text(std::string_view text) {
+  if (text.empty() || parse_number(text)) return std::string{text};
+  std::string cell = "\"";
+  if (std::string_view{"=+-@\t\r"}.find(text.front()) != std::string_view::npos) cell += '\'';
+  for (const char c : text) cell.append(c == '"' ? 2 : 1, c);
+  return cell + '"';
+}
+
+void write_summary_csv(const fs::path& path, const ResultSet& results) {
+  std::string header = "member,status";
+  for (const FactorColumn& factor : results.factors) {
+    header += "," + (factor.name.find_first_of(",\"") == std::string::npos ? factor.name
+                                                                           : csv_text(factor.name));
+  }
+  write_csv(
+      path,
+      header +
+          ",iterations,forward_solves,adjoint_solves,misfit,manning,manning_sd,bed_error_max,"
+          "bed_error_rms,seconds,message",
+      results.count, [&](std::size_t i) {
+        const Result member = results.member(i);
+        std::vector<std::string> cells{std::to_string(i), std::string{name_of(member.status)}};
+        for (const FactorColumn& factor : results.factors)
+          cells.push_back(csv_text(factor.values[i]));
+        for (const double number : {member.iterations, member.forward_solves, member.adjoint_solves,
+                                    member.misfit.all, member.manning, member.manning_sd,
+                                    member.bed_error_max, member.bed_error_rms, member.seconds})
+          cells.push_back(csv_number(number));
+        cells.push_back(csv_text(member.message));
+        return cells;
+      });
+}
+
+void write_table_csv(const fs::path& path, const ResultTable& table) {
+  std::string header;
+  for (const Variable& column : table_columns(table.name))
+    header.append(header.empty() ? "" : ",").append(column.name);
+  write_csv(path, header, table.rows.size(), [&](std::size_t i) {
+    std::vector<std::string> cells;
+    for (const ResultTable::Cell& cell : table.rows[i]) {
+      const double* number = std::get_if<double>(&cell);
+      cells.push_back(number != nullptr ? csv_number(*number)
+                                        : csv_text(std::get<std::string>(cell)));
+    }
+    return cells;
+  });
+}
+
+void write_bed_csv(const fs::path& path, const Result& inversion) {
+  const Estimate& manning = inversion.manning_profile;
+  write_csv(path, "x,bed,bed_sd,manning,manning_sd", inversion.x.size(), [&](std::size_t i) {
+    std::vector<std::string> cells;
+    for (const Vector* column :
+         {&inversion.x, &inversion.bed.value, &inversion.bed.sd, &manning.value, &manning.sd})
+      cells.push_back(column->empty() ? "" : csv_number((*column)[i]));
+    return cells;
+  });
+}
+
+void write_flow_csv(const fs::path& path, const Result& simulation) {
+  const Vector& x = simulation.gauge_x;
+  write_csv(path, "x,t,w,h,u,Q", x.size() * simulation.t.size(), [&](std::size_t i) {
+    const auto at = [&](Kind kind) { return simulation.flow_of(kind)[i]; };
+    return std::array{x[i % x.size()], simulation.t[i / x.size()], at(Kind::level),
+                      at(Kind::depth), at(Kind::velocity),         at(Kind::discharge)};
+  });
+}
+
+}  // namespace thalweg

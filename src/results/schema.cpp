@@ -1,0 +1,227 @@
+#include "thalweg/results/schema.hpp"
+
+#include <array>
+
+namespace thalweg {
+namespace {
+
+constexpr Variable::Type tally = Variable::Type::count;
+constexpr Variable::Type words = Variable::Type::text;
+constexpr std::string_view manning_unit = "s m^(-1/3)";
+constexpr std::string_view by_kind = "SI, by kind";
+
+// clang-format off
+constexpr auto dimensions = std::to_array<Dimension>({
+  {"cell", "x", true},
+  {"snapshot", "t", true},
+  {"gauge", "gauge_x", true},
+  {"step", "step_t", true},
+  {"inflow_knot", "inflow_t", true},
+  {"iteration", "misfit_history", false},
+  {"observation", "observed", false},
+});
+
+/// Calls field(variable, its place in the result) for each, in the order of the file.
+template <class Field>
+void for_each_field(Result& r, std::string& status, Field field) {
+  enum : std::size_t { velocity, level, depth, discharge };
+  field({"status", "", "converged, max_iterations, stalled or failed; pending in an unfinished run", "", "", words}, status);
+  field({"message", "", "why it stopped", "", "", words}, r.message);
+  field({"warnings", "", "warnings, one per line", "", "", words}, r.warnings);
+  field({"iterations", "1", "iterations", "", "", tally}, r.iterations);
+  field({"forward_solves", "1", "forward solves", "", "", tally}, r.forward_solves);
+  field({"adjoint_solves", "1", "adjoint solves", "", "", tally}, r.adjoint_solves);
+  field({"tangent_solves", "1", "tangent solves and Jacobian columns", "", "", tally}, r.tangent_solves);
+  field({"steps", "1", "time steps of a solve", "", "", tally}, r.steps);
+  field({"seconds", "s", "wall time"}, r.seconds);
+  field({"misfit", by_kind, "rms of all residuals"}, r.misfit.all);
+  field({"velocity_misfit", "m s-1", "rms of the velocity residuals"}, r.misfit.by_kind[velocity]);
+  field({"level_misfit", "m", "rms of the level residuals"}, r.misfit.by_kind[level]);
+  field({"depth_misfit", "m", "rms of the depth residuals"}, r.misfit.by_kind[depth]);
+  field({"discharge_misfit", "m3 s-1", "rms of the discharge residuals"}, r.misfit.by_kind[discharge]);
+  field({"holdout_misfit", by_kind, "rms of all residuals at the held-out gauges"}, r.holdout_misfit.all);
+  field({"holdout_velocity_misfit", "m s-1", "rms of their velocity residuals"}, r.holdout_misfit.by_kind[velocity]);
+  field({"holdout_level_misfit", "m", "rms of their level residuals"}, r.holdout_misfit.by_kind[level]);
+  field({"holdout_depth_misfit", "m", "rms of their depth residuals"}, r.holdout_misfit.by_kind[depth]);
+  field({"holdout_discharge_misfit", "m3 s-1", "rms of their discharge residuals"}, r.holdout_misfit.by_kind[discharge]);
+  field({"velocity_error", "m s-1", "the error that the fit assumed for a velocity"}, r.assumed_error[velocity]);
+  field({"level_error", "m", "the error that the fit assumed for a level"}, r.assumed_error[level]);
+  field({"depth_error", "m", "the error that the fit assumed for a depth"}, r.assumed_error[depth]);
+  field({"discharge_error", "m3 s-1", "the error that the fit assumed for a discharge"}, r.assumed_error[discharge]);
+  field({"velocity_correlation", "1", "velocity rows per independent one"}, r.rows_per_independent[velocity]);
+  field({"level_correlation", "1", "level rows per independent one"}, r.rows_per_independent[level]);
+  field({"depth_correlation", "1", "depth rows per independent one"}, r.rows_per_independent[depth]);
+  field({"discharge_correlation", "1", "discharge rows per independent one"}, r.rows_per_independent[discharge]);
+  field({"outlier_share", "1", "share of the rows that the loss all but ignores"}, r.outlier_share);
+  field({"degrees_of_freedom", "1", "unknowns that the data determines, in effect"}, r.degrees_of_freedom);
+  field({"bed_prior_sd", "m", "prior standard deviation of the bed"}, r.bed.prior_sd);
+  field({"bed_prior_length", "m", "prior correlation length of the bed"}, r.bed.prior_length);
+  field({"bed_prior_shift", "m", "prior standard deviation of a shift of the whole bed; 0 if the data favours none"}, r.bed.prior_shift);
+  field({"bed_prior_anchored", "1", "1 if the prior holds the first guess at both ends", "", "", tally}, r.bed.prior_anchored);
+  field({"manning_prior_sd", "1", "prior standard deviation of log n"}, r.manning_profile.prior_sd);
+  field({"manning_prior_length", "m", "prior correlation length of n"}, r.manning_profile.prior_length);
+  field({"inflow_prior_sd", "m3 s-1", "prior standard deviation of the inflow"}, r.inflow.prior_sd);
+  field({"inflow_prior_length", "s", "prior correlation time of the inflow"}, r.inflow.prior_length);
+  field({"surface_factor", "1", "mean velocity over observed velocity"}, r.surface_factor.value);
+  field({"surface_factor_sd", "1", "its standard deviation"}, r.surface_factor.sd);
+  field({"manning_sd", manning_unit, "standard deviation of the mean n"}, r.manning_sd);
+  field({"manning", manning_unit, "Manning's n, mean over the channel"}, r.manning);
+  field({"manning_true", manning_unit, "the twin's true n, mean over the channel"}, r.manning_true);
+  field({"bed_mean", "m", "bed, mean over the channel"}, r.bed_mean);
+  field({"bed_sd_mean", "m", "standard deviation of the bed, mean over the channel"}, r.bed_sd_mean);
+  field({"bed_error_max", "m", "largest error of the bed"}, r.bed_error_max);
+  field({"bed_error_rms", "m", "rms error of the bed"}, r.bed_error_rms);
+  field({"x", "m", "cell centre", "cell"}, r.x);
+  field({"width", "m", "width", "cell"}, r.width);
+  field({"bed", "m", "bed", "cell"}, r.bed.value);
+  field({"bed_sd", "m", "standard deviation of the bed", "cell"}, r.bed.sd);
+  field({"bed_guess", "m", "first guess of the bed", "cell"}, r.bed_guess);
+  field({"bed_true", "m", "the twin's true bed", "cell"}, r.bed_true);
+  field({"manning_profile", manning_unit, "Manning's n", "cell"}, r.manning_profile.value);
+  field({"manning_profile_sd", manning_unit, "its standard deviation", "cell"}, r.manning_profile.sd);
+  field({"bed_manning_correlation", "1", "correlation of the bed with the mean n", "cell"}, r.bed_manning_correlation);
+  field({"inflow_t", "s", "time of the inferred inflow", "inflow_knot"}, r.inflow_t);
+  field({"inflow", "m3 s-1", "inferred inflow", "inflow_knot"}, r.inflow.value);
+  field({"inflow_sd", "m3 s-1", "its standard deviation", "inflow_knot"}, r.inflow.sd);
+  field({"misfit_history", by_kind, "misfit by iteration", "iteration"}, r.log.misfit);
+  field({"manning_history", manning_unit, "mean n by iteration", "iteration"}, r.log.manning);
+  field({"bed_error_history", "m", "largest error of the bed by iteration", "iteration"}, r.log.bed_error);
+  field({"bed_history", "m", "bed by iteration", "iteration", "cell"}, r.log.beds);
+  field({"t", "s", "output time", "snapshot"}, r.t);
+  field({"gauge_x", "m", "output place", "gauge"}, r.gauge_x);
+  field({"w", "m", "water level", "snapshot", "gauge"}, r.flow[level]);
+  field({"h", "m", "depth", "snapshot", "gauge"}, r.flow[depth]);
+  field({"u", "m s-1", "velocity", "snapshot", "gauge"}, r.flow[velocity]);
+  field({"Q", "m3 s-1", "discharge", "snapshot", "gauge"}, r.flow[discharge]);
+  field({"w_true", "m", "the twin's true water level", "snapshot", "gauge"}, r.true_flow[level]);
+  field({"u_true", "m s-1", "the twin's true velocity", "snapshot", "gauge"}, r.true_flow[velocity]);
+  field({"observation_kind", "1", "0 velocity, 1 level, 2 depth, 3 discharge", "observation"}, r.rows.kind);
+  field({"observation_x", "m", "place of the observation", "observation"}, r.rows.x);
+  field({"observation_t", "s", "time of the observation", "observation"}, r.rows.t);
+  field({"held_out", "1", "1 if it was scored, but not fitted", "observation"}, r.rows.held_out);
+  field({"observed", by_kind, "observed value", "observation"}, r.rows.observed);
+  field({"fitted", by_kind, "fitted value", "observation"}, r.rows.fitted);
+  field({"step_t", "s", "time of the step", "step"}, r.step_t);
+  field({"state_area", "m2", "wetted area", "step", "cell"}, r.states[0]);
+  field({"state_discharge", "m3 s-1", "discharge", "step", "cell"}, r.states[1]);
+  field({"adjoint_area", by_kind, "adjoint of the area", "step", "cell"}, r.adjoints[0]);
+  field({"adjoint_discharge", by_kind, "adjoint of the discharge", "step", "cell"}, r.adjoints[1]);
+}
+// clang-format on
+
+constexpr auto status_names = std::to_array<std::string_view>(
+    {"converged", "max_iterations", "stalled", "failed", "pending", ""});
+
+void store(Record& record, const Variable& variable, double number) {
+  if (!std::isnan(number)) record.numbers.emplace(variable.name, number);
+}
+
+void store(Record& record, const Variable& variable, std::string& text) {
+  if (!text.empty()) record.texts.emplace(variable.name, std::move(text));
+}
+
+void store(Record& record, const Variable& variable, Vector& values) {
+  if (values.empty()) return;
+  if (variable.outer.empty()) return store(record, variable, values[0]);
+  record.arrays.emplace(variable.name, std::move(values));
+}
+
+void take(Record& record, const Variable& variable, double& number) {
+  number = record.number(variable.name);
+}
+
+void take(Record& record, const Variable& variable, std::string& text) {
+  text = record.text(variable.name);
+}
+
+void take(Record& record, const Variable& variable, Vector& values) {
+  if (const auto found = record.arrays.find(variable.name); found != record.arrays.end())
+    values.swap(found->second);
+  if (variable.outer.empty() && record.numbers.contains(variable.name))
+    values = {record.number(variable.name)};
+}
+
+constexpr Variable count_of(std::string_view name, std::string_view long_name) {
+  return {name, "1", long_name, "", "", tally};
+}
+constexpr Variable text_of(std::string_view name, std::string_view long_name) {
+  return {name, "", long_name, "", "", words};
+}
+
+std::vector<Variable> with_spread(std::vector<Variable> columns, std::string_view unit) {
+  columns.insert(columns.end(), {count_of("members", "members with a value"),
+                                 {"mean", unit, "mean"},
+                                 {"sd", unit, "standard deviation"},
+                                 {"q05", unit, "5% quantile"},
+                                 {"q25", unit, "25% quantile"},
+                                 {"median", unit, "median"},
+                                 {"q75", unit, "75% quantile"},
+                                 {"q95", unit, "95% quantile"}});
+  return columns;
+}
+
+}  // namespace
+
+std::span<const Dimension> result_dimensions() { return dimensions; }
+std::string_view name_of(Status status) { return status_names[static_cast<int>(status)]; }
+
+std::span<const Variable> result_variables() {
+  static const std::vector<Variable> variables = [] {
+    std::vector<Variable> all;
+    Result none;
+    std::string status;
+    for_each_field(none, status, [&](const Variable& variable, auto&) { all.push_back(variable); });
+    return all;
+  }();
+  return variables;
+}
+
+Record to_record(Result result) {
+  Record record;
+  std::string status{name_of(result.status)};
+  for_each_field(result, status,
+                 [&](const Variable& variable, auto& value) { store(record, variable, value); });
+  if (result.progress) record.put("progress", encode(*result.progress));
+  return record;
+}
+
+Result to_result(Record record) {
+  Result result;
+  std::string status;
+  for_each_field(result, status,
+                 [&](const Variable& variable, auto& value) { take(record, variable, value); });
+  result.status =
+      static_cast<Status>(std::ranges::find(status_names, status) - status_names.begin());
+  return result;
+}
+
+std::vector<Variable> table_columns(std::string_view table) {
+  constexpr Variable factor = text_of("factor", "swept key");
+  constexpr Variable outcome = text_of("outcome", "name of the outcome");
+  constexpr Variable failed = count_of("failed", "members that failed");
+  constexpr Variable pending = count_of("pending", "members that are not done");
+  if (table == "ensemble")
+    return with_spread({{"x", "m", "cell centre of the finest member"}}, "m");
+  if (table == "factors") {
+    return with_spread({factor,
+                        text_of("level", "its value, or a stretch of its values"),
+                        {"value", "SI, by factor", "the level as a number"},
+                        outcome,
+                        failed,
+                        pending},
+                       "SI, by outcome");
+  }
+  return {outcome,
+          factor,
+          {"first", "1", "first-order index"},
+          {"first_low", "1", "start of its 95% interval"},
+          {"first_high", "1", "end of its 95% interval"},
+          {"total", "1", "total index"},
+          {"total_low", "1", "start of its 95% interval"},
+          {"total_high", "1", "end of its 95% interval"},
+          failed,
+          pending,
+          count_of("members", "members with a value")};
+}
+
+}  // namespace thalweg

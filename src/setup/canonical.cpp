@@ -1,0 +1,55 @@
+#include "thalweg/setup/canonical.hpp"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include "thalweg/core/hash.hpp"
+#include "thalweg/io/text.hpp"
+#include "thalweg/setup/read_observations.hpp"
+
+namespace thalweg {
+namespace {
+
+std::string digest_curve(const Curve& curve) {
+  return fmt::format("table {:x}", Hash{}.add(curve.knots).add(curve.values).value());
+}
+
+}  // namespace
+
+std::string canonical_value(const Deck& deck, const Setting& setting, Sources& sources) {
+  if (setting.text.empty()) return "";
+  switch (setting.key().type) {
+    case Type::instant:
+      if (const auto date = setting.date())
+        return fmt::format("date {} {} {}", date->seconds, date->fraction, date->has_zone);
+      [[fallthrough]];
+    case Type::number:
+    case Type::integer:
+      return format_number(setting.number());
+    case Type::choice:
+      return std::to_string(setting.choice());
+    case Type::choices:
+      return fmt::to_string(fmt::join(setting.choices(), " "));
+    case Type::list:
+      return fmt::format("list {:x}", Hash{}.add(setting.list()).value());
+    case Type::files:
+      return fmt::format("data {:x}", digest_observations(deck, setting, sources));
+    case Type::points:
+      return digest_curve(sources.points(deck, setting));
+    case Type::profile:
+    case Type::series:
+      if (setting.is_number()) return format_number(setting.number());
+      if (const Curve* curve = sources.table_curve(deck, setting)) return digest_curve(*curve);
+      break;
+    case Type::text:
+    case Type::unit:
+    case Type::zone:
+    case Type::titles:
+      break;
+  }
+  std::string text = lower(unquote(setting.text));
+  std::erase(text, ' ');
+  return text;
+}
+
+}  // namespace thalweg

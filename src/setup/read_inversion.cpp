@@ -1,0 +1,155 @@
+#include "thalweg/setup/read_inversion.hpp"
+
+#include <fmt/format.h>
+
+#include "thalweg/io/text.hpp"
+
+namespace thalweg {
+namespace {
+
+double read_bytes(const Setting& setting) {
+  const std::string text = lower(setting.text);
+  const std::size_t end = text.find_last_of("0123456789.") + 1;
+  const std::string_view unit = trim(std::string_view{text}.substr(end));
+  const auto number = parse_number(text.substr(0, end));
+  const std::size_t power =
+      unit.empty() ? std::string_view::npos : std::string_view{"kmgt"}.find(unit[0]);
+  if (!number || *number <= 0 || power == std::string_view::npos ||
+      (unit.size() > 1 && unit.substr(1) != "b" && unit.substr(1) != "ib")) {
+    setting.refuse("must be a size with its unit, got " + excerpt(setting.text),
+                   "write 500 MB or 2 GB");
+  }
+  return *number * std::pow(unit.ends_with("ib") ? 1024.0 : 1000.0, static_cast<double>(power + 1));
+}
+
+Unknowns read_unknowns(const Deck& deck, Model& model) {
+  const Setting setting = deck.get("inversion.unknowns");
+  const std::vector<int> chosen = setting.choices();
+  const auto has = [&](int index) { return std::ranges::count(chosen, index) > 0; };
+  const Unknowns unknowns{has(0), has(1), has(2), has(3), has(4)};
+  if (unknowns.manning && unknowns.manning_profile)
+    setting.refuse("has both manning and manning_profile", "keep one of the two");
+  if ((unknowns.manning || unknowns.manning_profile) && !(std::ranges::min(model.manning) > 0)) {
+    deck.get("channel.manning")
+        .refuse("must be positive when n is unknown",
+                "give a first guess; a clean river is near 0.03");
+  }
+  if (unknowns.manning && std::ranges::min(model.manning) < std::ranges::max(model.manning))
+    std::ranges::fill(model.manning, mean(model.manning));
+  if (unknowns.inflow) {
+    if (!model.left.takes_discharge() || max_abs(model.left.discharge.values) == 0) {
+      setting.refuse("has inflow, but the left end has no discharge to start from",
+                     "give left.type = discharge, with a first guess that is not zero");
+    }
+    Curve inflow{
+        linspace(model.time.start, model.time.end,
+                 model.time.is_instant() ? 1 : deck.get("inversion.inflow_knots").integer()),
+        {}};
+    for (const double time : inflow.knots) inflow.values.push_back(model.left.discharge(time));
+    model.left.discharge = std::move(inflow);
+  }
+  return unknowns;
+}
+
+void read_optimizer(const Deck& deck, Problem& problem) {
+  problem.optimizer = static_cast<Optimizer>(deck.get("inversion.optimizer").choice());
+  problem.gradient = static_cast<Gradient>(deck.get("inversion.gradient").choice());
+  const bool is_descent = problem.optimizer == Optimizer::descent;
+  const bool continuous = problem.gradient == Gradient::continuous;
+  if (continuous && problem.optimizer == Optimizer::gauss_newton) {
+    deck.get("inversion.gradient")
+        .refuse("cannot be continuous for Gauss-Newton, which needs exact derivatives",
+                "set inversion.optimizer to descent or tao");
+  }
+  if (continuous && (problem.model.initial.is_steady || problem.unknowns.inflow)) {
+    deck.get("inversion.gradient")
+        .refuse("cannot be continuous with a steady start or an unknown inflow",
+                "leave it at discrete");
+  }
+  if (is_descent && (problem.unknowns.inflow || problem.unknowns.surface_factor)) {
+    deck.get("inversion.optimizer")
+        .refuse("cannot be descent for this unknown: it infers the bed and n alone",
+                "use gauss-newton or tao");
+  }
+  problem.max_iterations = static_cast<int>(iteration_limit_of(deck));
+  problem.tolerance = deck.number_if_set("inversion.tolerance");
+  if (const int use = deck.get("inversion.jacobian").choice(); use > 0)
+    problem.forms_jacobian = use == 1;
+  problem.memory = read_bytes(deck.get("inversion.memory"));
+  problem.uncertainty = deck.is_on("inversion.uncertainty", !is_descent);
+
+  problem.paper.initial_term = deck.is_on("inversion.initial_term", !is_descent);
+  problem.paper.pin_ends = deck.is_on("inversion.pin_ends", continuous);
+  if (const Setting* ends = deck.find("inversion.adjoint_ends"))
+    problem.paper.adjoint_ends = static_cast<AdjointEnds>(ends->choice());
+}
+
+/// From a table, or from pairs such as (0, 9.8), (500, 9.1).
+std::vector<SurveyPoint> read_survey(const Deck& deck, Sources& sources, const Setting& setting,
+                                     const Model& model) {
+  const double error = deck.number_if_set("prior.survey_error").value_or(0.01 * depth_scale(model));
+  const Curve points = sources.points(deck, setting);
+  std::vector<SurveyPoint> survey;
+  for (std::size_t i = 0; i < points.knots.size(); ++i) {
+    if (is_within(points.knots[i], model.grid.x_min, model.grid.x_max))
+      survey.push_back({points.knots[i], points.values[i], error});
+  }
+  if (survey.empty()) setting.refuse("has no point in the channel", "check x and its unit");
+  if (survey.size() < points.knots.size())
+    sources.warnings.insert(fmt::format("{}: left out {} points outside the channel", setting.name,
+                                        points.knots.size() - survey.size()));
+  return survey;
+}
+
+PriorSettings read_prior(const Deck& deck, Sources& sources, const Problem& problem) {
+  const auto field = [&](const std::string& name) {
+    return FieldSettings{deck.number_if_set("prior." + name + "_sd"),
+                         deck.number_if_set("prior." + name + "_length")};
+  };
+  PriorSettings prior{.keeps_edges = deck.get("prior.type").choice() == 1,
+                      .bed = field("bed"),
+                      .manning = field("manning"),
+                      .inflow = field("inflow"),
+                      .manning_min = deck.get("prior.manning_min").number(),
+                      .manning_max = deck.get("prior.manning_max").number()};
+  if (prior.manning_min >= prior.manning_max)
+    deck.get("prior.manning_max").refuse("must be above prior.manning_min", "swap or widen them");
+  if (const Setting* anchored = deck.find("prior.anchored")) prior.anchored = anchored->is_on();
+  const Grid& grid = problem.model.grid;
+  if (const Setting* least = deck.find("prior.bed_min"))
+    prior.bed_min = sources.profile(deck, *least, grid, 0.5 * grid.dx());
+  if (const Setting* most = deck.find("prior.bed_max"))
+    prior.bed_max = sources.profile(deck, *most, grid, 0.5 * grid.dx());
+  for (std::size_t i = 0; i < std::min(prior.bed_min.size(), prior.bed_max.size()); ++i) {
+    if (prior.bed_min[i] <= prior.bed_max[i]) continue;
+    deck.get("prior.bed_max")
+        .refuse(
+            fmt::format("is below prior.bed_min at x = {:.6g}", grid.centre(static_cast<int>(i))),
+            "swap or widen them");
+  }
+  if (const Setting* survey = deck.find("prior.survey"); survey != nullptr && problem.unknowns.bed)
+    prior.survey = read_survey(deck, sources, *survey, problem.model);
+  if (problem.optimizer == Optimizer::descent && deck.has_section("prior"))
+    sources.warnings.insert("descent is the paper's method, and ignores [prior]");
+  return prior;
+}
+
+}  // namespace
+
+double iteration_limit_of(const Deck& deck) {
+  const bool is_tao =
+      static_cast<Optimizer>(deck.get("inversion.optimizer").choice()) == Optimizer::tao;
+  return deck.number_if_set("inversion.max_iterations").value_or(is_tao ? 1000 : 100);
+}
+
+void read_inversion(const Deck& deck, Sources& sources, Problem& problem) {
+  problem.unknowns = read_unknowns(deck, problem.model);
+  read_optimizer(deck, problem);
+  problem.prior = read_prior(deck, sources, problem);
+  problem.errors = {static_cast<Loss>(deck.get("observations.loss").choice()),
+                    deck.get("observations.correlated").is_on()};
+  problem.surface_factor = deck.get("observations.surface_factor").number();
+  if (const Setting* held = deck.find("observations.holdout")) problem.holdout = held->list();
+}
+
+}  // namespace thalweg

@@ -1,0 +1,201 @@
+#include "thalweg/setup/read_model.hpp"
+
+#include <fmt/format.h>
+
+#include "thalweg/flow/march.hpp"
+#include "thalweg/io/limits.hpp"
+
+namespace thalweg {
+namespace {
+
+Grid read_grid(const Deck& deck) {
+  const Setting x_max = deck.get("channel.x_max");
+  const Grid grid{deck.get("channel.x_min").number(), x_max.number(),
+                  static_cast<int>(deck.get("channel.cells").integer())};
+  if (!(grid.length() > 0) || !std::isnormal(grid.dx())) {
+    x_max.refuse(fmt::format("must be above channel.x_min, which is {}", grid.x_min),
+                 "x increases downstream");
+  }
+  return grid;
+}
+
+/// In seconds: since time.start, if that is a date.
+double read_instant(const Setting& setting, const Setting& start) {
+  const auto date = setting.date();
+  if (!date) return setting.number();
+  if (!start.date())
+    setting.refuse("is a date, but time.start is none", "give time.start as a date too");
+  if (date->has_zone != start.date()->has_zone)
+    setting.refuse("and time.start must both have a time zone, or neither", "add it");
+  return date->since(*start.date());
+}
+
+TimeGrid read_time(const Deck& deck, bool is_instant) {
+  const Setting start = deck.get("time.start");
+  TimeGrid time{read_instant(start, start), read_instant(start, start)};
+  if (is_instant) return time;
+  const Setting end = deck.get("time.end");
+  time.end = read_instant(end, start);
+  if (!(time.end > time.start))
+    end.refuse("must be after time.start, which is " + start.text, "give a later end");
+  if (const Setting* step = deck.find("time.step")) {
+    const double steps = std::ceil((time.end - time.start) / step->number() * (1 - 1e-9));
+    if (steps > max_steps)
+      step->refuse(fmt::format("makes more than {} steps", max_steps),
+                   "lengthen it, or leave it out");
+    time.steps = std::max(1, static_cast<int>(steps));
+  }
+  return time;
+}
+
+Curve read_rating(const Deck& deck, Sources& sources, const Setting& setting) {
+  Curve rating = sources.points(deck, setting);
+  if (rating.knots.size() < 2 || std::ranges::adjacent_find(rating.knots) != rating.knots.end() ||
+      !std::ranges::is_sorted(rating.values)) {
+    setting.refuse(
+        "needs two or more distinct levels, with a discharge that never falls as they rise",
+        "correct the rating");
+  }
+  return rating;
+}
+
+End read_end(const Deck& deck, Sources& sources, const std::string& side, const TimeGrid& time) {
+  End end{static_cast<EndType>(deck.get(side + ".type").choice())};
+  const auto wanted = [&](const std::string& key, bool is_taken) {
+    if (!is_taken && deck.find(side + key) != nullptr) {
+      sources.warnings.insert(fmt::format("{}{} is not used by an end of type {}", side, key,
+                                          deck.get(side + ".type").text));
+    }
+    return is_taken;
+  };
+  if (wanted(".discharge", end.takes_discharge()))
+    end.discharge = sources.series(deck, deck.get(side + ".discharge"), time);
+  if (wanted(".level", end.takes_level()))
+    end.level = sources.series(deck, deck.get(side + ".level"), time);
+  if (wanted(".slope", end.type == EndType::normal_depth))
+    end.slope = deck.get(side + ".slope").number();
+  if (wanted(".table", end.type == EndType::rating))
+    end.rating = read_rating(deck, sources, deck.get(side + ".table"));
+  return end;
+}
+
+Scheme read_scheme(const Deck& deck) {
+  const Setting kernel = deck.get("scheme.kernel");
+  Scheme scheme{.limiter = static_cast<Limiter>(deck.get("scheme.limiter").choice()),
+                .dry_depth = deck.number_if_set("scheme.dry_depth").value_or(0),
+                .kernel = std::array{"auto", "scalar", "avx2", "avx512"}[kernel.choice()]};
+  try {
+    find_kernel(scheme.kernel);
+  } catch (const SolveError& error) {
+    kernel.refuse(std::string{"cannot be used: "} + error.what(), "leave it at auto");
+  }
+  return scheme;
+}
+
+void read_given_start(const Deck& deck, Sources& sources, Model& model, double slack) {
+  Initial& initial = model.initial;
+  initial.level = sources.profile(deck, deck.get("initial.level"), model.grid, slack);
+  const Setting* velocity = deck.find("initial.velocity");
+  const Setting* discharge = deck.find("initial.discharge");
+  if (velocity != nullptr && discharge != nullptr)
+    velocity->refuse("and initial.discharge are both set", "keep one of the two");
+  initial.motion_is_discharge = discharge != nullptr;
+  const Setting* motion = discharge != nullptr ? discharge : velocity;
+  initial.motion = motion != nullptr ? sources.profile(deck, *motion, model.grid, slack)
+                                     : Vector(model.grid.cells);
+}
+
+void check_ends(const Deck& deck, const Model& model) {
+  for (const auto& [key, end, manning] :
+       {std::tuple{"left.type", &model.left, model.manning.front()},
+        {"right.type", &model.right, model.manning.back()}}) {
+    if (end->type == EndType::normal_depth && manning == 0)
+      deck.get(key).refuse("cannot be normal_depth without friction",
+                           "give channel.manning, or another type");
+  }
+  const auto is_blind = [](const End& end) {
+    return end.type == EndType::wall || end.type == EndType::discharge;
+  };
+  const auto is_passive = [](const End& end) {
+    return !end.takes_discharge() && !end.takes_level();
+  };
+  if (model.initial.is_steady && ((is_blind(model.left) && is_blind(model.right)) ||
+                                  (is_passive(model.left) && is_passive(model.right)))) {
+    deck.get("right.type")
+        .refuse(
+            "and left.type determine no steady flow",
+            "give one end a discharge or a level, and the other a level, normal_depth or rating");
+  }
+}
+
+struct ModelChoice {
+  std::string_view bed_key;
+  std::string_view manning_key;
+  int refine;
+  bool steady;
+};
+
+Model read_model_with(const Deck& deck, Sources& sources, const ModelChoice& choice) {
+  Model model;
+  model.initial.is_steady = choice.steady || deck.get("initial.state").choice() == 1;
+  Mistakes mistakes;
+  mistakes.attempt([&] { model.grid = read_grid(deck); });
+  mistakes.attempt([&] {
+    model.time = read_time(
+        deck, choice.steady || (model.initial.is_steady && deck.find("time.end") == nullptr));
+  });
+  mistakes.raise();
+  // A table at the cell centres, such as bed.csv, covers the channel.
+  const double slack = 0.5 * model.grid.dx();
+  model.grid.cells *= choice.refine;
+  const auto read_profile = [&](std::string_view key, Vector& values) {
+    mistakes.attempt([&] { values = sources.profile(deck, deck.get(key), model.grid, slack); });
+  };
+  read_profile("channel.width", model.width);
+  read_profile(choice.bed_key, model.bed);
+  read_profile(choice.manning_key, model.manning);
+  model.radius = static_cast<Radius>(deck.get("channel.radius").choice());
+  if (!model.initial.is_steady) {
+    mistakes.attempt([&] { read_given_start(deck, sources, model, slack); });
+  } else if (deck.find("initial.level") != nullptr) {
+    sources.warnings.insert("initial.level is not used: the flow starts steady");
+  }
+  mistakes.attempt([&] { model.left = read_end(deck, sources, "left", model.time); });
+  mistakes.attempt([&] { model.right = read_end(deck, sources, "right", model.time); });
+  mistakes.attempt([&] { model.scheme = read_scheme(deck); });
+  mistakes.raise();
+  check_ends(deck, model);
+  return model;
+}
+
+}  // namespace
+
+Model read_model(const Deck& deck, Sources& sources, bool steady) {
+  Model model = read_model_with(deck, sources, {"channel.bed", "channel.manning", 1, steady});
+  // Over the last tenth of the channel, so that one rough cell has no say.
+  const int span = std::max(1, model.grid.cells / 10);
+  const double length = span * model.grid.dx();
+  if (model.left.type == EndType::open)
+    model.left.slope = (model.bed[span] - model.bed.front()) / length;
+  if (model.right.type == EndType::open)
+    model.right.slope = (model.bed.rbegin()[span] - model.bed.back()) / length;
+  return model;
+}
+
+Model read_truth(const Deck& deck, Sources& sources, const Model& model) {
+  const Setting refine = deck.get("twin.refine");
+  if (refine.number() * model.grid.cells > limits::cells)
+    refine.refuse(fmt::format("makes more than {:.0f} cells", limits::cells), "lower it");
+  Model truth =
+      read_model_with(deck, sources,
+                      {deck.find("twin.bed") != nullptr ? "twin.bed" : "channel.bed",
+                       deck.find("twin.manning") != nullptr ? "twin.manning" : "channel.manning",
+                       static_cast<int>(refine.integer()), false});
+  truth.left.slope = model.left.slope;
+  truth.right.slope = model.right.slope;
+  if (const Setting* inflow = deck.find("twin.inflow"))
+    truth.left.discharge = sources.series(deck, *inflow, truth.time);
+  return truth;
+}
+
+}  // namespace thalweg

@@ -1,0 +1,172 @@
+#include "thalweg/setup/read_observations.hpp"
+
+#include <fmt/format.h>
+
+#include "thalweg/core/hash.hpp"
+#include "thalweg/io/text.hpp"
+#include "thalweg/setup/table_gauges.hpp"
+
+namespace thalweg {
+namespace {
+
+std::optional<Kind> only_kind(std::span<const Kind> used) {
+  return used.size() == 1 ? std::optional{used[0]} : std::nullopt;
+}
+
+/// In one order, whatever the order of the files and their rows, and without repeats.
+std::vector<ObservedValue> read_file_values(const Deck& deck, const TableSource& source,
+                                            const Model& model, std::set<std::string>& warnings) {
+  const std::vector<Kind> used = read_used_kinds(deck);
+  const std::string& file = source.table.file;
+  std::vector<ObservedValue> values;
+  std::size_t gaps = 0;
+  std::size_t outside = 0;
+  for (const KindInfo& kind : kinds) {
+    if (!used.empty() && std::ranges::count(used, kind.kind) == 0) continue;
+    gaps += for_each_observed_value(source, kind.kind, only_kind(used), [&](ObservedValue at) {
+      if (std::isnan(at.t)) at.t = model.time.start;
+      if (is_within(at.x, model.grid.x_min, model.grid.x_max) &&
+          is_within(at.t, model.time.start, model.time.end)) {
+        values.push_back(at);
+      } else {
+        ++outside;
+      }
+    });
+  }
+  question_unused_columns(source, warnings);
+  const bool has_other_kinds = std::ranges::any_of(kinds, [&](const KindInfo& kind) {
+    return std::ranges::count(source.headings, find_quantity(kind.name), &Heading::quantity) > 0 ||
+           !source.named(kind.name).empty();
+  });
+  if (values.size() + gaps + outside == 0 && !has_other_kinds) {
+    source.refuse("there is no column of observations",
+                  "title one u, w, h or Q, or give `level = TITLE` or `kind = level`, say, " +
+                      in_table_section(file));
+  }
+  if (!source.find("t") && !model.initial.is_steady) {
+    source.refuse("there is no column t, so its flow is steady, but other files have times",
+                  "add t, or set initial.state = steady to fit it to the start");
+  }
+  if (outside > 0)
+    warnings.insert(fmt::format("{}: left out {} values outside the channel or the time window",
+                                file, outside));
+  const std::size_t inside = values.size();
+  if (!std::is_sorted(values.begin(), values.end())) std::sort(values.begin(), values.end());
+  values.erase(std::unique(values.begin(), values.end()), values.end());
+  source.account.tallies["observations.file"] = fmt::format(
+      "{} values used; left out {} gaps, {} repeats and {} outside the channel or the time window",
+      values.size(), gaps, inside - values.size(), outside);
+  return values;
+}
+
+Observations assemble(const Deck& deck, Sources& sources, const Model& model) {
+  const Setting files = deck.get("observations.file");
+  std::vector<ObservedValue> values;
+  Mistakes mistakes;
+  for (const std::string& file : files.words()) {
+    mistakes.attempt([&] {
+      const std::vector<ObservedValue> more =
+          read_file_values(deck, sources.table(deck, files, file), model, sources.warnings);
+      const auto added = values.insert(values.end(), more.begin(), more.end());
+      std::inplace_merge(values.begin(), added, values.end());
+    });
+  }
+  mistakes.raise();
+  values.erase(std::unique(values.begin(), values.end()), values.end());
+  if (static_cast<double>(values.size()) > limits::rows)
+    files.refuse(fmt::format("has more than {:.0f} values", limits::rows), "thin them out");
+  const std::array<double, 4> errors = read_stated_errors(deck);
+  Observations data;
+  for (const ObservedValue& at : values)
+    data.add(at.kind, at.x, at.t, at.value, at.error > 0 ? at.error : errors[index_of(at.kind)]);
+  const std::vector<Kind> used = read_used_kinds(deck);
+  for (const Kind kind : used) {
+    if (std::ranges::count(data.kind, kind) > 0) continue;
+    deck.get("observations.use")
+        .refuse(fmt::format("names {}, but the files have none in the channel and the time window",
+                            kinds[index_of(kind)].name),
+                "remove it, or check the columns and their units");
+  }
+  for (const KindInfo& kind : kinds) {
+    if (errors[index_of(kind.kind)] > 0 && used.empty() &&
+        std::ranges::count(data.kind, kind.kind) == 0)
+      sources.warnings.insert(
+          fmt::format("observations.{0}_error is set, but no {0} was read; name its column with "
+                      "`{0} = TITLE` under [table FILE]",
+                      kind.name));
+  }
+  if (data.size() == 0)
+    files.refuse("has no values in the channel and the time window",
+                 "check x and t, and their units");
+  return data;
+}
+
+}  // namespace
+
+std::uint64_t digest_observations(const Deck& deck, const Setting& files, Sources& sources) {
+  std::uint64_t sum = 0;
+  for (const std::string& file : files.words()) {
+    const TableSource source = sources.table(deck, files, file);
+    for (const KindInfo& kind : kinds) {
+      try {
+        for_each_observed_value(source, kind.kind, only_kind(read_used_kinds(deck)),
+                                [&](const ObservedValue& at) {
+                                  sum += Hash{}
+                                             .add(std::uint64_t{index_of(at.kind)})
+                                             .add(std::array{at.x, at.t, at.value, at.error})
+                                             .value();
+                                });
+      } catch (const InputError&) {  // The deck has been validated, so no member uses this kind.
+      }
+    }
+  }
+  return sum;
+}
+
+bool observes_steady_flow(const Deck& deck, Sources& sources) {
+  const Setting* files = deck.find("observations.file");
+  if (files == nullptr) return false;
+  const std::string id = files->text + "\n" + table_settings_id(deck);
+  if (sources.last_steadiness.first != id) {
+    bool is_steady = true;
+    for (const std::string& file : files->words()) {
+      const TableSource source = sources.table(deck, *files, file);
+      if (source.find("t")) is_steady = false;
+    }
+    sources.last_steadiness = {id, is_steady};
+  }
+  return sources.last_steadiness.second;
+}
+
+std::vector<Kind> read_used_kinds(const Deck& deck) {
+  std::vector<Kind> used;
+  if (const Setting* use = deck.find("observations.use")) {
+    for (const int index : use->choices()) used.push_back(kinds[index].kind);
+  }
+  return used;
+}
+
+std::array<double, 4> read_stated_errors(const Deck& deck) {
+  std::array<double, 4> errors{};
+  for (const KindInfo& kind : kinds) {
+    errors[index_of(kind.kind)] =
+        deck.number_if_set(fmt::format("observations.{}_error", kind.name)).value_or(0);
+  }
+  return errors;
+}
+
+std::shared_ptr<const Observations> read_observations(const Deck& deck, Sources& sources,
+                                                      const Model& model) {
+  std::string id = fmt::format("{} {} {} {} {}", model.grid.x_min, model.grid.x_max,
+                               model.time.start, model.time.end, table_settings_id(deck));
+  for (const auto& [name, setting] : deck.settings()) {
+    if (name.starts_with("observations.")) id += "\n" + name + "=" + setting.text;
+  }
+  if (sources.last_observations.first != id) {
+    sources.last_observations = {id,
+                                 std::make_shared<Observations>(assemble(deck, sources, model))};
+  }
+  return sources.last_observations.second;
+}
+
+}  // namespace thalweg

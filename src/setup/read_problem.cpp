@@ -1,0 +1,153 @@
+#include "thalweg/setup/read_problem.hpp"
+
+#include <fmt/format.h>
+
+#include "thalweg/flow/march.hpp"
+#include "thalweg/io/limits.hpp"
+#include "thalweg/setup/read_inversion.hpp"
+#include "thalweg/setup/read_model.hpp"
+#include "thalweg/setup/read_observations.hpp"
+
+namespace thalweg {
+namespace {
+
+/// The ascending values of a list that lie in [first, last]; empty if the key is not set. A sweep
+/// over the end time can then keep one list of times.
+Vector read_places(const Deck& deck, Sources& sources, std::string_view key, double first,
+                   double last) {
+  const Setting* setting = deck.find(key);
+  if (setting == nullptr || first == last) return {};
+  Vector values = setting->list();
+  const auto outside =
+      std::erase_if(values, [&](double value) { return !is_within(value, first, last); });
+  if (values.empty())
+    setting->refuse(fmt::format("has no value from {} to {}", first, last),
+                    "give values in that range");
+  if (outside > 0)
+    sources.warnings.insert(
+        fmt::format("{}: left out {} values outside {} to {}", key, outside, first, last));
+  std::ranges::sort(values);
+  return values;
+}
+
+OutputRequest read_output(const Deck& deck, Sources& sources, const Model& model) {
+  OutputRequest output{
+      read_places(deck, sources, "output.times", model.time.start, model.time.end),
+      read_places(deck, sources, "output.gauges", model.grid.x_min, model.grid.x_max)};
+  if (output.times.empty()) output.times = {model.time.end};
+  if (output.gauges.empty()) output.gauges = model.grid.centres();
+  if (static_cast<double>(kinds.size() * output.times.size() * output.gauges.size()) >
+      limits::rows) {
+    deck.get("output.times")
+        .refuse(fmt::format("and output.gauges ask for more than {:.0f} values", limits::rows),
+                "ask for fewer");
+  }
+  output.details = deck.is_on("output.details", !deck.is_ensemble());
+  output.histories = deck.get("output.histories").is_on();
+  return output;
+}
+
+std::shared_ptr<ObservedTruth> shared_truth(const Deck& deck, Sources& sources) {
+  std::string id;
+  for (const auto& [name, setting] : deck.settings()) {
+    if (name != "twin.seed" && name != "twin.noise" && !name.starts_with("prior.") &&
+        !name.starts_with("inversion."))
+      id += name + "=" + setting.text + "\n";
+  }
+  if (sources.last_truth.first != id) sources.last_truth = {id, std::make_shared<ObservedTruth>()};
+  return sources.last_truth.second;
+}
+
+Twin read_twin(const Deck& deck, Sources& sources, const Model& model) {
+  if (const Setting* file = deck.find("observations.file"))
+    file->refuse("and [twin] both supply the data", "keep one of the two");
+  const Setting bed = deck.get(deck.find("twin.bed") != nullptr ? "twin.bed" : "channel.bed");
+  Twin twin{.truth = read_truth(deck, sources, model),
+            .bed = sources.profile(deck, bed, model.grid, 0.5 * model.grid.dx()),
+            .noise = deck.get("twin.noise").number(),
+            .seed = static_cast<std::uint64_t>(deck.get("twin.seed").integer()),
+            .surface_factor = deck.number_if_set("twin.surface_factor")
+                                  .value_or(deck.get("observations.surface_factor").number()),
+            .kinds = read_used_kinds(deck),
+            .gauges = read_places(deck, sources, "twin.gauges", model.grid.x_min, model.grid.x_max),
+            .times = read_places(deck, sources, "twin.times", model.time.start, model.time.end),
+            .errors = read_stated_errors(deck)};
+  if (twin.kinds.empty()) twin.kinds = {Kind::velocity};
+  scale_scheme(twin.truth);
+  if (deck.is_ensemble()) twin.last_observed = shared_truth(deck, sources);
+  return twin;
+}
+
+/// By the speed of waves in still water, which no flow stays far below.
+void check_size(const Deck& deck, const Problem& problem) {
+  const Model& model = problem.model;
+  const double steps = model.time.steps > 0
+                           ? model.time.steps
+                           : (model.time.end - model.time.start) * celerity(depth_scale(model)) /
+                                 (problem.cfl * model.grid.dx());
+  if (!(steps <= max_steps))
+    deck.get("time.end")
+        .refuse(fmt::format("needs more than {} steps", max_steps),
+                "check its unit and the levels' datum, or use fewer cells");
+  if (!problem.twin) return;
+  const Twin& twin = *problem.twin;
+  const double rows =
+      static_cast<double>(twin.kinds.size() *
+                          (twin.gauges.empty() ? model.bed.size() : twin.gauges.size())) *
+      (twin.times.empty() ? steps : static_cast<double>(twin.times.size()));
+  if (rows > limits::rows) {
+    throw InputError({deck.path().string()},
+                     fmt::format("[twin] would make more than {:.0f} observations", limits::rows),
+                     "give fewer twin.gauges or twin.times");
+  }
+}
+
+void check_holdout(const Deck& deck, const Problem& problem) {
+  const Grid& grid = problem.model.grid;
+  const Observations gauges =
+      problem.twin
+          ? Observations{.x = problem.twin->gauges.empty() ? grid.centres() : problem.twin->gauges}
+          : Observations{};
+  for (const double x : problem.holdout) {
+    const double nearest = nearest_gauge(problem.twin ? gauges : *problem.observations, x);
+    if (abs(nearest - x) > 0.5 * grid.dx()) {
+      deck.get("observations.holdout")
+          .refuse(fmt::format("names x = {}, where there is no gauge", x),
+                  fmt::format("the nearest is at {}", nearest));
+    }
+  }
+}
+
+}  // namespace
+
+Task task_of(const Deck& deck) {
+  return deck.has_section("twin") || deck.has_section("observations") ? Task::invert
+                                                                      : Task::simulate;
+}
+
+Problem read_problem(const Deck& deck, Sources& sources, Task task) {
+  Problem problem{.model = read_model(deck, sources,
+                                      task == Task::invert && observes_steady_flow(deck, sources)),
+                  .cfl = deck.get("time.cfl").number()};
+  Mistakes mistakes;
+  mistakes.attempt([&] { problem.output = read_output(deck, sources, problem.model); });
+  if (task == Task::invert) {
+    mistakes.attempt([&] { read_inversion(deck, sources, problem); });
+    mistakes.attempt([&] {
+      if (deck.has_section("twin")) {
+        problem.twin = read_twin(deck, sources, problem.model);
+        problem.model.scheme =
+            problem.twin->truth.scheme;  // Or the truth could not be fitted exactly.
+      } else {
+        problem.observations = read_observations(deck, sources, problem.model);
+      }
+    });
+  }
+  mistakes.raise();
+  check_holdout(deck, problem);
+  check_size(deck, problem);
+  scale_scheme(problem.model);
+  return problem;
+}
+
+}  // namespace thalweg

@@ -1,0 +1,158 @@
+#include "thalweg/setup/sources.hpp"
+
+#include <fmt/format.h>
+
+#include "thalweg/io/text.hpp"
+#include "thalweg/setup/table_curve.hpp"
+
+namespace thalweg {
+namespace {
+
+struct TableReference {
+  std::string file;
+  std::string column;
+};
+
+/// A file is told from a formula by existing, or by an ending such as .csv.
+bool names_file(const Deck& deck, std::string_view text) {
+  std::error_code ignored;
+  const std::string ending = lower(fs::path{text}.extension().string());
+  return fs::is_regular_file(deck.resolve(text), ignored) ||
+         (ending.size() > 2 && ending[1] >= 'a' && !parse_number("1" + ending) &&
+          ending.find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789", 1) == std::string::npos);
+}
+
+std::optional<TableReference> table_reference(const Deck& deck, const Setting& setting) {
+  const std::string_view text = unquote(setting.text);
+  if (const std::size_t colon = text.rfind(':'); colon != std::string_view::npos) {
+    const std::string_view file = unquote(trim(text.substr(0, colon)));
+    if (names_file(deck, file))
+      return TableReference{std::string{file}, std::string{unquote(trim(text.substr(colon + 1)))}};
+  }
+  if (!names_file(deck, text)) return std::nullopt;
+  return TableReference{std::string{text}, ""};
+}
+
+void require_cover(const Setting& setting, const Curve& curve, double first, double last) {
+  const double rounding = 1e-6 * (last - first);
+  if (curve.knots.front() <= first + rounding && curve.knots.back() >= last - rounding) return;
+  setting.refuse(fmt::format("needs {} from {:.10g} to {:.10g}, but {} covers {:.10g} to {:.10g}",
+                             variable_of(setting), first, last, setting.text, curve.knots.front(),
+                             curve.knots.back()),
+                 variable_of(setting) == "x" ? "extend the table, or shorten the channel"
+                                             : "extend the table, or shorten the time window");
+}
+
+}  // namespace
+
+std::string table_settings_id(const Deck& deck) {
+  std::string id;
+  for (const auto& [name, setting] : deck.settings()) {
+    if (name.starts_with("table.") || (name == "time.start" && !setting.is_number()))
+      id += name + "=" + setting.text + "\n";
+  }
+  return id;
+}
+
+TableSource Sources::table(const Deck& deck, const Setting& setting, std::string_view written) {
+  const fs::path path = deck.resolve(written);
+  TableSettings settings{deck, path};
+  const std::string id = path.string() + "\n" + settings.format_id();
+  if (!tables_.contains(id)) tables_[id] = read_table(path, settings.format(), setting.where);
+  const Table& read = tables_[id];
+  if (!read.caution.empty()) warnings.insert(read.file + ": " + read.caution);
+  return {deck, read, std::move(settings), accounts[read.file]};
+}
+
+Record Sources::export_tables() const {
+  Record tables;
+  for (const auto& [id, table] : tables_) tables.texts[id] = encode(table.to_record());
+  return tables;
+}
+
+void Sources::import_tables(const Record& tables) {
+  for (const auto& [id, bytes] : tables.texts) tables_[id] = Table::from_record(decode(bytes));
+}
+
+const Curve* Sources::table_curve(const Deck& deck, const Setting& setting) {
+  const std::string id =
+      fmt::format("{}\n{}\n{}", setting.name, setting.text, table_settings_id(deck));
+  if (!table_curves_.contains(id)) {
+    if (table_curves_.size() > 1000) table_curves_.clear();  // A sweep may never repeat.
+    const auto reference = table_reference(deck, setting);
+    table_curves_[id] =
+        reference ? std::optional{read_curve(setting, table(deck, setting, reference->file),
+                                             reference->column, warnings)}
+                  : std::nullopt;
+  }
+  const std::optional<Curve>& curve = table_curves_[id];
+  return curve ? &*curve : nullptr;
+}
+
+Curve Sources::points(const Deck& deck, const Setting& setting) {
+  if (const Curve* curve = table_curve(deck, setting)) return *curve;
+  CurveRows pairs{.where = [&](std::size_t) { return setting.where; }};
+  for (const std::string& item : split_outside_brackets(setting.text, ',')) {
+    const std::vector<std::string> pair = Setting{setting.name, item, setting.where}.items();
+    const auto knot = parse_amount(pair.front(), Measure::length);
+    const auto value = parse_amount(pair.back(), measure_of(setting.key().unit));
+    if (pair.size() != 2 || !knot || !value) {
+      setting.refuse("cannot be " + excerpt(setting.text),
+                     fmt::format("give a table file, or pairs in brackets: ({}, {}), ...",
+                                 variable_of(setting), quantity_of(setting)));
+    }
+    pairs.knots.push_back(*knot);
+    pairs.values.push_back(*value);
+  }
+  return assemble_curve(setting, pairs, warnings);
+}
+
+Vector Sources::profile(const Deck& deck, const Setting& setting, const Grid& grid, double slack) {
+  if (setting.is_number()) return Vector(grid.cells, setting.number());
+  Vector values = grid.centres();
+  if (const Curve* curve = table_curve(deck, setting)) {
+    require_cover(setting, *curve, grid.x_min + slack, grid.x_max - slack);
+    for (double& value : values) value = (*curve)(value);
+    return values;
+  }
+  const std::string text = expand_definitions(deck, setting);
+  const std::string id =
+      fmt::format("{}\n{}\n{} {} {}", setting.name, text, grid.x_min, grid.x_max, grid.cells);
+  if (const auto known = profiles_.find(id); known != profiles_.end()) return known->second;
+  Formula formula{setting, text, "x"};
+  for (double& value : values) {
+    const double x = value;
+    value = formula(x);
+    if (const Range& range = setting.key().range; !range.holds(value)) {
+      setting.refuse(fmt::format("must be {}, but is {:.6g} at x = {:.6g}", range.text(), value, x),
+                     "correct the formula");
+    }
+  }
+  if (profiles_.size() * values.size() > 10'000'000) profiles_.clear();
+  return profiles_[id] = values;
+}
+
+Curve Sources::series(const Deck& deck, const Setting& setting, const TimeGrid& time) {
+  if (setting.is_number()) return Curve::constant(setting.number());
+  if (const Curve* curve = table_curve(deck, setting)) {
+    require_cover(setting, *curve, time.start, time.end);
+    // The rows outside the window have no say, not even in the scales of the scheme.
+    const auto first = static_cast<std::ptrdiff_t>(bracket(curve->knots, time.start).index);
+    const auto last =
+        std::clamp(std::ranges::lower_bound(curve->knots, time.end) - curve->knots.begin() + 1,
+                   first + 1, std::ssize(curve->knots));
+    return {{curve->knots.begin() + first, curve->knots.begin() + last},
+            {curve->values.begin() + first, curve->values.begin() + last}};
+  }
+  const std::string text = expand_definitions(deck, setting);
+  if (time.is_instant()) return Curve::constant(Formula{setting, text, "t"}(time.start));
+  const std::string id = fmt::format("{}\n{} {}\n", text, time.start, time.end);
+  if (!series_.contains(id)) {
+    if (series_.size() > 100) series_.clear();
+    Curve curve = Formula{setting, text, "t"}.tabulate(time.start, time.end);
+    series_[id] = std::move(curve);
+  }
+  return series_[id];
+}
+
+}  // namespace thalweg

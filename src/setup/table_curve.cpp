@@ -1,0 +1,130 @@
+#include "thalweg/setup/table_curve.hpp"
+
+#include <fmt/format.h>
+
+#include <utility>
+
+#include "thalweg/io/text.hpp"
+
+namespace thalweg {
+namespace {
+
+std::vector<std::size_t> complete_rows(const Setting& setting, const CurveRows& rows) {
+  const Range& range = setting.key().range;
+  std::vector<std::size_t> complete;
+  for (std::size_t row = 0; row < rows.values.size(); ++row) {
+    if (std::isnan(rows.values[row])) continue;
+    if (std::isnan(rows.knots[row]))
+      throw InputError(rows.where(row),
+                       fmt::format("the row has a value, but no {}", variable_of(setting)),
+                       "fill it in, or remove the row");
+    if (!range.holds(rows.values[row])) {
+      throw InputError(
+          rows.where(row),
+          fmt::format("{} must be {}, got {}", setting.name, range.text(), rows.values[row]),
+          "correct the row, or leave its cell empty");
+    }
+    complete.push_back(row);
+  }
+  return complete;
+}
+
+/// A table of several gauges, or of several surveys, is no curve.
+void require_one_line(const Setting& setting, const TableSource& source, const CurveRows& rows) {
+  const std::string_view other = variable_of(setting) == "t" ? "x" : "t";
+  const auto column = std::ranges::find(source.headings, find_quantity(other), &Heading::quantity);
+  if (column == source.headings.end() || variable_of(setting) == "level") return;
+  const Column& across = source.table.columns[column - source.headings.begin()];
+  const auto at = [&](std::size_t row) {
+    return across.values[row / across.repeat % across.values.size()];
+  };
+  std::map<double, std::size_t> seen;
+  for (std::size_t row = 0; !across.values.empty() && row < rows.values.size(); ++row) {
+    if (std::isnan(rows.values[row])) continue;
+    const std::size_t first = seen.try_emplace(rows.knots[row], row).first->second;
+    if (rows.values[first] == rows.values[row] || !(std::abs(at(first) - at(row)) > 0)) continue;
+    throw InputError(rows.where(row),
+                     fmt::format("{} needs one value per {}, but the table has them for several {}",
+                                 setting.name, variable_of(setting), other),
+                     fmt::format("keep the rows of one {} in a file of their own", other));
+  }
+}
+
+}  // namespace
+
+std::string_view variable_of(const Setting& setting) {
+  if (setting.name.ends_with(".table")) return "level";
+  return setting.key().type == Type::series ? "t" : "x";
+}
+
+std::string_view quantity_of(const Setting& setting) {
+  const std::string_view key = std::string_view{setting.name}.substr(setting.name.rfind('.') + 1);
+  if (key == "table" || key == "inflow") return "discharge";
+  return find_quantity(key) != nullptr ? find_quantity(key)->name : "bed";
+}
+
+Curve assemble_curve(const Setting& setting, const CurveRows& rows,
+                     std::set<std::string>& warnings) {
+  std::vector<std::size_t> order = complete_rows(setting, rows);
+  const auto knot = [&](std::size_t row) { return rows.knots[row]; };
+  if (!std::ranges::is_sorted(order, {}, knot) &&
+      std::ranges::is_sorted(order, std::greater{}, knot))
+    std::ranges::reverse(order);
+  const bool is_in_order = std::ranges::is_sorted(order, {}, knot);
+  std::ranges::stable_sort(order, {}, knot);
+  Curve curve;
+  bool has_warned = false;
+  for (auto row = order.begin(); row != order.end();) {
+    const std::size_t first = *row;
+    Vector values;
+    for (; row != order.end() && knot(*row) == knot(first); ++row)
+      values.push_back(rows.values[*row]);
+    if (!is_in_order) std::ranges::sort(values);
+    values.erase(std::unique(values.begin(), values.end()), values.end());
+    if (values.size() > (is_in_order ? 2 : 1)) {
+      values = {mean(values)};
+      if (!std::exchange(has_warned, true)) {
+        warnings.insert(
+            fmt::format("{}: {} has different values at {} = {:.10g}; such values are averaged",
+                        rows.where(first).text(), setting.name, variable_of(setting), knot(first)));
+      }
+    }
+    curve.knots.insert(curve.knots.end(), values.size(), knot(first));
+    curve.values.insert(curve.values.end(), values.begin(), values.end());
+  }
+  return curve;
+}
+
+Curve read_curve(const Setting& setting, const TableSource& source, std::string_view title,
+                 std::set<std::string>& warnings) {
+  const std::string_view quantity = quantity_of(setting);
+  // A key such as bed_min reads a column of its own name, if there is one.
+  const std::string key = setting.name.substr(setting.name.rfind('.') + 1);
+  if (title.empty() && key != quantity &&
+      std::ranges::any_of(source.headings, [&](const Heading& own) { return own.is_called(key); }))
+    title = key;
+  const std::size_t column = title.empty() ? source.require(quantity) : source.require_title(title);
+  const std::vector<std::size_t> gauges = source.named(quantity);
+  const auto gauge = std::ranges::find(gauges, column);
+  const CurveRows rows{source.values(source.require(variable_of(setting)), variable_of(setting)),
+                       gauge == gauges.end()
+                           ? source.values(column, quantity)
+                           : source.values(column, quantity, gauge - gauges.begin(), gauges.size()),
+                       [&](std::size_t row) { return source.table.where(row); }};
+  Curve curve = assemble_curve(setting, rows, warnings);
+  if (curve.knots.empty())
+    source.refuse("column " + excerpt(source.headings[column].title) + " has no values",
+                  "fill it in, or name another as file:column");
+  const auto gaps = static_cast<std::size_t>(
+      std::ranges::count_if(rows.values, [](double value) { return std::isnan(value); }));
+  if (curve.knots.size() + gaps < rows.values.size() ||
+      std::ranges::adjacent_find(curve.knots) != curve.knots.end())
+    require_one_line(setting, source, rows);
+  source.account.tallies[setting.name] =
+      fmt::format("{} rows used, {} from {:.10g} to {:.10g}; left out {} gaps and {} repeats",
+                  curve.knots.size(), variable_of(setting), curve.knots.front(), curve.knots.back(),
+                  gaps, rows.values.size() - gaps - curve.knots.size());
+  return curve;
+}
+
+}  // namespace thalweg

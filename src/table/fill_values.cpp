@@ -1,0 +1,50 @@
+#include "thalweg/table/fill_values.hpp"
+
+namespace thalweg {
+namespace {
+
+bool is_same_fill(double value, double fill) {
+  return value == fill || (std::abs(fill) < 3e38 && value == static_cast<float>(fill));
+}
+
+/// All nines, as 999 and -9999.9 are, or the limit of a type.
+bool is_customary_fill(double value) {
+  const double size = std::abs(value);
+  if (size >= 1e20 || size == 32767 || size == 32768 || size == 65535) return true;
+  for (double power = 100; power <= 1e9 && size >= power - 1;
+       power *= 10) {  // NOLINT(*FloatLoopCounter)
+    for (const double lack : {1.0, 0.1, 0.01, 0.001}) {
+      if (size < power && is_same_fill(size, power - lack)) return true;
+    }
+  }
+  return false;
+}
+
+}  // namespace
+
+void remove_fill_value(std::span<double> values, double fill) {
+  for (double& value : values) value = is_same_fill(value, fill) ? NAN : value;
+}
+
+std::optional<std::size_t> find_fill_value(View values, bool is_axis) {
+  std::vector<std::size_t> suspects;
+  double least = 0;
+  double most = 0;
+  for (std::size_t row = 0; row < values.size(); ++row) {
+    if (is_customary_fill(values[row])) {
+      suspects.push_back(row);
+    } else {
+      least = std::fmin(least, values[row]);
+      most = std::fmax(most, values[row]);
+    }
+  }
+  for (const std::size_t row : suspects) {
+    const double value = values[row];
+    const bool stands_out = value < 0 ? value < 3 * least : value > 10 * most && most > 0;
+    if (is_axis ? stands_out && value <= -999 : stands_out || value == -9999 || value >= 1e20)
+      return row;
+  }
+  return std::nullopt;
+}
+
+}  // namespace thalweg

@@ -1,0 +1,74 @@
+#include "support/decks.hpp"
+#include "thalweg/core/petsc.hpp"
+#include "thalweg/infer/inversion.hpp"
+#include "thalweg/results/schema.hpp"
+
+namespace thalweg {
+namespace {
+
+Problem small_inversion(const std::string& optimizer, const char* noise) {
+  return basin(small_bump + Settings{{"channel.cells", "12"},
+                                     {"twin.bed", "0.3*exp(-50*(x - 0.5)^2) - 0.5"},
+                                     {"twin.manning", "0.2"},
+                                     {"twin.noise", noise},
+                                     {"inversion.unknowns", "bed, manning"},
+                                     {"inversion.optimizer", optimizer},
+                                     {"inversion.max_iterations", "60"}});
+}
+
+/// The result, and the progress after each iteration.
+std::pair<Result, std::vector<Record>> run_with_progress(const Problem& problem) {
+  std::vector<Record> saved;
+  Result result = invert(problem, {.on_progress = [&](const auto& progress) {
+                           saved.push_back(decode(encode(progress())));
+                         }});
+  return {result, saved};
+}
+
+void expect_exact_resumption(const Problem& problem) {
+  const auto [result, saved] = run_with_progress(problem);
+  ASSERT_GT(saved.size(), 3);
+  for (const Record& progress : saved) {
+    const Result resumed = invert(
+        problem,
+        {.resume = progress, .on_notice = [](const std::string& text) { ADD_FAILURE() << text; }});
+    EXPECT_TRUE(to_record(resumed) == to_record(result))
+        << "from iteration " << progress.number("iterations") << " of " << result.iterations;
+  }
+}
+
+TEST(Resume, FromAnyIterationGivesTheUninterruptedResult) {
+  for (const char* optimizer : {"gauss-newton", "tao", "descent"}) {
+    for (const char* noise : {"0", "0.01"}) {
+      SCOPED_TRACE(fmt::format("{} {}", optimizer, noise));
+      expect_exact_resumption(small_inversion(optimizer, noise));
+    }
+  }
+}
+
+TEST(Resume, ReplaysTaosOtherSolvers) {
+  start_petsc();
+  for (const char* solver : {"bqnls", "bntr"}) {
+    SCOPED_TRACE(solver);
+    petsc_check(PetscOptionsSetValue(nullptr, "-tao_type", solver));
+    expect_exact_resumption(small_inversion("tao", "0"));
+  }
+  petsc_check(PetscOptionsClearValue(nullptr, "-tao_type"));
+}
+
+TEST(Resume, GoesOnFromTheSavedIterateWhenTheReplayDiverges) {
+  Problem problem = small_inversion("tao", "0");
+  problem.max_iterations = 1000;
+  Record progress = run_with_progress(problem).second[30];
+  for (double& scale : progress.arrays.at("scales")) scale *= 1 + 1e-15;
+  for (double& answer : std::span{progress.arrays.at("answers")}.subspan(1, 3)) answer *= 1 + 1e-12;
+  std::string notice;
+  const Result result = invert(
+      problem, {.resume = progress, .on_notice = [&](const std::string& text) { notice = text; }});
+  EXPECT_NE(notice.find("continues from its saved iterate"), std::string::npos);
+  EXPECT_LT(result.bed_error_max, 1e-8);
+  EXPECT_EQ(result.log.misfit.size(), result.iterations + 1);
+}
+
+}  // namespace
+}  // namespace thalweg
