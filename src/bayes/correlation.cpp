@@ -30,14 +30,11 @@ double integrated_autocorrelation(View values, View series, double copies) {
 }
 
 Vector without_means(Vector values, View series) {
-  for (std::size_t first = 0; first < values.size();) {
-    const auto count =
-        static_cast<std::size_t>(std::ranges::upper_bound(series, series[first]) - series.begin()) -
-        first;
-    const std::span own = std::span{values}.subspan(first, count);
+  for (std::size_t first = 0, end = 0; first < values.size(); first = end) {
+    end = std::ranges::upper_bound(series, series[first]) - series.begin();
+    const std::span own = std::span{values}.subspan(first, end - first);
     const double offset = mean(own);
     for (double& value : own) value -= offset;
-    first += count;
   }
   return values;
 }

@@ -4,7 +4,6 @@
 #include <set>
 
 #include "thalweg/cli/commands.hpp"
-#include "thalweg/cli/installation.hpp"
 #include "thalweg/io/text.hpp"
 
 namespace thalweg {
@@ -46,6 +45,16 @@ void copy_example(const std::set<fs::path>& files, const Arguments& arguments) {
 }
 
 }  // namespace
+
+fs::path shipped_files() {
+  const fs::path home = fs::canonical("/proc/self/exe").parent_path();
+  // In a build folder, and installed.
+  for (const fs::path& folder : {home / "share/thalweg", home.parent_path() / "share/thalweg"}) {
+    if (fs::is_directory(folder)) return folder;
+  }
+  throw std::runtime_error("cannot find share/thalweg beside " + home.string() +
+                           "; install with cmake --install, not by copying the program");
+}
 
 ExitStatus run_example(const Arguments& arguments) {
   const std::set<fs::path> files{

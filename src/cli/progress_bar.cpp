@@ -8,11 +8,6 @@
 
 namespace thalweg {
 
-std::string format_duration(double seconds) {
-  const long whole = std::lround(seconds);
-  return fmt::format("{:02}:{:02}:{:02}", whole / 3600, whole / 60 % 60, whole % 60);
-}
-
 ProgressBar::ProgressBar() : on_terminal_{isatty(STDOUT_FILENO) == 1} {
   // mpirun lends its ranks a terminal of its own, even when it writes to a log.
   if (std::getenv("OMPI_COMM_WORLD_SIZE") != nullptr)
@@ -25,11 +20,11 @@ void ProgressBar::show(std::size_t done, std::size_t total) {
   next_time_ = elapsed + (on_terminal_ ? 0.2 : std::clamp(elapsed, 5.0, 600.0));
   const std::size_t gained = done - done_at_start_.emplace(done_at_start_.value_or(done));
   std::string text = fmt::format("{} of {} members done", done, total);
-  if (gained > 0)
-    text +=
-        ", about " +
-        format_duration(elapsed * static_cast<double>(total - done) / static_cast<double>(gained)) +
-        " left";
+  if (gained > 0) {
+    const long left =
+        std::lround(elapsed * static_cast<double>(total - done) / static_cast<double>(gained));
+    text += fmt::format(", about {:02}:{:02}:{:02} left", left / 3600, left / 60 % 60, left % 60);
+  }
   if (!on_terminal_) return fmt::print("{}\n", text);
   constexpr std::size_t width = 30;
   fmt::print("\r[{:<{}}] {}\033[K",

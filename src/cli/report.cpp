@@ -9,7 +9,6 @@
 #include <sstream>
 
 #include "thalweg/cli/commands.hpp"
-#include "thalweg/cli/installation.hpp"
 #include "thalweg/cli/publish.hpp"
 
 namespace thalweg {

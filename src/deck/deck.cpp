@@ -174,8 +174,7 @@ fs::path Deck::resolve(std::string_view written) const {
 void Deck::add(Setting setting, bool replaces) {
   const bool swept = setting.name.starts_with(sweep_prefix) &&
                      setting.name.find('.', sweep_prefix.size()) != std::string::npos;
-  if (swept) setting.name.erase(0, sweep_prefix.size());
-  if (swept) setting.name = named_key(setting.name, setting.where).name;
+  if (swept) setting.name = named_key(setting.name.substr(sweep_prefix.size()), setting.where).name;
   if (find_key(setting.name) == nullptr) refuse_unknown(setting);
   if (!swept) setting.validate();
 

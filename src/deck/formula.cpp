@@ -16,16 +16,11 @@ constexpr std::size_t longest_formula = 10'000;
 constexpr int deepest_nesting = 100;
 
 /// A root h of q^2 / (2 g h^2) + h = head, by Viete's formula; NaN below the critical head.
-double depth_for_head(double unit_discharge, double head, int root) {
+template <int root>
+double depth_for_head(double unit_discharge, double head) {
   const double angle =
       std::acos(1 - 27 * square(unit_discharge) / (4 * gravity * head * head * head));
   return head / 3 * (1 + 2 * std::cos((angle - 2 * std::numbers::pi * root) / 3));
-}
-double subcritical_depth(double unit_discharge, double head) {
-  return depth_for_head(unit_discharge, head, 0);
-}
-double supercritical_depth(double unit_discharge, double head) {
-  return depth_for_head(unit_discharge, head, 1);
 }
 
 bool is_name_character(char c) {
@@ -90,8 +85,8 @@ Formula::Formula(Setting setting, const std::string& text, std::string variable)
   try {
     parser_->DefineVar(variable_, &argument_);
     parser_->DefineConst("pi", std::numbers::pi);
-    parser_->DefineFun("subcritical_depth", subcritical_depth);
-    parser_->DefineFun("supercritical_depth", supercritical_depth);
+    parser_->DefineFun("subcritical_depth", depth_for_head<0>);
+    parser_->DefineFun("supercritical_depth", depth_for_head<1>);
     parser_->SetExpr(text);
     parser_->Eval();
   } catch (const mu::Parser::exception_type& error) {

@@ -13,10 +13,6 @@
 namespace thalweg {
 namespace {
 
-[[noreturn]] void fail_to_write(const fs::path& path) {
-  throw std::system_error(errno, std::generic_category(), "cannot write " + path.string());
-}
-
 /// Some file systems cannot sync a folder; the rename is atomic all the same.
 void sync_folder(const fs::path& folder) {
   const int descriptor = open(folder.empty() ? "." : folder.c_str(), O_RDONLY | O_CLOEXEC);
@@ -26,6 +22,10 @@ void sync_folder(const fs::path& folder) {
 }
 
 }  // namespace
+
+void fail_to_write(const fs::path& path) {
+  throw std::system_error(errno, std::generic_category(), "cannot write " + path.string());
+}
 
 std::string read_input_file(const fs::path& path, const Location& named_at, double most_bytes) {
   std::error_code error;
@@ -107,16 +107,6 @@ void Replacement::commit() {
   sync_folder(target_.parent_path());
 }
 
-bool Replacement::commit_if_first() {
-  if (link(draft_.c_str(), target_.c_str()) == 0) {
-    sync_folder(target_.parent_path());
-    return true;
-  }
-  if (errno == EEXIST || fs::exists(target_)) return false;
-  commit();  // This file system has no links.
-  return true;
-}
-
 void remove_drafts(const fs::path& folder, const std::function<bool(const std::string&)>& is_own) {
   for (const fs::directory_entry& entry : fs::directory_iterator{folder}) {
     const fs::path& file = entry.path();
@@ -142,7 +132,13 @@ bool create_file(const fs::path& path, std::string_view bytes) {
   OutputFile file{replacement.draft(), OutputFile::Start::empty};
   file.write(bytes);
   file.close();
-  return replacement.commit_if_first();
+  if (link(replacement.draft().c_str(), path.c_str()) == 0) {
+    sync_folder(path.parent_path());
+    return true;
+  }
+  if (errno == EEXIST || fs::exists(path)) return false;
+  replacement.commit();  // This file system has no links.
+  return true;
 }
 
 }  // namespace thalweg

@@ -35,8 +35,7 @@ void pause_unless_stopped() {
 
 FolderLock::FolderLock(fs::path path)
     : path_{std::move(path)}, descriptor_{open(path_.c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0666)} {
-  if (descriptor_ < 0)
-    throw std::system_error(errno, std::generic_category(), "cannot write " + path_.string());
+  if (descriptor_ < 0) fail_to_write(path_);
 }
 
 FolderLock::~FolderLock() { close(descriptor_); }
@@ -61,11 +60,11 @@ void FolderLock::join(std::optional<Shard> shard) const {
   try_lock(descriptor_, region_of(F_RDLCK, shard));
 }
 
-void FolderLock::enter() const {
+void FolderLock::exclusively(const std::function<void()>& work) const {
   while (try_lock(descriptor_, region(F_WRLCK, 0, 1)) == Attempt::busy) pause_unless_stopped();
+  work();
+  try_lock(descriptor_, region(F_UNLCK, 0, 1));
 }
-
-void FolderLock::leave() const { try_lock(descriptor_, region(F_UNLCK, 0, 1)); }
 
 bool FolderLock::is_claimed(const fs::path& path) {
   const int descriptor = open(path.c_str(), O_RDONLY | O_CLOEXEC);

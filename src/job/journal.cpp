@@ -137,8 +137,7 @@ void repair_journal(const fs::path& path) {
   });
   blank_until(fs::file_size(path));
   file.close();
-  if (!file)
-    throw std::system_error(errno, std::generic_category(), "cannot write " + path.string());
+  if (!file) fail_to_write(path);
 }
 
 }  // namespace thalweg

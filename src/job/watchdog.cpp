@@ -26,25 +26,16 @@ void end_job(int silent_rank) {
 Watchdog::Watchdog(int rank, int size)
     : before_{(rank + size - 1) % size}, next_{(rank + 1) % size} {
   MPI_Comm_dup(MPI_COMM_WORLD, &ring_);
-  thread_ = std::thread{[this] { watch(); }};
+  thread_ = std::thread{&Watchdog::watch, this, leaving_.get_future()};
 }
 
 Watchdog::~Watchdog() {
-  {
-    const std::scoped_lock lock{mutex_};
-    is_leaving_ = true;
-  }
-  wake_.notify_one();
+  leaving_.set_value();
   thread_.join();
   MPI_Comm_free(&ring_);
 }
 
-bool Watchdog::rest() {
-  std::unique_lock lock{mutex_};
-  return wake_.wait_for(lock, tick, [this] { return is_leaving_; });
-}
-
-void Watchdog::watch() {
+void Watchdog::watch(const std::future<void>& leaving) {
   bool has_left = false;
   bool other_has_left = false;
   // In this thread's own sleeps, not by the clock: a suspended job is silent all round.
@@ -55,7 +46,7 @@ void Watchdog::watch() {
       std::this_thread::sleep_for(milliseconds{1});
       silence += milliseconds{1};
     } else {
-      has_left = rest();
+      has_left = leaving.wait_for(tick) == std::future_status::ready;
       if (other_has_left) silence = {};
       if (sent != MPI_REQUEST_NULL) MPI_Request_free(&sent);
       MPI_Isend(nullptr, 0, MPI_CHAR, next_, has_left ? farewell : pulse, ring_, &sent);

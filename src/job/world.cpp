@@ -16,16 +16,6 @@
 #include "thalweg/job/watchdog.hpp"
 
 namespace thalweg {
-namespace {
-
-/// MPI's own waits spin, which takes the core from a rank that still works.
-void wait_idly(MPI_Request& request) {
-  for (int done = 0; MPI_Test(&request, &done, MPI_STATUS_IGNORE) == MPI_SUCCESS && done == 0;) {
-    std::this_thread::sleep_for(std::chrono::milliseconds{1});
-  }
-}
-
-}  // namespace
 
 World::World(const std::vector<std::string>& petsc_arguments, bool has_peers) {
   use_one_blas_thread();
@@ -77,7 +67,9 @@ std::string World::on_root(const std::function<std::string()>& work) const {
   if (size_ > 1) {
     MPI_Request request = MPI_REQUEST_NULL;
     MPI_Ibcast(&length, 1, MPI_LONG, 0, MPI_COMM_WORLD, &request);
-    wait_idly(request);
+    // MPI's own waits spin, which takes the core from a rank that still works.
+    for (int done = 0; MPI_Test(&request, &done, MPI_STATUS_IGNORE) == MPI_SUCCESS && done == 0;)
+      std::this_thread::sleep_for(std::chrono::milliseconds{1});
   }
   if (failure) std::rethrow_exception(failure);
   if (length < 0) throw RootEnded{static_cast<RootEnded::Cause>(length)};

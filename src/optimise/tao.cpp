@@ -265,9 +265,7 @@ class TaoRound : Callback {
       petsc_check(TaoDefaultConvergenceTest(tao, nullptr));
       PetscInt iteration = 0;
       petsc_check(TaoGetIterationNumber(tao, &iteration));
-      if (iteration > std::ssize(self.values_)) {
-        self.finish_iteration();
-      }
+      if (iteration > std::ssize(self.values_)) self.finish_iteration();
       if (self.is_over_) petsc_check(TaoSetConvergedReason(tao, TAO_CONVERGED_USER));
     });
   }

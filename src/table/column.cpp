@@ -1,7 +1,5 @@
 #include "thalweg/table/column.hpp"
 
-#include <fmt/format.h>
-
 #include "thalweg/io/text.hpp"
 #include "thalweg/table/numbers.hpp"
 
@@ -10,7 +8,7 @@ namespace thalweg {
 void ColumnBuilder::fail(const Location& where, const std::string& cause, const std::string& fix) {
   if (!column_.problem.empty()) return;
   column_.problem =
-      InputError(where, fmt::format("column {}: {}", excerpt(column_.title), cause), fix).what();
+      InputError(where, "column " + excerpt(column_.title) + ": " + cause, fix).what();
   column_.values = {};
   readings_ = {};
 }

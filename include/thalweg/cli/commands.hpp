@@ -17,4 +17,7 @@ ExitStatus run_collect(const Arguments& arguments);
 ExitStatus run_report(const Arguments& arguments);
 ExitStatus run_example(const Arguments& arguments);
 
+/// The folder with input/, jobs/ and scripts/, found from the program's own place.
+fs::path shipped_files();
+
 }  // namespace thalweg

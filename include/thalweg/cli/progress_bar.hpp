@@ -1,14 +1,9 @@
 // How far an ensemble is: a bar on a terminal, and a plain line now and then in a log.
 #pragma once
 
-#include <string>
-
 #include "thalweg/job/stop.hpp"
 
 namespace thalweg {
-
-/// HH:MM:SS.
-std::string format_duration(double seconds);
 
 class ProgressBar {
  public:

@@ -1,7 +1,6 @@
 // One `key = value` of a deck, and its reading as the key's type.
 #pragma once
 
-#include <filesystem>
 #include <vector>
 
 #include "thalweg/deck/keys.hpp"

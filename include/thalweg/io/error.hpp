@@ -1,6 +1,7 @@
 // Bad input: where it is, what is wrong, and how to put it right.
 #pragma once
 
+#include <algorithm>
 #include <stdexcept>
 #include <string>
 #include <vector>
@@ -33,9 +34,19 @@ class Mistakes {
       add(error.what());
     }
   }
-  void add(const std::string& message);
+  void add(const std::string& message) {
+    constexpr std::size_t most_shown = 20;
+    if (std::ranges::find(messages_, message) == messages_.end()) messages_.push_back(message);
+    if (messages_.size() < most_shown) return;
+    messages_.emplace_back("(there may be more)");
+    raise();
+  }
   /// Throws them as one InputError, if there are any.
-  void raise() const;
+  void raise() const {
+    std::string all;
+    for (const std::string& message : messages_) all += (all.empty() ? "" : "\n") + message;
+    if (!all.empty()) throw InputError(all);
+  }
 
  private:
   std::vector<std::string> messages_;

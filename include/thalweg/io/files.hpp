@@ -13,6 +13,9 @@ namespace thalweg {
 
 namespace fs = std::filesystem;
 
+/// Throws std::system_error, from errno.
+[[noreturn]] void fail_to_write(const fs::path& path);
+
 /// The bytes of an input file. `named_at` is where the user asked for it.
 std::string read_input_file(const fs::path& path, const Location& named_at,
                             double most_bytes = limits::deck_bytes);
@@ -54,8 +57,6 @@ class Replacement {
   /// Write this file, sync and close it, and then commit.
   const fs::path& draft() const { return draft_; }
   void commit();
-  /// False if the target exists.
-  bool commit_if_first();
 
  private:
   fs::path target_;

@@ -1,7 +1,6 @@
 // The checkpoint of a results folder: a manifest, and two files per rank.
 #pragma once
 
-#include <chrono>
 #include <memory>
 #include <unordered_map>
 

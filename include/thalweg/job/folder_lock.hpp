@@ -30,19 +30,11 @@ class FolderLock {
   void join(std::optional<Shard> shard) const;
 
   /// Runs `work` while no other process does: for the files that all shards share.
-  template <class Work>
-  void exclusively(Work work) const {
-    enter();
-    work();
-    leave();
-  }
+  void exclusively(const std::function<void()>& work) const;
 
   static bool is_claimed(const fs::path& path);
 
  private:
-  void enter() const;
-  void leave() const;
-
   fs::path path_;
   int descriptor_;
 };

@@ -29,7 +29,6 @@ class Scheduler {
  public:
   /// On all ranks; the agenda counts on rank 0 alone.
   Scheduler(const World& world, Agenda agenda, std::size_t largest_batch = 32);
-  Scheduler(const Scheduler&) = delete;
 
   /// Takes the last ticket as finished. Nothing once the work is given out, or a stop is requested.
   std::optional<Ticket> next();

@@ -3,8 +3,7 @@
 
 #include <mpi.h>
 
-#include <condition_variable>
-#include <mutex>
+#include <future>
 #include <thread>
 
 namespace thalweg {
@@ -19,16 +18,12 @@ class Watchdog {
   ~Watchdog();
 
  private:
-  void watch();
-  /// Sleeps for a tick, or until this rank leaves, and says whether it does.
-  bool rest();
+  void watch(const std::future<void>& leaving);
 
   int before_;
   int next_;
   MPI_Comm ring_ = MPI_COMM_NULL;
-  std::mutex mutex_;
-  std::condition_variable wake_;
-  bool is_leaving_ = false;
+  std::promise<void> leaving_;
   std::thread thread_;
 };
 

@@ -1,7 +1,6 @@
 // What the title of a column says: its quantity, its unit, and its gauge's place.
 #pragma once
 
-#include <span>
 #include <string>
 
 #include "thalweg/table/units.hpp"
