@@ -20,9 +20,11 @@ std::string hint(const Key& key) {
 
 double number_in(const Setting& setting, std::string_view text) {
   const Key& key = setting.key();
-  const Measure measure = measure_of(key.unit);
+  const auto amount = split_amount(unquote(text));
+  // Finding the measure is slow, and each member of a sweep reads its numbers anew.
+  const Measure measure = amount && !amount->unit.empty() ? measure_of(key.unit) : Measure::none;
   const auto value = parse_amount(unquote(text), measure);
-  if (const auto amount = split_amount(unquote(text)); !value && amount && measure != Measure::none)
+  if (!value && measure != Measure::none)
     setting.refuse("cannot be in " + excerpt(amount->unit),
                    fmt::format("use {}", usual_units(measure)));
   if (!value && text.find(',') != std::string_view::npos)
