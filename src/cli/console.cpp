@@ -9,6 +9,22 @@ namespace {
 
 std::string brief(double value) { return std::isnan(value) ? "" : fmt::format("{:.4g}", value); }
 
+void print_laterals(const Result& result) {
+  const std::size_t knots = result.lateral_t.size();
+  std::string_view names = result.lateral_names;
+  for (std::size_t first = 0; knots > 0 && first < result.lateral.value.size(); first += knots) {
+    const auto [least, most] =
+        std::ranges::minmax(View{result.lateral.value}.subspan(first, knots));
+    std::string amount = fmt::format("{:.4g}", least);
+    if (knots > 1) {
+      amount += fmt::format(" to {:.4g}", most);
+    } else if (!result.lateral.sd.empty()) {
+      amount += fmt::format(" +- {:.2g}", result.lateral.sd[first]);
+    }
+    fmt::print("  lateral    {}: {} m3/s\n", take_line(names), amount);
+  }
+}
+
 }  // namespace
 
 void print_warning(std::string_view text) { fmt::print(stderr, "warning: {}\n", text); }
@@ -47,6 +63,9 @@ void print_outcome(const Result& result) {
     fmt::print("  bed        standard deviation {:.2g} to {:.2g} m\n", std::ranges::min(bed.sd),
                std::ranges::max(bed.sd));
   fmt::print("  manning    {:.6g}{}\n", result.manning, if_there(" +- {:.2g}", result.manning_sd));
+  if (!std::isnan(result.floodplain_manning))
+    fmt::print("  plains     manning {:.6g}{}\n", result.floodplain_manning,
+               if_there(" +- {:.2g}", result.floodplain_manning_sd));
   if (const Estimate& factor = result.surface_factor; !factor.value.empty())
     fmt::print("  surface    factor {:.4g}{}\n", factor.value[0],
                if_there(" +- {:.2g}", mean(factor.sd)));
@@ -54,6 +73,7 @@ void print_outcome(const Result& result) {
     fmt::print("  inflow     {:.4g} to {:.4g} m3/s; the series is in results.h5\n",
                std::ranges::min(inflow), std::ranges::max(inflow));
   }
+  print_laterals(result);
   if (!std::isnan(result.bed_error_max))
     fmt::print("  bed error  max {:.3e} m, rms {:.3e} m\n", result.bed_error_max,
                result.bed_error_rms);

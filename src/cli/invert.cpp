@@ -92,6 +92,10 @@ ExitStatus run_invert(const Arguments& arguments, const World& world) {
         "this MPI refuses threads, so rank 0 hands out members between its own steps, and only "
         "the launcher can notice a dead rank");
   }
+  world.on_root([&] {
+    study.protect_sections(arguments.output_folder());
+    return std::string{};
+  });
   ProgressBar bar;
   Job job{world,
           {.folder = arguments.output_folder(),

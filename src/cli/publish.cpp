@@ -1,5 +1,8 @@
 #include "thalweg/cli/publish.hpp"
 
+#include "thalweg/cli/console.hpp"
+#include "thalweg/job/section_files.hpp"
+
 namespace thalweg {
 
 void publish(const fs::path& folder, const ResultSet& results) {
@@ -13,6 +16,22 @@ void publish(const fs::path& folder, const ResultSet& results) {
   } else {
     fs::remove(folder / "bed.csv");  // Of the single inversion that the sweep grew from.
   }
+  publish_sections(folder, results.count == 1 ? first : Result{});
+}
+
+void publish_sections(const fs::path& folder, const Result& result) {
+  if (result.sections.empty()) return remove_section_files(folder);
+  const auto may_write = [&](const std::string& name) {
+    if (claim_section_file(folder, name)) return true;
+    print_warning((folder / name).string() +
+                  " is not written, since a file of yours has that name; move it and run again, or "
+                  "choose another folder with -o");
+    return false;
+  };
+  if (may_write("sections.csv")) write_sections_csv(folder / "sections.csv", result.sections);
+  if (const fs::path name = fs::path{result.geometry_name}.filename();
+      !name.empty() && may_write(name))
+    replace_file(folder / name, result.geometry_file);
 }
 
 bool is_published(const fs::path& folder) {

@@ -2,6 +2,7 @@
 
 #include "thalweg/cli/commands.hpp"
 #include "thalweg/cli/console.hpp"
+#include "thalweg/cli/publish.hpp"
 #include "thalweg/cli/study.hpp"
 #include "thalweg/infer/simulation.hpp"
 #include "thalweg/job/checkpoint.hpp"
@@ -16,6 +17,7 @@ ExitStatus run_simulate(const Arguments& arguments) {
   problem.model.heartbeat = throw_if_stop_requested;
   for (const std::string& warning : study.sources.warnings) print_warning(warning);
   const fs::path folder = arguments.output_folder();
+  study.protect_sections(folder);
   const CheckpointPaths paths{folder};
   make_output_folder(paths.folder);
   const FolderLock lock{paths.lock()};
@@ -26,6 +28,8 @@ ExitStatus run_simulate(const Arguments& arguments) {
                      "choose another with -o, or discard it with --fresh");
 
   const Result result = simulate(problem);
+  print_warnings_of(result);
+  publish_sections(folder, result);
   write_flow_csv(folder / "flow.csv", result);
   write_results_h5(folder / "results.h5",
                    {.deck = study.deck.resolved_text(),

@@ -1,6 +1,8 @@
 #include "thalweg/cli/study.hpp"
 
 #include "thalweg/cli/console.hpp"
+#include "thalweg/io/text.hpp"
+#include "thalweg/job/section_files.hpp"
 #include "thalweg/job/stop.hpp"
 
 namespace thalweg {
@@ -43,6 +45,21 @@ Study Study::shared(const Arguments& arguments, const World& world, Task task) {
     study.emplace(arguments, texts).sources.import_tables(decode(texts.text("tables")));
   }
   return std::move(*study);
+}
+
+void Study::protect_sections(const fs::path& folder) const {
+  for (const std::size_t member : sweep.representatives()) {
+    const Deck own = sweep.deck_of(deck, member);
+    const Setting* setting = own.find("channel.sections");
+    if (setting == nullptr) return;
+    const fs::path file = own.resolve(unquote(setting->text));
+    std::error_code absent;
+    if (fs::equivalent(file, folder / "sections.csv", absent) ||
+        (is_own_section_file(folder, file.filename()) &&
+         fs::equivalent(file, folder / file.filename(), absent)))
+      setting->refuse("is " + file.string() + ", which the results would replace",
+                      "choose another folder with -o");
+  }
 }
 
 void Study::validate(Task task, const std::function<void(const Problem&)>& visit) {

@@ -14,7 +14,6 @@ namespace {
 constexpr std::string_view sweep_prefix = "sweep.";
 
 std::string_view section_of(std::string_view name) { return name.substr(0, name.rfind('.')); }
-std::string_view leaf_of(std::string_view name) { return name.substr(name.rfind('.') + 1); }
 
 [[noreturn]] void refuse_unknown(const Setting& setting) {
   std::vector<std::string> names;
@@ -24,10 +23,12 @@ std::string_view leaf_of(std::string_view name) { return name.substr(name.rfind(
     if (leaf_of(key.name) == leaf_of(setting.name)) elsewhere.emplace_back(key.name);
   }
   std::string fix = "`thalweg keys` lists the keys";
-  if (const auto nearest = nearest_word(table_file_of(setting.name).empty()
-                                            ? setting.name
-                                            : "table." + std::string{leaf_of(setting.name)},
-                                        names)) {
+  if (setting.name.starts_with("lateral")) {
+    fix = "write [lateral NAME], with a name of letters and digits, and under it x and discharge";
+  } else if (const auto nearest = nearest_word(table_file_of(setting.name).empty()
+                                                   ? setting.name
+                                                   : "table." + std::string{leaf_of(setting.name)},
+                                               names)) {
     fix = "did you mean " + *nearest + "?";
   } else if (!elsewhere.empty()) {
     fix = fmt::format("did you mean {}?", fmt::join(elsewhere, " or "));
@@ -63,12 +64,13 @@ std::string canonical_key(std::string_view name) {
   return lowered;
 }
 
-/// From `[section]` or `[table FILE]`; nothing for any other line.
+/// From `[section]`, `[lateral NAME]` or `[table FILE]`; nothing for any other line.
 std::optional<std::string> section_in(std::string_view line) {
   if (!line.starts_with('[')) return std::nullopt;
   const std::string_view bare = strip_comment(line, true);
   if (!bare.ends_with(']')) return std::nullopt;
   const std::string_view name = trim(bare.substr(1, bare.size() - 2));
+  if (lower(name).starts_with("lateral ")) return "lateral." + lower(unquote(trim(name.substr(8))));
   if (!lower(name).starts_with("table ") && !lower(name).starts_with("table.")) return lower(name);
   return "table." + std::string{unquote(trim(name.substr(6)))};
 }
@@ -215,8 +217,9 @@ Setting Deck::get(std::string_view name) const {
   Setting fallback{std::string{name}, std::string{key.fallback}, {path_.string()}};
   if (key.fallback.empty()) {
     fallback.refuse("is missing",
-                    fmt::format("add `{} = ...` under [{}]. {}{}", leaf_of(name), section_of(name),
-                                key.help, key.unit.empty() ? "" : fmt::format(" ({})", key.unit)));
+                    fmt::format("add `{} = ...` under [{}]. {}{}", leaf_of(name),
+                                section_title(section_of(name)), key.help,
+                                key.unit.empty() ? "" : fmt::format(" ({})", key.unit)));
   }
   return fallback;
 }
@@ -237,16 +240,29 @@ bool Deck::has_section(std::string_view section) const {
          });
 }
 
+std::string_view Deck::default_of(const Key& key) const {
+  const bool has_sections = find("channel.sections") != nullptr ||
+                            std::ranges::count(sweep_, "channel.sections", &Setting::name) > 0;
+  return has_sections && is_one_of(key.name, "channel.x_min channel.width channel.bed")
+             ? ""
+             : key.fallback;
+}
+
+std::vector<std::string> Deck::laterals() const {
+  std::set<std::string> names;
+  for (const std::string& section : sections_) names.emplace(lateral_of(section + "."));
+  for (const Setting& swept : sweep_) names.emplace(lateral_of(swept.name));
+  names.erase("");
+  return {names.begin(), names.end()};
+}
+
 std::string Deck::resolved_text() const {
   std::string text;
   std::string section;
   const auto add_line = [&](std::string_view in_section, std::string_view key,
                             std::string_view value) {
     if (in_section != section) {
-      text += fmt::format("{}[{}]\n", text.empty() ? "" : "\n",
-                          in_section.starts_with("table.")
-                              ? fmt::format("table \"{}\"", in_section.substr(6))
-                              : std::string{in_section});
+      text += fmt::format("{}[{}]\n", text.empty() ? "" : "\n", section_title(in_section));
     }
     section = in_section;
     text += fmt::format("{} = {}\n", key, value);
@@ -258,7 +274,7 @@ std::string Deck::resolved_text() const {
                          (key.name != "time.cfl" || find("time.step") == nullptr);
     if (const Setting* setting = find(key.name)) {
       add_line(home, leaf_of(key.name), setting->text);
-    } else if (applies && !key.fallback.empty()) {
+    } else if (applies && !default_of(key).empty()) {
       add_line(home, leaf_of(key.name), key.fallback);
     }
   }

@@ -7,6 +7,7 @@
 #include <unordered_map>
 
 #include "thalweg/io/limits.hpp"
+#include "thalweg/io/text.hpp"
 
 namespace thalweg {
 namespace {
@@ -22,12 +23,21 @@ constexpr std::string_view end_types =
 // The alternatives of a choice stand in the order of the enum that they are read into.
 // clang-format off
 constexpr auto keys = std::to_array<Key>({
-  {"channel.x_min", number, "m", "0", "The upstream end"},
-  {"channel.x_max", number, "m", "", "The downstream end"},
+  {"channel.x_min", number, "m", "0", "The upstream end; with `sections`, the first of them by default"},
+  {"channel.x_max", number, "m", "", "The downstream end; with `sections`, the last of them by default"},
   {"channel.cells", integer, "", "200", "The number of equal cells", {4, limits::cells}},
-  {"channel.width", profile, "m", "1", "The width of the rectangular section", positive},
-  {"channel.bed", profile, "m", "0", "The known bed, or the first guess"},
-  {"channel.manning", profile, "s/m^(1/3)", "", "Manning's n, known or the first guess; a clean river is near 0.03, and 0 is no friction", manning_range},
+  {"channel.width", profile, "m", "1", "The width of a rectangle, or of a trapezoid's bottom, which may be 0", not_negative},
+  {"channel.side_slope", profile, "", "", "The run per rise of both sides, which makes a trapezoid on `width`", not_negative},
+  {"channel.sections", sections, "", "", "Cross-sections, in place of `width`: a table, or the geometry file of HEC-RAS or Mascaret"},
+  {"channel.reach", text, "", "", "Which reach of that file, if it has several: its name, or `river, reach`"},
+  {"channel.units", unit, "m", "", "The unit of a HEC-RAS file's lengths, m or ft, if no project file beside it says"},
+  {"channel.bed", profile, "m", "0", "The known bed, or the first guess; with `sections`, their lowest point, and their own by default"},
+  {"channel.waterline", profile, "m", "", "The level above which the sections are known; by default the lower bank"},
+  {"channel.shape", number, "", "", "Under the waterline, depth goes as 1 - abs(y)^shape between the water's edges; by default as surveyed, or 2 where that is flat", positive},
+  {"channel.manning", profile, "s/m^(1/3)", "", "Manning's n, known or the first guess; a clean river is near 0.03, and 0 is no friction. With `sections` it holds between the banks, and is the file's by default", manning_range},
+  {"channel.floodplain_manning", profile, "s/m^(1/3)", "", "The n outside the banks; by default the file's, or else `manning`", manning_range},
+  {"channel.contraction", profile, "", "", "The loss where the flow speeds up, as a share of the change of velocity head; by default the file's, or else 0", {0, 1}},
+  {"channel.expansion", profile, "", "", "The same where it slows down", {0, 1}},
   {"channel.radius", choice, "hydraulic, depth", "hydraulic", "The radius in Manning's law: area over wetted perimeter, or the depth"},
 
   {"initial.state", choice, "given, steady", "given", "From the profiles below, or the flow that the first boundary values sustain over the current bed and n"},
@@ -47,6 +57,10 @@ constexpr auto keys = std::to_array<Key>({
   {"right.slope", number, "", "", "The slope of the uniform flow that leaves by a `normal_depth` end", {0, 1, true}},
   {"right.table", points, "m3/s", "", "The rating: the discharge that leaves, against the level", not_negative},
 
+  {"lateral.NAME.x", list, "m", "", "Where a side inflow enters; or two places, between which it is spread evenly"},
+  {"lateral.NAME.discharge", series, "m3/s", "", "Its discharge in all, known or the first guess; negative takes water out"},
+  {"lateral.NAME.true_discharge", series, "m3/s", "", "Its true discharge in a twin; by default `discharge`"},
+
   {"time.start", instant, "s", "0", "The start. If it is a date, all times count from it"},
   {"time.end", instant, "s", "", "The end; without it, a steady start is the whole flow"},
   {"time.cfl", number, "", "0.8", "The Courant number that the step is chosen for", {0, 0.95, true}},
@@ -65,6 +79,7 @@ constexpr auto keys = std::to_array<Key>({
   {"observations.loss", choice, "cauchy, huber, squares", "cauchy", "How large residuals count: less and less, in proportion, or squared"},
   {"observations.correlated", choice, on_off, "on", "Whether correlated residuals count for less, as model error should"},
   {"observations.surface_factor", number, "", "1", "The mean velocity over the observed one, known or the first guess; near 0.85 for surface velocities", {0.1, 10}},
+  {"observations.velocity_of", choice, "section, channel", "section", "Whether a velocity is the mean over the whole section, or between its banks"},
   {"observations.holdout", list, "m", "", "Gauges to leave out of the fit, and to score it on"},
 
   {"table.x", titles, "m", "", "The title of the column of x; or the place of each gauge, in the order of their columns"},
@@ -76,6 +91,8 @@ constexpr auto keys = std::to_array<Key>({
   {"table.bed", titles, "", "", "The title of the column of the bed"},
   {"table.width", titles, "", "", "The title of the column of the width"},
   {"table.manning", titles, "", "", "The title of the column of n"},
+  {"table.station", titles, "", "", "The title of the column of stations across a section"},
+  {"table.elevation", titles, "", "", "The title of the column of their elevations"},
   {"table.kind", choice, "velocity, level, depth, discharge", "", "What the gauges measure whose titles do not say"},
   {"table.x_unit", unit, "m", "", "The unit of x, if the file gives none"},
   {"table.t_unit", unit, "s", "", "The unit of t, if the file gives none"},
@@ -85,18 +102,21 @@ constexpr auto keys = std::to_array<Key>({
   {"table.discharge_unit", unit, "m3/s", "", "The unit of discharge, if the file gives none"},
   {"table.bed_unit", unit, "m", "", "The unit of bed, if the file gives none"},
   {"table.width_unit", unit, "m", "", "The unit of width, if the file gives none"},
+  {"table.station_unit", unit, "m", "", "The unit of station, if the file gives none"},
+  {"table.elevation_unit", unit, "m", "", "The unit of elevation, if the file gives none"},
   {"table.x_offset", number, "m", "", "Added to the file's x"},
   {"table.t_offset", number, "s", "", "Added to its times"},
   {"table.level_offset", list, "m", "", "Added to its levels: the datum of the gauge, or of each"},
   {"table.depth_offset", list, "m", "", "Added to its depths, likewise"},
   {"table.bed_offset", number, "m", "", "Added to its bed"},
+  {"table.elevation_offset", number, "m", "", "Added to its elevations"},
   {"table.missing", titles, "", "", "Numbers or words that stand for a gap; `none` lets a number such as -9999 pass"},
   {"table.decimal", choice, "point, comma", "", "The decimal mark, where the numbers leave it open"},
   {"table.date_order", choice, "dmy, mdy, ymd", "", "The order of day, month and year, where the dates leave it open"},
   {"table.zone", zone, "", "", "The time zone of dates that have none, such as UTC, +02:00 or EDT"},
   {"table.columns", titles, "", "", "Titles for all columns in order, in place of a header"},
   {"table.skip", integer, "", "", "Lines to pass over before looking for the header", {0, 1e9}},
-  {"inversion.unknowns", choices, "bed, manning, manning_profile, inflow, surface_factor", "bed", "What to infer; `manning` is one value, and `inflow` the left end's discharge"},
+  {"inversion.unknowns", choices, "bed, manning, manning_profile, inflow, surface_factor, floodplain_manning, lateral", "bed", "What to infer; `manning` is one value, `inflow` the left end's discharge, and `lateral` that of each side inflow"},
   {"inversion.inflow_knots", integer, "", "50", "The number of evenly spaced times at which an inflow is inferred", {2, 1e5}},
   {"inversion.uncertainty", choice, on_off, "", "Whether to compute error bars; on by default, but off for descent"},
   {"inversion.optimizer", choice, "gauss-newton, tao, descent", "gauss-newton", "The optimiser"},
@@ -121,11 +141,15 @@ constexpr auto keys = std::to_array<Key>({
   {"prior.manning_length", number, "m", "", "The correlation length of a profile of n; by default chosen from the data", positive},
   {"prior.manning_min", number, "s/m^(1/3)", "1e-6", "The least that n can be", {0, 10, true}},
   {"prior.manning_max", number, "s/m^(1/3)", "10", "The most that n can be", {0, 10, true}},
+  {"prior.floodplain_manning_sd", number, "", "", "The standard deviation of the log of the plains' n", positive},
   {"prior.inflow_sd", number, "m3/s", "", "The standard deviation of the inflow; by default chosen from the data", positive},
   {"prior.inflow_length", number, "s", "", "Its correlation time; by default chosen from the data", positive},
+  {"prior.lateral_sd", number, "m3/s", "", "The standard deviation of a side inflow; by default chosen from the data", positive},
+  {"prior.lateral_length", number, "s", "", "Its correlation time; by default chosen from the data", positive},
 
   {"twin.bed", profile, "m", "", "The true bed; by default the channel's"},
   {"twin.manning", profile, "s/m^(1/3)", "", "The true n; by default the channel's", manning_range},
+  {"twin.floodplain_manning", profile, "s/m^(1/3)", "", "The true n of the plains; by default the channel's `floodplain_manning`", manning_range},
   {"twin.inflow", series, "m3/s", "", "The true discharge at the left end; by default that end's"},
   {"twin.surface_factor", number, "", "", "The true surface factor; by default the observations'", {0.1, 10}},
   {"twin.refine", integer, "", "1", "How many times finer the grid of the truth is", {1, 1000}},
@@ -154,11 +178,25 @@ std::string type_text(const Key& key) {
   if (key.type == choice) return fmt::format("one of: {}", key.unit);
   if (key.type == unit) return fmt::format("unit, such as {}", key.unit);
   if (key.type == choices) return fmt::format("any of: {}", key.unit);
-  constexpr std::array names{"number",         "integer", "",       "",      "list",
-                             "profile",        "series",  "points", "file",  "text",
-                             "number or date", "unit",    "zone",   "titles"};
+  constexpr std::array names{"number",         "integer", "",       "",       "list",
+                             "profile",        "series",  "points", "file",   "text",
+                             "number or date", "unit",    "zone",   "titles", "file"};
   return fmt::format("{}{}{}", names[static_cast<int>(key.type)], key.unit.empty() ? "" : ", ",
                      key.unit);
+}
+
+/// What stands between the prefix and the last dot.
+std::string_view middle_of(std::string_view name, std::string_view prefix) {
+  if (!name.starts_with(prefix) || name.rfind('.') < prefix.size()) return {};
+  return name.substr(prefix.size(), name.rfind('.') - prefix.size());
+}
+
+/// Without the part that the user chooses.
+std::string listed_name(std::string_view name) {
+  if (name.starts_with("define.")) return "define.NAME";
+  if (table_file_of(name).empty() && lateral_of(name).empty()) return std::string{name};
+  return (lateral_of(name).empty() ? "table" : "lateral.NAME") +
+         std::string{name.substr(name.rfind('.'))};
 }
 
 }  // namespace
@@ -180,27 +218,35 @@ const Key* find_key(std::string_view name) {
     for (const Key& key : keys) map[key.name] = &key;
     return map;
   }();
-  const auto found = table_file_of(name).empty()
-                         ? by_name.find(name.starts_with("define.") ? "define.NAME" : name)
-                         : by_name.find("table" + std::string{name.substr(name.rfind('.'))});
+  const auto found = by_name.find(listed_name(name));
   return found == by_name.end() ? nullptr : found->second;
 }
 
-std::string_view table_file_of(std::string_view name) {
-  constexpr std::string_view prefix = "table.";
-  if (!name.starts_with(prefix) || name.rfind('.') < prefix.size()) return {};
-  return name.substr(prefix.size(), name.rfind('.') - prefix.size());
+std::string_view table_file_of(std::string_view name) { return middle_of(name, "table."); }
+
+std::string_view lateral_of(std::string_view name) {
+  const std::string_view own = middle_of(name, "lateral.");
+  // It must survive in a sweep's keys, and in the names of results.
+  return own.find_first_of("./\\,;#=[]()\"'") == std::string_view::npos && own == trim(own) ? own
+                                                                                            : "";
+}
+
+std::string section_title(std::string_view section) {
+  if (section.starts_with("table.")) return fmt::format("table \"{}\"", section.substr(6));
+  if (section.starts_with("lateral.")) return fmt::format("lateral {}", section.substr(8));
+  return std::string{section};
 }
 
 std::string key_reference() {
   std::string reference;
   std::string_view section;
   for (const Key& key : keys) {
-    const std::size_t dot = key.name.find('.');
+    const std::size_t dot = key.name.rfind('.');
     if (key.name.substr(0, dot) != section) {
       section = key.name.substr(0, dot);
-      reference += fmt::format(
-          "\n### [{}]\n\n| Key | Value | Default | Meaning |\n|---|---|---|---|\n", section);
+      reference +=
+          fmt::format("\n### [{}]\n\n| Key | Value | Default | Meaning |\n|---|---|---|---|\n",
+                      section_title(section));
     }
     reference += fmt::format("| `{}` | {} | {} | {} |\n", key.name.substr(dot + 1), type_text(key),
                              key.fallback, key.help);

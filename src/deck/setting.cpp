@@ -169,6 +169,7 @@ void Setting::validate() const {
     case Type::titles:
     case Type::points:
     case Type::files:
+    case Type::sections:
     case Type::text:
       break;
   }

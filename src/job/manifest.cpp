@@ -49,7 +49,7 @@ void describe_keys(Manifest& manifest, const Deck& deck, Sources& sources) {
     manifest.written[setting.name] = setting.text;
   };
   for (const Key& key : all_keys())
-    add({std::string{key.name}, std::string{key.fallback}, {deck.path().string()}});
+    add({std::string{key.name}, std::string{deck.default_of(key)}, {deck.path().string()}});
   for (const auto& [name, setting] : deck.settings()) {
     // The sweep replaces it, so it need not even be readable.
     const bool is_swept = std::ranges::count(manifest.factors, name, &FactorColumn::name) > 0;

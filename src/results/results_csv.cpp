@@ -4,6 +4,7 @@
 #include <array>
 #include <cmath>
 
+#include "thalweg/formats/point_rows.hpp"
 #include "thalweg/io/text.hpp"
 #include "thalweg/results/results.hpp"
 #include "thalweg/results/schema.hpp"
@@ -12,6 +13,14 @@ namespace thalweg {
 namespace {
 
 std::string csv_number(double value) { return std::isfinite(value) ? format_number(value) : ""; }
+
+std::vector<std::string> csv_row(const std::vector<const Vector*>& columns, std::size_t row) {
+  std::vector<std::string> cells;
+  cells.reserve(columns.size());
+  for (const Vector* column : columns)
+    cells.push_back(column->empty() ? "" : csv_number((*column)[row]));
+  return cells;
+}
 
 /// Writes the header, and then row(i) for each i below `rows`.
 template <class Row>
@@ -42,7 +51,7 @@ void write_summary_csv(const fs::path& path, const ResultSet& results) {
       path,
       header +
           ",iterations,forward_solves,adjoint_solves,misfit,manning,manning_sd,bed_error_max,"
-          "bed_error_rms,seconds,message",
+          "bed_error_rms,seconds,message,floodplain_manning,floodplain_manning_sd",
       results.count, [&](std::size_t i) {
         const Result member = results.member(i);
         std::vector<std::string> cells{std::to_string(i), std::string{name_of(member.status)}};
@@ -53,6 +62,8 @@ void write_summary_csv(const fs::path& path, const ResultSet& results) {
                                     member.bed_error_max, member.bed_error_rms, member.seconds})
           cells.push_back(csv_number(number));
         cells.push_back(csv_text(member.message));
+        cells.push_back(csv_number(member.floodplain_manning));
+        cells.push_back(csv_number(member.floodplain_manning_sd));
         return cells;
       });
 }
@@ -74,11 +85,36 @@ void write_table_csv(const fs::path& path, const ResultTable& table) {
 
 void write_bed_csv(const fs::path& path, const Result& inversion) {
   const Estimate& manning = inversion.manning_profile;
-  write_csv(path, "x,bed,bed_sd,manning,manning_sd", inversion.x.size(), [&](std::size_t i) {
-    std::vector<std::string> cells;
-    for (const Vector* column :
-         {&inversion.x, &inversion.bed.value, &inversion.bed.sd, &manning.value, &manning.sd})
-      cells.push_back(column->empty() ? "" : csv_number((*column)[i]));
+  std::string header = "x,bed,bed_sd,manning,manning_sd";
+  std::vector columns{&inversion.x, &inversion.bed.value, &inversion.bed.sd, &manning.value,
+                      &manning.sd};
+  if (!inversion.mean_bed.value.empty()) {
+    header += ",mean_bed,mean_bed_sd";
+    columns.insert(columns.end(), {&inversion.mean_bed.value, &inversion.mean_bed.sd});
+  }
+  write_csv(path, header, inversion.x.size(), [&](std::size_t i) { return csv_row(columns, i); });
+}
+
+void write_sections_csv(const fs::path& path, const Survey& sections) {
+  const PointRows rows = rows_of(sections);
+  std::string header = "section,x,station,elevation,n,zone";
+  std::vector<const Vector*> further;
+  for (const auto& [title, column] : {std::pair{",waterline", &rows.waterline},
+                                      {",contraction", &rows.contraction},
+                                      {",expansion", &rows.expansion},
+                                      {",ineffective", &rows.ineffective}}) {
+    if (column->empty()) continue;
+    header += title;
+    further.push_back(column);
+  }
+  auto section = sections.begin();
+  write_csv(path, header, rows.x.size(), [&](std::size_t i) {
+    while (section->x != rows.x[i]) ++section;
+    std::vector<std::string> cells =
+        csv_row({&rows.x, &rows.station, &rows.elevation, &rows.manning}, i);
+    cells.insert(cells.begin(), csv_text(section->name));
+    cells.emplace_back(zone_names[static_cast<std::size_t>(rows.zone[i])]);
+    std::ranges::move(csv_row(further, i), std::back_inserter(cells));
     return cells;
   });
 }

@@ -21,18 +21,18 @@ struct Extent {
   }
 };
 
-struct Survey {
+struct Census {
   std::map<std::string_view, Extent> extents;
   std::set<std::string_view> present;  // the variables that some member has
 };
 
-Survey survey_members(const ResultSet& results) {
-  Survey survey;
+Census take_census(const ResultSet& results) {
+  Census census;
   for (const Dimension& dimension : result_dimensions())
-    survey.extents[dimension.name] = {&dimension};
+    census.extents[dimension.name] = {&dimension};
   for (std::size_t i = 0; i < results.count; ++i) {
     const Record member = results.stored(i);
-    for (auto& [name, extent] : survey.extents) {
+    for (auto& [name, extent] : census.extents) {
       const Vector& measure = member.array(extent.dimension->measure);
       if (measure.empty()) continue;
       if (extent.length == 0 && extent.dimension->measure_is_coordinate)
@@ -43,11 +43,11 @@ Survey survey_members(const ResultSet& results) {
     for (const Variable& variable : result_variables()) {
       if (member.numbers.contains(variable.name) || member.texts.contains(variable.name) ||
           !member.array(variable.name).empty()) {
-        survey.present.insert(variable.name);
+        census.present.insert(variable.name);
       }
     }
   }
-  return survey;
+  return census;
 }
 
 /// One variable's values, gathered over members and written in large pieces.
@@ -85,8 +85,8 @@ struct Batch {
   }
 };
 
-void add_dimensions(DatasetFile& file, Survey& survey) {
-  for (const auto& [name, extent] : survey.extents) {
+void add_dimensions(DatasetFile& file, Census& census) {
+  for (const auto& [name, extent] : census.extents) {
     if (extent.length == 0) continue;
     if (extent.coordinate.empty()) {
       file.add_index(name, extent.length);
@@ -96,7 +96,7 @@ void add_dimensions(DatasetFile& file, Survey& survey) {
         *std::ranges::find(result_variables(), extent.dimension->measure, &Variable::name),
         extent.length);
     file.write(extent.dimension->measure, 0, extent.coordinate);
-    survey.present.erase(extent.dimension->measure);
+    census.present.erase(extent.dimension->measure);
   }
 }
 
@@ -137,16 +137,16 @@ void write_table(DatasetFile& file, const ResultTable& table) {
   }
 }
 
-void write_members(DatasetFile& file, const ResultSet& results, const Survey& survey) {
+void write_members(DatasetFile& file, const ResultSet& results, const Census& census) {
   std::vector<Batch> batches;
   for (const Variable& variable : result_variables()) {
-    if (!survey.present.contains(variable.name)) continue;
+    if (!census.present.contains(variable.name)) continue;
     std::vector<std::string> dimensions;
     if (!results.is_simulation) dimensions.emplace_back("member");
     const auto extent = [&](std::string_view name) -> const Extent* {
       if (name.empty()) return nullptr;
-      dimensions.push_back(survey.extents.at(name).name());
-      return &survey.extents.at(name);
+      dimensions.push_back(census.extents.at(name).name());
+      return &census.extents.at(name);
     };
     batches.push_back({&variable, extent(variable.outer), extent(variable.inner)});
     file.add_variable(variable, dimensions);
@@ -174,7 +174,7 @@ Vector FactorColumn::numbers() const {
 }
 
 void write_results_h5(const fs::path& path, const ResultSet& results) {
-  Survey survey = survey_members(results);
+  Census census = take_census(results);
   try {
     DatasetFile file{path};
     hdf5_put_attribute(file.root(), "format_version", H5T_NATIVE_INT, &result_format_version);
@@ -182,9 +182,9 @@ void write_results_h5(const fs::path& path, const ResultSet& results) {
     hdf5_put_attribute(file.root(), "command", results.is_simulation ? "simulate" : "invert");
     hdf5_put_attribute(file.root(), "deck", results.deck);
     if (!results.is_simulation) file.add_index("member", results.count);
-    add_dimensions(file, survey);
+    add_dimensions(file, census);
     for (const FactorColumn& factor : results.factors) write_factor(file, factor);
-    write_members(file, results, survey);
+    write_members(file, results, census);
     for (const ResultTable& table : results.tables) write_table(file, table);
     file.commit();
   } catch (const std::runtime_error& error) {

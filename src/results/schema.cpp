@@ -2,6 +2,8 @@
 
 #include <array>
 
+#include "thalweg/formats/point_rows.hpp"
+
 namespace thalweg {
 namespace {
 
@@ -17,13 +19,16 @@ constexpr auto dimensions = std::to_array<Dimension>({
   {"gauge", "gauge_x", true},
   {"step", "step_t", true},
   {"inflow_knot", "inflow_t", true},
+  {"lateral_knot", "lateral_t", true},
+  {"lateral_index", "lateral_x", false},
+  {"section_point", "section_x", false},
   {"iteration", "misfit_history", false},
   {"observation", "observed", false},
 });
 
 /// Calls field(variable, its place in the result) for each, in the order of the file.
 template <class Field>
-void for_each_field(Result& r, std::string& status, Field field) {
+void for_each_field(Result& r, std::string& status, PointRows& points, Field field) {
   enum : std::size_t { velocity, level, depth, discharge };
   field({"status", "", "converged, max_iterations, stalled or failed; pending in an unfinished run", "", "", words}, status);
   field({"message", "", "why it stopped", "", "", words}, r.message);
@@ -62,11 +67,17 @@ void for_each_field(Result& r, std::string& status, Field field) {
   field({"manning_prior_length", "m", "prior correlation length of n"}, r.manning_profile.prior_length);
   field({"inflow_prior_sd", "m3 s-1", "prior standard deviation of the inflow"}, r.inflow.prior_sd);
   field({"inflow_prior_length", "s", "prior correlation time of the inflow"}, r.inflow.prior_length);
+  field({"floodplain_manning_prior_sd", "1", "prior standard deviation of the log of the plains' n"}, r.floodplain.prior_sd);
+  field({"lateral_prior_sd", "m3 s-1", "prior standard deviation of the side inflows"}, r.lateral.prior_sd);
+  field({"lateral_prior_length", "s", "prior correlation time of the side inflows"}, r.lateral.prior_length);
   field({"surface_factor", "1", "mean velocity over observed velocity"}, r.surface_factor.value);
   field({"surface_factor_sd", "1", "its standard deviation"}, r.surface_factor.sd);
   field({"manning_sd", manning_unit, "standard deviation of the mean n"}, r.manning_sd);
   field({"manning", manning_unit, "Manning's n, mean over the channel"}, r.manning);
   field({"manning_true", manning_unit, "the twin's true n, mean over the channel"}, r.manning_true);
+  field({"floodplain_manning", manning_unit, "n of the plains, mean over the channel"}, r.floodplain_manning);
+  field({"floodplain_manning_sd", manning_unit, "its standard deviation"}, r.floodplain_manning_sd);
+  field({"floodplain_manning_true", manning_unit, "the twin's true n of the plains, mean over the channel"}, r.floodplain_manning_true);
   field({"bed_mean", "m", "bed, mean over the channel"}, r.bed_mean);
   field({"bed_sd_mean", "m", "standard deviation of the bed, mean over the channel"}, r.bed_sd_mean);
   field({"bed_error_max", "m", "largest error of the bed"}, r.bed_error_max);
@@ -80,6 +91,26 @@ void for_each_field(Result& r, std::string& status, Field field) {
   field({"manning_profile", manning_unit, "Manning's n", "cell"}, r.manning_profile.value);
   field({"manning_profile_sd", manning_unit, "its standard deviation", "cell"}, r.manning_profile.sd);
   field({"bed_manning_correlation", "1", "correlation of the bed with the mean n", "cell"}, r.bed_manning_correlation);
+  field({"floodplain_manning_profile", manning_unit, "n of the plains", "cell"}, r.floodplain.value);
+  field({"floodplain_manning_profile_sd", manning_unit, "its standard deviation", "cell"}, r.floodplain.sd);
+  field({"waterline", "m", "level above which the section is known", "cell"}, r.waterline);
+  field({"mean_bed", "m", "the waterline less area over width there", "cell"}, r.mean_bed.value);
+  field({"mean_bed_sd", "m", "its standard deviation", "cell"}, r.mean_bed.sd);
+  field({"section_names", "", "names of the sections, one per line", "", "", words}, points.names);
+  field({"section_x", "m", "place of the point's section", "section_point"}, points.x);
+  field({"section_station", "m", "station of the point", "section_point"}, points.station);
+  field({"section_elevation", "m", "elevation of the point", "section_point"}, points.elevation);
+  field({"section_manning", manning_unit, "n from the point to the next", "section_point"}, points.manning);
+  field({"section_zone", "1", "0 left plain, 1 channel, 2 right plain, from the point to the next", "section_point"}, points.zone);
+  field({"section_ineffective", "m", "level up to which the ground from the point to the next conveys nothing", "section_point"}, points.ineffective);
+  field({"section_waterline", "m", "waterline of the point's section", "section_point"}, points.waterline);
+  field({"section_contraction", "1", "its loss at a contraction", "section_point"}, points.contraction);
+  field({"section_expansion", "1", "its loss at an expansion", "section_point"}, points.expansion);
+  field({"lateral_names", "", "names of the side inflows, one per line", "", "", words}, r.lateral_names);
+  field({"lateral_x", "m", "place of the side inflow", "lateral_index"}, r.lateral_x);
+  field({"lateral_t", "s", "time of the inferred side inflows", "lateral_knot"}, r.lateral_t);
+  field({"lateral", "m3 s-1", "inferred side inflow", "lateral_index", "lateral_knot"}, r.lateral.value);
+  field({"lateral_sd", "m3 s-1", "its standard deviation", "lateral_index", "lateral_knot"}, r.lateral.sd);
   field({"inflow_t", "s", "time of the inferred inflow", "inflow_knot"}, r.inflow_t);
   field({"inflow", "m3 s-1", "inferred inflow", "inflow_knot"}, r.inflow.value);
   field({"inflow_sd", "m3 s-1", "its standard deviation", "inflow_knot"}, r.inflow.sd);
@@ -170,7 +201,9 @@ std::span<const Variable> result_variables() {
     std::vector<Variable> all;
     Result none;
     std::string status;
-    for_each_field(none, status, [&](const Variable& variable, auto&) { all.push_back(variable); });
+    PointRows points;
+    for_each_field(none, status, points,
+                   [&](const Variable& variable, auto&) { all.push_back(variable); });
     return all;
   }();
   return variables;
@@ -179,8 +212,13 @@ std::span<const Variable> result_variables() {
 Record to_record(Result result) {
   Record record;
   std::string status{name_of(result.status)};
-  for_each_field(result, status,
+  PointRows points = rows_of(result.sections);
+  for_each_field(result, status, points,
                  [&](const Variable& variable, auto& value) { store(record, variable, value); });
+  if (!result.geometry_name.empty()) {
+    record.put("geometry_name", result.geometry_name);
+    record.put("geometry_file", result.geometry_file);
+  }
   if (result.progress) record.put("progress", encode(*result.progress));
   return record;
 }
@@ -188,8 +226,12 @@ Record to_record(Result result) {
 Result to_result(Record record) {
   Result result;
   std::string status;
-  for_each_field(result, status,
+  PointRows points;
+  for_each_field(result, status, points,
                  [&](const Variable& variable, auto& value) { take(record, variable, value); });
+  result.sections = sections_of(points);
+  record.get("geometry_name", result.geometry_name);
+  record.get("geometry_file", result.geometry_file);
   result.status =
       static_cast<Status>(std::ranges::find(status_names, status) - status_names.begin());
   return result;

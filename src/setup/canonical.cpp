@@ -14,6 +14,22 @@ std::string digest_curve(const Curve& curve) {
   return fmt::format("table {:x}", Hash{}.add(curve.knots).add(curve.values).value());
 }
 
+std::string digest_survey(const Survey& survey) {
+  Hash hash;
+  // The bits of a NaN depend on where it came from.
+  const auto add = [&](std::initializer_list<double> values) {
+    for (const double value : values) hash.add(std::isnan(value) ? -HUGE_VAL : value);
+  };
+  for (const SurveyedSection& section : survey) {
+    hash.add(std::uint64_t{section.left_bank}).add(std::uint64_t{section.right_bank});
+    add({section.x, section.contraction, section.expansion, section.waterline});
+    for (const GroundPoint& point : section.points)
+      add({point.station, point.elevation, point.manning});
+    for (const StorageArea& area : section.storage) add({area.from, area.to, area.until_level});
+  }
+  return fmt::format("sections {:x}", hash.value());
+}
+
 }  // namespace
 
 std::string canonical_value(const Deck& deck, const Setting& setting, Sources& sources) {
@@ -36,6 +52,11 @@ std::string canonical_value(const Deck& deck, const Setting& setting, Sources& s
       return fmt::format("data {:x}", digest_observations(deck, setting, sources));
     case Type::points:
       return digest_curve(sources.points(deck, setting));
+    case Type::sections: {
+      Deck own = deck;  // In a sweep, the setting is not the deck's.
+      own.set(setting);
+      return digest_survey(*sources.survey(own));
+    }
     case Type::profile:
     case Type::series:
       if (setting.is_number()) return format_number(setting.number());

@@ -4,6 +4,7 @@
 
 #include "thalweg/io/text.hpp"
 #include "thalweg/setup/table_curve.hpp"
+#include "thalweg/setup/table_sections.hpp"
 
 namespace thalweg {
 namespace {
@@ -57,11 +58,26 @@ std::string table_settings_id(const Deck& deck) {
 TableSource Sources::table(const Deck& deck, const Setting& setting, std::string_view written) {
   const fs::path path = deck.resolve(written);
   TableSettings settings{deck, path};
-  const std::string id = path.string() + "\n" + settings.format_id();
-  if (!tables_.contains(id)) tables_[id] = read_table(path, settings.format(), setting.where);
+  TableFormat format = settings.format();
+  if (setting.key().type == Type::sections) format.worded = worded_section_titles;
+  const std::string id =
+      fmt::format("{}\n{} {}", path.string(), settings.format_id(), format.worded);
+  if (!tables_.contains(id)) tables_[id] = read_table(path, format, setting.where);
   const Table& read = tables_[id];
   if (!read.caution.empty()) warnings.insert(read.file + ": " + read.caution);
-  return {deck, read, std::move(settings), accounts[read.file]};
+  return {deck, read, std::move(settings), accounts[read.file], vocabulary_of(setting)};
+}
+
+std::shared_ptr<const Survey> Sources::survey(const Deck& deck) {
+  const Setting* setting = deck.find("channel.sections");
+  if (setting == nullptr) return nullptr;
+  const std::string id = setting->text + "\n" + table_settings_id(deck);
+  if (!surveys_.contains(id)) {
+    if (surveys_.size() > 10) surveys_.clear();
+    surveys_[id] = std::make_shared<const Survey>(
+        read_section_table(table(deck, *setting, unquote(setting->text)), warnings));
+  }
+  return surveys_[id];
 }
 
 Record Sources::export_tables() const {

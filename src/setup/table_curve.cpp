@@ -50,6 +50,20 @@ void require_one_line(const Setting& setting, const TableSource& source, const C
   }
 }
 
+/// A key such as bed_min reads a column of its own name, if there is one.
+std::size_t own_column(const Setting& setting, const TableSource& source) {
+  const std::string_view key = leaf_of(setting.name);
+  const std::string_view quantity = quantity_of(setting);
+  if (vocabulary_of(setting) == Vocabulary::sections) {
+    if (const auto column = source.find(key)) return *column;
+  }
+  const bool is_there =
+      std::ranges::any_of(source.headings, [&](const Heading& own) { return own.is_called(key); });
+  return (is_there && key != quantity) || find_quantity(quantity)->measure == Measure::none
+             ? source.require_title(key)
+             : source.require(quantity);
+}
+
 }  // namespace
 
 std::string_view variable_of(const Setting& setting) {
@@ -58,9 +72,18 @@ std::string_view variable_of(const Setting& setting) {
 }
 
 std::string_view quantity_of(const Setting& setting) {
-  const std::string_view key = std::string_view{setting.name}.substr(setting.name.rfind('.') + 1);
-  if (key == "table" || key == "inflow") return "discharge";
+  const std::string_view key = leaf_of(setting.name);
+  if (is_one_of(key, "table inflow true_discharge")) return "discharge";
+  if (key == "floodplain_manning") return "manning";
+  if (key == "waterline") return "level";
   return find_quantity(key) != nullptr ? find_quantity(key)->name : "bed";
+}
+
+Vocabulary vocabulary_of(const Setting& setting) {
+  return is_one_of(leaf_of(setting.name),
+                   "sections side_slope floodplain_manning waterline contraction expansion")
+             ? Vocabulary::sections
+             : Vocabulary::usual;
 }
 
 Curve assemble_curve(const Setting& setting, const CurveRows& rows,
@@ -98,12 +121,8 @@ Curve assemble_curve(const Setting& setting, const CurveRows& rows,
 Curve read_curve(const Setting& setting, const TableSource& source, std::string_view title,
                  std::set<std::string>& warnings) {
   const std::string_view quantity = quantity_of(setting);
-  // A key such as bed_min reads a column of its own name, if there is one.
-  const std::string key = setting.name.substr(setting.name.rfind('.') + 1);
-  if (title.empty() && key != quantity &&
-      std::ranges::any_of(source.headings, [&](const Heading& own) { return own.is_called(key); }))
-    title = key;
-  const std::size_t column = title.empty() ? source.require(quantity) : source.require_title(title);
+  const std::size_t column =
+      title.empty() ? own_column(setting, source) : source.require_title(title);
   const std::vector<std::size_t> gauges = source.named(quantity);
   const auto gauge = std::ranges::find(gauges, column);
   const CurveRows rows{source.values(source.require(variable_of(setting)), variable_of(setting)),

@@ -9,10 +9,10 @@
 namespace thalweg {
 namespace {
 
-std::vector<Heading> headings_of(const Table& table) {
+std::vector<Heading> headings_of(const Table& table, Vocabulary vocabulary) {
   std::vector<Heading> headings;
   for (const Column& column : table.columns) {
-    Heading& heading = headings.emplace_back(column.title);
+    Heading& heading = headings.emplace_back(column.title, vocabulary);
     const std::string_view unit = trim(column.unit);
     const bool is_bracketed = unit.size() > 1 && (unit.front() == '(' || unit.front() == '[');
     const std::string_view bare = is_bracketed ? unit.substr(1, unit.size() - 2) : unit;
@@ -60,10 +60,10 @@ std::string TableAccount::text() const {
 }
 
 TableSource::TableSource(const Deck& deck, const Table& table, TableSettings settings,
-                         TableAccount& account)
+                         TableAccount& account, Vocabulary vocabulary)
     : table{table},
       settings{std::move(settings)},
-      headings{headings_of(table)},
+      headings{headings_of(table, vocabulary)},
       account{account},
       start_{deck.get("time.start").date()} {
   account.dialect = table.dialect;
@@ -156,6 +156,11 @@ Unit TableSource::unit_of(std::size_t column, std::string_view quantity,
                           std::string_view text) const {
   const Quantity* known = find_quantity(quantity);
   if (text.empty() || (quantity == "t" && text == "h:mm:ss")) return {};
+  if (known->measure == Measure::none) {
+    if (is_one_of(lower(text), "- 1 m/m ft/ft h:v h/v")) return {};
+    refuse(fmt::format("column {}: {} has no unit", excerpt(headings[column].title), quantity),
+           "give plain ratios, and remove " + excerpt(text));
+  }
   if (const auto unit = find_unit(text, known->measure)) return *unit;
   refuse(fmt::format("column {}: {} is no unit of {}", excerpt(headings[column].title),
                      excerpt(text), quantity),
@@ -184,7 +189,7 @@ Vector TableSource::raw_values(std::size_t index, std::string_view quantity) con
   }
   const auto row = std::ranges::count(words, "none") > 0
                        ? std::nullopt
-                       : find_fill_value(values, quantity == "x" || quantity == "t");
+                       : find_fill_value(values, is_one_of(quantity, "x t station"));
   if (!row) return values;
   throw InputError(
       table.where(*row),

@@ -5,6 +5,11 @@
 
 namespace thalweg {
 
+ColumnBuilder::ColumnBuilder(Column column, const TableFormat& format)
+    : column_{std::move(column)}, format_{format} {
+  if (is_one_of(lower(trim(column_.title)), format.worded)) content_ = Content::words;
+}
+
 void ColumnBuilder::fail(const Location& where, const std::string& cause, const std::string& fix) {
   if (!column_.problem.empty()) return;
   column_.problem =
@@ -23,7 +28,9 @@ bool ColumnBuilder::holds(Content content, std::string_view cell, const Location
 
 void ColumnBuilder::add(std::string_view cell, const Location& where) {
   if (!column_.problem.empty()) return;
-  if (const auto number = parse_cell_number(cell, format_.decimal)) {
+  if (content_ == Content::words) {
+    add_word(cell);
+  } else if (const auto number = parse_cell_number(cell, format_.decimal)) {
     if (!holds(Content::numbers, cell, where)) return;
     column_.values.push_back(number->value);
     if (number->is_doubtful) {
@@ -50,6 +57,13 @@ void ColumnBuilder::add(std::string_view cell, const Location& where) {
          "correct it, or leave the cell empty. If it marks a gap, give `missing = ...` " +
              in_table_section(where.file));
   }
+}
+
+void ColumnBuilder::add_word(std::string_view cell) {
+  std::vector<std::string>& words = column_.words;
+  if (is_gap(cell)) return column_.values.push_back(NAN);
+  if (words.empty() || words.back() != cell) words.emplace_back(cell);
+  column_.values.push_back(static_cast<double>(words.size() - 1));
 }
 
 void ColumnBuilder::add_date(const DateText& date, std::string_view cell, const Location& where) {

@@ -20,7 +20,23 @@ constexpr auto quantities = std::to_array<Quantity>({
     {"bed", "bed", "bed_level bed_elevation", Measure::length},
     {"width", "width", "", Measure::length},
     {"manning", "n", "manning_n manning_s_n", Measure::roughness},
+    // From here on, of sections alone.
+    {"station", "y", "sta offset", Measure::length},
+    {"elevation", "z", "elev ground ground_level ground_elevation", Measure::length},
+    {"waterline", "waterline", "", Measure::length},
+    {"ineffective", "ineffective", "", Measure::length},
+    {"floodplain_manning", "n_floodplain", "floodplain_n n_plain", Measure::roughness},
+    {"side_slope", "side_slope", "", Measure::none},
+    {"contraction", "contraction", "", Measure::none},
+    {"expansion", "expansion", "", Measure::none},
+    {"bank", "bank", "banks", Measure::none},
 });
+
+std::span<const Quantity> quantities_of(Vocabulary vocabulary) {
+  return {quantities.data(), vocabulary == Vocabulary::usual
+                                 ? find_quantity("station")
+                                 : quantities.data() + quantities.size()};
+}
 
 /// Lower case, with one _ for whatever stands between words.
 std::string as_identifier(std::string_view text) {
@@ -37,13 +53,13 @@ std::string as_identifier(std::string_view text) {
 }
 
 /// Sets the quantity, if the text is a name for it or for its error.
-bool recognise(std::string_view text, Heading& heading) {
+bool recognise(std::string_view text, Vocabulary vocabulary, Heading& heading) {
   std::string name = as_identifier(text);
   const std::size_t last = name.rfind('_');
   const bool is_error =
       last != std::string::npos && is_one_of(name.substr(last + 1), "error err sd std sigma");
   if (is_error) name.resize(last);
-  for (const Quantity& quantity : quantities) {
+  for (const Quantity& quantity : quantities_of(vocabulary)) {
     if (name != quantity.name && name != lower(quantity.symbol) &&
         !is_one_of(name, quantity.synonyms))
       continue;
@@ -102,10 +118,10 @@ std::string take_brackets(std::string_view title, Heading& heading) {
 }
 
 /// Such as level_ft, `Q in cfs`, `time, UTC` or w_100m.
-void recognise_with_suffix(std::string_view text, Heading& heading) {
+void recognise_with_suffix(std::string_view text, Vocabulary vocabulary, Heading& heading) {
   for (std::size_t at = std::min<std::size_t>(text.size(), 40); at-- > 1;) {
     if (std::string_view{"_ ,/.-"}.find(text[at]) == std::string_view::npos ||
-        !recognise(text.substr(0, at), heading))
+        !recognise(text.substr(0, at), vocabulary, heading))
       continue;
     std::string_view rest = trim(text.substr(at + 1));
     if (rest.starts_with("in ") || rest.starts_with("in_")) rest.remove_prefix(3);
@@ -153,15 +169,15 @@ const Quantity* find_quantity(std::string_view name) {
   return found == quantities.end() ? nullptr : found;
 }
 
-Heading::Heading(std::string_view written) : title{trim(written)} {
+Heading::Heading(std::string_view written, Vocabulary vocabulary) : title{trim(written)} {
   std::string text = take_brackets(std::string_view{title}.substr(0, 200), *this);
   label = trim(text);
   take_place(text, *this);
   const std::string_view name = trim(text);
-  if (recognise_usgs(name, *this) || recognise(name, *this)) return;
+  if (recognise_usgs(name, *this) || recognise(name, vocabulary, *this)) return;
   if (place.empty()) place = as_place(name);
-  recognise_with_suffix(name, *this);
-  for (const Quantity& known : quantities) {
+  recognise_with_suffix(name, vocabulary, *this);
+  for (const Quantity& known : quantities_of(vocabulary)) {
     const std::array word{std::string{known.name}};
     if (quantity == nullptr && known.name.size() > 4 && nearest_word(as_identifier(name), word))
       resembles = &known;

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <sstream>
+
 #include "thalweg/io/hdf5.hpp"
 #include "thalweg/io/limits.hpp"
 
@@ -36,6 +38,8 @@ Record Table::to_record() const {
   for_each_table_field(
       *this, [&](const std::string& name, const auto& value) { record.put(name, value); });
   for (std::size_t k = 0; k < columns.size(); ++k) {
+    for (const std::string& word : columns[k].words)
+      record.texts["words" + std::to_string(k)] += word + '\0';  // No text holds a zero byte.
     if (const auto& origin = columns[k].origin) {
       record.put("origin" + std::to_string(k),
                  Vector{static_cast<double>(origin->seconds), origin->fraction,
@@ -50,6 +54,8 @@ Table Table::from_record(const Record& record) {
   for_each_table_field(table,
                        [&](const std::string& name, auto& value) { record.get(name, value); });
   for (std::size_t k = 0; k < table.columns.size(); ++k) {
+    std::istringstream words{record.text("words" + std::to_string(k))};
+    for (std::string word; std::getline(words, word, '\0');) table.columns[k].words.push_back(word);
     if (const Vector& origin = record.array("origin" + std::to_string(k)); !origin.empty())
       table.columns[k].origin = {static_cast<long>(origin[0]), origin[1], origin[2] > 0};
   }

@@ -74,7 +74,7 @@ TEST(Deck, ReadsLists) {
 TEST(Deck, RefusesImpossibleValues) {
   const std::vector<std::pair<Settings, std::string>> cases{
       {{{"channel.x_max", "-1"}}, "above channel.x_min"},
-      {{{"channel.width", "0.5 - x"}}, "must be positive, but is"},
+      {{{"channel.width", "0.5 - x"}}, "must be zero or more, but is"},
       {{{"channel.bed", "log(x - 0.5)"}}, "not finite at x"},
       {{{"channel.bed", "0,5"}}, "decimals with a point"},
       {{{"channel.bed", "x = 3"}}, "lone ="},

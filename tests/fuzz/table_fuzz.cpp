@@ -12,7 +12,7 @@ void read_as(const std::string& bytes, const Deck& deck) {
   const TableSettings settings{deck, "a.csv"};
   const Table table = parse_text_table(bytes, "a.csv", settings.format());
   TableAccount account;
-  const TableSource source{deck, table, settings, account};
+  const TableSource source{deck, table, settings, account, Vocabulary::usual};
   std::set<std::string> warnings;
   Mistakes ignored;
   for (const KindInfo& kind : kinds) {

@@ -22,6 +22,9 @@ struct Study {
   /// Shows `visit` enough members to find any bad value, and prints the warnings.
   void validate(Task task, const std::function<void(const Problem&)>& visit = {});
 
+  /// Throws InputError if results in this folder would replace the file of the sections.
+  void protect_sections(const fs::path& folder) const;
+
   Deck deck;
   std::string member_table;
   Sweep sweep;

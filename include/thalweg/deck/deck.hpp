@@ -30,6 +30,10 @@ class Deck {
   std::optional<double> number_if_set(std::string_view name) const;
   bool is_on(std::string_view name, bool otherwise) const;
   bool has_section(std::string_view section) const;
+  /// The key's default; empty if it has none, or if channel.sections takes its place.
+  std::string_view default_of(const Key& key) const;
+  /// The NAMEs of [lateral NAME], sorted.
+  std::vector<std::string> laterals() const;
 
   void set(Setting setting);
   /// In the deck's order, with names that lack the "sweep." in front.

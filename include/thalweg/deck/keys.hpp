@@ -22,7 +22,8 @@ enum class Type {
   instant,
   unit,
   zone,
-  titles
+  titles,
+  sections
 };
 
 struct Range {
@@ -55,8 +56,17 @@ std::span<const Key> all_keys();
 /// Null if there is none of that name.
 const Key* find_key(std::string_view name);
 
+/// The key of section.key.
+inline std::string_view leaf_of(std::string_view name) { return name.substr(name.rfind('.') + 1); }
+
 /// The FILE of table.FILE.key; empty for any other name.
 std::string_view table_file_of(std::string_view name);
+
+/// The NAME of lateral.NAME.key; empty for any other name.
+std::string_view lateral_of(std::string_view name);
+
+/// What stands between the brackets above a section's keys.
+std::string section_title(std::string_view section);
 
 /// The key tables of docs/deck.md.
 std::string key_reference();

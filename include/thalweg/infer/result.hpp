@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "thalweg/core/record.hpp"
+#include "thalweg/geometry/survey.hpp"
 #include "thalweg/predict/observations.hpp"
 
 namespace thalweg {
@@ -65,6 +66,18 @@ struct Result {
   double manning = NAN, manning_sd = NAN, bed_mean = NAN, bed_sd_mean = NAN;  // over the channel
   Vector bed_manning_correlation;
 
+  // With sections.
+  Estimate floodplain, mean_bed;  // by cell
+  Vector waterline;
+  double floodplain_manning = NAN, floodplain_manning_sd = NAN;  // over the channel
+  Survey sections;
+  /// The user's HEC-RAS or Mascaret file with those sections in it, and its name.
+  std::string geometry_file, geometry_name;
+
+  Estimate lateral;  // lateral by knot
+  Vector lateral_t, lateral_x;
+  std::string lateral_names;  // one per line
+
   Vector t, gauge_x;
   FlowFields flow;
   Vector step_t;
@@ -73,6 +86,7 @@ struct Result {
   // Of a twin.
   Vector bed_true;
   double manning_true = NAN, bed_error_max = NAN, bed_error_rms = NAN;
+  double floodplain_manning_true = NAN;
   FlowFields true_flow;
 
   const Vector& flow_of(Kind kind) const { return flow[index_of(kind)]; }

@@ -11,5 +11,9 @@ inline constexpr double columns = 1e5;
 inline constexpr double line_bytes = 1e7;
 inline constexpr double deck_bytes = 1e8;
 inline constexpr double table_bytes = 1e10;
+inline constexpr double geometry_bytes = 1e9;
+inline constexpr double sections = 1e5;
+inline constexpr double section_points = 1e5;
+inline constexpr double coordinate = 1e8;  // m
 
 }  // namespace thalweg::limits

@@ -49,6 +49,7 @@ void write_results_h5(const fs::path& path, const ResultSet& results);
 void write_summary_csv(const fs::path& path, const ResultSet& results);
 void write_table_csv(const fs::path& path, const ResultTable& table);
 void write_bed_csv(const fs::path& path, const Result& inversion);
+void write_sections_csv(const fs::path& path, const Survey& sections);
 void write_flow_csv(const fs::path& path, const Result& simulation);
 
 /// One cell of a CSV file. Text is quoted, and kept from being run as a spreadsheet formula.

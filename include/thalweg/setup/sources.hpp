@@ -5,6 +5,7 @@
 
 #include "thalweg/deck/formula.hpp"
 #include "thalweg/flow/model.hpp"
+#include "thalweg/geometry/survey.hpp"
 #include "thalweg/infer/problem.hpp"
 #include "thalweg/setup/table_source.hpp"
 
@@ -26,6 +27,9 @@ struct Sources {
   /// Null if the setting names no table.
   const Curve* table_curve(const Deck& deck, const Setting& setting);
 
+  /// All the sections of channel.sections, inside the channel or not; null without that key.
+  std::shared_ptr<const Survey> survey(const Deck& deck);
+
   /// The tables read so far, for other ranks to take without parsing them.
   Record export_tables() const;
   void import_tables(const Record& tables);
@@ -41,6 +45,7 @@ struct Sources {
  private:
   std::map<std::string, Table> tables_;
   std::map<std::string, std::optional<Curve>> table_curves_;
+  std::map<std::string, std::shared_ptr<const Survey>> surveys_;
   std::map<std::string, Curve> series_;
   std::map<std::string, Vector> profiles_;
 };

@@ -11,6 +11,8 @@ namespace thalweg {
 /// The quantity that a key's values are given against, and their own.
 std::string_view variable_of(const Setting& setting);
 std::string_view quantity_of(const Setting& setting);
+/// What the titles of the key's table may mean.
+Vocabulary vocabulary_of(const Setting& setting);
 
 struct CurveRows {
   Vector knots;  // NaN for a gap

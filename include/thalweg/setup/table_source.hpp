@@ -22,7 +22,8 @@ struct TableAccount {
 /// Every failure throws InputError.
 class TableSource {
  public:
-  TableSource(const Deck& deck, const Table& table, TableSettings settings, TableAccount& account);
+  TableSource(const Deck& deck, const Table& table, TableSettings settings, TableAccount& account,
+              Vocabulary vocabulary);
 
   /// The columns that the deck names for a quantity.
   std::vector<std::size_t> named(std::string_view quantity) const;

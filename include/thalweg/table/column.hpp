@@ -15,8 +15,7 @@ struct MarkEvidence {
 
 class ColumnBuilder {
  public:
-  ColumnBuilder(Column column, const TableFormat& format)
-      : column_{std::move(column)}, format_{format} {}
+  ColumnBuilder(Column column, const TableFormat& format);
 
   void add(std::string_view cell, const Location& where);
   /// Gives up on the column, unless that has happened before.
@@ -26,7 +25,7 @@ class ColumnBuilder {
   Column finish(MarkEvidence in_file, char delimiter);
 
  private:
-  enum class Content { nothing_yet, numbers, durations, dates };
+  enum class Content { nothing_yet, numbers, durations, dates, words };
   struct Example {
     Location where;
     std::string cell;
@@ -38,6 +37,7 @@ class ColumnBuilder {
   };
 
   bool holds(Content content, std::string_view cell, const Location& where);
+  void add_word(std::string_view cell);
   void add_date(const DateText& date, std::string_view cell, const Location& where);
   void judge_marks(MarkEvidence in_file, char delimiter);
   void choose_reading();

@@ -14,11 +14,14 @@ struct Quantity {
   Measure measure;
 };
 
+/// Words such as `station` and `elevation` mean other things in a gauge's file.
+enum class Vocabulary { usual, sections };
+
 /// Null unless it is one's own name.
 const Quantity* find_quantity(std::string_view name);
 
 struct Heading {
-  explicit Heading(std::string_view written);
+  explicit Heading(std::string_view written, Vocabulary vocabulary = Vocabulary::usual);
 
   /// Whether a deck means this column by `name`.
   bool is_called(std::string_view name) const;

@@ -17,6 +17,8 @@ struct Column {
   Vector values;     // NaN for a gap
   /// If so, the values are seconds since this.
   std::optional<Stamp> origin;
+  /// Of a column that is read as words: the values are places in this list.
+  std::vector<std::string> words;
   /// A grid's axis holds each value once: row r has values[r / repeat % size].
   std::size_t repeat = 1;
   /// Why it cannot be read, as an InputError's message. That matters only if it is used.
@@ -47,6 +49,7 @@ struct TableFormat {
   long skip = 0;                       // lines
   std::vector<std::string> gap_words;  // in lower case
   std::vector<std::string> titles;     // in place of the header's
+  std::string_view worded;  // the titles of columns of words, in lower case, with spaces between
   /// Titles that the deck gives a meaning, each with the name of its quantity.
   std::vector<std::pair<std::string, std::string>> named;
 };

@@ -1,0 +1,36 @@
+// Gathers sections as they are read, and checks what those of every format must satisfy.
+#pragma once
+
+#include <functional>
+#include <set>
+
+#include "thalweg/geometry/survey.hpp"
+#include "thalweg/io/error.hpp"
+
+namespace thalweg {
+
+/// For a message: by its name, or else by its place.
+std::string describe(const SurveyedSection& section);
+
+/// Throws InputError.
+void check_manning(double manning, const Location& where);
+
+/// Every failure throws InputError.
+class SurveyBuilder {
+ public:
+  /// Checks their number, size and order. A slight step back becomes a vertical wall.
+  void order_points(SurveyedSection& section, const Location& start,
+                    const std::function<Location(std::size_t point)>& where);
+  /// A section with ordered points must have a channel, and lie below the one before.
+  void append(SurveyedSection section, const Location& start);
+  /// There must be enough to make a reach.
+  Survey finish(const Location& where, std::set<std::string>& warnings);
+
+ private:
+  Survey survey_;
+  std::size_t steps_back_ = 0;
+  double longest_step_back_ = 0;  // m
+  Location first_step_back_;
+};
+
+}  // namespace thalweg
