@@ -37,6 +37,7 @@ function(add_kernel isa)
   target_compile_definitions(thalweg_kernel_${isa} PRIVATE THALWEG_ISA=${isa} THALWEG_ISA_NAME="${isa}")
   target_compile_options(thalweg_kernel_${isa} PRIVATE -O2 -ffp-contract=fast ${ARGN}
                          "$<$<CXX_COMPILER_ID:GNU>:-fschedule-insns;-fsched-pressure>")
+  set_target_properties(thalweg_kernel_${isa} PROPERTIES UNITY_BUILD OFF)
   target_sources(thalweg_flow PRIVATE $<TARGET_OBJECTS:thalweg_kernel_${isa}>)
 endfunction()
 

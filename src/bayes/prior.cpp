@@ -259,7 +259,7 @@ Vector Prior::colour_transposed(View gradient) const {
 
 template <class Field, class Visit>
 static void for_each_choice(Field& field, Visit visit) {
-  const std::string prefix = std::string{field.name} + "_prior_";
+  const std::string prefix = field.name + "_prior_";
   visit(prefix + "sd", field.sd.value);
   visit(prefix + "length", field.length.value);
   visit(prefix + "anchored", field.is_anchored);

@@ -40,7 +40,7 @@ ContinuousAdjoint::ContinuousAdjoint(const Model& model, AdjointEnds ends)
 
 double ContinuousAdjoint::velocity(const double* state, int cell) const {
   return layout_.discharge(state)[cell] /
-         max(layout_.area(state)[cell], model_.section(cell).area(model_.scheme.dry_depth));
+         max(layout_.area(state)[cell], model_.rectangle(cell).area(model_.scheme.dry_depth));
 }
 
 void ContinuousAdjoint::step_back(const double* state, const double* forcing) {
@@ -61,7 +61,7 @@ void ContinuousAdjoint::fill_ghosts(const double* state) {
     const int ghost = cell + outward;
     const End& end = outward < 0 ? model_.left : model_.right;
     const double u = velocity(state, cell);
-    const double c = celerity(model_.section(cell).depth(layout_.area(state)[cell]));
+    const double c = celerity(model_.rectangle(cell).depth(layout_.area(state)[cell]));
     if (end.type == EndType::wall) {
       mu[ghost] = -mu[cell];
     } else if (-outward * u > c) {
@@ -82,15 +82,15 @@ ContinuousAdjoint::FaceWaves ContinuousAdjoint::face_waves(int face, const doubl
   const int right = std::min(face, layout_.cells - 1);
   const double dry = model_.scheme.dry_depth;
   const auto cell = [&](int i) {
-    const Section<double> section = model_.section(i);
+    const Section<double> section = model_.rectangle(i);
     return make_cell(layout_.area(state)[i], layout_.discharge(state)[i], section, 0.0,
                      section.area(dry));
   };
   const Cell<double> left_cell = cell(left);
   const Cell<double> right_cell = cell(right);
-  const FaceShape<double> shape =
-      make_face_shape(model_.width[left], model_.width[right], model_.radius);
-  const FaceMean<double> mean = roe_mean(left_cell, right_cell, shape.left_weight, dry);
+  const RectangleFace<double> shape =
+      make_rectangle_face(model_.width[left], model_.width[right], model_.radius);
+  const FaceMean<double> mean = shape.mean_but_resistance(left_cell, right_cell, dry);
   const FrictionSlopes friction =
       friction_slopes(shape.section, mean.depth, mean.velocity,
                       0.5 * (model_.manning[left] + model_.manning[right]));
@@ -156,7 +156,7 @@ void ContinuousAdjoint::apply_thin_sources(const double* state, const double* fo
     const double dt =
         model_.time.dt() * ((waves_[i].thin ? 0.5 : 0) + (waves_[i + 1].thin ? 0.5 : 0));
     if (dt == 0) continue;
-    const Section<double> section = model_.section(i);
+    const Section<double> section = model_.rectangle(i);
     const FrictionSlopes friction = friction_slopes(
         section, max(section.depth(layout_.area(state)[i]), model_.scheme.dry_depth),
         velocity(state, i), model_.manning[i]);
@@ -173,7 +173,7 @@ void ContinuousAdjoint::gather_gradient(const double* state) {
   const double bed_factor = -gravity / (2 * model_.grid.dx() * forcing_scale_);
   for (int i = 0; i < layout_.cells; ++i) {
     gradient_.bed[i] += bed_factor * (area[i + 1] * mu[i + 1] - area[i - 1] * mu[i - 1]);
-    const Section<double> section = model_.section(i);
+    const Section<double> section = model_.rectangle(i);
     const double depth = max(section.depth(area[i]), model_.scheme.dry_depth);
     // The force is K Q / 2, and K grows as n^2.
     gradient_.manning[i] += friction_slopes(section, depth, velocity(state, i), 1).by_discharge *

@@ -1,107 +1,164 @@
 #include "thalweg/flow/backwater.hpp"
 
-#include "thalweg/core/vectors.hpp"
-#include "thalweg/flow/friction.hpp"
+#include <utility>
+
+#include "thalweg/flow/face.hpp"
 
 namespace thalweg {
 namespace {
 
-/// Where an increasing function turns positive, to a millionth of the interval.
+/// Where an increasing function turns positive above `low`, from a guess of the distance. By the
+/// Illinois method, to a millionth.
 template <class Function>
-double bisect(double low, double high, Function function) {
-  for (int i = 0; i < 20; ++i) (function(0.5 * (low + high)) > 0 ? high : low) = 0.5 * (low + high);
+double root_above(double low, double distance, Function function) {
+  double below = function(low);
+  if (!(below < 0)) return low;
+  double high = low + distance;
+  double above = function(high);
+  for (int i = 0; i < 60 && !(above > 0); ++i) {
+    low = std::exchange(high, high + (distance *= 2));
+    below = std::exchange(above, function(high));
+  }
+  for (int i = 0, side = 0; i < 60 && high - low > 1e-6 * high; ++i) {
+    const double at = std::lerp(low, high, std::clamp(below / (below - above), 0.001, 0.999));
+    const double value = function(at);
+    if (abs(value) < 1e-9) return at;
+    if (std::exchange(side, value > 0 ? 1 : -1) * value > 0) (value > 0 ? below : above) *= 0.5;
+    (value > 0 ? high : low) = at;
+    (value > 0 ? above : below) = value;
+  }
   return 0.5 * (low + high);
 }
 
-/// The same above `low`, from a guess of the distance.
-template <class Function>
-double root_above(double low, double distance, Function function) {
-  for (int i = 0; i < 60 && !(function(low + distance) > 0); ++i) distance *= 2;
-  return bisect(low, low + distance, function);
+/// The level at which a rating lets out a discharge. Its outer rows are extended.
+double rated_level(const Curve& rating, double discharge) {
+  const auto above =
+      std::upper_bound(rating.values.begin() + 1, rating.values.end() - 1, discharge) -
+      rating.values.begin();
+  const double gain = rating.values[above] - rating.values[above - 1];
+  return std::lerp(rating.knots[above - 1], rating.knots[above],
+                   gain > 0 ? (discharge - rating.values[above - 1]) / gain : 1);
 }
 
 /// The channel in the direction of its flow: place 0 is the cell where the water enters.
 class Reach {
  public:
-  Reach(const Model& model, bool reversed, double discharge)
-      : model_{model}, reversed_{reversed}, discharge_{discharge}, last_{model.grid.cells - 1} {}
+  /// `joined` [m^3/s] has entered from the sides upstream of each cell's centre.
+  Reach(const Channel& channel, bool reversed, double first_discharge, View joined)
+      : channel_{channel},
+        model_{channel.model()},
+        reversed_{reversed},
+        last_{model_.grid.cells - 1} {
+    const double least = 1e-6 * max(abs(first_discharge), max_abs(joined));
+    for (int place = 0; place <= last_; ++place)
+      discharges_.push_back(
+          max((reversed ? -1 : 1) * (first_discharge + joined[cell(place)]), least));
+  }
 
   int cell(int place) const { return reversed_ ? last_ - place : place; }
-  double bed(int place) const { return model_.bed[cell(place)]; }
-  double critical(int place) const {
-    return model_.section(cell(place)).critical_depth(discharge_);
-  }
+  double level(int place, double area) const { return bed(place) + water(place, area).depth; }
 
-  /// The depth that the outflow end holds; 0 if it holds none.
-  double control_depth() const {
+  /// The area of the last cell that the outflow end holds.
+  double control_area() const {
     const End& end = reversed_ ? model_.left : model_.right;
+    const CrossSection<double> section = channel_.at(cell(last_));
     if (end.type == EndType::normal_depth) {
-      return root_above(0, critical(last_), [&](double h) {
-        return 0.5 * model_.grid.dx() * end.slope - half_loss(last_, h);
+      return root_above(0, critical(last_), [&](double area) {
+        return section.water(area).conveyance * sqrt(end.slope) / discharges_[last_] - 1;
       });
     }
-    if (end.type == EndType::rating)
-      return Curve{end.rating.values, end.rating.knots}(discharge_)-bed(last_);
-    return end.takes_level() ? end.level(0) - bed(last_) : 0;
+    const double fall = 0.5 * (bed(last_ - 1) - bed(last_));
+    const double level = end.type == EndType::rating ? rated_level(end.rating, discharges_[last_])
+                         : end.takes_level()         ? end.level(0)
+                                                     : -HUGE_VAL;
+    const double held = max(section.area_at(max(level - bed(last_) + fall, 0.0)), critical(last_));
+    return area_behind(last_, water(last_, held), -fall, 0.5);
   }
 
-  /// Critical wherever the water from below does not reach.
-  Vector subcritical(double last_depth) const {
-    Vector depth(last_ + 1, max(last_depth, critical(last_)));
-    for (int place = last_ - 1; place >= 0; --place) {
-      const double target =
-          head(place + 1, depth[place + 1]) + half_loss(place + 1, depth[place + 1]);
-      const auto excess = [&](double h) { return head(place, h) - half_loss(place, h) - target; };
-      const double least = critical(place);
-      depth[place] = excess(least) >= 0 ? least : root_above(least, depth[place + 1], excess);
-    }
-    return depth;
+  /// Critical wherever the water from below does not reach, unless friction decides alone.
+  Vector subcritical(double last_area) const {
+    Vector area(last_ + 1, last_area);
+    for (int place = last_ - 1; place >= 0; --place)
+      area[place] =
+          area_behind(place, water(place + 1, area[place + 1]), bed(place + 1) - bed(place), 1);
+    return area;
   }
 
-  /// Replaces the depths that supercritical flow sweeps away.
-  void add_supercritical(Vector& depth) const {
+  /// Replaces the areas that supercritical flow sweeps away.
+  void add_supercritical(Vector& area) const {
     const End& end = reversed_ ? model_.right : model_.left;
     const auto keep_if_stronger = [&](int place, double fast) {
-      if (force(place, fast) > force(place, depth[place])) depth[place] = fast;
+      if (!is_stiff(water(place, fast)) && force(place, fast) > force(place, area[place]))
+        area[place] = fast;
     };
     const double given = end.level(0) - 1.5 * bed(0) + 0.5 * bed(1);
-    if (end.type == EndType::discharge_level && given > 0 && given < critical(0))
-      keep_if_stronger(0, given);
+    if (end.type == EndType::discharge_level && given > 0) {
+      const double entering = channel_.at(cell(0)).area_at(given);
+      if (entering < critical(0)) keep_if_stronger(0, entering);
+    }
     for (int place = 1; place <= last_; ++place) {
-      if (depth[place - 1] > critical(place - 1)) continue;
-      const double target =
-          head(place - 1, depth[place - 1]) - half_loss(place - 1, depth[place - 1]);
-      const auto shortfall = [&](double h) {
-        return target - head(place, h) - half_loss(place, h);
+      const Cell<double> before = water(place - 1, area[place - 1]);
+      if (before.velocity < 0.99 * before.celerity) continue;
+      const double target = bed(place - 1) + specific_head(before) - half_loss(before);
+      const auto shortfall = [&](double trial) {
+        const Cell<double> here = water(place, trial);
+        return (target - bed(place)) / (specific_head(here) + half_loss(here)) - 1;
       };
       if (shortfall(critical(place)) > 0)
-        keep_if_stronger(place, bisect(0, critical(place), shortfall));
+        keep_if_stronger(place,
+                         root_above(1e-3 * critical(place), 0.999 * critical(place), shortfall));
     }
   }
 
  private:
-  double velocity(int place, double depth) const {
-    return discharge_ / model_.section(cell(place)).area(depth);
+  double bed(int place) const { return model_.bed[cell(place)]; }
+  Cell<double> water(int place, double area) const {
+    return channel_.at(cell(place)).cell(area, discharges_[place]);
   }
-  double head(int place, double depth) const {
-    return bed(place) + depth + square(velocity(place, depth)) / (2 * gravity);
+  double critical(int place) const {
+    const CrossSection<double> section = channel_.at(cell(place));
+    return section.critical_area(
+        discharges_[place], section.critical_area(discharges_[place], 0.1 * discharges_[place]));
   }
-  /// To friction, over half a cell.
-  double half_loss(int place, double depth) const {
-    const double u = velocity(place, depth);
-    return u * friction_drag(
-                   0.5 * model_.grid.dx() * square(model_.manning[cell(place)]),
-                   friction_resistance(model_.section(cell(place)).inverse_radius(1 / depth)), u);
+  static double specific_head(const Cell<double>& at) {
+    return at.depth + square(at.velocity) / (2 * gravity);
   }
-  double force(int place, double depth) const {
-    return discharge_ * velocity(place, depth) +
-           0.5 * gravity * model_.section(cell(place)).area(depth) * depth;
+  double half_loss(const Cell<double>& at) const {
+    return 0.5 * model_.grid.dx() * square(at.velocity / at.ease);
+  }
+  bool is_stiff(const Cell<double>& at) const {
+    return stiffness(2 * half_loss(at) / at.velocity, 1 / at.celerity) > 1.5;
+  }
+  double force(int place, double area) const {
+    const Cell<double> at = water(place, area);
+    return at.discharge * at.velocity + 0.5 * gravity * square(at.area) / at.width;
   }
 
+  /// The area that drives a cell's discharge into the water `length` cells on, whose bed is `rise`
+  /// higher.
+  double area_behind(int place, const Cell<double>& ahead, double rise, double length) const {
+    const SurveyedFace<double> shape{model_.shapes ? model_.contraction[cell(place)] : 0,
+                                     model_.shapes ? model_.expansion[cell(place)] : 0};
+    const double tiny = model_.scheme.tiny_depth();
+    const double least = critical(place);
+    const double area = root_above(1e-3 * least, max(ahead.area, least), [&](double trial) {
+      const Cell<double> here = water(place, trial);
+      const Face<double, SurveyedFace<double>> face{
+          here,
+          ahead,
+          shape.mean(here, ahead, tiny),
+          shape,
+          {rise, length * model_.grid.dx(), ahead.discharge - here.discharge}};
+      return 2 * relaxed_discharge(face, tiny) / (here.discharge + ahead.discharge) - 1;
+    });
+    return area < least && !is_stiff(water(place, area)) ? least : area;
+  }
+
+  const Channel& channel_;
   const Model& model_;
   bool reversed_;
-  double discharge_;  // m^3/s, positive
   int last_;
+  Vector discharges_;  // m^3/s, positive
 };
 
 /// The level at which an end neither gives nor takes water.
@@ -110,53 +167,69 @@ double resting_level(const End& end) {
   return end.type == EndType::rating ? end.rating.knots.front() : -HUGE_VAL;
 }
 
-/// Positive downstream.
-double steady_discharge(const Model& model) {
-  if (model.left.type == EndType::wall || model.right.type == EndType::wall) return 0;
+/// The side inflow upstream of each cell's centre; and last, all of it.
+Vector side_inflows(const Model& model) {
+  Vector joined(model.grid.cells + 1);
+  for (const Lateral& lateral : model.laterals) {
+    for (const auto& [face, share] : lateral.shares(model.grid))
+      joined[face] += share * lateral.discharge(model.time.start);
+  }
+  std::partial_sum(joined.begin(), joined.end(), joined.begin());
+  return joined;
+}
+
+/// At the left end, positive downstream.
+double first_discharge(const Channel& channel, View joined) {
+  const Model& model = channel.model();
+  if (model.left.type == EndType::wall) return 0;
+  if (model.right.type == EndType::wall) return -joined.back();
   if (model.left.takes_discharge()) return model.left.discharge(0);
-  if (model.right.takes_discharge()) return model.right.discharge(0);
+  if (model.right.takes_discharge()) return model.right.discharge(0) - joined.back();
   // The levels drive it.
   const bool reversed =
       !model.left.takes_level() || resting_level(model.right) > resting_level(model.left);
   const double level = resting_level(reversed ? model.right : model.left);
   if (level <= max(resting_level(reversed ? model.left : model.right), std::ranges::max(model.bed)))
     return 0;
-  const double depth = model.scheme.depth;
-  const double discharge =
-      root_above(0, model.width[0] * depth * celerity(depth), [&](double trial) {
-        const Reach reach{model, reversed, trial};
-        return reach.bed(0) + reach.subcritical(reach.control_depth())[0] - level;
-      });
-  return reversed ? -discharge : discharge;
+  const double usual = (reversed ? -1 : 1) * channel.at(0).area_at(model.scheme.depth) *
+                       celerity(model.scheme.depth);
+  return usual * root_above(1e-9, 1, [&](double share) {
+           const Reach reach{channel, reversed, share * usual, joined};
+           return reach.level(0, reach.subcritical(reach.control_area())[0]) - level;
+         });
 }
 
 }  // namespace
 
-AlignedVector backwater_estimate(const Model& model) {
-  const double discharge = steady_discharge(model);
-  const bool reversed = discharge < 0;
-  const Reach reach{model, reversed, abs(discharge)};
-  Vector depth;
-  if (discharge == 0) {
-    for (const double bed : model.bed)
-      depth.push_back(max(max(resting_level(model.left), resting_level(model.right)) - bed, 0.0));
+AlignedVector backwater_estimate(const Channel& channel) {
+  const Model& model = channel.model();
+  const StateLayout layout{model.grid.cells};
+  const Vector joined = side_inflows(model);
+  const double discharge = first_discharge(channel, joined);
+  const bool reversed = discharge + mean(joined) < 0;
+  const Reach reach{channel, reversed, discharge, joined};
+  Vector area;
+  if (discharge == 0 && max_abs(joined) == 0) {
+    const double level = max(resting_level(model.left), resting_level(model.right));
+    for (int i = 0; i < layout.cells; ++i)
+      area.push_back(channel.at(i).area_at(max(level - model.bed[i], 0.0)));
   } else {
-    double last_depth = reach.control_depth();
     const End& entry = reversed ? model.right : model.left;
-    if ((reversed ? model.left : model.right).type == EndType::discharge && entry.takes_level()) {
-      last_depth = root_above(0, model.scheme.depth, [&](double h) {
-        return reach.bed(0) + reach.subcritical(h)[0] - entry.level(0);
+    const End& exit = reversed ? model.left : model.right;
+    double last_area = reach.control_area();
+    if ((exit.type == EndType::discharge || exit.type == EndType::wall) && entry.takes_level()) {
+      last_area = root_above(0.1 * last_area, last_area, [&](double trial) {
+        return reach.level(0, reach.subcritical(trial)[0]) - entry.level(0);
       });
     }
-    depth = reach.subcritical(last_depth);
-    reach.add_supercritical(depth);
+    area = reach.subcritical(last_area);
+    reach.add_supercritical(area);
   }
-  const StateLayout layout{model.grid.cells};
   AlignedVector state = layout.make();
   for (int place = 0; place < layout.cells; ++place) {
     const int cell = reach.cell(place);
-    state[layout.index(0, cell)] = model.section(cell).area(depth[place]);
-    state[layout.index(1, cell)] = discharge;
+    state[layout.index(0, cell)] = area[place];
+    state[layout.index(1, cell)] = discharge + joined[cell];
   }
   layout.seal(state.data());
   return state;

@@ -18,30 +18,32 @@ Bracket Grid::locate(double x) const {
   return {static_cast<std::size_t>(below), position - below};
 }
 
-double depth_scale(const Model& model) {
-  double depth = 0;
-  for (std::size_t i = 0; i < model.initial.level.size(); ++i) {
-    depth = max(depth, model.initial.level[i] - model.bed[i]);
-  }
-  for (const int cell : {0, model.grid.cells - 1}) {
-    const End& end = cell == 0 ? model.left : model.right;
-    if (end.takes_level()) depth = max(depth, std::ranges::max(end.level.values) - model.bed[cell]);
-    if (!end.takes_discharge()) continue;
-    const auto [least, most] = std::ranges::minmax(end.discharge.values);
-    const double peak = max(most, -least);
-    if (peak > 0) depth = max(depth, model.section(cell).critical_depth(peak));
-  }
-  return depth > 0 ? depth : 1;
+std::vector<std::pair<int, double>> Lateral::shares(const Grid& grid) const {
+  // Face f gathers what enters between the centres of its two cells.
+  const auto position = [&](double x) {
+    return std::clamp((x - grid.x_min) / grid.dx() + 0.5, 0.5, grid.cells + 0.5);
+  };
+  const double first = position(from);
+  const double last = position(to);
+  if (!(last > first)) return {{static_cast<int>(first), 1}};
+  std::vector<std::pair<int, double>> found;
+  for (auto face = static_cast<int>(first); face < last; ++face)
+    found.emplace_back(face, (min(last, face + 1) - max(first, face)) / (last - first));
+  return found;
 }
 
-void scale_scheme(Model& model) {
-  const double depth = depth_scale(model);
-  Scheme& scheme = model.scheme;
-  if (scheme.depth == 0) scheme.depth = depth;
-  if (scheme.dry_depth == 0) scheme.dry_depth = 1e-5 * depth;
-  if (scheme.ripple == 0) {
-    scheme.ripple = 2e-4 * std::ranges::min(model.width) * depth * celerity(depth);
+std::vector<double> along_survey(const Survey& survey, std::span<const double> places,
+                                 const std::function<double(const SurveyedSection&)>& of) {
+  Curve known;
+  for (const SurveyedSection& section : survey) {
+    const double value = of(section);
+    if (std::isnan(value)) continue;
+    known.knots.push_back(section.x);
+    known.values.push_back(value);
   }
+  std::vector<double> values(known.knots.empty() ? 0 : places.size());
+  for (std::size_t i = 0; i < values.size(); ++i) values[i] = known(places[i]);
+  return values;
 }
 
 }  // namespace thalweg

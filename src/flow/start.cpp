@@ -13,9 +13,11 @@ Start::Start(const Model& model)
   }
   using Slope = Dual<double, 1>;
   const Initial& initial = model.initial;
+  const Channel channel{model};
   for (int i = 0; i < layout_.cells; ++i) {
-    const Slope depth = max(Slope{0.0}, initial.level[i] - Slope::variable(model.bed[i], 0));
-    const Slope area = model.section(i).area(depth);
+    const Slope bed = Slope::variable(model.bed[i], 0);
+    const Slope depth = max(Slope{0.0}, initial.level[i] - bed);
+    const Slope area = channel.at(i, bed, Slope{1.0}, Slope{1.0}).area_at(depth);
     const Slope discharge =
         initial.motion[i] *
         (initial.motion_is_discharge ? Slope{depth > model.scheme.dry_depth ? 1.0 : 0.0} : area);

@@ -7,8 +7,8 @@ namespace {
 
 /// The step is short, so that no flow outruns it; its length has no say in a wet steady state.
 constexpr double courant = 0.01;
-/// An implicit step this many steps long is Newton's.
-constexpr double endless = 1e15;
+/// An implicit step in which waves cross this many cells is Newton's.
+constexpr double endless = 1e13;
 /// Neighbouring cells are this far apart in the unknowns, at most.
 constexpr int bandwidth = 3;
 
@@ -28,6 +28,8 @@ Model frozen(Model model) {
   return model;
 }
 
+Tick centred_on(double time, double dt) { return {time - 0.5 * dt, dt}; }
+
 int unknown(int field, int cell) { return 2 * cell + field; }
 
 }  // namespace
@@ -38,10 +40,13 @@ SteadyFlow::SteadyFlow(const Model& model)
       layout_{model.grid.cells},
       stepper_{model_},
       jacobian_{stepper_},
-      tick_{model.time.start, courant * model.grid.dx() / celerity(model.scheme.depth)},
-      state_{backwater_estimate(model_)},
-      matrix_{2 * layout_.cells, bandwidth} {
+      tick_{centred_on(model.time.start, courant * model.grid.dx() / celerity(model.scheme.depth))},
+      state_{backwater_estimate(stepper_.channel())},
+      matrix_{2 * layout_.cells, bandwidth},
+      scales_(layout_.cells) {
   solve();
+  fluxes_.resize(layout_.cells + 1);
+  stepper_.advance(state_.data(), layout_.make().data(), tick_, fluxes_.data());
 }
 
 Vector SteadyFlow::drift(const AlignedVector& state) {
@@ -54,105 +59,147 @@ Vector SteadyFlow::drift(const AlignedVector& state) {
   return change;
 }
 
-double SteadyFlow::size_of(View change) const {
-  const double depth = model_.scheme.depth;
-  double squares = 0;
-  layout_.for_each([&](int field, int cell, int index) {
-    const double area =
-        max(state_[index - field * layout_.field_size()], model_.section(cell).area(depth));
-    squares += square(change[unknown(field, cell)] / (area * (field == 0 ? 1 : celerity(depth))));
-  });
-  return sqrt(squares / layout_.cells);
+void SteadyFlow::measure_cells() {
+  for (int i = 0; i < layout_.cells; ++i) {
+    const double area = max(state_[layout_.index(0, i)], stepper_.channel().thin_area(i));
+    const Cell<double> water = stepper_.channel().at(i).cell(area, state_[layout_.index(1, i)]);
+    const double speed = min(abs(water.velocity), 10 * water.celerity) + water.celerity;
+    scales_[i] = {area, area * speed, model_.grid.dx() / (speed * tick_.dt)};
+  }
 }
 
-void SteadyFlow::factor(double steps) {
-  jacobian_.compute(state_.data(), tick_);
+Vector SteadyFlow::sizes_of(View change, bool is_drift) const {
+  Vector sizes(layout_.cells);
+  for (int i = 0; i < layout_.cells; ++i) {
+    const CellScale& scale = scales_[i];
+    sizes[i] =
+        (abs(change[unknown(0, i)]) / scale.area + abs(change[unknown(1, i)]) / scale.discharge) *
+        (is_drift ? scale.crossing : 1);
+  }
+  return sizes;
+}
+
+void SteadyFlow::factor(View crossings) {
   matrix_.clear();
   jacobian_.for_each_entry([&](int field, int cell, int source) {
     if (std::abs(source - cell) > 1) return;
     for (const int source_field : {0, 1}) {
       const double entry = -jacobian_.by_state(field, cell, source_field, source);
       matrix_.at(unknown(field, cell), unknown(source_field, source)) =
-          source == cell && source_field == field ? (entry + 1) + 1 / steps : entry;
+          source == cell && source_field == field
+              ? (entry + 1) + 1 / (crossings[cell] * scales_[cell].crossing)
+              : entry;
     }
   });
   matrix_.factor();
 }
 
 AlignedVector SteadyFlow::corrected(View correction) const {
-  double fraction = 1;  // No depth may halve or double.
-  for (int cell = 0; cell < layout_.cells; ++cell) {
-    const double area =
-        max(state_[layout_.index(0, cell)], model_.section(cell).area(model_.scheme.thin_depth()));
-    const double change = correction[unknown(0, cell)];
-    if (change != 0) fraction = min(fraction, (change < 0 ? 0.5 : 1) * area / abs(change));
-  }
   AlignedVector next = state_;
   layout_.for_each([&](int field, int cell, int index) {
-    next[index] += fraction * correction[unknown(field, cell)];
+    const double reach = field == 0 ? scales_[cell].area : scales_[cell].discharge;
+    next[index] += std::clamp(correction[unknown(field, cell)], -0.5 * reach, reach);
     if (field == 0) next[index] = max(next[index], 0.0);
   });
   layout_.seal(next.data());
   return next;
 }
 
-// Pseudo-transient continuation: implicit steps that lengthen into Newton's as the drift falls.
-// Shorter ones carry a jump across cells, where Newton's would cycle.
+// Where Newton's method finds nothing, the flow itself shows the way, each cell at its own pace.
 void SteadyFlow::solve() {
-  const double crossing = layout_.cells / courant;  // in steps
-  double steps = 1e3 * crossing;
-  Vector residual = drift(state_);
-  double least = size_of(residual);
-  for (int iteration = 0; iteration < 800; ++iteration) {
-    factor(steps);
-    const Vector correction = matrix_.solve(residual);
-    if (size_of(residual) < 1e-16 || (steps > 1e2 * crossing && size_of(correction) < 1e-11)) {
-      if (std::isfinite(size_of(correction))) state_ = corrected(correction);
-      return factor(endless);
-    }
-    const double gain = take_step(correction, residual, iteration / 100 % 2 == 1);
-    if (size_of(residual) < 0.7 * least) {
-      least = size_of(residual);
-      steps = min(steps * max(2.0, square(gain)), endless);
-    } else {
-      steps = max(min(steps, crossing) * (gain > 1 ? 1.3 : 0.3), 1 / courant);
+  constexpr double local_courant = 0.3;
+  for (int sweeps = 300; sweeps < 50'000; sweeps += sweeps / 2) {
+    const AlignedVector marched = state_;
+    if (iterate()) return;
+    state_ = marched;
+    for (int sweep = 0; sweep < sweeps; ++sweep) {
+      if (sweep % 4 == 0) measure_cells();
+      Vector change = drift(state_);
+      layout_.for_each([&](int field, int cell, int /*index*/) {
+        change[unknown(field, cell)] *= local_courant * scales_[cell].crossing;
+      });
+      state_ = corrected(change);
     }
   }
-  // A long stretch of nearly critical flow creeps on, at a pace that no gauge would notice.
-  if (size_of(residual) < 1e-6 * courant) return factor(endless);
   throw SolveError(
       "no steady flow was found for the first boundary values; check that they can be sustained, "
       "or give the initial state");
 }
 
-double SteadyFlow::take_step(View correction, Vector& residual, bool shortens) {
-  const double before = size_of(residual);
-  // The whole step, if it is not much worse: the drift has to rise while a jump moves. Where that
-  // keeps overshooting a kink, parts of it are tried first.
-  constexpr auto tries = std::to_array<std::pair<double, double>>(
-      {{1, 1}, {0.5, 1}, {0.25, 1}, {0.1, 1}, {0.02, 1}, {1, 2.5}});
-  for (const auto& [fraction, allowed] : std::span{tries}.last(shortens ? tries.size() : 1)) {
-    AlignedVector trial = corrected(scaled({correction.begin(), correction.end()}, fraction));
+// Newton's method cycles at the kinks of jumps and controls. So each cell takes an implicit step of
+// its own length: short where the linear model has just failed, and long in the pools around it.
+bool SteadyFlow::iterate() {
+  Vector crossings(layout_.cells, 1e-3 * endless);
+  Vector residual = drift(state_);
+  bool has_moved = true;
+  for (int iteration = 0; iteration < 150; ++iteration) {
+    if (has_moved) {
+      measure_cells();
+      jacobian_.compute(state_.data(), tick_);
+    }
+    factor(crossings);
+    const Vector correction = matrix_.solve(residual);
+    const double before = max_abs(sizes_of(residual, true));
+    const bool is_finite = std::isfinite(sum(correction));
+    if (before < 1e-14 ||
+        (before < 1e-9 && is_finite && max_abs(sizes_of(correction, false)) < 1e-9)) {
+      if (is_finite) state_ = corrected(correction);
+      jacobian_.compute(state_.data(), tick_);
+      factor(Vector(layout_.cells, endless));
+      return true;
+    }
+    AlignedVector trial = is_finite ? corrected(correction) : state_;
     Vector trial_residual = drift(trial);
-    const double after = size_of(trial_residual);
-    if (!(after < allowed * before)) continue;
+    Vector unforeseen = trial_residual;
+    layout_.for_each([&](int field, int cell, int /*index*/) {
+      unforeseen[unknown(field, cell)] -=
+          correction[unknown(field, cell)] / (crossings[cell] * scales_[cell].crossing);
+    });
+    const Vector errors = sizes_of(unforeseen, true);
+    const double worst = max_abs(errors);
+    has_moved = is_finite && worst < 10 * before;  // The drift has to rise while a jump moves.
+    for (int i = 0; i < layout_.cells; ++i) {
+      const double error = std::max(
+          {errors[std::max(i - 1, 0)], errors[i], errors[std::min(i + 1, layout_.cells - 1)]});
+      if (!is_finite || error > max(0.2 * before, 0.1 * worst)) {
+        crossings[i] = max(0.25 * min(crossings[i], 100), 0.02);
+      } else if (has_moved) {
+        crossings[i] = min(crossings[i] * (worst < 0.1 * before ? 4 : 2), endless);
+      }
+    }
+    if (!has_moved) continue;
     state_.swap(trial);
     residual.swap(trial_residual);
-    return before / after;
   }
-  return 0;
+  return false;
+}
+
+template <class Visit>
+void SteadyFlow::for_each_input_entry(Visit visit) const {
+  for (const auto input : cell_inputs) {
+    if (input == &Sensitivity::floodplain_manning && model_.floodplain_manning.empty()) continue;
+    jacobian_.for_each_entry([&](int field, int cell, int from) {
+      visit(field, cell, input, from, jacobian_.by_input(input, field, cell, from));
+    });
+  }
+  for (const int field : {0, 1}) {
+    const double slope = jacobian_.by_inflow(field, 0);
+    visit(field, 0, &Sensitivity::inflow, inflow_.index, (1 - inflow_.weight) * slope);
+    if (inflow_.weight > 0)
+      visit(field, 0, &Sensitivity::inflow, inflow_.index + 1, inflow_.weight * slope);
+  }
+  jacobian_.for_each_lateral_entry(tick_.midpoint(),
+                                   [&](int field, int cell, std::size_t knot, double slope) {
+                                     visit(field, cell, &Sensitivity::lateral, knot, slope);
+                                   });
 }
 
 AlignedVector SteadyFlow::push_forward(const Sensitivity& change) const {
   Vector source(2 * static_cast<std::size_t>(layout_.cells));
-  jacobian_.for_each_entry([&](int field, int cell, int from) {
-    source[unknown(field, cell)] +=
-        jacobian_.by_input(&Sensitivity::bed, field, cell, from) * change.bed[from] +
-        jacobian_.by_input(&Sensitivity::manning, field, cell, from) * change.manning[from];
-  });
-  for (const int field : {0, 1})
-    source[unknown(field, 0)] +=
-        jacobian_.by_inflow(field, 0) * interpolate(change.inflow, inflow_);
+  for_each_input_entry(
+      [&](int field, int cell, Vector Sensitivity::*input, std::size_t index, double slope) {
+        source[unknown(field, cell)] += slope * (change.*input)[index];
+      });
   const Vector solution = matrix_.solve(source);
   AlignedVector result = layout_.make();
   layout_.for_each(
@@ -165,15 +212,10 @@ void SteadyFlow::pull_back(const AlignedVector& adjoint, Sensitivity& gradient) 
   layout_.for_each(
       [&](int field, int cell, int index) { seeds[unknown(field, cell)] = adjoint[index]; });
   const Vector by_source = matrix_.solve_transposed(seeds);
-  jacobian_.for_each_entry([&](int field, int cell, int from) {
-    gradient.bed[from] +=
-        jacobian_.by_input(&Sensitivity::bed, field, cell, from) * by_source[unknown(field, cell)];
-    gradient.manning[from] += jacobian_.by_input(&Sensitivity::manning, field, cell, from) *
-                              by_source[unknown(field, cell)];
-  });
-  for (const int field : {0, 1})
-    distribute(gradient.inflow, inflow_,
-               jacobian_.by_inflow(field, 0) * by_source[unknown(field, 0)]);
+  for_each_input_entry(
+      [&](int field, int cell, Vector Sensitivity::*input, std::size_t index, double slope) {
+        (gradient.*input)[index] += slope * by_source[unknown(field, cell)];
+      });
 }
 
 }  // namespace thalweg

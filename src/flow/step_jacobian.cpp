@@ -6,7 +6,7 @@ StepJacobian::StepJacobian(Stepper& stepper)
     : stepper_{stepper},
       layout_{stepper.layout()},
       seeds_(colour_count, layout_.make()),
-      adjoints_(colour_count, StepAdjoint{layout_}),
+      adjoints_(colour_count, StepAdjoint{stepper.model()}),
       by_model_(colour_count, Sensitivity{stepper.model()}) {
   layout_.for_each([&](int field, int cell, int index) { seeds_[colour(field, cell)][index] = 1; });
   for (int k = 0; k < colour_count; ++k) {

@@ -1,6 +1,6 @@
 #include "thalweg/flow/stepper.hpp"
 
-#include <functional>
+#include <utility>
 
 namespace thalweg {
 
@@ -8,34 +8,57 @@ Stepper::Stepper(const Model& model)
     : model_{model},
       kernel_{find_kernel(model.scheme.kernel)},
       layout_{model.grid.cells},
-      arrays_(static_cast<std::size_t>(row_count) * layout_.field_size()),
-      scratch_(static_cast<std::size_t>(scratch_rows) * scratch_row),
-      end_sections_{model.section(0), model.section(model.grid.cells - 1)},
-      least_width_{std::ranges::min(model.width)} {
-  const auto width = [&](int i) { return model.width[std::clamp(i, 0, layout_.cells - 1)]; };
+      channel_{model},
+      segments_{channel_},
+      geometry_{layout_, row_count},
+      fields_{model},
+      scratch_(static_cast<std::size_t>(scratch_rows) * scratch_row) {
+  const auto held = [&](const Vector& values, int i) {
+    return values[std::clamp(i, 0, layout_.cells - 1)];
+  };
   const auto put_section = [&](Row first, int i, const Section<double>& section) {
-    row(first)[i] = section.width;
-    row(Row(first + 1))[i] = section.inverse_width;
-    row(Row(first + 2))[i] = section.walls;
+    geometry_[first][i] = section.width;
+    geometry_[first + 1][i] = section.inverse_width;
+    geometry_[first + 2][i] = section.walls;
   };
   for (int i = -padding; i < layout_.field_size() - padding; ++i) {
-    const FaceShape<double> shape = make_face_shape(width(i - 1), width(i), model.radius);
-    put_section(cell_width, i, make_section(width(i), model.radius));
+    if (model.shapes) {
+      geometry_[contraction][i] =
+          0.5 * (held(model.contraction, i - 1) + held(model.contraction, i));
+      geometry_[expansion][i] = 0.5 * (held(model.expansion, i - 1) + held(model.expansion, i));
+      continue;
+    }
+    const auto width = [&](int offset) { return held(model.width, i + offset); };
+    const RectangleFace<double> shape = make_rectangle_face(width(-1), width(0), model.radius);
+    put_section(cell_width, i, make_section(width(0), model.radius));
     put_section(face_width, i, shape.section);
-    row(wave_factor)[i] = sqrt(gravity / width(i));
-    row(narrowness)[i] = max(1.0, (sqrt(width(i - 1)) + sqrt(width(i + 1))) / (2 * sqrt(width(i))));
-    row(left_weight)[i] = shape.left_weight;
-    row(widening)[i] = shape.widening;
+    geometry_[wave_factor][i] = sqrt(gravity / width(0));
+    geometry_[narrowness][i] = max(1.0, (sqrt(width(-1)) + sqrt(width(1))) / (2 * sqrt(width(0))));
+    geometry_[left_weight][i] = shape.left_weight;
+    geometry_[widening][i] = shape.widening;
   }
+  for (const Lateral& lateral : model.laterals)
+    lateral_shares_.push_back(lateral.shares(model.grid));
   reload();
 }
 
 void Stepper::reload() {
-  const double dx = model_.grid.dx();
-  for (int f = 1; f < layout_.cells; ++f) {
-    row(rise)[f] = model_.bed[f] - model_.bed[f - 1];
-    row(roughness)[f] = 0.5 * dx * (square(model_.manning[f - 1]) + square(model_.manning[f]));
-  }
+  channel_.reload();
+  segments_.clear();
+  fields_ = ModelFields{model_};
+  lateral_values_.clear();
+  for (const Lateral& lateral : model_.laterals)
+    lateral_values_.insert(lateral_values_.end(), lateral.discharge.values.begin(),
+                           lateral.discharge.values.end());
+}
+
+std::array<double, 2> Stepper::spread_laterals(View values, Tick tick, double* row) const {
+  if (values.empty()) return {};
+  std::fill_n(row, layout_.cells + 1, 0.0);
+  for_each_lateral_share(tick.midpoint(), [&](int face, std::size_t knot, double share) {
+    row[face] += share * values[knot];
+  });
+  return {std::exchange(row[0], 0), std::exchange(row[layout_.cells], 0)};
 }
 
 EndInput<double> Stepper::end_input(int index, const double* from, Tick tick) const {
@@ -44,32 +67,39 @@ EndInput<double> Stepper::end_input(int index, const double* from, Tick tick) co
           at.inward * layout_.discharge(from)[at.cell],
           model_.bed[at.cell],
           0.5 * (model_.bed[at.next] - model_.bed[at.cell]),
-          0.5 * model_.grid.dx() * square(model_.manning[at.cell]),
-          at.inward * at.end.discharge(tick.midpoint())};
+          model_.manning[at.cell],
+          at.inward * at.end.discharge(tick.midpoint()),
+          model_.plains_manning()[at.cell],
+          end_laterals_[index]};
 }
 
 StepTask Stepper::task(const double* from, Tick tick) {
   const Scheme& scheme = model_.scheme;
   const double ratio = tick.dt / model_.grid.dx();
-  const double tiny_depth = 1e-6 * scheme.dry_depth;
+  const PaddedRows& row = geometry_;
+  end_laterals_ = spread_laterals(lateral_values_, tick, fields_.rows[ModelFields::lateral]);
   return {{layout_.cells,
-           {row(cell_width), row(cell_inverse_width), row(cell_walls)},
-           row(wave_factor),
-           row(narrowness),
-           {row(face_width), row(face_inverse_width), row(face_walls)},
-           row(left_weight),
-           row(widening)},
+           {row[cell_width], row[cell_inverse_width], row[cell_walls]},
+           row[wave_factor],
+           row[narrowness],
+           {row[face_width], row[face_inverse_width], row[face_walls]},
+           row[left_weight],
+           row[widening],
+           segments_.arrays(),
+           row[contraction],
+           row[expansion]},
           {.ratio = ratio,
            .centring = scheme.limiter == Limiter::first_order ? 0 : 0.25 * ratio,
            .dry_depth = scheme.dry_depth,
            .thin_depth = scheme.thin_depth(),
-           .tiny_depth = tiny_depth,
-           .tiny_area = tiny_depth * least_width_,
+           .tiny_depth = scheme.tiny_depth(),
+           .tiny_area = channel_.tiny_area(),
            .softness = square(scheme.ripple)},
           scheme.limiter,
-          {layout_.area(from), layout_.discharge(from), row(rise), row(roughness), {}},
+          fields_.with_state(layout_, from),
           scratch_.data(),
-          marks_.data()};
+          marks_.data(),
+          nullptr};
 }
 
 void Stepper::beat() {
@@ -79,16 +109,17 @@ void Stepper::beat() {
   if (model_.heartbeat) model_.heartbeat();
 }
 
-double Stepper::advance(const double* from, double* to, Tick tick) {
+double Stepper::advance(const double* from, double* to, Tick tick, double* fluxes) {
   beat();
   StepTask step = task(from, tick);
+  step.fluxes = fluxes;
   double fastest = 0;
   for (const int index : {0, 1}) {
     const EndFlux<double> flux = solve_end(index, end_input(index, from, tick), step, tick);
     step.from.ends[index] = orient(index, flux, std::identity{});
     fastest = max(fastest, flux.speed);
   }
-  fastest = max(fastest, kernel_.advance(step, {layout_.area(to), layout_.discharge(to)}));
+  fastest = max(fastest, steps().advance(step, {layout_.area(to), layout_.discharge(to)}));
   layout_.seal(to);
   return fastest;
 }

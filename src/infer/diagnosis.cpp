@@ -142,10 +142,15 @@ void add_uncertainty(const Grid& grid, const UnknownSpace& space, const Hyperpar
   const Vector variances = posterior.variances();
   for (const Unknown& unknown : space.unknowns) {
     Estimate& estimate = result.*unknown.output;
-    for (int i = 0; i < std::ssize(estimate.value); ++i) {
-      estimate.sd.push_back((unknown.parameter.is_logarithm ? estimate.value[i] : 1) *
-                            sqrt(variances[unknown.parameter.column(i)]));
-    }
+    const Parameter& parameter = unknown.parameter;
+    for (int i = 0; i < parameter.size; ++i)
+      estimate.sd.push_back((parameter.is_logarithm ? estimate.value[parameter.offset + i] : 1) *
+                            sqrt(variances[parameter.column(i)]));
+  }
+  for (std::size_t i = 0; !result.bed.sd.empty() && i < result.mean_bed.value.size(); ++i) {
+    const double fullness = (result.waterline[i] - result.mean_bed.value[i]) /
+                            (result.waterline[i] - result.bed.value[i]);
+    result.mean_bed.sd.push_back(fullness * result.bed.sd[i]);
   }
   const double fitted = result.degrees_of_freedom = posterior.degrees_of_freedom();
   const Observations& rows = assumed.misfit().data();
@@ -169,6 +174,13 @@ void add_uncertainty(const Grid& grid, const UnknownSpace& space, const Hyperpar
         "level, or a surveyed point");
   } else if (bed) {
     judge_reach(grid, condensed, prior, result);
+  }
+  if (const Part plains = space.columns.of(&Sensitivity::floodplain_manning)) {
+    result.floodplain_manning_sd = result.floodplain.sd[0];
+    if (variances[plains.first] > 0.8 * prior.variances()[plains.first])
+      result.warn(
+          "the data does not constrain the plains' n: it needs levels or velocities while they are "
+          "flooded");
   }
   for (const Parameter& parameter : space.columns.parameters) {
     if (parameter.through_flow == &Sensitivity::manning)

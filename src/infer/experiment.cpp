@@ -57,7 +57,7 @@ bool starts_with_supercritical_inflow(const Model& model) {
   const auto enters_fast = [&](int cell, double inward) {
     const double area = layout.area(state.data())[cell];
     return inward * layout.discharge(state.data())[cell] >
-           area * celerity(model.section(cell).depth(area));
+           area * celerity(model.rectangle(cell).depth(area));
   };
   return enters_fast(0, 1) || enters_fast(layout.cells - 1, -1);
 }

@@ -12,6 +12,7 @@ double memory_needed(const Problem& problem) {
   };
   const double cells = model.grid.cells;
   double doubles = 40 * cells + 30 * count(problem.output.times) * count(problem.output.gauges);
+  if (model.shapes) doubles += 60 * cells * count(model.shapes->front().channel) + 400 * cells;
   if (!problem.twin && !problem.observations) return libraries + 8 * doubles;
 
   const int steps = model.time.steps > 0 ? model.time.steps : steps_for_start(model, problem.cfl);

@@ -30,7 +30,7 @@ Result invert(const Problem& problem, const Monitor& monitor) {
                     result);
   add_misfits(problem, experiment, predictor.inputs,
               fit ? fit->point().residuals : predictor.residuals(FlowMap::Keep::nothing), result);
-  if (problem.output.details) add_flows(problem, experiment, predictor.inputs.model, result);
+  add_flows(problem, experiment, predictor.inputs.model, result);
   if (problem.output.histories) add_histories(predictor, result);
   return result;
 }

@@ -101,10 +101,9 @@ Linearisation FitObjective::linearise(const Point& point) {
   Matrix hessian{size, size};
   Matrix rows{256, size};
   int pending = 0;
-  predictor_.jacobian(point.x, point.residuals, roots, [&](std::size_t row, View weighted) {
-    std::ranges::copy(weighted, rows[pending++].begin());
+  predictor_.jacobian(point.x, point.residuals, roots, rows, [&](std::size_t row, View weighted) {
     add_scaled(gradient, roots[row] * point.residuals[row], weighted);
-    if (pending == rows.rows) add_outer_products(hessian, rows, std::exchange(pending, 0));
+    if (++pending == rows.rows) add_outer_products(hessian, rows, std::exchange(pending, 0));
   });
   add_outer_products(hessian, rows, pending);
   mirror_lower(hessian);

@@ -1,7 +1,7 @@
 #include "thalweg/infer/simulation.hpp"
 
 #include "thalweg/flow/march.hpp"
-#include "thalweg/predict/sampler.hpp"
+#include "thalweg/infer/flow_output.hpp"
 
 namespace thalweg {
 
@@ -11,25 +11,49 @@ void add_channel(const Model& model, Result& result) {
   result.bed.value = model.bed;
   result.manning_profile.value = model.manning;
   result.steps = model.time.steps;
-}
-
-FlowFields flow_fields(const Model& model, const OutputRequest& output) {
-  FlowFields fields;
-  const std::array all{Kind::velocity, Kind::level, Kind::depth, Kind::discharge};
-  const Observations places = Observations::on_grid(output.times, all, output.gauges);
-  const Vector values = sample_flow(model, places);
-  for (std::size_t i = 0; i < values.size(); ++i) {
-    // Beyond the outer cell centres, a shore extrapolates to a negative depth.
-    const double value = places.kind[i] == Kind::depth ? max(values[i], 0.0) : values[i];
-    fields[index_of(places.kind[i])].push_back(value);
+  for (const Lateral& lateral : model.laterals) {
+    result.lateral_names += lateral.name + "\n";
+    result.lateral_x.push_back(0.5 * (lateral.from + lateral.to));
   }
-  return fields;
+  if (!model.survey) return;
+  result.floodplain.value = model.plains_manning();
+  result.floodplain_manning = mean(model.plains_manning());
+  for (int i = 0; i < model.grid.cells; ++i) {
+    const SectionShape& shape = (*model.shapes)[i];
+    result.waterline.push_back(shape.waterline);
+    result.mean_bed.value.push_back(shape.waterline - shape.under_water().fullness *
+                                                          (shape.waterline - model.bed[i]));
+  }
 }
 
-void add_flow(const Model& model, const OutputRequest& output, Result& result) {
-  result.flow = flow_fields(model, output);
-  result.t = output.times;
-  result.gauge_x = output.gauges;
+void add_sections(const Model& model, Result& result) {
+  if (!model.survey) return;
+  const Vector centres = model.grid.centres();
+  // A profile that is still the survey's own keeps its values: between cells, they would be
+  // blurred.
+  const auto at_section = [&](const Vector& profile, const SurveyedSection& section, auto of) {
+    const Vector own = along_survey(*model.survey, centres, of);
+    if (!own.empty() && max_abs(plus(own, -1, profile)) < 1e-9 && !std::isnan(of(section)))
+      return of(section);
+    // The bed slopes on beyond the outer centres; an n that did so could turn negative.
+    return interpolate(profile, &profile == &model.bed ? model.grid.locate(section.x)
+                                                       : bracket(centres, section.x));
+  };
+  for (const SurveyedSection& surveyed : *model.survey) {
+    if (!is_within(surveyed.x, model.grid.x_min, model.grid.x_max)) continue;
+    SurveyedSection section = surveyed;
+    if (!model.shapes->front().is_rigid) {
+      const double bed =
+          at_section(model.bed, surveyed, std::mem_fn(&SurveyedSection::plausible_bed));
+      section = surveyed.with_bed(
+          min(bed, surveyed.waterline_or_bank() -
+                       0.02 * (surveyed.waterline_or_bank() - surveyed.plausible_bed())));
+    }
+    result.sections.push_back(section.with_manning(
+        at_section(model.manning, surveyed, std::mem_fn(&SurveyedSection::channel_manning)),
+        at_section(model.plains_manning(), surveyed,
+                   std::mem_fn(&SurveyedSection::floodplain_manning))));
+  }
 }
 
 Result simulate(const Problem& problem) {
@@ -46,6 +70,7 @@ Result simulate(const Problem& problem) {
     add_flow(model, problem.output, result);
   }
   add_channel(model, result);
+  add_sections(model, result);
   return result;
 }
 

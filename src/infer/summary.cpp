@@ -1,5 +1,6 @@
 #include "thalweg/infer/summary.hpp"
 
+#include "thalweg/infer/flow_output.hpp"
 #include "thalweg/infer/paper_method.hpp"
 #include "thalweg/infer/simulation.hpp"
 
@@ -33,13 +34,18 @@ void add_estimates(const Problem& problem, const UnknownSpace& space, Inputs& fi
   add_channel(model, result);
   for (const Unknown& unknown : space.unknowns) {
     const View values = unknown.parameter.values(fitted);
-    (result.*unknown.output).value.assign(values.begin(), values.end());
+    Vector& stored = (result.*unknown.output).value;
+    stored.resize(unknown.parameter.offset);
+    stored.insert(stored.end(), values.begin(), values.end());
   }
   result.bed_guess = problem.model.bed;
   result.manning = result.log.manning.back();
   if (problem.unknowns.bed) result.bed_mean = mean(model.bed);
   if (problem.unknowns.inflow) result.inflow_t = model.left.discharge.knots;
+  if (problem.unknowns.lateral) result.lateral_t = model.laterals[0].discharge.knots;
+  if (problem.output.details) add_sections(model, result);
   if (!problem.twin) return;
+  if (model.survey) result.floodplain_manning_true = mean(problem.twin->truth.plains_manning());
   const Vector error = plus(model.bed, -1, problem.twin->bed);
   result.bed_true = problem.twin->bed;
   result.manning_true = mean(problem.twin->truth.manning);
@@ -62,13 +68,22 @@ void add_misfits(const Problem& problem, const Experiment& experiment, const Inp
 
 void add_flows(const Problem& problem, const Experiment& experiment, const Model& model,
                Result& result) {
+  if (!problem.output.details) {
+    if (model.left.type != EndType::rating && model.right.type != EndType::rating) return;
+    Result unstored;
+    add_flow(model, {{model.time.end}, {model.grid.x_max}}, unstored);
+    result.warnings += unstored.warnings;
+    return;
+  }
   add_flow(model, problem.output, result);
   // A finer truth would cost more than the inversion.
   if (!problem.twin || problem.twin->truth.grid.cells != model.grid.cells) return;
   Model truth = problem.twin->truth;
   truth.time.steps = experiment.steps;
   truth.heartbeat = model.heartbeat;
-  result.true_flow = flow_fields(truth, problem.output);
+  Result of_truth;
+  add_flow(truth, problem.output, of_truth);
+  result.true_flow = std::move(of_truth.flow);
 }
 
 void add_histories(Predictor& predictor, Result& result) {

@@ -10,17 +10,18 @@ using Values = std::span<double>;
 /// The ends' own scale stands in for a channel that starts dry.
 double mean_wet_depth(const Model& model) {
   const Start start{model};
+  const Channel channel{model};
   Vector depths;
   for (int i = 0; i < model.grid.cells; ++i) {
     const double depth =
-        model.section(i).depth(StateLayout{model.grid.cells}.area(start.state().data())[i]);
+        channel.at(i).water(StateLayout{model.grid.cells}.area(start.state().data())[i]).depth;
     if (depth > model.scheme.thin_depth()) depths.push_back(depth);
   }
   return depths.empty() ? model.scheme.depth : mean(depths);
 }
 
 /// Of `count` values over `extent`, usually correlated over a share of it.
-PriorField prior_of(const char* name, int count, double extent, const FieldSettings& given,
+PriorField prior_of(const std::string& name, int count, double extent, const FieldSettings& given,
                     double usual_sd, double usual_share) {
   const auto scale = [&](std::optional<double> value, double usual) {
     return PriorField::Scale{value.value_or(usual), usual, count > 1 && !value};
@@ -48,12 +49,16 @@ Unknown bed(const Problem& problem, double depth) {
     prior.envelope = even;
     if (!prior.is_anchored) prior.shift_sd = prior.free_shift = max(depth, prior.sd.usual);
   }
+  Vector highest = given.bed_max;
+  if (model.survey) highest.resize(even.size(), HUGE_VAL);
+  for (std::size_t i = 0; model.survey && i < even.size(); ++i)
+    highest[i] = min(highest[i], (*model.shapes)[i].highest_bed());
   return {.parameter = {[](Inputs& in) { return Values{in.model.bed}; }, &Sensitivity::bed},
           .prior = prior,
           .output = &Result::bed,
           .scale = depth,
           .lower = given.bed_min,
-          .upper = given.bed_max,
+          .upper = highest,
           .stiff_ends = 2};  // They set the depth under an end's level.
 }
 
@@ -69,14 +74,47 @@ Unknown manning(const Problem& problem) {
           .rescale_after = 0.7};  // Friction grows as n^2.
 }
 
+Unknown floodplain_manning(const Problem& problem) {
+  Unknown unknown = manning(problem);
+  unknown.parameter.values = [](Inputs& in) { return Values{in.model.floodplain_manning}; };
+  unknown.parameter.through_flow = &Sensitivity::floodplain_manning;
+  unknown.prior = prior_of("floodplain_manning", 1, 1, problem.prior.floodplain_manning, 0.7, 1);
+  unknown.output = &Result::floodplain;
+  unknown.lower.resize(1);
+  unknown.upper.resize(1);
+  return unknown;
+}
+
+double duration_of(const Model& model) { return max(model.time.end - model.time.start, 1.0); }
+
+Unknown lateral(const Problem& problem, int index, double depth) {
+  const Model& model = problem.model;
+  const Vector& guess = model.laterals[index].discharge.values;
+  const auto knots = static_cast<int>(guess.size());
+  // An ungauged brook may be guessed at nothing; the river then gives the scale.
+  const double river = model.left.takes_discharge()
+                           ? max_abs(model.left.discharge.values)
+                           : Channel{model}.at(0).area_at(depth) * 0.1 * celerity(depth);
+  const double scale = max(max_abs(guess), 0.1 * river);
+  return {.parameter = {.values =
+                            [index](Inputs& in) {
+                              return Values{in.model.laterals[index].discharge.values};
+                            },
+                        .through_flow = &Sensitivity::lateral,
+                        .offset = index * knots},
+          .prior = prior_of("lateral " + model.laterals[index].name, knots, duration_of(model),
+                            problem.prior.lateral, scale, 0.2),
+          .output = &Result::lateral,
+          .scale = scale};
+}
+
 Unknown inflow(const Problem& problem) {
   const Model& model = problem.model;
   const Vector& guess = model.left.discharge.values;
   return {.parameter = {[](Inputs& in) { return Values{in.model.left.discharge.values}; },
                         &Sensitivity::inflow},
-          .prior = prior_of("inflow", static_cast<int>(guess.size()),
-                            max(model.time.end - model.time.start, 1.0), problem.prior.inflow,
-                            0.3 * max_abs(guess), 0.2),
+          .prior = prior_of("inflow", static_cast<int>(guess.size()), duration_of(model),
+                            problem.prior.inflow, 0.3 * max_abs(guess), 0.2),
           .output = &Result::inflow,
           .scale = max_abs(guess)};
 }
@@ -99,6 +137,9 @@ std::vector<Unknown> describe_unknowns(const Problem& problem, double depth) {
   if (chosen.manning || chosen.manning_profile) unknowns.push_back(manning(problem));
   if (chosen.inflow) unknowns.push_back(inflow(problem));
   if (chosen.surface_factor) unknowns.push_back(surface_factor());
+  if (chosen.floodplain_manning) unknowns.push_back(floodplain_manning(problem));
+  for (int k = 0; chosen.lateral && k < std::ssize(problem.model.laterals); ++k)
+    unknowns.push_back(lateral(problem, k, depth));
   return unknowns;
 }
 
@@ -114,7 +155,9 @@ UnknownSpace::UnknownSpace(const Problem& problem) {
   const double depth = mean_wet_depth(problem.model);
   unknowns = describe_unknowns(problem, depth);
 
+  Inputs inputs{problem.model, problem.surface_factor};
   for (Unknown& unknown : unknowns) {
+    unknown.parameter.size = static_cast<int>(unknown.parameter.values(inputs).size());
     const Part part{columns.count(), unknown.prior.part.count};
     unknown.parameter.part = unknown.prior.part = part;
     columns.parameters.push_back(unknown.parameter);
@@ -128,13 +171,18 @@ UnknownSpace::UnknownSpace(const Problem& problem) {
                                                {part.first + ends, part.count - 2 * ends},
                                                {part.end() - ends, ends}});
   }
-  first_guess = columns.read({problem.model, problem.surface_factor});
+  first_guess = columns.read(std::move(inputs));
 
   domain.has_firm_bounds = !problem.prior.bed_min.empty() || !problem.prior.bed_max.empty();
   domain.beyond_headroom = "the bed rises out of the water";
   // The initial depth, plus a sliver that lets a true island emerge in the end.
-  domain.headroom = [level = problem.unknowns.bed ? problem.model.initial.level : Vector{},
-                     sliver = 0.01 * depth](int cell, double bed) {
+  Vector level = problem.unknowns.bed ? problem.model.initial.level : Vector{};
+  for (int i = 0; problem.unknowns.bed && problem.model.survey && i < problem.model.grid.cells;
+       ++i) {
+    level.resize(problem.model.grid.cells, HUGE_VAL);
+    level[i] = min(level[i], (*problem.model.shapes)[i].waterline);
+  }
+  domain.headroom = [level, sliver = 0.01 * depth](int cell, double bed) {
     return cell >= std::ssize(level) || level[cell] - bed < sliver ? HUGE_VAL
                                                                    : level[cell] - bed + sliver;
   };

@@ -3,8 +3,12 @@
 namespace thalweg {
 
 Part Columns::of(Vector Sensitivity::*input) const {
-  const auto found = std::ranges::find(parameters, input, &Parameter::through_flow);
-  return found == parameters.end() ? Part{} : found->part;
+  Part all;
+  for (const Parameter& parameter : parameters) {
+    if (parameter.through_flow == input)
+      all = {all ? all.first : parameter.part.first, all.count + parameter.part.count};
+  }
+  return all;
 }
 
 Vector Columns::read(Inputs inputs) const {
@@ -40,7 +44,8 @@ Sensitivity Columns::expand(View change, const Model& model) const {
   for (const Parameter& parameter : parameters) {
     if (parameter.through_flow == nullptr) continue;
     Vector& values = result.*parameter.through_flow;
-    for (int i = 0; i < std::ssize(values); ++i) values[i] = change[parameter.column(i)];
+    for (int i = 0; i < parameter.size; ++i)
+      values[parameter.offset + i] = change[parameter.column(i)];
   }
   return result;
 }
@@ -50,7 +55,8 @@ Vector Columns::reduce(const Sensitivity& gradient) const {
   for (const Parameter& parameter : parameters) {
     if (parameter.through_flow == nullptr) continue;
     const Vector& slopes = gradient.*parameter.through_flow;
-    for (int i = 0; i < std::ssize(slopes); ++i) result[parameter.column(i)] += slopes[i];
+    for (int i = 0; i < parameter.size; ++i)
+      result[parameter.column(i)] += slopes[parameter.offset + i];
   }
   return result;
 }

@@ -7,8 +7,8 @@ FlowMap::FlowMap(const Model& model, const Observations& observations, double me
       rows_{observations.size()},
       memory_{memory},
       work_{work},
-      sampler_{model, observations},
-      stepper_{model} {}
+      stepper_{model},
+      sampler_{stepper_.channel(), observations} {}
 
 Vector FlowMap::predict(Keep keep) {
   if (model_.heartbeat) model_.heartbeat();
@@ -28,13 +28,13 @@ Vector FlowMap::predict(Keep keep) {
 
 Vector FlowMap::push_forward(const Sensitivity& change) {
   ++work_.tangent_solves;
-  const StepChange step_change{model_, change};
+  StepChange step_change{model_, change};
   std::array states{start_->state(), start_->state()};
   std::array changes{start_->push_forward(change), stepper_.layout().make()};
   Vector values(rows_);
   for (int step = 0;; ++step) {
     const int now = step % 2;
-    sampler_.sample_change(step, states[now].data(), changes[now].data(), change.bed, values);
+    sampler_.sample_change(step, states[now].data(), changes[now].data(), change, values);
     if (step == sampler_.last_step()) return values;
     stepper_.push_forward(states[now].data(), changes[now].data(), step_change,
                           states[1 - now].data(), changes[1 - now].data(),
@@ -67,7 +67,7 @@ void FlowMap::jacobian(const Columns& columns, const RowVisitor& visit) {
 Sensitivity FlowMap::pull_back(View seeds, const StateVisitor& visit) {
   ++work_.adjoint_solves;
   Sensitivity gradient{model_};
-  StepAdjoint adjoint{stepper_.layout()};
+  StepAdjoint adjoint{model_};
   AlignedVector later = stepper_.layout().make();
   trajectory_->rewind([&](int step, const double* state) {
     if (step < sampler_.last_step()) {
@@ -76,8 +76,12 @@ Sensitivity FlowMap::pull_back(View seeds, const StateVisitor& visit) {
       stepper_.pull_back(state, {&later, 1}, {&adjoint, 1}, tick);
       distribute(gradient.inflow, bracket(model_.left.discharge.knots, tick.midpoint()),
                  adjoint.inflow);
+      stepper_.for_each_lateral_share(
+          tick.midpoint(), [&](int face, std::size_t knot, double share) {
+            gradient.lateral[knot] += share * adjoint.by_lateral()[face];
+          });
     }
-    sampler_.spread(step, state, seeds, adjoint.state.data(), gradient.bed);
+    sampler_.spread(step, state, seeds, adjoint.state.data(), gradient);
     if (visit) visit(step, adjoint.state.data());
   });
   adjoint.add_to(model_, gradient);
@@ -90,7 +94,7 @@ Sensitivity FlowMap::pull_back_continuous(View seeds, ContinuousReading reading,
   ++work_.adjoint_solves;
   ContinuousAdjoint adjoint{model_, reading.ends};
   AlignedVector forcing = stepper_.layout().make();
-  Vector direct(model_.bed.size());
+  Sensitivity direct{model_};
   trajectory_->rewind([&](int step, const double* state) {
     if (visit) visit(step, adjoint.variables().data());
     std::ranges::fill(forcing, 0.0);
@@ -103,7 +107,7 @@ Sensitivity FlowMap::pull_back_continuous(View seeds, ContinuousReading reading,
     if (model_.heartbeat) model_.heartbeat();
   });
   Sensitivity gradient = adjoint.gradient();
-  gradient.bed = plus(gradient.bed, 1, direct);
+  gradient.bed = plus(gradient.bed, 1, direct.bed);
   return gradient;
 }
 

@@ -70,7 +70,7 @@ void start_columns(const Model& model, const Start& start, const Columns& column
 }
 
 /// Adds what the unknowns do directly during a step.
-void add_sources(const StepJacobian& step, const Columns& columns, Bracket inflow,
+void add_sources(const StepJacobian& step, const Columns& columns, const Model& model, double time,
                  Panels& changes) {
   for (const Parameter& parameter : columns.parameters) {
     if (std::ranges::count(cell_inputs, parameter.through_flow) == 0) continue;
@@ -79,8 +79,14 @@ void add_sources(const StepJacobian& step, const Columns& columns, Bracket inflo
           step.by_input(parameter.through_flow, field, cell, source);
     });
   }
+  if (const Part knots = columns.of(&Sensitivity::lateral)) {
+    step.for_each_lateral_entry(time, [&](int field, int cell, std::size_t knot, double slope) {
+      changes.at(field, cell, knots.first + static_cast<int>(knot)) += slope;
+    });
+  }
   const Part knots = columns.of(&Sensitivity::inflow);
   if (!knots) return;
+  const Bracket inflow = bracket(model.left.discharge.knots, time);
   const int knot = knots.first + static_cast<int>(inflow.index);
   for (const int field : {0, 1}) {
     for (const int cell : {0, 1}) {
@@ -112,12 +118,17 @@ void sweep_jacobian(Stepper& stepper, const Start& start, const Sampler& sampler
   start_columns(model, start, columns, changes);
 
   Vector entries(static_cast<std::size_t>(changes.count) * panel_columns);
-  const Part bed = columns.of(&Sensitivity::bed);
+  std::array<Part, cell_inputs.size()> of_cells;
+  std::ranges::transform(cell_inputs_of(model), of_cells.begin(),
+                         [&](auto input) { return columns.of(input); });
   const std::function emit = [&](std::size_t row, std::span<const Sampler::Term> terms) {
     std::ranges::fill(entries, 0.0);
     for (const Sampler::Term& term : terms) {
       add_term(term, term.earlier ? earlier_changes : changes, entries.data());
-      if (bed) entries[bed.first + term.cell] += term.slope[2];
+      for (std::size_t k = 0; k < of_cells.size(); ++k) {
+        if (of_cells[k])
+          entries[of_cells[k].first + (of_cells[k].count > 1 ? term.cell : 0)] += term.slope[2 + k];
+      }
     }
     visit(row, View{entries}.first(columns.count()));
   };
@@ -137,7 +148,7 @@ void sweep_jacobian(Stepper& stepper, const Start& start, const Sampler& sampler
       jacobian.multiply(reached[index].first, reached[index].last, earlier_changes.panel(index),
                         changes.panel(index));
     }
-    add_sources(jacobian, columns, bracket(model.left.discharge.knots, tick.midpoint()), changes);
+    add_sources(jacobian, columns, model, tick.midpoint(), changes);
     sampler.linearise(step + 1, earlier.data(), state.data(), emit);
     if (model.heartbeat) model.heartbeat();
   }

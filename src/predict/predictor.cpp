@@ -45,11 +45,12 @@ Vector Predictor::transposed(View x, View residuals, View seeds) {
   return result;
 }
 
-void Predictor::jacobian(View x, View residuals, View factors, const RowVisitor& visit) {
+void Predictor::jacobian(View x, View residuals, View factors, Matrix& batch,
+                         const RowVisitor& visit) {
   const Vector chain = columns.chain(x);
   const Vector gains = as_observed(Vector(factors.size(), 1.0));
-  Vector scaled_row(chain.size());
   map_->jacobian(columns, [&](std::size_t row, View entries) {
+    const std::span<double> scaled_row = batch[static_cast<int>(row % batch.rows)];
     const double factor = factors[row] * gains[row];
     for (std::size_t k = 0; k < entries.size(); ++k) scaled_row[k] = factor * chain[k] * entries[k];
     for_each_direct_slope(row, residuals,

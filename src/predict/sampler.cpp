@@ -15,20 +15,34 @@ std::pair<int, double> locate_time(const TimeGrid& time, double t) {
   return {static_cast<int>(step), step - position < 1e-7 ? 1.0 : 1 - (step - position)};
 }
 
-/// Calls body with the kind as a compile-time constant.
+template <Kind of, bool in_survey>
+struct Reading {
+  static constexpr Kind kind = of;
+  static constexpr bool is_surveyed = in_survey;
+  /// How many of the cell_inputs it can depend on.
+  static constexpr int inputs = is_surveyed ? cell_inputs.size() : kind == Kind::level ? 1 : 0;
+};
+
+/// Calls body with a Reading, so that the loops over rectangles can be vectorised.
 template <class Body>
-THALWEG_INLINE void with_kind(Kind kind, Body body) {
-  if (kind == Kind::velocity) body(std::integral_constant<Kind, Kind::velocity>{});
-  if (kind == Kind::level) body(std::integral_constant<Kind, Kind::level>{});
-  if (kind == Kind::depth) body(std::integral_constant<Kind, Kind::depth>{});
-  if (kind == Kind::discharge) body(std::integral_constant<Kind, Kind::discharge>{});
+THALWEG_INLINE void with_reading(Kind kind, const Model& model, Body body) {
+  const auto with_kind = [&]<bool is_surveyed>() __attribute__((always_inline)) {
+    if (kind == Kind::velocity) body(Reading<Kind::velocity, is_surveyed>{});
+    if (kind == Kind::level) body(Reading<Kind::level, is_surveyed>{});
+    if (kind == Kind::depth) body(Reading<Kind::depth, is_surveyed>{});
+    if (kind == Kind::discharge) body(Reading<Kind::discharge, is_surveyed>{});
+  };
+  if (model.shapes) return with_kind.template operator()<true>();
+  with_kind.template operator()<false>();
 }
 
 }  // namespace
 
-Sampler::Sampler(const Model& model, const Observations& observations)
-    : model_{model}, layout_{model.grid.cells} {
-  for (int i = 0; i < layout_.cells; ++i) inverse_width_.push_back(model.section(i).inverse_width);
+Sampler::Sampler(const Channel& channel, const Observations& observations)
+    : channel_{channel}, model_{channel.model()}, layout_{model_.grid.cells} {
+  const Model& model = model_;
+  for (int i = 0; !model.shapes && i < layout_.cells; ++i)
+    inverse_width_.push_back(model.rectangle(i).inverse_width);
   for (int row = 0; row < std::ssize(observations); ++row) {
     const double x = observations.x[row];
     if (row > 0 && observations.t[row] == observations.t[row - 1]) {
@@ -47,31 +61,37 @@ Sampler::Sampler(const Model& model, const Observations& observations)
   }
 }
 
-template <Kind kind, class T>
-THALWEG_INLINE T Sampler::read(const T& area, const T& discharge, const T& bed, int cell) const {
-  const Section<double> section{model_.width[cell], inverse_width_[cell], 0};
-  if constexpr (kind == Kind::velocity) {
+template <class Reading, class T>
+THALWEG_INLINE T Sampler::read(int cell, const T& area, const T& discharge, const T& bed,
+                               const T& manning, const T& floodplain_manning) const {
+  const auto water = [&] {
+    return channel_.at(cell, bed, manning, floodplain_manning).water(area);
+  };
+  if constexpr (Reading::kind == Kind::velocity) {
     // It fades in thin water; a jump at the front would make the misfit a staircase.
-    return discharge / max(area, T{section.area(model_.scheme.thin_depth())});
-  } else if constexpr (kind == Kind::level) {
-    return section.depth(area) + bed;
-  } else if constexpr (kind == Kind::depth) {
-    return section.depth(area);
-  } else {
+    const T thin{channel_.thin_area(cell)};
+    if (!Reading::is_surveyed || !model_.reads_channel_velocity) return discharge / max(area, thin);
+    const Water<T> all = water();
+    return discharge * all.channel_conveyance / (all.conveyance * max(all.channel_area, thin));
+  } else if constexpr (Reading::kind == Kind::discharge) {
     return discharge;
+  } else {
+    const T depth = Reading::is_surveyed ? water().depth : area * inverse_width_[cell];
+    return Reading::kind == Kind::level ? depth + bed : depth;
   }
 }
 
-template <Kind kind>
-THALWEG_INLINE std::array<double, 3> Sampler::slopes(const double* state, int cell) const {
-  using Slopes = Dual<double, 3>;
-  return read<kind>(Slopes::variable(layout_.area(state)[cell], 0),
-                    Slopes::variable(layout_.discharge(state)[cell], 1), Slopes::variable(0, 2),
-                    cell)
+template <class Reading>
+THALWEG_INLINE Sampler::Slopes Sampler::slopes(const double* state, int cell) const {
+  using D = Dual<double, std::tuple_size_v<Slopes>>;
+  return read<Reading>(cell, D::variable(layout_.area(state)[cell], 0),
+                       D::variable(layout_.discharge(state)[cell], 1), D::variable(0, 2),
+                       D::variable(model_.manning[cell], 3),
+                       D::variable(model_.plains_manning()[cell], 4))
       .slope;
 }
 
-/// Calls visit(kind, row, cell, weight) for each cell that a value reads at this step.
+/// Calls visit(reading, row, cell, weight) for each cell that a value reads at this step.
 template <class Visit>
 void Sampler::for_each_reading(int step, Visit visit) const {
   const auto visit_cells = [&](auto kind, const Run& run, int first_cell, double weight) {
@@ -86,7 +106,7 @@ void Sampler::for_each_reading(int step, Visit visit) const {
   for (auto run = std::ranges::lower_bound(runs_, step, {}, &Run::step);
        run != runs_.end() && run->step <= step + 1; ++run) {
     const double weight = run->step == step ? run->late_weight : 1 - run->late_weight;
-    with_kind(run->kind, [&](auto kind) {
+    with_reading(run->kind, model_, [&](auto kind) {
       visit_cells(kind, *run, run->cell, weight * (1 - run->right_weight));
       visit_cells(kind, *run, run->cell + 1, weight * run->right_weight);
     });
@@ -97,31 +117,36 @@ void Sampler::sample(int step, const double* state, std::span<double> values) co
   const double* area = layout_.area(state);
   const double* discharge = layout_.discharge(state);
   for_each_reading(step, [&](auto kind, int row, int cell, double weight) {
-    values[row] += weight * read<kind()>(area[cell], discharge[cell], model_.bed[cell], cell);
+    values[row] +=
+        weight * read<decltype(kind)>(cell, area[cell], discharge[cell], model_.bed[cell],
+                                      model_.manning[cell], model_.plains_manning()[cell]);
   });
 }
 
 void Sampler::spread(int step, const double* state, View seeds, double* adjoint,
-                     std::span<double> bed) const {
+                     Sensitivity& gradient) const {
   double* area_adjoint = layout_.area(adjoint);
   double* discharge_adjoint = layout_.discharge(adjoint);
+  const auto inputs = cell_inputs_of(model_);
   for_each_reading(step, [&](auto kind, int row, int cell, double weight) {
-    const std::array<double, 3> slope = slopes<kind()>(state, cell);
+    const Slopes slope = slopes<decltype(kind)>(state, cell);
     const double seed = weight * seeds[row];
     area_adjoint[cell] += seed * slope[0];
     discharge_adjoint[cell] += seed * slope[1];
-    if constexpr (kind() == Kind::level) bed[cell] += seed * slope[2];
+    for (int k = 0; k < kind.inputs; ++k) (gradient.*inputs[k])[cell] += seed * slope[2 + k];
   });
 }
 
-void Sampler::sample_change(int step, const double* state, const double* change, View bed,
-                            std::span<double> values) const {
+void Sampler::sample_change(int step, const double* state, const double* change,
+                            const Sensitivity& of_model, std::span<double> values) const {
   const double* area = layout_.area(change);
   const double* discharge = layout_.discharge(change);
+  const auto inputs = cell_inputs_of(model_);
   for_each_reading(step, [&](auto kind, int row, int cell, double weight) {
-    const std::array<double, 3> slope = slopes<kind()>(state, cell);
-    values[row] +=
-        weight * (slope[0] * area[cell] + slope[1] * discharge[cell] + slope[2] * bed[cell]);
+    const Slopes slope = slopes<decltype(kind)>(state, cell);
+    double sum = slope[0] * area[cell] + slope[1] * discharge[cell];
+    for (int k = 0; k < kind.inputs; ++k) sum += slope[2 + k] * (of_model.*inputs[k])[cell];
+    values[row] += weight * sum;
   });
 }
 
@@ -137,8 +162,8 @@ void Sampler::linearise(
         const double weight = (term.earlier ? 1 - run.late_weight : run.late_weight) *
                               (corner % 2 == 0 ? 1 - run.right_weight : run.right_weight);
         if (weight == 0) continue;
-        with_kind(run.kind, [&](auto kind) {
-          term.slope = slopes<kind()>(term.earlier ? earlier : state, term.cell);
+        with_reading(run.kind, model_, [&](auto kind) {
+          term.slope = slopes<decltype(kind)>(term.earlier ? earlier : state, term.cell);
         });
         for (double& slope : term.slope) slope *= weight;
         terms[count++] = term;
@@ -149,9 +174,11 @@ void Sampler::linearise(
 }
 
 Vector sample_flow(const Model& model, const Observations& observations) {
-  const Sampler sampler{model, observations};
+  Stepper stepper{model};
+  const Sampler sampler{stepper.channel(), observations};
   Vector values(observations.size());
-  march(model, [&](int step, const double* state) { sampler.sample(step, state, values); });
+  march(stepper, Start{model}.state(),
+        [&](int step, const double* state) { sampler.sample(step, state, values); });
   return values;
 }
 

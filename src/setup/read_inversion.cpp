@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "thalweg/flow/channel.hpp"
 #include "thalweg/io/text.hpp"
 
 namespace thalweg {
@@ -26,7 +27,7 @@ Unknowns read_unknowns(const Deck& deck, Model& model) {
   const Setting setting = deck.get("inversion.unknowns");
   const std::vector<int> chosen = setting.choices();
   const auto has = [&](int index) { return std::ranges::count(chosen, index) > 0; };
-  const Unknowns unknowns{has(0), has(1), has(2), has(3), has(4)};
+  const Unknowns unknowns{has(0), has(1), has(2), has(3), has(4), has(5), has(6)};
   if (unknowns.manning && unknowns.manning_profile)
     setting.refuse("has both manning and manning_profile", "keep one of the two");
   if ((unknowns.manning || unknowns.manning_profile) && !(std::ranges::min(model.manning) > 0)) {
@@ -36,17 +37,38 @@ Unknowns read_unknowns(const Deck& deck, Model& model) {
   }
   if (unknowns.manning && std::ranges::min(model.manning) < std::ranges::max(model.manning))
     std::ranges::fill(model.manning, mean(model.manning));
+  const auto on_knots = [&](const Curve& guess) {
+    Curve series{
+        linspace(model.time.start, model.time.end,
+                 model.time.is_instant() ? 1 : deck.get("inversion.inflow_knots").integer()),
+        {}};
+    for (const double time : series.knots) series.values.push_back(guess(time));
+    return series;
+  };
   if (unknowns.inflow) {
     if (!model.left.takes_discharge() || max_abs(model.left.discharge.values) == 0) {
       setting.refuse("has inflow, but the left end has no discharge to start from",
                      "give left.type = discharge, with a first guess that is not zero");
     }
-    Curve inflow{
-        linspace(model.time.start, model.time.end,
-                 model.time.is_instant() ? 1 : deck.get("inversion.inflow_knots").integer()),
-        {}};
-    for (const double time : inflow.knots) inflow.values.push_back(model.left.discharge(time));
-    model.left.discharge = std::move(inflow);
+    model.left.discharge = on_knots(model.left.discharge);
+  }
+  if (unknowns.lateral) {
+    if (model.laterals.empty())
+      setting.refuse("has lateral, but there is no side inflow",
+                     "add [lateral NAME], with x and a first guess of its discharge");
+    for (Lateral& lateral : model.laterals) lateral.discharge = on_knots(lateral.discharge);
+  }
+  if (unknowns.floodplain_manning) {
+    if (!model.survey || std::ranges::all_of(*model.shapes, [](const SectionShape& shape) {
+          return shape.plains.empty();
+        }))
+      setting.refuse("has floodplain_manning, but the channel has no plains",
+                     "give channel.sections with their banks, or remove it");
+    const double guess = mean(model.plains_manning());
+    if (!(guess > 0))
+      setting.refuse("has floodplain_manning, whose first guess is 0",
+                     "give channel.floodplain_manning; meadows are near 0.05");
+    model.floodplain_manning.assign(model.grid.cells, guess);
   }
   return unknowns;
 }
@@ -66,7 +88,14 @@ void read_optimizer(const Deck& deck, Problem& problem) {
         .refuse("cannot be continuous with a steady start or an unknown inflow",
                 "leave it at discrete");
   }
-  if (is_descent && (problem.unknowns.inflow || problem.unknowns.surface_factor)) {
+  if (continuous && problem.model.shapes) {
+    deck.get("inversion.gradient")
+        .refuse("cannot be continuous here: the paper's adjoint is for plain rectangles",
+                "leave it at discrete");
+  }
+  const Unknowns& unknowns = problem.unknowns;
+  if (is_descent && (unknowns.inflow || unknowns.surface_factor || unknowns.floodplain_manning ||
+                     unknowns.lateral)) {
     deck.get("inversion.optimizer")
         .refuse("cannot be descent for this unknown: it infers the bed and n alone",
                 "use gauss-newton or tao");
@@ -110,6 +139,8 @@ PriorSettings read_prior(const Deck& deck, Sources& sources, const Problem& prob
                       .bed = field("bed"),
                       .manning = field("manning"),
                       .inflow = field("inflow"),
+                      .floodplain_manning = field("floodplain_manning"),
+                      .lateral = field("lateral"),
                       .manning_min = deck.get("prior.manning_min").number(),
                       .manning_max = deck.get("prior.manning_max").number()};
   if (prior.manning_min >= prior.manning_max)

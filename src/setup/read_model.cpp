@@ -4,17 +4,26 @@
 
 #include "thalweg/flow/march.hpp"
 #include "thalweg/io/limits.hpp"
+#include "thalweg/setup/read_channel.hpp"
 
 namespace thalweg {
 namespace {
 
-Grid read_grid(const Deck& deck) {
-  const Setting x_max = deck.get("channel.x_max");
-  const Grid grid{deck.get("channel.x_min").number(), x_max.number(),
+Grid read_grid(const Deck& deck, Sources& sources) {
+  const std::shared_ptr<const Survey> survey = sources.survey(deck);
+  const auto end = [&](const char* key, const SurveyedSection* section) {
+    return section != nullptr && deck.find(key) == nullptr ? section->x : deck.get(key).number();
+  };
+  const Grid grid{end("channel.x_min", survey ? &survey->front() : nullptr),
+                  end("channel.x_max", survey ? &survey->back() : nullptr),
                   static_cast<int>(deck.get("channel.cells").integer())};
   if (!(grid.length() > 0) || !std::isnormal(grid.dx())) {
-    x_max.refuse(fmt::format("must be above channel.x_min, which is {}", grid.x_min),
-                 "x increases downstream");
+    if (deck.find("channel.x_max") == nullptr)
+      deck.get("channel.x_min")
+          .refuse("must lie before the last section", "x increases downstream");
+    deck.get("channel.x_max")
+        .refuse(fmt::format("must be above channel.x_min, which is {}", grid.x_min),
+                "x increases downstream");
   }
   return grid;
 }
@@ -129,8 +138,7 @@ void check_ends(const Deck& deck, const Model& model) {
 }
 
 struct ModelChoice {
-  std::string_view bed_key;
-  std::string_view manning_key;
+  ChannelChoice channel;
   int refine;
   bool steady;
 };
@@ -139,7 +147,7 @@ Model read_model_with(const Deck& deck, Sources& sources, const ModelChoice& cho
   Model model;
   model.initial.is_steady = choice.steady || deck.get("initial.state").choice() == 1;
   Mistakes mistakes;
-  mistakes.attempt([&] { model.grid = read_grid(deck); });
+  mistakes.attempt([&] { model.grid = read_grid(deck, sources); });
   mistakes.attempt([&] {
     model.time = read_time(
         deck, choice.steady || (model.initial.is_steady && deck.find("time.end") == nullptr));
@@ -148,13 +156,9 @@ Model read_model_with(const Deck& deck, Sources& sources, const ModelChoice& cho
   // A table at the cell centres, such as bed.csv, covers the channel.
   const double slack = 0.5 * model.grid.dx();
   model.grid.cells *= choice.refine;
-  const auto read_profile = [&](std::string_view key, Vector& values) {
-    mistakes.attempt([&] { values = sources.profile(deck, deck.get(key), model.grid, slack); });
-  };
-  read_profile("channel.width", model.width);
-  read_profile(choice.bed_key, model.bed);
-  read_profile(choice.manning_key, model.manning);
-  model.radius = static_cast<Radius>(deck.get("channel.radius").choice());
+  mistakes.attempt([&] {
+    read_channel(deck, sources, {choice.channel.is_truth, choice.channel.infers_bed, slack}, model);
+  });
   if (!model.initial.is_steady) {
     mistakes.attempt([&] { read_given_start(deck, sources, model, slack); });
   } else if (deck.find("initial.level") != nullptr) {
@@ -170,8 +174,8 @@ Model read_model_with(const Deck& deck, Sources& sources, const ModelChoice& cho
 
 }  // namespace
 
-Model read_model(const Deck& deck, Sources& sources, bool steady) {
-  Model model = read_model_with(deck, sources, {"channel.bed", "channel.manning", 1, steady});
+Model read_model(const Deck& deck, Sources& sources, bool steady, bool infers_bed) {
+  Model model = read_model_with(deck, sources, {{false, infers_bed}, 1, steady});
   // Over the last tenth of the channel, so that one rough cell has no say.
   const int span = std::max(1, model.grid.cells / 10);
   const double length = span * model.grid.dx();
@@ -186,11 +190,10 @@ Model read_truth(const Deck& deck, Sources& sources, const Model& model) {
   const Setting refine = deck.get("twin.refine");
   if (refine.number() * model.grid.cells > limits::cells)
     refine.refuse(fmt::format("makes more than {:.0f} cells", limits::cells), "lower it");
-  Model truth =
-      read_model_with(deck, sources,
-                      {deck.find("twin.bed") != nullptr ? "twin.bed" : "channel.bed",
-                       deck.find("twin.manning") != nullptr ? "twin.manning" : "channel.manning",
-                       static_cast<int>(refine.integer()), false});
+  Model truth = read_model_with(deck, sources,
+                                {{true, model.survey && !model.shapes->front().is_rigid},
+                                 static_cast<int>(refine.integer()),
+                                 false});
   truth.left.slope = model.left.slope;
   truth.right.slope = model.right.slope;
   if (const Setting* inflow = deck.find("twin.inflow"))

@@ -51,7 +51,7 @@ std::shared_ptr<ObservedTruth> shared_truth(const Deck& deck, Sources& sources) 
   std::string id;
   for (const auto& [name, setting] : deck.settings()) {
     if (name != "twin.seed" && name != "twin.noise" && !name.starts_with("prior.") &&
-        !name.starts_with("inversion."))
+        (!name.starts_with("inversion.") || name == "inversion.unknowns"))
       id += name + "=" + setting.text + "\n";
   }
   if (sources.last_truth.first != id) sources.last_truth = {id, std::make_shared<ObservedTruth>()};
@@ -61,9 +61,10 @@ std::shared_ptr<ObservedTruth> shared_truth(const Deck& deck, Sources& sources) 
 Twin read_twin(const Deck& deck, Sources& sources, const Model& model) {
   if (const Setting* file = deck.find("observations.file"))
     file->refuse("and [twin] both supply the data", "keep one of the two");
-  const Setting bed = deck.get(deck.find("twin.bed") != nullptr ? "twin.bed" : "channel.bed");
+  const Setting* bed = deck.find("twin.bed");
   Twin twin{.truth = read_truth(deck, sources, model),
-            .bed = sources.profile(deck, bed, model.grid, 0.5 * model.grid.dx()),
+            .bed = bed != nullptr ? sources.profile(deck, *bed, model.grid, 0.5 * model.grid.dx())
+                                  : model.bed,
             .noise = deck.get("twin.noise").number(),
             .seed = static_cast<std::uint64_t>(deck.get("twin.seed").integer()),
             .surface_factor = deck.number_if_set("twin.surface_factor")
@@ -126,8 +127,10 @@ Task task_of(const Deck& deck) {
 }
 
 Problem read_problem(const Deck& deck, Sources& sources, Task task) {
-  Problem problem{.model = read_model(deck, sources,
-                                      task == Task::invert && observes_steady_flow(deck, sources)),
+  Problem problem{.model = read_model(
+                      deck, sources, task == Task::invert && observes_steady_flow(deck, sources),
+                      task == Task::invert &&
+                          std::ranges::count(deck.get("inversion.unknowns").choices(), 0) > 0),
                   .cfl = deck.get("time.cfl").number()};
   Mistakes mistakes;
   mistakes.attempt([&] { problem.output = read_output(deck, sources, problem.model); });

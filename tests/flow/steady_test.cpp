@@ -70,9 +70,8 @@ TEST(Steady, StillWaterIsALakeWithItsIslands) {
     EXPECT_NEAR(flow.flow_of(Kind::depth)[i], max(0.7 - flow.bed.value[i], 0.0), 1e-12);
 }
 
-TEST(Steady, IsFoundIn99PercentOfRandomReachesOfMixedFlow) {
+TEST(Steady, IsFoundInRandomReachesOfMixedFlow) {
   Random random{5};
-  int given_up = 0;
   for (int trial = 0; trial < 300; ++trial) {
     const double discharge = random.uniform(1, 40);
     const bool reversed = trial % 5 == 0;
@@ -96,16 +95,9 @@ TEST(Steady, IsFoundIn99PercentOfRandomReachesOfMixedFlow) {
                  {out + ".type", std::array{"level", "normal_depth", "open"}[trial % 3]},
                  {out + ".level", fmt::format("{}", random.uniform(0, 3))},
                  {out + ".slope", "0.002"}};
-    try {
-      EXPECT_NEAR(abs(quantile(simulate(basin(reach)).flow_of(Kind::discharge), 0.5)) / discharge,
-                  1, 0.05)
-          << trial;
-    } catch (const SolveError&) {
-      ++given_up;
-    }
+    const Vector through = simulate(basin(reach)).flow_of(Kind::discharge);
+    for (const double own : through) ASSERT_NEAR(abs(own) / discharge, 1, 1e-3) << trial;
   }
-  // The known limit, in docs/method.md: a control that falls on an end cell.
-  EXPECT_LE(given_up, 3);
 }
 
 TEST(Steady, EndsThatFixNoLevelAreRefused) {

@@ -15,7 +15,8 @@ TEST(Sampler, IsExactForAFieldThatIsLinearInSpaceAndTime) {
   const Observations places =
       Observations::on_grid(Vector{0, 0.1, 0.25, 0.99, 1}, std::array{Kind::level, Kind::discharge},
                             Vector{0, 0.05, 0.15, 0.25, 0.33, 1});
-  const Sampler sampler{model, places};
+  const Channel channel{model};
+  const Sampler sampler{channel, places};
   const StateLayout layout{10};
   Vector values(places.size());
   AlignedVector state = layout.make();

@@ -16,7 +16,7 @@ struct PriorField {
     bool is_free;  // to be chosen from the data
   };
 
-  const char* name;
+  std::string name;
   Part part;
   double spacing;  // of its values, in the unit of the length
   Scale sd;

@@ -12,7 +12,8 @@ THALWEG_INLINE Cell<T> make_cell(const T& area, const T& discharge, const Sectio
                                  const G& wave_factor, double tiny_area) {
   const T floored = max(area, T{tiny_area});
   const T root = sqrt(floored);
-  return {area, discharge, section.depth(area), discharge / floored, root, root * wave_factor};
+  return {area,   discharge, section.depth(area), discharge / floored, root, root * wave_factor,
+          T{0.0}, T{0.0}};
 }
 
 /// The most [m^3/s] that may leave a cell by one face; `outward` is its discharge that way. The
@@ -25,17 +26,12 @@ THALWEG_INLINE T outflow_limit(const T& area, const T& outward, double ratio) {
 
 /// The discharge of an updated cell beside a shore face, after the friction that its faces
 /// deferred. `shore_share` and `deferred` are sums over its two faces.
-template <class T, class G>
-THALWEG_INLINE T settle_discharge(const T& area, const T& discharge, const T& shore_share,
-                                  const T& deferred, const Section<G>& section,
-                                  const StepConstants& constants) {
-  const T depth = max(section.depth(area), T{constants.tiny_depth});
-  const T inverse_depth = 1.0 / depth;
-  const T drag =
-      friction_drag(0.5 * deferred, friction_resistance(section.inverse_radius(inverse_depth)),
-                    discharge * inverse_depth * section.inverse_width);
-  const T dryness = 1.0 - smoothstep(depth * (1.0 / constants.dry_depth) - 1.0);
-  return friction_implicit(discharge, drag, constants.ratio) *
+template <class T>
+THALWEG_INLINE T settle_discharge(const Cell<T>& cell, const T& resistance, const T& shore_share,
+                                  const T& deferred, const StepConstants& constants) {
+  const T drag = friction_drag(0.5 * deferred, resistance, cell.velocity);
+  const T dryness = 1.0 - smoothstep(cell.depth * (1.0 / constants.dry_depth) - 1.0);
+  return friction_implicit(cell.discharge, drag, constants.ratio) *
          (1.0 - min(shore_share, T{1.0}) * dryness);
 }
 

@@ -10,6 +10,7 @@ namespace thalweg {
 /// V is double or Lanes. At a kink, the slopes are those of the branch that was taken.
 template <class V, int N>
 struct Dual {
+  static constexpr int size = N;
   V value;
   std::array<V, N> slope;
 
@@ -34,7 +35,7 @@ struct Dual {
   THALWEG_INLINE static Dual make(const V& f, Slope slope_of) {
     Dual result;
     result.value = f;
-#pragma GCC unroll 8
+#pragma GCC unroll 12
     for (int i = 0; i < N; ++i) result.slope[i] = slope_of(i);
     return result;
   }

@@ -3,9 +3,8 @@
 // follows the flow regime, and a steady flow stays steady up to the last cell.
 #pragma once
 
-#include "thalweg/flow/cell.hpp"
-#include "thalweg/flow/face_roe.hpp"
-#include "thalweg/flow/model.hpp"
+#include "thalweg/flow/channel.hpp"
+#include "thalweg/flow/face.hpp"
 
 namespace thalweg {
 
@@ -16,8 +15,11 @@ struct EndInput {
   T discharge;        // m^3/s
   T bed;              // m
   T rise;             // m, from the end to the cell's centre
-  T roughness;        // of that half cell
+  T manning;          // of the cell
   T given_discharge;  // m^3/s
+  // Of surveyed sections alone.
+  T floodplain_manning;
+  T lateral;  // m^3/s into the half cell
 };
 
 template <class T>
@@ -32,96 +34,151 @@ struct EndFlux {
 template <class T>
 class EndSolver {
  public:
-  EndSolver(const EndInput<T>& input, const Section<double>& section,
+  EndSolver(const EndInput<T>& input, const Channel& channel, int cell,
             const StepConstants& constants)
       : in_{input},
-        section_{section},
+        section_{channel.at(cell, input.bed, input.manning, input.floodplain_manning)},
         constants_{constants},
-        wave_factor_{sqrt(gravity * section.inverse_width)},
-        cell_{make_cell(input.area, input.discharge, section, wave_factor_, constants.tiny_area)} {}
+        half_length_{0.5 * channel.model().grid.dx()},
+        cell_{section_.cell(input.area, input.discharge)} {
+    if (section_.table == nullptr) return;
+    // The end sees the cell's flow as it is before the side inflow joins it.
+    in_.lateral = available_lateral(input.lateral, cell_, cell_);
+    cell_ = section_.cell(input.area, input.discharge - in_.lateral);
+  }
 
-  /// `dx` [m] is the length of a cell.
-  EndFlux<T> solve(const End& end, double given_level, double dx) const {
+  EndFlux<T> solve(const End& end, double given_level) const {
+    EndFlux<T> flux = through_end(end, given_level);
+    flux.mass = flux.mass + in_.lateral;
+    return flux;
+  }
+
+ private:
+  using HalfFace = Face<T, SurveyedFace<double>>;
+
+  EndFlux<T> through_end(const End& end, double level) const {
     switch (end.type) {
       case EndType::wall:
         return impose_discharge(T{0.0});
       case EndType::discharge:
         return impose_discharge(in_.given_discharge);
-      case EndType::level:
-        return impose_level(given_level);
       case EndType::discharge_level:
-        return in_.given_discharge > 0.0 ? impose_inflow(given_level) : impose_level(given_level);
+        if (in_.given_discharge > 0.0) return impose_inflow(level);
+        [[fallthrough]];
+      case EndType::level:
+        return blend(
+            stiff_share(), [&] { return impose_level(level); },
+            [&] { return relax_to_level(level); });
       case EndType::normal_depth:
-        return impose_normal_depth(0.5 * dx * end.slope);
+        return blend(
+            stiff_share(), [&] { return let_out(normal_outflow(arriving(), end.slope)); },
+            [&] { return relax_to_outflow(normal_outflow(cell_, end.slope)); });
       case EndType::rating:
-        return impose_rating(end.rating);
+        return blend(
+            stiff_share(), [&] { return let_out(rated_outflow(arriving(), end.rating)); },
+            [&] {
+              return lesser_outflow(relax_to_outflow(rated_outflow(cell_, end.rating)),
+                                    relax_to_level(far_below()));
+            });
       case EndType::open:
         break;
     }
-    return one_wave(cell_.discharge, T{0.0});
+    // Where friction leaves no waves to let out, the flow goes on down the slope.
+    const T downhill = cell_.velocity < 0.0 && end.slope > 0
+                           ? smoothstep(2 * end.slope * square(cell_.ease / cell_.velocity))
+                           : T{0.0};
+    return blend(
+        stiff_share() * downhill, [&] { return one_wave(cell_.discharge, T{0.0}); },
+        [&] { return relax_to_outflow(normal_outflow(cell_, end.slope)); });
   }
 
- private:
+  T cell_stiffness() const {
+    return stiffness(2 * half_length_ * abs(cell_.velocity),
+                     1.0 / (square(cell_.ease) * cell_.celerity));
+  }
+
+  /// A relaxed flow needs a control at its outlet, and none at its inlet, whatever its Froude
+  /// number. An end that sets more than the next face needs does little harm, and one that sets
+  /// less leaves the depth open. So the outlet changes over before the faces do, and the inlet
+  /// after them.
+  T stiff_share() const { return smoothstep(2.0 * cell_stiffness() - 1.0); }
+  T supercritical_inflow_share() const { return 1.0 - smoothstep(0.5 * cell_stiffness() - 1.0); }
+
+  template <class First, class Second>
+  static EndFlux<T> blend(const T& share, First first, Second second) {
+    if (!(share > 0.0)) return first();
+    const EndFlux<T> b = second();
+    if (!(share < 1.0)) return b;
+    const EndFlux<T> a = first();
+    const auto mix = [&](T EndFlux<T>::*of) { return a.*of + share * (b.*of - a.*of); };
+    return {mix(&EndFlux<T>::mass), mix(&EndFlux<T>::momentum), mix(&EndFlux<T>::slow_wave),
+            mix(&EndFlux<T>::fast_wave), max(a.speed, b.speed)};
+  }
+
   /// The half cell between a state on the end and the end cell.
-  struct HalfFace {
-    FaceMean<T> mean;
-    Imbalance<T> jump;
-  };
-
-  Cell<T> outside(const T& depth, const T& discharge) const {
-    return make_cell(section_.area(depth), discharge, section_, wave_factor_, constants_.tiny_area);
-  }
-
   HalfFace half_face(const Cell<T>& from) const {
-    FaceMean<T> mean = roe_mean(from, cell_, 0.5, constants_.tiny_depth);
-    mean.resistance = roe_resistance(mean.inverse_celerity, section_);
-    return {mean, roe_imbalance(from, cell_, mean, section_, {in_.rise, in_.roughness})};
+    constexpr SurveyedFace<double> prism{0, 0};
+    return {from,
+            cell_,
+            prism.mean(from, cell_, constants_.tiny_depth),
+            prism,
+            {in_.rise, T{half_length_}, T{0.0}}};
   }
 
-  T depth_under(double level) const { return max(level - in_.bed + in_.rise, T{0.0}); }
-
-  T drainable(const T& mass) const {
-    return max(mass, -outflow_limit(cell_.area, -cell_.discharge, constants_.ratio));
+  T area_under(double level) const {
+    return section_.area_at(max(level - in_.bed + in_.rise, T{0.0}));
+  }
+  double far_below() const { return value_of(in_.bed - abs(in_.rise)) - 1; }
+  T critical_area(const T& discharge) const { return section_.critical_area(discharge, in_.area); }
+  static T critical_discharge(const Cell<T>& water) {
+    return water.area * celerity(water.area / water.width);
   }
 
   /// The flux when one wave enters, at `speed`, and brings the discharge at the end to `mass`.
   EndFlux<T> one_wave(const T& mass, const T& speed) const {
-    const T allowed = drainable(mass);
+    const T allowed = max(mass, -outflow_limit(in_.area, -in_.discharge, constants_.ratio));
     const T strength = cell_.discharge - allowed;
     return {allowed, speed * strength, T{0.0}, strength, value_of(speed)};
   }
 
   EndFlux<T> impose_discharge(const T& given) const {
-    const T critical = cell_.area * cell_.celerity;
+    const T critical = critical_discharge(cell_);
     if (!(given > 0.0)) {
       // No more can be drawn than critical flow, or than arrives.
       const T mass = max(given, min(-critical, cell_.discharge));
-      const T velocity = max(mass / square(cell_.root_area), cell_.velocity);
-      return one_wave(mass, max(velocity + cell_.celerity, T{0.0}));
+      return one_wave(mass, max(max(mass / cell_.area, cell_.velocity) + cell_.celerity, T{0.0}));
     }
-    // Onto dry or shallow ground, the water enters at critical depth.
-    const Cell<T> entering =
-        outside(given > critical ? section_.critical_depth(given) : cell_.depth, given);
-    EndFlux<T> flux = one_wave(given, max(entering.velocity, cell_.velocity) + entering.celerity);
+    T speed = max(given / cell_.area, cell_.velocity) + cell_.celerity;
+    if (given > critical) {  // Onto dry or shallow ground, the water enters at critical depth.
+      const Cell<T> entering = section_.cell(critical_area(given), given);
+      speed = max(entering.velocity, cell_.velocity) + entering.celerity;
+    }
+    EndFlux<T> flux = one_wave(given, speed);
     if (cell_.velocity > cell_.celerity) {
       // Supercritical inflow needs a depth too. Lacking one, it tends to the normal depth.
-      const HalfFace face = half_face(cell_);
-      const T stiffness = gravity * face.jump.drag * face.mean.inverse_celerity;
       flux.momentum = flux.momentum + clamp_unit(10.0 * (cell_.velocity / cell_.celerity - 1.0)) *
-                                          face.jump.momentum / (1.0 + stiffness);
+                                          supercritical_inflow_share() *
+                                          half_face(cell_).imbalance().momentum /
+                                          (1.0 + 0.25 * cell_stiffness());
     }
     return flux;
   }
 
+  /// The water on the end at this area, as far as the cell's discharge can pass it.
+  Cell<T> held_at(const T& area) const {
+    const Cell<T> end = section_.cell(area, cell_.discharge);
+    const T critical = critical_discharge(end);
+    return cell_.discharge > critical ? section_.cell(area, critical) : end;
+  }
+
   EndFlux<T> impose_level(double level) const {
-    Cell<T> end = outside(depth_under(level), cell_.discharge);
-    const T critical = end.area * end.celerity;
-    if (cell_.discharge < -critical) {  // A free overfall: the level is too low to matter.
-      end = outside(section_.critical_depth(cell_.discharge), cell_.discharge);
-    } else if (cell_.discharge > critical) {
-      end = outside(end.depth, critical);
-    }
-    const auto [mean, jump] = half_face(end);
+    Cell<T> end = held_at(area_under(level));
+    const T critical = critical_discharge(end);
+    if (cell_.discharge < -critical)  // A free overfall: the level is too low to matter.
+      end = section_.cell(critical_area(cell_.discharge), cell_.discharge);
+    const HalfFace face = half_face(end);
+    const FaceMean<T>& mean = face.mean;
+    const Imbalance<T> jump = face.imbalance();
     const T speed = max(mean.velocity + mean.celerity, T{0.0});
     // The wave that enters balances the half cell. The drag makes its friction implicit.
     const T response =
@@ -132,17 +189,33 @@ class EndSolver {
     return one_wave(min(cell_.discharge - enters * strength, critical), speed);
   }
 
+  /// A level that is too low leaves the flow to fall to critical depth, or to go on as it is.
+  EndFlux<T> relax_to_level(double level) const {
+    T area = area_under(level);
+    if (cell_.discharge < 0.0 && area < in_.area)
+      area = max(area, min(critical_area(cell_.discharge), in_.area));
+    return relax_to_outflow(-relaxed_discharge(half_face(held_at(area)), constants_.tiny_depth));
+  }
+
+  EndFlux<T> relax_to_outflow(const T& outflow) const {
+    EndFlux<T> flux = one_wave(-outflow, relaxed_speed(cell_, 1));
+    flux.fast_wave = T{0.0};
+    return flux;
+  }
+
   /// Discharge and level both, as long as the inflow is supercritical and not drowned.
   EndFlux<T> impose_inflow(double level) const {
     const EndFlux<T> subcritical = impose_discharge(in_.given_discharge);
-    const Cell<T> end = outside(depth_under(level), in_.given_discharge);
+    const Cell<T> end = section_.cell(area_under(level), in_.given_discharge);
     if (!(end.velocity > end.celerity) || end.depth < constants_.dry_depth) return subcritical;
-    const auto [mean, jump] = half_face(end);
+    const HalfFace face = half_face(end);
+    const Imbalance<T> jump = face.imbalance();
     Wave<T> slow;
     Wave<T> fast;
-    roe_waves(mean, jump.discharge, jump.momentum, slow, fast);
+    roe_waves(face.mean, jump.discharge, jump.momentum, slow, fast);
     const T share = clamp_unit(min(slow.speed, end.velocity - end.celerity) *
-                               mean.inverse_celerity * (1.0 / sonic_band));
+                               face.mean.inverse_celerity * (1.0 / sonic_band)) *
+                    (1.0 - smoothstep(stiffness(jump.drag, face.mean.inverse_celerity) - 1.0));
     const T rest = 1.0 - share;
     return {in_.given_discharge, share * jump.momentum + rest * subcritical.momentum,
             share * slow.strength, share * fast.strength + rest * subcritical.fast_wave,
@@ -153,8 +226,8 @@ class EndSolver {
   /// back the sequent depth, so that is met instead.
   Cell<T> arriving() const {
     if (!(cell_.velocity < -cell_.celerity)) return cell_;
-    return outside(
-        0.5 * cell_.depth * (sqrt(1.0 + 8.0 * square(cell_.velocity / cell_.celerity)) - 1.0),
+    return section_.cell(
+        0.5 * in_.area * (sqrt(1.0 + 8.0 * square(cell_.velocity / cell_.celerity)) - 1.0),
         cell_.discharge);
   }
 
@@ -163,30 +236,27 @@ class EndSolver {
     return max(water.velocity + water.celerity, 0.1 * water.celerity);
   }
 
+  static EndFlux<T> lesser_outflow(const EndFlux<T>& a, const EndFlux<T>& b) {
+    return b.mass > a.mass ? b : a;
+  }
+
   /// A control cannot draw more than a free overfall would.
   EndFlux<T> let_out(const T& outflow) const {
-    const EndFlux<T> controlled = impose_discharge(min(-outflow, T{0.0}));
-    const EndFlux<T> free = impose_level(value_of(in_.bed - abs(in_.rise)) - 1);
-    return free.mass > controlled.mass ? free : controlled;
+    return lesser_outflow(impose_discharge(-outflow), impose_level(far_below()));
   }
 
-  /// `fall` [m] is that of uniform flow over half a cell.
-  EndFlux<T> impose_normal_depth(double fall) const {
-    const Cell<T> water = arriving();
-    const T velocity =
-        sqrt(fall / (in_.roughness * roe_resistance(1.0 / water.celerity, section_)));
+  T normal_outflow(const Cell<T>& water, double slope) const {
+    const T velocity = water.ease * sqrt(slope);
     // The wave changes the depth, and with it the normal discharge; leaving that out is unstable.
     const T share = control_speed(water) / (control_speed(water) + (5.0 / 3) * velocity);
-    return let_out(share * (water.area * velocity + cell_.discharge) - cell_.discharge);
+    return max(share * (water.area * velocity + cell_.discharge) - cell_.discharge, T{0.0});
   }
 
-  /// The outflow is where the rating crosses the characteristic. Its outer rows are extended.
-  EndFlux<T> impose_rating(const Curve& rating) const {
-    const Cell<T> water = arriving();
-    const auto [mean, jump] = half_face(cell_);
-    const T yield = section_.width * control_speed(water) /
-                    (1.0 + (2.0 * gravity) * jump.drag * mean.inverse_celerity);
-    const T level = in_.bed + water.depth + jump.loss;
+  /// Where the rating crosses the characteristic. Its outer rows are extended.
+  T rated_outflow(const Cell<T>& water, const Curve& rating) const {
+    const T yield = water.width * control_speed(water) / (1.0 + 0.5 * cell_stiffness());
+    const T level = in_.bed + water.depth +
+                    half_length_ * cell_.velocity * abs(cell_.velocity) / square(cell_.ease);
     const auto excess = [&](std::size_t row) {
       return rating.values[row] + cell_.discharge + yield * (rating.knots[row] - level);
     };
@@ -196,16 +266,16 @@ class EndSolver {
       (excess(middle) > 0.0 ? above : below) = middle;
     }
     const double gain = rating.values[below + 1] - rating.values[below];
-    const T outflow =
+    return max(
         rating.values[below] -
-        gain * excess(below) / (gain + yield * (rating.knots[below + 1] - rating.knots[below]));
-    return let_out(outflow);
+            gain * excess(below) / (gain + yield * (rating.knots[below + 1] - rating.knots[below])),
+        T{0.0});
   }
 
   EndInput<T> in_;
-  Section<double> section_;
+  CrossSection<T> section_;
   StepConstants constants_;
-  double wave_factor_;
+  double half_length_;  // m
   Cell<T> cell_;
 };
 

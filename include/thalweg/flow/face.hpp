@@ -1,8 +1,11 @@
-// One face of a step. Most faces are plain: wet, and far from critical flow. The others blend
-// continuously into the entropy fix and the shore flux, so that derivatives stay meaningful.
+// One face of a step. Most faces are plain: wet, gentle, and far from critical flow. The others
+// blend continuously into the entropy fix, the relaxed flux and the shore flux, so that derivatives
+// stay meaningful.
 #pragma once
 
-#include "thalweg/flow/face_roe.hpp"
+#include <utility>
+
+#include "thalweg/flow/face_relaxed.hpp"
 #include "thalweg/flow/face_shore.hpp"
 #include "thalweg/flow/limiter.hpp"
 
@@ -12,93 +15,166 @@ namespace thalweg {
 /// shore: depths within a factor of 5 raise the mean's by under a tenth.
 inline constexpr double tranquil_froude = 0.85;
 
-template <class T, class G>
-struct Face {
-  Cell<T> left;
-  Cell<T> right;
-  FaceMean<T> mean;
-  FaceShape<G> shape;
-  FaceBed<T> bed;
+/// A section is abrupt from where it changes by this share between two cells at one level.
+inline constexpr double abrupt_change = 0.15;
 
-  THALWEG_INLINE Imbalance<T> imbalance() const {
-    return roe_imbalance(left, right, mean, shape.section, bed);
+/// The least depth [m] at which Roe's flux is used alone.
+template <class T, class Shape>
+THALWEG_INLINE T depth_needed(const Face<T, Shape>& face, const Imbalance<T>& jump,
+                              const StepConstants& constants) {
+  return 0.2 * max(max(face.left.depth, face.right.depth), abs(jump.head)) + constants.thin_depth;
+}
+
+/// Likewise the least area [m^2], of a surveyed section.
+template <class T, class Shape>
+THALWEG_INLINE T area_needed(const Face<T, Shape>& face) {
+  return 0.1 * max(face.left.area, face.right.area);
+}
+
+/// Twice the time that a wave takes to cross a cell, over the time in which friction acts.
+/// Explicit friction is unstable beyond 2.
+template <class T>
+THALWEG_INLINE T stiffness(const T& drag, const T& inverse_celerity) {
+  return (2.0 * gravity) * drag * inverse_celerity;
+}
+
+/// How much deeper [m] the section gets than uniform flow would make it, in either direction.
+template <class T, class Shape>
+THALWEG_INLINE T section_change(const Face<T, Shape>& face, const Imbalance<T>& jump) {
+  return abs(face.mean.widening - face.bed.rise - jump.loss);
+}
+
+template <class T, class Shape>
+THALWEG_INLINE auto needs_other_flux(const Face<T, Shape>& face, const Imbalance<T>& jump,
+                                     const StepConstants& constants) {
+  const auto needs =
+      (min(face.left.depth, face.right.depth) < depth_needed(face, jump, constants)) |
+      (stiffness(jump.drag, face.mean.inverse_celerity) > 1.0);
+  if constexpr (Shape::is_surveyed) {
+    return needs | (min(face.left.area, face.right.area) < area_needed(face));
+  } else {
+    return needs;
   }
+}
 
-  /// The least depth [m] at which Roe's flux is used alone.
-  THALWEG_INLINE T depth_needed(const Imbalance<T>& jump, const StepConstants& constants) const {
-    return 0.2 * max(max(left.depth, right.depth), abs(jump.head)) + constants.thin_depth;
-  }
+template <class T, class Shape>
+THALWEG_INLINE auto is_gentle(const Face<T, Shape>& face, const Imbalance<T>& jump,
+                              const StepConstants& constants) {
+  return (!needs_other_flux(face, jump, constants)) &
+         (section_change(face, jump) < abrupt_change * face.mean.depth);
+}
 
-  /// Twice the time that a wave takes to cross a cell, over the time in which friction acts.
-  /// Explicit friction is unstable beyond 2.
-  THALWEG_INLINE T stiffness(const Imbalance<T>& jump) const {
-    return (2.0 * gravity) * jump.drag * mean.inverse_celerity;
-  }
+template <class T, class Shape>
+THALWEG_INLINE auto is_far_from_critical(const Face<T, Shape>& face) {
+  const auto& [left, right, mean, shape, bed] = face;
+  const T excess_left = abs(left.velocity) - left.celerity;
+  const T excess_right = abs(right.velocity) - right.celerity;
+  const T speed = abs(mean.velocity);
+  return (max(max(excess_left, excess_right), speed - (1 - sonic_band) * mean.celerity) < 0.0) |
+         (min(min(excess_left, excess_right),
+              min(speed - (1 + sonic_band) * mean.celerity, left.velocity * right.velocity)) > 0.0);
+}
 
-  THALWEG_INLINE auto near_shore(const Imbalance<T>& jump, const StepConstants& constants) const {
-    return (min(left.depth, right.depth) < depth_needed(jump, constants)) | (stiffness(jump) > 1.0);
-  }
-
-  THALWEG_INLINE auto far_from_critical() const {
-    const T excess_left = abs(left.velocity) - left.celerity;
-    const T excess_right = abs(right.velocity) - right.celerity;
-    const T speed = abs(mean.velocity);
-    return (max(max(excess_left, excess_right), speed - (1 - sonic_band) * mean.celerity) < 0.0) |
-           (min(min(excess_left, excess_right), min(speed - (1 + sonic_band) * mean.celerity,
-                                                    left.velocity * right.velocity)) > 0.0);
-  }
-};
-
-/// The solution where no lane is near a shore or critical flow.
-template <class T, class G>
-THALWEG_INLINE FaceSolution<T> solve_face_plain(const Face<T, G>& face, const Imbalance<T>& jump,
+/// The solution where every lane is gentle, and far from critical flow.
+template <class T, class Shape>
+THALWEG_INLINE FaceSolution<T> solve_face_plain(const Face<T, Shape>& face,
+                                                const Imbalance<T>& jump,
                                                 const StepConstants& constants) {
-  FaceSolution<T> out{.shore_share = T{0.0}, .deferred = T{0.0}};
+  FaceSolution<T> out{.shore_share = T{0.0}, .deferred = T{0.0}, .lateral = face.bed.lateral};
   roe_waves(face.mean, jump.discharge, jump.momentum, out.minus, out.plus);
-  out.flux = roe_flux<T>(face.left.discharge, jump.momentum,
-                         source_centring(face.mean, jump, face.shape, face.bed, constants.centring),
-                         {out.minus.speed, leftward_upwind(out.minus)},
-                         {out.plus.speed, leftward_upwind(out.plus)});
+  out.flux = roe_flux(face, jump, constants, {out.minus.speed, leftward_upwind(out.minus)},
+                      {out.plus.speed, leftward_upwind(out.plus)});
   return out;
 }
 
+/// With Roe's mean area, flow into a narrower or shallower section gains head: only the harmonic
+/// mean keeps Bernoulli's. This momentum flux [m^4/s^2] takes the gain back where it is more than
+/// a millimetre or so. Bores, which change the discharge, keep their momentum instead.
+template <class T, class Shape>
+THALWEG_INLINE T contraction_force(const Face<T, Shape>& face, const Imbalance<T>& jump) {
+  const auto& [left, right, mean, shape, bed] = face;
+  const T squeezed = max(-mean.velocity * jump.area, T{0.0});
+  const T steadiness =
+      1.0 - smoothstep(abs(jump.discharge) / (squeezed + 1e-9 * mean.area * mean.celerity));
+  const T excess =
+      0.5 * mean.area * (1.0 / square(left.root_area) + 1.0 / square(right.root_area)) - 1.0;
+  return steadiness * mean.velocity * squeezed * min(excess, T{10.0});
+}
+
+/// Of what is not Roe's flux, the share that is the relaxed one. The rest is a bore onto shallow
+/// water, a shore or a fall, with friction too weak to hold it.
+template <class T, class Shape>
+THALWEG_INLINE T relaxed_share(const Face<T, Shape>& face, const T& of_mean, double tiny_depth) {
+  const auto& [left, right, mean, shape, bed] = face;
+  const T drag =
+      bed.roughness * (shape.resistance(left) * max(left.velocity, T{0.0}) / left.celerity -
+                       shape.resistance(right) * min(right.velocity, T{0.0}) / right.celerity);
+  const T calm =
+      2.0 - abs(right.depth - left.depth + bed.rise) / (min(left.depth, right.depth) + tiny_depth);
+  return smoothstep(max(max(2.0 * of_mean - 1.0, 0.5 * stiffness(drag, T{1.0}) - 1.0), calm));
+}
+
 /// The solution anywhere. It equals the plain one where that applies.
-template <class T, class G>
-[[gnu::noinline]] FaceSolution<T> solve_face_general(const Face<T, G>& face,
+template <class T, class Shape>
+[[gnu::noinline]] FaceSolution<T> solve_face_general(const Face<T, Shape>& face,
                                                      const StepConstants& constants) {
   const auto& [left, right, mean, shape, bed] = face;
-  const Imbalance<T> jump = face.imbalance();
-  FaceSolution<T> out{.shore_share = T{0.0}, .deferred = T{0.0}};
-  roe_waves(mean, jump.discharge, jump.momentum, out.minus, out.plus);
+  Imbalance<T> jump = face.imbalance();
+  const T abruptness = smoothstep(section_change(face, jump) / (abrupt_change * mean.depth) - 1.0);
+  if (any(abruptness > 0.0))
+    jump.momentum = jump.momentum + abruptness * contraction_force(face, jump);
+  FaceSolution<T> out = solve_face_plain(face, jump, constants);
 
-  const T band = sonic_band * mean.celerity;
-  const T area_minus =
-      (out.plus.speed * jump.area - jump.discharge) * (0.5 * mean.inverse_celerity);
-  out.flux = roe_flux<T>(
-      left.discharge, jump.momentum, source_centring(mean, jump, shape, bed, constants.centring),
-      {out.minus.speed, leftward_sonic(out.minus, area_minus, left.velocity - left.celerity,
-                                       right.velocity - right.celerity, band)},
-      {out.plus.speed,
-       leftward_sonic(out.plus, jump.area - area_minus, left.velocity + left.celerity,
-                      right.velocity + right.celerity, band)});
-  // The correction changes sign with the speed, so it has to vanish there.
-  out.minus.strength = out.minus.strength * min(abs(out.minus.speed) / band, T{1.0});
-  out.plus.strength = out.plus.strength * min(abs(out.plus.speed) / band, T{1.0});
-  if (!any(face.near_shore(jump, constants))) return out;
+  if (any(!is_far_from_critical(face))) {
+    const T band = sonic_band * mean.celerity;
+    const T area_minus =
+        (out.plus.speed * jump.area - jump.discharge) * (0.5 * mean.inverse_celerity);
+    out.flux = roe_flux(
+        face, jump, constants,
+        {out.minus.speed, leftward_sonic(out.minus, area_minus, left.velocity - left.celerity,
+                                         right.velocity - right.celerity, band)},
+        {out.plus.speed,
+         leftward_sonic(out.plus, jump.area - area_minus, left.velocity + left.celerity,
+                        right.velocity + right.celerity, band)});
+    // The correction changes sign with the speed, so it has to vanish there.
+    out.minus.strength = out.minus.strength * min(abs(out.minus.speed) / band, T{1.0});
+    out.plus.strength = out.plus.strength * min(abs(out.plus.speed) / band, T{1.0});
+  }
+  // Over a section that the grid does not resolve, the correction would make ripples grow.
+  out.minus.strength = out.minus.strength * (1.0 - abruptness);
+  out.plus.strength = out.plus.strength * (1.0 - abruptness);
+  if (!any(needs_other_flux(face, jump, constants))) return out;
 
-  const T wetness = min(left.depth, right.depth) / face.depth_needed(jump, constants);
-  const T roe =
-      smoothstep((4.0 * wetness - 1.0) * (1.0 / 3)) * smoothstep(2.0 - face.stiffness(jump));
-  const T share = 1.0 - roe;
-  const Flux<T> shore =
-      shore_flux(left, right, shape.section, bed.rise, jump.loss, constants.tiny_depth);
-  return {{roe * out.flux.mass + share * shore.mass,
-           roe * out.flux.momentum_left + share * shore.momentum_left,
-           roe * out.flux.momentum_right + share * shore.momentum_right},
-          {out.minus.speed, roe * out.minus.strength},
-          {out.plus.speed, roe * out.plus.strength},
-          share,
-          share * bed.roughness};
+  T wetness = min(left.depth, right.depth) / depth_needed(face, jump, constants);
+  if constexpr (Shape::is_surveyed)
+    wetness = min(wetness, min(left.area, right.area) / area_needed(face));
+  const T stiff = stiffness(jump.drag, mean.inverse_celerity);
+  const T roe = smoothstep((4.0 * wetness - 1.0) * (1.0 / 3)) * smoothstep(2.0 - stiff);
+  out.minus.strength = roe * out.minus.strength;
+  out.plus.strength = roe * out.plus.strength;
+  out.shore_share = 1.0 - roe;
+  const T relaxed = out.shore_share * relaxed_share(face, stiff, constants.tiny_depth);
+  const T shore = out.shore_share - relaxed;
+  out.deferred = shore * bed.roughness;
+  const Flux<T> by_roe = std::exchange(out.flux, {T{0.0}, T{0.0}, T{0.0}});
+  out.flux.add(roe, by_roe);
+  if (any(relaxed > 0.0)) {
+    const Flux<T> by_relaxing = relaxed_flux(face, constants.tiny_depth);
+    out.flux.add(relaxed, by_relaxing);
+    // A mix of the two must be one wave into each cell, like each of them, to keep a steady
+    // discharge.
+    const T overlap = roe * relaxed * (by_relaxing.mass - by_roe.mass) / (roe + relaxed + 1e-30);
+    out.flux.add(overlap, {T{0.0}, relaxed_speed(left, -1) - max(-out.minus.speed, T{0.0}),
+                           relaxed_speed(right, 1) - max(out.plus.speed, T{0.0})});
+  }
+  if (any(shore > 0.0)) out.flux.add(shore, shore_flux(face, jump.loss, constants.tiny_depth));
+  return out;
+}
+
+/// The side inflow [m^3/s] at a face: no more can be drawn than critical flow would bring.
+template <class T>
+THALWEG_INLINE T available_lateral(const T& lateral, const Cell<T>& left, const Cell<T>& right) {
+  return max(lateral, -min(left.area * left.celerity, right.area * right.celerity));
 }
 
 template <class T>

@@ -2,8 +2,7 @@
 // steady flow has no waves at all. See docs/method.md.
 #pragma once
 
-#include "thalweg/flow/face_types.hpp"
-#include "thalweg/flow/friction.hpp"
+#include "thalweg/flow/face_shapes.hpp"
 
 namespace thalweg {
 
@@ -14,52 +13,52 @@ inline constexpr double sonic_band = 0.02;
 /// -d ln(A u|u| / R^(4/3)) / d ln(A) at fixed discharge, in a wide channel.
 inline constexpr double friction_area_exponent = 7.0 / 3;
 
-template <class T>
-THALWEG_INLINE T roe_velocity(const T& root_left, const T& velocity_left, const T& root_right,
-                              const T& velocity_right) {
-  return (root_left * velocity_left + root_right * velocity_right) / (root_left + root_right);
-}
-
-/// All but the resistance, whose long chain of dependent operations runs best in its own loop.
-template <class T, class G>
-THALWEG_INLINE FaceMean<T> roe_mean(const Cell<T>& left, const Cell<T>& right, const G& left_weight,
-                                    double tiny_depth) {
-  const T depth = max(right.depth + left_weight * (left.depth - right.depth), T{tiny_depth});
-  const T c = celerity(depth);
-  return {roe_velocity(left.root_area, left.velocity, right.root_area, right.velocity), depth, c,
-          1.0 / c, T{0.0}};
-}
-
-template <class T, class G>
-THALWEG_INLINE T roe_resistance(const T& inverse_celerity, const Section<G>& section) {
-  return friction_resistance(section.inverse_radius(gravity * square(inverse_celerity)));
-}
-
 /// How far two cells are from a steady flow.
 template <class T>
 struct Imbalance {
   T area;       // m^2: right minus left
-  T discharge;  // m^3/s: right minus left
+  T discharge;  // m^3/s: right minus left, less what enters between
   T drag;       // s
   T loss;       // m: head lost to friction
-  T head;       // m: rise of the surface plus that loss
+  T head;       // m: rise of the surface plus all losses
   T momentum;   // m^4/s^2: flux difference minus sources
 };
 
-template <class T, class G>
-THALWEG_INLINE Imbalance<T> roe_imbalance(const Cell<T>& left, const Cell<T>& right,
-                                          const FaceMean<T>& mean, const Section<G>& section,
-                                          const FaceBed<T>& bed) {
-  const T& u = mean.velocity;
-  const T area = right.area - left.area;
-  const T discharge = right.discharge - left.discharge;
-  const T drag = friction_drag(bed.roughness, mean.resistance, u);
-  const T loss = drag * u;
-  const T head = (right.depth - left.depth + bed.rise) + loss;
-  return {area, discharge,
-          drag, loss,
-          head, gravity * section.area(mean.depth) * head + u * (2.0 * discharge - u * area)};
-}
+/// Two cells, and what lies between them. Only a SurveyedFace has side inflow and eddy losses.
+template <class T, class Shape>
+struct Face {
+  Cell<T> left;
+  Cell<T> right;
+  FaceMean<T> mean;
+  Shape shape;
+  FaceBed<T> bed;
+
+  /// The head [m] that contractions and expansions take, with the sign of the flow.
+  THALWEG_INLINE T eddy_loss() const {
+    if constexpr (Shape::is_surveyed) {
+      const T gain = right.velocity - left.velocity;
+      return (0.5 / gravity) * (left.velocity + right.velocity) * gain *
+             select(gain > 0.0, T{shape.contraction}, T{-shape.expansion});
+    }
+    return T{0.0};
+  }
+
+  THALWEG_INLINE Imbalance<T> imbalance() const {
+    const T& u = mean.velocity;
+    const T area = right.area - left.area;
+    T discharge = right.discharge - left.discharge;
+    const T drag = friction_drag(bed.roughness, mean.resistance, u);
+    const T loss = drag * u;
+    T head = (right.depth - left.depth + bed.rise) + loss;
+    T carried = 2.0 * discharge - u * area;
+    if constexpr (Shape::is_surveyed) {
+      head = head + eddy_loss();
+      discharge = discharge - bed.lateral;
+      carried = carried - min(bed.lateral, T{0.0});  // Water enters at rest, but leaves in motion.
+    }
+    return {area, discharge, drag, loss, head, gravity * mean.area * head + u * carried};
+  }
+};
 
 /// Splits jumps of discharge and momentum flux into the two waves.
 template <class T>
@@ -91,10 +90,9 @@ THALWEG_INLINE T leftward_sonic(const Wave<T>& wave, const T& area, const T& lef
 }
 
 /// d(sources)/dA / g [m].
-template <class T, class G>
-THALWEG_INLINE T source_area_slope(const FaceMean<T>& mean, const Imbalance<T>& jump,
-                                   const FaceShape<G>& shape, const FaceBed<T>& bed) {
-  return mean.depth * shape.widening - bed.rise + friction_area_exponent * jump.loss;
+template <class T, class Shape>
+THALWEG_INLINE T source_area_slope(const Face<T, Shape>& face, const Imbalance<T>& jump) {
+  return face.mean.widening - face.bed.rise + friction_area_exponent * jump.loss;
 }
 
 /// The same, faded to nothing where the section changes by half within a cell.
@@ -106,22 +104,24 @@ THALWEG_INLINE T resolved_slope(const T& area_slope, const T& inverse_celerity) 
 
 /// Each cell's share of the sources' change over half a step. Without it, flow over a bed is
 /// first order in time; over an unresolved bed, it would make ripples grow.
-template <class T, class G>
-THALWEG_INLINE T source_centring(const FaceMean<T>& mean, const Imbalance<T>& jump,
-                                 const FaceShape<G>& shape, const FaceBed<T>& bed,
+template <class T, class Shape>
+THALWEG_INLINE T source_centring(const Face<T, Shape>& face, const Imbalance<T>& jump,
                                  double centring) {
-  const T slope = source_area_slope(mean, jump, shape, bed);
-  return (gravity * centring) * (resolved_slope(slope, mean.inverse_celerity) * jump.discharge -
-                                 2.0 * jump.drag * jump.momentum);
+  const T slope = resolved_slope(source_area_slope(face, jump), face.mean.inverse_celerity);
+  return (gravity * centring) * (slope * jump.discharge - 2.0 * jump.drag * jump.momentum);
 }
 
-template <class T>
-THALWEG_INLINE Flux<T> roe_flux(const T& left_discharge, const T& momentum, const T& centring,
-                                const Wave<T>& leftward_minus, const Wave<T>& leftward_plus) {
+template <class T, class Shape>
+THALWEG_INLINE Flux<T> roe_flux(const Face<T, Shape>& face, const Imbalance<T>& jump,
+                                const StepConstants& constants, const Wave<T>& leftward_minus,
+                                const Wave<T>& leftward_plus) {
+  T left_discharge = face.left.discharge;
+  if constexpr (Shape::is_surveyed) left_discharge = left_discharge + 0.5 * face.bed.lateral;
+  const T centring = source_centring(face, jump, constants.centring);
   const T leftward =
       leftward_minus.speed * leftward_minus.strength + leftward_plus.speed * leftward_plus.strength;
   return {left_discharge + (leftward_minus.strength + leftward_plus.strength), centring + leftward,
-          centring + (momentum - leftward)};
+          centring + (jump.momentum - leftward)};
 }
 
 }  // namespace thalweg

@@ -5,15 +5,31 @@
 
 #include <array>
 
-#include "thalweg/flow/face_types.hpp"
+#include "thalweg/flow/face_roe.hpp"
 
 namespace thalweg {
 
+/// The width [m] of the rectangle that stands for both sections, at these depths over the step.
+template <class T, class Shape>
+THALWEG_INLINE T shore_width(const Face<T, Shape>& face, const T& left, const T& right,
+                             double tiny_depth) {
+  if constexpr (Shape::is_surveyed) {
+    // The mean width keeps a bore's momentum; but near rest, it would overfill a narrow cell.
+    const T narrower = min(face.left.area / (face.left.depth + tiny_depth),
+                           face.right.area / (face.right.depth + tiny_depth));
+    const T unrest = smoothstep(2.0 * abs(right - left) / (left + right + tiny_depth));
+    return narrower + unrest * (face.mean.area / face.mean.depth - narrower);
+  } else {
+    return T{face.shape.section.width};
+  }
+}
+
 /// `loss` [m] is the head that friction takes between the cells.
-template <class T, class G>
-THALWEG_INLINE Flux<T> shore_flux(const Cell<T>& left, const Cell<T>& right,
-                                  const Section<G>& section, const T& rise, const T& loss,
-                                  double tiny_depth) {
+template <class T, class Shape>
+THALWEG_INLINE Flux<T> shore_flux(const Face<T, Shape>& face, const T& loss, double tiny_depth) {
+  const Cell<T>& left = face.left;
+  const Cell<T>& right = face.right;
+  const T& rise = face.bed.rise;
   const T zero{0.0};
   const auto over_step = [&](const T& step) {
     return std::array{max(left.depth - max(step, zero), zero),
@@ -30,16 +46,20 @@ THALWEG_INLINE Flux<T> shore_flux(const Cell<T>& left, const Cell<T>& right,
   const T step = rise - slope;
   const auto [depth_left, depth_right] = over_step(step);
 
-  const T c_left = celerity(max(depth_left, T{tiny_depth}));
-  const T c_right = celerity(max(depth_right, T{tiny_depth}));
+  const auto celerity_at = [&](const Cell<T>& cell, const T& depth) {
+    return cell.celerity * sqrt((depth + tiny_depth) / (cell.depth + tiny_depth));
+  };
+  const T c_left = celerity_at(left, depth_left);
+  const T c_right = celerity_at(right, depth_right);
   const T slowest = min(min(left.velocity - c_left, right.velocity - c_right), zero);
   const T fastest = max(max(left.velocity + c_left, right.velocity + c_right), zero);
   const T inverse_spread = 1.0 / (fastest - slowest);
   const T left_share = fastest * inverse_spread;
   const T diffusion = slowest * left_share;
 
-  const T area_left = section.area(depth_left);
-  const T area_right = section.area(depth_right);
+  const T width = shore_width(face, depth_left, depth_right, tiny_depth);
+  const T area_left = width * depth_left;
+  const T area_right = width * depth_right;
   const T q_left = area_left * left.velocity;
   const T q_right = area_right * right.velocity;
   const T thrust_left = (0.5 * gravity) * area_left * depth_left;

@@ -18,34 +18,23 @@ struct StepConstants {
 
 template <class T>
 struct Cell {
-  T area;       // m^2
+  T area;       // m^2: the live area, which is all of it unless there are plains
   T discharge;  // m^3/s
   T depth;      // m
   T velocity;   // m/s
   T root_area;  // m
   T celerity;   // m/s
+  // For SurveyedFace alone:
+  T width;  // m, of the live area
+  T ease;   // m/s: the velocity at a friction slope of 1
 };
-
-/// The fixed geometry between two cells.
-template <class G>
-struct FaceShape {
-  Section<G> section;  // of the geometric mean width
-  G left_weight;       // of the left depth in the mean depth
-  G widening;          // change of width over mean width
-};
-
-inline FaceShape<double> make_face_shape(double left_width, double right_width, Radius radius) {
-  const double left = sqrt(left_width);
-  const double right = sqrt(right_width);
-  return {make_section(left * right, radius), left / (left + right),
-          (right_width - left_width) / (left * right)};
-}
 
 /// The part of a face that an inversion changes.
 template <class T>
 struct FaceBed {
   T rise;       // m: right bed minus left bed
-  T roughness;  // dx n^2
+  T roughness;  // times the resistance, the head lost per squared velocity
+  T lateral;    // m^3/s that enter between the two centres
 };
 
 /// Roe's mean state.
@@ -55,7 +44,9 @@ struct FaceMean {
   T depth;             // m
   T celerity;          // m/s
   T inverse_celerity;  // s/m
-  T resistance;        // R^(-4/3)
+  T resistance;        // R^(-4/3), and n^2 unless the roughness has that
+  T area;              // m^2
+  T widening;          // m: the change of area at a fixed depth, over the width
 };
 
 /// What a face does to its two cells: each loses dt/dx times its share of momentum.
@@ -64,6 +55,12 @@ struct Flux {
   T mass;            // m^3/s, rightwards
   T momentum_left;   // m^4/s^2
   T momentum_right;  // m^4/s^2
+
+  THALWEG_INLINE void add(const T& share, const Flux& other) {
+    mass = mass + share * other.mass;
+    momentum_left = momentum_left + share * other.momentum_left;
+    momentum_right = momentum_right + share * other.momentum_right;
+  }
 };
 
 template <class T>
@@ -78,8 +75,9 @@ struct FaceSolution {
   Flux<T> flux;
   Wave<T> minus;  // at u - c
   Wave<T> plus;   // at u + c
-  T shore_share;  // 0 for Roe's flux, 1 for the shore flux
+  T shore_share;  // 0 for Roe's flux, 1 for the others
   T deferred;     // the roughness that is left to the cells' implicit friction
+  T lateral;      // m^3/s: half of it goes to each cell
 };
 
 }  // namespace thalweg

@@ -6,8 +6,8 @@
 #include <string>
 #include <vector>
 
-#include "thalweg/flow/face_types.hpp"
 #include "thalweg/flow/limiter.hpp"
+#include "thalweg/flow/segment.hpp"
 #include "thalweg/flow/state.hpp"
 
 namespace thalweg {
@@ -34,6 +34,10 @@ struct ChannelArrays {
   SectionArrays face_section;
   const double* left_weight;
   const double* widening;
+  // Surveyed sections have these in place of all above.
+  SegmentArrays segments;
+  const double* contraction;
+  const double* expansion;
 };
 
 /// An end face as the kernels see it: in the channel's own direction.
@@ -51,6 +55,10 @@ struct StepFields {
   D* discharge;
   D* rise;
   D* roughness;
+  // Of surveyed sections alone: by face, and then by cell.
+  D* lateral;
+  D* bed;
+  Smoothness<D*> smoothness;
   std::array<EndFace, 2> ends;  // left, right
 };
 
@@ -67,12 +75,38 @@ struct StepTask {
   StepFields<const double> from;
   double* scratch;  // scratch_rows by scratch_row
   int* marks;       // scratch_row of them
+  double* fluxes;   // if not null, it gets the discharge at each face
+};
+
+/// What a face depends on. Rectangles have the first six, with the roughness in place of the
+/// lateral. The last three are a cell's own, for its implicit friction.
+enum StepInput {
+  left_area,
+  left_discharge,
+  right_area,
+  right_discharge,
+  face_rise,
+  face_roughness,
+  face_lateral = face_roughness,
+  left_bed,
+  left_channel,
+  left_plains,
+  right_bed,
+  right_channel,
+  right_plains,
+  own_bed,
+  own_channel,
+  own_plains,
+  step_input_count
 };
 
 /// One transposed derivative of a step.
 struct PullBackTask {
   StateFields<const double> seed;  // by the state after the step
-  StepFields<double> result;       // rise and roughness are added to, the rest is overwritten
+  StateFields<double> result;      // overwritten, like the ends
+  std::array<EndFace, 2> ends;
+  double* inputs;  // added to: a row of `stride` values for each StepInput from face_rise on
+  int stride;
 };
 
 /// A cell's next state depends on this many cells, so seeds this far apart do not mix, and
@@ -84,8 +118,8 @@ inline constexpr int colour_count = 2 * stencil;
 /// cells + 1, this many changes of area and then as many of discharge.
 inline constexpr int panel_columns = 16;
 
-struct Kernel {
-  const char* name;
+/// For one kind of section.
+struct StepKernel {
   /// Takes a step, and returns the fastest wave speed [m/s] before it.
   double (*advance)(const StepTask& task, StateFields<double> to);
   /// Takes a step together with its derivative along `change`.
@@ -93,6 +127,12 @@ struct Kernel {
                        StateFields<double> to, StateFields<double> to_change);
   /// Of one seed, or of colour_count seeds.
   void (*pull_back)(const StepTask& task, PullBackTask* seeds, int count);
+};
+
+struct Kernel {
+  const char* name;
+  const StepKernel* rectangles;
+  const StepKernel* surveyed;
   /// Multiplies a panel by rows [first, last) of the Jacobian that the coloured pull-backs hold.
   void (*multiply_panel)(int first, int last, const PullBackTask* rows, const double* from,
                          double* to);

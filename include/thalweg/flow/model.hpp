@@ -2,6 +2,7 @@
 #pragma once
 
 #include <functional>
+#include <memory>
 #include <string>
 #include <vector>
 
@@ -9,6 +10,7 @@
 #include "thalweg/flow/curve.hpp"
 #include "thalweg/flow/limiter.hpp"
 #include "thalweg/flow/section.hpp"
+#include "thalweg/geometry/shape.hpp"
 
 namespace thalweg {
 
@@ -55,6 +57,17 @@ struct End {
   bool takes_level() const { return type == EndType::level || type == EndType::discharge_level; }
 };
 
+/// Water that enters from the side, evenly between two places.
+struct Lateral {
+  std::string name;
+  double from = 0;  // m
+  double to = 0;    // m; the same for a point
+  Curve discharge;  // m^3/s in all, against time; negative takes water out
+
+  /// The faces that it enters at, the ends included, each with its share.
+  std::vector<std::pair<int, double>> shares(const Grid& grid) const;
+};
+
 struct Initial {
   bool is_steady = false;      // if so, the rest is unused
   std::vector<double> level;   // m; dry where it is at or below the bed
@@ -71,6 +84,8 @@ struct Scheme {
 
   /// Shallower water [m] is left to the shore flux.
   double thin_depth() const { return 200 * dry_depth; }
+  /// The floor [m] under divisions and roots.
+  double tiny_depth() const { return 1e-6 * dry_depth; }
 };
 
 struct Model {
@@ -79,6 +94,14 @@ struct Model {
   std::vector<double> bed;      // m
   std::vector<double> manning;  // s/m^(1/3)
   Radius radius = Radius::hydraulic;
+  /// By cell. Null for plain rectangles of `width`, which have none of the next six.
+  std::shared_ptr<const std::vector<SectionShape>> shapes;
+  std::shared_ptr<const Survey> survey;    // that they were made from, if any
+  std::vector<double> floodplain_manning;  // s/m^(1/3); empty if it is `manning`
+  std::vector<double> contraction;         // shares of the change of velocity head
+  std::vector<double> expansion;
+  std::vector<Lateral> laterals;
+  bool reads_channel_velocity = false;  // in place of the section's mean
   End left;
   End right;
   Initial initial;
@@ -87,19 +110,19 @@ struct Model {
   /// Called every few milliseconds of a solve. It may throw to abandon the solve.
   std::function<void()> heartbeat;
 
-  Section<double> section(int cell) const { return make_section(width[cell], radius); }
+  Section<double> rectangle(int cell) const { return make_section(width[cell], radius); }
+  const std::vector<double>& plains_manning() const {
+    return floodplain_manning.empty() ? manning : floodplain_manning;
+  }
 };
+
+/// A value of the sections at these places, linear between those that have one; empty if none has.
+std::vector<double> along_survey(const Survey& survey, std::span<const double> places,
+                                 const std::function<double(const SurveyedSection&)>& of);
 
 /// A wave crossed more than a cell in one step.
 struct StepTooLong : SolveError {
   using SolveError::SolveError;
 };
-
-/// The largest depth [m] that the start or the ends call for; 1 if there is no water at all.
-double depth_scale(const Model& model);
-
-/// Sets the scheme's thresholds that are still zero from the size of the flow. They then stay
-/// fixed while an inversion changes the bed.
-void scale_scheme(Model& model);
 
 }  // namespace thalweg

@@ -1,5 +1,4 @@
-// The geometry of a cross-section. Sections are rectangles; nothing else relates area, depth
-// and perimeter.
+// The geometry of a rectangular section. Other shapes are in segment.hpp.
 #pragma once
 
 #include "thalweg/core/number.hpp"

@@ -9,17 +9,32 @@
 namespace thalweg {
 
 struct Sensitivity {
-  Vector bed;      // by cell
-  Vector manning;  // by cell
-  Vector inflow;   // by knot of the left end's discharge
+  Vector bed;                 // by cell
+  Vector manning;             // by cell
+  Vector floodplain_manning;  // by cell, if the model has it
+  Vector inflow;              // by knot of the left end's discharge
+  Vector lateral;             // by knot of each lateral's discharge in turn
 
   explicit Sensitivity(const Model& model)
       : bed(model.bed.size()),
         manning(model.manning.size()),
-        inflow(model.left.discharge.values.size()) {}
+        floodplain_manning(model.floodplain_manning.size()),
+        inflow(model.left.discharge.values.size()),
+        lateral(std::accumulate(model.laterals.begin(), model.laterals.end(), std::size_t{0},
+                                [](std::size_t knots, const Lateral& one) {
+                                  return knots + one.discharge.values.size();
+                                })) {}
 };
 
 /// Those that have a value for each cell.
-inline constexpr std::array cell_inputs{&Sensitivity::bed, &Sensitivity::manning};
+inline constexpr std::array cell_inputs{&Sensitivity::bed, &Sensitivity::manning,
+                                        &Sensitivity::floodplain_manning};
+
+/// What a cell's bed, the n of its channel and the n of its plains are in a model.
+inline auto cell_inputs_of(const Model& model) {
+  return std::array{
+      &Sensitivity::bed, &Sensitivity::manning,
+      model.floodplain_manning.empty() ? &Sensitivity::manning : &Sensitivity::floodplain_manning};
+}
 
 }  // namespace thalweg

@@ -13,6 +13,9 @@ class Start {
   explicit Start(const Model& model);
 
   const AlignedVector& state() const { return state_; }
+  /// The discharge through each face; empty unless the start is steady.
+  Vector steady_fluxes() const { return steady_ ? steady_->fluxes() : Vector{}; }
+
   /// The change of the state that follows from a change of the model.
   AlignedVector push_forward(const Sensitivity& change) const;
   /// The transpose, added to `gradient`.

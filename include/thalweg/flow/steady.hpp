@@ -14,20 +14,32 @@ class SteadyFlow {
   SteadyFlow(const SteadyFlow&) = delete;
 
   const AlignedVector& state() const { return state_; }
+  /// The discharge through each face.
+  const Vector& fluxes() const { return fluxes_; }
   AlignedVector push_forward(const Sensitivity& change) const;
   void pull_back(const AlignedVector& adjoint, Sensitivity& gradient) const;
 
  private:
+  struct CellScale {
+    double area;       // m^2
+    double discharge;  // m^3/s
+    double crossing;   // the steps that a wave takes through it
+  };
+
   /// What a step adds to a state: area and discharge, cell by cell.
   Vector drift(const AlignedVector& state);
-  /// The size of a drift or a correction, relative to the flow's.
-  double size_of(View change) const;
-  /// Factors 1 / steps + I - the step's Jacobian: an implicit step of that many steps.
-  void factor(double steps);
+  void measure_cells();
+  /// Of a drift or a correction, by cell, relative to the flow there.
+  Vector sizes_of(View change, bool is_drift) const;
+  /// The matrix of an implicit step, in which waves cross each cell this many times.
+  void factor(View crossings);
   AlignedVector corrected(View correction) const;
-  /// Corrects the state and its drift, and returns by what factor that has fallen.
-  double take_step(View correction, Vector& residual, bool shortens);
   void solve();
+  /// False if it does not converge.
+  bool iterate();
+  /// Calls visit(field, cell, input, its index, slope) for what the model does to the drift.
+  template <class Visit>
+  void for_each_input_entry(Visit visit) const;
 
   Bracket inflow_;  // the start, among the knots of the original inflow
   Model model_;     // with its ends frozen
@@ -37,6 +49,8 @@ class SteadyFlow {
   Tick tick_;
   AlignedVector state_;
   BandMatrix matrix_;
+  std::vector<CellScale> scales_;
+  Vector fluxes_;
 };
 
 }  // namespace thalweg

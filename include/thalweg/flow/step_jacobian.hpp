@@ -24,6 +24,17 @@ class StepJacobian {
     return cell < 2 ? adjoints_[colour(field, cell)].inflow : 0;
   }
 
+  /// Calls visit(field, cell, knot, slope) for the terms by the laterals' knots, at this time.
+  template <class Visit>
+  void for_each_lateral_entry(double time, Visit visit) const {
+    stepper_.for_each_lateral_share(time, [&](int face, std::size_t knot, double share) {
+      for (int cell = std::max(face - 2, 0); cell < std::min(face + 2, layout_.cells); ++cell) {
+        for (const int field : {0, 1})
+          visit(field, cell, knot, share * adjoints_[colour(field, cell)].by_lateral()[face]);
+      }
+    });
+  }
+
   /// Calls visit(field, cell, source) for every entry of the band.
   template <class Visit>
   void for_each_entry(Visit visit) const {

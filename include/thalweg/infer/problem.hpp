@@ -25,6 +25,8 @@ struct Unknowns {
   bool manning_profile = false;
   bool inflow = false;
   bool surface_factor = false;
+  bool floodplain_manning = false;  // one value
+  bool lateral = false;
 };
 
 /// What is unset is chosen from the data.
@@ -42,10 +44,12 @@ struct SurveyPoint {
 struct PriorSettings {
   bool keeps_edges = false;
   std::optional<bool> anchored;
-  FieldSettings bed;      // m, m
-  FieldSettings manning;  // of log n; m
-  FieldSettings inflow;   // m^3/s, s
-  Vector bed_min;         // m, by cell; empty for no bound
+  FieldSettings bed;                 // m, m
+  FieldSettings manning;             // of log n; m
+  FieldSettings inflow;              // m^3/s, s
+  FieldSettings floodplain_manning;  // of log n
+  FieldSettings lateral;             // m^3/s, s
+  Vector bed_min;                    // m, by cell; empty for no bound
   Vector bed_max;
   double manning_min = 0;
   double manning_max = 0;

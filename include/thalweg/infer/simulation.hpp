@@ -6,12 +6,11 @@
 
 namespace thalweg {
 
-/// Its cells, width, bed, n and step count.
+/// Its cells, width, bed, n, side inflows and step count.
 void add_channel(const Model& model, Result& result);
 
-/// These solve, and read the flow at the requested times and gauges.
-FlowFields flow_fields(const Model& model, const OutputRequest& output);
-void add_flow(const Model& model, const OutputRequest& output, Result& result);
+/// The surveyed sections in the channel, with the model's bed and n.
+void add_sections(const Model& model, Result& result);
 
 /// Chooses the step unless it is fixed, and solves. Throws SolveError.
 Result simulate(const Problem& problem);

@@ -12,7 +12,7 @@ void add_estimates(const Problem& problem, const UnknownSpace& space, Inputs& fi
 /// Of the fitted rows, which have these residuals, and of those held out.
 void add_misfits(const Problem& problem, const Experiment& experiment, const Inputs& fitted,
                  View residuals, Result& result);
-/// The flow at the requested times and gauges; and a twin's true flow.
+/// Warnings about the flow; and with details, that flow and a twin's true one.
 void add_flows(const Problem& problem, const Experiment& experiment, const Model& model,
                Result& result);
 /// The state and the adjoint of every step. The adjoint is that of the paper's objective.

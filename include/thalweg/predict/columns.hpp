@@ -14,20 +14,22 @@ struct Inputs {
 
 /// A stretch of the unknowns. It has one for each value of its input, or one for them all.
 struct Parameter {
-  std::span<double> (*values)(Inputs&);
+  std::function<std::span<double>(Inputs&)> values;
   /// Its place among the flow's derivatives; null if the flow does not depend on it.
   Vector Sensitivity::*through_flow = nullptr;
   /// The derivative of a predicted value by the unknown, at a fixed flow; or null.
   double (*direct_slope)(Kind kind, double predicted) = nullptr;
   bool is_logarithm = false;
   Part part;
+  int offset = 0;  // of its values in `through_flow`, if several parameters share that
+  int size = 0;    // how many values it sets
 
   int column(int value) const { return part.first + (part.count > 1 ? value : 0); }
 };
 
 struct Columns {
   int count() const { return parameters.empty() ? 0 : parameters.back().part.end(); }
-  /// Empty if that input is known.
+  /// All of that input; empty if it is known.
   Part of(Vector Sensitivity::*input) const;
 
   Vector read(Inputs inputs) const;

@@ -46,8 +46,8 @@ class FlowMap {
   std::size_t rows_;
   double memory_;
   Work& work_;
-  Sampler sampler_;
   Stepper stepper_;
+  Sampler sampler_;
   std::optional<Start> start_;
   std::optional<Trajectory> trajectory_;
   double courant_ = 0;

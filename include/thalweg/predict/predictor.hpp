@@ -26,8 +26,9 @@ class Predictor {
   /// J direction, and J' seeds.
   Vector tangent(View x, View residuals, View direction);
   Vector transposed(View x, View residuals, View seeds);
-  /// Shows `visit` each row of J, times its factor.
-  void jacobian(View x, View residuals, View factors, const RowVisitor& visit);
+  /// Puts each row of J, times its factor, into the rows of `batch` in turn, and then calls
+  /// `visit`.
+  void jacobian(View x, View residuals, View factors, Matrix& batch, const RowVisitor& visit);
   /// The gradient of seeds . predictions by the model.
   Sensitivity pull_back(View seeds, const StateVisitor& visit = {});
 

@@ -1,36 +1,46 @@
 // The observation operator: linear between cell centres and between steps.
 #pragma once
 
+#include "thalweg/flow/channel.hpp"
 #include "thalweg/flow/sensitivity.hpp"
 #include "thalweg/flow/state.hpp"
 #include "thalweg/predict/observations.hpp"
 
 namespace thalweg {
 
-/// The model must outlive it, and keep its grids.
+/// The channel must outlive it, and its model keep its grids.
 class Sampler {
  public:
-  Sampler(const Model& model, const Observations& observations);
+  Sampler(const Channel& channel, const Observations& observations);
 
   /// No later state is observed.
   int last_step() const { return runs_.back().step; }
 
+  bool reads(int step) const {
+    const auto run = std::ranges::lower_bound(runs_, step, {}, &Run::step);
+    return run != runs_.end() && run->step <= step + 1;
+  }
+
   /// Adds the share of state `step` to the values that it contributes to.
   void sample(int step, const double* state, std::span<double> values) const;
 
-  /// The transposed derivative: adds what `seeds`, one per value, imply for the state and the bed.
+  /// The transposed derivative: adds what `seeds`, one per value, imply for the state and the
+  /// model.
   void spread(int step, const double* state, View seeds, double* adjoint,
-              std::span<double> bed) const;
+              Sensitivity& gradient) const;
 
-  /// The derivative: adds the changes of the values that follow from those of the state and bed.
-  void sample_change(int step, const double* state, const double* change, View bed,
-                     std::span<double> values) const;
+  /// The derivative: adds the changes of the values that follow from those of the state and model.
+  void sample_change(int step, const double* state, const double* change,
+                     const Sensitivity& of_model, std::span<double> values) const;
+
+  /// By area, discharge, and the cell_inputs.
+  using Slopes = std::array<double, 2 + cell_inputs.size()>;
 
   /// How a value depends on one cell of one state.
   struct Term {
     bool earlier;  // of state step - 1
     int cell;
-    std::array<double, 3> slope;  // by area, discharge and bed
+    Slopes slope;
   };
   /// Shows `visit`, in order, each row whose later state is `step`.
   void linearise(int step, const double* earlier, const double* state,
@@ -50,14 +60,16 @@ class Sampler {
 
   template <class Visit>
   void for_each_reading(int step, Visit visit) const;
-  template <Kind kind, class T>
-  T read(const T& area, const T& discharge, const T& bed, int cell) const;
-  template <Kind kind>
-  std::array<double, 3> slopes(const double* state, int cell) const;
+  template <class Reading, class T>
+  T read(int cell, const T& area, const T& discharge, const T& bed, const T& manning,
+         const T& floodplain_manning) const;
+  template <class Reading>
+  Slopes slopes(const double* state, int cell) const;
 
+  const Channel& channel_;
   const Model& model_;
   StateLayout layout_;
-  Vector inverse_width_;
+  Vector inverse_width_;   // of rectangles
   std::vector<Run> runs_;  // by step
 };
 

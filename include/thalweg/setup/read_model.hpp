@@ -7,7 +7,7 @@ namespace thalweg {
 
 /// The model over the channel's own bed and n. Its scheme is not scaled yet.
 /// With `steady`, it is a steady flow whatever the deck says of its start and its end.
-Model read_model(const Deck& deck, Sources& sources, bool steady);
+Model read_model(const Deck& deck, Sources& sources, bool steady, bool infers_bed);
 
 /// The same channel with the twin's bed and n, on its finer grid.
 Model read_truth(const Deck& deck, Sources& sources, const Model& model);

@@ -41,6 +41,8 @@ struct Sources {
   /// Likewise a twin's truth, and whether the files have no times.
   std::pair<std::string, std::shared_ptr<ObservedTruth>> last_truth;
   std::pair<std::string, bool> last_steadiness;
+  /// The shapes of recent channels, by a digest of what they follow from.
+  std::map<std::uint64_t, std::shared_ptr<const std::vector<SectionShape>>> shapes;
 
  private:
   std::map<std::string, Table> tables_;

@@ -1,53 +1,14 @@
 // Compiled once per instruction set, into the namespace THALWEG_ISA.
-#include "thalweg/flow/kernel/block_adjoint.hpp"
+#include "thalweg/flow/kernel/step.hpp"
 
 namespace thalweg::THALWEG_ISA {
 namespace {
 
-template <class T>
-[[gnu::flatten]] double step(const StepTask& task, const StepFields<const double>& change,
-                             Field<T> area, Field<T> discharge) {
-  double fastest = 0;
-  for_each_block(task.channel.cells, [&](int first, int last) {
-    Block<T> block{task, change, first, last};
-    fastest = thalweg::max(fastest, block.solve_faces());
-    with_limiter(task.limiter, [&](auto limiter) { block.template correct_faces<limiter()>(); });
-    block.update_cells(area, discharge);
-  });
-  return fastest;
-}
-
-double advance(const StepTask& task, StateFields<double> to) {
-  return step<Lanes>(task, {}, {to.area, nullptr}, {to.discharge, nullptr});
-}
-
-void push_forward(const StepTask& task, const StepFields<const double>& change,
-                  StateFields<double> to, StateFields<double> to_change) {
-  step<TangentLanes>(task, change, {to.area, to_change.area}, {to.discharge, to_change.discharge});
-}
-
-template <int count>
-[[gnu::flatten]] void pull_back_seeds(const StepTask& task, PullBackTask* seeds) {
-  for_each_block(task.channel.cells, [&](int first, int last) {
-    BlockAdjoint<count> block{task, seeds, first, last};
-    with_limiter(task.limiter, [&](auto limiter) { block.template undo_update<limiter()>(); });
-    block.undo_faces();
-  });
-}
-
-void pull_back(const StepTask& task, PullBackTask* seeds, int count) {
-  if (count == 1) {
-    pull_back_seeds<1>(task, seeds);
-  } else {
-    pull_back_seeds<colour_count>(task, seeds);
-  }
-}
-
 void multiply_panel(int first, int last, const PullBackTask* rows, const double* from, double* to) {
   constexpr int width = panel_columns / Lanes::count;
   for (int cell = first; cell < last; ++cell) {
-    const StepFields<double>& of_area = rows[cell % stencil].result;
-    const StepFields<double>& of_discharge = rows[stencil + cell % stencil].result;
+    const StateFields<double>& of_area = rows[cell % stencil].result;
+    const StateFields<double>& of_discharge = rows[stencil + cell % stencil].result;
     std::array<Lanes, width> area;
     std::array<Lanes, width> discharge;
 #pragma GCC unroll 10
@@ -74,6 +35,7 @@ void multiply_panel(int first, int last, const PullBackTask* rows, const double*
 
 }  // namespace
 
-extern const Kernel kernel{THALWEG_ISA_NAME, advance, push_forward, pull_back, multiply_panel};
+const StepKernel rectangle_kernel = Steps<false>::kernel;
+extern const Kernel kernel{THALWEG_ISA_NAME, &rectangle_kernel, &surveyed_kernel, multiply_panel};
 
 }  // namespace thalweg::THALWEG_ISA

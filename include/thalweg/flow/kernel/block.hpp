@@ -44,6 +44,32 @@ THALWEG_INLINE Section<Lanes> load_section(const SectionArrays& arrays, int i) {
           Lanes::load(arrays.walls + i)};
 }
 
+/// What a surveyed cell depends on, besides its state.
+template <class U>
+struct CellInputs {
+  U bed_change;  // 0, with the bed's slopes
+  Smoothness<U> smoothness;
+};
+
+/// The segments of cells from i on that hold these areas.
+template <class U>
+THALWEG_INLINE Segment<U> load_segment(const SegmentArrays& arrays, int i, Lanes area,
+                                       const U& bed_change) {
+  const auto member = [&](int row) { return Lanes::load(arrays.first + row * arrays.stride + i); };
+  if (!all((!(area < member(0))) & (area < member(SegmentArrays::rows - 1)))) [[unlikely]] {
+    std::array<double, Lanes::count> areas;
+    area.store(areas.data());
+    arrays.refill(arrays.owner, i, Lanes::count, areas.data());
+  }
+  return Segment<U>::make([&](int k) __attribute__((always_inline))->U {
+    if constexpr (std::is_same_v<U, Lanes>) {
+      return member(k);
+    } else {
+      return bed_change.chain(member(k), member(Segment<U>::size + k));
+    }
+  });
+}
+
 /// Calls body(first, last) for blocks of cells that cover the channel.
 template <class Body>
 THALWEG_INLINE void for_each_block(int cells, Body body) {
@@ -64,11 +90,8 @@ THALWEG_INLINE void with_limiter(Limiter limiter, Body body) {
   }
 }
 
-/// Cells [first, last) of a step. The loops also cover a halo on each inner side, whose outermost
-/// results are wrong and unused. Indices are the channel's own.
-template <class T>
-class Block {
- public:
+/// The temporaries of a block.
+struct Rows {
   enum Row {
     depth,
     velocity,
@@ -86,8 +109,24 @@ class Block {
     shore_share,
     deferred,
     final_mass,
-    row_count
+    // Of surveyed sections alone.
+    live_area,
+    cell_celerity,
+    live_width,
+    ease,
+    mean_area,
+    mean_widening,
+    side_inflow
   };
+};
+
+/// Cells [first, last) of a step. The loops also cover a halo on each inner side, whose outermost
+/// results are wrong and unused. Indices are the channel's own.
+template <class T, bool is_surveyed>
+class Block : public Rows {
+ public:
+  using Shape = std::conditional_t<is_surveyed, SurveyedFace<Lanes>, RectangleFace<Lanes>>;
+  static constexpr int row_count = (is_surveyed ? side_inflow : final_mass) + 1;
 
   /// `change` is the direction of a tangent step, and is unused otherwise.
   Block(const StepTask& task, const StepFields<const double>& change, int first, int last)
@@ -97,6 +136,10 @@ class Block {
         discharge{task.from.discharge, change.discharge},
         rise{task.from.rise, change.rise},
         roughness{task.from.roughness, change.roughness},
+        lateral{task.from.lateral, change.lateral},
+        bed{task.from.bed, change.bed},
+        smoothness{{task.from.smoothness.channel, change.smoothness.channel},
+                   {task.from.smoothness.plains, change.smoothness.plains}},
         first{first},
         last{last},
         low{first == 0 ? 0 : first - padding},
@@ -111,23 +154,46 @@ class Block {
   }
 
   THALWEG_INLINE Cell<T> cell(int i) const {
-    return {area[i],           discharge[i],
-            row(depth)[i],     row(velocity)[i],
-            row(root_area)[i], row(root_area)[i] * Lanes::load(channel.wave_factor + i)};
+    if constexpr (is_surveyed) {
+      return {row(live_area)[i], discharge[i],          row(depth)[i],      row(velocity)[i],
+              row(root_area)[i], row(cell_celerity)[i], row(live_width)[i], row(ease)[i]};
+    } else {
+      return {area[i],
+              discharge[i],
+              row(depth)[i],
+              row(velocity)[i],
+              row(root_area)[i],
+              row(root_area)[i] * Lanes::load(channel.wave_factor + i),
+              T{0.0},
+              T{0.0}};
+    }
   }
 
-  THALWEG_INLINE FaceShape<Lanes> shape(int f) const {
-    return {load_section(channel.face_section, f), Lanes::load(channel.left_weight + f),
-            Lanes::load(channel.widening + f)};
+  THALWEG_INLINE Shape shape(int f) const {
+    if constexpr (is_surveyed) {
+      return {Lanes::load(channel.contraction + f), Lanes::load(channel.expansion + f)};
+    } else {
+      return {load_section(channel.face_section, f), Lanes::load(channel.left_weight + f),
+              Lanes::load(channel.widening + f)};
+    }
   }
 
-  THALWEG_INLINE Face<T, Lanes> face(int f) const {
-    return {cell(f - 1),
-            cell(f),
-            {row(mean_velocity)[f], row(mean_depth)[f], row(mean_celerity)[f],
-             row(inverse_celerity)[f], row(resistance)[f]},
-            shape(f),
-            {rise[f], roughness[f]}};
+  THALWEG_INLINE Face<T, Shape> face(int f) const {
+    Face<T, Shape> at{cell(f - 1),
+                      cell(f),
+                      {row(mean_velocity)[f], row(mean_depth)[f], row(mean_celerity)[f],
+                       row(inverse_celerity)[f], row(resistance)[f], T{0.0}, T{0.0}},
+                      shape(f),
+                      {rise[f], roughness[f], T{0.0}}};
+    if constexpr (is_surveyed) {
+      at.mean.area = row(mean_area)[f];
+      at.mean.widening = row(mean_widening)[f];
+      at.bed.lateral = row(side_inflow)[f];
+    } else {
+      at.mean.area = at.shape.section.area(at.mean.depth);
+      at.mean.widening = at.mean.depth * at.shape.widening;
+    }
+    return at;
   }
 
   /// Of the minus (-1) or the plus (+1) wave.
@@ -135,17 +201,77 @@ class Block {
     return row(mean_velocity)[f] + sign * row(mean_celerity)[f];
   }
 
+  THALWEG_INLINE CellInputs<T> inputs(int i) const {
+    if constexpr (is_surveyed) return {bed[i], {smoothness.channel[i], smoothness.plains[i]}};
+    return {T{0.0}, {T{0.0}, T{0.0}}};
+  }
+
   template <class U>
-  THALWEG_INLINE Cell<U> derive_cell(int i, const U& a, const U& q) const {
-    return make_cell(a, q, load_section(channel.cell_section, i),
-                     Lanes::load(channel.wave_factor + i), constants.tiny_area);
+  THALWEG_INLINE Cell<U> derive_cell(int i, const U& a, const U& q,
+                                     const CellInputs<U>& own) const {
+    if constexpr (is_surveyed) {
+      return make_cell(water_in(load_segment(channel.segments, i, value_of(a), own.bed_change), a,
+                                own.smoothness, constants.tiny_area),
+                       q);
+    } else {
+      return make_cell(a, q, load_section(channel.cell_section, i),
+                       Lanes::load(channel.wave_factor + i), constants.tiny_area);
+    }
+  }
+
+  /// The discharge of an updated cell beside a face that is not all Roe's.
+  template <class U>
+  THALWEG_INLINE U settled(int i, const U& a, const U& q, const U& share, const U& left_over,
+                           const CellInputs<U>& own) const {
+    const Cell<U> updated = derive_cell(i, a, q, own);
+    Shape alone = shape(i);
+    if constexpr (!is_surveyed) alone.section = load_section(channel.cell_section, i);
+    return settle_discharge(updated, alone.resistance(updated), share, left_over, constants);
+  }
+
+  /// A cell's inputs, as the variables from `index` on.
+  template <class Slopes>
+  THALWEG_INLINE CellInputs<Slopes> input_variables(int i, int index) const {
+    const Slopes none{0.0};
+    if constexpr (!is_surveyed) return {none, {none, none}};
+    const CellInputs<Lanes> own = inputs(i);
+    return {Slopes::variable(0.0, index),
+            {Slopes::variable(own.smoothness.channel, index + 1),
+             Slopes::variable(own.smoothness.plains, index + 2)}};
+  }
+
+  /// A face's solution with its slopes by each StepInput.
+  template <class Slopes>
+  [[gnu::noinline, gnu::flatten]] FaceSolution<Slopes> differentiate_face(int f) const {
+    const auto cell_with = [&](int i, int state, int own) {
+      return derive_cell(i, Slopes::variable(area[i], state),
+                         Slopes::variable(discharge[i], state + 1),
+                         input_variables<Slopes>(i, own));
+    };
+    Face<Slopes, Shape> at{
+        .left = cell_with(f - 1, left_area, left_bed),
+        .right = cell_with(f, right_area, right_bed),
+        .shape = shape(f),
+        .bed = {Slopes::variable(rise[f], face_rise), Slopes{roughness[f]}, Slopes{0.0}}};
+    at.mean = at.shape.mean(at.left, at.right, constants.tiny_depth);
+    if constexpr (is_surveyed) {
+      at.bed.lateral =
+          available_lateral(Slopes::variable(lateral[f], face_lateral), at.left, at.right);
+    } else {
+      at.bed.roughness.slope[face_roughness] = 1.0;
+    }
+    return solve_face_general(at, StepConstants{constants});
   }
 
   /// The first-order solution at every face. Returns the fastest wave speed [m/s].
   THALWEG_INLINE double solve_faces() {
-    const double fastest = derive_cells();
-    average_faces();
-    if (is_tranquil_) {
+    double fastest = derive_cells();
+    if constexpr (is_surveyed) {
+      fastest = average_surveyed_faces();
+    } else {
+      average_rectangular_faces();
+    }
+    if (!is_surveyed && is_tranquil_) {
       solve_as_plain<true>();
     } else {
       solve_as_plain<false>();
@@ -203,7 +329,9 @@ class Block {
   }
 
   THALWEG_INLINE T updated_area(int i) const {
-    return area[i] - constants.ratio * (row(final_mass)[i + 1] - row(final_mass)[i]);
+    T outflow = row(final_mass)[i + 1] - row(final_mass)[i];
+    if constexpr (is_surveyed) outflow = outflow - 0.5 * face_sum(side_inflow, i);
+    return area[i] - constants.ratio * outflow;
   }
   THALWEG_INLINE T updated_discharge(int i) const {
     return discharge[i] - constants.ratio * (row(momentum_right)[i] + row(momentum_left)[i + 1]);
@@ -212,7 +340,7 @@ class Block {
 
   THALWEG_INLINE void update_cells(Field<T> new_area, Field<T> new_discharge) const {
     for (int i = first; i < last; i += Lanes::count) {
-      // The floor only catches underflow: the outflow limits keep the area positive.
+      // The floor only catches underflow, and the last drop of a withdrawal.
       new_area.put(i, max(updated_area(i), T{0.0}));
       new_discharge.put(i, updated_discharge(i));
     }
@@ -221,14 +349,14 @@ class Block {
       const T share = face_sum(shore_share, i);
       if (!any(share > 0.0)) continue;
       new_discharge.put(
-          i, settle_discharge(new_area[i], new_discharge[i], share, face_sum(deferred, i),
-                              load_section(channel.cell_section, i), constants));
+          i, settled(i, new_area[i], new_discharge[i], share, face_sum(deferred, i), inputs(i)));
     }
   }
 
   const ChannelArrays channel;
   const StepConstants constants;
-  const Field<T, const double> area, discharge, rise, roughness;
+  const Field<T, const double> area, discharge, rise, roughness, lateral, bed;
+  const Smoothness<Field<T, const double>> smoothness;
   const int first, last;     // the cells to update
   const int low, high;       // with the halo
   int* const general_faces;  // the first of each vector that is not plain
@@ -240,14 +368,22 @@ class Block {
     Lanes fastest = 0.0;
     Lanes excess = -1.0;
     for (int i = low - Lanes::count; i < high + Lanes::count; i += Lanes::count) {
-      const Cell<T> at = derive_cell(i, area[i], discharge[i]);
+      const Cell<T> at = derive_cell(i, area[i], discharge[i], inputs(i));
       row(depth).put(i, at.depth);
       row(velocity).put(i, at.velocity);
       row(root_area).put(i, at.root_area);
 
-      fastest = max(fastest, (abs(value_of(at.velocity)) + value_of(at.celerity)) *
-                                 Lanes::load(channel.narrowness + i));
-      excess = max(excess, abs(value_of(at.velocity)) - tranquil_froude * value_of(at.celerity));
+      if constexpr (is_surveyed) {
+        row(live_area).put(i, at.area);
+        row(cell_celerity).put(i, at.celerity);
+        row(live_width).put(i, at.width);
+        row(ease).put(i, at.ease);
+      } else {
+        const Lanes speed = abs(value_of(at.velocity));
+        fastest =
+            max(fastest, (speed + value_of(at.celerity)) * Lanes::load(channel.narrowness + i));
+        excess = max(excess, speed - tranquil_froude * value_of(at.celerity));
+      }
     }
     is_tranquil_ = excess.largest() < 0;
     return fastest.largest();
@@ -265,21 +401,46 @@ class Block {
       __builtin_prefetch(array + i, 0, 2);
   }
 
+  THALWEG_INLINE void put_mean(int f, const FaceMean<T>& mean) const {
+    row(mean_velocity).put(f, mean.velocity);
+    row(mean_depth).put(f, mean.depth);
+    row(mean_celerity).put(f, mean.celerity);
+    row(inverse_celerity).put(f, mean.inverse_celerity);
+  }
+
+  /// Returns the fastest wave speed [m/s]. A cell fills faster where its neighbours are larger.
+  THALWEG_INLINE double average_surveyed_faces() const {
+    Lanes fastest = 0.0;
+    for (int f = low; f <= high; f += Lanes::count) {
+      const Cell<T> left = cell(f - 1);
+      const Cell<T> right = cell(f);
+      const FaceMean<T> mean = shape(f).mean(left, right, constants.tiny_depth);
+      put_mean(f, mean);
+      row(resistance).put(f, mean.resistance);
+      row(mean_area).put(f, mean.area);
+      row(mean_widening).put(f, mean.widening);
+      row(side_inflow).put(f, available_lateral(lateral[f], left, right));
+    }
+    for (int i = low; i < high; i += Lanes::count) {
+      const auto own = [&](Row of, int offset = 0) { return value_of(row(of)[i + offset]); };
+      const Lanes narrowness =
+          0.5 + 0.25 * (own(live_area, -1) + own(live_area, 1)) / own(live_area);
+      fastest =
+          max(fastest, abs(own(velocity)) + own(cell_celerity) * min(max(narrowness, 1.0), 3.0));
+    }
+    return fastest.largest();
+  }
+
   // Divisions and roots leave the other units idle, so the resistance of earlier faces runs beside
   // them.
-  THALWEG_INLINE void average_faces() const {
+  THALWEG_INLINE void average_rectangular_faces() const {
     constexpr int lag = 4 * Lanes::count;
     const auto resist = [&](int f) {
-      row(resistance).put(f, roe_resistance(row(inverse_celerity)[f], shape(f).section));
+      row(resistance).put(f, shape(f).resistance(row(inverse_celerity)[f]));
     };
     int resisted = low;
     for (int f = low; f <= high; f += Lanes::count) {
-      const FaceMean<T> mean =
-          roe_mean(cell(f - 1), cell(f), shape(f).left_weight, constants.tiny_depth);
-      row(mean_velocity).put(f, mean.velocity);
-      row(mean_depth).put(f, mean.depth);
-      row(mean_celerity).put(f, mean.celerity);
-      row(inverse_celerity).put(f, mean.inverse_celerity);
+      put_mean(f, shape(f).mean_but_resistance(cell(f - 1), cell(f), constants.tiny_depth));
       if (channel.cells > cached_cells) prefetch(f + block_cells);
       if (f < low + lag) continue;
       resist(resisted);
@@ -292,10 +453,10 @@ class Block {
   template <bool is_tranquil>
   THALWEG_INLINE void solve_as_plain() {
     for (int f = low; f <= high; f += Lanes::count) {
-      const Face<T, Lanes> at = face(f);
+      const Face<T, Shape> at = face(f);
       const Imbalance<T> jump = at.imbalance();
-      LaneMask is_plain = !at.near_shore(jump, constants);
-      if constexpr (!is_tranquil) is_plain = is_plain & at.far_from_critical();
+      LaneMask is_plain = is_gentle(at, jump, constants);
+      if constexpr (!is_tranquil) is_plain = is_plain & is_far_from_critical(at);
       general_faces[general_count] = f;
       general_count += all(is_plain) ? 0 : 1;
       put_solution(f, solve_face_plain(at, jump, constants));

@@ -7,12 +7,20 @@
 namespace thalweg::THALWEG_ISA {
 
 /// Repeats the block's faces from the stored state, and then pulls `count` seeds back through it.
-template <int count>
-class BlockAdjoint : Block<Lanes> {
+template <int count, bool is_surveyed>
+class BlockAdjoint : Block<Lanes, is_surveyed> {
+  using Base = Block<Lanes, is_surveyed>;
+  using enum Rows::Row;
+  using Base::area, Base::discharge, Base::channel, Base::constants;
+  using Base::first, Base::last, Base::low, Base::high, Base::general_faces, Base::general_count,
+      Base::has_shore;
+  using Base::row, Base::face, Base::speed, Base::face_sum, Base::drainable, Base::for_each_end;
+  using Row = Rows::Row;
+
  public:
   THALWEG_INLINE BlockAdjoint(const StepTask& task, PullBackTask* seeds, int first, int last)
-      : Block{task, {}, first, last}, seeds_{seeds} {
-    solve_faces();
+      : Base{task, {}, first, last}, seeds_{seeds} {
+    Base::solve_faces();
     for (int s = 0; s < count; ++s) by_updated_[s] = seeds[s].seed;
   }
 
@@ -20,7 +28,7 @@ class BlockAdjoint : Block<Lanes> {
   template <Limiter limiter>
   THALWEG_INLINE void undo_update() {
     if (has_shore) {
-      correct_faces<limiter>();
+      Base::template correct_faces<limiter>();
       undo_settling();
     }
     for (int f = low; f <= high; f += Lanes::count) undo_correction<limiter>(f);
@@ -29,16 +37,20 @@ class BlockAdjoint : Block<Lanes> {
     });
   }
 
-  /// From there back to the old state, the rises and the roughnesses.
+  /// From there back to the old state, and the other inputs.
   THALWEG_INLINE void undo_faces() const {
-    int f = first;
-    for (int k = 0; k < general_count && general_faces[k] <= last; ++k) {
-      if (general_faces[k] < first) continue;
-      undo_plain_faces(f, general_faces[k]);
-      undo_general_face(general_faces[k]);
-      f = general_faces[k] + Lanes::count;
+    if constexpr (is_surveyed) {
+      for (int f = first; f <= last; f += Lanes::count) undo_general_face(f);
+    } else {
+      int f = first;
+      for (int k = 0; k < general_count && general_faces[k] <= last; ++k) {
+        if (general_faces[k] < first) continue;
+        undo_plain_faces(f, general_faces[k]);
+        undo_general_face(general_faces[k]);
+        f = general_faces[k] + Lanes::count;
+      }
+      undo_plain_faces(f, last + 1);
     }
-    undo_plain_faces(f, last + 1);
     if (has_limited_outflow_) undo_outflow_limits();
     for (int s = 0; s < count; ++s) gather_cells(s);
   }
@@ -49,7 +61,7 @@ class BlockAdjoint : Block<Lanes> {
     by_left_area,
     by_left_discharge,
     by_right_area,
-    by_right_discharge,  // as FaceInput
+    by_right_discharge,  // as StepInput
     by_mass,
     by_minus_speed,
     by_minus_strength,
@@ -63,7 +75,7 @@ class BlockAdjoint : Block<Lanes> {
     by_deferred,
     adjoint_row_count
   };
-  static constexpr int raw_mass = row_count;  // before the outflow limits
+  static constexpr int raw_mass = Base::row_count;  // before the outflow limits
   static_assert(raw_mass + 1 + count * adjoint_row_count <= scratch_rows);
 
   THALWEG_INLINE Field<Lanes> bar(int index, int seed) const {
@@ -78,22 +90,30 @@ class BlockAdjoint : Block<Lanes> {
     return -constants.ratio * Lanes::load(by_updated_[s].discharge + i);
   }
 
-  THALWEG_INLINE void undo_settling() {
-    using Slopes = Dual<Lanes, 4>;
+  THALWEG_INLINE void add_to_input(int input, int i, int s, Lanes slope) const {
+    double* sum = seeds_[s].inputs + (input - face_rise) * seeds_[s].stride + i;
+    (Lanes::load(sum) + slope).store(sum);
+  }
+
+  [[gnu::noinline, gnu::flatten]] void undo_settling() {
+    using Slopes = Dual<Lanes, is_surveyed ? 7 : 4>;
     for (int i = low; i < high; i += Lanes::count) {
       const Lanes share = face_sum(shore_share, i);
-      Slopes settled = Slopes::variable(updated_discharge(i), 1);
+      const Slopes new_area = max(Slopes::variable(Base::updated_area(i), 0), Slopes{0.0});
+      Slopes settled = Slopes::variable(Base::updated_discharge(i), 1);
       if (any(share > 0.0)) {
-        settled =
-            settle_discharge(Slopes::variable(updated_area(i), 0), settled,
-                             Slopes::variable(share, 2), Slopes::variable(face_sum(deferred, i), 3),
-                             load_section(channel.cell_section, i), constants);
+        settled = Base::settled(i, new_area, settled, Slopes::variable(share, 2),
+                                Slopes::variable(face_sum(deferred, i), 3),
+                                Base::template input_variables<Slopes>(i, 4));
       }
       for (int s = 0; s < count; ++s) {
         const Lanes seed = Lanes::load(seeds_[s].seed.discharge + i);
         bar(by_unsettled_area, s)
-            .put(i, Lanes::load(seeds_[s].seed.area + i) + seed * settled.slope[0]);
+            .put(i, Lanes::load(seeds_[s].seed.area + i) * new_area.slope[0] +
+                        seed * settled.slope[0]);
         for (const int k : {1, 2, 3}) bar(by_unsettled_area + k, s).put(i, seed * settled.slope[k]);
+        for (int k = 4; k < std::ssize(settled.slope) && i >= first && i < last; ++k)
+          add_to_input(own_bed + k - 4, i, s, seed * settled.slope[k]);
       }
     }
     for (int s = 0; s < count; ++s)
@@ -151,10 +171,9 @@ class BlockAdjoint : Block<Lanes> {
                  ? bar(upwind, s).value[f + inward]
                  : 0.0;
     };
-    seeds_[s].result.ends[side] = {inward * constants.ratio * by_updated_[s].area[f - side],
-                                   -constants.ratio * by_updated_[s].discharge[f - side],
-                                   by_strength(-1, by_minus_upwind),
-                                   by_strength(1, by_plus_upwind)};
+    seeds_[s].ends[side] = {inward * constants.ratio * by_updated_[s].area[f - side],
+                            -constants.ratio * by_updated_[s].discharge[f - side],
+                            by_strength(-1, by_minus_upwind), by_strength(1, by_plus_upwind)};
   }
 
   THALWEG_INLINE FaceSolution<Lanes> face_seed(int f, int s) const {
@@ -169,21 +188,23 @@ class BlockAdjoint : Block<Lanes> {
             wave(-1, by_minus_speed),
             wave(1, by_plus_speed),
             0.0,
-            0.0};
+            0.0,
+            (0.5 * constants.ratio) *
+                (Lanes::load(by_updated_[s].area + f - 1) + Lanes::load(by_updated_[s].area + f))};
   }
 
-  THALWEG_INLINE void put_gradient(int f, int s, const FaceGradient& gradient) const {
+  template <std::size_t size>
+  THALWEG_INLINE void put_gradient(int f, int s, const std::array<Lanes, size>& gradient) const {
 #pragma GCC unroll 4
     for (int k = left_area; k <= right_discharge; ++k) bar(by_left_area + k, s).put(f, gradient[k]);
     if (f >= last) return;  // The next block's, or the end.
-    const StepFields<double>& result = seeds_[s].result;
-    (Lanes::load(result.rise + f) + gradient[face_rise]).store(result.rise + f);
-    (Lanes::load(result.roughness + f) + gradient[face_roughness]).store(result.roughness + f);
+#pragma GCC unroll 8
+    for (int k = face_rise; k < static_cast<int>(size); ++k) add_to_input(k, f, s, gradient[k]);
   }
 
   THALWEG_INLINE void undo_plain_faces(int from, int to) const {
     for (int f = from; f < to; f += Lanes::count) {
-      const Face<Lanes, Lanes> at = face(f);
+      const auto at = face(f);
       const Imbalance<Lanes> jump = at.imbalance();
       const PlainFaceAdjoint adjoint{
           at, jump, Lanes::load(channel.cell_section.inverse_width + f - 1),
@@ -192,25 +213,17 @@ class BlockAdjoint : Block<Lanes> {
     }
   }
 
+  using FaceDual = Dual<Lanes, is_surveyed ? own_bed : left_bed>;
+
   THALWEG_INLINE void undo_general_face(int f) const {
-    Face<FaceDual, Lanes> at{
-        .left = derive_cell(f - 1, FaceDual::variable(area[f - 1], left_area),
-                            FaceDual::variable(discharge[f - 1], left_discharge)),
-        .right = derive_cell(f, FaceDual::variable(area[f], right_area),
-                             FaceDual::variable(discharge[f], right_discharge)),
-        .shape = shape(f),
-        .bed = {FaceDual::variable(rise[f], face_rise),
-                FaceDual::variable(roughness[f], face_roughness)}};
-    at.mean = roe_mean(at.left, at.right, at.shape.left_weight, constants.tiny_depth);
-    at.mean.resistance = roe_resistance(at.mean.inverse_celerity, at.shape.section);
-    const FaceSolution<FaceDual> solution = solve_face_general(at, StepConstants{constants});
+    const FaceSolution<FaceDual> solution = Base::template differentiate_face<FaceDual>(f);
     for (int s = 0; s < count; ++s) {
       FaceSolution<Lanes> seed = face_seed(f, s);
       if (has_shore) {
         seed.shore_share = bar(by_shore_share, s)[f - 1] + bar(by_shore_share, s)[f];
         seed.deferred = bar(by_deferred, s)[f - 1] + bar(by_deferred, s)[f];
       }
-      put_gradient(f, s, contract(solution, seed));
+      put_gradient(f, s, contract<FaceDual::size>(solution, seed));
     }
   }
 
@@ -234,7 +247,7 @@ class BlockAdjoint : Block<Lanes> {
     for_each_end([&](int /*side*/, int f) {
       for (int k = left_area; k <= right_discharge; ++k) bar(by_left_area + k, s).value[f] = 0;
     });
-    const StepFields<double>& result = seeds_[s].result;
+    const StateFields<double>& result = seeds_[s].result;
     for (int i = first; i < last; i += Lanes::count) {
       (Lanes::load(by_updated_[s].area + i) + bar(by_left_area, s)[i + 1] +
        bar(by_right_area, s)[i])

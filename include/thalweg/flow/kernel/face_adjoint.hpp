@@ -1,34 +1,26 @@
 // The transposed derivative of a face. For the kernel sources alone.
 //
-// The plain face is transposed by hand, for speed, in the reverse order of face_roe.hpp; the
-// general face is differentiated from its own code. The dot-product tests compare the former with
-// the tangent, which always follows the physics, so they fail if it is left behind.
+// The plain face between rectangles is transposed by hand, for speed, in the reverse order of
+// face_roe.hpp; every other face is differentiated from its own code. The dot-product tests compare
+// the former with the tangent, which always follows the physics, so they fail if it is left behind.
 #pragma once
 
 #include "thalweg/flow/dual.hpp"
 #include "thalweg/flow/face.hpp"
+#include "thalweg/flow/kernel.hpp"
 #include "thalweg/flow/kernel/lanes.hpp"
 
 namespace thalweg::THALWEG_ISA {
 
-/// The inputs of a face, in the order of the slopes of FaceDual.
-enum FaceInput {
-  left_area,
-  left_discharge,
-  right_area,
-  right_discharge,
-  face_rise,
-  face_roughness
-};
-using FaceDual = Dual<Lanes, 6>;
+/// By each StepInput of a rectangle.
 using FaceGradient = std::array<Lanes, 6>;
 
 /// Holds what all seeds share. Each by_x is the derivative of the seeded sum by x.
 class PlainFaceAdjoint {
  public:
-  THALWEG_INLINE PlainFaceAdjoint(const Face<Lanes, Lanes>& face, const Imbalance<Lanes>& jump,
-                                  Lanes left_inverse_width, Lanes right_inverse_width,
-                                  double centring)
+  THALWEG_INLINE PlainFaceAdjoint(const Face<Lanes, RectangleFace<Lanes>>& face,
+                                  const Imbalance<Lanes>& jump, Lanes left_inverse_width,
+                                  Lanes right_inverse_width, double centring)
       : face_{face},
         jump_{jump},
         left_inverse_width_{left_inverse_width},
@@ -36,9 +28,8 @@ class PlainFaceAdjoint {
         centring_{gravity * centring} {
     const FaceMean<Lanes>& mean = face.mean;
     roe_waves(mean, jump.discharge, jump.momentum, minus_, plus_);
-    slope_ = resolved_slope(
-        Dual<Lanes, 2>::variable(source_area_slope(mean, jump, face.shape, face.bed), 0),
-        Dual<Lanes, 2>::variable(mean.inverse_celerity, 1));
+    slope_ = resolved_slope(Dual<Lanes, 2>::variable(source_area_slope(face, jump), 0),
+                            Dual<Lanes, 2>::variable(mean.inverse_celerity, 1));
     const Lanes inverse = 1.0 / (face.left.root_area * face.right.root_area *
                                  (face.left.root_area + face.right.root_area));
     velocity_by_left_ = face.right.root_area * inverse;
@@ -74,7 +65,7 @@ class PlainFaceAdjoint {
     const Lanes by_inverse_celerity =
         by_split * minus_.strength * mean.celerity + by_resolved * slope_.slope[1];
 
-    // roe_imbalance
+    // Face::imbalance
     const Lanes by_momentum =
         seed.flux.momentum_right - by_numerator - 2.0 * by_centred * jump_.drag;
     const Lanes by_weight = gravity * shape.section.area(by_momentum);
@@ -89,7 +80,7 @@ class PlainFaceAdjoint {
         by_minus.speed + by_plus_speed + 2.0 * by_momentum * (jump_.discharge - u * jump_.area) +
         by_loss * jump_.drag + by_speed * select(u < 0.0, -bed.roughness, bed.roughness);
 
-    // roe_mean and roe_resistance
+    // RectangleFace::mean
     const Lanes by_celerity =
         by_plus_speed - by_minus.speed - by_inverse_celerity * square(mean.inverse_celerity);
     const Lanes by_depth = by_weight * jump_.head + by_slope * shape.widening +
@@ -108,7 +99,7 @@ class PlainFaceAdjoint {
   }
 
  private:
-  const Face<Lanes, Lanes>& face_;
+  const Face<Lanes, RectangleFace<Lanes>>& face_;
   const Imbalance<Lanes>& jump_;
   Lanes left_inverse_width_, right_inverse_width_;
   double centring_;
@@ -119,13 +110,14 @@ class PlainFaceAdjoint {
 };
 
 /// The seeded sum of a solution's slopes.
-[[gnu::noinline]] inline FaceGradient contract(const FaceSolution<FaceDual>& of,
-                                               const FaceSolution<Lanes>& seed) {
+template <int N>
+[[gnu::noinline]] std::array<Lanes, N> contract(const FaceSolution<Dual<Lanes, N>>& of,
+                                                const FaceSolution<Lanes>& seed) {
   return (of.flux.mass * seed.flux.mass + of.flux.momentum_left * seed.flux.momentum_left +
           of.flux.momentum_right * seed.flux.momentum_right + of.minus.speed * seed.minus.speed +
           of.minus.strength * seed.minus.strength + of.plus.speed * seed.plus.speed +
           of.plus.strength * seed.plus.strength + of.shore_share * seed.shore_share +
-          of.deferred * seed.deferred)
+          of.deferred * seed.deferred + of.lateral * seed.lateral)
       .slope;
 }
 

@@ -51,21 +51,14 @@ THALWEG_INLINE Lanes select(LaneMask condition, Lanes yes, Lanes no) {
   return IfThenElse(condition.raw, yes.raw, no.raw);
 }
 
-/// a^(-1/3) for a > 0, to rounding and without a division.
 THALWEG_INLINE Lanes inverse_cbrt(Lanes a) {
-  // A third of the bit pattern, subtracted from a constant, is a guess within 3.5%.
   const hn::RebindToUnsigned<LaneTag> bits;
   auto third = hn::ShiftRight<2>(BitCast(bits, a.raw));
   third = Add(third, hn::ShiftRight<2>(third));
   third = Add(third, hn::ShiftRight<4>(third));
   third = Add(third, hn::ShiftRight<8>(third));
-  Lanes root = BitCast(LaneTag{}, Sub(Set(bits, 0x553EDBAF00000000), third));
-  // Twice the binomial series of (1 - e)^(-1/3), to third order.
-  for (int pass = 0; pass < 2; ++pass) {
-    const Lanes e = 1.0 - (a * root) * (root * root);
-    root = root + (root * e) * (1.0 / 3 + e * (2.0 / 9 + e * (14.0 / 81)));
-  }
-  return root;
+  return refine_inverse_cbrt<Lanes>(a,
+                                    BitCast(LaneTag{}, Sub(Set(bits, inverse_cbrt_bits), third)));
 }
 
 }  // namespace thalweg::THALWEG_ISA

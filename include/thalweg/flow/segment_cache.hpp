@@ -1,0 +1,52 @@
+// The owner of a kernel's SegmentArrays.
+#pragma once
+
+#include "thalweg/flow/channel.hpp"
+#include "thalweg/flow/state.hpp"
+
+namespace thalweg {
+
+/// What it holds follows from the areas alone, so it has no say in any result.
+class SegmentCache {
+ public:
+  explicit SegmentCache(const Channel& channel)
+      : channel_{channel},
+        layout_{channel.model().grid.cells},
+        rows_(channel.model().shapes
+                  ? static_cast<std::size_t>(SegmentArrays::rows) * layout_.field_size()
+                  : 0) {}
+
+  /// After the channel has changed.
+  void clear() { std::ranges::fill(rows_, 0.0); }
+
+  SegmentArrays arrays() {
+    return {rows_.empty() ? nullptr : &rows_[padding], layout_.field_size(), refill, this};
+  }
+
+ private:
+  static void refill(void* owner, int first, int count, const double* areas) {
+    auto& self = *static_cast<SegmentCache*>(owner);
+    for (int lane = 0; lane < count; ++lane) {
+      const auto at = [&](int row) -> double& {
+        return self.rows_[row * self.layout_.field_size() + padding + first + lane];
+      };
+      double& top = at(SegmentArrays::rows - 1);
+      if (areas[lane] >= at(0) && areas[lane] < top) continue;
+      const SectionTable& table =
+          self.channel_.table(std::clamp(first + lane, 0, self.layout_.cells - 1));
+      const std::size_t index = table.index_of_area(areas[lane]);
+      int row = 0;
+      for (const SectionTable::ByBed& member : table.segment(index)) {
+        at(Segment<double>::size + row) = member.slope[0];
+        at(row++) = member.value;
+      }
+      top = table.top_area(index);
+    }
+  }
+
+  const Channel& channel_;
+  StateLayout layout_;
+  AlignedVector rows_;
+};
+
+}  // namespace thalweg

@@ -1,0 +1,12 @@
+// A solved flow as a result has it.
+#pragma once
+
+#include "thalweg/infer/problem.hpp"
+#include "thalweg/infer/result.hpp"
+
+namespace thalweg {
+
+/// Solves, and adds the flow at the requested times and gauges, and warnings about its ends.
+void add_flow(const Model& model, const OutputRequest& output, Result& result);
+
+}  // namespace thalweg

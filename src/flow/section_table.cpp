@@ -1,0 +1,131 @@
+#include "thalweg/flow/section_table.hpp"
+
+#include "thalweg/core/solve_error.hpp"
+
+namespace thalweg {
+namespace {
+
+using ByBed = SectionTable::ByBed;
+
+/// `Count` values that are linear in the depth between knots.
+template <std::size_t Count>
+class Polyline {
+ public:
+  using Values = std::array<ByBed, Count>;
+
+  void add(const ByBed& depth, const Values& values) { knots_.emplace_back(depth, values); }
+  bool has_more() const { return next_ < knots_.size(); }
+  ByBed next_depth() const { return has_more() ? knots_[next_].first : ByBed{HUGE_VAL}; }
+
+  /// At ascending depths. They are held beyond the outer knots.
+  Values advance_to(const ByBed& depth) {
+    while (has_more() && next_depth().value <= depth.value + 1e-10) ++next_;
+    Values values;
+    values.fill(ByBed{0.0});
+    if (knots_.empty()) return values;
+    if (next_ == 0 || !has_more()) return knots_[next_ == 0 ? 0 : next_ - 1].second;
+    const auto& [low, below] = knots_[next_ - 1];
+    const auto& [high, above] = knots_[next_];
+    const ByBed share = (depth - low) / (high - low);
+    for (std::size_t k = 0; k < Count; ++k) values[k] = below[k] + share * (above[k] - below[k]);
+    return values;
+  }
+
+ private:
+  std::vector<std::pair<ByBed, Values>> knots_;
+  std::size_t next_ = 0;
+};
+
+}  // namespace
+
+SectionTable::SectionTable(const SectionShape& shape, double bed, Radius radius) {
+  const double own_bed = shape.own_bed();
+  const bool is_rigid = shape.is_rigid;
+  const ByBed floor = is_rigid ? ByBed{own_bed} : ByBed::variable(bed, 0);
+  const ByBed stretch =
+      is_rigid ? ByBed{1.0} : (shape.waterline - floor) / (shape.waterline - own_bed);
+  if (!(stretch > 0.0)) throw SolveError("the bed rises above the waterline");
+
+  Polyline<2> channel;  // width and perimeter
+  ByBed perimeter{shape.channel.front().width};
+  const ChannelKnot* last = &shape.channel.front();
+  for (const ChannelKnot& knot : shape.channel) {
+    const bool is_under = knot.level <= shape.waterline + 1e-9;
+    const double sides = radius == Radius::hydraulic ? knot.sides - last->sides : 0;
+    if (knot.width > last->width || sides > 0)
+      perimeter = perimeter + sqrt(square(knot.width - last->width) +
+                                   square(sides * (is_under ? stretch : ByBed{1.0})));
+    channel.add(is_under ? stretch * (knot.level - own_bed) : knot.level - floor,
+                {ByBed{knot.width}, knot.weight * perimeter});
+    last = &knot;
+  }
+  Polyline<3> plains;
+  for (const PlainKnot& knot : shape.plains)
+    plains.add(knot.level - floor,
+               {ByBed{knot.width}, ByBed{knot.live_width}, ByBed{knot.conveyance_root}});
+  // Ground outside the banks that is lower than the bed joins in over the first part of the depth.
+  const ByBed joined = stretch * (0.25 * (shape.channel[shape.channel.size() / 2].level - own_bed));
+
+  knots_.reserve(shape.channel.size() + shape.plains.size());
+  const ByBed zero{0.0};
+  for (ByBed depth = zero; std::isfinite(depth.value);
+       depth = min(channel.next_depth(), plains.next_depth())) {
+    const auto [width, wetted] = channel.advance_to(depth);
+    const auto [plain_width, live_width, plain_root] = plains.advance_to(depth);
+    const ByBed share = min(depth / joined, ByBed{1.0});
+    Knot knot{depth,
+              zero,
+              zero,
+              zero,
+              width + share * plain_width,
+              width + share * live_width,
+              width,
+              wetted,
+              share * plain_root,
+              zero};
+    if (!knots_.empty()) {
+      Knot& below = knots_.back();
+      const ByBed height = depth - below.depth;
+      below.per_height = 1.0 / height;
+      knot.area = below.area + 0.5 * height * (below.width + knot.width);
+      knot.live_area = below.live_area + 0.5 * height * (below.live_width + knot.live_width);
+      knot.channel_area = below.channel_area + 0.5 * height * (below.channel_width + width);
+      // The conveyance would fall if the perimeter grew 2.5 times as fast as the area, as on a
+      // berm.
+      if (below.channel_area > 0.0)
+        knot.perimeter = min(wetted, below.perimeter * (1.0 + 2.0 * height * below.channel_width /
+                                                                  below.channel_area));
+    }
+    knots_.push_back(knot);
+  }
+}
+
+std::size_t SectionTable::index_of(double value, ByBed Knot::*of) const {
+  const auto above =
+      std::partition_point(knots_.begin() + 1, knots_.end() - 1,
+                           [&](const Knot& knot) { return (knot.*of).value <= value; });
+  return above - knots_.begin() - 1;
+}
+
+std::array<ByBed, Segment<double>::size> SectionTable::segment(std::size_t index) const {
+  const Knot& low = knots_[index];
+  const auto rate = [&](ByBed Knot::*of) {
+    return (knots_[index + 1].*of - low.*of) * low.per_height;
+  };
+  return {low.area,
+          low.depth,
+          low.width,
+          rate(&Knot::width),
+          low.live_area,
+          low.live_width,
+          rate(&Knot::live_width),
+          low.channel_area,
+          low.channel_width,
+          rate(&Knot::channel_width),
+          low.perimeter,
+          rate(&Knot::perimeter),
+          low.plain_root,
+          rate(&Knot::plain_root)};
+}
+
+}  // namespace thalweg
