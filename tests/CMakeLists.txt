@@ -1,10 +1,10 @@
 # One program per room, so that rooms build and run side by side.
-add_library(thalweg_test_support STATIC support/decks.cpp)
+add_library(thalweg_test_support STATIC support/decks.cpp support/sections.cpp)
 target_include_directories(thalweg_test_support PUBLIC .)
 target_link_libraries(thalweg_test_support PUBLIC thalweg_job GTest::gtest)
-target_compile_definitions(thalweg_test_support PRIVATE THALWEG_SOURCE="${PROJECT_SOURCE_DIR}")
+target_compile_definitions(thalweg_test_support PUBLIC THALWEG_SOURCE="${PROJECT_SOURCE_DIR}")
 add_custom_target(unit_tests)
-foreach(room optimise flow predict bayes infer table deck study job)
+foreach(room optimise flow predict bayes infer table formats deck setup study job)
   file(GLOB sources CONFIGURE_DEPENDS ${room}/*.cpp)
   add_executable(test_${room} ${sources})
   target_link_libraries(test_${room} PRIVATE thalweg_test_support GTest::gtest_main)
@@ -28,7 +28,7 @@ if(benchmark_FOUND)
 endif()
 
 # See scripts/fuzz. Other compilers than Clang can only check that they compile.
-foreach(reader table deck)
+foreach(reader table deck sections)
   add_library(fuzz_${reader}_target OBJECT fuzz/${reader}_fuzz.cpp)
   target_link_libraries(fuzz_${reader}_target PUBLIC thalweg_job)
   if(THALWEG_SANITIZE AND CMAKE_CXX_COMPILER_ID STREQUAL Clang)

@@ -7,6 +7,7 @@
 #include "thalweg/cli/study.hpp"
 #include "thalweg/infer/inversion.hpp"
 #include "thalweg/job/job.hpp"
+#include "thalweg/setup/read_sections.hpp"
 
 namespace thalweg {
 namespace {
@@ -33,6 +34,8 @@ Result run_member(Study& study, MemberTask& task, bool logs_iterations) {
     Problem problem = study.problem(task.member, Task::invert);
     problem.model.heartbeat = task.heartbeat;
     Result result = invert(problem, monitor);
+    if (study.sweep.size() == 1)
+      add_geometry_file(study.sweep.deck_of(study.deck, task.member), study.sources, result);
     result.seconds = seconds();
     if (result.progress) result.progress->put("seconds", result.seconds);
     return result;
@@ -93,7 +96,7 @@ ExitStatus run_invert(const Arguments& arguments, const World& world) {
         "the launcher can notice a dead rank");
   }
   world.on_root([&] {
-    study.protect_sections(arguments.output_folder());
+    study.protect_sections(arguments.output_folder(), Task::invert);
     return std::string{};
   });
   ProgressBar bar;

@@ -17,7 +17,7 @@ ExitStatus run_simulate(const Arguments& arguments) {
   problem.model.heartbeat = throw_if_stop_requested;
   for (const std::string& warning : study.sources.warnings) print_warning(warning);
   const fs::path folder = arguments.output_folder();
-  study.protect_sections(folder);
+  study.protect_sections(folder, Task::simulate);
   const CheckpointPaths paths{folder};
   make_output_folder(paths.folder);
   const FolderLock lock{paths.lock()};

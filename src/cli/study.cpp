@@ -47,16 +47,17 @@ Study Study::shared(const Arguments& arguments, const World& world, Task task) {
   return std::move(*study);
 }
 
-void Study::protect_sections(const fs::path& folder) const {
+void Study::protect_sections(const fs::path& folder, Task task) {
   for (const std::size_t member : sweep.representatives()) {
     const Deck own = sweep.deck_of(deck, member);
     const Setting* setting = own.find("channel.sections");
     if (setting == nullptr) return;
     const fs::path file = own.resolve(unquote(setting->text));
-    std::error_code absent;
-    if (fs::equivalent(file, folder / "sections.csv", absent) ||
-        (is_own_section_file(folder, file.filename()) &&
-         fs::equivalent(file, folder / file.filename(), absent)))
+    const bool is_written = file.filename() == "sections.csv" ||
+                            is_own_section_file(folder, file.filename()) ||
+                            (task == Task::invert && sources.geometry_file(own) != nullptr);
+    if (std::error_code absent;
+        is_written && fs::equivalent(file, folder / file.filename(), absent))
       setting->refuse("is " + file.string() + ", which the results would replace",
                       "choose another folder with -o");
   }

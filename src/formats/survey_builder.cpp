@@ -6,7 +6,6 @@
 #include "thalweg/io/text.hpp"
 
 namespace thalweg {
-namespace {
 
 void check_coordinate(std::string_view name, double value, const Location& where) {
   if (std::abs(value) <= limits::coordinate) return;
@@ -14,8 +13,6 @@ void check_coordinate(std::string_view name, double value, const Location& where
                    fmt::format("{} {:.10g} m is beyond {:.0f} m", name, value, limits::coordinate),
                    "correct it, or its unit");
 }
-
-}  // namespace
 
 std::string describe(const SurveyedSection& section) {
   return section.name.empty() ? fmt::format("the section at x = {:.10g}", section.x)
@@ -57,10 +54,17 @@ void SurveyBuilder::order_points(SurveyedSection& section, const Location& start
   }
 }
 
-void check_manning(double manning, const Location& where) {
-  if (manning < 0 || manning > 10) {
-    throw InputError(where, fmt::format("n must be from 0 to 10, got {}", manning),
+void check_manning(double manning, const Location& where, double most) {
+  if (manning < 0 || manning > most) {
+    throw InputError(where, fmt::format("n must be from 0 to {}, got {}", most, manning),
                      "give Manning's n, which is 1 over Strickler's K; a clean river is near 0.03");
+  }
+}
+
+void check_loss(double share, const Location& where) {
+  if (share < 0 || share > 1) {
+    throw InputError(where, fmt::format("a loss must be from 0 to 1, got {}", share),
+                     "give a share of the change of velocity head");
   }
 }
 

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "thalweg/io/text.hpp"
+#include "thalweg/setup/read_sections.hpp"
 #include "thalweg/setup/table_curve.hpp"
 #include "thalweg/setup/table_sections.hpp"
 
@@ -71,23 +72,45 @@ TableSource Sources::table(const Deck& deck, const Setting& setting, std::string
 std::shared_ptr<const Survey> Sources::survey(const Deck& deck) {
   const Setting* setting = deck.find("channel.sections");
   if (setting == nullptr) return nullptr;
-  const std::string id = setting->text + "\n" + table_settings_id(deck);
+  std::string id = table_settings_id(deck);
+  for (const char* key : {"channel.sections", "channel.reach", "channel.units"})
+    id += (deck.find(key) != nullptr ? deck.find(key)->text : "") + "\n";
   if (!surveys_.contains(id)) {
     if (surveys_.size() > 10) surveys_.clear();
-    surveys_[id] = std::make_shared<const Survey>(
-        read_section_table(table(deck, *setting, unquote(setting->text)), warnings));
+    auto read = std::make_shared<const Survey>(read_sections(deck, *this));
+    surveys_[id] = std::move(read);
   }
   return surveys_[id];
 }
 
+const GeometryFile* Sources::geometry_file(const Deck& deck) {
+  const Setting* setting = deck.find("channel.sections");
+  if (setting == nullptr) return nullptr;
+  const std::string path = deck.resolve(unquote(setting->text));
+  if (!geometry_files_.contains(path))
+    geometry_files_.emplace(path, open_geometry(path, setting->where));
+  const std::optional<GeometryFile>& file = geometry_files_[path];
+  return file ? &*file : nullptr;
+}
+
 Record Sources::export_tables() const {
   Record tables;
-  for (const auto& [id, table] : tables_) tables.texts[id] = encode(table.to_record());
+  for (const auto& [id, table] : tables_) tables.put("t" + id, encode(table.to_record()));
+  for (const auto& [path, file] : geometry_files_)
+    tables.put("g" + path, file ? encode(file->to_record()) : "");
   return tables;
 }
 
 void Sources::import_tables(const Record& tables) {
-  for (const auto& [id, bytes] : tables.texts) tables_[id] = Table::from_record(decode(bytes));
+  for (const auto& [field, bytes] : tables.texts) {
+    const std::string id = field.substr(1);
+    if (field.starts_with('t')) {
+      tables_[id] = Table::from_record(decode(bytes));
+    } else {
+      geometry_files_[id] =
+          bytes.empty() ? std::nullopt : std::optional{GeometryFile::from_record(decode(bytes))};
+    }
+  }
 }
 
 const Curve* Sources::table_curve(const Deck& deck, const Setting& setting) {

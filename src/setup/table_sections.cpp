@@ -7,6 +7,7 @@
 #include "thalweg/formats/point_rows.hpp"
 #include "thalweg/formats/survey_builder.hpp"
 #include "thalweg/io/text.hpp"
+#include "thalweg/setup/table_widths.hpp"
 
 namespace thalweg {
 namespace {
@@ -130,9 +131,7 @@ class PointTable {
       if (!rows_.manning.empty() && !std::isnan(rows_.manning[row])) manning = rows_.manning[row];
       check_manning(manning, source_.table.where(row));
       for (const Vector* loss : {&rows_.contraction, &rows_.expansion}) {
-        if (!loss->empty() && ((*loss)[row] < 0 || (*loss)[row] > 1))
-          refuse(row, fmt::format("a loss must be from 0 to 1, got {}", (*loss)[row]),
-                 "give a share of the change of velocity head");
+        if (!loss->empty()) check_loss((*loss)[row], source_.table.where(row));
       }
       if (std::isnan(rows_.elevation[row])) continue;
       picked.manning.push_back(manning);
@@ -179,11 +178,12 @@ class PointTable {
 
 Survey read_section_table(const TableSource& source, std::set<std::string>& warnings) {
   SurveyBuilder builder;
-  PointTable{source}.read(builder);
-  Survey survey = builder.finish({source.table.file, source.table.header_line}, warnings);
-  source.account.tallies["channel.sections"] = fmt::format(
-      "{} sections, x from {:.10g} to {:.10g}", survey.size(), survey.front().x, survey.back().x);
-  return survey;
+  if (!source.find("station") && (source.find("width") || source.find("level"))) {
+    read_width_table(source, builder, warnings);
+  } else {
+    PointTable{source}.read(builder);
+  }
+  return builder.finish({source.table.file, source.table.header_line}, warnings);
 }
 
 }  // namespace thalweg

@@ -43,7 +43,7 @@ std::string listed(std::span<const std::string> titles) {
 }  // namespace
 
 std::string TableAccount::text() const {
-  std::string lines = fmt::format("{} rows; {}\n", rows, dialect);
+  std::string lines = titles.empty() ? dialect + "\n" : fmt::format("{} rows; {}\n", rows, dialect);
   std::vector<std::string> unused;
   std::size_t shown = 0;
   for (std::size_t k = 0; k < titles.size(); ++k) {

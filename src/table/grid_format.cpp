@@ -57,6 +57,9 @@ std::vector<GridVariable> list_variables(hid_t file, const TableFormat& format) 
     for (const auto& [title, quantity] : format.named) {
       if (heading.is_called(title)) variable.quantity = quantity;
     }
+    // MATLAB stores an axis as a matrix of one row or column.
+    if (is_one_of(variable.quantity, "x t") && variable.shape.size() > 1)
+      std::erase(variable.shape, 1);
     variables.push_back(std::move(variable));
   }
   return variables;

@@ -23,7 +23,7 @@ struct Study {
   void validate(Task task, const std::function<void(const Problem&)>& visit = {});
 
   /// Throws InputError if results in this folder would replace the file of the sections.
-  void protect_sections(const fs::path& folder) const;
+  void protect_sections(const fs::path& folder, Task task);
 
   Deck deck;
   std::string member_table;

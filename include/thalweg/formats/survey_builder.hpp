@@ -12,8 +12,10 @@ namespace thalweg {
 /// For a message: by its name, or else by its place.
 std::string describe(const SurveyedSection& section);
 
-/// Throws InputError.
-void check_manning(double manning, const Location& where);
+// These throw InputError. A NaN passes for an n or a loss that is not given.
+void check_coordinate(std::string_view name, double value, const Location& where);
+void check_manning(double manning, const Location& where, double most = 10);
+void check_loss(double share, const Location& where);
 
 /// Every failure throws InputError.
 class SurveyBuilder {

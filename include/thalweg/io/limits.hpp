@@ -14,6 +14,7 @@ inline constexpr double table_bytes = 1e10;
 inline constexpr double geometry_bytes = 1e9;
 inline constexpr double sections = 1e5;
 inline constexpr double section_points = 1e5;
-inline constexpr double coordinate = 1e8;  // m
+inline constexpr double section_parts = 1e3;  // with an n of their own, or ineffective
+inline constexpr double coordinate = 1e8;     // m
 
 }  // namespace thalweg::limits

@@ -5,7 +5,7 @@
 
 #include "thalweg/deck/formula.hpp"
 #include "thalweg/flow/model.hpp"
-#include "thalweg/geometry/survey.hpp"
+#include "thalweg/formats/geometry_file.hpp"
 #include "thalweg/infer/problem.hpp"
 #include "thalweg/setup/table_source.hpp"
 
@@ -30,7 +30,10 @@ struct Sources {
   /// All the sections of channel.sections, inside the channel or not; null without that key.
   std::shared_ptr<const Survey> survey(const Deck& deck);
 
-  /// The tables read so far, for other ranks to take without parsing them.
+  /// Null unless that key names the file of HEC-RAS or Mascaret.
+  const GeometryFile* geometry_file(const Deck& deck);
+
+  /// The files read so far, for other ranks to take without parsing them.
   Record export_tables() const;
   void import_tables(const Record& tables);
 
@@ -46,6 +49,7 @@ struct Sources {
 
  private:
   std::map<std::string, Table> tables_;
+  std::map<std::string, std::optional<GeometryFile>> geometry_files_;  // nothing for a table
   std::map<std::string, std::optional<Curve>> table_curves_;
   std::map<std::string, std::shared_ptr<const Survey>> surveys_;
   std::map<std::string, Curve> series_;

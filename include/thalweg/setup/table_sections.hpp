@@ -9,7 +9,7 @@ namespace thalweg {
 /// For TableFormat::worded.
 inline constexpr std::string_view worded_section_titles = "section name zone";
 
-/// Throws InputError.
+/// From a row per point, or from levels and widths. Throws InputError.
 Survey read_section_table(const TableSource& source, std::set<std::string>& warnings);
 
 }  // namespace thalweg

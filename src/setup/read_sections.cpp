@@ -1,0 +1,78 @@
+#include "thalweg/setup/read_sections.hpp"
+
+#include <fmt/format.h>
+
+#include "thalweg/io/text.hpp"
+#include "thalweg/setup/table_sections.hpp"
+
+namespace thalweg {
+namespace {
+
+GeometryChoice geometry_choice(const Deck& deck) {
+  const Location named_at = deck.get("channel.sections").where;
+  GeometryChoice choice{.reach_at = named_at, .unit_at = named_at};
+  if (const Setting* reach = deck.find("channel.reach")) {
+    choice.reach = unquote(reach->text);
+    choice.reach_at = reach->where;
+  }
+  if (const Setting* units = deck.find("channel.units")) {
+    choice.unit = find_unit(unquote(units->text), Measure::length);
+    choice.unit_at = units->where;
+  }
+  return choice;
+}
+
+void warn_of_idle_keys(const Deck& deck, Sources& sources, const GeometryFile* file) {
+  if (file == nullptr && deck.find("channel.reach") != nullptr)
+    sources.warnings.insert("channel.reach is not used: a table holds one reach");
+  if ((file == nullptr || file->format != GeometryFormat::hec_ras) &&
+      deck.find("channel.units") != nullptr) {
+    sources.warnings.insert(
+        file != nullptr
+            ? "channel.units is not used: a Mascaret file is in metres"
+            : "channel.units is not used: a table's units are in its titles, or under [table]");
+  }
+  for (const auto& [name, setting] : deck.settings()) {
+    if (file != nullptr && !table_file_of(name).empty() &&
+        fs::path{table_file_of(name)}.filename() == fs::path{file->path}.filename())
+      sources.warnings.insert(name + " is not used: the file is no table");
+  }
+}
+
+}  // namespace
+
+Survey read_sections(const Deck& deck, Sources& sources) {
+  const Setting setting = deck.get("channel.sections");
+  const GeometryFile* file = sources.geometry_file(deck);
+  warn_of_idle_keys(deck, sources, file);
+  Survey survey;
+  TableAccount* account = nullptr;
+  if (file == nullptr) {
+    const TableSource source = sources.table(deck, setting, unquote(setting.text));
+    survey = read_section_table(source, sources.warnings);
+    account = &source.account;
+  } else {
+    survey = read_geometry(*file, geometry_choice(deck), sources.warnings);
+    account =
+        &(sources.accounts[file->path] = {
+              file->format == GeometryFormat::hec_ras ? "HEC-RAS geometry" : "Mascaret geometry"});
+  }
+  const auto named = [](const SurveyedSection& section) {
+    return fmt::format("{:.10g}{}", section.x,
+                       section.name.empty() ? "" : " (" + excerpt(section.name) + ")");
+  };
+  account->tallies[setting.name] = fmt::format("{} sections, x from {} to {}", survey.size(),
+                                               named(survey.front()), named(survey.back()));
+  return survey;
+}
+
+void add_geometry_file(const Deck& deck, Sources& sources, Result& result) {
+  const GeometryFile* file = sources.geometry_file(deck);
+  if (file == nullptr || result.sections.empty()) return;
+  std::set<std::string> warnings;
+  result.geometry_file = rewrite_geometry(*file, geometry_choice(deck), result.sections, warnings);
+  result.geometry_name = fs::path{file->path}.filename();
+  for (const std::string& warning : warnings) result.warn(warning);
+}
+
+}  // namespace thalweg
