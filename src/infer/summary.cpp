@@ -43,7 +43,7 @@ void add_estimates(const Problem& problem, const UnknownSpace& space, Inputs& fi
   if (problem.unknowns.bed) result.bed_mean = mean(model.bed);
   if (problem.unknowns.inflow) result.inflow_t = model.left.discharge.knots;
   if (problem.unknowns.lateral) result.lateral_t = model.laterals[0].discharge.knots;
-  if (problem.output.details) add_sections(model, result);
+  if (problem.output.details || !problem.output.is_of_study) add_sections(model, result);
   if (!problem.twin) return;
   if (model.survey) result.floodplain_manning_true = mean(problem.twin->truth.plains_manning());
   const Vector error = plus(model.bed, -1, problem.twin->bed);

@@ -4,6 +4,7 @@
 
 #include "thalweg/flow/march.hpp"
 #include "thalweg/io/limits.hpp"
+#include "thalweg/setup/channel_warnings.hpp"
 #include "thalweg/setup/read_inversion.hpp"
 #include "thalweg/setup/read_model.hpp"
 #include "thalweg/setup/read_observations.hpp"
@@ -43,6 +44,7 @@ OutputRequest read_output(const Deck& deck, Sources& sources, const Model& model
                 "ask for fewer");
   }
   output.details = deck.is_on("output.details", !deck.is_ensemble());
+  output.is_of_study = deck.is_ensemble();
   output.histories = deck.get("output.histories").is_on();
   return output;
 }
@@ -150,6 +152,7 @@ Problem read_problem(const Deck& deck, Sources& sources, Task task) {
   check_holdout(deck, problem);
   check_size(deck, problem);
   scale_scheme(problem.model);
+  warn_of_channel(deck, sources, problem.model);
   return problem;
 }
 

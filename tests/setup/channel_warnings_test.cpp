@@ -18,7 +18,7 @@ class ChannelWarnings : public testing::Test {
         {"left.type", "discharge"},  {"left.discharge", "5"}, {"right.type", "open"}};
     const Deck deck = basin_deck(river + settings, folder.path);
     Sources sources;
-    warn_of_channel(deck, sources, read_model(deck, sources, false));
+    warn_of_channel(deck, sources, read_model(deck, sources, false, false));
     return sources.warnings;
   }
 

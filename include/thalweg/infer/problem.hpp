@@ -83,6 +83,7 @@ struct OutputRequest {
   Vector gauges;        // m
   bool details = true;  // the flow, the fit and the iterates
   bool histories = false;
+  bool is_of_study = false;  // whose members keep their sections only as details
 };
 
 struct Problem {
