@@ -34,7 +34,16 @@ def panels(count: int = 1, columns: int = 1, height: float = 2.8,
 
 
 def legend_above(axes: Axes) -> None:
-    axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncol=5, borderaxespad=0.2)
+    axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncol=6, borderaxespad=0.2)
+
+
+def legend_over_all(figure: Figure, axes: list[Axes]) -> None:
+    """One legend for all panels, in the room that a blank title keeps for it."""
+    entries = {label: handle for panel in axes
+               for handle, label in zip(*panel.get_legend_handles_labels())}
+    figure.suptitle(" ", fontsize="xx-large")
+    figure.legend(entries.values(), entries.keys(), loc="upper center", ncol=len(entries),
+                  borderaxespad=0.2, columnspacing=1.2)
 
 
 def legend_beside(axes: Axes, title: str = "") -> None:
@@ -46,9 +55,10 @@ def ramp(count: int) -> Array:
     return matplotlib.cm.viridis(np.linspace(0, 0.85, count)[::-1])
 
 
-def band(axes: Axes, x: Array, centre: Array, sd: Array) -> None:
-    axes.fill_between(x, centre - 1.96 * sd, centre + 1.96 * sd, color=BLUE, alpha=0.2,
-                      linewidth=0, label="95% band")
+def band(axes: Axes, x: Array, centre: Array, sd: Array, colour: str = BLUE,
+         label: str = "95% band") -> None:
+    axes.fill_between(x, centre - 1.96 * sd, centre + 1.96 * sd, color=colour, alpha=0.2,
+                      linewidth=0, label=label)
 
 
 def spans_decades(values: Array, decades: float) -> bool:

@@ -1,18 +1,39 @@
 """The channel and its flow: all of a simulation's report, and part of an inversion's."""
+import re
+
 import numpy as np
 
 from page import Page
-from plots import BLUE, GREY, T_LABEL, X_LABEL, legend_above, legend_beside, panels, ramp
+from plots import (BLUE, GREEN, GREY, ORANGE, T_LABEL, X_LABEL, Axes, legend_above, legend_beside,
+                   panels, ramp)
 from results import Results, evenly
+from sections import draw_sections
 
 FIELDS = {"w": "level", "u": "velocity", "Q": "discharge"}
 MOST_CURVES = 6
 
 
+def draw_mean_bed(axes: Axes, results: Results) -> None:
+    """With the waterline that it is the mean under."""
+    if "mean_bed" in results:
+        axes.plot(results.of("x"), results.of("mean_bed"), color=ORANGE, label="mean bed")
+        axes.plot(results.of("x"), results.of("waterline"), "--", color=GREEN, linewidth=1.2,
+                  label="waterline")
+
+
+def width_words(results: Results) -> str:
+    if "waterline" in results:
+        return "width at the waterline"
+    return "bottom width" if re.search(r"^side_slope *=", results.deck, re.MULTILINE) else "width"
+
+
 def draw_channel(results: Results, page: Page) -> None:
-    x, bed = results.of("x"), results.of("bed")
-    figure, (side, top) = panels(2, height=2.3, sharex=True)
-    side.plot(x, bed, color="black", label="bed")
+    x, bed, width = results.of("x"), results.of("bed"), results.of("width")
+    has_width = width.max() > 0
+    figure, axes = panels(2 if has_width else 1, height=2.3, sharex=True)
+    side = axes[0]
+    side.plot(x, bed, color="black", label="lowest point" if "mean_bed" in results else "bed")
+    draw_mean_bed(side, results)
     if "w" in results:
         places, level = results.of("gauge_x"), results.of("w")[-1]
         side.plot(places, level, "-" if len(places) > 20 else "o", color=BLUE,
@@ -21,9 +42,12 @@ def draw_channel(results: Results, page: Page) -> None:
             side.fill_between(x, bed, level, color=BLUE, alpha=0.12, linewidth=0)
     side.set(ylabel="elevation (m)")
     legend_above(side)
-    top.plot(x, results.of("width"), color=GREY)
-    top.set(xlabel=X_LABEL, ylabel="width (m)", ylim=(0, 1.1 * results.of("width").max()))
-    page.figure("channel", figure, "The water surface over the bed, and the channel's width.")
+    if has_width:
+        axes[1].plot(x, width, color=GREY)
+        axes[1].set(ylabel="width (m)", ylim=(0, 1.1 * width.max()))
+    axes[-1].set(xlabel=X_LABEL)
+    page.figure("channel", figure, "The water surface over the bed"
+                + (f", and the channel's {width_words(results)}." if has_width else "."))
 
 
 def draw_profiles(results: Results, page: Page) -> None:
@@ -71,4 +95,5 @@ def draw_flow(results: Results, page: Page) -> None:
 
 def describe(results: Results, page: Page) -> None:
     page.text(f"A simulation of {results['steps']} steps on {len(results['x'])} cells.")
+    draw_sections(results, page)
     draw_flow(results, page)

@@ -9,9 +9,11 @@ import numpy as np
 import pytest
 import xarray
 
-from program import INPUT, assert_same_results, command, thalweg, wait_until
+from program import (INPUT, ROOT, assert_same_results, command, results, thalweg, wait_until,
+                     write_deck)
 
 ENSEMBLE = INPUT / "ensemble.ini"
+VALLEY = INPUT / "valley.ini"
 
 
 def report(folder):
@@ -51,6 +53,84 @@ def test_a_simulation():
     thalweg("simulate", INPUT / "river.ini", "-o", "out")
     assert report("out")[1] == {"channel", "profiles", "gauges"}
     assert open_as_netcdf("out")["u"].dims == ("t", "gauge_x")
+
+
+def example_table(name):
+    return np.loadtxt(INPUT / name, delimiter=",", skiprows=2, unpack=True)
+
+
+def test_the_valley_goes_from_its_survey_to_its_truth_and_a_report():
+    thalweg("example", "valley")
+    assert "warning" not in thalweg("invert", "valley.ini").stderr
+    page, figures = report("results/valley")
+    assert figures == {"bed", "sections", "fit", "residuals", "channel", "profiles", "gauges",
+                       "convergence", "iterates"}
+    assert re.search(r"n of the plains</td><td>0\.0\d+ ± 0\.00", page) and "mean bed" in page
+
+    found = open_as_netcdf("results/valley").isel(member=0)
+    error = found["bed"].values - np.interp(found["x"], *example_table("valley_truth.csv"))
+    assert np.sqrt(np.mean(error**2)) < 0.05 and abs(error).max() < 0.15
+    assert np.mean(abs(error) < 1.96 * found["bed_sd"].values) >= 0.85
+    for name, truth, share in (("manning", 0.032, 0.01), ("floodplain_manning", 0.07, 0.03)):
+        assert abs(found[name] - truth) < min(share * truth, 2.5 * found[name + "_sd"])
+    assert float(found["holdout_level_misfit"]) < 0.015
+
+
+def test_an_inferred_inflow_and_side_inflow():
+    thalweg("invert", VALLEY, "-o", "out", "--channel.cells=40", "--lateral.brook.discharge=5",
+            "--inversion.unknowns=bed, manning, floodplain_manning, inflow, lateral",
+            "--inversion.inflow_knots=25")
+    assert {"sections", "inflow", "laterals"} <= report("out")[1]
+    found = results("out")
+    truth = np.interp(found["lateral_t"], *example_table("valley_brook.csv"))
+    assert np.mean(abs(found["lateral"] - truth) < 1.96 * found["lateral_sd"]) >= 0.8
+
+
+def steady_twin(channel, twin, **more):
+    return write_deck(
+        channel={"cells": 20, **channel}, initial={"state": "steady"},
+        left={"type": "discharge", "discharge": 20},
+        right={"type": "normal_depth", "slope": 0.001},
+        observations={"use": "velocity, level"}, twin=twin, **more)
+
+
+@pytest.mark.parametrize("width, uncertainty", [(8, "on"), (0, "off")])
+def test_a_trapezoid_with_steady_side_inflows(width, uncertainty):
+    deck = steady_twin(
+        {"x_max": 1000, "width": width, "side_slope": 2, "bed": "10 - 0.001*x", "manning": 0.03},
+        {"noise": 0.01}, inversion={"unknowns": "lateral", "uncertainty": uncertainty},
+        **{"lateral brook": {"x": 300, "discharge": 1, "true_discharge": 4},
+           "lateral canal": {"x": "600, 800", "discharge": 0, "true_discharge": -2}})
+    thalweg("invert", deck, "-o", "out")
+    page, figures = report("out")
+    assert "laterals" in figures and "sections" not in figures
+    assert ("bottom width" in page) == (width > 0)
+
+
+@pytest.mark.parametrize("name, more, bed", [("creek.g01", {"units": "m"}, "99 - 0.004*x"),
+                                             ("creek.geo", {"manning": 0.03}, "10.8 - 0.001*x")])
+def test_the_sections_of_a_model_without_a_waterline(name, more, bed):
+    deck = steady_twin({"sections": ROOT / "tests/fuzz/sections" / name, **more}, {"bed": bed})
+    for verb in ("invert", "simulate"):
+        thalweg(verb, deck, "-o", verb)
+        assert "sections" in report(verb)[1]
+
+
+@pytest.mark.parametrize("words, has_sections", [
+    ([], True), (["--output.gauges=2000, 1000"], True),
+    (["--channel.x_min=1600", "--channel.x_max=1750"], True),
+    (["--channel.x_min=1660", "--channel.x_max=1790"], False)])
+def test_a_simulation_draws_the_sections_within_its_channel(words, has_sections):
+    thalweg("simulate", VALLEY, "-o", "out", "--channel.bed=valley_truth.csv", "--channel.cells=20",
+            *words)
+    assert ("sections" in report("out")[1]) == has_sections
+
+
+def test_a_study_over_sections():
+    thalweg("invert", VALLEY, "-o", "out", "--sweep.channel.cells=20, 30",
+            "--sweep.channel.shape=2, 4")
+    page, figures = report("out")
+    assert {"fan", "factors_manning"} <= figures and "No member has failed" in page
 
 
 def test_a_study_with_failures_several_grids_and_odd_text():
