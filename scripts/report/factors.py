@@ -6,7 +6,8 @@ from plots import BLUE, GREY, ORANGE, Axes, legend_above, panels, plain, spans_d
 from results import Results, Table, evenly, rows_where
 
 OUTCOMES = {"bed_error_rms": "rms bed error", "holdout_misfit": "held-out misfit",
-            "manning": "mean n", "bed_mean": "mean bed", "misfit": "rms misfit"}
+            "manning": "mean n", "floodplain_manning": "plains' n", "bed_mean": "mean bed",
+            "misfit": "rms misfit"}
 MOST_FACTORS = 12
 
 
@@ -21,6 +22,8 @@ def chief_outcomes(results: Results) -> list[str]:
         names.remove("bed_error_rms")
     if "channel.manning" in results.factors and "manning_sd" not in results:  # It is that factor.
         names = [name for name in names if name != "manning"]
+    if "floodplain_manning_sd" not in results:  # It is known, or follows the channel's.
+        names = [name for name in names if name != "floodplain_manning"]
     if "bed_error_rms" in names and "bed_mean" in names:
         names.remove("bed_mean")
     return names[:3]

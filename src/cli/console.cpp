@@ -9,20 +9,21 @@ namespace {
 
 std::string brief(double value) { return std::isnan(value) ? "" : fmt::format("{:.4g}", value); }
 
+/// The stretch of a series from `first` on.
+std::string discharges(const Estimate& series, std::size_t first, std::size_t knots) {
+  const auto [least, most] = std::ranges::minmax(View{series.value}.subspan(first, knots));
+  std::string text = fmt::format("{:.4g}", least);
+  if (knots > 1) text += fmt::format(" to {:.4g}", most);
+  if (!series.sd.empty())
+    text += fmt::format(" +- {:.2g}", mean(View{series.sd}.subspan(first, knots)));
+  return text + (knots > 1 ? " m3/s; the series is in results.h5" : " m3/s");
+}
+
 void print_laterals(const Result& result) {
   const std::size_t knots = result.lateral_t.size();
   std::string_view names = result.lateral_names;
-  for (std::size_t first = 0; knots > 0 && first < result.lateral.value.size(); first += knots) {
-    const auto [least, most] =
-        std::ranges::minmax(View{result.lateral.value}.subspan(first, knots));
-    std::string amount = fmt::format("{:.4g}", least);
-    if (knots > 1) {
-      amount += fmt::format(" to {:.4g}", most);
-    } else if (!result.lateral.sd.empty()) {
-      amount += fmt::format(" +- {:.2g}", result.lateral.sd[first]);
-    }
-    fmt::print("  lateral    {}: {} m3/s\n", take_line(names), amount);
-  }
+  for (std::size_t first = 0; knots > 0 && first < result.lateral.value.size(); first += knots)
+    fmt::print("  lateral    {}: {}\n", take_line(names), discharges(result.lateral, first, knots));
 }
 
 }  // namespace
@@ -69,10 +70,8 @@ void print_outcome(const Result& result) {
   if (const Estimate& factor = result.surface_factor; !factor.value.empty())
     fmt::print("  surface    factor {:.4g}{}\n", factor.value[0],
                if_there(" +- {:.2g}", mean(factor.sd)));
-  if (const Vector& inflow = result.inflow.value; !inflow.empty()) {
-    fmt::print("  inflow     {:.4g} to {:.4g} m3/s; the series is in results.h5\n",
-               std::ranges::min(inflow), std::ranges::max(inflow));
-  }
+  if (const std::size_t knots = result.inflow.value.size())
+    fmt::print("  inflow     {}\n", discharges(result.inflow, 0, knots));
   print_laterals(result);
   if (!std::isnan(result.bed_error_max))
     fmt::print("  bed error  max {:.3e} m, rms {:.3e} m\n", result.bed_error_max,

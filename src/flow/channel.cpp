@@ -29,20 +29,24 @@ double critical_depth(const Model& model, int cell, double discharge) {
 }  // namespace
 
 Channel::Channel(const Model& model) : model_{model} {
+  if (model.shapes) tables_ = std::make_shared<std::vector<SectionTable>>();
   for (int i = 0; i < model.grid.cells; ++i) {
     thin_areas_.push_back(own_area(model, i, model.scheme.thin_depth()));
     tiny_area_ = min(tiny_area_, own_area(model, i, model.scheme.tiny_depth()));
-    if (model.shapes) tables_.emplace_back((*model.shapes)[i], model.bed[i], model.radius);
+    if (model.shapes) tables_->emplace_back((*model.shapes)[i], model.bed[i], model.radius);
   }
   table_beds_ = model.bed;
 }
 
-void Channel::reload() {
-  for (std::size_t i = 0; i < tables_.size(); ++i) {
+bool Channel::reload() {
+  bool has_changed = false;
+  for (std::size_t i = 0; tables_ && i < tables_->size(); ++i) {
     if (table_beds_[i] == model_.bed[i]) continue;
-    tables_[i] = {(*model_.shapes)[i], model_.bed[i], model_.radius};
+    (*tables_)[i] = {(*model_.shapes)[i], model_.bed[i], model_.radius};
     table_beds_[i] = model_.bed[i];
+    has_changed = true;
   }
+  return has_changed;
 }
 
 double depth_scale(const Model& model) {
@@ -67,10 +71,10 @@ void scale_scheme(Model& model) {
   if (scheme.depth == 0) scheme.depth = depth;
   if (scheme.dry_depth == 0) scheme.dry_depth = 1e-5 * depth;
   if (scheme.ripple == 0) {
-    double least_area = HUGE_VAL;
+    double least_area = HUGE_VAL;  // of thin water, whose waves must still be limited
     for (int i = 0; i < model.grid.cells; ++i)
-      least_area = min(least_area, own_area(model, i, depth));
-    scheme.ripple = 2e-4 * least_area * celerity(depth);
+      least_area = min(least_area, own_area(model, i, 2e-3 * depth));
+    scheme.ripple = 0.1 * least_area * celerity(depth);
   }
 }
 

@@ -42,7 +42,7 @@ void require_finite(const StateLayout& layout, const double* state) {
 
 double march(const Model& model, const StateVisitor& visit) {
   Stepper stepper{model};
-  return march(stepper, Start{model}.state(), visit);
+  return march(stepper, Start{stepper.channel()}.state(), visit);
 }
 
 double march(Stepper& stepper, AlignedVector state, const StateVisitor& visit) {
@@ -61,7 +61,7 @@ double march(Stepper& stepper, AlignedVector state, const StateVisitor& visit) {
 int steps_for_start(const Model& model, double cfl) {
   if (model.time.is_instant()) return 0;
   Stepper stepper{model};
-  AlignedVector state = Start{model}.state();
+  AlignedVector state = Start{stepper.channel()}.state();
   AlignedVector next = state;
   const Tick probe{model.time.start, 1e-6 * model.grid.dx() / least_speed(model)};
   const double speed = stepper.advance(state.data(), next.data(), probe);
@@ -71,10 +71,15 @@ int steps_for_start(const Model& model, double cfl) {
 int steps_for_run(const Model& model, double cfl) {
   if (model.time.is_instant()) return 0;
   Stepper stepper{model};
-  AlignedVector state = Start{model}.state();
+  AlignedVector state = Start{stepper.channel()}.state();
   AlignedVector next = state;
   const double dx = model.grid.dx();
   double fastest = least_speed(model);
+  const AlignedVector first = state;
+  const double* area = stepper.layout().area(first.data());
+  bool has_front = model.shapes && !model.initial.is_steady;  // Plains wet like a shore.
+  for (int i = 0; i < model.grid.cells; ++i)
+    has_front = has_front || area[i] < stepper.channel().thin_area(i);
   for (double time = model.time.start; time < model.time.end;) {
     const double dt = cfl * dx / fastest;
     const double speed = stepper.advance(state.data(), next.data(), {time, dt});
@@ -87,6 +92,16 @@ int steps_for_run(const Model& model, double cfl) {
     time += dt;
   }
   require_finite(stepper.layout(), state.data());
+  // How fast a front runs depends on the steps that it is taken in, so the count is tried.
+  for (Model trial = model; has_front; fastest *= 1.25) {
+    trial.time.steps = steps_for_speed(model, fastest, cfl);
+    try {
+      Stepper with_count{Channel{trial, stepper.channel()}};
+      march(with_count, first, [](int, const double*) {});
+      break;
+    } catch (const StepTooLong&) {
+    }
+  }
   return steps_for_speed(model, fastest, cfl);
 }
 

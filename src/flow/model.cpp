@@ -46,4 +46,12 @@ std::vector<double> along_survey(const Survey& survey, std::span<const double> p
   return values;
 }
 
+std::vector<double> manning_along_survey(const Survey& survey, std::span<const double> places,
+                                         const std::function<double(const SurveyedSection&)>& of) {
+  std::vector<double> values = along_survey(
+      survey, places, [&](const SurveyedSection& section) { return 1 / max(of(section), 1e-20); });
+  for (double& value : values) value = 1 / value;
+  return values;
+}
+
 }  // namespace thalweg

@@ -13,6 +13,8 @@ class Polyline {
  public:
   using Values = std::array<ByBed, Count>;
 
+  explicit Polyline(std::size_t knots) { knots_.reserve(knots); }
+
   void add(const ByBed& depth, const Values& values) { knots_.emplace_back(depth, values); }
   bool has_more() const { return next_ < knots_.size(); }
   ByBed next_depth() const { return has_more() ? knots_[next_].first : ByBed{HUGE_VAL}; }
@@ -46,7 +48,7 @@ SectionTable::SectionTable(const SectionShape& shape, double bed, Radius radius)
       is_rigid ? ByBed{1.0} : (shape.waterline - floor) / (shape.waterline - own_bed);
   if (!(stretch > 0.0)) throw SolveError("the bed rises above the waterline");
 
-  Polyline<2> channel;  // width and perimeter
+  Polyline<2> channel{shape.channel.size()};  // width and perimeter
   ByBed perimeter{shape.channel.front().width};
   const ChannelKnot* last = &shape.channel.front();
   for (const ChannelKnot& knot : shape.channel) {
@@ -59,12 +61,12 @@ SectionTable::SectionTable(const SectionShape& shape, double bed, Radius radius)
                 {ByBed{knot.width}, knot.weight * perimeter});
     last = &knot;
   }
-  Polyline<3> plains;
+  Polyline<3> plains{shape.plains.size()};
   for (const PlainKnot& knot : shape.plains)
     plains.add(knot.level - floor,
                {ByBed{knot.width}, ByBed{knot.live_width}, ByBed{knot.conveyance_root}});
   // Ground outside the banks that is lower than the bed joins in over the first part of the depth.
-  const ByBed joined = stretch * (0.25 * (shape.channel[shape.channel.size() / 2].level - own_bed));
+  const ByBed joined = max(ByBed{1e-6}, 0.25 * (shape.waterline - floor));
 
   knots_.reserve(shape.channel.size() + shape.plains.size());
   const ByBed zero{0.0};
@@ -98,34 +100,6 @@ SectionTable::SectionTable(const SectionShape& shape, double bed, Radius radius)
     }
     knots_.push_back(knot);
   }
-}
-
-std::size_t SectionTable::index_of(double value, ByBed Knot::*of) const {
-  const auto above =
-      std::partition_point(knots_.begin() + 1, knots_.end() - 1,
-                           [&](const Knot& knot) { return (knot.*of).value <= value; });
-  return above - knots_.begin() - 1;
-}
-
-std::array<ByBed, Segment<double>::size> SectionTable::segment(std::size_t index) const {
-  const Knot& low = knots_[index];
-  const auto rate = [&](ByBed Knot::*of) {
-    return (knots_[index + 1].*of - low.*of) * low.per_height;
-  };
-  return {low.area,
-          low.depth,
-          low.width,
-          rate(&Knot::width),
-          low.live_area,
-          low.live_width,
-          rate(&Knot::live_width),
-          low.channel_area,
-          low.channel_width,
-          rate(&Knot::channel_width),
-          low.perimeter,
-          rate(&Knot::perimeter),
-          low.plain_root,
-          rate(&Knot::plain_root)};
 }
 
 }  // namespace thalweg

@@ -4,16 +4,16 @@
 
 namespace thalweg {
 
-Start::Start(const Model& model)
-    : layout_{model.grid.cells}, state_{layout_.make()}, by_bed_{layout_.make()} {
+Start::Start(const Channel& channel)
+    : layout_{channel.model().grid.cells}, state_{layout_.make()}, by_bed_{layout_.make()} {
+  const Model& model = channel.model();
   if (model.initial.is_steady) {
-    steady_ = std::make_unique<SteadyFlow>(model);
+    steady_ = std::make_unique<SteadyFlow>(channel);
     state_ = steady_->state();
     return;
   }
   using Slope = Dual<double, 1>;
   const Initial& initial = model.initial;
-  const Channel channel{model};
   for (int i = 0; i < layout_.cells; ++i) {
     const Slope bed = Slope::variable(model.bed[i], 0);
     const Slope depth = max(Slope{0.0}, initial.level[i] - bed);

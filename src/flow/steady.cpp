@@ -34,13 +34,14 @@ int unknown(int field, int cell) { return 2 * cell + field; }
 
 }  // namespace
 
-SteadyFlow::SteadyFlow(const Model& model)
-    : inflow_{bracket(model.left.discharge.knots, model.time.start)},
-      model_{frozen(model)},
-      layout_{model.grid.cells},
-      stepper_{model_},
+SteadyFlow::SteadyFlow(const Channel& channel)
+    : inflow_{bracket(channel.model().left.discharge.knots, channel.model().time.start)},
+      model_{frozen(channel.model())},
+      layout_{channel.model().grid.cells},
+      stepper_{Channel{model_, channel}},
       jacobian_{stepper_},
-      tick_{centred_on(model.time.start, courant * model.grid.dx() / celerity(model.scheme.depth))},
+      tick_{centred_on(channel.model().time.start, courant * channel.model().grid.dx() /
+                                                       celerity(channel.model().scheme.depth))},
       state_{backwater_estimate(stepper_.channel())},
       matrix_{2 * layout_.cells, bandwidth},
       scales_(layout_.cells) {

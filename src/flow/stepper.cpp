@@ -4,15 +4,16 @@
 
 namespace thalweg {
 
-Stepper::Stepper(const Model& model)
-    : model_{model},
-      kernel_{find_kernel(model.scheme.kernel)},
-      layout_{model.grid.cells},
-      channel_{model},
+Stepper::Stepper(Channel channel)
+    : model_{channel.model()},
+      kernel_{find_kernel(model_.scheme.kernel)},
+      layout_{model_.grid.cells},
+      channel_{std::move(channel)},
       segments_{channel_},
       geometry_{layout_, row_count},
-      fields_{model},
+      fields_{model_},
       scratch_(static_cast<std::size_t>(scratch_rows) * scratch_row) {
+  const Model& model = model_;
   const auto held = [&](const Vector& values, int i) {
     return values[std::clamp(i, 0, layout_.cells - 1)];
   };
@@ -43,8 +44,7 @@ Stepper::Stepper(const Model& model)
 }
 
 void Stepper::reload() {
-  channel_.reload();
-  segments_.clear();
+  if (channel_.reload()) segments_.clear();
   fields_ = ModelFields{model_};
   lateral_values_.clear();
   for (const Lateral& lateral : model_.laterals)

@@ -85,7 +85,12 @@ class Matched {
     std::vector<Knot> knots;
     knots.reserve(pairs_.size());
     for (const auto& [a, b] : pairs_) {
-      const Knot knot = between(a, b, share);
+      Knot knot = between(a, b, share);
+      if constexpr (std::is_same_v<Knot, PlainKnot>) {  // Like the plains' width, from section to
+                                                        // section.
+        knot.conveyance_root =
+            sqrt(std::lerp(square(a.conveyance_root), square(b.conveyance_root), share));
+      }
       if (knots.empty() || knot.level > knots.back().level + 1e-9) knots.push_back(knot);
     }
     return knots;

@@ -96,6 +96,14 @@ bool SurveyedSection::is_flat_under_water() const {
   return waterline_or_bank() - lowest() < surface_relief(*this);
 }
 
+bool SurveyedSection::has_flat_bottom() const {
+  const auto [left, right] = edges_at(*this, lowest() + surface_relief(*this) / 3);
+  // A designed trapezoid is level too, but between two points.
+  return !is_flat_under_water() && right - left > 2 &&
+         points[right].station - points[left].station >
+             0.5 * (points[right_bank].station - points[left_bank].station);
+}
+
 double SurveyedSection::plausible_bed() const {
   return is_flat_under_water()
              ? min(lowest(), waterline_or_bank()) - Water{*this}.width() / usual_width_per_depth

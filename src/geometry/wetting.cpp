@@ -14,8 +14,9 @@ constexpr std::size_t most_candidates = 400;
 // and with it the speed of waves, has no jump; a storage area begins to convey over the second.
 constexpr double least_relief = 0.02;
 constexpr double storage_ramp = 0.1;
-/// Of the plains' n to the channel's, where the survey has none. It only bears on the live area.
-constexpr double usual_roughness_ratio = 2;
+/// Of the plains' n to the channel's, for the live area alone. That moves levels by a centimetre or
+/// so, and must not hang on an n that may be a guess.
+constexpr double roughness_ratio = 2;
 
 /// A straight piece of ground.
 struct Strip {
@@ -24,6 +25,7 @@ struct Strip {
   double length;     // m, along the ground
   double weight;     // (n / its zone's n)^(3/2)
   int part;          // 0 for the channel; the plains are divided at the banks and where n changes
+  int piece = 0;     // of the channel, if its conveyance is divided too
   double conveys_from = -HUGE_VAL;  // m
 };
 
@@ -46,6 +48,26 @@ struct Wetted {
   }
 };
 
+bool changes_manning(const SurveyedSection& section, std::size_t point) {
+  return abs(section.points[point].manning - section.points[point - 1].manning) > 0;
+}
+
+/// Whether a channel with several n falls by less than 1 in 5 from each bank to where n changes.
+/// Its parts then flow side by side; between steep sides, they share one composite n.
+bool has_gentle_sides(const SurveyedSection& section) {
+  std::vector<std::size_t> changes;
+  for (std::size_t i = section.left_bank + 1; i < section.right_bank; ++i) {
+    if (changes_manning(section, i)) changes.push_back(i);
+  }
+  const auto is_gentle = [&](std::size_t from, std::size_t to) {
+    const GroundPoint& a = section.points[from];
+    const GroundPoint& b = section.points[to];
+    return 5 * abs(b.elevation - a.elevation) <= b.station - a.station;
+  };
+  return !changes.empty() && is_gentle(section.left_bank, changes.front()) &&
+         is_gentle(changes.back(), section.right_bank);
+}
+
 class Ground {
  public:
   explicit Ground(const SurveyedSection& section) : bed{section.lowest()} {
@@ -55,15 +77,17 @@ class Ground {
     bank = min(left.elevation, right.elevation);
     height =
         max(0.5 * (left.elevation + right.elevation) - bed, 0.005 * (right.station - left.station));
+    const bool is_divided = has_gentle_sides(section);
     const std::array usual{section.floodplain_manning(), section.channel_manning()};
-    if (usual[0] > 0 && usual[1] > 0) roughness_ratio_ = usual[0] / usual[1];
     for (std::size_t i = 0; i + 1 < points.size(); ++i) {
       const bool in_channel = i >= section.left_bank && i < section.right_bank;
-      if (i == section.right_bank || (i > 0 && abs(points[i].manning - points[i - 1].manning) > 0))
-        ++parts_;
+      if (i == section.right_bank || (i > 0 && changes_manning(section, i))) ++parts_;
+      if (is_divided && in_channel && i > section.left_bank && changes_manning(section, i))
+        ++pieces_;
       const double ratio = points[i].manning / usual[in_channel ? 1 : 0];
       const Strip strip{.weight = ratio > 0 ? std::pow(ratio, 1.5) : 1,
-                        .part = in_channel ? 0 : parts_ - 1};
+                        .part = in_channel ? 0 : parts_ - 1,
+                        .piece = pieces_ - 1};
       if (i == 0) add(points[i], {points[i].station, top()}, strip);
       add_by_storage(section, points[i], points[i + 1], strip);
       if (i + 2 == points.size()) add(points[i + 1], {points[i + 1].station, top()}, strip);
@@ -96,6 +120,14 @@ class Ground {
     for (const Strip& strip : strips_)
       parts[strip.part].add(strip, level,
                             clamp_unit((level - strip.conveys_from) / (storage_ramp * height)));
+    if (pieces_ == 1 || !(parts[0].area > 0)) return parts;
+    std::vector<Wetted> pieces(pieces_);
+    for (const Strip& strip : strips_) {
+      if (strip.part == 0) pieces[strip.piece].add(strip, level, 1);
+    }
+    double divided = 0;
+    for (const Wetted& piece : pieces) divided += piece.conveyance();
+    parts[0].weighted_perimeter *= std::pow(parts[0].conveyance() / divided, 1.5);
     return parts;
   }
 
@@ -125,7 +157,7 @@ class Ground {
     double conveyance = 0;
     double momentum = 0;
     for (std::size_t k = 0; k < parts.size(); ++k) {
-      const double own = parts[k].conveyance() / (k == 0 ? 1 : roughness_ratio_);
+      const double own = parts[k].conveyance() / (k == 0 ? 1 : roughness_ratio);
       conveyance += own;
       momentum += own > 0 ? square(own) / parts[k].area : 0;
     }
@@ -166,7 +198,7 @@ class Ground {
 
   std::vector<Strip> strips_;
   int parts_ = 2;
-  double roughness_ratio_ = usual_roughness_ratio;
+  int pieces_ = 1;
 };
 
 /// Douglas and Peucker's choice. `error(knot, below, above, share)` is how far a knot lies from the

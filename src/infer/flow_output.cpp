@@ -54,7 +54,7 @@ void add_flow(const Model& model, const OutputRequest& output, Result& result) {
   Stepper stepper{model};
   const StateLayout& layout = stepper.layout();
   const Sampler sampler{stepper.channel(), places};
-  const Start start{model};
+  const Start start{stepper.channel()};
   Vector values(places.size());
   Vector fluxes = start.steady_fluxes();
   AlignedVector shown = layout.make();

@@ -40,8 +40,9 @@ Stop OuterLoop::minimise(Progress& progress, const Monitor& monitor) {
   if (!stop) stop = progress.limit_reached();
   while (!stop) {
     if (optimiser->prepare(objective_, point_)) {
-      if (objective_.was_last_evaluated_at(point_) && predictor_.shorten_step_if_tight())
-        point_ = objective_.evaluate(point_.x, need);
+      // Derivatives are those of the last evaluation, which may have been a rejected trial.
+      if (!objective_.was_last_evaluated_at(point_)) point_ = objective_.evaluate(point_.x, need);
+      if (predictor_.shorten_step_if_tight()) point_ = objective_.evaluate(point_.x, need);
       update_hyperparameters();
     }
     round.aim = assumed_.aim();

@@ -32,12 +32,13 @@ void add_sections(const Model& model, Result& result) {
   // A profile that is still the survey's own keeps its values: between cells, they would be
   // blurred.
   const auto at_section = [&](const Vector& profile, const SurveyedSection& section, auto of) {
-    const Vector own = along_survey(*model.survey, centres, of);
+    const bool is_bed = &profile == &model.bed;
+    const Vector own = (is_bed ? along_survey : manning_along_survey)(*model.survey, centres, of);
     if (!own.empty() && max_abs(plus(own, -1, profile)) < 1e-9 && !std::isnan(of(section)))
       return of(section);
     // The bed slopes on beyond the outer centres; an n that did so could turn negative.
-    return interpolate(profile, &profile == &model.bed ? model.grid.locate(section.x)
-                                                       : bracket(centres, section.x));
+    return interpolate(profile,
+                       is_bed ? model.grid.locate(section.x) : bracket(centres, section.x));
   };
   for (const SurveyedSection& surveyed : *model.survey) {
     if (!is_within(surveyed.x, model.grid.x_min, model.grid.x_max)) continue;

@@ -9,8 +9,8 @@ using Values = std::span<double>;
 
 /// The ends' own scale stands in for a channel that starts dry.
 double mean_wet_depth(const Model& model) {
-  const Start start{model};
   const Channel channel{model};
+  const Start start{channel};
   Vector depths;
   for (int i = 0; i < model.grid.cells; ++i) {
     const double depth =

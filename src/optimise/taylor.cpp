@@ -13,7 +13,7 @@ TaylorTest taylor_test(const std::function<double(double)>& f, double slope) {
   const double base = f(0);
   // At steps this small, a remainder is rounding alone.
   double rounding = 1e-16 * abs(base);
-  for (const double step : {1e-14, -2e-14, 3e-14})
+  for (const double step : {1e-14, -1e-12, 1e-11})
     rounding = max(rounding, abs(f(step) - base - step * slope));
 
   TaylorTest test{.order = NAN};

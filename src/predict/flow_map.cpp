@@ -14,7 +14,7 @@ Vector FlowMap::predict(Keep keep) {
   if (model_.heartbeat) model_.heartbeat();
   ++work_.forward_solves;
   stepper_.reload();
-  start_.emplace(model_);
+  start_.emplace(stepper_.channel());
   Vector values(rows_);
   const auto sample = [&](int step, const double* state) { sampler_.sample(step, state, values); };
   if (keep == Keep::nothing) {

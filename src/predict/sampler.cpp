@@ -177,7 +177,7 @@ Vector sample_flow(const Model& model, const Observations& observations) {
   Stepper stepper{model};
   const Sampler sampler{stepper.channel(), observations};
   Vector values(observations.size());
-  march(stepper, Start{model}.state(),
+  march(stepper, Start{stepper.channel()}.state(),
         [&](int step, const double* state) { sampler.sample(step, state, values); });
   return values;
 }

@@ -232,8 +232,8 @@ Result to_result(Record record) {
   result.sections = sections_of(points);
   record.get("geometry_name", result.geometry_name);
   record.get("geometry_file", result.geometry_file);
-  result.status =
-      static_cast<Status>(std::ranges::find(status_names, status) - status_names.begin());
+  const auto* named = std::find(status_names.begin(), status_names.end() - 1, status);
+  result.status = static_cast<Status>(named - status_names.begin());
   return result;
 }
 

@@ -23,10 +23,10 @@ class ChannelReader {
     model_.radius = static_cast<Radius>(deck_.get("channel.radius").choice());
     model_.reads_channel_velocity = deck_.get("observations.velocity_of").choice() == 1;
     if (!model_.shapes) return;
-    model_.contraction = profile_or(
-        "contraction", [](const SurveyedSection& at) { return at.contraction; }, 0);
-    model_.expansion = profile_or(
-        "expansion", [](const SurveyedSection& at) { return at.expansion; }, 0);
+    model_.contraction = own_profile("contraction", along_survey, &SurveyedSection::contraction);
+    model_.expansion = own_profile("expansion", along_survey, &SurveyedSection::expansion);
+    model_.contraction.resize(model_.grid.cells);
+    model_.expansion.resize(model_.grid.cells);
   }
 
  private:
@@ -42,13 +42,12 @@ class ChannelReader {
                             model_.grid, choice_.slack);
   }
 
-  /// The deck's; or else that of the sections that have one; or else `otherwise`, or nothing.
-  template <class Of>
-  Vector profile_or(const std::string& key, Of of, std::optional<double> otherwise = {}) const {
+  /// The deck's; or else that of the sections, if they have one; or else nothing.
+  template <class Along>
+  Vector own_profile(const std::string& key, Along along,
+                     const std::function<double(const SurveyedSection&)>& of) const {
     if (find(key) != nullptr) return profile(key);
-    const Vector own =
-        model_.survey ? along_survey(*model_.survey, model_.grid.centres(), of) : Vector{};
-    return own.empty() && otherwise ? Vector(model_.grid.cells, *otherwise) : own;
+    return model_.survey ? along(*model_.survey, model_.grid.centres(), of) : Vector{};
   }
 
   /// Rectangles or trapezoids.
@@ -105,10 +104,13 @@ class ChannelReader {
         const double x = std::clamp(section.x, grid.x_min, grid.x_max);
         section.waterline =
             sources_.profile(deck_, *waterline, {x - 1, x + 1, 1}, 1 + choice_.slack)[0];
-        if (section.waterline < section.lowest() - 1 && x == section.x) {
+        const double highest =
+            std::ranges::max(section.points, {}, &GroundPoint::elevation).elevation;
+        if (x == section.x &&
+            (section.waterline < section.lowest() - 1 || section.waterline > highest + 1)) {
           waterline->refuse(
-              fmt::format("is {:.6g} at x = {:.6g}, far under that section's lowest point, {:.6g}",
-                          section.waterline, x, section.lowest()),
+              fmt::format("is {:.6g} at x = {:.6g}, where the ground lies from {:.6g} to {:.6g}",
+                          section.waterline, x, section.lowest(), highest),
               "give the level of the water when the survey was made, in the sections' datum");
         }
       }
@@ -143,11 +145,31 @@ class ChannelReader {
       shapes = std::make_shared<std::vector<SectionShape>>(
           interpolate_shapes(*model_.survey, grid.centres(), bed_varies));
     model_.shapes = shapes;
+    question_water_surfaces(bed_varies);
     for (const SectionShape& shape : *shapes) {
       model_.width.push_back(shape.under_water().width);
       model_.bed.push_back(shape.own_bed());
     }
     if (const Setting* bed = find("bed")) read_bed_under_sections(*bed);
+  }
+
+  /// A laser sees the water's surface as flat ground, which must not pass for the bed.
+  void question_water_surfaces(bool bed_varies) const {
+    const Survey& survey = *model_.survey;
+    const auto most = [&](auto is_so) {
+      return 2 * std::ranges::count_if(survey, is_so) > std::ssize(survey);
+    };
+    if (!bed_varies && most(std::mem_fn(&SurveyedSection::is_flat_under_water))) {
+      sources_.warnings.insert(
+          "the sections have no depth under their waterline, so the water's surface stands for the "
+          "bed; give channel.bed, such as the bed.csv of an inversion, or infer it");
+    }
+    if (choice_.infers_bed && deck_.find("channel.waterline") == nullptr &&
+        most(std::mem_fn(&SurveyedSection::has_flat_bottom))) {
+      sources_.warnings.insert(
+          "the sections are flat well under their banks; if that is the water's surface in a laser "
+          "survey, give its level as channel.waterline");
+    }
   }
 
   void read_bed_under_sections(const Setting& setting) {
@@ -168,11 +190,12 @@ class ChannelReader {
   }
 
   void read_friction() {
-    model_.manning = profile_or("manning", std::mem_fn(&SurveyedSection::channel_manning));
+    model_.manning =
+        own_profile("manning", manning_along_survey, &SurveyedSection::channel_manning);
     if (model_.manning.empty()) model_.manning = profile("manning");  // It asks for the key.
     if (model_.survey)
-      model_.floodplain_manning =
-          profile_or("floodplain_manning", std::mem_fn(&SurveyedSection::floodplain_manning));
+      model_.floodplain_manning = own_profile("floodplain_manning", manning_along_survey,
+                                              &SurveyedSection::floodplain_manning);
   }
 
   void read_lateral(const std::string& section) {

@@ -12,13 +12,14 @@
 namespace thalweg {
 namespace {
 
-constexpr std::array outcome_names{"bed_error_rms", "bed_error_max",  "bed_mean",
-                                   "bed_sd_mean",   "manning",        "manning_sd",
-                                   "misfit",        "holdout_misfit", "iterations"};
+constexpr std::array outcome_names{
+    "bed_error_rms", "bed_error_max", "bed_mean",       "bed_sd_mean", "manning",
+    "manning_sd",    "misfit",        "holdout_misfit", "iterations",  "floodplain_manning"};
 
 std::array<double, outcome_names.size()> outcomes_of(const Result& r) {
-  return {r.bed_error_rms, r.bed_error_max, r.bed_mean,           r.bed_sd_mean, r.manning,
-          r.manning_sd,    r.misfit.all,    r.holdout_misfit.all, r.iterations};
+  return {r.bed_error_rms, r.bed_error_max,     r.bed_mean,   r.bed_sd_mean,
+          r.manning,       r.manning_sd,        r.misfit.all, r.holdout_misfit.all,
+          r.iterations,    r.floodplain_manning};
 }
 
 /// One pass over the members.

@@ -66,6 +66,13 @@ void print_table(const BestTimes& best, const std::string& peer) {
   for (const std::string cells : {"200", "2000"})
     print_row("Objective and gradient at " + cells + " cells, in forward solves",
               ratio("gradient/" + cells, "forward/" + cells), "4 or less");
+  for (const std::string cells : {"200", "2000", "20000"})
+    print_row("A step with sections at " + cells + " cells, in steps with rectangles",
+              ratio("sections/" + cells, "forward/" + cells), "2 or less");
+  print_row("The same with 10,000 points in a section, against 100",
+            ratio("sections-of-many-points/2000", "sections/2000"));
+  print_row("Objective and gradient with sections, in their forward solves",
+            ratio("sections-gradient/200", "sections/200"));
   print_row("A column of the Jacobian, in forward solves", ratio("column/200", "forward/200"),
             "0.5 or less");
   for (const std::string descent : {"/descent", "/printed"}) {

@@ -9,21 +9,22 @@ namespace {
 
 /// A flood over a wavy bed, with friction, the default scheme, and cells of 1 m.
 struct Reach {
-  Reach(int cells, int steps, const char* kernel = "auto")
-      : model{basin({{"channel.x_max", std::to_string(cells)},
-                     {"channel.cells", std::to_string(cells)},
-                     {"channel.width", "1 + 0.1*sin(x/30)"},
-                     {"channel.bed", "0.2*sin(x/10)^2"},
-                     {"channel.manning", "0.02"},
-                     {"initial.level", "2"},
-                     {"initial.discharge", "1"},
-                     {"left.type", "discharge"},
-                     {"left.discharge", "1 + 0.5*sin(t/20)"},
-                     {"right.type", "level"},
-                     {"right.level", "2"},
-                     {"scheme.kernel", kernel},
-                     {"time.step", "0.125"},
-                     {"time.end", std::to_string(0.125 * steps)}})
+  Reach(int cells, int steps, const char* kernel = "auto", const Settings& changes = {})
+      : model{basin(Settings{{"channel.x_max", std::to_string(cells)},
+                             {"channel.cells", std::to_string(cells)},
+                             {"channel.width", "1 + 0.1*sin(x/30)"},
+                             {"channel.bed", "0.2*sin(x/10)^2"},
+                             {"channel.manning", "0.02"},
+                             {"initial.level", "2"},
+                             {"initial.discharge", "1"},
+                             {"left.type", "discharge"},
+                             {"left.discharge", "1 + 0.5*sin(t/20)"},
+                             {"right.type", "level"},
+                             {"right.level", "2"},
+                             {"scheme.kernel", kernel},
+                             {"time.step", "0.125"},
+                             {"time.end", std::to_string(0.125 * steps)}} +
+                    changes)
                   .model},
         gauges{Observations::on_grid(linspace(model.time.end / 50, model.time.end, 50),
                                      std::array{Kind::velocity},
@@ -35,6 +36,27 @@ struct Reach {
   Observations gauges;
   Work work;
 };
+
+/// The same flood over plains on both sides, which it wets and leaves. Each section has `points`.
+Reach valley(int cells, int steps, int points) {
+  std::string table = "x,station,elevation,zone\n";
+  for (int k = 0; k <= 20; ++k) {
+    for (int i = 0; i < points; ++i) {
+      const double y = 6.0 * i / (points - 1) - 3;
+      const double ground = min(square(square(y / (0.7 + 0.05 * std::sin(k)))),
+                                1.6 + 0.2 * abs(y) + 0.03 * std::sin(9 * y + k));
+      table += fmt::format("{},{},{},{}\n", k * cells / 20.0, y, ground,
+                           y < -0.9  ? "left"
+                           : y < 0.9 ? "channel"
+                                     : "right");
+    }
+  }
+  const Scratch folder;
+  return {cells,
+          steps,
+          "auto",
+          {{"channel.sections", folder.write("valley.csv", table)}, {"channel.width", ""}}};
+}
 
 void forward(benchmark::State& state, Reach reach) {
   FlowMap map{reach.model, reach.gauges, 1e9, reach.work};
@@ -77,6 +99,9 @@ void register_solves(PeerSolve peer) {
     add_benchmark("gradient/" + cells,
                   [=](benchmark::State& state) { gradient(state, reach(), 1e9); });
     if (size.first > 20'000) continue;
+    add_benchmark("sections/" + cells, [=](benchmark::State& state) {
+      forward(state, valley(size.first, size.second, 100));
+    });
     add_benchmark("peer/" + cells, [=](benchmark::State& state) {
       peer != nullptr ? forward_by_peer(state, reach(), peer) : forward(state, reach("scalar"));
     });
@@ -84,6 +109,10 @@ void register_solves(PeerSolve peer) {
   add_benchmark("scalar/2000", [](benchmark::State& state) {
     forward(state, {2000, 1000, "scalar"});
   });
+  add_benchmark("sections-gradient/200",
+                [](benchmark::State& state) { gradient(state, valley(200, 2000, 100), 1e9); });
+  add_benchmark("sections-of-many-points/2000",
+                [](benchmark::State& state) { forward(state, valley(2000, 1000, 10'000)); });
   add_benchmark("column/200", [](benchmark::State& state) { jacobian(state, {200, 2000}); });
   add_benchmark("long/stored", [](benchmark::State& state) {
     gradient(state, {4000, 40'000}, 1e10);

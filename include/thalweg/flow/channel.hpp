@@ -66,21 +66,29 @@ struct CrossSection {
 class Channel {
  public:
   explicit Channel(const Model& model);
-  void reload();
+  /// For a model with the same sections and bed, whose tables it shares.
+  Channel(const Model& model, const Channel& same)
+      : model_{model},
+        tables_{same.tables_},
+        table_beds_{same.table_beds_},
+        thin_areas_{same.thin_areas_},
+        tiny_area_{same.tiny_area_} {}
+  /// False if no table has changed.
+  bool reload();
 
   const Model& model() const { return model_; }
-  const SectionTable& table(int cell) const { return tables_[cell]; }
+  const SectionTable& table(int cell) const { return (*tables_)[cell]; }
   double tiny_area() const { return tiny_area_; }
   /// The area [m^2] of water at the scheme's thin depth. It does not change with the bed.
   double thin_area(int cell) const { return thin_areas_[cell]; }
 
   template <class T>
   CrossSection<T> at(int cell, const T& bed, const T& manning, const T& floodplain_manning) const {
-    return {tables_.empty() ? nullptr : &tables_[cell],
-            tables_.empty() ? model_.rectangle(cell) : Section<double>{},
+    return {tables_ ? &table(cell) : nullptr,
+            tables_ ? Section<double>{} : model_.rectangle(cell),
             tiny_area_,
             bed - value_of(bed),
-            {smoothness_of(manning), tables_.empty() ? T{0.0} : smoothness_of(floodplain_manning)}};
+            {smoothness_of(manning), tables_ ? smoothness_of(floodplain_manning) : T{0.0}}};
   }
   CrossSection<double> at(int cell) const {
     return at(cell, 0.0, model_.manning[cell], model_.plains_manning()[cell]);
@@ -88,7 +96,7 @@ class Channel {
 
  private:
   const Model& model_;
-  std::vector<SectionTable> tables_;
+  std::shared_ptr<std::vector<SectionTable>> tables_;  // null for rectangles
   Vector table_beds_;
   Vector thin_areas_;
   double tiny_area_ = HUGE_VAL;

@@ -24,11 +24,11 @@ struct EndInput {
 
 template <class T>
 struct EndFlux {
-  T mass;        // m^3/s into the channel
-  T momentum;    // m^4/s^2: the cell loses dt/dx times this
-  T slow_wave;   // m^3/s: strength at u - c, for the limiter of the next face
-  T fast_wave;   // m^3/s: at u + c
-  double speed;  // m/s of the fastest wave that enters
+  T mass;       // m^3/s into the channel
+  T momentum;   // m^4/s^2: the cell loses dt/dx times this
+  T slow_wave;  // m^3/s: strength at u - c, for the limiter of the next face
+  T fast_wave;  // m^3/s: at u + c
+  T speed;      // m/s of the fastest wave that enters
 };
 
 template <class T>
@@ -41,7 +41,7 @@ class EndSolver {
         constants_{constants},
         half_length_{0.5 * channel.model().grid.dx()},
         cell_{section_.cell(input.area, input.discharge)} {
-    if (section_.table == nullptr) return;
+    if (channel.model().laterals.empty()) return;
     // The end sees the cell's flow as it is before the side inflow joins it.
     in_.lateral = available_lateral(input.lateral, cell_, cell_);
     cell_ = section_.cell(input.area, input.discharge - in_.lateral);
@@ -111,8 +111,10 @@ class EndSolver {
     if (!(share < 1.0)) return b;
     const EndFlux<T> a = first();
     const auto mix = [&](T EndFlux<T>::*of) { return a.*of + share * (b.*of - a.*of); };
-    return {mix(&EndFlux<T>::mass), mix(&EndFlux<T>::momentum), mix(&EndFlux<T>::slow_wave),
-            mix(&EndFlux<T>::fast_wave), max(a.speed, b.speed)};
+    // The mix must be one wave too, or a steady flow would not keep its discharge.
+    const T overlap = share * (1.0 - share) * (b.speed - a.speed) * (b.mass - a.mass);
+    return {mix(&EndFlux<T>::mass), mix(&EndFlux<T>::momentum) + overlap,
+            mix(&EndFlux<T>::slow_wave), mix(&EndFlux<T>::fast_wave), mix(&EndFlux<T>::speed)};
   }
 
   /// The half cell between a state on the end and the end cell.
@@ -138,7 +140,7 @@ class EndSolver {
   EndFlux<T> one_wave(const T& mass, const T& speed) const {
     const T allowed = max(mass, -outflow_limit(in_.area, -in_.discharge, constants_.ratio));
     const T strength = cell_.discharge - allowed;
-    return {allowed, speed * strength, T{0.0}, strength, value_of(speed)};
+    return {allowed, speed * strength, T{0.0}, strength, speed};
   }
 
   EndFlux<T> impose_discharge(const T& given) const {
@@ -219,7 +221,7 @@ class EndSolver {
     const T rest = 1.0 - share;
     return {in_.given_discharge, share * jump.momentum + rest * subcritical.momentum,
             share * slow.strength, share * fast.strength + rest * subcritical.fast_wave,
-            value_of(end.velocity + end.celerity)};
+            end.velocity + end.celerity};
   }
 
   /// The water that a control at the end meets. Supercritical outflow feels it only if it holds

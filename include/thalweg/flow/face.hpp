@@ -101,17 +101,23 @@ THALWEG_INLINE T contraction_force(const Face<T, Shape>& face, const Imbalance<T
   return steadiness * mean.velocity * squeezed * min(excess, T{10.0});
 }
 
-/// Of what is not Roe's flux, the share that is the relaxed one. The rest is a bore onto shallow
-/// water, a shore or a fall, with friction too weak to hold it.
+/// Of what is not Roe's flux, the share that is the relaxed one. The rest is a shore, or else a
+/// fall or a bore onto shallow water that friction is too weak to hold.
 template <class T, class Shape>
-THALWEG_INLINE T relaxed_share(const Face<T, Shape>& face, const T& of_mean, double tiny_depth) {
+THALWEG_INLINE T relaxed_share(const Face<T, Shape>& face, const T& of_mean,
+                               const StepConstants& constants) {
   const auto& [left, right, mean, shape, bed] = face;
   const T drag =
       bed.roughness * (shape.resistance(left) * max(left.velocity, T{0.0}) / left.celerity -
                        shape.resistance(right) * min(right.velocity, T{0.0}) / right.celerity);
+  const T least = min(left.depth, right.depth);
+  const T squared_froude =
+      max(square(left.velocity / left.celerity), square(right.velocity / right.celerity));
   const T calm =
-      2.0 - abs(right.depth - left.depth + bed.rise) / (min(left.depth, right.depth) + tiny_depth);
-  return smoothstep(max(max(2.0 * of_mean - 1.0, 0.5 * stiffness(drag, T{1.0}) - 1.0), calm));
+      min(2.0 - abs(right.depth - left.depth + bed.rise) / (least + constants.tiny_depth),
+          3.0 - squared_froude);
+  return smoothstep(least * (1.0 / constants.thin_depth)) *
+         smoothstep(max(max(2.0 * of_mean - 1.0, 0.5 * stiffness(drag, T{1.0}) - 1.0), calm));
 }
 
 /// The solution anywhere. It equals the plain one where that applies.
@@ -120,7 +126,9 @@ template <class T, class Shape>
                                                      const StepConstants& constants) {
   const auto& [left, right, mean, shape, bed] = face;
   Imbalance<T> jump = face.imbalance();
-  const T abruptness = smoothstep(section_change(face, jump) / (abrupt_change * mean.depth) - 1.0);
+  // Friction alone makes no section abrupt.
+  const T change = min(section_change(face, jump), abs(mean.widening - bed.rise));
+  const T abruptness = smoothstep(change / (abrupt_change * mean.depth) - 1.0);
   if (any(abruptness > 0.0))
     jump.momentum = jump.momentum + abruptness * contraction_force(face, jump);
   FaceSolution<T> out = solve_face_plain(face, jump, constants);
@@ -153,7 +161,7 @@ template <class T, class Shape>
   out.minus.strength = roe * out.minus.strength;
   out.plus.strength = roe * out.plus.strength;
   out.shore_share = 1.0 - roe;
-  const T relaxed = out.shore_share * relaxed_share(face, stiff, constants.tiny_depth);
+  const T relaxed = out.shore_share * relaxed_share(face, stiff, constants);
   const T shore = out.shore_share - relaxed;
   out.deferred = shore * bed.roughness;
   const Flux<T> by_roe = std::exchange(out.flux, {T{0.0}, T{0.0}, T{0.0}});

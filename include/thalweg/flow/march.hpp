@@ -26,7 +26,8 @@ double march(const Model& model, const StateVisitor& visit);
 /// The step count that gives the Courant number `cfl` in the initial state.
 int steps_for_start(const Model& model, double cfl);
 
-/// The step count that keeps the Courant number near `cfl` throughout. It costs one solve.
+/// The step count that keeps the Courant number near `cfl` throughout. It costs one solve, and
+/// more if there may be a front.
 int steps_for_run(const Model& model, double cfl);
 
 }  // namespace thalweg

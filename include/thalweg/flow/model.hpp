@@ -120,6 +120,10 @@ struct Model {
 std::vector<double> along_survey(const Survey& survey, std::span<const double> places,
                                  const std::function<double(const SurveyedSection&)>& of);
 
+/// The same for an n, whose inverse is linear, like the conveyance.
+std::vector<double> manning_along_survey(const Survey& survey, std::span<const double> places,
+                                         const std::function<double(const SurveyedSection&)>& of);
+
 /// A wave crossed more than a cell in one step.
 struct StepTooLong : SolveError {
   using SolveError::SolveError;

@@ -35,4 +35,35 @@ class SectionTable {
   std::vector<Knot> knots_;
 };
 
+// The ends of the channel call these at every step.
+
+inline std::size_t SectionTable::index_of(double value, ByBed Knot::*of) const {
+  const auto above =
+      std::partition_point(knots_.begin() + 1, knots_.end() - 1,
+                           [&](const Knot& knot) { return (knot.*of).value <= value; });
+  return above - knots_.begin() - 1;
+}
+
+THALWEG_INLINE std::array<SectionTable::ByBed, Segment<double>::size> SectionTable::segment(
+    std::size_t index) const {
+  const Knot& low = knots_[index];
+  const auto rate = [&](ByBed Knot::*of) {
+    return (knots_[index + 1].*of - low.*of) * low.per_height;
+  };
+  return {low.area,
+          low.depth,
+          low.width,
+          rate(&Knot::width),
+          low.live_area,
+          low.live_width,
+          rate(&Knot::live_width),
+          low.channel_area,
+          low.channel_width,
+          rate(&Knot::channel_width),
+          low.perimeter,
+          rate(&Knot::perimeter),
+          low.plain_root,
+          rate(&Knot::plain_root)};
+}
+
 }  // namespace thalweg

@@ -10,7 +10,8 @@ namespace thalweg {
 /// Throws SolveError if the model has no steady flow to start from.
 class Start {
  public:
-  explicit Start(const Model& model);
+  explicit Start(const Channel& channel);
+  explicit Start(const Model& model) : Start{Channel{model}} {}
 
   const AlignedVector& state() const { return state_; }
   /// The discharge through each face; empty unless the start is steady.

@@ -10,7 +10,7 @@ namespace thalweg {
 /// correct, so away from jumps it is the second-order step's too. Throws SolveError.
 class SteadyFlow {
  public:
-  explicit SteadyFlow(const Model& model);
+  explicit SteadyFlow(const Channel& channel);
   SteadyFlow(const SteadyFlow&) = delete;
 
   const AlignedVector& state() const { return state_; }

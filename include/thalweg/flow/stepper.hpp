@@ -21,7 +21,8 @@ inline Tick tick_of(const TimeGrid& grid, int step) { return {grid.time(step), g
 /// change, call reload. Steps allocate nothing.
 class Stepper {
  public:
-  explicit Stepper(const Model& model);
+  explicit Stepper(const Model& model) : Stepper{Channel{model}} {}
+  explicit Stepper(Channel channel);
   Stepper(const Stepper&) = delete;
   void reload();
 

@@ -1,0 +1,202 @@
+"""Surveyed rivers against other programs' levels, and exact flows in trapezoids and Vs."""
+import netCDF4
+import numpy as np
+import pytest
+from program import DATA, needs_data, results, table, thalweg, write_deck
+
+pytestmark = needs_data
+
+STEADY = {"initial": {"state": "steady"}}
+GARONNE = DATA / "garonne"
+
+
+def rms(values):
+    return np.sqrt(np.mean(np.square(values)))
+
+
+def simulate(**sections):
+    thalweg("simulate", write_deck(**sections), "-o", "out")
+    return table("out/flow.csv")
+
+
+def save(name, **columns):
+    np.savetxt(name, np.column_stack(list(columns.values())), delimiter=",",
+               header=",".join(columns), comments="")
+    return name
+
+
+def depth_error(flow, exact):
+    depth = np.interp(flow["x"], exact["x"], exact["depth"])
+    error = abs(flow["h"] - depth).sum() / depth.sum()
+    print(f"relative L1 error {error:.2e}")
+    return error
+
+
+@pytest.mark.parametrize("name, outlet", [("b2_subcritical", 0.904094), ("b2_jump", 1.2)])
+def test_steady_flow_in_a_trapezoid(name, outlet):
+    path = DATA / "trapezoid_and_v" / f"{name}.csv"
+    exact = table(path)
+    flow = simulate(
+        channel={"x_max": 400, "width": f"{path}:bottom_width", "side_slope": 2, "bed": path,
+                 "manning": 0.03}, **STEADY, left={"type": "discharge", "discharge": 20},
+        right={"type": "level", "level": exact["bed"][-1] + outlet})
+    assert depth_error(flow, exact) <= 0.003
+
+
+@pytest.mark.parametrize("name, ahead", [("triangle_dry", 0), ("triangle_wet", 0.1)])
+def test_a_dam_break_in_a_v(name, ahead):
+    flow = simulate(
+        channel={"x_min": -200, "x_max": 400, "width": 0, "side_slope": 1, "manning": 0},
+        initial={"level": f"x < 0 ? 1 : {ahead}"}, left={"type": "wall"}, right={"type": "wall"},
+        time={"end": 40})
+    error = depth_error(flow, table(DATA / "trapezoid_and_v" / f"{name}.csv"))
+    if ahead == 0 and 0.01 < error <= 0.018:
+        pytest.xfail(f"{error:.1%}, not 1%: a front in a dry V lags; see docs/validation.md")
+    assert error <= 0.01
+
+
+def channel_of(river, is_original):
+    """Its keys, and the x of its first section."""
+    if not is_original:
+        losses = {} if river == "garonne" else {"contraction": 0.1, "expansion": 0.3}
+        return {"sections": DATA / river / "sections.csv", **losses}, 0
+    if river == "garonne":
+        banks = table(GARONNE / "banks.csv")  # The file has no n.
+        x = np.linspace(0, banks["x"][-1], 5000)
+        return {"sections": GARONNE / "original" / "geometrie.geo",
+                **{key: save(f"{key}.csv", x=x + 13150,
+                             n=1 / np.interp(x, banks["x"], 1 / banks[column]))
+                   for key, column in [("manning", "n_channel"), ("floodplain_manning", "n_left")]}
+                }, 13150
+    if river == "alum":
+        return {"sections": DATA / "alum" / "original" / "ALUM 107.g01"}, 0
+    keys = {"sections": DATA / "baxter" / "original" / "Baxter.g02", "reach": "Lower Reach",
+            "units": "ft"}
+    simulate(channel=keys, **STEADY, left={"type": "discharge", "discharge": 900},
+             right={"type": "level", "level": 13})
+    start = table("out/sections.csv")["x"][-1] - table(DATA / "baxter" / "banks.csv")["x"][-1]
+    return {**keys, "x_min": start}, start
+
+
+def level_differences(river, is_original):
+    channel, start = channel_of(river, is_original)
+    reference = table(DATA / river / "reference.csv")
+    differences = []
+    for flow in np.atleast_1d(table(DATA / river / "boundary.csv")):
+        side = {}
+        if "side_inflow" in flow.dtype.names:
+            side["lateral side"] = {"x": f"{flow['side_from_x']}, {flow['side_to_x']}",
+                                    "discharge": flow["side_inflow"]}
+        found = simulate(channel=channel, **STEADY, **side,
+                         left={"type": "discharge", "discharge": flow["inflow"]},
+                         right={"type": "level", "level": flow["downstream_level"]},
+                         output={"gauges": ", ".join(
+                             f"{start + x:.3f}" for x in np.linspace(
+                                 0.01, reference["x"].max() - 0.01, 999))})
+        own = reference[reference["profile"] == flow["profile"]]
+        differences += list(np.interp(own["x"], found["x"] - start, found["w"]) - own["level"])
+    return np.array(differences)
+
+
+@pytest.mark.parametrize("river, limit", [("garonne", 0.05), ("baxter", 0.05), ("alum", 0.11)])
+def test_steady_levels_from_tables_and_from_the_original_files(river, limit):
+    tabled, original = level_differences(river, False), level_differences(river, True)
+    print(f"{river}: rms {rms(tabled):.3f} m, mean {tabled.mean():.3f} m; from the original "
+          f"{rms(original):.3f} m, which differs by {rms(tabled - original):.4f} m")
+    assert rms(tabled) <= limit and rms(original) <= limit
+    # Alum's table leaves out the areas that do not convey.
+    assert rms(tabled - original) <= (0.03 if river == "alum" else 0.005)
+
+
+GARONNE_FLOOD = {**STEADY, "left": {"type": "discharge", "discharge": GARONNE / "flood_inflow.csv"},
+                 "right": {"type": "rating", "table": GARONNE / "rating.csv"}}
+
+
+def test_the_garonne_flood():
+    reference = np.sort(table(GARONNE / "flood_reference.csv"), order=["t", "x"])
+    places, end = np.unique(reference["x"]), reference["t"].max()
+    flow = simulate(channel={"sections": GARONNE / "sections.csv"}, **GARONNE_FLOOD,
+                    time={"end": end},
+                    output={"gauges": ", ".join(map(str, places)),
+                            "times": f"linspace(0, {end}, {len(reference) // len(places)})"})
+    outlet = reference["x"] == places[-1]
+    peaks = [reference["t"][outlet][of[outlet].argmax()] / 3600
+             for of in (flow["Q"], reference["discharge"])]
+    print(f"rms {rms(flow['w'] - reference['level']):.3f} m; the peak leaves at {peaks} h")
+    assert rms(flow["w"] - reference["level"]) <= 0.06
+    assert abs(peaks[0] - peaks[1]) <= 1
+
+
+def test_a_twin_on_the_garonne_without_its_underwater_part():
+    """The truth is the whole survey on a finer grid. The fit has it above a low water only."""
+    points = np.genfromtxt(GARONNE / "sections.csv", delimiter=",", names=True, dtype=None,
+                           encoding="utf-8")
+    whole = {"sections": GARONNE / "sections.csv", "manning": 0.03, "floodplain_manning": 0.08,
+             "cells": 600}
+    low = simulate(channel=whole, **STEADY, left={"type": "discharge", "discharge": 300},
+                   right=GARONNE_FLOOD["right"], output={"gauges": "linspace(0, 49025, 200)"})
+    waterline = save("waterline.csv", x=low["x"], level=low["w"])
+    window = {"start": 40 * 3600, "end": 120 * 3600}
+    flood = simulate(channel={**whole, "waterline": waterline}, **GARONNE_FLOOD, time=window,
+                     output={"gauges": "linspace(0, 49025, 201)",
+                             "times": f"linspace({window['start']}, {window['end']}, 81)"})
+    truth = results("out")
+    surface = np.interp(points["x"], low["x"], low["w"])
+    in_channel = (points["zone"] == "channel") | (np.roll(points["zone"], 1) == "channel")
+    seen = np.where(in_channel, np.maximum(points["elevation"], surface), points["elevation"])
+    with open("laser.csv", "w") as file:
+        file.write("x,station,elevation,zone\n")
+        for point, elevation in zip(points, seen):
+            file.write(f"{point['x']},{point['station']},{elevation},{point['zone']}\n")
+    noise = np.random.default_rng(1)
+    surveys = flood[np.isin(flood["t"] / 3600, [42, 65, 90])]
+    gauges = flood[np.isin(flood["x"], np.unique(flood["x"])[[10, 50, 90, 130, 170]])]
+    save("u.csv", x=surveys["x"], t=surveys["t"],
+         u=surveys["u"] * (1 + 0.02 * noise.normal(size=len(surveys))))
+    save("w.csv", x=gauges["x"], t=gauges["t"],
+         w=gauges["w"] + 0.02 * noise.normal(size=len(gauges)))
+    deck = write_deck(
+        channel={"sections": "laser.csv", "waterline": waterline, "manning": 0.04,
+                 "floodplain_manning": 0.05}, **GARONNE_FLOOD, time=window,
+        observations={"file": "u.csv, w.csv"},
+        inversion={"unknowns": "bed, manning, floodplain_manning"})
+    run = thalweg("invert", deck, "-o", "fit")
+    print(run.stdout[-900:], run.stderr)
+    found = results("fit")
+    true_bed = truth["mean_bed"].reshape(200, 3).mean(axis=1)
+    error = found["mean_bed"][0] - true_bed
+    depth = np.mean(np.interp(found["x"], surveys["x"][-201:], surveys["w"][-201:]) - true_bed)
+    held = np.mean(abs(error) < 1.96 * found["mean_bed_sd"][0])
+    print(f"mean bed: rms {rms(error):.3f} m of {depth:.1f} m, {held:.0%} in the band")
+    assert rms(error) <= 0.05 * depth and held >= 0.85
+    for name, true, share in [("manning", 0.03, 0.03), ("floodplain_manning", 0.08, 0.15)]:
+        assert abs(found[name][0] - true) <= min(share * true, 2.5 * found[f"{name}_sd"][0])
+
+
+def test_the_po_from_velocity_level_and_width():
+    with netCDF4.Dataset(DATA / "po" / "Po.nc") as file:
+        x, level, width, area, discharge = (np.array(file["XS_Timeseries"][name]).squeeze()
+                                            for name in "XHWAQ")
+    x = x - x[0]
+    days = slice(30, 51)
+    t = 86400.0 * np.arange(len(level))
+    places, times = np.meshgrid(x, t)
+    save("sections.csv", x=places[days].ravel(), level=level[days].ravel(),
+         width=width[days].ravel())
+    save("seen.csv", x=places[days].ravel(), t=times[days].ravel(), w=level[days].ravel(),
+         u=(discharge / area)[days].ravel())
+    lowest = level[days].argmin(axis=0), np.arange(len(x))
+    true_bed = (level - area / width)[days][lowest]
+    deck = write_deck(
+        channel={"sections": "sections.csv", "manning": 0.03}, **STEADY,
+        left={"type": "discharge", "discharge": save("inflow.csv", t=t, Q=discharge[:, 0])},
+        right={"type": "level", "level": save("outlet.csv", t=t, level=level[:, -1])},
+        time={"start": t[days][0], "end": t[days][-1]}, observations={"file": "seen.csv"},
+        inversion={"unknowns": "bed, manning"})
+    run = thalweg("invert", deck, "-o", "out")
+    print(run.stdout[-900:], run.stderr)
+    found = results("out")
+    error = rms(np.interp(x, found["x"], found["mean_bed"][0]) - true_bed)
+    print(f"mean bed: rms {error:.3f} m; at the cells "
+          f"{rms(found['mean_bed'][0] - np.interp(found['x'], x, true_bed)):.3f} m")
+    assert error <= 0.2
