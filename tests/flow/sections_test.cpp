@@ -70,7 +70,9 @@ TEST(Sections, DamBreaksKeepTheirMassWithWhatEntersFromTheSide) {
       if (step == 0) first = volume;
       ASSERT_NEAR(volume / first, 1, 1e-12) << trial;
     });
-    EXPECT_LT(0.8 * model.grid.dx() / model.time.dt(), 60) << trial;  // No film runs away.
+    // No film runs away. A front from 9 m of head runs at up to 27 m/s, and counts threefold in a
+    // narrow cell.
+    EXPECT_LT(0.8 * model.grid.dx() / model.time.dt(), 81) << trial;
   }
 }
 

@@ -116,7 +116,8 @@ THALWEG_INLINE T relaxed_share(const Face<T, Shape>& face, const T& of_mean,
   const T calm =
       min(2.0 - abs(right.depth - left.depth + bed.rise) / (least + constants.tiny_depth),
           3.0 - squared_froude);
-  return smoothstep(least * (1.0 / constants.thin_depth)) *
+  // A fast film is the tip of a front, which the shore flux moves more smoothly.
+  return smoothstep(least / (constants.thin_depth * (1.0 + 0.25 * squared_froude))) *
          smoothstep(max(max(2.0 * of_mean - 1.0, 0.5 * stiffness(drag, T{1.0}) - 1.0), calm));
 }
 
