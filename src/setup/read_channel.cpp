@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <utility>
+
 #include "thalweg/core/hash.hpp"
 
 namespace thalweg {
@@ -150,7 +152,30 @@ class ChannelReader {
       model_.width.push_back(shape.under_water().width);
       model_.bed.push_back(shape.own_bed());
     }
+    if (bed_varies) guess_unseen_bed();
     if (const Setting* bed = find("bed")) read_bed_under_sections(*bed);
+  }
+
+  /// A flat section's own depth goes with its width, which suits a river, but not the places along
+  /// one: the same water passes them all, so the wide ones are shallow. The prior cannot undo a
+  /// guess that is wrong from section to section.
+  void guess_unseen_bed() {
+    const std::vector<SectionShape>& shapes = *model_.shapes;
+    const Vector unseen = along_survey(*model_.survey, model_.grid.centres(),
+                                       std::mem_fn(&SurveyedSection::is_flat_under_water));
+    std::vector<int> cells;
+    for (int i = 0; i < model_.grid.cells; ++i) {
+      if (unseen[i] >= 0.5) cells.push_back(i);
+    }
+    if (cells.empty()) return;
+    std::ranges::stable_sort(cells, {}, [&](int i) { return model_.width[i]; });
+    const int usual = cells[cells.size() / 2];
+    const double usual_depth = shapes[usual].waterline - shapes[usual].own_bed();
+    for (int i = 0; i < model_.grid.cells; ++i) {
+      const double narrowing = std::clamp(model_.width[usual] / model_.width[i], 0.25, 4.0);
+      const double bed = shapes[i].waterline - usual_depth * std::pow(narrowing, 0.6);  // Manning
+      model_.bed[i] = std::lerp(model_.bed[i], min(bed, shapes[i].highest_bed()), unseen[i]);
+    }
   }
 
   /// A laser sees the water's surface as flat ground, which must not pass for the bed.
@@ -173,7 +198,7 @@ class ChannelReader {
   }
 
   void read_bed_under_sections(const Setting& setting) {
-    model_.bed = profile("bed");
+    const Vector own = std::exchange(model_.bed, profile("bed"));
     for (int i = 0; i < model_.grid.cells; ++i) {
       const SectionShape& shape = (*model_.shapes)[i];
       if (model_.bed[i] <= shape.highest_bed()) continue;
@@ -185,7 +210,7 @@ class ChannelReader {
       }
       sources_.warnings.insert(
           "channel.bed reaches the waterline; there the first guess is the sections' own bed");
-      model_.bed[i] = shape.own_bed();
+      model_.bed[i] = own[i];
     }
   }
 

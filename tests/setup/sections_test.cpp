@@ -3,6 +3,7 @@
 
 #include "thalweg/results/results.hpp"
 #include "thalweg/setup/canonical.hpp"
+#include "thalweg/setup/read_problem.hpp"
 #include "thalweg/setup/read_sections.hpp"
 
 namespace thalweg {
@@ -118,6 +119,25 @@ TEST_F(Sections, FoundSectionsSurviveStorageAndReadBack) {
   ASSERT_EQ(back[2].storage.size(), 2U);
   EXPECT_EQ(back[2].storage[0].to, 10);
   EXPECT_EQ(back[2].storage[1].until_level, HUGE_VAL);
+}
+
+TEST_F(Sections, WidePlacesOfALaserSurveyAreGuessedShallow) {
+  folder.write("a.csv",
+               "x,station,elevation\n0,0,9\n0,40,9\n100,0,9\n100,40,9\n200,0,9\n200,80,9\n"
+               "400,0,9\n400,80,9\n500,0,9\n500,160,9\n600,0,9\n600,160,9\n");
+  const Model model = read_problem(deck({{"channel.sections", "a.csv"},
+                                         {"channel.cells", "6"},
+                                         {"channel.shape", "2"},
+                                         {"channel.manning", "0.03"},
+                                         {"initial.level", "9"},
+                                         {"left.type", "wall"},
+                                         {"right.type", "wall"},
+                                         {"time.end", "1"}}),
+                                   sources, Task::simulate)
+                          .model;
+  EXPECT_NEAR(9 - model.bed[2], 2, 1e-6);
+  EXPECT_NEAR(9 - model.bed[0], 2 * std::pow(2, 0.6), 1e-6);
+  EXPECT_NEAR(9 - model.bed[5], 2 / std::pow(2, 0.6), 1e-6);
 }
 
 TEST_F(Sections, NewKeysFindTheirColumns) {
