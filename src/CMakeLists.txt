@@ -28,6 +28,12 @@ if(THALWEG_SANITIZE)  # Unoptimised, the numerical rooms are too slow to test.
   endforeach()
 endif()
 
+# These checks keep every vector out of the registers, and then take minutes to compile. The scalar
+# kernel has them, on the same source. As a library, the flags follow those of thalweg_options.
+add_library(thalweg_vector_checks INTERFACE)
+target_compile_options(thalweg_vector_checks INTERFACE -fno-sanitize-address-use-after-scope
+                       -fno-sanitize=alignment,pointer-overflow,vptr,null,object-size)
+
 # The kernels are built once per instruction set, and chosen at run time. They are always
 # optimised: a helper that was not inlined could be shared with code for an older processor.
 function(add_kernel isa)
@@ -37,6 +43,9 @@ function(add_kernel isa)
   target_compile_definitions(thalweg_kernel_${isa} PRIVATE THALWEG_ISA=${isa} THALWEG_ISA_NAME="${isa}")
   target_compile_options(thalweg_kernel_${isa} PRIVATE -O2 -ffp-contract=fast ${ARGN}
                          "$<$<CXX_COMPILER_ID:GNU>:-fschedule-insns;-fsched-pressure>")
+  if(THALWEG_SANITIZE AND NOT isa STREQUAL scalar)
+    target_link_libraries(thalweg_kernel_${isa} PRIVATE thalweg_vector_checks)
+  endif()
   set_target_properties(thalweg_kernel_${isa} PROPERTIES UNITY_BUILD OFF)
   target_sources(thalweg_flow PRIVATE $<TARGET_OBJECTS:thalweg_kernel_${isa}>)
 endfunction()

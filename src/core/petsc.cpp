@@ -44,6 +44,7 @@ void start_petsc(const std::vector<std::string>& options) {
   static std::vector<std::string> words{"thalweg", "-no_signal_handler"};
   static std::vector<char*> pointers;  // PETSc keeps them.
   words.insert(words.end(), options.begin(), options.end());
+  pointers.reserve(words.size() + 1);
   for (std::string& word : words) pointers.push_back(word.data());
   auto count = static_cast<int>(pointers.size());
   pointers.push_back(nullptr);

@@ -114,7 +114,7 @@ void print_table(const BestTimes& best, const std::string& peer) {
 }  // namespace
 }  // namespace thalweg
 
-int main(int count, char** words) {
+int main(int count, char** words) try {
   using namespace thalweg;
   benchmark::Initialize(&count, words);
   void* library = count == 2 ? dlopen(words[1], RTLD_NOW) : nullptr;
@@ -134,4 +134,7 @@ int main(int count, char** words) {
   print_table(best, peer != nullptr
                         ? "the peer"
                         : "no peer was given, so our own scalar kernel stands in for it");
+} catch (const std::exception& error) {
+  std::fprintf(stderr, "%s\n", error.what());
+  return 1;
 }
