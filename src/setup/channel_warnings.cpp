@@ -97,13 +97,16 @@ double channel_width_at(const SurveyedSection& section, double level) {
   return width;
 }
 
-/// All at one depth: the flow's, or the usual one of a full channel.
+/// All at one depth: the flow's, or the usual one of a full channel. Where that is unknown, at the
+/// waterline.
 Curve surveyed_widths(const Survey& survey, double depth) {
   const Curve full = by_section(
       survey, [](const SurveyedSection& own) { return own.waterline_or_bank() - own.lowest(); });
   depth = max(depth, quantile(full.values, 0.5));
   return by_section(survey, [&](const SurveyedSection& own) {
-    return channel_width_at(own, own.lowest() + depth);
+    return own.is_flat_under_water() ? channel_width_at(own.with_bed(own.plausible_bed()),
+                                                        max(own.waterline_or_bank(), own.lowest()))
+                                     : channel_width_at(own, own.lowest() + depth);
   });
 }
 
@@ -156,7 +159,7 @@ void warn_of_open_end(Sources& sources, std::string_view side, const End& end, d
 void warn_of_channel(const Deck& deck, Sources& sources, const Model& model) {
   const Grid& grid = model.grid;
   const double depth = depth_scale(model);
-  const std::shared_ptr<const Survey> survey = sources.survey(deck);
+  const std::shared_ptr<const Survey>& survey = model.survey;
   const Setting* bed = deck.find("channel.bed");
   if (const auto curve = fine_profile(deck, sources, bed, grid))
     warn_of_crests(sources, bed->name, *curve, grid, depth);

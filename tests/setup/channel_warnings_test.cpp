@@ -59,6 +59,16 @@ TEST_F(ChannelWarnings, NamesSectionsThatAreLost) {
   EXPECT_EQ(warnings.size(), 2U);
 }
 
+TEST_F(ChannelWarnings, NamesANarrowingThatEndsAtTheWaterline) {
+  std::string table = "x,level,width\n";
+  for (const int x : {0, 898, 900, 902, 2000})
+    table += fmt::format("{0},{1},{2}\n{0},{3},20\n", x, 10 - 0.001 * x, x == 900 ? 6 : 20,
+                         10.1 - 0.001 * x);
+  folder.write("a.csv", table);
+  EXPECT_TRUE(warns(of({{"channel.sections", "a.csv"}, {"channel.bed", ""}, {"channel.width", ""}}),
+                    {"narrowing to 6 m at x = 900"}));
+}
+
 TEST_F(ChannelWarnings, RoughSurveysAndSmoothFormulasPass) {
   std::mt19937 engine{1};  // NOLINT(cert-*)
   std::normal_distribution<double> normal;

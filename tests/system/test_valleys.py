@@ -201,6 +201,7 @@ def test_the_po_from_velocity_level_and_width():
         inversion={"unknowns": "bed, manning"})
     run = thalweg("invert", deck, "-o", "out")
     print(run.stdout[-900:], run.stderr)
+    assert "narrowing to 120 m at x = 87838" in run.stderr
     found = results("out")
     error = rms(np.interp(x, found["x"], found["mean_bed"][0]) - true_bed)
     print(f"mean bed: rms {error:.3f} m; at the cells "
