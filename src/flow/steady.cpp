@@ -107,12 +107,14 @@ AlignedVector SteadyFlow::corrected(View correction) const {
 }
 
 // Where Newton's method finds nothing, the flow itself shows the way, each cell at its own pace.
+// A flow that never settles circles its root, so its mean is tried too.
 void SteadyFlow::solve() {
   constexpr double local_courant = 0.3;
   for (int sweeps = 300; sweeps < 50'000; sweeps += sweeps / 2) {
     const AlignedVector marched = state_;
     if (iterate()) return;
     state_ = marched;
+    AlignedVector mean = layout_.make();
     for (int sweep = 0; sweep < sweeps; ++sweep) {
       if (sweep % 4 == 0) measure_cells();
       Vector change = drift(state_);
@@ -120,7 +122,12 @@ void SteadyFlow::solve() {
         change[unknown(field, cell)] *= local_courant * scales_[cell].crossing;
       });
       state_ = corrected(change);
+      for (std::size_t i = 0; i < mean.size(); ++i) mean[i] += state_[i] / sweeps;
     }
+    layout_.seal(mean.data());
+    state_.swap(mean);
+    if (iterate()) return;
+    state_.swap(mean);
   }
   throw SolveError(
       "no steady flow was found for the first boundary values; check that they can be sustained, "

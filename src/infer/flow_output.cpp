@@ -9,8 +9,9 @@ namespace thalweg {
 namespace {
 
 /// A cell in which a jump or a fall stands holds two flows at once, and its momentum is not the
-/// discharge through it. So that is held between the discharges through its faces.
-void correct_mixed_cells(const Channel& channel, View fluxes, double* state) {
+/// discharge through it. So that is held between the discharges through its faces. They belong to
+/// the step to `next`, so it keeps the leeway of its change in that step.
+void correct_mixed_cells(const Channel& channel, View fluxes, const double* next, double* state) {
   const StateLayout layout{channel.model().grid.cells};
   std::vector<Cell<double>> cells;
   cells.reserve(layout.cells);
@@ -30,7 +31,9 @@ void correct_mixed_cells(const Channel& channel, View fluxes, double* state) {
           shallow.depth < channel.model().scheme.thin_depth()))
       continue;
     double& discharge = layout.discharge(state)[i];
-    discharge = std::clamp(discharge, min(fluxes[i], fluxes[i + 1]), max(fluxes[i], fluxes[i + 1]));
+    const double change = abs(layout.discharge(next)[i] - discharge);
+    discharge = std::clamp(discharge, min(fluxes[i], fluxes[i + 1]) - change,
+                           max(fluxes[i], fluxes[i + 1]) + change);
   }
 }
 
@@ -58,6 +61,7 @@ void add_flow(const Model& model, const OutputRequest& output, Result& result) {
   Vector values(places.size());
   Vector fluxes = start.steady_fluxes();
   AlignedVector shown = layout.make();
+  AlignedVector next = start.state();
   std::array least{HUGE_VAL, HUGE_VAL};  // of what leaves by each end
   std::array most{-HUGE_VAL, -HUGE_VAL};
   march(stepper, start.state(), [&](int step, const double* state) {
@@ -69,12 +73,12 @@ void add_flow(const Model& model, const OutputRequest& output, Result& result) {
     if (!sampler.reads(step)) return;
     if (step > 0) {
       fluxes.resize(layout.cells + 1);
-      stepper.advance(state, shown.data(),
+      stepper.advance(state, next.data(),
                       {model.time.time(step) - 0.5 * model.time.dt(), model.time.dt()},
                       fluxes.data());
     }
     std::copy_n(state, layout.size(), shown.begin());
-    if (!fluxes.empty()) correct_mixed_cells(stepper.channel(), fluxes, shown.data());
+    if (!fluxes.empty()) correct_mixed_cells(stepper.channel(), fluxes, next.data(), shown.data());
     sampler.sample(step, shown.data(), values);
   });
 

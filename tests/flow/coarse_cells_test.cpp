@@ -30,9 +30,8 @@ struct RandomReach {
     discharge = usual;
     const auto wave = [&](double size) {
       const double height = random.uniform(0, size);
-      return fmt::format("{}*sin(x*{} + {})", height,
-                         spread(3, 0.6 * static_cast<double>(cells)) / length,
-                         random.uniform(0, 6.3));
+      const double wavenumber = spread(3, 0.6 * static_cast<double>(cells)) / length;
+      return fmt::format("{}*sin(x*{} + {})", height, wavenumber, random.uniform(0, 6.3));
     };
     const double rated = depth * random.uniform(0.6, 1.5);
     settings = steady_inflow +

@@ -23,7 +23,9 @@ inline std::string random_sections(const Valley& valley, Random& random) {
     const double bed = valley.slope * (valley.length - x) + valley.depth - depth;
     const double width = valley.width * random.uniform(0.7, 1.3);
     double station = 0;
-    const auto point = [&](double advance, double height, const char* zone) {
+    // Braces fix the order of the draws, which arguments leave to the compiler.
+    const auto point = [&](std::array<double, 2> step, const char* zone) {
+      const auto [advance, height] = step;
       table +=
           fmt::format("{},{},{},{}\n", x, station += advance * width, bed + height * depth, zone);
     };
@@ -31,16 +33,16 @@ inline std::string random_sections(const Valley& valley, Random& random) {
       return random.index(4) == 0 ? 0 : random.uniform(0.1, 1) * run;
     };
     const double left_plain = random.uniform(0.9, 1.2);
-    point(0, 3, "left");
-    point(wall_or(0.5), left_plain + (random.index(2) == 0 ? 0 : random.uniform(0, 0.3)), "left");
-    point(random.uniform(0.5, 5), left_plain, "left");
-    point(0.05, max(left_plain, random.uniform(1, 1.3)), "channel");
-    point(wall_or(0.3), random.uniform(0, 0.5), "channel");
-    point(random.uniform(0.1, 0.4), 0, "channel");
-    point(random.uniform(0.1, 0.4), random.uniform(0, 0.5), "channel");
-    point(wall_or(0.3), random.uniform(0.9, 1.1), "right");
-    point(random.uniform(0.5, 5), random.uniform(0.9, 1.4), "right");
-    point(wall_or(0.5), 3, "right");
+    point({0, 3}, "left");
+    point({wall_or(0.5), left_plain + (random.index(2) == 0 ? 0 : random.uniform(0, 0.3))}, "left");
+    point({random.uniform(0.5, 5), left_plain}, "left");
+    point({0.05, max(left_plain, random.uniform(1, 1.3))}, "channel");
+    point({wall_or(0.3), random.uniform(0, 0.5)}, "channel");
+    point({random.uniform(0.1, 0.4), 0}, "channel");
+    point({random.uniform(0.1, 0.4), random.uniform(0, 0.5)}, "channel");
+    point({wall_or(0.3), random.uniform(0.9, 1.1)}, "right");
+    point({random.uniform(0.5, 5), random.uniform(0.9, 1.4)}, "right");
+    point({wall_or(0.5), 3}, "right");
   }
   return table;
 }
