@@ -13,8 +13,6 @@ foreach(room optimise flow predict bayes infer table formats deck setup study jo
   add_test(NAME unit.${room} COMMAND test_${room})
 endforeach()
 
-set_tests_properties(unit.infer PROPERTIES COST 2)  # The longest goes first.
-
 # See scripts/bench.
 find_package(benchmark QUIET)
 if(benchmark_FOUND)
@@ -62,3 +60,5 @@ foreach(script ${scripts})
   set_tests_properties(${name} PROPERTIES ENVIRONMENT THALWEG=$<TARGET_FILE:thalweg>
                        SKIP_REGULAR_EXPRESSION "(^|\n)[0-9]+ skipped in ")
 endforeach()
+
+set_tests_properties(unit.infer system.slurm system.valleys PROPERTIES COST 2)  # The longest go first.

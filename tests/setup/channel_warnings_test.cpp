@@ -74,9 +74,10 @@ TEST_F(ChannelWarnings, RoughSurveysAndSmoothFormulasPass) {
   std::normal_distribution<double> normal;
   for (const int spacing : {1, 4, 10, 25, 100}) {
     std::string table = "x,bed,width\n";
-    for (int x = 0; x <= 2000; x += spacing)
-      table +=
-          fmt::format("{},{},{}\n", x, 10 - 0.001 * x + 0.15 * normal(engine), 10 + normal(engine));
+    for (int x = 0; x <= 2000; x += spacing) {
+      const double width = 10 + normal(engine);
+      table += fmt::format("{},{},{}\n", x, 10 - 0.001 * x + 0.15 * normal(engine), width);
+    }
     folder.write("a.csv", table);
     EXPECT_EQ(of({{"channel.bed", "a.csv"}, {"channel.width", "a.csv"}}), std::set<std::string>{})
         << spacing;
