@@ -149,9 +149,16 @@ template <class T, class Shape>
     out.minus.strength = out.minus.strength * min(abs(out.minus.speed) / band, T{1.0});
     out.plus.strength = out.plus.strength * min(abs(out.plus.speed) / band, T{1.0});
   }
-  // Over a section that the grid does not resolve, the correction would make ripples grow.
-  out.minus.strength = out.minus.strength * (1.0 - abruptness);
-  out.plus.strength = out.plus.strength * (1.0 - abruptness);
+  // Over a section that the grid does not resolve, the correction would make ripples grow. Calm
+  // water in rectangles needs no such damping up to a cliff, and a fit would build steps to get it.
+  T kept = 1.0 - abruptness;
+  if constexpr (!Shape::is_surveyed) {
+    const T unrest =
+        max(10.0 * abs(mean.velocity) * mean.inverse_celerity, 2.0 * change / mean.depth);
+    kept = 1.0 - abruptness * smoothstep(unrest - 1.0);
+  }
+  out.minus.strength = out.minus.strength * kept;
+  out.plus.strength = out.plus.strength * kept;
   if (!any(needs_other_flux(face, jump, constants))) return out;
 
   T wetness = min(left.depth, right.depth) / depth_needed(face, jump, constants);
