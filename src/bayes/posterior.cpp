@@ -57,6 +57,15 @@ double Posterior::degrees_of_freedom() const {
   return dot(shares.values, shares.values);
 }
 
+Vector Posterior::resolutions() const {
+  const Matrix known = explained();
+  Matrix seen = data_.sensitivity;
+  solve_rows(factor_, seen);
+  Vector shares(known.rows);
+  for (int i = 0; i < known.rows; ++i) shares[i] = dot(known[i], seen[i]);
+  return shares;
+}
+
 Matrix Posterior::explained() const {
   Matrix result = whitened_;
   solve_rows(factor_, result);

@@ -34,6 +34,13 @@ void print_warnings_of(const Result& result) {
   for (std::string_view lines = result.warnings; !lines.empty();) print_warning(take_line(lines));
 }
 
+std::string steps_text(const Result& result) {
+  if (result.stepping != "steady")
+    return fmt::format("{} {}{}steps", result.steps, result.stepping,
+                       result.stepping.empty() ? "" : " ");
+  return result.steps > 0 ? fmt::format("{} steady flows", result.steps + 1) : "a steady flow";
+}
+
 void print_iteration(const IterationLog& log) {
   fmt::print(
       "iteration {:4}  misfit {:.6e}  n {:.6f}{}\n", log.misfit.size() - 1, log.misfit.back(),
@@ -43,8 +50,8 @@ void print_iteration(const IterationLog& log) {
 
 void print_outcome(const Result& result) {
   fmt::print("\n{}: {}\n", name_of(result.status), result.message);
-  fmt::print("  work       {} iterations, {} forward and {} adjoint solves of {} steps, {:.2f} s\n",
-             result.iterations, result.forward_solves, result.adjoint_solves, result.steps,
+  fmt::print("  work       {} iterations, {} forward and {} adjoint solves of {}, {:.2f} s\n",
+             result.iterations, result.forward_solves, result.adjoint_solves, steps_text(result),
              result.seconds);
   const auto if_there = [](fmt::format_string<double&> format, double value) {
     return std::isnan(value) ? "" : fmt::format(format, value);

@@ -5,6 +5,7 @@
 #include "thalweg/cli/progress_bar.hpp"
 #include "thalweg/cli/publish.hpp"
 #include "thalweg/cli/study.hpp"
+#include "thalweg/infer/column_server.hpp"
 #include "thalweg/infer/inversion.hpp"
 #include "thalweg/job/job.hpp"
 #include "thalweg/setup/read_sections.hpp"
@@ -18,7 +19,7 @@ Result run_member(Study& study, MemberTask& task, bool logs_iterations) {
                         earlier = std::fmax(task.progress.number("seconds"), 0)] {
     return earlier + seconds_since(start);
   };
-  Monitor monitor{.resume = std::move(task.progress)};
+  Monitor monitor{.resume = std::move(task.progress), .helpers = task.helpers};
   if (logs_iterations) monitor.on_iteration = print_iteration;
   monitor.on_progress = [&](const std::function<Record()>& progress) {
     task.current_progress = [&seconds, progress] {
@@ -114,7 +115,18 @@ ExitStatus run_invert(const Arguments& arguments, const World& world) {
             return Manifest::describe(study.deck, study.sweep, study.sources, arguments.petsc,
                                       earlier);
           }};
-  job.run([&](MemberTask& task) { return run_member(study, task, single && !arguments.quiet); });
+  std::optional<ColumnServer> server;
+  std::size_t served = 0;
+  job.run([&](MemberTask& task) { return run_member(study, task, single && !arguments.quiet); },
+          [&](std::size_t member, const Record& request, const std::function<void()>& heartbeat) {
+            if (!server || member != served) {
+              Problem problem = study.problem(served = member, Task::invert);
+              problem.model.heartbeat = heartbeat;
+              server.emplace(problem);
+            }
+            return server->answer(request);
+          });
+  server.reset();
   bar.clear();
   const std::string verdict = world.on_root([&] {
     if (job.members_left() > 0) throw Stopped{};

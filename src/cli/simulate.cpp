@@ -37,7 +37,7 @@ ExitStatus run_simulate(const Arguments& arguments) {
                     .count = 1,
                     .stored = [&](std::size_t) { return to_record(result); }});
   if (!arguments.quiet) {
-    fmt::print("Simulated {} steps on {} cells.\nResults are in {}\n", result.steps,
+    fmt::print("Simulated {} on {} cells.\nResults are in {}\n", steps_text(result),
                problem.model.grid.cells, folder.string());
   }
   return exit_finished;

@@ -10,12 +10,12 @@ void dgemv_(const char*, const int*, const int*, const double*, const double*, c
 void dtrsm_(const char*, const char*, const char*, const char*, const int*, const int*,
             const double*, const double*, const int*, double*, const int*, std::size_t, std::size_t,
             std::size_t, std::size_t);
+void dgemm_(const char*, const char*, const int*, const int*, const int*, const double*,
+            const double*, const int*, const double*, const int*, const double*, double*,
+            const int*, std::size_t, std::size_t);
 void dpotrf_(const char*, const int*, double*, const int*, int*, std::size_t);
 void dpstrf_(const char*, const int*, double*, const int*, int*, int*, const double*, double*, int*,
              std::size_t);
-void dgbtrf_(const int*, const int*, const int*, const int*, double*, const int*, int*, int*);
-void dgbtrs_(const char*, const int*, const int*, const int*, const int*, const double*, const int*,
-             const int*, double*, const int*, int*, std::size_t);
 void dsyrk_(const char*, const char*, const int*, const int*, const double*, const double*,
             const int*, const double*, double*, const int*, std::size_t, std::size_t);
 }
@@ -38,6 +38,28 @@ Vector multiply(const Matrix& matrix, View vector) {
   if (matrix.columns == 0) return product;
   dgemv_("T", &matrix.columns, &matrix.rows, &one, matrix.values.data(), &matrix.columns,
          vector.data(), &unit_stride, &zero, product.data(), &unit_stride, 1);
+  return product;
+}
+
+Matrix transposed(const Matrix& matrix) {
+  Matrix result{matrix.columns, matrix.rows};
+  for (int i = 0; i < matrix.rows; ++i) {
+    for (int j = 0; j < matrix.columns; ++j) result[j][i] = matrix[i][j];
+  }
+  return result;
+}
+
+Vector multiply_transposed(const Matrix& matrix, View vector) {
+  Vector product(matrix.columns);
+  for (int i = 0; i < matrix.rows; ++i) add_scaled(product, vector[i], matrix[i]);
+  return product;
+}
+
+Matrix multiply_transposed(const Matrix& a, const Matrix& b) {
+  Matrix product{a.columns, b.columns};
+  if (product.values.empty()) return product;
+  dgemm_("N", "T", &b.columns, &a.columns, &a.rows, &one, b.values.data(), &b.columns,
+         a.values.data(), &a.columns, &zero, product.values.data(), &b.columns, 1, 1);
   return product;
 }
 
@@ -72,6 +94,13 @@ void solve_rows(const Matrix& factor, Matrix& rows) {
          rows.values.data(), &rows.columns, 1, 1, 1, 1);
 }
 
+void solve_rows_twice(const Matrix& factor, Matrix& rows) {
+  if (factor.rows == 0) return;
+  solve_rows(factor, rows);
+  dtrsm_("L", "U", "N", "N", &factor.rows, &rows.rows, &one, factor.values.data(), &factor.rows,
+         rows.values.data(), &rows.columns, 1, 1, 1, 1);
+}
+
 std::vector<int> factor_with_pivots(Matrix& matrix, double tolerance) {
   const int size = matrix.rows;
   std::vector<int> pivots(size);
@@ -87,20 +116,6 @@ std::vector<int> factor_with_pivots(Matrix& matrix, double tolerance) {
   }
   pivots.resize(rank);
   return pivots;
-}
-
-void BandMatrix::factor() {
-  int singular = 0;
-  dgbtrf_(&size_, &size_, &bandwidth_, &bandwidth_, values_.data(), &stride_, pivots_.data(),
-          &singular);
-}
-
-Vector BandMatrix::solve(const char* how, Vector right_side) const {
-  const int count = 1;
-  int misused = 0;
-  dgbtrs_(how, &size_, &bandwidth_, &bandwidth_, &count, values_.data(), &stride_, pivots_.data(),
-          right_side.data(), &size_, &misused, 1);
-  return right_side;
 }
 
 }  // namespace thalweg

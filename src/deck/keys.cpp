@@ -63,9 +63,11 @@ constexpr auto keys = std::to_array<Key>({
 
   {"time.start", instant, "s", "0", "The start. If it is a date, all times count from it"},
   {"time.end", instant, "s", "", "The end; without it, a steady start is the whole flow"},
-  {"time.cfl", number, "", "0.8", "The Courant number that the step is chosen for", {0, 0.95, true}},
-  {"time.step", number, "s", "", "A fixed step, in place of `cfl`; shortened to fit the time window", positive},
+  {"time.cfl", number, "", "0.8", "The Courant number that an explicit step is chosen for", {0, 0.95, true}},
+  {"time.step", number, "s", "", "A fixed step, in place of `cfl` or `scheme.accuracy`; shortened to fit the time window. It is explicit unless `scheme.stepping` says otherwise", positive},
 
+  {"scheme.stepping", choice, "auto, explicit, implicit, steady", "auto", "The kind of time step; `auto` takes implicit ones where they are much cheaper. With `steady`, each time that is observed or stored has the steady flow of its own boundary values"},
+  {"scheme.accuracy", number, "", "", "The error allowed in an implicit step, relative to the changes of the flow; by default 0.005, and less above 500 cells", {0, 0.5, true}},
   {"scheme.limiter", choice, "smooth, superbee, first_order", "smooth", "The limiter of the second-order correction"},
   {"scheme.dry_depth", number, "m", "", "Shallower water is at rest; by default 1e-5 of the largest depth", positive},
   {"scheme.kernel", choice, "auto, scalar, avx2, avx512", "auto", "The instruction set; `auto` is the fastest that the node has"},

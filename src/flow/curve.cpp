@@ -26,6 +26,24 @@ void distribute(std::span<double> values, Bracket place, double amount) {
   if (place.weight != 0) values[place.index + 1] += place.weight * amount;
 }
 
+double Curve::near(double at, std::size_t& knot) const {
+  if (knots.size() == 1) return values[0];
+  constexpr std::size_t reach = 32;
+  knot = std::min(knot, knots.size() - 1);
+  const std::size_t first = knot - std::min(knot, reach);
+  const auto window = std::span{knots}.subspan(first, std::min(knot + reach, knots.size()) - first);
+  Bracket place;
+  if (at > window.front() && at < window.back()) {
+    while (knots[knot] > at) --knot;
+    while (knots[knot + 1] <= at) ++knot;
+    place = {knot, (at - knots[knot]) / (knots[knot + 1] - knots[knot])};
+  } else {
+    place = bracket(knots, at);
+  }
+  knot = place.index;
+  return interpolate(values, place);
+}
+
 std::vector<double> linspace(double first, double last, std::size_t count) {
   std::vector<double> points(count, first);
   for (std::size_t i = 1; i < count; ++i) {

@@ -21,19 +21,6 @@ double least_speed(const Model& model) { return 0.5 * celerity(depth_scale(model
 
 }  // namespace
 
-double advance_checked(Stepper& stepper, const double* from, double* to, int step) {
-  const Model& model = stepper.model();
-  const Tick tick = tick_of(model.time, step);
-  const double courant = stepper.advance(from, to, tick) * tick.dt / model.grid.dx();
-  if (!(courant <= 1)) {
-    throw StepTooLong(fmt::format(
-        "the time step of {:.4g} s is unstable: the Courant number is {:.3g} at t = {:.6g} s; "
-        "shorten time.step, or leave it out",
-        tick.dt, courant, tick.time));
-  }
-  return courant;
-}
-
 void require_finite(const StateLayout& layout, const double* state) {
   if (!std::all_of(state, state + layout.size(), [](double v) { return std::isfinite(v); })) {
     throw SolveError("the flow blew up: it is no longer finite");
@@ -42,41 +29,45 @@ void require_finite(const StateLayout& layout, const double* state) {
 
 double march(const Model& model, const StateVisitor& visit) {
   Stepper stepper{model};
-  return march(stepper, Start{stepper.channel()}.state(), visit);
+  return march(*make_integrator(stepper), Start{stepper.channel()}, visit);
 }
 
-double march(Stepper& stepper, AlignedVector state, const StateVisitor& visit) {
+double march(Integrator& integrator, const Start& start, const StateVisitor& visit) {
+  AlignedVector state = integrator.first_state(start);
   AlignedVector next = state;
   visit(0, state.data());
   double courant = 0;
-  for (int step = 0; step < stepper.model().time.steps; ++step) {
-    courant = max(courant, advance_checked(stepper, state.data(), next.data(), step));
+  for (int step = 0; step < integrator.stepper.model().time.steps; ++step) {
+    courant = max(courant, integrator.advance(state.data(), next.data(), step));
     state.swap(next);
     visit(step + 1, state.data());
   }
-  require_finite(stepper.layout(), state.data());
+  require_finite(integrator.stepper.layout(), state.data());
   return courant;
+}
+
+double fastest_wave(Stepper& stepper, const double* state, double time) {
+  const Tick probe{time, 1e-6 * stepper.model().grid.dx() / celerity(stepper.model().scheme.depth)};
+  return stepper.advance(state, stepper.layout().make().data(), probe);
 }
 
 int steps_for_start(const Model& model, double cfl) {
   if (model.time.is_instant()) return 0;
   Stepper stepper{model};
-  AlignedVector state = Start{stepper.channel()}.state();
-  AlignedVector next = state;
-  const Tick probe{model.time.start, 1e-6 * model.grid.dx() / least_speed(model)};
-  const double speed = stepper.advance(state.data(), next.data(), probe);
+  const double speed =
+      fastest_wave(stepper, Start{stepper.channel()}.state().data(), model.time.start);
   return steps_for_speed(model, max(speed, least_speed(model)), cfl);
 }
 
 int steps_for_run(const Model& model, double cfl) {
   if (model.time.is_instant()) return 0;
   Stepper stepper{model};
-  AlignedVector state = Start{stepper.channel()}.state();
+  const Start start{stepper.channel()};
+  AlignedVector state = start.state();
   AlignedVector next = state;
   const double dx = model.grid.dx();
   double fastest = least_speed(model);
-  const AlignedVector first = state;
-  const double* area = stepper.layout().area(first.data());
+  const double* area = stepper.layout().area(start.state().data());
   bool has_front = model.shapes && !model.initial.is_steady;  // Plains wet like a shore.
   for (int i = 0; i < model.grid.cells; ++i)
     has_front = has_front || area[i] < stepper.channel().thin_area(i);
@@ -94,10 +85,10 @@ int steps_for_run(const Model& model, double cfl) {
   require_finite(stepper.layout(), state.data());
   // How fast a front runs depends on the steps that it is taken in, so the count is tried.
   for (Model trial = model; has_front; fastest *= 1.25) {
-    trial.time.steps = steps_for_speed(model, fastest, cfl);
+    trial.time = {model.time.start, model.time.end, steps_for_speed(model, fastest, cfl)};
     try {
       Stepper with_count{Channel{trial, stepper.channel()}};
-      march(with_count, first, [](int, const double*) {});
+      march(*make_integrator(with_count), start, [](int, const double*) {});
       break;
     } catch (const StepTooLong&) {
     }

@@ -18,6 +18,29 @@ Bracket Grid::locate(double x) const {
   return {static_cast<std::size_t>(below), position - below};
 }
 
+double TimeGrid::position(double time) const {
+  if (steps == 0) return 0;
+  if (times.empty()) return std::clamp((time - start) / dt(), 0.0, static_cast<double>(steps));
+  const Bracket place = bracket(times, time);
+  return static_cast<double>(place.index) + place.weight;
+}
+
+TimeGrid TimeGrid::refined(int factor) const {
+  if (method == Stepping::steady) return *this;
+  TimeGrid finer{start, end, steps * factor, method};
+  for (int step = 0; !times.empty() && step <= finer.steps; ++step)
+    finer.times.push_back(interpolate(
+        times, {static_cast<std::size_t>(step / factor), 1.0 * (step % factor) / factor}));
+  return finer;
+}
+
+TimeGrid TimeGrid::through(std::vector<double> instants, Stepping by) const {
+  instants.insert(instants.begin(), start);
+  std::erase_if(instants, [&](double time) { return time < start; });
+  instants.erase(std::unique(instants.begin(), instants.end()), instants.end());
+  return {start, end, static_cast<int>(instants.size()) - 1, by, std::move(instants)};
+}
+
 std::vector<std::pair<int, double>> Lateral::shares(const Grid& grid) const {
   // Face f gathers what enters between the centres of its two cells.
   const auto position = [&](double x) {

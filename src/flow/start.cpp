@@ -8,7 +8,7 @@ Start::Start(const Channel& channel)
     : layout_{channel.model().grid.cells}, state_{layout_.make()}, by_bed_{layout_.make()} {
   const Model& model = channel.model();
   if (model.initial.is_steady) {
-    steady_ = std::make_unique<SteadyFlow>(channel);
+    steady_ = std::make_unique<SteadyFlow>(channel, model.time.start);
     state_ = steady_->state();
     return;
   }
@@ -36,6 +36,16 @@ AlignedVector Start::push_forward(const Sensitivity& change) const {
     result[index] = by_bed_[index] * change.bed[cell];
   });
   return result;
+}
+
+void Start::push_forward(const Directions& directions, Panel& changes) const {
+  if (steady_) return steady_->push_forward(directions, changes);
+  changes.clear();
+  if (!directions.panels[of_bed]) return;
+  layout_.for_each([&](int field, int cell, int index) {
+    add_scaled({changes.row(cell, field), panel_columns}, by_bed_[index],
+               {directions.panels[of_bed].row(cell), panel_columns});
+  });
 }
 
 void Start::pull_back(const AlignedVector& adjoint, Sensitivity& gradient) const {

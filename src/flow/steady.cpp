@@ -1,19 +1,18 @@
 #include "thalweg/flow/steady.hpp"
 
+#include <fmt/format.h>
+
 #include "thalweg/flow/backwater.hpp"
 
 namespace thalweg {
 namespace {
 
-/// The step is short, so that no flow outruns it; its length has no say in a wet steady state.
-constexpr double courant = 0.01;
 /// An implicit step in which waves cross this many cells is Newton's.
 constexpr double endless = 1e13;
-/// Neighbouring cells are this far apart in the unknowns, at most.
-constexpr int bandwidth = 3;
 
-/// The model with its ends held at their first values.
-Model frozen(Model model) {
+/// The model with its ends held at their values of this time.
+Model frozen(Model model, double time) {
+  model.time = {time, time};
   model.scheme.limiter = Limiter::first_order;
   for (End* end : {&model.left, &model.right}) {
     end->discharge = Curve::constant(end->discharge(model.time.start));
@@ -28,24 +27,22 @@ Model frozen(Model model) {
   return model;
 }
 
-Tick centred_on(double time, double dt) { return {time - 0.5 * dt, dt}; }
-
 int unknown(int field, int cell) { return 2 * cell + field; }
 
 }  // namespace
 
-SteadyFlow::SteadyFlow(const Channel& channel)
-    : inflow_{bracket(channel.model().left.discharge.knots, channel.model().time.start)},
-      model_{frozen(channel.model())},
+SteadyFlow::SteadyFlow(const Channel& channel, double time)
+    : model_{frozen(channel.model(), time)},
       layout_{channel.model().grid.cells},
       stepper_{Channel{model_, channel}},
       jacobian_{stepper_},
-      tick_{centred_on(channel.model().time.start, courant * channel.model().grid.dx() /
-                                                       celerity(channel.model().scheme.depth))},
+      tick_{instant_at(model_, time)},
       state_{backwater_estimate(stepper_.channel())},
-      matrix_{2 * layout_.cells, bandwidth},
+      matrix_{layout_.cells},
       scales_(layout_.cells) {
   solve();
+  by_inputs_ =
+      &jacobian_.by_inputs(inputs_of(model_), bracket(channel.model().left.discharge.knots, time));
   fluxes_.resize(layout_.cells + 1);
   stepper_.advance(state_.data(), layout_.make().data(), tick_, fluxes_.data());
 }
@@ -81,17 +78,18 @@ Vector SteadyFlow::sizes_of(View change, bool is_drift) const {
 }
 
 void SteadyFlow::factor(View crossings) {
-  matrix_.clear();
-  jacobian_.for_each_entry([&](int field, int cell, int source) {
-    if (std::abs(source - cell) > 1) return;
-    for (const int source_field : {0, 1}) {
-      const double entry = -jacobian_.by_state(field, cell, source_field, source);
-      matrix_.at(unknown(field, cell), unknown(source_field, source)) =
-          source == cell && source_field == field
-              ? (entry + 1) + 1 / (crossings[cell] * scales_[cell].crossing)
-              : entry;
+  for (int cell = 0; cell < layout_.cells; ++cell) {
+    auto& slopes = (matrix_.rows[cell] = {}).slopes;
+    for (const int field : {0, 1}) {
+      for (int source = std::max(cell - 1, 0); source < std::min(cell + 2, layout_.cells);
+           ++source) {
+        for (const int of : {0, 1})
+          slopes[source + 1 - cell][of][field] = -jacobian_.by_state(field, cell, of, source);
+      }
+      double& diagonal = slopes[BlockRow::own][field][field];
+      diagonal = (diagonal + 1) + 1 / (crossings[cell] * scales_[cell].crossing);
     }
-  });
+  }
   matrix_.factor();
 }
 
@@ -130,8 +128,10 @@ void SteadyFlow::solve() {
     state_.swap(mean);
   }
   throw SolveError(
-      "no steady flow was found for the first boundary values; check that they can be sustained, "
-      "or give the initial state");
+      fmt::format("no steady flow was found for the boundary values at t = {:.10g} s; check that "
+                  "they can be sustained, "
+                  "or give the initial state",
+                  model_.time.start));
 }
 
 // Newton's method cycles at the kinks of jumps and controls. So each cell takes an implicit step of
@@ -146,7 +146,8 @@ bool SteadyFlow::iterate() {
       jacobian_.compute(state_.data(), tick_);
     }
     factor(crossings);
-    const Vector correction = matrix_.solve(residual);
+    Vector correction = residual;
+    matrix_.solve(correction);
     const double before = max_abs(sizes_of(residual, true));
     const bool is_finite = std::isfinite(sum(correction));
     if (before < 1e-14 ||
@@ -182,48 +183,23 @@ bool SteadyFlow::iterate() {
   return false;
 }
 
-template <class Visit>
-void SteadyFlow::for_each_input_entry(Visit visit) const {
-  for (const auto input : cell_inputs) {
-    if (input == &Sensitivity::floodplain_manning && model_.floodplain_manning.empty()) continue;
-    jacobian_.for_each_entry([&](int field, int cell, int from) {
-      visit(field, cell, input, from, jacobian_.by_input(input, field, cell, from));
-    });
-  }
-  for (const int field : {0, 1}) {
-    const double slope = jacobian_.by_inflow(field, 0);
-    visit(field, 0, &Sensitivity::inflow, inflow_.index, (1 - inflow_.weight) * slope);
-    if (inflow_.weight > 0)
-      visit(field, 0, &Sensitivity::inflow, inflow_.index + 1, inflow_.weight * slope);
-  }
-  jacobian_.for_each_lateral_entry(tick_.midpoint(),
-                                   [&](int field, int cell, std::size_t knot, double slope) {
-                                     visit(field, cell, &Sensitivity::lateral, knot, slope);
-                                   });
+AlignedVector SteadyFlow::push_forward(const Sensitivity& change) const {
+  Vector sources(2 * static_cast<std::size_t>(layout_.cells));
+  by_inputs_->push_forward(change, sources);
+  matrix_.solve(sources);
+  return layout_.padded(sources);
 }
 
-AlignedVector SteadyFlow::push_forward(const Sensitivity& change) const {
-  Vector source(2 * static_cast<std::size_t>(layout_.cells));
-  for_each_input_entry(
-      [&](int field, int cell, Vector Sensitivity::*input, std::size_t index, double slope) {
-        source[unknown(field, cell)] += slope * (change.*input)[index];
-      });
-  const Vector solution = matrix_.solve(source);
-  AlignedVector result = layout_.make();
-  layout_.for_each(
-      [&](int field, int cell, int index) { result[index] = solution[unknown(field, cell)]; });
-  return result;
+void SteadyFlow::push_forward(const Directions& directions, Panel& changes) const {
+  changes.clear();
+  by_inputs_->push_forward(stepper_.kernel(), directions, changes);
+  stepper_.kernel().panels.solve(layout_.cells, matrix_.rows.data(), changes.row(0));
 }
 
 void SteadyFlow::pull_back(const AlignedVector& adjoint, Sensitivity& gradient) const {
-  Vector seeds(2 * static_cast<std::size_t>(layout_.cells));
-  layout_.for_each(
-      [&](int field, int cell, int index) { seeds[unknown(field, cell)] = adjoint[index]; });
-  const Vector by_source = matrix_.solve_transposed(seeds);
-  for_each_input_entry(
-      [&](int field, int cell, Vector Sensitivity::*input, std::size_t index, double slope) {
-        (gradient.*input)[index] += slope * by_source[unknown(field, cell)];
-      });
+  Vector seeds = layout_.interleaved(adjoint.data());
+  matrix_.solve_transposed(seeds);
+  by_inputs_->pull_back(seeds, gradient);
 }
 
 }  // namespace thalweg

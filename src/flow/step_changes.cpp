@@ -1,13 +1,6 @@
 #include "thalweg/flow/step_changes.hpp"
 
 namespace thalweg {
-namespace {
-
-double smoothness_slope(double manning) {
-  return smoothness_of(Dual<double, 1>::variable(manning, 0)).slope[0];
-}
-
-}  // namespace
 
 ModelFields::ModelFields(const Model& model) : rows{{model.grid.cells}, count} {
   const int cells = model.grid.cells;

@@ -68,7 +68,7 @@ EndInput<double> Stepper::end_input(int index, const double* from, Tick tick) co
           model_.bed[at.cell],
           0.5 * (model_.bed[at.next] - model_.bed[at.cell]),
           model_.manning[at.cell],
-          at.inward * at.end.discharge(tick.midpoint()),
+          at.inward * at.end.discharge.near(tick.midpoint(), discharge_knots_[index]),
           model_.plains_manning()[at.cell],
           end_laterals_[index]};
 }

@@ -1,4 +1,5 @@
-// The tangent and the transpose of Stepper::advance. The ends are differentiated from their code.
+// The tangent and the transpose of Stepper::advance, and the balance with its slopes. The ends are
+// differentiated from their code.
 #include "thalweg/flow/stepper.hpp"
 
 namespace thalweg {
@@ -25,6 +26,59 @@ EndInput<T> lift(const EndInput<double>& input, Make make) {
 }
 
 }  // namespace
+
+template <int Count>
+EndFlux<Dual<double, Count>> Stepper::differentiate_end(int index, const double* from,
+                                                        const StepTask& task, Tick tick) const {
+  using Slopes = Dual<double, Count>;
+  const auto variable = [](double value, int k) {
+    return k < Count ? Slopes::variable(value, k) : Slopes{value};
+  };
+  return solve_end(index, lift<Slopes>(end_input(index, from, tick), variable), task, tick);
+}
+
+void Stepper::balance(const double* state, const double* rate, double time, FaceVariables by,
+                      PaddedRows& rows) {
+  beat();
+  const Tick tick = instant_at(model_, time);
+  const StepTask step = task(state, tick);
+  kernel_.balance({step,
+                   {layout_.area(rate), layout_.discharge(rate)},
+                   model_.scheme.limiter == Limiter::first_order ? 0 : model_.grid.dx(),
+                   by,
+                   model_.floodplain_manning.empty(),
+                   rows[0],
+                   rows.stride});
+  for (const int index : {0, 1}) {
+    const int face = index * layout_.cells;
+    const int own = 2 - 2 * index;  // the first of the end cell's losses, and of its variables
+    const double inward = 1 - 2 * index;
+    for (int row = 0; row < BalanceRows::count; ++row) rows[row][face] = 0;
+    const auto put = [&](auto row_of, double factor, double mass, double momentum) {
+      rows[row_of(own)][face] = -factor * mass;
+      rows[row_of(own + 1)][face] = factor * inward * momentum;
+    };
+    if (by == FaceVariables::none) {
+      const EndFlux<double> flux = solve_end(index, end_input(index, state, tick), step, tick);
+      put(BalanceRows::loss, 1, flux.mass, flux.momentum);
+    } else if (by == FaceVariables::state) {
+      const auto flux = differentiate_end<2>(index, state, step, tick);
+      put(BalanceRows::loss, 1, flux.mass.value, flux.momentum.value);
+      for (const int k : {0, 1}) {
+        put([&](int loss) { return BalanceRows::slope(loss, own + k); }, k == 0 ? 1 : inward,
+            flux.mass.slope[k], flux.momentum.slope[k]);
+      }
+    }
+  }
+}
+
+std::array<EndInput<double>, 2> Stepper::end_slopes(int index, const double* state, double time) {
+  const Tick tick = instant_at(model_, time);
+  const auto flux = differentiate_end<8>(index, state, task(state, tick), tick);
+  return {
+      lift<double>({}, [&](double, int k) { return -flux.mass.slope[k]; }),
+      lift<double>({}, [&](double, int k) { return (1 - 2 * index) * flux.momentum.slope[k]; })};
+}
 
 void Stepper::push_forward(const double* from, const double* from_change, StepChange& change,
                            double* to, double* to_change, Tick tick) {
@@ -69,15 +123,11 @@ template <int Count>
 void Stepper::pull_back_by(const double* from, std::span<const AlignedVector> seeds,
                            std::span<StepAdjoint> results, Tick tick) {
   using Slopes = Dual<double, Count>;
-  const auto variable = [](double value, int k) {
-    return k < Count ? Slopes::variable(value, k) : Slopes{value};
-  };
   beat();
   StepTask step = task(from, tick);
   std::array<EndFlux<Slopes>, 2> fluxes;
   for (const int index : {0, 1}) {
-    fluxes[index] =
-        solve_end(index, lift<Slopes>(end_input(index, from, tick), variable), step, tick);
+    fluxes[index] = differentiate_end<Count>(index, from, step, tick);
     step.from.ends[index] =
         orient(index, fluxes[index], [](const Slopes& part) { return part.value; });
   }

@@ -1,5 +1,7 @@
 #include "thalweg/infer/experiment.hpp"
 
+#include <utility>
+
 #include "thalweg/core/random.hpp"
 #include "thalweg/flow/march.hpp"
 #include "thalweg/predict/sampler.hpp"
@@ -8,16 +10,43 @@ namespace thalweg {
 
 namespace {
 
-Observations observe_truth(const Twin& twin, Model& model, std::optional<double> cfl) {
-  Model truth = twin.truth;
-  truth.heartbeat = model.heartbeat;
+/// Explicit steps are shared, the truth's cut as finely as its cells. So are implicit ones on the
+/// same cells, or the truth could not be fitted exactly.
+void share_steps(Model& truth, Model& model, const StepWishes& wishes) {
   const int refine = truth.grid.cells / model.grid.cells;
-  if (cfl)
-    model.time.steps =
-        std::max(model.time.steps, (steps_for_run(truth, *cfl) + refine - 1) / refine);
+  truth.scheme.accuracy = step_accuracy(model) / square(refine);
+  if (model.time.is_explicit()) truth.scheme.stepping = Stepping::explicit_steps;
+  truth.time = choose_steps(truth, wishes);
+  if (refine > 1 && !model.time.is_explicit()) return;
+  if (!truth.time.is_explicit()) {
+    const TimeGrid own = std::exchange(model.time, truth.time);
+    try {
+      march(model, [](int, const double*) {});
+      return;
+    } catch (const StepTooLong&) {
+      model.time = own;
+      truth.time = {own.start, own.end, steps_for_run(truth, wishes.cfl)};
+    }
+  }
+  const int own = model.time.is_explicit() ? model.time.steps : steps_for_run(model, wishes.cfl);
+  model.time = {model.time.start, model.time.end,
+                std::max(own, (truth.time.steps + refine - 1) / refine)};
   if (model.time.steps > max_steps / refine)
     throw SolveError("the twin's truth needs too many steps; lower twin.refine");
-  truth.time.steps = model.time.steps * refine;
+  truth.time = model.time.refined(refine);
+}
+
+Observations observe_truth(const Twin& twin, Model& model, const StepWishes& wishes) {
+  Model truth = twin.truth;
+  truth.heartbeat = model.heartbeat;
+  truth.scheme.stepping = model.scheme.stepping;
+  if (truth.time.steps == 0) {
+    share_steps(truth, model, wishes);
+  } else if (1.0 * model.time.steps * truth.grid.cells / model.grid.cells > max_steps) {
+    throw SolveError("the twin's truth needs too many steps; lower twin.refine");
+  } else {
+    truth.time = model.time.refined(truth.grid.cells / model.grid.cells);
+  }
 
   Vector times = model.time.is_instant() ? Vector{model.time.start} : twin.times;
   for (int step = 1; twin.times.empty() && step <= model.time.steps; ++step)
@@ -30,16 +59,15 @@ Observations observe_truth(const Twin& twin, Model& model, std::optional<double>
   return data;
 }
 
-/// With noise. If the step is not fixed, it may raise the model's step count, so that truth and
-/// inversion can share their steps.
-Observations observe_twin(const Twin& twin, Model& model, std::optional<double> cfl) {
+/// With noise. If the step is not fixed, it may change the model's steps.
+Observations observe_twin(const Twin& twin, Model& model, const StepWishes& wishes) {
   ObservedTruth own;
   ObservedTruth& last = twin.last_observed ? *twin.last_observed : own;
-  if (const int asked = model.time.steps; asked != last.steps_asked) {
-    Observations clean = observe_truth(twin, model, cfl);
-    last = {asked, model.time.steps, std::move(clean)};
+  if (const TimeGrid asked = model.time; asked != last.asked || last.data.size() == 0) {
+    Observations clean = observe_truth(twin, model, wishes);
+    last = {asked, model.time, std::move(clean)};
   }
-  model.time.steps = last.steps;
+  model.time = last.shared;
   Observations data = last.data;
   if (twin.noise > 0) {
     const std::array<double, 4> sizes = signal_sizes(data, twin.truth);
@@ -64,16 +92,16 @@ bool starts_with_supercritical_inflow(const Model& model) {
 
 }  // namespace
 
-Experiment::Experiment(const Problem& problem) : fitted{problem.observations} {
+Experiment::Experiment(const Problem& problem)
+    : wishes{problem.cfl, problem.twin ? problem.twin->times : problem.observations->instants()},
+      fitted{problem.observations} {
   Model model = problem.model;
-  std::optional<double> cfl;
-  if (model.time.steps == 0) {
-    cfl = problem.cfl;
-    model.time.steps = steps_for_run(model, *cfl);
-  }
+  if (problem.unknowns.inflow) wishes.corners = model.left.discharge.knots;
+  if (problem.unknowns.lateral) wishes.corners = model.laterals[0].discharge.knots;
+  model.time = choose_steps(model, wishes);
   if (problem.twin)
-    fitted = std::make_shared<Observations>(observe_twin(*problem.twin, model, cfl));
-  steps = model.time.steps;
+    fitted = std::make_shared<Observations>(observe_twin(*problem.twin, model, wishes));
+  time = model.time;
   if (problem.holdout.empty()) return;
   Vector places;
   for (const double wanted : problem.holdout) places.push_back(nearest_gauge(*fitted, wanted));
@@ -85,13 +113,12 @@ Experiment::Experiment(const Problem& problem) : fitted{problem.observations} {
   fitted = std::make_shared<Observations>(fitted->pick(rows[0]));
 }
 
-Predictor make_predictor(const Problem& problem, const Experiment& experiment, Columns columns,
-                         int steps) {
+Predictor make_predictor(const Problem& problem, const Experiment& experiment, Columns columns) {
   Inputs inputs{problem.model, problem.surface_factor};
-  inputs.model.time.steps = steps;
+  inputs.model.time = experiment.time;
   Predictor::Options options{problem.memory};
   // An exact twin has to keep the steps that made its data.
-  if (problem.model.time.steps == 0 && !problem.is_exact_twin()) options.cfl = problem.cfl;
+  if (problem.model.time.steps == 0 && !problem.is_exact_twin()) options.wishes = experiment.wishes;
   if (problem.gradient == Gradient::continuous) {
     const bool copies =
         problem.optimizer == Optimizer::descent && starts_with_supercritical_inflow(problem.model);

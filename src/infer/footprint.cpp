@@ -21,10 +21,13 @@ double memory_needed(const Problem& problem) {
                                 count(problem.twin->times, steps)
                           : count(problem.observations->kind);
   const double unknowns = count_unknowns(problem);
-  const bool forms =
-      problem.optimizer == Optimizer::gauss_newton &&
-      problem.forms_jacobian.value_or(forming_is_cheaper(unknowns, rows, cells * steps));
-  doubles += 20 * rows + (forms ? 4 * unknowns * (cells + unknowns) : 300 * unknowns);
+  const double columns =
+      unknowns > 1500 && !problem.is_exact_twin() ? 2.0 * usual_splines : unknowns;
+  const bool forms = problem.optimizer == Optimizer::gauss_newton &&
+                     forms_jacobian(problem, unknowns, rows, steps);
+  doubles += 20 * rows +
+             (forms ? 4 * columns * (cells + unknowns) + min(rows * columns, problem.memory / 32)
+                    : 300 * unknowns);
   if (problem.output.histories) doubles += 16 * cells * steps;
   const StateLayout layout{model.grid.cells};
   return libraries + 8 * doubles +

@@ -9,7 +9,7 @@ TaylorTest test_gradient(Problem problem) {
   problem.gradient = Gradient::discrete;
   const UnknownSpace space{problem};
   const Experiment experiment{problem};
-  Predictor predictor = make_predictor(problem, experiment, space.columns, experiment.steps);
+  Predictor predictor = make_predictor(problem, experiment, space.columns);
   const Hyperparameters assumed = first_hyperparameters(problem, experiment, space, problem.model);
   FitObjective objective{problem, experiment, space, predictor, assumed};
   const int size = space.columns.count();

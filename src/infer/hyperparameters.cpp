@@ -25,6 +25,7 @@ void Hyperparameters::floor_errors_of_few_rows() {
 std::optional<Linearisation> Hyperparameters::update(
     const Point& point, const std::function<Linearisation()>& linearise,
     const std::function<void()>& heartbeat) {
+  finest_detail_ = 0;
   if (aim() == Round::Aim::converge) return std::nullopt;
   if (stage_ == Stage::warm_up && ++warm_ups_ > 25) advance_stage();
   if (stage_ == Stage::warm_up) {
@@ -52,7 +53,13 @@ std::optional<Linearisation> Hyperparameters::update(
   // Repeated for longer, this would make features of the noise.
   if (tunings_ <= 3) prior_.follow_activity(point.x, Posterior{condensed, prior_}.variances());
   tune_prior(condensed, prior_, heartbeat);
-  fitted_ = Posterior{condensed, prior_}.degrees_of_freedom();
+  const Vector shares = Posterior{condensed, prior_}.resolutions();
+  fitted_ = sum(shares);
+  for (const PriorField& field : prior_.fields()) {
+    const int window = field.part.count / 40 + 1;
+    for (int first = field.part.first; first + window <= field.part.end(); first += window)
+      finest_detail_ = max(finest_detail_, field.part.count * mean(Part{first, window}.of(shares)));
+  }
   prior_.follow_edges(point.x);
   return data;
 }

@@ -8,11 +8,17 @@
 namespace thalweg {
 
 Result invert(const Problem& problem, const Monitor& monitor) {
+  const Record& saved = monitor.resume;
+  if (saved.numbers.contains("steps") && !saved.numbers.contains("stepping") &&
+      problem.model.scheme.stepping == Stepping::automatic) {
+    Problem as_begun = problem;  // By a release that had no other steps.
+    as_begun.model.scheme.stepping = Stepping::explicit_steps;
+    return invert(as_begun, monitor);
+  }
   const UnknownSpace space{problem};
   const Experiment experiment{problem};
-  int steps = experiment.steps;
-  monitor.resume.get("steps", steps);
-  Predictor predictor = make_predictor(problem, experiment, space.columns, steps);
+  Predictor predictor = make_predictor(problem, experiment, space.columns);
+  if (saved.numbers.contains("steps")) predictor.set_steps(saved_steps(saved, experiment.time));
   Progress progress{problem, predictor, monitor};
 
   std::optional<OuterLoop> fit;

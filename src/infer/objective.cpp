@@ -2,13 +2,28 @@
 
 namespace thalweg {
 
-bool forming_is_cheaper(double unknowns, double rows, double cell_steps) {
+namespace {
+
+/// Steps in a bed, and exact fits, need every cell.
+int first_splines(const Problem& problem) {
+  const int cells = problem.model.grid.cells;
+  return problem.is_exact_twin() || problem.prior.keeps_edges || cells > 20'000 ? cells
+                                                                                : usual_splines;
+}
+
+}  // namespace
+
+bool forms_jacobian(const Problem& problem, double unknowns, double rows, double steps) {
+  if (problem.forms_jacobian) return *problem.forms_jacobian;
+  const double cells = problem.model.grid.cells;
+  const double columns =
+      unknowns - std::floor(unknowns / cells) * max(cells - first_splines(problem), 0.0);
   // In forward solves. A cell-step is worth some 150 floating-point operations in BLAS.
   const double formed =
-      20 + 0.25 * unknowns + rows * square(unknowns) / (150 * max(cell_steps, 30 * unknowns));
+      20 + 0.25 * columns + rows * square(columns) / (150 * max(cells * steps, 30 * columns));
   // Each Krylov iteration takes a tangent and an adjoint solve.
   const double matrix_free = 6 * min(unknowns, 300.0);
-  return unknowns <= 100 || (unknowns <= 2000 && formed < matrix_free);
+  return columns <= 100 || (columns <= 2000 && formed < matrix_free);
 }
 
 Hyperparameters first_hyperparameters(const Problem& problem, const Experiment& experiment,
@@ -23,7 +38,8 @@ Hyperparameters first_hyperparameters(const Problem& problem, const Experiment& 
 FitObjective::FitObjective(const Problem& problem, const Experiment& experiment,
                            const UnknownSpace& space, Predictor& predictor,
                            const Hyperparameters& assumed)
-    : survey_{problem.prior.survey},
+    : jacobian{predictor, first_splines(problem), 0.25 * problem.memory, assumed.has_prior()},
+      survey_{problem.prior.survey},
       grid_{problem.model.grid},
       predictor_{predictor},
       misfit_{assumed.misfit()},
@@ -36,9 +52,9 @@ FitObjective::FitObjective(const Problem& problem, const Experiment& experiment,
     tolerance.rounding = square(1e-12) * misfit_.value(experiment.fitted->value);
   }
   if (problem.tolerance) tolerance = {*problem.tolerance, 0, tolerance.rounding};
-  if (problem.forms_jacobian.value_or(
-          forming_is_cheaper(space.columns.count(), static_cast<double>(experiment.fitted->size()),
-                             static_cast<double>(grid_.cells) * experiment.steps)))
+  // An implicit step has the cost of many explicit ones, and its columns are cheap beside it.
+  if (forms_jacobian(problem, space.columns.count(), static_cast<double>(experiment.fitted->size()),
+                     experiment.time.steps * (experiment.time.is_explicit() ? 1.0 : 30.0)))
     need_to_linearise = Need::value;
 }
 
@@ -94,27 +110,29 @@ double FitObjective::misfit_curvature(const Point& point, View direction) {
 
 Linearisation FitObjective::linearise(const Point& point) {
   if (need_to_linearise == Need::products) return Objective::linearise(point);
-  const int size = predictor_.columns.count();
-  Vector roots = misfit_.weights(point.residuals);
-  for (double& weight : roots) weight = sqrt(weight);
-  Vector gradient = survey_slope(point.x, true);
-  Matrix hessian{size, size};
-  Matrix rows{256, size};
-  int pending = 0;
-  predictor_.jacobian(point.x, point.residuals, roots, rows, [&](std::size_t row, View weighted) {
-    add_scaled(gradient, roots[row] * point.residuals[row], weighted);
-    if (++pending == rows.rows) add_outer_products(hessian, rows, std::exchange(pending, 0));
-  });
-  add_outer_products(hessian, rows, pending);
-  mirror_lower(hessian);
+  auto [by_basis, reduced] = jacobian.linearise(point, misfit_.weights(point.residuals));
+  const Basis& basis = jacobian.basis();
+  const Vector gradient = plus(basis.expand(by_basis), 1, survey_slope(point.x, true));
+  const auto size = static_cast<int>(point.x.size());
+  if (size > 1500 && !basis.is_whole()) {  // Too large to factor at every step.
+    return {gradient, std::nullopt, [this, basis, reduced = std::move(reduced)](View direction) {
+              return plus(basis.expand(multiply(reduced, basis.reduce(direction))), 1,
+                          survey_slope(direction, false));
+            }};
+  }
+  Matrix hessian = basis.expand(std::move(reduced));
   for (int i = 0; !survey_.empty() && i < size; ++i) {
     Vector unit(size);
     unit[i] = 1;
     add_scaled(hessian[i], 1, survey_slope(unit, false));
   }
-  if (!std::isfinite(sum(hessian.values)))
-    throw SolveError("the Jacobian overflowed: the flow is too sensitive over this time window");
   return {gradient, std::move(hessian), {}};
+}
+
+bool FitObjective::refresh(const Point& point) {
+  if (!jacobian.is_stale(point)) return false;
+  jacobian.forget();
+  return true;
 }
 
 }  // namespace thalweg

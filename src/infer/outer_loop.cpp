@@ -19,6 +19,8 @@ Stop OuterLoop::minimise(Progress& progress, const Monitor& monitor) {
   Vector x = space_.domain.bounds.clamp(space_.first_guess);
   saved.get("x", x);
   assumed_.restore(saved);
+  objective_.jacobian.helpers = monitor.helpers;
+  objective_.jacobian.restore(saved);
   point_ = objective_.evaluate(std::move(x), need);
   progress.begin(point_.residuals, with_own_state({}, point_));
 
@@ -42,15 +44,30 @@ Stop OuterLoop::minimise(Progress& progress, const Monitor& monitor) {
     if (optimiser->prepare(objective_, point_)) {
       // Derivatives are those of the last evaluation, which may have been a rejected trial.
       if (!objective_.was_last_evaluated_at(point_)) point_ = objective_.evaluate(point_.x, need);
-      if (predictor_.shorten_step_if_tight()) point_ = objective_.evaluate(point_.x, need);
+      if (predictor_.shorten_step_if_tight() ||
+          (assumed_.is_first_close_fit() && predictor_.choose_steps_again()))
+        solve_again(need);
       update_hyperparameters();
     }
     round.aim = assumed_.aim();
     stop = optimiser->run(objective_, point_, data_, round);
+    if (stop && stop->reason == Stop::Reason::stalled &&
+        stop->message.find("implicit step") != std::string::npos) {
+      predictor_.move_to(point_.x);
+      if (!predictor_.hand_over_to_explicit_steps()) break;
+      solve_again(need);
+      stop.reset();
+    }
   }
   predictor_.move_to(point_.x);
   if (data_ && !data_->formed) data_.reset();  // Its products need the point's states.
   return *stop;
+}
+
+void OuterLoop::solve_again(Objective::Need need) {
+  objective_.jacobian.forget();
+  data_.reset();
+  point_ = objective_.evaluate(point_.x, need);
 }
 
 void OuterLoop::adopt() {
@@ -64,6 +81,10 @@ void OuterLoop::update_hyperparameters() {
   data_ = assumed_.update(
       point_, [&] { return objective_.linearise(point_); }, problem_.model.heartbeat);
   point_.value = objective_.value_at(point_);
+  // Where the data tells nearly as much as the splines can hold, it may tell more.
+  KeptJacobian& jacobian = objective_.jacobian;
+  if (!jacobian.basis().is_whole() && assumed_.finest_detail() > 0.6 * jacobian.basis().splines())
+    jacobian.set_splines(2 * jacobian.basis().splines());
 }
 
 const Linearisation& OuterLoop::linearisation() {
@@ -77,6 +98,7 @@ const Linearisation& OuterLoop::linearisation() {
 Record OuterLoop::with_own_state(Record state, const Point& point) const {
   state.put("x", point.x);
   assumed_.save(state);
+  objective_.jacobian.save(state);
   return state;
 }
 

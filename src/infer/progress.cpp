@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include "thalweg/infer/kept_jacobian.hpp"
+
 namespace thalweg {
 namespace {
 
@@ -50,7 +52,7 @@ void Progress::log_iterate(View residuals, Record state) {
 void Progress::mark(Record state) {
   mark_ = std::move(state);
   mark_.put("iterations", iterations());
-  mark_.put("steps", predictor_.inputs.model.time.steps);
+  save_steps(predictor_.inputs.model.time, mark_);
   mark_.put("answer_count", evaluations.size());
   for_each_count(predictor_.work, [&](const char* name, long count) { mark_.put(name, count); });
   monitor_.on_progress([this] { return checkpoint(); });

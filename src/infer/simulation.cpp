@@ -1,6 +1,5 @@
 #include "thalweg/infer/simulation.hpp"
 
-#include "thalweg/flow/march.hpp"
 #include "thalweg/infer/flow_output.hpp"
 
 namespace thalweg {
@@ -11,6 +10,12 @@ void add_channel(const Model& model, Result& result) {
   result.bed.value = model.bed;
   result.manning_profile.value = model.manning;
   result.steps = model.time.steps;
+  result.stepping = stepping_names[static_cast<int>(model.time.is_instant() ? Stepping::steady
+                                                                            : model.time.method)];
+  if (model.scheme.stepping == Stepping::implicit_steps && result.stepping == "explicit")
+    result.warn(
+        "implicit steps do not hold through this flow's bores or dry ground, so explicit ones were "
+        "taken");
   for (const Lateral& lateral : model.laterals) {
     result.lateral_names += lateral.name + "\n";
     result.lateral_x.push_back(0.5 * (lateral.from + lateral.to));
@@ -59,17 +64,8 @@ void add_sections(const Model& model, Result& result) {
 
 Result simulate(const Problem& problem) {
   Model model = problem.model;
-  const bool fixed_step = model.time.steps > 0;
   Result result;
-  if (!fixed_step) model.time.steps = steps_for_start(model, problem.cfl);
-  try {
-    add_flow(model, problem.output, result);
-  } catch (const StepTooLong&) {
-    if (fixed_step) throw;
-    // The flow outgrew the step that suited its start.
-    model.time.steps = steps_for_run(model, problem.cfl);
-    add_flow(model, problem.output, result);
-  }
+  choose_steps_and_add_flow(model, problem.cfl, problem.output, result);
   add_channel(model, result);
   add_sections(model, result);
   return result;

@@ -79,7 +79,7 @@ void add_flows(const Problem& problem, const Experiment& experiment, const Model
   // A finer truth would cost more than the inversion.
   if (!problem.twin || problem.twin->truth.grid.cells != model.grid.cells) return;
   Model truth = problem.twin->truth;
-  truth.time.steps = experiment.steps;
+  truth.time = experiment.time;
   truth.heartbeat = model.heartbeat;
   Result of_truth;
   add_flow(truth, problem.output, of_truth);
@@ -93,7 +93,9 @@ void add_histories(Predictor& predictor, Result& result) {
   const auto store = [&](int step, const double* state) {
     std::copy_n(state, layout.size(), history[step]);
   };
-  result.step_t = linspace(model.time.start, model.time.end, model.time.steps + 1);
+  result.step_t = model.time.times.empty()
+                      ? linspace(model.time.start, model.time.end, model.time.steps + 1)
+                      : model.time.times;
   march(model, store);
   result.states = {history.field(0), history.field(1)};
   PaperObjective{predictor}.gradient(predictor.residuals(FlowMap::Keep::states), store);

@@ -92,15 +92,20 @@ void Job::show_progress(const Scheduler& scheduler) const {
     settings_.show_progress(total_ - agenda_.members.size() + scheduler.finished(), total_);
 }
 
-void Job::run(const MemberWork& work) {
+void Job::run(const MemberWork& work, const ColumnWork& help) {
   Scheduler scheduler{world_, agenda_};
+  Crew crew{scheduler};
   std::string error;
   try {
-    work_through(scheduler, work);
+    work_through(scheduler, crew, work);
   } catch (const std::exception& failure) {
     error = failure.what();
   }
-  error = scheduler.leave(error, [&] { show_progress(scheduler); });
+  crew.finish();
+  error = scheduler.leave(error, [&] {
+    show_progress(scheduler);
+    serve_columns(scheduler, help);
+  });
   left_ = agenda_.members.size() - scheduler.finished();
   before_.reset();
   world_.on_root([&] {
@@ -112,12 +117,13 @@ void Job::run(const MemberWork& work) {
   });
 }
 
-void Job::work_through(Scheduler& scheduler, const MemberWork& work) {
+void Job::work_through(Scheduler& scheduler, Crew& crew, const MemberWork& work) {
   if (!world_.is_root()) lock_.emplace(paths_.lock()).join(settings_.shard);
   CheckpointWriter writer{paths_, writer_name()};
   auto last_save = Clock::now();
   while (std::optional<Ticket> ticket = scheduler.next()) {
-    MemberTask task{ticket->member, decode(ticket->progress)};
+    MemberTask task{ticket->member, decode(ticket->progress), {}, {}, &crew};
+    crew.begin(task.member);
     const auto label = [&](EntryKind kind, double iterations) {
       return EntryLabel{kind, manifest_.identities[task.member], std::fmax(iterations, 0),
                         manifest_.iteration_limit};
@@ -125,6 +131,7 @@ void Job::work_through(Scheduler& scheduler, const MemberWork& work) {
     double saved_iterations = -1;
     task.heartbeat = [&] {
       scheduler.poll();
+      crew.poll();
       show_progress(scheduler);
       const bool stopping = stop_requested();
       if (!stopping && seconds_since(last_save) < settings_.interval) return;

@@ -1,61 +1,26 @@
 // A rank sends {finished, wanted} and gets {members, and their progress}. At last it sends
-// {finished, stopped, error} and gets an empty answer. At any time before that, it may get {stop}.
+// {finished, stopped, error} and, once no rank has a member left, gets an empty answer. At any
+// time before that, it may get {stop} or {helper}.
 #include "thalweg/job/scheduler.hpp"
-
-#include <mpi.h>
 
 #include <algorithm>
 #include <span>
 #include <utility>
 
+#include "thalweg/job/messages.hpp"
+
 namespace thalweg {
 namespace {
 
 using std::chrono::microseconds;
-constexpr int message_tag = 1;
 constexpr microseconds dispatch_pause{700};
 /// Tiny members go in batches that take about this long [s], to hide the cost of asking.
 constexpr double batch_seconds = 0.02;
 
-void send(int rank, const Record& message) {
-  const std::string bytes = encode(message);
-  MPI_Send(bytes.data(), static_cast<int>(bytes.size()), MPI_CHAR, rank, message_tag,
-           MPI_COMM_WORLD);
-}
+/// A Jacobian has work for no more.
+constexpr std::size_t most_helpers = 31;
 
-struct Letter {
-  int from;
-  Record message;
-};
-
-std::optional<Letter> try_receive() {
-  int arrived = 0;
-  MPI_Status status;
-  // The first probe may only drive the network.
-  for (int attempt = 0; attempt < 2 && arrived == 0; ++attempt)
-    MPI_Iprobe(MPI_ANY_SOURCE, message_tag, MPI_COMM_WORLD, &arrived, &status);
-  if (arrived == 0) return std::nullopt;
-  int length = 0;
-  MPI_Get_count(&status, MPI_CHAR, &length);
-  std::string bytes(length, '\0');
-  MPI_Recv(bytes.data(), length, MPI_CHAR, status.MPI_SOURCE, message_tag, MPI_COMM_WORLD,
-           MPI_STATUS_IGNORE);
-  return Letter{status.MPI_SOURCE, decode(bytes)};
-}
-
-/// Sleeps between looks, since a spinning rank slows those that share its core.
-Record await_answer() {
-  for (microseconds pause{30};; pause = std::min(2 * pause, microseconds{250})) {
-    std::optional<Letter> letter = try_receive();
-    if (!letter) {
-      std::this_thread::sleep_for(pause);
-    } else if (letter->message.numbers.contains("stop")) {
-      request_stop();
-    } else {
-      return std::move(letter->message);
-    }
-  }
-}
+void send(int rank, const Record& message) { send(rank, Topic::schedule, message); }
 
 }  // namespace
 
@@ -63,7 +28,8 @@ Scheduler::Scheduler(const World& world, Agenda agenda, std::size_t largest_batc
     : world_{world},
       agenda_{std::move(agenda)},
       largest_batch_{largest_batch},
-      needs_telling_(world.size(), true),
+      has_left_(world.size()),
+      crews_(world.size()),
       others_working_{world.size() - 1} {
   if (!world.is_root() || world.size() == 1 || !world.allows_threads()) return;
   dispatcher_ = std::jthread{[this] {
@@ -84,7 +50,7 @@ std::optional<Ticket> Scheduler::next() {
       send(0, {.numbers = {{"finished", finished_.exchange(0)},
                            {"wanted",
                             std::clamp<double>(wanted, 1, static_cast<double>(largest_batch_))}}});
-      batch = await_answer();
+      batch = await_answer([] {});
     }
     for (const double member : batch.array("members")) {
       const auto number = static_cast<std::size_t>(member);
@@ -107,7 +73,57 @@ void Scheduler::poll() {
   }
   if (seconds_since(last_poll_) < 0.05) return;
   last_poll_ = Clock::now();
-  if (try_receive()) request_stop();  // Nothing else comes unasked.
+  while (const std::optional<Letter> letter = try_receive(0, Topic::schedule))
+    take_notice(letter->message);
+}
+
+bool Scheduler::take_notice(const Record& message) {
+  if (message.numbers.contains("stop")) request_stop();
+  if (message.numbers.contains("helper"))
+    new_helpers_.push_back(static_cast<int>(message.number("helper")));
+  return !message.numbers.empty();
+}
+
+Record Scheduler::await_answer(const std::function<void()>& meanwhile) {
+  Record answer;
+  wait_until([&] {
+    meanwhile();
+    std::optional<Letter> letter = try_receive(0, Topic::schedule);
+    if (!letter || take_notice(letter->message)) return false;
+    answer = std::move(letter->message);
+    return true;
+  });
+  return answer;
+}
+
+std::vector<int> Scheduler::new_helpers() {
+  const std::scoped_lock lock{mutex_};
+  return std::exchange(new_helpers_, {});
+}
+
+void Scheduler::retire(int rank) {
+  has_left_[rank] = true;
+  std::vector<int> idle = std::exchange(crews_[rank], {});
+  idle.push_back(rank);
+  for (const int helper : idle) {
+    int owner = -1;
+    for (int other = 0; other < world_.size(); ++other) {
+      if (!has_left_[other] && (owner < 0 || crews_[other].size() < crews_[owner].size()))
+        owner = other;
+    }
+    if (owner < 0) break;
+    if (stop_requested() || crews_[owner].size() == most_helpers) return;
+    crews_[owner].push_back(helper);
+    if (owner > 0) {
+      send(owner, {.numbers = {{"helper", helper}}});
+    } else {
+      const std::scoped_lock lock{mutex_};
+      new_helpers_.push_back(helper);
+    }
+  }
+  if (std::ranges::count(has_left_, false) > 0) return;
+  for (int other = 1; other < world_.size(); ++other) send(other, {});
+  others_working_ = 0;
 }
 
 Record Scheduler::take(std::size_t wanted) {
@@ -134,13 +150,11 @@ void Scheduler::note_error(const std::string& error) {
 }
 
 void Scheduler::dispatch() {
-  if (stop_requested()) {
-    for (int rank = 1; rank < std::ssize(needs_telling_); ++rank) {
-      if (needs_telling_[rank]) send(rank, {.numbers = {{"stop", 1}}});
-    }
-    needs_telling_.clear();
+  if (stop_requested() && !std::exchange(has_told_of_stop_, true)) {
+    for (int rank = 1; rank < world_.size(); ++rank) send(rank, {.numbers = {{"stop", 1}}});
   }
-  while (const std::optional<Letter> letter = try_receive()) {
+  if (is_leaving_ && !has_left_[0]) retire(0);
+  while (const std::optional<Letter> letter = try_receive(any_rank, Topic::schedule)) {
     const Record& message = letter->message;
     finished_ += static_cast<std::size_t>(message.number("finished"));
     if (message.numbers.contains("wanted")) {
@@ -151,9 +165,7 @@ void Scheduler::dispatch() {
     }
     note_error(message.text("error"));
     if (message.number("stopped") > 0) request_stop();
-    if (!needs_telling_.empty()) needs_telling_[letter->from] = false;
-    send(letter->from, {});
-    --others_working_;
+    retire(letter->from);
   }
 }
 
@@ -161,10 +173,11 @@ std::string Scheduler::leave(const std::string& error, const std::function<void(
   if (!world_.is_root()) {
     send(0, {.numbers = {{"finished", finished_.load()}, {"stopped", stop_requested()}},
              .texts = {{"error", error}}});
-    await_answer();
+    await_answer(meanwhile);
     return "";
   }
   note_error(error);
+  is_leaving_ = true;
   while (others_working_ > 0) {
     poll();
     meanwhile();

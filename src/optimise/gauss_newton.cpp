@@ -85,7 +85,14 @@ class GaussNewton : public Optimiser {
     if (is_provisional && proposals.has_slope() &&
         proposals.with_damping(1e-10).promise < 0.1 * objective.reducible_value(point))
       round.on_close();
+    const double damping = damping_;
     std::optional<Stop> stop = descend(objective, point, proposals);
+    if (stop && stop->reason == Stop::Reason::stalled && objective.refresh(point)) {
+      damping_ = damping;
+      data.reset();
+      point = objective.evaluate(point.x, need(objective));
+      return run(objective, point, data, round);
+    }
     if (!stop) {
       data.reset();
       return round.on_iterate(point, {.numbers = {{"damping", damping_}}},

@@ -3,35 +3,49 @@
 namespace thalweg {
 
 FlowMap::FlowMap(const Model& model, const Observations& observations, double memory, Work& work)
-    : model_{model},
+    : pulled_inputs{inputs_of(model)},
+      model_{model},
       rows_{observations.size()},
       memory_{memory},
       work_{work},
       stepper_{model},
+      integrator_{make_integrator(stepper_)},
       sampler_{stepper_.channel(), observations} {}
 
-Vector FlowMap::predict(Keep keep) {
+void FlowMap::restart() {
   if (model_.heartbeat) model_.heartbeat();
-  ++work_.forward_solves;
   stepper_.reload();
   start_.emplace(stepper_.channel());
+}
+
+Vector FlowMap::predict(Keep keep) {
+  ++work_.forward_solves;
+  restart();
   Vector values(rows_);
   const auto sample = [&](int step, const double* state) { sampler_.sample(step, state, values); };
   if (keep == Keep::nothing) {
-    courant_ = march(stepper_, start_->state(), sample);
+    courant_ = march(*integrator_, *start_, sample);
     return values;
   }
-  if (!trajectory_) store_by(StoragePlan::within(memory_, stepper_.layout(), model_.time.steps));
-  courant_ = trajectory_->record(start_->state(), sample);
+  if (!trajectory_)
+    store_by(StoragePlan::within(memory_ / integrator_->state_parts(), stepper_.layout(),
+                                 model_.time.steps));
+  courant_ = trajectory_->record(*start_, sample);
   return values;
 }
 
 Vector FlowMap::push_forward(const Sensitivity& change) {
+  Vector values(rows_);
+  if (!model_.time.is_explicit()) {
+    jacobian(
+        1, [&](int) { return change; },
+        [&](std::size_t row, View entries) { values[row] = entries[0]; });
+    return values;
+  }
   ++work_.tangent_solves;
   StepChange step_change{model_, change};
   std::array states{start_->state(), start_->state()};
   std::array changes{start_->push_forward(change), stepper_.layout().make()};
-  Vector values(rows_);
   for (int step = 0;; ++step) {
     const int now = step % 2;
     sampler_.sample_change(step, states[now].data(), changes[now].data(), change, values);
@@ -42,24 +56,21 @@ Vector FlowMap::push_forward(const Sensitivity& change) {
   }
 }
 
-void FlowMap::jacobian(const Columns& columns, const RowVisitor& visit) {
-  // Linearising a step costs about as much as this many tangent steps.
+void FlowMap::jacobian(int count, const std::function<Sensitivity(int)>& change,
+                       const RowVisitor& visit) {
+  // Linearising an explicit step costs about as much as this many tangent steps.
   constexpr int few_columns = 8;
-  if (columns.count() > few_columns) {
-    work_.tangent_solves += columns.count();
-    sweep_jacobian(stepper_, *start_, sampler_, columns, visit);
-    return;
+  if (count > few_columns || !model_.time.is_explicit()) {
+    work_.tangent_solves += count;
+    std::vector<Directions> directions((count + panel_columns - 1) / panel_columns);
+    for (int k = 0; k < count; ++k) directions[k / panel_columns].set(k % panel_columns, change(k));
+    return sweep_jacobian(*integrator_, *start_, sampler_, directions, visit);
   }
-  std::vector<Vector> by_column;
-  Vector entries(columns.count());
-  for (double& entry : entries) {
-    entry = 1;
-    by_column.push_back(push_forward(columns.expand(entries, model_)));
-    entry = 0;
-  }
+  std::vector<Vector> by_column(count);
+  for (int k = 0; k < count; ++k) by_column[k] = push_forward(change(k));
+  Vector entries(count);
   for (std::size_t row = 0; row < rows_; ++row) {
-    for (std::size_t column = 0; column < entries.size(); ++column)
-      entries[column] = by_column[column][row];
+    for (int k = 0; k < count; ++k) entries[k] = by_column[k][row];
     visit(row, entries);
   }
 }
@@ -67,25 +78,16 @@ void FlowMap::jacobian(const Columns& columns, const RowVisitor& visit) {
 Sensitivity FlowMap::pull_back(View seeds, const StateVisitor& visit) {
   ++work_.adjoint_solves;
   Sensitivity gradient{model_};
-  StepAdjoint adjoint{model_};
-  AlignedVector later = stepper_.layout().make();
+  AlignedVector adjoint = stepper_.layout().make();
+  AlignedVector later(integrator_->state_parts() > 1 ? integrator_->state_size() : 0);
   trajectory_->rewind([&](int step, const double* state) {
-    if (step < sampler_.last_step()) {
-      const Tick tick = tick_of(model_.time, step);
-      later.swap(adjoint.state);
-      stepper_.pull_back(state, {&later, 1}, {&adjoint, 1}, tick);
-      distribute(gradient.inflow, bracket(model_.left.discharge.knots, tick.midpoint()),
-                 adjoint.inflow);
-      stepper_.for_each_lateral_share(
-          tick.midpoint(), [&](int face, std::size_t knot, double share) {
-            gradient.lateral[knot] += share * adjoint.by_lateral()[face];
-          });
-    }
-    sampler_.spread(step, state, seeds, adjoint.state.data(), gradient);
-    if (visit) visit(step, adjoint.state.data());
+    if (step < sampler_.last_step())
+      integrator_->pull_back(state, later.data(), step, pulled_inputs, adjoint, gradient);
+    std::copy_n(state, later.size(), later.begin());
+    sampler_.spread(step, state, seeds, adjoint.data(), gradient);
+    if (visit) visit(step, adjoint.data());
   });
-  adjoint.add_to(model_, gradient);
-  start_->pull_back(adjoint.state, gradient);
+  start_->pull_back(adjoint, gradient);
   return gradient;
 }
 

@@ -4,13 +4,14 @@
 
 namespace thalweg {
 
-History::History(StateLayout layout, int slots)
+History::History(StateLayout layout, int slots, int parts)
     : layout_{layout},
       slots_{slots},
+      slot_size_{parts * layout.size()},
       // PETSc's indices have 32 bits, and a vector is zeroed in one uninterruptible call.
-      slots_per_vector_{static_cast<int>(std::max<std::size_t>(1, (1U << 24U) / layout.size()))} {
+      slots_per_vector_{static_cast<int>(std::max<std::size_t>(1, (1U << 24U) / slot_size_))} {
   for (int first = 0; first < slots; first += slots_per_vector_) {
-    const std::size_t used = std::min(slots_per_vector_, slots - first) * layout.size();
+    const std::size_t used = std::min(slots_per_vector_, slots - first) * slot_size_;
     OwnedVec& vector = vectors_.emplace_back();
     petsc_check(VecCreateSeq(PETSC_COMM_SELF, static_cast<PetscInt>(used + padding), vector.out()));
     petsc_check(VecGetArray(vector.get(), &arrays_.emplace_back()));

@@ -16,6 +16,12 @@ Observations Observations::pick(std::span<const std::size_t> rows) const {
   return picked;
 }
 
+Vector Observations::instants() const {
+  Vector times;
+  std::ranges::unique_copy(t, std::back_inserter(times));
+  return times;
+}
+
 Observations Observations::on_grid(View times, std::span<const Kind> of_kinds, View places) {
   const std::size_t rows = times.size() * of_kinds.size() * places.size();
   Observations grid{.value = Vector(rows), .error = Vector(rows)};

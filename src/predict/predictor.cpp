@@ -7,14 +7,53 @@ Predictor::Predictor(Inputs first, const Observations& observations, Columns col
     : inputs{std::move(first)},
       observations{observations},
       columns{std::move(columns)},
-      options_{options} {
-  map_.emplace(inputs.model, observations, options.memory, work);
+      options_{std::move(options)} {
+  set_steps(inputs.model.time);
+}
+
+void Predictor::set_steps(TimeGrid time) {
+  inputs.model.time = std::move(time);
+  map_.emplace(inputs.model, observations, options_.memory, work);
+  for (const FlowInput input : {of_plains, of_inflow, of_lateral})
+    map_->pulled_inputs[input] = static_cast<bool>(columns.of(flow_inputs[input]));
 }
 
 Vector Predictor::residuals(FlowMap::Keep keep) {
-  Vector values = as_observed(map_->predict(keep));
-  add_scaled(values, -1, observations.value);
-  return values;
+  constexpr int most_repairs = 12;
+  std::optional<TimeGrid> before;
+  for (int repairs = 0;; ++repairs) {
+    try {
+      Vector values = as_observed(map_->predict(keep));
+      add_scaled(values, -1, observations.value);
+      return values;
+    } catch (const StepTooLong& failure) {
+      if (!may_choose_implicit_steps()) throw;
+      if (!before) before = inputs.model.time;
+      std::optional<TimeGrid> steps = repairs == 0 ? implicit_steps_here() : inputs.model.time;
+      if (!steps || repairs == most_repairs) {
+        set_steps(*before);
+        throw;
+      }
+      if (repairs > 0) {
+        const Vector parts =
+            linspace(steps->times[failure.step], steps->times[failure.step + 1], 6);
+        steps->times.insert(steps->times.begin() + failure.step + 1, parts.begin() + 1,
+                            parts.end() - 1);
+        steps->steps += 4;
+      }
+      set_steps(std::move(*steps));
+    }
+  }
+}
+
+bool Predictor::may_choose_implicit_steps() const {
+  return options_.wishes && inputs.model.time.method == Stepping::implicit_steps;
+}
+
+std::optional<TimeGrid> Predictor::implicit_steps_here() const {
+  Stepper stepper{inputs.model};
+  return try_implicit_steps(stepper, Start{stepper.channel()},
+                            options_.wishes.value_or(StepWishes{}), [](double, const double*) {});
 }
 
 template <class Visit>
@@ -45,18 +84,24 @@ Vector Predictor::transposed(View x, View residuals, View seeds) {
   return result;
 }
 
-void Predictor::jacobian(View x, View residuals, View factors, Matrix& batch,
+void Predictor::jacobian(View x, View residuals, const Basis& basis, Part wanted,
                          const RowVisitor& visit) {
   const Vector chain = columns.chain(x);
-  const Vector gains = as_observed(Vector(factors.size(), 1.0));
-  map_->jacobian(columns, [&](std::size_t row, View entries) {
-    const std::span<double> scaled_row = batch[static_cast<int>(row % batch.rows)];
-    const double factor = factors[row] * gains[row];
-    for (std::size_t k = 0; k < entries.size(); ++k) scaled_row[k] = factor * chain[k] * entries[k];
-    for_each_direct_slope(row, residuals,
-                          [&](int k, double slope) { scaled_row[k] += factors[row] * slope; });
-    visit(row, scaled_row);
-  });
+  const Vector gains = as_observed(Vector(residuals.size(), 1.0));
+  Vector entries(wanted.count);
+  map_->jacobian(
+      wanted.count,
+      [&](int k) {
+        return columns.expand(times(chain, basis.direction(wanted.first + k)), inputs.model);
+      },
+      [&](std::size_t row, View of_flow) {
+        for (int k = 0; k < wanted.count; ++k) entries[k] = gains[row] * of_flow[k];
+        for_each_direct_slope(row, residuals, [&](int unknown, double slope) {
+          const int k = basis.column_of(unknown) - wanted.first;
+          if (k >= 0 && k < wanted.count) entries[k] += slope;
+        });
+        visit(row, entries);
+      });
 }
 
 Sensitivity Predictor::pull_back(View seeds, const StateVisitor& visit) {
@@ -66,14 +111,31 @@ Sensitivity Predictor::pull_back(View seeds, const StateVisitor& visit) {
 }
 
 bool Predictor::step_is_tight() const {
-  return options_.cfl && map_->courant() > 0.25 * (3 + *options_.cfl);
+  return options_.wishes && map_->courant() > 0.25 * (3 + options_.wishes->cfl);
 }
 
 bool Predictor::shorten_step_if_tight() {
-  if (!step_is_tight()) return false;
-  int& steps = inputs.model.time.steps;
-  steps = static_cast<int>(min(std::ceil(steps * map_->courant() / *options_.cfl), max_steps));
-  map_.emplace(inputs.model, observations, options_.memory, work);
+  if (!options_.wishes || !step_is_tight()) return false;
+  const TimeGrid& time = inputs.model.time;
+  set_steps({time.start, time.end,
+             static_cast<int>(
+                 min(std::ceil(time.steps * map_->courant() / options_.wishes->cfl), max_steps))});
+  return true;
+}
+
+bool Predictor::choose_steps_again() {
+  if (!may_choose_implicit_steps()) return false;
+  std::optional<TimeGrid> steps = implicit_steps_here();
+  if (!steps) return hand_over_to_explicit_steps();
+  if (abs(std::log(1.0 * steps->steps / inputs.model.time.steps)) < 0.3) return false;
+  set_steps(std::move(*steps));
+  return true;
+}
+
+bool Predictor::hand_over_to_explicit_steps() {
+  if (!options_.wishes || !may_choose_implicit_steps()) return false;
+  const TimeGrid& time = inputs.model.time;
+  set_steps({time.start, time.end, steps_for_run(inputs.model, options_.wishes->cfl)});
   return true;
 }
 

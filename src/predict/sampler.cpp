@@ -8,9 +8,7 @@ namespace {
 
 /// The first state at or after t, and its share of the value at t.
 std::pair<int, double> locate_time(const TimeGrid& time, double t) {
-  if (time.steps == 0) return {0, 1.0};
-  const double position =
-      std::clamp((t - time.start) / time.dt(), 0.0, static_cast<double>(time.steps));
+  const double position = time.position(t);
   const double step = std::ceil(position - 1e-7);
   return {static_cast<int>(step), step - position < 1e-7 ? 1.0 : 1 - (step - position)};
 }
@@ -38,7 +36,7 @@ THALWEG_INLINE void with_reading(Kind kind, const Model& model, Body body) {
 
 }  // namespace
 
-Sampler::Sampler(const Channel& channel, const Observations& observations)
+Sampler::Sampler(const Channel& channel, const Observations& observations, const TimeGrid& time)
     : channel_{channel}, model_{channel.model()}, layout_{model_.grid.cells} {
   const Model& model = model_;
   for (int i = 0; !model.shapes && i < layout_.cells; ++i)
@@ -55,7 +53,7 @@ Sampler::Sampler(const Channel& channel, const Observations& observations)
       }
     }
     const Bracket place = model.grid.locate(x);
-    const auto [step, late_weight] = locate_time(model.time, observations.t[row]);
+    const auto [step, late_weight] = locate_time(time, observations.t[row]);
     runs_.push_back({row, 1, static_cast<int>(place.index), step, observations.kind[row],
                      place.weight, late_weight});
   }
@@ -177,7 +175,7 @@ Vector sample_flow(const Model& model, const Observations& observations) {
   Stepper stepper{model};
   const Sampler sampler{stepper.channel(), observations};
   Vector values(observations.size());
-  march(stepper, Start{stepper.channel()}.state(),
+  march(*make_integrator(stepper), Start{stepper.channel()},
         [&](int step, const double* state) { sampler.sample(step, state, values); });
   return values;
 }

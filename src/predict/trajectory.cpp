@@ -28,16 +28,16 @@ StoragePlan StoragePlan::within(double bytes, const StateLayout& layout, int ste
       fmt::format("the histories need at least {:.3g} MB; raise inversion.memory", least / 1e6));
 }
 
-Trajectory::Trajectory(Stepper& stepper, StoragePlan plan)
-    : stepper_{stepper},
+Trajectory::Trajectory(Integrator& integrator, StoragePlan plan)
+    : integrator_{integrator},
       plan_{std::move(plan)},
-      passing_{stepper.layout().make(), stepper.layout().make()} {
+      passing_{AlignedVector(integrator.state_size()), AlignedVector(integrator.state_size())} {
   for (std::size_t level = 0; level < plan_.strides.size(); ++level)
-    levels_.emplace_back(stepper.layout(), plan_.slots(level));
+    levels_.emplace_back(integrator.stepper.layout(), plan_.slots(level), integrator.state_parts());
 }
 
-double Trajectory::record(const AlignedVector& start, const StateVisitor& visit) {
-  std::ranges::copy(start, levels_[0][0]);
+double Trajectory::record(const Start& start, const StateVisitor& visit) {
+  std::ranges::copy(integrator_.first_state(start), levels_[0][0]);
   visit(0, levels_[0][0]);
   return fill(0, 0, plan_.steps, visit);
 }
@@ -48,11 +48,11 @@ double Trajectory::fill(std::size_t level, int first, int last, const StateVisit
   double courant = 0;
   for (int taken = 1; taken <= last - first; ++taken) {
     double* to = taken % stride == 0 ? levels_[level][taken / stride] : passing_[taken % 2].data();
-    courant = max(courant, advance_checked(stepper_, from, to, first + taken - 1));
+    courant = max(courant, integrator_.advance(from, to, first + taken - 1));
     if (visit) visit(first + taken, to);
     from = to;
   }
-  require_finite(stepper_.layout(), from);
+  require_finite(integrator_.stepper.layout(), from);
   return courant;
 }
 
@@ -65,7 +65,7 @@ void Trajectory::rewind(std::size_t level, int first, int last, const StateVisit
       continue;
     }
     const int end = std::min(step + stride - 1, last);
-    std::copy_n(levels_[level][slot], stepper_.layout().size(), levels_[level + 1][0]);
+    std::copy_n(levels_[level][slot], integrator_.state_size(), levels_[level + 1][0]);
     fill(level + 1, step, end, {});
     rewind(level + 1, step, end, visit);
   }

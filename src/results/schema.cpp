@@ -38,6 +38,7 @@ void for_each_field(Result& r, std::string& status, PointRows& points, Field fie
   field({"adjoint_solves", "1", "adjoint solves", "", "", tally}, r.adjoint_solves);
   field({"tangent_solves", "1", "tangent solves and Jacobian columns", "", "", tally}, r.tangent_solves);
   field({"steps", "1", "time steps of a solve", "", "", tally}, r.steps);
+  field({"stepping", "", "their kind: explicit, implicit or steady", "", "", words}, r.stepping);
   field({"seconds", "s", "wall time"}, r.seconds);
   field({"misfit", by_kind, "rms of all residuals"}, r.misfit.all);
   field({"velocity_misfit", "m s-1", "rms of the velocity residuals"}, r.misfit.by_kind[velocity]);

@@ -39,15 +39,36 @@ double read_instant(const Setting& setting, const Setting& start) {
   return date->since(*start.date());
 }
 
-TimeGrid read_time(const Deck& deck, bool is_instant) {
+Stepping read_stepping(const Deck& deck) {
+  return static_cast<Stepping>(deck.get("scheme.stepping").choice());
+}
+
+/// Where the first of the ends' tables stops; NaN if they have none.
+double end_of_series(const Deck& deck, Sources& sources) {
+  double end = NAN;
+  for (const char* key : {"left.discharge", "left.level", "right.discharge", "right.level"}) {
+    const Setting* setting = deck.find(key);
+    if (const Curve* curve = setting != nullptr ? sources.table_curve(deck, *setting) : nullptr)
+      end = std::fmin(end, curve->knots.back());
+  }
+  return end;
+}
+
+TimeGrid read_time(const Deck& deck, Sources& sources, bool is_instant) {
   const Setting start = deck.get("time.start");
   TimeGrid time{read_instant(start, start), read_instant(start, start)};
+  const Stepping stepping = read_stepping(deck);
+  if (stepping == Stepping::steady && deck.find("time.end") == nullptr)
+    return {time.start, std::fmax(end_of_series(deck, sources), time.start)};
   if (is_instant) return time;
   const Setting end = deck.get("time.end");
   time.end = read_instant(end, start);
   if (!(time.end > time.start))
     end.refuse("must be after time.start, which is " + start.text, "give a later end");
   if (const Setting* step = deck.find("time.step")) {
+    if (stepping == Stepping::steady)
+      step->refuse("has no use with scheme.stepping = steady", "leave it out");
+    if (stepping == Stepping::implicit_steps) time.method = stepping;
     const double steps = std::ceil((time.end - time.start) / step->number() * (1 - 1e-9));
     if (steps > max_steps)
       step->refuse(fmt::format("makes more than {} steps", max_steps),
@@ -92,7 +113,9 @@ Scheme read_scheme(const Deck& deck) {
   const Setting kernel = deck.get("scheme.kernel");
   Scheme scheme{.limiter = static_cast<Limiter>(deck.get("scheme.limiter").choice()),
                 .dry_depth = deck.number_if_set("scheme.dry_depth").value_or(0),
-                .kernel = std::array{"auto", "scalar", "avx2", "avx512"}[kernel.choice()]};
+                .kernel = std::array{"auto", "scalar", "avx2", "avx512"}[kernel.choice()],
+                .stepping = read_stepping(deck),
+                .accuracy = deck.number_if_set("scheme.accuracy").value_or(0)};
   try {
     find_kernel(scheme.kernel);
   } catch (const SolveError& error) {
@@ -145,12 +168,14 @@ struct ModelChoice {
 
 Model read_model_with(const Deck& deck, Sources& sources, const ModelChoice& choice) {
   Model model;
-  model.initial.is_steady = choice.steady || deck.get("initial.state").choice() == 1;
+  model.initial.is_steady = choice.steady || deck.get("initial.state").choice() == 1 ||
+                            read_stepping(deck) == Stepping::steady;
   Mistakes mistakes;
   mistakes.attempt([&] { model.grid = read_grid(deck, sources); });
   mistakes.attempt([&] {
-    model.time = read_time(
-        deck, choice.steady || (model.initial.is_steady && deck.find("time.end") == nullptr));
+    model.time =
+        read_time(deck, sources,
+                  choice.steady || (model.initial.is_steady && deck.find("time.end") == nullptr));
   });
   mistakes.raise();
   // A table at the cell centres, such as bed.csv, covers the channel.

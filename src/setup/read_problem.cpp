@@ -81,6 +81,24 @@ Twin read_twin(const Deck& deck, Sources& sources, const Model& model) {
   return twin;
 }
 
+/// What counts in explicit steps, or needs them, keeps them.
+void settle_stepping(const Deck& deck, Problem& problem) {
+  Stepping& stepping = problem.model.scheme.stepping;
+  const bool observes_every_step =
+      problem.twin && problem.twin->times.empty() && !problem.model.time.is_instant();
+  if (stepping == Stepping::automatic &&
+      (observes_every_step || problem.output.histories || problem.optimizer == Optimizer::descent ||
+       problem.gradient == Gradient::continuous))
+    stepping = Stepping::explicit_steps;
+  if (stepping == Stepping::automatic || stepping == Stepping::explicit_steps) return;
+  if (problem.gradient == Gradient::continuous)
+    deck.get("scheme.stepping")
+        .refuse("must be explicit for the continuous gradient", "leave it at auto");
+  if (observes_every_step && stepping == Stepping::steady)
+    deck.get("scheme.stepping")
+        .refuse("is steady, so the twin has no steps to be observed at", "give twin.times");
+}
+
 /// By the speed of waves in still water, which no flow stays far below.
 void check_size(const Deck& deck, const Problem& problem) {
   const Model& model = problem.model;
@@ -88,7 +106,7 @@ void check_size(const Deck& deck, const Problem& problem) {
                            ? model.time.steps
                            : (model.time.end - model.time.start) * celerity(depth_scale(model)) /
                                  (problem.cfl * model.grid.dx());
-  if (!(steps <= max_steps))
+  if (!(steps <= max_steps) && model.scheme.stepping != Stepping::steady)
     deck.get("time.end")
         .refuse(fmt::format("needs more than {} steps", max_steps),
                 "check its unit and the levels' datum, or use fewer cells");
@@ -149,6 +167,7 @@ Problem read_problem(const Deck& deck, Sources& sources, Task task) {
     });
   }
   mistakes.raise();
+  settle_stepping(deck, problem);
   check_holdout(deck, problem);
   check_size(deck, problem);
   scale_scheme(problem.model);

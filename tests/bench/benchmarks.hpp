@@ -3,6 +3,7 @@
 
 #include <benchmark/benchmark.h>
 
+#include <functional>
 #include <string>
 
 namespace thalweg {
@@ -16,6 +17,14 @@ using PeerSolve = void (*)(int cells, int steps, double dx, double dt, double ma
 void register_solves(PeerSolve peer);
 void register_inversions();
 void register_programs();
+/// Those on public data, if it is there. THALWEG_BASELINE may name another release's program.
+void register_rivers();
+
+class Scratch;
+void run_in(const Scratch& folder, const std::string& command);
+/// Times a shell command in a folder of its own, and counts its peak memory.
+void add_command(const std::string& name, double units, const std::string& command,
+                 const std::function<void(const Scratch&)>& prepare = {});
 
 /// Each pass of `body` counts as `units` of work.
 template <class Body>

@@ -44,71 +44,64 @@ class BestTimes : public benchmark::ConsoleReporter {
   std::map<std::string, double> megabytes_;
 };
 
-void print_row(const std::string& measure, double value, const std::string& target = "") {
-  if (!std::isnan(value)) fmt::print("| {:<66} | {:>7.4g} | {:<12} |\n", measure, value, target);
+void print_row(const std::string& measure, double value) {
+  if (!std::isnan(value)) fmt::print("| {:<76} | {:>7.4g} |\n", measure, value);
 }
 
 void print_table(const BestTimes& best, const std::string& peer) {
-  const auto ratio = [&](const std::string& a, const std::string& b) {
-    return best.seconds(a) / best.seconds(b);
+  const auto row = [&](const std::string& measure, const std::string& a, const std::string& b,
+                       double factor = 1) {
+    print_row(measure, factor * best.seconds(a) / best.seconds(b));
   };
-  const std::string kernel = find_kernel("auto").name;
-  fmt::print("\nKernel: {}. Compared with: {}.\n\n| Measure | Result | Target |\n|---|---|---|\n",
-             kernel, peer);
+  fmt::print("\nKernel: {}. Compared with: {}.\n\n| Measure | Result |\n|---|---|\n",
+             find_kernel("auto").name, peer);
   for (const std::string cells : {"200", "2000", "20000"}) {
-    print_row(fmt::format("Forward step at {} cells ({:.1f} ns): times faster than the peer", cells,
-                          1e9 * best.seconds("forward/" + cells)),
-              ratio("peer/" + cells, "forward/" + cells),
-              kernel == "avx512" ? "10 or more" : "5 or more");
+    row(fmt::format("Explicit step at {} cells ({:.1f} ns): times faster than the peer", cells,
+                    1e9 * best.seconds("forward/" + cells)),
+        "peer/" + cells, "forward/" + cells);
+    row("  The same with the AVX2 kernel", "peer/" + cells, "avx2/" + cells);
+    row("  With sections, in steps with rectangles", "sections/" + cells, "forward/" + cells);
+    row("  Objective and gradient, in forward solves", "gradient/" + cells, "forward/" + cells);
   }
-  print_row("Forward step: times faster than the scalar kernel",
-            ratio("scalar/2000", "forward/2000"), kernel == "avx512" ? "5 or more" : "3 or more");
-  for (const std::string cells : {"200", "2000"})
-    print_row("Objective and gradient at " + cells + " cells, in forward solves",
-              ratio("gradient/" + cells, "forward/" + cells), "4 or less");
-  for (const std::string cells : {"200", "2000", "20000"})
-    print_row("A step with sections at " + cells + " cells, in steps with rectangles",
-              ratio("sections/" + cells, "forward/" + cells), "2 or less");
-  print_row("The same with 10,000 points in a section, against 100",
-            ratio("sections-of-many-points/2000", "sections/2000"));
-  print_row("Objective and gradient with sections, in their forward solves",
-            ratio("sections-gradient/200", "sections/200"));
-  print_row("A column of the Jacobian, in forward solves", ratio("column/200", "forward/200"),
-            "0.5 or less");
-  for (const std::string descent : {"/descent", "/printed"}) {
-    double product = 1;
-    for (const std::string test : {"paper1", "paper2", "paper3", "paper4"})
-      product *= std::fmax(ratio(test + descent, test + "/tao"),
-                           ratio(test + descent, test + "/gauss-newton"));
-    print_row(descent == "/descent" ? "Tests 1 to 4: times faster than descent on the scalar kernel"
-                                    : "The same, if descent takes the paper's iteration counts",
-              std::pow(product, 0.25), "50 or more");
-  }
-  print_row("A noisy member with error bars, in the peer's forward solves",
-            ratio("member", "peer/200"), "100 or less");
-  print_row("Two ranks against one, uneven members", ratio("ranks/1", "ranks/2"), "1.9 or more");
-  print_row("Start-up, against a bare MPI and PETSc program", ratio("start/thalweg", "start/bare"),
-            "1.2 or less");
+  row("Explicit step: times faster than the scalar kernel", "scalar/2000", "forward/2000");
+  row("With 10,000 points in a section, against 100", "sections-of-many-points/2000",
+      "sections/2000");
+  row("Objective and gradient with sections, in their forward solves: explicit",
+      "sections-gradient/200", "sections/200");
+  row("The same, implicit", "implicit-gradient/200", "implicit/200");
+  row("An implicit step with sections, in explicit ones", "implicit/200", "sections/200");
+  row("A column of the explicit Jacobian, in forward solves", "column/200", "forward/200");
+  row("120 days on the Garonne: the peer's cell-steps per cell and simulated hour", "season",
+      "peer/200");
+  row("Ten days of the Sacramento: times faster than the baseline", "baseline/sacramento",
+      "river/sacramento");
+  row("Twenty days of the Po as rectangles: likewise", "baseline/po-rectangles",
+      "river/po-rectangles");
+  row("A year of the Po with sections, against twenty days", "river/po-year", "river/po");
+  print_row("Its peak memory, MB", best.megabytes("river/po-year"));
+  row("A noisy member with error bars, in the peer's forward solves", "member/200", "peer/200");
+  row("The same at 1,000 cells, against 200", "member/1000", "member/200");
+  row("Two ranks against one: uneven members", "ranks/1", "ranks/2");
+  row("Two ranks against one: one large inversion", "shared/1", "shared/2");
+  row("Start-up, against a bare MPI and PETSc program", "start/thalweg", "start/bare");
   for (const std::string kind : {"forward", "gradient"})
-    print_row("Cost per cell-step, 200,000 against 2,000 cells: " + kind,
-              ratio(kind + "/200000", kind + "/2000"), "1.5 or less");
-  print_row("Gradient over 4,000 cells by 40,000 steps: recomputed over stored",
-            ratio("long/recomputed", "long/stored"), "1.5 or less");
-  print_row("Its peak memory, MB", best.megabytes("long/peak"), "1500 or less");
+    row("Cost per cell-step, 200,000 against 2,000 cells: " + kind, kind + "/200000",
+        kind + "/2000");
+  row("Gradient over 4,000 cells by 40,000 steps: recomputed over stored", "long/recomputed",
+      "long/stored");
+  print_row("Its peak memory, MB", best.megabytes("long/peak"));
   print_row("100,000 tiny members on two ranks: ms of one rank per member",
-            2e3 * best.seconds("tiny/100000"), "1 or less");
-  print_row("Their time, against 10,000", 10 * ratio("tiny/100000", "tiny/10000"), "10 or less");
+            2e3 * best.seconds("tiny/100000"));
+  row("Their time, against 10,000", "tiny/100000", "tiny/10000", 10);
   print_row("Their memory, against 10,000",
-            best.megabytes("tiny/100000") / best.megabytes("tiny/10000"), "10 or less");
+            best.megabytes("tiny/100000") / best.megabytes("tiny/10000"));
   print_row("Writing the results of 20,000 members of 200 cells, s",
             best.seconds("end/written") - best.seconds("end/deferred"));
-  print_row("A finished study's run, over the same with --defer-results",
-            ratio("end/written", "end/deferred"));
+  row("A finished study's run, over the same with --defer-results", "end/written", "end/deferred");
   print_row("Requests answered for 31 ranks over TCP, thousands a second",
             1e-3 / best.seconds("dispatch"));
   print_row("Reading 10,000,000 rows, s", 1e7 * best.seconds("rows/10000000"));
-  print_row("Their time, against 1,000,000", 10 * ratio("rows/10000000", "rows/1000000"),
-            "about 10");
+  row("Their time, against 1,000,000", "rows/10000000", "rows/1000000", 10);
 }
 
 }  // namespace
@@ -129,6 +122,7 @@ int main(int count, char** words) try {
   register_solves(peer);
   register_inversions();
   register_programs();
+  register_rivers();
   BestTimes best;
   benchmark::RunSpecifiedBenchmarks(&best);
   print_table(best, peer != nullptr

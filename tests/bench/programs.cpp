@@ -5,7 +5,6 @@
 #include "support/decks.hpp"
 
 namespace thalweg {
-namespace {
 
 void run_in(const Scratch& folder, const std::string& command) {
   const std::string line = fmt::format(
@@ -14,9 +13,8 @@ void run_in(const Scratch& folder, const std::string& command) {
   if (std::system(line.c_str()) != 0) throw std::runtime_error("failed: " + command);
 }
 
-/// Times a shell command in a folder of its own, and counts its peak memory.
 void add_command(const std::string& name, double units, const std::string& command,
-                 const std::function<void(const Scratch&)>& prepare = {}) {
+                 const std::function<void(const Scratch&)>& prepare) {
   add_benchmark(name, [=](benchmark::State& state) {
     const Scratch folder;
     if (prepare) prepare(folder);
@@ -26,6 +24,8 @@ void add_command(const std::string& name, double units, const std::string& comma
     state.counters["MB"] = kilobytes / 1000;
   });
 }
+
+namespace {
 
 std::function<void(const Scratch&)> with_deck(const Settings& settings) {
   return
@@ -66,6 +66,16 @@ void register_programs() {
   for (const int ranks : {1, 2})
     add_command(fmt::format("ranks/{}", ranks), 1,
                 fmt::format("mpirun -n {} {} 2>/dev/null", ranks, run), with_deck(uneven));
+  // An exact twin has a column for every cell.
+  const Settings large{{"channel.cells", "1000"},
+                       {"initial.level", "1 + 0.1*cos(pi*x)"},
+                       {"twin.bed", "0.2*sin(pi*x)^4"},
+                       {"twin.gauges", "linspace(0.02, 0.98, 25)"},
+                       {"twin.times", "linspace(0.01, 1, 100)"},
+                       {"inversion.max_iterations", "3"}};
+  for (const int ranks : {1, 2})
+    add_command(fmt::format("shared/{}", ranks), 1,
+                fmt::format("mpirun -n {} {} 2>/dev/null", ranks, run), with_deck(large));
   add_command("long/peak", 1, run,
               with_deck({{"channel.cells", "4000"},
                          {"time.end", "2"},

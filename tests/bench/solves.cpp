@@ -2,7 +2,7 @@
 #include "bench/benchmarks.hpp"
 #include "support/decks.hpp"
 #include "thalweg/infer/unknowns.hpp"
-#include "thalweg/predict/flow_map.hpp"
+#include "thalweg/predict/predictor.hpp"
 
 namespace thalweg {
 namespace {
@@ -38,7 +38,7 @@ struct Reach {
 };
 
 /// The same flood over plains on both sides, which it wets and leaves. Each section has `points`.
-Reach valley(int cells, int steps, int points) {
+Reach valley(int cells, int steps, int points, const Settings& changes = {}) {
   std::string table = "x,station,elevation,zone\n";
   for (int k = 0; k <= 20; ++k) {
     for (int i = 0; i < points; ++i) {
@@ -52,10 +52,9 @@ Reach valley(int cells, int steps, int points) {
     }
   }
   const Scratch folder;
-  return {cells,
-          steps,
-          "auto",
-          {{"channel.sections", folder.write("valley.csv", table)}, {"channel.width", ""}}};
+  return {cells, steps, "auto",
+          Settings{{"channel.sections", folder.write("valley.csv", table)}, {"channel.width", ""}} +
+              changes};
 }
 
 void forward(benchmark::State& state, Reach reach) {
@@ -65,6 +64,7 @@ void forward(benchmark::State& state, Reach reach) {
 
 void gradient(benchmark::State& state, Reach reach, double memory) {
   FlowMap map{reach.model, reach.gauges, memory, reach.work};
+  map.pulled_inputs = {true, true};    // The bed and n.
   map.predict(FlowMap::Keep::states);  // An inversion takes its memory once.
   time_units(state, reach.cell_steps(), [&] { map.pull_back(map.predict(FlowMap::Keep::states)); });
 }
@@ -73,8 +73,12 @@ void jacobian(benchmark::State& state, Reach reach) {
   FlowMap map{reach.model, reach.gauges, 1e9, reach.work};
   map.predict(FlowMap::Keep::nothing);
   const Columns columns = UnknownSpace{{reach.model}}.columns;
-  time_units(state, reach.cell_steps() * columns.count(),
-             [&] { map.jacobian(columns, [](std::size_t, View) {}); });
+  const Basis whole{columns, columns.count()};
+  time_units(state, reach.cell_steps() * columns.count(), [&] {
+    map.jacobian(
+        columns.count(), [&](int k) { return columns.expand(whole.direction(k), reach.model); },
+        [](std::size_t, View) {});
+  });
 }
 
 void forward_by_peer(benchmark::State& state, const Reach& reach, PeerSolve peer) {
@@ -111,6 +115,19 @@ void register_solves(PeerSolve peer) {
   });
   add_benchmark("sections-gradient/200",
                 [](benchmark::State& state) { gradient(state, valley(200, 2000, 100), 1e9); });
+  const Settings slow{
+      {"scheme.stepping", "implicit"}, {"time.step", "5"}, {"left.discharge", "1 + 0.5*sin(t/40)"}};
+  add_benchmark("implicit/200",
+                [=](benchmark::State& state) { forward(state, valley(200, 8000, 100, slow)); });
+  add_benchmark("implicit-gradient/200", [=](benchmark::State& state) {
+    gradient(state, valley(200, 8000, 100, slow), 1e9);
+  });
+  for (const char* cells : {"200", "2000"}) {
+    if (find_kernel("auto").name != std::string{"avx512"}) break;
+    add_benchmark(fmt::format("avx2/{}", cells), [=](benchmark::State& state) {
+      forward(state, {std::stoi(cells), 1000, "avx2"});
+    });
+  }
   add_benchmark("sections-of-many-points/2000",
                 [](benchmark::State& state) { forward(state, valley(2000, 1000, 10'000)); });
   add_benchmark("column/200", [](benchmark::State& state) { jacobian(state, {200, 2000}); });

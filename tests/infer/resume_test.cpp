@@ -46,6 +46,29 @@ TEST(Resume, FromAnyIterationGivesTheUninterruptedResult) {
   }
 }
 
+TEST(Resume, HoldsForImplicitAndSteadySteps) {
+  for (const char* stepping : {"implicit", "steady"}) {
+    SCOPED_TRACE(stepping);
+    expect_exact_resumption(basin({{"channel.x_max", "5000"},
+                                   {"channel.cells", "20"},
+                                   {"channel.width", "30"},
+                                   {"channel.bed", "-0.0005*x"},
+                                   {"channel.manning", "0.03"},
+                                   {"initial.state", "steady"},
+                                   {"time.end", "90000"},
+                                   {"left.type", "discharge"},
+                                   {"left.discharge", "40 + 30*sin(t/20000)"},
+                                   {"right.type", "normal_depth"},
+                                   {"right.slope", "0.0005"},
+                                   {"scheme.stepping", stepping},
+                                   {"twin.bed", "0.5*sin(x/600) - 0.0005*x"},
+                                   {"twin.noise", "0.01"},
+                                   {"twin.times", "linspace(0, 90000, 4)"},
+                                   {"observations.use", "velocity, level"},
+                                   {"inversion.unknowns", "bed, manning"}}));
+  }
+}
+
 TEST(Resume, ReplaysTaosOtherSolvers) {
   start_petsc();
   for (const char* solver : {"bqnls", "bntr"}) {

@@ -69,6 +69,7 @@ TEST(Derivatives, TangentAndAdjointAgree) {
               Settings{{"scheme.limiter",
                         std::array{"smooth", "superbee", "first_order"}[trial / 4 % 3]}});
     Fit fit{problem};
+    fit.predictor.map().pulled_inputs = inputs_of(problem.model);
     const Columns columns = every_input(problem);
     const Vector seeds =
         random_vector(fit.predictor.residuals(FlowMap::Keep::states).size(), random);
@@ -92,8 +93,11 @@ TEST(Derivatives, TheFormedJacobianIsTheTangent) {
     const Columns columns = trial % 8 == 0 ? every_input(problem) : fit.space.columns;
     Vector product = fit.predictor.residuals(FlowMap::Keep::nothing);
     const Vector change = random_vector(columns.count(), random);
+    const Basis whole{columns, columns.count()};
     fit.predictor.map().jacobian(
-        columns, [&](std::size_t row, View entries) { product[row] = dot(entries, change); });
+        columns.count(),
+        [&](int k) { return columns.expand(whole.direction(k), fit.predictor.inputs.model); },
+        [&](std::size_t row, View entries) { product[row] = dot(change, entries); });
     EXPECT_LT(relative_l1(product, fit.predictor.map().push_forward(
                                        columns.expand(change, fit.predictor.inputs.model))),
               1e-11)

@@ -6,7 +6,7 @@
 namespace thalweg {
 namespace {
 
-Problem random_valley(int trial, const Scratch& folder) {
+Problem random_valley(int trial, const Scratch& folder, const Settings& changes = {}) {
   Random random{static_cast<std::uint64_t>(trial)};
   folder.write("valley.csv", random_sections({.slope = 0.001}, random));
   const auto between = [&](double low, double high) {
@@ -16,66 +16,94 @@ Problem random_valley(int trial, const Scratch& folder) {
   const bool is_steady = trial % 3 == 0;
   const bool has_own_plains = trial % 5 != 4;
   return basin(
-      {{"channel.sections", "valley.csv"},
-       {"channel.x_max", ""},
-       {"channel.cells",
-        std::to_string(trial % 10 == 9 ? 257 + random.index(20) : 12 + random.index(40))},
-       {"channel.bed", "0.001*(1000 - x) + 0.2*sin(x/90)"},
-       {"channel.manning", between(0.02, trial % 7 == 1 ? 0.5 : 0.05)},
-       {"channel.floodplain_manning", has_own_plains ? between(0.05, 0.1) : ""},
-       {"channel.shape", trial % 4 == 1 ? "3" : ""},
-       {"channel.contraction", trial % 2 == 0 ? "0.1" : ""},
-       {"channel.expansion", trial % 2 == 0 ? "0.3" : ""},
-       {"initial.state", is_steady ? "steady" : "given"},
-       {"initial.level", trial % 8 == 2 ? "x < 400 ? 4 : 0.3" : "3.5 - 0.001*x + 0.3*sin(x/100)"},
-       {"initial.velocity", "0.5 + 0.2*sin(x/70)"},
-       {"left.type", "discharge"},
-       {"left.discharge", between(60, 150) + " + 0.2*t"},
-       {"right.type", std::array{"level", "normal_depth", "rating"}[random.index(3)]},
-       {"right.level", "2.8"},
-       {"right.slope", "0.001"},
-       {"right.table", "(0, 0), (2, 40), (4, 250)"},
-       {"lateral.brook.x", between(0, 1000)},
-       {"lateral.brook.discharge", "5 + 0.02*t"},
-       {"lateral.canal.x", "0, 1000"},
-       {"lateral.canal.discharge", "-4"},
-       {"time.end", trial % 6 == 0 ? "" : "60"},
-       {"scheme.kernel", kernels[random.index(kernels.size())]->name},
-       {"twin.bed", "0.001*(1000 - x)"},
-       {"twin.gauges", "0, 70, 330, 500, 820, 1000"},
-       {"twin.times", "linspace(0, 60, 7)"},
-       {"observations.use", "velocity, level, depth, discharge"},
-       {"observations.velocity_of", trial % 2 == 0 ? "section" : "channel"},
-       {"inversion.inflow_knots", "3"},
-       {"inversion.unknowns",
-        fmt::format("bed, inflow, lateral, {}{}", trial % 2 == 0 ? "manning" : "manning_profile",
-                    has_own_plains ? ", floodplain_manning" : "")}},
+      Settings{{"channel.sections", "valley.csv"},
+               {"channel.x_max", ""},
+               {"channel.cells",
+                std::to_string(trial % 10 == 9 ? 257 + random.index(20) : 12 + random.index(40))},
+               {"channel.bed", "0.001*(1000 - x) + 0.2*sin(x/90)"},
+               {"channel.manning", between(0.02, trial % 7 == 1 ? 0.5 : 0.05)},
+               {"channel.floodplain_manning", has_own_plains ? between(0.05, 0.1) : ""},
+               {"channel.shape", trial % 4 == 1 ? "3" : ""},
+               {"channel.contraction", trial % 2 == 0 ? "0.1" : ""},
+               {"channel.expansion", trial % 2 == 0 ? "0.3" : ""},
+               {"initial.state", is_steady ? "steady" : "given"},
+               {"initial.level",
+                trial % 8 == 2 ? "x < 400 ? 4 : 0.3" : "3.5 - 0.001*x + 0.3*sin(x/100)"},
+               {"initial.velocity", "0.5 + 0.2*sin(x/70)"},
+               {"left.type", "discharge"},
+               {"left.discharge", between(60, 150) + " + 0.2*t"},
+               {"right.type", std::array{"level", "normal_depth", "rating"}[random.index(3)]},
+               {"right.level", "2.8"},
+               {"right.slope", "0.001"},
+               {"right.table", "(0, 0), (2, 40), (4, 250)"},
+               {"lateral.brook.x", between(0, 1000)},
+               {"lateral.brook.discharge", "5 + 0.02*t"},
+               {"lateral.canal.x", "0, 1000"},
+               {"lateral.canal.discharge", "-4"},
+               {"time.end", trial % 6 == 0 ? "" : "60"},
+               {"scheme.kernel", kernels[random.index(kernels.size())]->name},
+               {"twin.bed", "0.001*(1000 - x)"},
+               {"twin.gauges", "0, 70, 330, 500, 820, 1000"},
+               {"twin.times", "linspace(0, 60, 7)"},
+               {"observations.use", "velocity, level, depth, discharge"},
+               {"observations.velocity_of", trial % 2 == 0 ? "section" : "channel"},
+               {"inversion.inflow_knots", "3"},
+               {"inversion.unknowns", fmt::format("bed, inflow, lateral, {}{}",
+                                                  trial % 2 == 0 ? "manning" : "manning_profile",
+                                                  has_own_plains ? ", floodplain_manning" : "")}} +
+          changes,
       folder.path);
 }
 
-TEST(ValleyDerivatives, TangentAdjointAndFormedJacobianAgree) {
-  const Scratch folder;
-  Random random{1};
+/// The same valleys, or rectangles, over an hour of implicit steps or of steady flows.
+Problem slow_reach(int trial, const Scratch& folder) {
+  Settings changes{{"scheme.stepping", trial % 5 == 3 ? "steady" : "implicit"},
+                   {"initial.state", "steady"},
+                   {"left.discharge", fmt::format("{} + 30*sin(t/700)", 70 + trial)},
+                   {"lateral.brook.discharge", "5 + 0.001*t"},
+                   {"time.end", "3600"},
+                   {"twin.times", "linspace(0, 3600, 6)"}};
+  if (trial % 4 == 2) {
+    changes = changes + Settings{{"channel.sections", ""},
+                                 {"channel.x_max", "1000"},
+                                 {"channel.width", "40 + 9*sin(x/60)"},
+                                 {"channel.contraction", ""},
+                                 {"channel.expansion", ""},
+                                 {"lateral.brook.x", ""},
+                                 {"lateral.brook.discharge", ""},
+                                 {"lateral.canal.x", ""},
+                                 {"lateral.canal.discharge", ""},
+                                 {"inversion.unknowns", "bed, manning_profile, inflow"}};
+  }
+  return random_valley(trial, folder, changes);
+}
+
+void expect_one_derivative(const Problem& problem, Random& random) {
   const auto draw = [&](std::size_t size) {
     Vector values(size);
     for (double& value : values) value = random.normal();
     return values;
   };
+  Fit fit{problem};
+  const auto [x, residuals, value] = fit.start();
+  const Vector seeds = draw(residuals.size());
+  const Vector change = draw(x.size());
+  const Vector pushed = fit.predictor.tangent(x, residuals, change);
+  EXPECT_NEAR(dot(seeds, pushed), dot(fit.predictor.transposed(x, residuals, seeds), change),
+              1e-10 * rms(seeds) * norm(pushed));
+  Vector product(pushed.size());
+  const int count = fit.space.columns.count();
+  fit.predictor.jacobian(x, residuals, {fit.space.columns, count}, {0, count},
+                         [&](std::size_t i, View entries) { product[i] = dot(entries, change); });
+  EXPECT_LT(relative_l1(product, pushed), 1e-10);
+}
+
+TEST(ValleyDerivatives, TangentAdjointAndFormedJacobianAgree) {
+  const Scratch folder;
+  Random random{1};
   for (int trial = 0; trial < 60; ++trial) {
-    const Problem problem = random_valley(trial, folder);
-    Fit fit{problem};
-    const auto [x, residuals, value] = fit.start();
-    const Vector seeds = draw(residuals.size());
-    const Vector change = draw(x.size());
-    const Vector pushed = fit.predictor.tangent(x, residuals, change);
-    EXPECT_NEAR(dot(seeds, pushed), dot(fit.predictor.transposed(x, residuals, seeds), change),
-                1e-10 * rms(seeds) * norm(pushed))
-        << trial;
-    Vector product(pushed.size());
-    Matrix row{1, static_cast<int>(x.size())};
-    fit.predictor.jacobian(x, residuals, Vector(pushed.size(), 1.0), row,
-                           [&](std::size_t i, View entries) { product[i] = dot(entries, change); });
-    EXPECT_LT(relative_l1(product, pushed), 1e-10) << trial;
+    SCOPED_TRACE(trial);
+    expect_one_derivative(random_valley(trial, folder), random);
   }
 }
 
@@ -83,6 +111,31 @@ TEST(ValleyDerivatives, TheTaylorRemainderIsOfSecondOrder) {
   const Scratch folder;
   for (int trial = 0; trial < 60; ++trial)
     EXPECT_GE(test_gradient(random_valley(trial, folder)).order, 1.9) << trial;
+}
+
+TEST(ImplicitDerivatives, AgreeAndAreOfSecondOrder) {
+  const Scratch folder;
+  Random random{2};
+  for (int trial = 0; trial < 30; ++trial) {
+    SCOPED_TRACE(trial);
+    const Problem problem = slow_reach(trial, folder);
+    ASSERT_EQ(Experiment{problem}.time.method, problem.model.scheme.stepping);
+    expect_one_derivative(problem, random);
+    EXPECT_GE(test_gradient(problem).order, 1.9);
+  }
+}
+
+TEST(ImplicitDerivatives, RecomputedStatesGiveTheSameBits) {
+  const Scratch folder;
+  const Problem problem = slow_reach(1, folder);
+  Fit fit{problem};
+  const auto gradient = [&](const std::vector<int>& strides) {
+    fit.predictor.map().store_by({fit.experiment.time.steps, strides});
+    return fit.objective.gradient(fit.start());
+  };
+  const Vector full = gradient({1});
+  EXPECT_GT(norm(full), 0);
+  EXPECT_EQ(gradient({9, 3, 1}), full);
 }
 
 }  // namespace

@@ -11,7 +11,7 @@ struct Fit {
   explicit Fit(const Problem& problem)
       : space{problem},
         experiment{problem},
-        predictor{make_predictor(problem, experiment, space.columns, experiment.steps)},
+        predictor{make_predictor(problem, experiment, space.columns)},
         assumed{first_hyperparameters(problem, experiment, space, problem.model)},
         objective{problem, experiment, space, predictor, assumed} {}
 

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 from program import (INPUT, PROGRAM, assert_same_results, command, members_done, ranks_of, start,
-                     thalweg, wait_until)
+                     thalweg, wait_until, write_deck)
 
 SOAK = "THALWEG_SOAK" in os.environ
 STUDY = ["invert", INPUT / "ensemble.ini", "--quiet"]
@@ -135,3 +135,18 @@ def test_an_error_on_close_fails_the_run_and_replaces_nothing(name):
     thalweg(*longer)
     thalweg(*STUDY, longer[-1], "-o", "whole")
     assert_same_results("whole", "out")
+
+
+def test_idle_ranks_share_an_inversion_and_leave_its_bits_alone():
+    reach = {"channel": {"x_max": 30000, "cells": 240, "width": 80, "bed": "5 - 0.0002*x",
+                         "manning": 0.03}, "initial": {"state": "steady"}, "time": {"end": "60 d"},
+             "left": {"type": "discharge", "discharge": "300 + 200*sin(t/90000)"},
+             "right": {"type": "normal_depth", "slope": 0.0002},
+             "observations": {"use": "velocity, level"}, "inversion": {"unknowns": "bed, manning"},
+             "twin": {"bed": "5 - 0.0002*x + 0.4*sin(x/1500)", "noise": 0.01,
+                      "gauges": "linspace(1000, 29000, 20)", "times": "linspace(0, 5184000, 61)"}}
+    for sweep in ({}, {"sweep": {"twin.seed": "1, 2"}}):
+        deck = write_deck(**reach, **sweep)
+        thalweg("invert", deck, "--fresh", "-o", "alone")
+        thalweg("invert", deck, "--fresh", "-o", "shared", ranks=3)
+        assert_same_results("alone", "shared")

@@ -2,6 +2,7 @@
 import numpy as np
 import pytest
 from program import DATA, needs_data, results, table, thalweg, write_deck
+from rivers import sacramento
 from test_swashes import STEADY, steady_case
 
 pytestmark = needs_data
@@ -45,17 +46,8 @@ def test_hamburg_hill_with_what_the_owner_knows():
 @pytest.mark.parametrize("use, unknowns, manning, limit", [
     ("velocity", "bed", 0.035, 0.2), ("velocity, level", "bed, manning", 0.025, 0.1)])
 def test_sacramento(use, unknowns, manning, limit):
-    folder = DATA / "sacramento"
-    truth = table(folder / "geometry.csv")
-    length, (first, last) = truth["x"][-1], truth["bed"][[0, -1]]
-    _, error = invert(
-        truth, channel={"x_max": length, "width": folder / "geometry.csv", "manning": manning,
-                        "bed": f"{first} + ({last} - {first})*x/{length}"},
-        initial={"state": "steady"}, time={"start": 6652800, "end": 6652800 + 10 * 86400},
-        left={"type": "discharge", "discharge": f"{folder}/boundary.csv:Q_upstream"},
-        right={"type": "level", "level": f"{folder}/boundary.csv:w_downstream"},
-        observations={"file": folder / "observations.csv", "use": use},
-        inversion={"unknowns": unknowns})
+    _, error = invert(table(DATA / "sacramento" / "geometry.csv"),
+                      **sacramento(use, unknowns, manning))
     if limit == 0.1 < error <= 0.12:
         pytest.xfail(f"{error:.3f} m misses the target of 0.10 m; see docs/validation.md")
     assert error <= limit

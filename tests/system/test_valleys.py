@@ -1,13 +1,10 @@
 """Surveyed rivers against other programs' levels, and exact flows in trapezoids and Vs."""
-import netCDF4
 import numpy as np
 import pytest
 from program import DATA, needs_data, results, table, thalweg, write_deck
+from rivers import GARONNE, GARONNE_FLOOD, STEADY, Po, garonne_season, save
 
 pytestmark = needs_data
-
-STEADY = {"initial": {"state": "steady"}}
-GARONNE = DATA / "garonne"
 
 
 def rms(values):
@@ -17,12 +14,6 @@ def rms(values):
 def simulate(**sections):
     thalweg("simulate", write_deck(**sections), "-o", "out")
     return table("out/flow.csv")
-
-
-def save(name, **columns):
-    np.savetxt(name, np.column_stack(list(columns.values())), delimiter=",",
-               header=",".join(columns), comments="")
-    return name
 
 
 def depth_error(flow, exact):
@@ -108,10 +99,6 @@ def test_steady_levels_from_tables_and_from_the_original_files(river, limit):
     assert rms(tabled - original) <= (0.03 if river == "alum" else 0.005)
 
 
-GARONNE_FLOOD = {**STEADY, "left": {"type": "discharge", "discharge": GARONNE / "flood_inflow.csv"},
-                 "right": {"type": "rating", "table": GARONNE / "rating.csv"}}
-
-
 def test_the_garonne_flood():
     reference = np.sort(table(GARONNE / "flood_reference.csv"), order=["t", "x"])
     places, end = np.unique(reference["x"]), reference["t"].max()
@@ -125,6 +112,38 @@ def test_the_garonne_flood():
     print(f"rms {rms(flow['w'] - reference['level']):.3f} m; the peak leaves at {peaks} h")
     assert rms(flow["w"] - reference["level"]) <= 0.06
     assert abs(peaks[0] - peaks[1]) <= 1
+    assert results("out")["stepping"] == b"implicit"
+
+
+def test_a_season_on_the_garonne_is_near_its_converged_run():
+    converged = simulate(**garonne_season(), scheme={"accuracy": 1e-4})
+    difference = rms(simulate(**garonne_season())["w"] - converged["w"])
+    print(f"rms {difference:.4f} m in {results('out')['steps']} steps")
+    assert difference <= 0.01
+
+
+def test_seven_steady_profiles_give_the_garonnes_n():
+    flows, reference, banks, zones = (table(GARONNE / f"{name}.csv")
+                                      for name in ("boundary", "reference", "banks", "friction"))
+    x = np.linspace(0, banks["x"][-1], 500)
+    plains = save("plains.csv", x=x, n=1 / np.interp(x, banks["x"], 1 / banks["n_left"]))
+    first = flows["profile"][0]
+    deck = write_deck(
+        channel={"sections": GARONNE / "sections.csv", "manning": 0.04,
+                 "floodplain_manning": plains}, scheme={"stepping": "steady"},
+        left={"type": "discharge",
+              "discharge": save("q.csv", t=flows["profile"] - first, Q=flows["inflow"])},
+        right={"type": "level", "level": save("outlet.csv", t=flows["profile"] - first,
+                                              level=flows["downstream_level"])},
+        observations={"file": save("levels.csv", x=reference["x"], t=reference["profile"] - first,
+                                   w=reference["level"])},
+        inversion={"unknowns": "manning_profile"})
+    print(thalweg("invert", deck, "-o", "out").stdout[-700:])
+    found = results("out")
+    for start, end, channel, *_ in zones:
+        own = found["manning_profile"][0][(found["x"] >= start) & (found["x"] < end)]
+        print(f"n {own.mean():.4f} for {channel:.4f}")
+        assert own.mean() == pytest.approx(channel, rel=0.05)
 
 
 def test_a_twin_on_the_garonne_without_its_underwater_part():
@@ -180,25 +199,8 @@ def test_a_twin_on_the_garonne_without_its_underwater_part():
 
 
 def test_the_po_from_velocity_level_and_width():
-    with netCDF4.Dataset(DATA / "po" / "Po.nc") as file:
-        x, level, width, area, discharge = (np.array(file["XS_Timeseries"][name]).squeeze()
-                                            for name in "XHWAQ")
-    x = x - x[0]
-    days = slice(30, 51)
-    t = 86400.0 * np.arange(len(level))
-    places, times = np.meshgrid(x, t)
-    save("sections.csv", x=places[days].ravel(), level=level[days].ravel(),
-         width=width[days].ravel())
-    save("seen.csv", x=places[days].ravel(), t=times[days].ravel(), w=level[days].ravel(),
-         u=(discharge / area)[days].ravel())
-    lowest = level[days].argmin(axis=0), np.arange(len(x))
-    true_bed = (level - area / width)[days][lowest]
-    deck = write_deck(
-        channel={"sections": "sections.csv", "manning": 0.03}, **STEADY,
-        left={"type": "discharge", "discharge": save("inflow.csv", t=t, Q=discharge[:, 0])},
-        right={"type": "level", "level": save("outlet.csv", t=t, level=level[:, -1])},
-        time={"start": t[days][0], "end": t[days][-1]}, observations={"file": "seen.csv"},
-        inversion={"unknowns": "bed, manning"})
+    po = Po()
+    x, true_bed, deck = po.x, po.mean_bed, write_deck(**po.deck())
     run = thalweg("invert", deck, "-o", "out")
     print(run.stdout[-900:], run.stderr)
     assert "narrowing to 120 m at x = 87838" in run.stderr

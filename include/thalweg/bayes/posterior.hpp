@@ -14,6 +14,8 @@ class Posterior {
   double deviance() const;
   /// How many unknowns the data determines, in effect.
   double degrees_of_freedom() const;
+  /// The share of those in each unknown.
+  Vector resolutions() const;
   Vector variances() const;
   Vector covariance_times(View weights) const;
 

@@ -8,6 +8,8 @@ namespace thalweg {
 void print_warning(std::string_view text);
 /// Those that an inversion has for its user.
 void print_warnings_of(const Result& result);
+/// How many, and of which kind.
+std::string steps_text(const Result& result);
 void print_iteration(const IterationLog& log);
 /// The closing summary of a single inversion.
 void print_outcome(const Result& result);

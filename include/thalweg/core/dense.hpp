@@ -26,7 +26,12 @@ struct Matrix {
 /// Ranks share a node's cores, so a threaded BLAS would only fight them.
 void use_one_blas_thread();
 
+Matrix transposed(const Matrix& matrix);
 Vector multiply(const Matrix& matrix, View vector);
+
+/// M'v, and A'B.
+Vector multiply_transposed(const Matrix& matrix, View vector);
+Matrix multiply_transposed(const Matrix& a, const Matrix& b);
 
 /// Adds the outer product of each of the first `count` rows to the lower triangle of `sum`.
 void add_outer_products(Matrix& sum, const Matrix& rows, int count);
@@ -39,37 +44,10 @@ Matrix gram_of_columns(const Matrix& matrix);
 bool factor_cholesky(Matrix& matrix);
 /// Replaces each row r by the solution of Fs = r.
 void solve_rows(const Matrix& factor, Matrix& rows);
+/// The same for FF's = r.
+void solve_rows_twice(const Matrix& factor, Matrix& rows);
 /// Replaces the first rows by G, where G'G is the matrix but for a remainder whose diagonal is
 /// below the tolerance. Returns each row's pivot: the column from which on later rows are zero.
 std::vector<int> factor_with_pivots(Matrix& matrix, double tolerance);
-
-/// A square matrix with `bandwidth` diagonals on each side of the main one.
-class BandMatrix {
- public:
-  BandMatrix(int size, int bandwidth)
-      : size_{size},
-        bandwidth_{bandwidth},
-        stride_{3 * bandwidth + 1},
-        values_(static_cast<std::size_t>(size) * stride_),
-        pivots_(size) {}
-
-  void clear() { std::ranges::fill(values_, 0.0); }
-  double& at(int row, int column) {
-    return values_[static_cast<std::size_t>(column) * stride_ + 2 * bandwidth_ + row - column];
-  }
-  /// After this, it can only solve. Solutions with a singular matrix are not finite.
-  void factor();
-  Vector solve(Vector right_side) const { return solve("N", std::move(right_side)); }
-  Vector solve_transposed(Vector right_side) const { return solve("T", std::move(right_side)); }
-
- private:
-  Vector solve(const char* how, Vector right_side) const;
-
-  int size_;
-  int bandwidth_;
-  int stride_;
-  Vector values_;
-  std::vector<int> pivots_;
-};
 
 }  // namespace thalweg

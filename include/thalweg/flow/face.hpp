@@ -123,8 +123,8 @@ THALWEG_INLINE T relaxed_share(const Face<T, Shape>& face, const T& of_mean,
 
 /// The solution anywhere. It equals the plain one where that applies.
 template <class T, class Shape>
-[[gnu::noinline]] FaceSolution<T> solve_face_general(const Face<T, Shape>& face,
-                                                     const StepConstants& constants) {
+[[gnu::noinline]] GeneralSolution<T> solve_face_general(const Face<T, Shape>& face,
+                                                        const StepConstants& constants) {
   const auto& [left, right, mean, shape, bed] = face;
   Imbalance<T> jump = face.imbalance();
   // Friction alone makes no section abrupt.
@@ -132,7 +132,7 @@ template <class T, class Shape>
   const T abruptness = smoothstep(change / (abrupt_change * mean.depth) - 1.0);
   if (any(abruptness > 0.0))
     jump.momentum = jump.momentum + abruptness * contraction_force(face, jump);
-  FaceSolution<T> out = solve_face_plain(face, jump, constants);
+  GeneralSolution<T> out{solve_face_plain(face, jump, constants), T{1.0}, T{1.0}};
 
   if (any(!is_far_from_critical(face))) {
     const T band = sonic_band * mean.celerity;
@@ -146,8 +146,8 @@ template <class T, class Shape>
          leftward_sonic(out.plus, jump.area - area_minus, left.velocity + left.celerity,
                         right.velocity + right.celerity, band)});
     // The correction changes sign with the speed, so it has to vanish there.
-    out.minus.strength = out.minus.strength * min(abs(out.minus.speed) / band, T{1.0});
-    out.plus.strength = out.plus.strength * min(abs(out.plus.speed) / band, T{1.0});
+    out.minus_weight = min(abs(out.minus.speed) / band, T{1.0});
+    out.plus_weight = min(abs(out.plus.speed) / band, T{1.0});
   }
   // Over a section that the grid does not resolve, the correction would make ripples grow. Calm
   // water in rectangles needs no such damping up to a cliff, and a fit would build steps to get it.
@@ -157,8 +157,8 @@ template <class T, class Shape>
         max(10.0 * abs(mean.velocity) * mean.inverse_celerity, 2.0 * change / mean.depth);
     kept = 1.0 - abruptness * smoothstep(unrest - 1.0);
   }
-  out.minus.strength = out.minus.strength * kept;
-  out.plus.strength = out.plus.strength * kept;
+  out.minus_weight = out.minus_weight * kept;
+  out.plus_weight = out.plus_weight * kept;
   if (!any(needs_other_flux(face, jump, constants))) return out;
 
   T wetness = min(left.depth, right.depth) / depth_needed(face, jump, constants);
@@ -166,8 +166,8 @@ template <class T, class Shape>
     wetness = min(wetness, min(left.area, right.area) / area_needed(face));
   const T stiff = stiffness(jump.drag, mean.inverse_celerity);
   const T roe = smoothstep((4.0 * wetness - 1.0) * (1.0 / 3)) * smoothstep(2.0 - stiff);
-  out.minus.strength = roe * out.minus.strength;
-  out.plus.strength = roe * out.plus.strength;
+  out.minus_weight = roe * out.minus_weight;
+  out.plus_weight = roe * out.plus_weight;
   out.shore_share = 1.0 - roe;
   const T relaxed = out.shore_share * relaxed_share(face, stiff, constants);
   const T shore = out.shore_share - relaxed;
@@ -205,6 +205,22 @@ THALWEG_INLINE T wave_correction(const Wave<T>& wave, const T& leftwards, const 
   return correction_weight(wave.speed, constants.ratio) *
          limit<limiter>(upwind_of(wave.speed, leftwards, rightwards), wave.strength,
                         constants.softness);
+}
+
+/// The second-order flux of an implicit step. A face's waves are what changes its cells, so the
+/// rates of change there, times minus the cell's length, can stand for them. Unlike a limiter, that
+/// reaches no further than the two cells.
+template <class T, class Rate>
+THALWEG_INLINE Flux<T> rate_correction(const FaceMean<T>& mean, const T& minus_weight,
+                                       const T& plus_weight, const Rate& area,
+                                       const Rate& discharge) {
+  Wave<T> minus;
+  Wave<T> plus;
+  roe_waves(mean, T{area}, T{discharge}, minus, plus);
+  const T of_minus = correction_weight(minus.speed, 0) * minus_weight * minus.strength;
+  const T of_plus = correction_weight(plus.speed, 0) * plus_weight * plus.strength;
+  const T momentum = minus.speed * of_minus + plus.speed * of_plus;
+  return {of_minus + of_plus, momentum, -momentum};
 }
 
 }  // namespace thalweg

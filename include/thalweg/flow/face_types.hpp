@@ -80,4 +80,20 @@ struct FaceSolution {
   T lateral;      // m^3/s: half of it goes to each cell
 };
 
+/// With the share of each wave that the second-order correction may use.
+template <class T>
+struct GeneralSolution : FaceSolution<T> {
+  T minus_weight;
+  T plus_weight;
+};
+
+/// With those shares of the strengths.
+template <class T>
+THALWEG_INLINE FaceSolution<T> weighted(const GeneralSolution<T>& general) {
+  FaceSolution<T> out = general;
+  out.minus.strength = out.minus.strength * general.minus_weight;
+  out.plus.strength = out.plus.strength * general.plus_weight;
+  return out;
+}
+
 }  // namespace thalweg

@@ -114,9 +114,49 @@ struct PullBackTask {
 inline constexpr int stencil = 5;
 inline constexpr int colour_count = 2 * stencil;
 
-/// Columns of a Jacobian that advance together. A panel holds, for each cell from -2 to
-/// cells + 1, this many changes of area and then as many of discharge.
+/// What the slopes of a balance are by: two variables of the left cell, then two of the right. The
+/// side inflow, which is the face's own, takes the place of the left cell's second.
+enum class FaceVariables { none, state, bed_and_manning, plains_and_lateral };
+
+/// What each face takes from its cells in a second, times their length. Loss 0 and 1 are the left
+/// cell's area and discharge, and 2 and 3 the right one's.
+struct BalanceRows {
+  static constexpr int count = 24;
+  static constexpr int loss(int index) { return index; }
+  static constexpr int slope(int index, int variable) { return 4 + 4 * index + variable; }
+  /// Of the left cell's loss, by either cell's rate of change. The right cell gains the same.
+  static constexpr int by_rate(int field, int source) { return 20 + 2 * source + field; }
+};
+
+struct BalanceTask {
+  StepTask step;
+  StateFields<const double> rate;  // of change, per second
+  double correction_length;        // m: dx, or 0 at first order
+  FaceVariables by;
+  bool plains_share_manning;
+  double* rows;  // see BalanceRows; the end faces are left undefined
+  int stride;
+};
+
+/// Columns of a Jacobian that advance together. A panel holds, for each cell, this many changes of
+/// area and then as many of discharge; or of one input of the model. It has two spare cells at each
+/// end.
 inline constexpr int panel_columns = 16;
+
+struct BlockRow;
+
+/// Each makes cells [first, last) of the panel `to`. A band lists, for each cell and each row of
+/// `from` that is near it, the slopes of its area and its discharge.
+struct PanelKernel {
+  using ByBand = void (*)(int first, int last, const double* band, const double* from, double* to);
+  /// By the Jacobian that the coloured pull-backs of an explicit step hold.
+  void (*multiply_by_step)(int first, int last, const PullBackTask* rows, const double* from,
+                           double* to);
+  ByBand multiply_by_blocks;
+  ByBand add_near_input;  // of a cell and its neighbours
+  ByBand add_far_input;   // and theirs
+  void (*solve)(int cells, const BlockRow* factors, double* panel);
+};
 
 /// For one kind of section.
 struct StepKernel {
@@ -133,9 +173,8 @@ struct Kernel {
   const char* name;
   const StepKernel* rectangles;
   const StepKernel* surveyed;
-  /// Multiplies a panel by rows [first, last) of the Jacobian that the coloured pull-backs hold.
-  void (*multiply_panel)(int first, int last, const PullBackTask* rows, const double* from,
-                         double* to);
+  void (*balance)(const BalanceTask& task);
+  PanelKernel panels;
 };
 
 /// The kernels that this processor can run, fastest first.

@@ -1,27 +1,26 @@
-// A flow from its start to its end, and the choice of the time step.
+// A flow from its start to its end, and the count of explicit steps.
 #pragma once
 
 #include <functional>
 
-#include "thalweg/flow/start.hpp"
-#include "thalweg/flow/stepper.hpp"
+#include "thalweg/flow/integrator.hpp"
 
 namespace thalweg {
 
 inline constexpr int max_steps = 1'000'000'000;
-
-/// Takes step `step` of the model's time grid, and returns its Courant number.
-/// Throws StepTooLong above 1.
-double advance_checked(Stepper& stepper, const double* from, double* to, int step);
 
 /// Throws SolveError unless the state is finite.
 void require_finite(const StateLayout& layout, const double* state);
 
 using StateVisitor = std::function<void(int step, const double* state)>;
 
-/// Shows every state to `visit`, the first included. Returns the largest Courant number.
-double march(Stepper& stepper, AlignedVector state, const StateVisitor& visit);
+/// Shows every state to `visit`, the first included; the one before it is still there then. Returns
+/// the largest Courant number.
+double march(Integrator& integrator, const Start& start, const StateVisitor& visit);
 double march(const Model& model, const StateVisitor& visit);
+
+/// The fastest wave [m/s] in a state.
+double fastest_wave(Stepper& stepper, const double* state, double time);
 
 /// The step count that gives the Courant number `cfl` in the initial state.
 int steps_for_start(const Model& model, double cfl);

@@ -1,6 +1,7 @@
 // Everything that determines a flow. Plain data, in SI units.
 #pragma once
 
+#include <array>
 #include <functional>
 #include <memory>
 #include <string>
@@ -28,16 +29,35 @@ struct Grid {
   Bracket locate(double x) const;
 };
 
-/// Uniform steps. State k is at time(k), for k = 0 ... steps.
+/// `steady` takes no steps: each state is the steady flow of its own time.
+enum class Stepping { automatic, explicit_steps, implicit_steps, steady };
+
+inline constexpr std::array stepping_names{"auto", "explicit", "implicit", "steady"};
+
+/// State k is at time(k), for k = 0 ... steps.
 struct TimeGrid {
   double start = 0;
   double end = 0;
   int steps = 0;
+  Stepping method = Stepping::explicit_steps;
+  std::vector<double> times;  // of the states; empty if the steps are even, as explicit ones are
 
   /// A steady problem has no steps.
   bool is_instant() const { return end == start; }
+  bool is_explicit() const { return method == Stepping::explicit_steps; }
+  /// The mean.
   double dt() const { return (end - start) / steps; }
-  double time(int step) const { return step == steps ? end : start + step * dt(); }
+  double time(int step) const {
+    return !times.empty() ? times[step] : step == steps ? end : start + step * dt();
+  }
+  /// In steps from the start.
+  double position(double time) const;
+  /// With each step cut into this many.
+  TimeGrid refined(int factor) const;
+  /// The same window, with states at these ascending times.
+  TimeGrid through(std::vector<double> instants, Stepping by) const;
+
+  bool operator==(const TimeGrid&) const = default;
 };
 
 enum class EndType { wall, open, discharge, level, discharge_level, normal_depth, rating };
@@ -77,10 +97,12 @@ struct Initial {
 
 struct Scheme {
   Limiter limiter = Limiter::smooth;
-  double depth = 0;             // m: the size of the flow; see scale_scheme
-  double dry_depth = 0;         // m
-  double ripple = 0;            // m^3/s: weaker waves pass the smooth limiter
-  std::string kernel = "auto";  // instruction set
+  double depth = 0;                         // m: the size of the flow; see scale_scheme
+  double dry_depth = 0;                     // m
+  double ripple = 0;                        // m^3/s: weaker waves pass the smooth limiter
+  std::string kernel = "auto";              // instruction set
+  Stepping stepping = Stepping::automatic;  // as asked for; the time grid has what was chosen
+  double accuracy = 0;  // of an implicit step, relative to the flow; 0 for what suits the cells
 
   /// Shallower water [m] is left to the shore flux.
   double thin_depth() const { return 200 * dry_depth; }
@@ -124,9 +146,10 @@ std::vector<double> along_survey(const Survey& survey, std::span<const double> p
 std::vector<double> manning_along_survey(const Survey& survey, std::span<const double> places,
                                          const std::function<double(const SurveyedSection&)>& of);
 
-/// A wave crossed more than a cell in one step.
+/// A wave crossed more than a cell in an explicit step, or an implicit one found no solution.
 struct StepTooLong : SolveError {
-  using SolveError::SolveError;
+  StepTooLong(const std::string& message, int step) : SolveError{message}, step{step} {}
+  int step;
 };
 
 }  // namespace thalweg

@@ -30,6 +30,17 @@ struct Sensitivity {
 inline constexpr std::array cell_inputs{&Sensitivity::bed, &Sensitivity::manning,
                                         &Sensitivity::floodplain_manning};
 
+/// All of them, and a choice among them.
+inline constexpr std::array flow_inputs{&Sensitivity::bed, &Sensitivity::manning,
+                                        &Sensitivity::floodplain_manning, &Sensitivity::inflow,
+                                        &Sensitivity::lateral};
+enum FlowInput { of_bed, of_manning, of_plains, of_inflow, of_lateral };
+using InputChoice = std::array<bool, flow_inputs.size()>;
+
+inline InputChoice inputs_of(const Model& model) {
+  return {true, true, !model.floodplain_manning.empty(), true, !model.laterals.empty()};
+}
+
 /// What a cell's bed, the n of its channel and the n of its plains are in a model.
 inline auto cell_inputs_of(const Model& model) {
   return std::array{

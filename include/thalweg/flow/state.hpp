@@ -42,6 +42,18 @@ struct StateLayout {
     return state + field_size() + padding;
   }
 
+  /// The area and the discharge of each cell in turn, as linear systems take them; and back.
+  std::vector<double> interleaved(const double* state) const {
+    std::vector<double> values(2 * static_cast<std::size_t>(cells));
+    for_each([&](int field, int cell, int at) { values[2 * cell + field] = state[at]; });
+    return values;
+  }
+  AlignedVector padded(const std::vector<double>& values) const {
+    AlignedVector state = make();
+    for_each([&](int field, int cell, int at) { state[at] = values[2 * cell + field]; });
+    return state;
+  }
+
   /// For tangents and adjoints, whose spare lanes hold leftovers.
   void clear_padding(double* state) const {
     for (double* field : {area(state), discharge(state)}) std::fill_n(field + cells, padding, 0.0);

@@ -1,8 +1,8 @@
-// The flow that the first boundary values sustain, and its exact derivatives.
+// The flow that the boundary values of one time sustain, and its exact derivatives.
 #pragma once
 
-#include "thalweg/core/dense.hpp"
 #include "thalweg/flow/step_jacobian.hpp"
+#include "thalweg/flow/tridiagonal.hpp"
 
 namespace thalweg {
 
@@ -10,13 +10,14 @@ namespace thalweg {
 /// correct, so away from jumps it is the second-order step's too. Throws SolveError.
 class SteadyFlow {
  public:
-  explicit SteadyFlow(const Channel& channel);
+  SteadyFlow(const Channel& channel, double time);
   SteadyFlow(const SteadyFlow&) = delete;
 
   const AlignedVector& state() const { return state_; }
   /// The discharge through each face.
   const Vector& fluxes() const { return fluxes_; }
   AlignedVector push_forward(const Sensitivity& change) const;
+  void push_forward(const Directions& directions, Panel& changes) const;
   void pull_back(const AlignedVector& adjoint, Sensitivity& gradient) const;
 
  private:
@@ -37,18 +38,15 @@ class SteadyFlow {
   void solve();
   /// False if it does not converge.
   bool iterate();
-  /// Calls visit(field, cell, input, its index, slope) for what the model does to the drift.
-  template <class Visit>
-  void for_each_input_entry(Visit visit) const;
 
-  Bracket inflow_;  // the start, among the knots of the original inflow
-  Model model_;     // with its ends frozen
+  Model model_;  // with its ends frozen
   StateLayout layout_;
   Stepper stepper_;
   StepJacobian jacobian_;
   Tick tick_;
   AlignedVector state_;
-  BandMatrix matrix_;
+  Tridiagonal matrix_;
+  const InputSlopes* by_inputs_ = nullptr;  // of the drift
   std::vector<CellScale> scales_;
   Vector fluxes_;
 };

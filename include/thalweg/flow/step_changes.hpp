@@ -20,6 +20,10 @@ struct EndSide {
   const End& end;
 };
 
+inline double smoothness_slope(double manning) {
+  return smoothness_of(Dual<double, 1>::variable(manning, 0)).slope[0];
+}
+
 /// Arrays that are padded like the fields of a state.
 class PaddedRows {
  public:

@@ -15,7 +15,16 @@ struct Tick {
   double midpoint() const { return time + 0.5 * dt; }
 };
 
-inline Tick tick_of(const TimeGrid& grid, int step) { return {grid.time(step), grid.dt()}; }
+inline Tick tick_of(const TimeGrid& grid, int step) {
+  return {grid.time(step),
+          grid.times.empty() ? grid.dt() : grid.times[step + 1] - grid.times[step]};
+}
+
+/// A step about this time that no flow outruns. Its length has no say in a wet steady state.
+inline Tick instant_at(const Model& model, double time) {
+  const double dt = 0.01 * model.grid.dx() / celerity(model.scheme.depth);
+  return {time - 0.5 * dt, dt};
+}
 
 /// Holds a model's geometry as the kernels want it. The model must outlive it; after its bed or n
 /// change, call reload. Steps allocate nothing.
@@ -40,6 +49,13 @@ class Stepper {
   /// The transpose, for one seed or colour_count seeds on the state after the step.
   void pull_back(const double* from, std::span<const AlignedVector> seeds,
                  std::span<StepAdjoint> results, Tick tick);
+
+  /// What the faces take from the cells of a state that changes at this rate; see BalanceRows. The
+  /// end faces have slopes by the state alone.
+  void balance(const double* state, const double* rate, double time, FaceVariables by,
+               PaddedRows& rows);
+  /// The slopes of the area and the discharge that an end takes from its cell.
+  std::array<EndInput<double>, 2> end_slopes(int index, const double* state, double time);
 
   /// Calls visit(face, knot, share) for each knot of a lateral that has a share in a face's side
   /// inflow at this time. Knots count as in Sensitivity::lateral.
@@ -86,7 +102,7 @@ class Stepper {
   EndFlux<T> solve_end(int index, const EndInput<T>& input, const StepTask& task, Tick tick) const {
     const EndSide at{model_, index};
     return EndSolver<T>{input, channel_, at.cell, task.constants}.solve(
-        at.end, at.end.level(tick.midpoint()));
+        at.end, at.end.level.near(tick.midpoint(), level_knots_[index]));
   }
 
   /// Turns an end's flux to the channel's direction; `part` picks the value or a slope.
@@ -102,6 +118,10 @@ class Stepper {
   template <int Count>
   void pull_back_by(const double* from, std::span<const AlignedVector> seeds,
                     std::span<StepAdjoint> results, Tick tick);
+  /// By the first `Count` members of EndInput.
+  template <int Count>
+  EndFlux<Dual<double, Count>> differentiate_end(int index, const double* from,
+                                                 const StepTask& task, Tick tick) const;
   void beat();
 
   const Model& model_;
@@ -113,7 +133,9 @@ class Stepper {
   ModelFields fields_;
   std::vector<std::vector<std::pair<int, double>>> lateral_shares_;
   Vector lateral_values_;
-  std::array<double, 2> end_laterals_{};  // during the present step
+  std::array<double, 2> end_laterals_{};                  // during the present step
+  mutable std::array<std::size_t, 2> discharge_knots_{};  // where each end last read its series
+  mutable std::array<std::size_t, 2> level_knots_{};
   AlignedVector scratch_;
   std::array<int, scratch_row> marks_{};
   long cells_since_heartbeat_ = 0;

@@ -10,13 +10,13 @@ struct Experiment {
   /// Chooses the time step, observes a twin's truth, and sets the held-out gauges aside.
   explicit Experiment(const Problem& problem);
 
-  int steps;  // of the first guess, and of a twin's truth
+  StepWishes wishes;
+  TimeGrid time;  // of the first guess, and of a twin's truth on the same cells
   std::shared_ptr<const Observations> fitted;
   Observations held_out;
 };
 
-/// Of the fitted data, by the problem's adjoint, starting at the first guess with `steps` steps.
-Predictor make_predictor(const Problem& problem, const Experiment& experiment, Columns columns,
-                         int steps);
+/// Of the fitted data, by the problem's adjoint, starting at the first guess.
+Predictor make_predictor(const Problem& problem, const Experiment& experiment, Columns columns);
 
 }  // namespace thalweg

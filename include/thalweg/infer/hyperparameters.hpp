@@ -17,6 +17,10 @@ class Hyperparameters {
   const Prior& prior() const { return prior_; }
   bool has_prior() const { return most_tunings_ > 0; }
   Round::Aim aim() const;
+  bool is_first_close_fit() const { return stage_ != Stage::warm_up && tunings_ == 0; }
+  /// The degrees of freedom that a profile would have if the data told as much everywhere as where
+  /// it tells most; as of the last update.
+  double finest_detail() const { return finest_detail_; }
 
   /// To be called when the fit is close under the present choice.
   void advance_stage() { stage_ = stage_ == Stage::warm_up ? Stage::tuning : Stage::last; }
@@ -48,7 +52,8 @@ class Hyperparameters {
   int warm_ups_ = 0;
   int tunings_ = 0;
   Vector misfit_at_estimate_;  // its bulk values when the errors were last estimated
-  double fitted_ = 0;          // the degrees of freedom at the last tuning
+  double finest_detail_ = 0;
+  double fitted_ = 0;  // the degrees of freedom at the last tuning
 };
 
 }  // namespace thalweg

@@ -8,6 +8,8 @@
 
 namespace thalweg {
 
+struct ColumnHelpers;
+
 struct Monitor {
   /// Progress to continue from, with the numbers of an uninterrupted run; or empty.
   Record resume;
@@ -17,6 +19,7 @@ struct Monitor {
       [](const std::function<Record()>&) {};
   /// Is told what concerns this run of the inversion, but not its result.
   std::function<void(const std::string&)> on_notice = [](const std::string&) {};
+  ColumnHelpers* helpers = nullptr;
 };
 
 /// Throws SolveError if the first guess or the twin's truth cannot be solved.

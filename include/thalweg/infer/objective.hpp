@@ -3,6 +3,7 @@
 
 #include "thalweg/infer/experiment.hpp"
 #include "thalweg/infer/hyperparameters.hpp"
+#include "thalweg/infer/kept_jacobian.hpp"
 #include "thalweg/infer/unknowns.hpp"
 
 namespace thalweg {
@@ -24,8 +25,12 @@ class FitObjective : public Objective {
   Linearisation linearise(const Point& point) override;
   double reducible_value(const Point& point) const override;
 
+  bool refresh(const Point& point) override;
+
   double value_at(const Point& point) const;
   bool was_last_evaluated_at(const Point& point) const { return point.x == last_x_; }
+
+  KeptJacobian jacobian;
 
  private:
   /// The survey's gradient at x, or without `measured`, its Hessian times x.
@@ -39,7 +44,11 @@ class FitObjective : public Objective {
   Vector last_x_;
 };
 
-/// Whether forming the Jacobian is cheaper than working without it.
-bool forming_is_cheaper(double unknowns, double rows, double cell_steps);
+/// A Jacobian starts with at most this many columns for a profile, and gets more if the data tells
+/// more.
+inline constexpr int usual_splines = 190;
+
+/// As the deck says, or if that is cheaper than working without it.
+bool forms_jacobian(const Problem& problem, double unknowns, double rows, double steps);
 
 }  // namespace thalweg

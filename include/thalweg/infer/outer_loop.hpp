@@ -24,6 +24,7 @@ class OuterLoop {
   const Linearisation& linearisation();
 
  private:
+  void solve_again(Objective::Need need);
   void update_hyperparameters();
   Record with_own_state(Record state, const Point& point) const;
 

@@ -58,8 +58,8 @@ struct PriorSettings {
 
 /// A truth as it was last observed, before the noise.
 struct ObservedTruth {
-  int steps_asked = -1;  // by the inversion's first guess
-  int steps = 0;         // that truth and inversion then shared
+  TimeGrid asked;   // by the inversion's first guess
+  TimeGrid shared;  // that the inversion then took
   Observations data;
 };
 

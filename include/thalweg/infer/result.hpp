@@ -50,6 +50,7 @@ struct Result {
   std::string warnings;  // one per line
   double iterations = NAN, forward_solves = NAN, adjoint_solves = NAN, tangent_solves = NAN;
   double steps = NAN, seconds = NAN;
+  std::string stepping;
   IterationLog log;
   /// At the iteration limit: what a higher one goes on from.
   std::optional<Record> progress;

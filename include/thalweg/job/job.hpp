@@ -2,7 +2,7 @@
 #pragma once
 
 #include "thalweg/job/checkpoint.hpp"
-#include "thalweg/job/scheduler.hpp"
+#include "thalweg/job/crew.hpp"
 
 namespace thalweg {
 
@@ -14,6 +14,7 @@ struct MemberTask {
   std::function<void()> heartbeat;
   /// The work sets this, for as long as it can say how to continue.
   std::function<Record()> current_progress;
+  ColumnHelpers* helpers = nullptr;
 };
 
 using MemberWork = std::function<Result(MemberTask&)>;
@@ -35,7 +36,7 @@ class Job {
       const std::function<Manifest(const Manifest*)>& describe);
 
   /// On all ranks. Returns after a stop too. Rank 0 throws if any rank could not save.
-  void run(const MemberWork& work);
+  void run(const MemberWork& work, const ColumnWork& help);
 
   /// On rank 0: shows what has been saved, while no other shard writes results.
   void inspect(const std::function<void(const Checkpoint&)>& visit) const;
@@ -47,7 +48,7 @@ class Job {
   /// False if another shard has begun the folder meanwhile, whose manifest must then be matched.
   bool try_to_settle_manifest(const std::function<Manifest(const Manifest*)>& describe);
   void survey();
-  void work_through(Scheduler& scheduler, const MemberWork& work);
+  void work_through(Scheduler& scheduler, Crew& crew, const MemberWork& work);
   void show_progress(const Scheduler& scheduler) const;
   std::string writer_name() const {
     return CheckpointPaths::writer(settings_.shard, world_.rank());

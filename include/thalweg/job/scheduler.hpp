@@ -34,9 +34,12 @@ class Scheduler {
   std::optional<Ticket> next();
   /// Takes in messages, such as a stop that another rank was asked for. Call it often.
   void poll();
-  /// On all ranks, last. An `error` stops the job. Rank 0 calls `meanwhile` until all have left,
-  /// and gets the first error of any rank.
+  /// On all ranks, last. An `error` stops the job. Each calls `meanwhile` until all have left,
+  /// and rank 0 gets the first error of any rank.
   std::string leave(const std::string& error, const std::function<void()>& meanwhile);
+
+  /// The ranks that have left since the last call, and are to help this one until it leaves too.
+  std::vector<int> new_helpers();
 
   /// On rank 0: how many members all ranks have finished.
   std::size_t finished() const { return finished_; }
@@ -45,6 +48,12 @@ class Scheduler {
   Record take(std::size_t wanted);
   /// Answers all that has come, on rank 0.
   void dispatch();
+  /// Shares a rank that has left, and its helpers, among those that have not. The last ends the
+  /// job.
+  void retire(int rank);
+  /// False if the message is an answer.
+  bool take_notice(const Record& message);
+  Record await_answer(const std::function<void()>& meanwhile);
   void note_error(const std::string& error);
 
   const World& world_;
@@ -55,13 +64,17 @@ class Scheduler {
   std::size_t batch_ = 0;  // the size of the last one, and when it came
   Clock::time_point batch_start_;
   Clock::time_point last_poll_;
+  std::vector<int> new_helpers_;
   std::atomic<std::size_t> finished_ = 0;  // on other ranks, since the last request
 
   // On rank 0.
   std::mutex mutex_;
   std::size_t given_ = 0;
   std::string error_;
-  std::vector<bool> needs_telling_;  // of a stop, by rank; empty once they are told
+  bool has_told_of_stop_ = false;
+  std::vector<bool> has_left_;           // by rank
+  std::vector<std::vector<int>> crews_;  // the helpers of each
+  std::atomic<bool> is_leaving_ = false;
   std::atomic<int> others_working_;
   std::jthread dispatcher_;
 };

@@ -90,6 +90,8 @@ class Objective {
     return {misfit_gradient(point), std::nullopt,
             [this, &point](View direction) { return misfit_product(point, direction); }};
   }
+  /// Makes the next linearisation at the point exact. False if the last one was.
+  virtual bool refresh(const Point& /*point*/) { return false; }
   /// The value without what no step will lower much, such as outliers.
   virtual double reducible_value(const Point& point) const { return point.value; }
 

@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "thalweg/flow/adjoint_continuous.hpp"
+#include "thalweg/predict/columns.hpp"
 #include "thalweg/predict/jacobian_sweep.hpp"
 #include "thalweg/predict/trajectory.hpp"
 
@@ -25,12 +26,15 @@ class FlowMap {
   enum class Keep { nothing, states };
   /// Throws SolveError.
   Vector predict(Keep keep);
+  /// Reads the model anew, which is all that a Jacobian needs of a prediction.
+  void restart();
   /// The largest Courant number of the last prediction.
   double courant() const { return courant_; }
 
   /// The change of the predictions that follows from a change of the model.
   Vector push_forward(const Sensitivity& change);
-  void jacobian(const Columns& columns, const RowVisitor& visit);
+  /// The same for `count` changes at once. Rows may have spare entries at their end.
+  void jacobian(int count, const std::function<Sensitivity(int)>& change, const RowVisitor& visit);
 
   /// The exact gradient of seeds . predictions. `visit` is shown the adjoint of every step.
   Sensitivity pull_back(View seeds, const StateVisitor& visit = {});
@@ -39,7 +43,9 @@ class FlowMap {
                                    const StateVisitor& visit = {});
 
   /// Overrides the plan that the memory implies.
-  void store_by(const StoragePlan& plan) { trajectory_.emplace(stepper_, plan); }
+  void store_by(const StoragePlan& plan) { trajectory_.emplace(*integrator_, plan); }
+
+  InputChoice pulled_inputs;  // the gradient by the others may be left out
 
  private:
   const Model& model_;
@@ -47,6 +53,7 @@ class FlowMap {
   double memory_;
   Work& work_;
   Stepper stepper_;
+  std::unique_ptr<Integrator> integrator_;
   Sampler sampler_;
   std::optional<Start> start_;
   std::optional<Trajectory> trajectory_;

@@ -9,12 +9,13 @@ namespace thalweg {
 
 class History {
  public:
-  History(StateLayout layout, int slots);
+  /// Each slot holds `parts` states.
+  History(StateLayout layout, int slots, int parts = 1);
   History(History&&) = default;
   ~History();
 
   double* operator[](int slot) const {
-    return starts_[slot / slots_per_vector_] + slot % slots_per_vector_ * layout_.size();
+    return starts_[slot / slots_per_vector_] + slot % slots_per_vector_ * slot_size_;
   }
 
   /// The first (0) or second (1) field of every slot, without padding: slot by cell.
@@ -23,6 +24,7 @@ class History {
  private:
   StateLayout layout_;
   int slots_;
+  std::size_t slot_size_;
   int slots_per_vector_;
   std::vector<OwnedVec> vectors_;
   std::vector<double*> arrays_;  // held from VecGetArray

@@ -38,6 +38,9 @@ struct Observations {
   /// The given rows, in that order.
   Observations pick(std::span<const std::size_t> rows) const;
 
+  /// The times, each once.
+  Vector instants() const;
+
   /// Every combination of these, with no values yet.
   static Observations on_grid(View times, std::span<const Kind> of_kinds, View places);
 };

@@ -3,6 +3,8 @@
 
 #include <optional>
 
+#include "thalweg/flow/step_choice.hpp"
+#include "thalweg/predict/basis.hpp"
 #include "thalweg/predict/flow_map.hpp"
 
 namespace thalweg {
@@ -13,22 +15,22 @@ class Predictor {
  public:
   struct Options {
     double memory = 1e9;                          // bytes, for the stored states
-    std::optional<double> cfl;                    // if the time step may be shortened
+    std::optional<StepWishes> wishes;             // if the time steps may be changed
     std::optional<ContinuousReading> continuous;  // in place of the exact adjoint
   };
   Predictor(Inputs first, const Observations& observations, Columns columns, Options options);
   Predictor(const Predictor&) = delete;
 
   void move_to(View x) { columns.write(x, inputs); }
-  /// Predicted minus observed. Throws SolveError.
+  /// Predicted minus observed. Implicit steps that fail are chosen anew, if they may be. Throws
+  /// SolveError.
   Vector residuals(FlowMap::Keep keep);
 
   /// J direction, and J' seeds.
   Vector tangent(View x, View residuals, View direction);
   Vector transposed(View x, View residuals, View seeds);
-  /// Puts each row of J, times its factor, into the rows of `batch` in turn, and then calls
-  /// `visit`.
-  void jacobian(View x, View residuals, View factors, Matrix& batch, const RowVisitor& visit);
+  /// Shows the rows of J, for these columns of the basis.
+  void jacobian(View x, View residuals, const Basis& basis, Part wanted, const RowVisitor& visit);
   /// The gradient of seeds . predictions by the model.
   Sensitivity pull_back(View seeds, const StateVisitor& visit = {});
 
@@ -36,6 +38,11 @@ class Predictor {
   bool step_is_tight() const;
   /// If so, shortens the step; the model must then be solved again.
   bool shorten_step_if_tight();
+  /// The same, if the present flow calls for other implicit steps, or for explicit ones.
+  bool choose_steps_again();
+  /// The same, if the steps are implicit.
+  bool hand_over_to_explicit_steps();
+  void set_steps(TimeGrid time);
 
   FlowMap& map() { return *map_; }
 
@@ -52,6 +59,9 @@ class Predictor {
   /// Calls visit(column, slope) for what each unknown does to a row at a fixed flow.
   template <class Visit>
   void for_each_direct_slope(std::size_t row, View residuals, Visit visit) const;
+
+  bool may_choose_implicit_steps() const;
+  std::optional<TimeGrid> implicit_steps_here() const;
 
   Options options_;
   std::optional<FlowMap> map_;

@@ -11,15 +11,12 @@ namespace thalweg {
 /// The channel must outlive it, and its model keep its grids.
 class Sampler {
  public:
-  Sampler(const Channel& channel, const Observations& observations);
+  Sampler(const Channel& channel, const Observations& observations)
+      : Sampler{channel, observations, channel.model().time} {}
+  Sampler(const Channel& channel, const Observations& observations, const TimeGrid& time);
 
   /// No later state is observed.
   int last_step() const { return runs_.back().step; }
-
-  bool reads(int step) const {
-    const auto run = std::ranges::lower_bound(runs_, step, {}, &Run::step);
-    return run != runs_.end() && run->step <= step + 1;
-  }
 
   /// Adds the share of state `step` to the values that it contributes to.
   void sample(int step, const double* state, std::span<double> values) const;

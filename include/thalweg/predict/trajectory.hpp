@@ -20,10 +20,10 @@ struct StoragePlan {
 
 class Trajectory {
  public:
-  Trajectory(Stepper& stepper, StoragePlan plan);
+  Trajectory(Integrator& integrator, StoragePlan plan);
 
   /// Solves from `start`, and shows every state to `visit`. Returns the largest Courant number.
-  double record(const AlignedVector& start, const StateVisitor& visit);
+  double record(const Start& start, const StateVisitor& visit);
   /// Shows the same states, to the last bit, from the last to the first.
   void rewind(const StateVisitor& visit) { rewind(0, 0, plan_.steps, visit); }
 
@@ -32,7 +32,7 @@ class Trajectory {
   double fill(std::size_t level, int first, int last, const StateVisitor& visit);
   void rewind(std::size_t level, int first, int last, const StateVisitor& visit);
 
-  Stepper& stepper_;
+  Integrator& integrator_;
   StoragePlan plan_;
   std::vector<History> levels_;
   std::array<AlignedVector, 2> passing_;  // the states between those that are kept

@@ -1,74 +1,9 @@
 // The loops of a step over one block of cells. For the kernel sources alone.
 #pragma once
 
-#include <type_traits>
-
-#include "thalweg/flow/cell.hpp"
-#include "thalweg/flow/dual.hpp"
-#include "thalweg/flow/face.hpp"
-#include "thalweg/flow/kernel.hpp"
-#include "thalweg/flow/kernel/lanes.hpp"
+#include "thalweg/flow/kernel/arrays.hpp"
 
 namespace thalweg::THALWEG_ISA {
-
-using TangentLanes = Dual<Lanes, 1>;
-
-/// An array of T = Lanes, or of T = TangentLanes held as two arrays.
-template <class T, class D = double>
-struct Field {
-  static constexpr bool has_slope = std::is_same_v<T, TangentLanes>;
-  D* value;
-  D* slope;
-
-  THALWEG_INLINE T operator[](int i) const {
-    if constexpr (has_slope) {
-      return T::make(Lanes::load(value + i), [&](int) { return Lanes::load(slope + i); });
-    } else {
-      return Lanes::load(value + i);
-    }
-  }
-
-  THALWEG_INLINE void put(int i, const T& x) const {
-    value_of(x).store(value + i);
-    if constexpr (has_slope) x.slope[0].store(slope + i);
-  }
-
-  THALWEG_INLINE void put_one(int i, double x, double change) const {
-    value[i] = x;
-    if constexpr (has_slope) slope[i] = change;
-  }
-};
-
-THALWEG_INLINE Section<Lanes> load_section(const SectionArrays& arrays, int i) {
-  return {Lanes::load(arrays.width + i), Lanes::load(arrays.inverse_width + i),
-          Lanes::load(arrays.walls + i)};
-}
-
-/// What a surveyed cell depends on, besides its state.
-template <class U>
-struct CellInputs {
-  U bed_change;  // 0, with the bed's slopes
-  Smoothness<U> smoothness;
-};
-
-/// The segments of cells from i on that hold these areas.
-template <class U>
-THALWEG_INLINE Segment<U> load_segment(const SegmentArrays& arrays, int i, Lanes area,
-                                       const U& bed_change) {
-  const auto member = [&](int row) { return Lanes::load(arrays.first + row * arrays.stride + i); };
-  if (!all((!(area < member(0))) & (area < member(SegmentArrays::rows - 1)))) [[unlikely]] {
-    std::array<double, Lanes::count> areas;
-    area.store(areas.data());
-    arrays.refill(arrays.owner, i, Lanes::count, areas.data());
-  }
-  return Segment<U>::make([&](int k) __attribute__((always_inline))->U {
-    if constexpr (std::is_same_v<U, Lanes>) {
-      return member(k);
-    } else {
-      return bed_change.chain(member(k), member(Segment<U>::size + k));
-    }
-  });
-}
 
 /// Calls body(first, last) for blocks of cells that cover the channel.
 template <class Body>
@@ -123,15 +58,16 @@ struct Rows {
 /// Cells [first, last) of a step. The loops also cover a halo on each inner side, whose outermost
 /// results are wrong and unused. Indices are the channel's own.
 template <class T, bool is_surveyed>
-class Block : public Rows {
+class Block : public Rows, public Sections<is_surveyed> {
  public:
-  using Shape = std::conditional_t<is_surveyed, SurveyedFace<Lanes>, RectangleFace<Lanes>>;
+  using Base = Sections<is_surveyed>;
+  using Base::channel, Base::constants, Base::shape, Base::derive_cell;
+  using Shape = typename Base::Shape;
   static constexpr int row_count = (is_surveyed ? side_inflow : final_mass) + 1;
 
   /// `change` is the direction of a tangent step, and is unused otherwise.
   Block(const StepTask& task, const StepFields<const double>& change, int first, int last)
-      : channel{task.channel},
-        constants{task.constants},
+      : Base{task.channel, task.constants},
         area{task.from.area, change.area},
         discharge{task.from.discharge, change.discharge},
         rise{task.from.rise, change.rise},
@@ -169,15 +105,6 @@ class Block : public Rows {
     }
   }
 
-  THALWEG_INLINE Shape shape(int f) const {
-    if constexpr (is_surveyed) {
-      return {Lanes::load(channel.contraction + f), Lanes::load(channel.expansion + f)};
-    } else {
-      return {load_section(channel.face_section, f), Lanes::load(channel.left_weight + f),
-              Lanes::load(channel.widening + f)};
-    }
-  }
-
   THALWEG_INLINE Face<T, Shape> face(int f) const {
     Face<T, Shape> at{cell(f - 1),
                       cell(f),
@@ -206,27 +133,12 @@ class Block : public Rows {
     return {T{0.0}, {T{0.0}, T{0.0}}};
   }
 
-  template <class U>
-  THALWEG_INLINE Cell<U> derive_cell(int i, const U& a, const U& q,
-                                     const CellInputs<U>& own) const {
-    if constexpr (is_surveyed) {
-      return make_cell(water_in(load_segment(channel.segments, i, value_of(a), own.bed_change), a,
-                                own.smoothness, constants.tiny_area),
-                       q);
-    } else {
-      return make_cell(a, q, load_section(channel.cell_section, i),
-                       Lanes::load(channel.wave_factor + i), constants.tiny_area);
-    }
-  }
-
   /// The discharge of an updated cell beside a face that is not all Roe's.
   template <class U>
   THALWEG_INLINE U settled(int i, const U& a, const U& q, const U& share, const U& left_over,
                            const CellInputs<U>& own) const {
     const Cell<U> updated = derive_cell(i, a, q, own);
-    Shape alone = shape(i);
-    if constexpr (!is_surveyed) alone.section = load_section(channel.cell_section, i);
-    return settle_discharge(updated, alone.resistance(updated), share, left_over, constants);
+    return settle_discharge(updated, Base::own_resistance(i, updated), share, left_over, constants);
   }
 
   /// A cell's inputs, as the variables from `index` on.
@@ -260,7 +172,7 @@ class Block : public Rows {
     } else {
       at.bed.roughness.slope[face_roughness] = 1.0;
     }
-    return solve_face_general(at, StepConstants{constants});
+    return weighted(solve_face_general(at, StepConstants{constants}));
   }
 
   /// The first-order solution at every face. Returns the fastest wave speed [m/s].
@@ -353,8 +265,6 @@ class Block : public Rows {
     }
   }
 
-  const ChannelArrays channel;
-  const StepConstants constants;
   const Field<T, const double> area, discharge, rise, roughness, lateral, bed;
   const Smoothness<Field<T, const double>> smoothness;
   const int first, last;     // the cells to update
@@ -467,14 +377,13 @@ class Block : public Rows {
     row(mass).put(f, solution.flux.mass);
     row(momentum_left).put(f, solution.flux.momentum_left);
     row(momentum_right).put(f, solution.flux.momentum_right);
-
     row(minus_strength).put(f, solution.minus.strength);
-
     row(plus_strength).put(f, solution.plus.strength);
   }
 
   THALWEG_INLINE void solve_general(int f) {
-    const FaceSolution<T> solution = solve_face_general(face(f), StepConstants{constants});
+    const FaceSolution<T> solution =
+        weighted(solve_face_general(face(f), StepConstants{constants}));
     put_solution(f, solution);
 
     if (!any(solution.shore_share > 0.0)) return;

@@ -1,0 +1,49 @@
+// The steps of a model's time grid, of whichever kind, with their exact derivatives.
+#pragma once
+
+#include "thalweg/flow/directions.hpp"
+#include "thalweg/flow/start.hpp"
+#include "thalweg/flow/stepper.hpp"
+
+namespace thalweg {
+
+/// The stepper must outlive it. A state begins with the flow, in the stepper's layout.
+class Integrator {
+ public:
+  explicit Integrator(Stepper& stepper) : stepper{stepper} {}
+  virtual ~Integrator() = default;
+
+  /// In states of the stepper.
+  virtual int state_parts() const { return 1; }
+  std::size_t state_size() const { return state_parts() * stepper.layout().size(); }
+  AlignedVector first_state(const Start& start) const {
+    AlignedVector state = start.state();
+    state.resize(state_size());
+    return state;
+  }
+
+  /// Returns the Courant number, if that has a limit. Throws SolveError.
+  virtual double advance(const double* from, double* to, int step) = 0;
+  /// The same step, for the flow and for a panel of its changes by each set of directions. Steps
+  /// come in order.
+  virtual void push_forward(const double* from, double* to, int step,
+                            std::span<const Directions> directions, std::span<const Panel> before,
+                            std::span<Panel> after) = 0;
+  /// Turns the adjoint of the flow in `to` into that in `from`. Steps come last to first, and the
+  /// gradient by the chosen inputs is whole after step 0. Only steps of two parts are given `to`.
+  virtual void pull_back(const double* from, const double* to, int step, const InputChoice& chosen,
+                         AlignedVector& adjoint, Sensitivity& gradient) = 0;
+
+  Stepper& stepper;
+
+ protected:
+  const Model& model() const { return stepper.model(); }
+  Tick tick(int step) const { return tick_of(model().time, step); }
+};
+
+/// Of the kind that the model's time grid has.
+std::unique_ptr<Integrator> make_integrator(Stepper& stepper);
+std::unique_ptr<Integrator> make_explicit_integrator(Stepper& stepper);
+std::unique_ptr<Integrator> make_implicit_integrator(Stepper& stepper);
+
+}  // namespace thalweg

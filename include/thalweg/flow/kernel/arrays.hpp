@@ -1,0 +1,112 @@
+// Cells and faces as the vector loops load them. For the kernel sources alone.
+#pragma once
+
+#include <type_traits>
+
+#include "thalweg/flow/cell.hpp"
+#include "thalweg/flow/dual.hpp"
+#include "thalweg/flow/face.hpp"
+#include "thalweg/flow/kernel.hpp"
+#include "thalweg/flow/kernel/lanes.hpp"
+
+namespace thalweg::THALWEG_ISA {
+
+using TangentLanes = Dual<Lanes, 1>;
+
+/// An array of T = Lanes, or of T = TangentLanes held as two arrays.
+template <class T, class D = double>
+struct Field {
+  static constexpr bool has_slope = std::is_same_v<T, TangentLanes>;
+  D* value;
+  D* slope;
+
+  THALWEG_INLINE T operator[](int i) const {
+    if constexpr (has_slope) {
+      return T::make(Lanes::load(value + i), [&](int) { return Lanes::load(slope + i); });
+    } else {
+      return Lanes::load(value + i);
+    }
+  }
+
+  THALWEG_INLINE void put(int i, const T& x) const {
+    value_of(x).store(value + i);
+    if constexpr (has_slope) x.slope[0].store(slope + i);
+  }
+
+  THALWEG_INLINE void put_one(int i, double x, double change) const {
+    value[i] = x;
+    if constexpr (has_slope) slope[i] = change;
+  }
+};
+
+THALWEG_INLINE Section<Lanes> load_section(const SectionArrays& arrays, int i) {
+  return {Lanes::load(arrays.width + i), Lanes::load(arrays.inverse_width + i),
+          Lanes::load(arrays.walls + i)};
+}
+
+/// What a surveyed cell depends on, besides its state.
+template <class U>
+struct CellInputs {
+  U bed_change;  // 0, with the bed's slopes
+  Smoothness<U> smoothness;
+};
+
+/// The segments of cells from i on that hold these areas.
+template <class U>
+THALWEG_INLINE Segment<U> load_segment(const SegmentArrays& arrays, int i, Lanes area,
+                                       const U& bed_change) {
+  const auto member = [&](int row) { return Lanes::load(arrays.first + row * arrays.stride + i); };
+  if (!all((!(area < member(0))) & (area < member(SegmentArrays::rows - 1)))) [[unlikely]] {
+    std::array<double, Lanes::count> areas;
+    area.store(areas.data());
+    arrays.refill(arrays.owner, i, Lanes::count, areas.data());
+  }
+  return Segment<U>::make([&](int k) __attribute__((always_inline))->U {
+    if constexpr (std::is_same_v<U, Lanes>) {
+      return member(k);
+    } else {
+      return bed_change.chain(member(k), member(Segment<U>::size + k));
+    }
+  });
+}
+
+/// The sections of a step, of one kind.
+template <bool is_surveyed>
+struct Sections {
+  using Shape = std::conditional_t<is_surveyed, SurveyedFace<Lanes>, RectangleFace<Lanes>>;
+
+  THALWEG_INLINE Shape shape(int f) const {
+    if constexpr (is_surveyed) {
+      return {Lanes::load(channel.contraction + f), Lanes::load(channel.expansion + f)};
+    } else {
+      return {load_section(channel.face_section, f), Lanes::load(channel.left_weight + f),
+              Lanes::load(channel.widening + f)};
+    }
+  }
+
+  template <class U>
+  THALWEG_INLINE Cell<U> derive_cell(int i, const U& a, const U& q,
+                                     const CellInputs<U>& own) const {
+    if constexpr (is_surveyed) {
+      return make_cell(water_in(load_segment(channel.segments, i, value_of(a), own.bed_change), a,
+                                own.smoothness, constants.tiny_area),
+                       q);
+    } else {
+      return make_cell(a, q, load_section(channel.cell_section, i),
+                       Lanes::load(channel.wave_factor + i), constants.tiny_area);
+    }
+  }
+
+  /// Of cell i by itself, for the friction that its faces defer.
+  template <class U>
+  THALWEG_INLINE U own_resistance(int i, const Cell<U>& water) const {
+    Shape alone = shape(i);
+    if constexpr (!is_surveyed) alone.section = load_section(channel.cell_section, i);
+    return alone.resistance(water);
+  }
+
+  const ChannelArrays channel;
+  const StepConstants constants;
+};
+
+}  // namespace thalweg::THALWEG_ISA

@@ -1,0 +1,58 @@
+// Linear systems in which each cell's area and discharge depend on its neighbours' alone.
+#pragma once
+
+#include <array>
+
+#include "thalweg/core/number.hpp"
+#include "thalweg/core/vectors.hpp"
+
+namespace thalweg {
+
+/// A cell's two equations.
+struct BlockRow {
+  enum Neighbour { before, own, after };
+  double slopes[3][2][2];  // by the neighbour, its field, and the equation
+};
+
+/// Replaces the right sides by the solution. A Row holds Row::size of them, for one field of a
+/// cell.
+template <class Row>
+THALWEG_INLINE void solve_blocks(int cells, const BlockRow* factors, double* values) {
+  Row area = Row::load(values);
+  Row discharge = area;
+  const auto eliminate = [&](int cell, int neighbour, const Row& a, const Row& q)
+      __attribute__((always_inline)) {
+    const auto& by = factors[cell].slopes[neighbour];
+    const Row next = (a + by[0][0] * area) + by[1][0] * discharge;
+    discharge = (q + by[0][1] * area) + by[1][1] * discharge;
+    area = next;
+    area.store(values + 2 * cell * Row::size);
+    discharge.store(values + (2 * cell + 1) * Row::size);
+  };
+  for (int cell = 0; cell < cells; ++cell) {
+    const auto& by = factors[cell].slopes[BlockRow::own];
+    const Row a = Row::load(values + 2 * cell * Row::size);
+    const Row q = Row::load(values + (2 * cell + 1) * Row::size);
+    eliminate(cell, BlockRow::before, by[0][0] * a + by[1][0] * q, by[0][1] * a + by[1][1] * q);
+  }
+  for (int cell = cells - 2; cell >= 0; --cell) {
+    eliminate(cell, BlockRow::after, Row::load(values + 2 * cell * Row::size),
+              Row::load(values + (2 * cell + 1) * Row::size));
+  }
+}
+
+/// Its vectors hold the area and the discharge of each cell in turn. Upwinding makes the diagonal
+/// blocks dominant, so it is factored without pivots.
+struct Tridiagonal {
+  explicit Tridiagonal(int cells) : rows(cells) {}
+
+  /// After this, it can only solve. Solutions with a singular matrix are not finite.
+  void factor();
+  void solve(Vector& values) const;
+  void solve_transposed(Vector& values) const;
+  Vector transposed_times(View values) const;
+
+  std::vector<BlockRow> rows;  // the blocks beyond the ends must be zero
+};
+
+}  // namespace thalweg

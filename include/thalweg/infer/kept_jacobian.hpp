@@ -1,0 +1,59 @@
+// The Jacobian of a fit, which is formed anew only once it no longer predicts the residuals.
+#pragma once
+
+#include "thalweg/core/record.hpp"
+#include "thalweg/optimise/objective.hpp"
+#include "thalweg/predict/predictor.hpp"
+
+namespace thalweg {
+
+/// Other ranks that may take columns of a Jacobian.
+struct ColumnHelpers {
+  virtual ~ColumnHelpers() = default;
+  /// How many are at hand now.
+  virtual int count() = 0;
+  /// Sets one to work on a request, for its ColumnServer.
+  virtual void ask(int helper, const Record& request) = 0;
+  /// Waits for its answer; empty if it has none.
+  virtual Vector answer(int helper) = 0;
+};
+
+class KeptJacobian {
+ public:
+  /// `memory` [bytes] bounds what is stored; a larger Jacobian is formed each time, row by row.
+  KeptJacobian(Predictor& predictor, int splines, double memory, bool may_be_stale);
+
+  const Basis& basis() const { return basis_; }
+  void set_splines(int splines);
+  /// After the model or its steps have changed.
+  void forget() { at_ = {}; }
+  /// Whether it was formed at another point.
+  bool is_stale(const Point& point) const { return !at_.x.empty() && at_.x != point.x; }
+
+  /// J'Wr and J'WJ, in the basis. The predictor must have been evaluated at the point last.
+  std::pair<Vector, Matrix> linearise(const Point& point, View weights);
+
+  void save(Record& state) const;
+  /// It evaluates the predictor elsewhere.
+  void restore(const Record& state);
+
+  ColumnHelpers* helpers = nullptr;
+
+ private:
+  bool predicts(const Point& point, View weights) const;
+  void form(const Point& point);
+
+  Predictor& predictor_;
+  Basis basis_;
+  double memory_;
+  bool may_be_stale_;
+  Point at_{};
+  Vector times_;  // of the implicit steps that it was formed on
+  Matrix rows_;
+};
+
+void save_steps(const TimeGrid& time, Record& state);
+/// Over this window.
+TimeGrid saved_steps(const Record& state, const TimeGrid& window);
+
+}  // namespace thalweg

@@ -1,0 +1,26 @@
+// Records between ranks, by plain messages.
+#pragma once
+
+#include <functional>
+#include <optional>
+
+#include "thalweg/core/record.hpp"
+
+namespace thalweg {
+
+enum class Topic { schedule = 1, columns_wanted = 11, columns };
+
+struct Letter {
+  int from;
+  Record message;
+};
+
+inline constexpr int any_rank = -1;
+
+void send(int rank, Topic topic, const Record& message);
+std::optional<Letter> try_receive(int rank, Topic topic);
+
+/// Sleeps between looks, since a spinning rank slows those that share its core.
+void wait_until(const std::function<bool()>& is_done);
+
+}  // namespace thalweg

@@ -1,0 +1,40 @@
+// The changes of the unknowns that a Jacobian has columns for.
+#pragma once
+
+#include "thalweg/core/dense.hpp"
+#include "thalweg/predict/columns.hpp"
+
+namespace thalweg {
+
+/// One per unknown; but a profile with more cells than `splines` has that many cubic B-splines. The
+/// data is then taken to depend on the profile's least-squares fit by those alone.
+class Basis {
+ public:
+  Basis(const Columns& columns, int splines);
+
+  int splines() const { return splines_; }
+  int count() const { return static_cast<int>(members_.size()); }
+  bool is_whole() const { return fit_.values.empty(); }
+  /// The column of an unknown that has its own.
+  int column_of(int unknown) const;
+
+  Vector direction(int column) const;
+  /// The coefficients that fit a change of the unknowns.
+  Vector reduce(View change) const;
+  /// A gradient or a Hessian by those coefficients, as one by the unknowns.
+  Vector expand(View gradient) const;
+  Matrix expand(Matrix hessian) const;
+
+ private:
+  struct Member {
+    int first;  // unknown
+    Vector values;
+  };
+
+  int splines_;
+  int unknowns_;
+  std::vector<Member> members_;
+  Matrix fit_;  // column by unknown; empty if that is the identity
+};
+
+}  // namespace thalweg

@@ -1,0 +1,46 @@
+#include "thalweg/flow/integrator.hpp"
+
+namespace thalweg {
+namespace {
+
+class SteadyIntegrator : public Integrator {
+ public:
+  using Integrator::Integrator;
+
+  double advance(const double* /*from*/, double* to, int step) override {
+    std::ranges::copy(flow_after(step).state(), to);
+    return 0;
+  }
+
+  void push_forward(const double* /*from*/, double* to, int step,
+                    std::span<const Directions> directions, std::span<const Panel> /*before*/,
+                    std::span<Panel> after) override {
+    const SteadyFlow flow = flow_after(step);
+    std::ranges::copy(flow.state(), to);
+    for (std::size_t k = 0; k < directions.size(); ++k) flow.push_forward(directions[k], after[k]);
+  }
+
+  void pull_back(const double* /*from*/, const double* /*to*/, int step,
+                 const InputChoice& /*chosen*/, AlignedVector& adjoint,
+                 Sensitivity& gradient) override {
+    flow_after(step).pull_back(adjoint, gradient);
+    std::ranges::fill(adjoint, 0.0);
+  }
+
+ private:
+  SteadyFlow flow_after(int step) const {
+    if (model().heartbeat) model().heartbeat();
+    return {stepper.channel(), model().time.time(step + 1)};
+  }
+};
+
+}  // namespace
+
+std::unique_ptr<Integrator> make_integrator(Stepper& stepper) {
+  const Stepping method = stepper.model().time.method;
+  if (method == Stepping::steady) return std::make_unique<SteadyIntegrator>(stepper);
+  return method == Stepping::implicit_steps ? make_implicit_integrator(stepper)
+                                            : make_explicit_integrator(stepper);
+}
+
+}  // namespace thalweg

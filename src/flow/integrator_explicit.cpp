@@ -1,0 +1,98 @@
+#include <fmt/format.h>
+
+#include <optional>
+
+#include "thalweg/flow/integrator.hpp"
+
+namespace thalweg {
+namespace {
+
+/// The cells that directions have changed at the start. Only a given start leaves the bed's local.
+Stretch reached_at_start(const Model& model, const Directions& directions) {
+  const InputChoice changed = inputs_of({&directions, 1});
+  if (model.initial.is_steady || !changed[of_bed] || std::ranges::count(changed, true) > 1)
+    return {0, model.grid.cells};
+  return directions.supports[of_bed].widened(4, model.grid.cells);
+}
+
+/// Takes in the cells next to it, as far as a step carries, where the changes are above rounding.
+void follow(Stretch& reached, const Panel& changes, int cells, double negligible) {
+  const auto is_quiet = [&](int first) {
+    return max_abs({changes.row(first), 4L * panel_columns}) <= negligible;
+  };
+  if (reached.first > 0 && !is_quiet(reached.first)) reached.first = std::max(reached.first - 2, 0);
+  if (reached.last < cells && !is_quiet(reached.last - 2))
+    reached.last = std::min(reached.last + 2, cells);
+}
+
+class ExplicitIntegrator : public Integrator {
+ public:
+  using Integrator::Integrator;
+
+  double advance(const double* from, double* to, int step) override {
+    const Tick now = tick(step);
+    const double courant = stepper.advance(from, to, now) * now.dt / model().grid.dx();
+    if (!(courant <= 1)) {
+      throw StepTooLong(fmt::format("the time step of {:.4g} s is unstable: the Courant number is "
+                                    "{:.3g} at t = {:.6g} s; "
+                                    "shorten time.step, or leave it out",
+                                    now.dt, courant, now.time),
+                        step);
+    }
+    return courant;
+  }
+
+  // Each step is linearised once, after which a column costs 20 multiplications per cell.
+  void push_forward(const double* from, double* to, int step,
+                    std::span<const Directions> directions, std::span<const Panel> before,
+                    std::span<Panel> after) override {
+    if (!jacobian_) jacobian_.emplace(stepper);
+    if (step == 0) {
+      reached_.clear();
+      for (const Directions& some : directions) reached_.push_back(reached_at_start(model(), some));
+      negligible_ = 1e-17 * std::ranges::min(model().width);
+    }
+    stepper.advance(from, to, tick(step));
+    jacobian_->compute(from, tick(step));
+    const InputSlopes& by_inputs = jacobian_->by_inputs(inputs_of(directions), inflow_place(step));
+    for (std::size_t k = 0; k < directions.size(); ++k) {
+      follow(reached_[k], before[k], model().grid.cells, negligible_);
+      jacobian_->multiply(reached_[k], before[k], after[k]);
+      by_inputs.push_forward(stepper.kernel(), directions[k], after[k]);
+    }
+  }
+
+  void pull_back(const double* from, const double* /*to*/, int step, const InputChoice& chosen,
+                 AlignedVector& adjoint, Sensitivity& gradient) override {
+    if (!sums_) sums_.emplace(model());
+    if (step >= last_pulled_) sums_->clear();
+    last_pulled_ = step;
+    stepper.pull_back(from, {&adjoint, 1}, {&*sums_, 1}, tick(step));
+    adjoint.swap(sums_->state);
+    if (chosen[of_inflow]) distribute(gradient.inflow, inflow_place(step), sums_->inflow);
+    stepper.for_each_lateral_share(tick(step).midpoint(),
+                                   [&](int face, std::size_t knot, double share) {
+                                     gradient.lateral[knot] += share * sums_->by_lateral()[face];
+                                   });
+    if (step == 0) sums_->add_to(model(), gradient);
+  }
+
+ private:
+  Bracket inflow_place(int step) const {
+    return bracket(model().left.discharge.knots, tick(step).midpoint());
+  }
+
+  std::optional<StepJacobian> jacobian_;
+  std::vector<Stretch> reached_;  // by panel: beyond them, its changes are zero
+  double negligible_ = 0;         // m^2 per m of bed
+  std::optional<StepAdjoint> sums_;
+  int last_pulled_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<Integrator> make_explicit_integrator(Stepper& stepper) {
+  return std::make_unique<ExplicitIntegrator>(stepper);
+}
+
+}  // namespace thalweg

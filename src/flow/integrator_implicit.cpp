@@ -1,0 +1,184 @@
+// One factorisation per stage serves the adjoint, and all columns of the Jacobian.
+#include <fmt/format.h>
+
+#include "thalweg/flow/implicit.hpp"
+#include "thalweg/flow/integrator.hpp"
+
+namespace thalweg {
+namespace {
+
+/// matrix (change of the state) = memory (change of the history) + by_inputs (change of the model).
+class LinearStage {
+ public:
+  explicit LinearStage(Stepper& stepper)
+      : stepper_{stepper},
+        cells_{stepper.layout().cells},
+        rows_{stepper.layout(), BalanceRows::count},
+        matrix_{cells_},
+        memory_{cells_} {}
+
+  /// At a solved state, with its rate.
+  void compute(const double* state, double time, double tau, const InputChoice& chosen) {
+    const Model& model = stepper_.model();
+    const auto balance = [&](FaceVariables by) {
+      stepper_.balance(state, state + stepper_.layout().size(), time, by, rows_);
+    };
+    balance(FaceVariables::state);
+    assemble_stage(rows_, model.grid.dx(), tau, true, matrix_);
+    assemble_stage(rows_, model.grid.dx(), tau, false, memory_);
+    matrix_.factor();
+    by_inputs_.reset(cells_, 1, chosen);
+    if (chosen[of_bed] || chosen[of_manning]) balance(FaceVariables::bed_and_manning);
+    if (chosen[of_bed]) gather(of_bed, 0, [](int) { return 1.0; });
+    if (chosen[of_manning]) {
+      gather(of_manning, 1, [&](int i) {
+        return model.shapes ? smoothness_slope(model.manning[i])
+                            : model.grid.dx() * model.manning[i];
+      });
+    }
+    if (chosen[of_plains] || chosen[of_lateral]) balance(FaceVariables::plains_and_lateral);
+    if (chosen[of_plains])
+      gather(of_plains, 0, [&](int i) { return smoothness_slope(model.floodplain_manning[i]); });
+    const std::array ends{stepper_.end_slopes(0, state, time), stepper_.end_slopes(1, state, time)};
+    for (const int field : {0, 1}) {
+      for (const int index : {0, 1})
+        add_end(EndSide{model, index}, field, ends[index][field], chosen);
+      if (chosen[of_inflow])
+        by_inputs_.add_inflow(bracket(model.left.discharge.knots, time), field,
+                              -ends[0][field].given_discharge);
+      if (chosen[of_lateral])
+        add_laterals(time, field, {ends[0][field].lateral, ends[1][field].lateral});
+    }
+  }
+
+  void push_forward(const Directions& directions, const Panel& history, Panel& changes) const {
+    const Kernel& kernel = stepper_.kernel();
+    kernel.panels.multiply_by_blocks(0, cells_, &memory_.rows[0].slopes[0][0][0], history.row(0),
+                                     changes.row(0));
+    by_inputs_.push_forward(kernel, directions, changes);
+    kernel.panels.solve(cells_, matrix_.rows.data(), changes.row(0));
+  }
+
+  /// From the adjoint of the state to that of the history.
+  Vector pull_back(Vector adjoint, Sensitivity& gradient) const {
+    matrix_.solve_transposed(adjoint);
+    by_inputs_.pull_back(adjoint, gradient);
+    return memory_.transposed_times(adjoint);
+  }
+
+ private:
+  /// From the faces' slopes by a variable of each cell, which is `factor` times the input there.
+  template <class Factor>
+  void gather(int input, int variable, Factor factor) {
+    for (int i = 0; i < cells_; ++i) {
+      const double gain = -factor(i);
+      for (int field = 0; field < 2; ++field) {
+        const auto slope = [&](int loser, int side, int face) {
+          return gain * rows_[BalanceRows::slope(2 * loser + field, 2 * side + variable)][face];
+        };
+        by_inputs_.at(input, field, i, i) = slope(0, 0, i + 1) + slope(1, 1, i);
+        if (i > 0) by_inputs_.at(input, field, i - 1, i) = slope(0, 1, i);
+        if (i + 1 < cells_) by_inputs_.at(input, field, i + 1, i) = slope(1, 0, i + 1);
+      }
+    }
+  }
+
+  void add_end(const EndSide& end, int field, const EndInput<double>& slopes,
+               const InputChoice& chosen) {
+    const auto add = [&](int input, int source, double slope) {
+      if (chosen[input]) by_inputs_.at(input, field, end.cell, source) -= slope;
+    };
+    add(of_bed, end.cell, slopes.bed - 0.5 * slopes.rise);
+    add(of_bed, end.next, 0.5 * slopes.rise);
+    add(of_manning, end.cell, slopes.manning);
+    add(stepper_.model().floodplain_manning.empty() ? of_manning : of_plains, end.cell,
+        slopes.floodplain_manning);
+  }
+
+  void add_laterals(double time, int field, std::array<double, 2> at_ends) {
+    stepper_.for_each_lateral_share(time, [&](int face, std::size_t knot, double share) {
+      const auto add = [&](int cell, double slope) {
+        by_inputs_.series.push_back(
+            {of_lateral, static_cast<int>(knot), 2 * cell + field, -share * slope});
+      };
+      if (face > 0)
+        add(face - 1, face == cells_ ? at_ends[1] : rows_[BalanceRows::slope(field, 1)][face]);
+      if (face < cells_)
+        add(face, face == 0 ? at_ends[0] : rows_[BalanceRows::slope(2 + field, 1)][face]);
+    });
+  }
+
+  Stepper& stepper_;
+  int cells_;
+  PaddedRows rows_;
+  Tridiagonal matrix_;
+  Tridiagonal memory_;
+  InputSlopes by_inputs_;
+};
+
+class ImplicitIntegrator : public Integrator {
+ public:
+  explicit ImplicitIntegrator(Stepper& stepper)
+      : Integrator{stepper},
+        solver_{stepper, 1e-11},
+        stages_{LinearStage{stepper}, LinearStage{stepper}},
+        first_stage_(2 * stepper.layout().size()),
+        history_{stepper.layout().cells, 2} {}
+
+  int state_parts() const override { return 2; }
+
+  double advance(const double* from, double* to, int step) override {
+    if (solver_.advance(from, to, tick(step))) return 0;
+    throw StepTooLong(fmt::format("the implicit step of {:.4g} s at t = {:.6g} s has no solution, "
+                                  "as where a bore forms or the bed runs dry; "
+                                  "leave time.step out, or set scheme.stepping = explicit",
+                                  tick(step).dt, tick(step).time),
+                      step);
+  }
+
+  void push_forward(const double* from, double* to, int step,
+                    std::span<const Directions> directions, std::span<const Panel> before,
+                    std::span<Panel> after) override {
+    advance(from, to, step);
+    linearise(from, to, step, inputs_of(directions));
+    for (std::size_t k = 0; k < directions.size(); ++k) {
+      stages_[0].push_forward(directions[k], before[k], history_);
+      const double* __restrict start = before[k].row(0);
+      double* __restrict history = history_.row(0);
+      for (int i = 0, count = 2 * panel_columns * model().grid.cells; i < count; ++i)
+        history[i] = start[i] + history_reach * (history[i] - start[i]);
+      stages_[1].push_forward(directions[k], history_, after[k]);
+    }
+  }
+
+  void pull_back(const double* from, const double* to, int step, const InputChoice& chosen,
+                 AlignedVector& adjoint, Sensitivity& gradient) override {
+    linearise(from, to, step, chosen);
+    const Vector by_history =
+        stages_[1].pull_back(stepper.layout().interleaved(adjoint.data()), gradient);
+    adjoint = stepper.layout().padded(
+        plus(stages_[0].pull_back(scaled(by_history, history_reach), gradient), 1 - history_reach,
+             by_history));
+  }
+
+ private:
+  void linearise(const double* from, const double* to, int step, const InputChoice& chosen) {
+    const Tick now = tick(step);
+    solver_.recall_stage(from, to, now, first_stage_.data());
+    stages_[0].compute(first_stage_.data(), stage_time(now, 0), stage_share * now.dt, chosen);
+    stages_[1].compute(to, stage_time(now, 1), stage_share * now.dt, chosen);
+  }
+
+  ImplicitStepper solver_;
+  std::array<LinearStage, 2> stages_;
+  AlignedVector first_stage_;
+  Panel history_;
+};
+
+}  // namespace
+
+std::unique_ptr<Integrator> make_implicit_integrator(Stepper& stepper) {
+  return std::make_unique<ImplicitIntegrator>(stepper);
+}
+
+}  // namespace thalweg

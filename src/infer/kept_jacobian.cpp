@@ -1,0 +1,137 @@
+#include "thalweg/infer/kept_jacobian.hpp"
+
+#include <utility>
+
+namespace thalweg {
+
+void save_steps(const TimeGrid& time, Record& state) {
+  state.put("steps", time.steps);
+  state.put("stepping", time.method);
+  state.put("step_times", time.times);
+}
+
+TimeGrid saved_steps(const Record& state, const TimeGrid& window) {
+  TimeGrid time{window.start, window.end};
+  state.get("steps", time.steps);
+  state.get("stepping", time.method);
+  state.get("step_times", time.times);
+  return time;
+}
+
+KeptJacobian::KeptJacobian(Predictor& predictor, int splines, double memory, bool may_be_stale)
+    : predictor_{predictor},
+      basis_{predictor.columns, splines},
+      memory_{memory},
+      may_be_stale_{may_be_stale} {}
+
+void KeptJacobian::set_splines(int splines) {
+  if (splines == basis_.splines()) return;
+  const int before = basis_.count();
+  basis_ = {predictor_.columns, splines};
+  if (basis_.count() != before) forget();
+}
+
+std::pair<Vector, Matrix> KeptJacobian::linearise(const Point& point, View weights) {
+  const int size = basis_.count();
+  Vector gradient(size);
+  Matrix hessian{size, size};
+  Matrix batch{256, size};
+  int pending = 0;
+  const auto add = [&](std::size_t row, View entries) {
+    const double root = sqrt(weights[row]);
+    std::ranges::transform(entries, batch[pending].begin(),
+                           [&](double entry) { return root * entry; });
+    add_scaled(gradient, root * point.residuals[row], batch[pending]);
+    if (++pending == batch.rows) add_outer_products(hessian, batch, std::exchange(pending, 0));
+  };
+  if (8.0 * static_cast<double>(weights.size()) * size > memory_) {
+    predictor_.jacobian(point.x, point.residuals, basis_, {0, size}, add);
+  } else {
+    if (!predicts(point, weights)) form(point);
+    for (int row = 0; row < rows_.rows; ++row) add(row, rows_[row]);
+  }
+  add_outer_products(hessian, batch, pending);
+  mirror_lower(hessian);
+  if (!std::isfinite(sum(hessian.values)))
+    throw SolveError("the Jacobian overflowed: the flow is too sensitive over this time window");
+  return {std::move(gradient), std::move(hessian)};
+}
+
+// An error of 2% in the slopes moves the minimum by a small part of a standard deviation.
+bool KeptJacobian::predicts(const Point& point, View weights) const {
+  if (times_ != predictor_.inputs.model.time.times) return false;
+  if (at_.x == point.x) return true;
+  if (at_.x.empty() || !may_be_stale_) return false;
+  const Vector foreseen = multiply(rows_, basis_.reduce(plus(point.x, -1, at_.x)));
+  const Vector missed = plus(plus(point.residuals, -1, at_.residuals), -1, foreseen);
+  const auto size = [&](View values) { return sqrt(dot(values, times(weights, values))); };
+  return size(missed) < 0.01 * size(foreseen) + 0.1;
+}
+
+void KeptJacobian::form(const Point& point) {
+  forget();
+  const int size = basis_.count();
+  rows_ = {static_cast<int>(point.residuals.size()), size};
+  // Whole panels, so that each column has the same bits whoever forms it.
+  const int panels = size / panel_columns;
+  const Model& model = predictor_.inputs.model;
+  const double cost =
+      1.0 * size * model.grid.cells * model.time.steps * (model.time.is_explicit() ? 1 : 4);
+  // Each rank repeats the flow, and an answer is one message.
+  const bool is_worth_sharing = cost > 2e7 && rows_.values.size() < 200'000'000;
+  const int shares =
+      helpers != nullptr && is_worth_sharing ? std::clamp(panels, 1, 1 + helpers->count()) : 1;
+  const auto part_of = [&](int share) {
+    const auto edge = [&](int k) {
+      return k == shares ? size : panel_columns * ((k * panels + shares - 1) / shares);
+    };
+    return Part{edge(share), edge(share + 1) - edge(share)};
+  };
+  const auto form_here = [&](Part part) {
+    predictor_.jacobian(point.x, point.residuals, basis_, part, [&](std::size_t row, View entries) {
+      std::ranges::copy(entries, &rows_[static_cast<int>(row)][part.first]);
+    });
+  };
+  for (int share = 1; share < shares; ++share) {
+    Record request{.numbers = {{"splines", basis_.splines()},
+                               {"first", part_of(share).first},
+                               {"count", part_of(share).count}},
+                   .arrays = {{"x", point.x}, {"residuals", point.residuals}}};
+    request.put("kernel", find_kernel(model.scheme.kernel).name);
+    save_steps(model.time, request);
+    helpers->ask(share - 1, request);
+  }
+  form_here(part_of(0));
+  for (int share = 1; share < shares; ++share) {
+    const Part part = part_of(share);
+    const Vector entries = helpers->answer(share - 1);
+    if (entries.empty()) {
+      form_here(part);
+      continue;
+    }
+    predictor_.work.tangent_solves += part.count;
+    for (int row = 0; row < rows_.rows; ++row)
+      std::copy_n(&entries[static_cast<std::size_t>(row) * part.count], part.count,
+                  &rows_[row][part.first]);
+  }
+  at_ = point;
+  times_ = model.time.times;
+}
+
+void KeptJacobian::save(Record& state) const {
+  state.put("splines", basis_.splines());
+  if (may_be_stale_ && times_ == predictor_.inputs.model.time.times)
+    state.put("jacobian_at", at_.x);
+}
+
+void KeptJacobian::restore(const Record& state) {
+  int splines = basis_.splines();
+  state.get("splines", splines);
+  set_splines(splines);
+  const Vector& x = state.array("jacobian_at");
+  if (x.empty()) return;
+  predictor_.move_to(x);
+  form({x, predictor_.residuals(FlowMap::Keep::nothing), 0});
+}
+
+}  // namespace thalweg

@@ -1,0 +1,40 @@
+// Runs on the public rivers.
+#include "bench/benchmarks.hpp"
+#include "support/decks.hpp"
+#include "thalweg/infer/simulation.hpp"
+
+namespace thalweg {
+namespace {
+
+std::function<void(const Scratch&)> with_river(const std::string& name) {
+  return [=](const Scratch& folder) {
+    run_in(folder, "/usr/bin/python3 -B " THALWEG_SOURCE "/tests/system/rivers.py " + name);
+  };
+}
+
+/// From the model as it was read to its result. A unit is a cell for a simulated hour.
+void season(benchmark::State& state) {
+  const Scratch folder;
+  with_river("garonne")(folder);
+  Sources sources;
+  const Problem problem = read_problem(Deck::read(folder.path / "a.ini"), sources, Task::simulate);
+  time_units(state, problem.model.grid.cells * problem.model.time.end / 3600,
+             [&] { simulate(problem); });
+}
+
+}  // namespace
+
+void register_rivers() {
+  if (!fs::is_directory(THALWEG_SOURCE "/../shared/data")) return;
+  add_benchmark("season", season);
+  const std::string arguments = " invert a.ini --fresh --quiet 2>/dev/null";
+  for (const std::string river : {"sacramento", "po-rectangles", "po", "po-year"})
+    add_command("river/" + river, 1, "thalweg" + arguments, with_river(river));
+  const char* baseline = std::getenv("THALWEG_BASELINE");
+  if (baseline == nullptr) return;
+  for (const std::string river : {"sacramento", "po-rectangles"})
+    add_command("baseline/" + river, 1, fs::absolute(baseline).string() + arguments,
+                with_river(river));
+}
+
+}  // namespace thalweg
