@@ -13,6 +13,12 @@ foreach(room optimise flow predict bayes infer table formats deck setup study jo
   add_test(NAME unit.${room} COMMAND test_${room})
 endforeach()
 
+# See scripts/calibrate.
+add_executable(calibration calibration/main.cpp calibration/families.cpp)
+target_link_libraries(calibration PRIVATE thalweg_test_support)
+target_compile_options(calibration PRIVATE $<$<CONFIG:Release>:-O1>)
+add_test(NAME calibration COMMAND calibration 8)
+
 # See scripts/bench.
 find_package(benchmark QUIET)
 if(benchmark_FOUND)

@@ -68,6 +68,7 @@ LinearData::LinearData(const Linearisation& data, View x, const Prior& prior) {
   const Measurements found = data.formed ? factor_formed(data, prior)
                                          : probe(data, prior, std::min(highest_rank, x.size()));
   is_truncated = !data.formed && found.rows.size() == highest_rank;
+  removable = dot(found.components, found.components);
   sensitivity = Matrix{static_cast<int>(x.size()), static_cast<int>(found.rows.size())};
   const Vector departure = plus(x, -1, prior.centre());
   for (int k = 0; k < rank(); ++k) {

@@ -184,6 +184,14 @@ void Misfit::assume_at_least(double share) {
   for (ErrorGroup& group : groups_) group.scatter = max(group.scatter, group.is_stated ? 0 : share);
 }
 
+double Misfit::expected_value() const {
+  double total = 0;
+  for (const ErrorGroup& group : groups_)
+    total += 0.5 * static_cast<double>(group.rows.size()) *
+             square(max(group.scatter, group.is_stated ? 1.0 : 0.0) / group.assumed());
+  return total;
+}
+
 void Misfit::assume_negligible_errors() {
   for (ErrorGroup& group : groups_) group.scatter = 10 * least_scatter;
 }

@@ -74,7 +74,10 @@ Vector as_column(View values, Solve solve) {
 }  // namespace
 
 Prior::Prior(Vector centre, std::vector<PriorField> fields)
-    : centre_{std::move(centre)}, fields_{std::move(fields)}, rows_(centre_.size()) {
+    : centre_{std::move(centre)},
+      fields_{std::move(fields)},
+      rows_(centre_.size()),
+      tilt_(centre_.size()) {
   for (const PriorField& field : fields_) build(field);
 }
 
@@ -156,9 +159,11 @@ Prior Prior::cautious() const {
   Prior wider = *this;
   for (PriorField& field : wider.fields_) {
     field.is_anchored = field.is_anchored && !field.may_be_anchored;
+    field.may_be_anchored = field.may_lose_shift = false;
     for (double& share : field.envelope) share = max(share, 0.5);
-    if (field.free_shift > 0) field.shift_sd = max(field.shift_sd, field.sd.usual);
+    field.shift_sd = field.free_shift;
   }
+  wider.tilt(Vector(centre_.size()), centre_);
   wider.even_out_edges();
   return wider;
 }
@@ -185,7 +190,14 @@ Vector Prior::whiten(View change) const {
                    [&](Matrix& column) { scale_shift(column, 1 / stretch_); });
 }
 
-double Prior::value(View x) const { return 0.5 * square(norm(whiten(plus(x, -1, centre_)))); }
+void Prior::tilt(Vector slope, View origin) {
+  tilt_ = std::move(slope);
+  tilt_origin_ = dot(tilt_, origin);
+}
+
+double Prior::value(View x) const {
+  return 0.5 * square(norm(whiten(plus(x, -1, centre_)))) + (dot(tilt_, x) - tilt_origin_);
+}
 
 Vector Prior::precision_times(View change) const {
   return triangle_transposed_times(
@@ -263,6 +275,8 @@ static void for_each_choice(Field& field, Visit visit) {
   visit(prefix + "sd", field.sd.value);
   visit(prefix + "length", field.length.value);
   visit(prefix + "anchored", field.is_anchored);
+  visit(prefix + "may_be_anchored", field.may_be_anchored);
+  visit(prefix + "may_lose_shift", field.may_lose_shift);
   visit(prefix + "shift", field.shift_sd);
   visit(prefix + "envelope", field.envelope);
   visit(prefix + "edges", field.edges);
@@ -270,12 +284,16 @@ static void for_each_choice(Field& field, Visit visit) {
 }
 
 void Prior::save(Record& state) const {
+  state.put("tilt", tilt_);
+  state.put("tilt_origin", tilt_origin_);
   for (const PriorField& field : fields_)
     for_each_choice(field,
                     [&](const std::string& name, const auto& value) { state.put(name, value); });
 }
 
 void Prior::restore(const Record& state) {
+  state.get("tilt", tilt_);
+  state.get("tilt_origin", tilt_origin_);
   for (PriorField& field : fields_) {
     for_each_choice(field, [&](const std::string& name, auto& value) { state.get(name, value); });
     build(field);

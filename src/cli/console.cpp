@@ -1,6 +1,7 @@
 #include "thalweg/cli/console.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "thalweg/io/text.hpp"
 
@@ -9,21 +10,72 @@ namespace {
 
 std::string brief(double value) { return std::isnan(value) ? "" : fmt::format("{:.4g}", value); }
 
+/// Empty without error bars.
+std::string band(const Estimate& estimate, std::size_t k = 0) {
+  if (estimate.low.empty())
+    return estimate.sd.empty() ? "" : fmt::format(" +- {:.2g}", estimate.sd[k]);
+  return fmt::format(" +- {:.2g}; 95% within {:.4g} to {:.4g}", estimate.sd[k], estimate.low[k],
+                     estimate.high[k]);
+}
+
 /// The stretch of a series from `first` on.
-std::string discharges(const Estimate& series, std::size_t first, std::size_t knots) {
+std::string discharges(const Estimate& series, std::size_t first, std::size_t knots,
+                       const char* file) {
   const auto [least, most] = std::ranges::minmax(View{series.value}.subspan(first, knots));
-  std::string text = fmt::format("{:.4g}", least);
-  if (knots > 1) text += fmt::format(" to {:.4g}", most);
-  if (!series.sd.empty())
-    text += fmt::format(" +- {:.2g}", mean(View{series.sd}.subspan(first, knots)));
-  return text + (knots > 1 ? " m3/s; the series is in results.h5" : " m3/s");
+  if (knots == 1) return fmt::format("{:.4g} m3/s{}", least, band(series, first));
+  const std::string sd =
+      series.sd.empty() ? ""
+                        : fmt::format(" +- {:.2g}", mean(View{series.sd}.subspan(first, knots)));
+  return fmt::format("{:.4g} to {:.4g}{} m3/s; the series is in {}", least, most, sd, file);
+}
+
+/// Of gauges, only the one that is farthest off.
+void print_input_errors(const Result& result) {
+  std::vector<std::string_view> names;
+  for (std::string_view lines = result.bias_names; !lines.empty();)
+    names.push_back(take_line(lines));
+  const auto size = [&](std::size_t k) {
+    return abs(result.bias.value[k] - result.bias_is_factor[k]);
+  };
+  for (std::size_t k = 0, worst = 0; k < names.size(); ++k) {
+    if (names[worst] != names[k] || size(k) > size(worst)) worst = k;
+    if (k + 1 < names.size() && names[k + 1] == names[k]) continue;
+    const double x = result.bias_x[worst];
+    fmt::print("  input      {}{}: {} {:.4g}{}\n", names[k],
+               std::isnan(x) ? "" : fmt::format(", most at x = {:g} m", x),
+               result.bias_is_factor[worst] > 0 ? "times" : "plus", result.bias.value[worst],
+               band(result.bias, worst));
+  }
+}
+
+/// With their values, the largest first.
+std::vector<std::pair<double, std::string_view>> ranked(std::string_view names, View values) {
+  std::vector<std::pair<double, std::string_view>> all;
+  for (const double value : values) all.emplace_back(value, take_line(names));
+  std::ranges::sort(all, std::greater{});
+  return all;
+}
+
+void print_budget(const Result& result) {
+  std::vector<std::string> shares;
+  for (const auto& [sd, name] : ranked(result.budget_names, result.budget)) {
+    const double share = square(sd / norm(result.budget));
+    if (share >= 0.005) shares.push_back(fmt::format("{} {:.0f}%", name, 100 * share));
+  }
+  if (!shares.empty()) fmt::print("  variance   of the bed: {}\n", fmt::join(shares, ", "));
+  if (result.exact_effects.empty()) return;
+  fmt::print(
+      "  exact      These inputs are taken as exact. A usual error would move the bed by:\n");
+  for (const auto& [effect, name] : ranked(result.exact_names, result.exact_effects))
+    fmt::print("{:>21.2g} m  {}\n", effect, name);
 }
 
 void print_laterals(const Result& result) {
   const std::size_t knots = result.lateral_t.size();
   std::string_view names = result.lateral_names;
   for (std::size_t first = 0; knots > 0 && first < result.lateral.value.size(); first += knots)
-    fmt::print("  lateral    {}: {}\n", take_line(names), discharges(result.lateral, first, knots));
+    fmt::print("  lateral    {}: {}\n", take_line(names),
+               discharges(result.lateral, first, knots, "results.h5"));
 }
 
 }  // namespace
@@ -70,16 +122,20 @@ void print_outcome(const Result& result) {
   if (!bed.sd.empty())
     fmt::print("  bed        standard deviation {:.2g} to {:.2g} m\n", std::ranges::min(bed.sd),
                std::ranges::max(bed.sd));
-  fmt::print("  manning    {:.6g}{}\n", result.manning, if_there(" +- {:.2g}", result.manning_sd));
+  fmt::print("  manning    {:.6g}{}\n", result.manning,
+             band({.sd = std::isnan(result.manning_sd) ? Vector{} : Vector{result.manning_sd},
+                   .low = result.mean_manning.low,
+                   .high = result.mean_manning.high}));
   if (!std::isnan(result.floodplain_manning))
     fmt::print("  plains     manning {:.6g}{}\n", result.floodplain_manning,
-               if_there(" +- {:.2g}", result.floodplain_manning_sd));
+               band(result.floodplain));
   if (const Estimate& factor = result.surface_factor; !factor.value.empty())
-    fmt::print("  surface    factor {:.4g}{}\n", factor.value[0],
-               if_there(" +- {:.2g}", mean(factor.sd)));
+    fmt::print("  surface    factor {:.4g}{}\n", factor.value[0], band(factor));
   if (const std::size_t knots = result.inflow.value.size())
-    fmt::print("  inflow     {}\n", discharges(result.inflow, 0, knots));
+    fmt::print("  inflow     {}\n", discharges(result.inflow, 0, knots, "inflow.csv"));
   print_laterals(result);
+  print_input_errors(result);
+  print_budget(result);
   if (!std::isnan(result.bed_error_max))
     fmt::print("  bed error  max {:.3e} m, rms {:.3e} m\n", result.bed_error_max,
                result.bed_error_rms);

@@ -1,7 +1,7 @@
 #include "thalweg/cli/publish.hpp"
 
 #include "thalweg/cli/console.hpp"
-#include "thalweg/job/section_files.hpp"
+#include "thalweg/job/claimed_files.hpp"
 
 namespace thalweg {
 
@@ -16,22 +16,26 @@ void publish(const fs::path& folder, const ResultSet& results) {
   } else {
     fs::remove(folder / "bed.csv");  // Of the single inversion that the sweep grew from.
   }
-  publish_sections(folder, results.count == 1 ? first : Result{});
+  publish_extras(folder, results.count == 1 ? first : Result{});
 }
 
-void publish_sections(const fs::path& folder, const Result& result) {
-  if (result.sections.empty()) return remove_section_files(folder);
-  const auto may_write = [&](const std::string& name) {
-    if (claim_section_file(folder, name)) return true;
+void publish_extras(const fs::path& folder, const Result& result) {
+  std::set<std::string> names;
+  const auto add = [&](bool is_there, const std::string& name, auto write, const auto& content) {
+    if (!is_there) return;
+    names.insert(name);
+    if (claim_file(folder, name)) return write(folder / name, content);
     print_warning((folder / name).string() +
                   " is not written, since a file of yours has that name; move it and run again, or "
                   "choose another folder with -o");
-    return false;
   };
-  if (may_write("sections.csv")) write_sections_csv(folder / "sections.csv", result.sections);
-  if (const fs::path name = fs::path{result.geometry_name}.filename();
-      !name.empty() && may_write(name))
-    replace_file(folder / name, result.geometry_file);
+  add(!result.sections.empty(), "sections.csv", write_sections_csv, result.sections);
+  add(!result.geometry_name.empty(), fs::path{result.geometry_name}.filename(), replace_file,
+      result.geometry_file);
+  add(!result.inflow.value.empty(), "inflow.csv", write_inflow_csv, result);
+  add(!result.bias.value.empty(), "input_errors.csv", write_input_errors_csv, result);
+  add(!result.budget.empty(), "budget.csv", write_budget_csv, result);
+  remove_claimed_files(folder, names);
 }
 
 bool is_published(const fs::path& folder) {

@@ -29,7 +29,7 @@ ExitStatus run_simulate(const Arguments& arguments) {
 
   const Result result = simulate(problem);
   print_warnings_of(result);
-  publish_sections(folder, result);
+  publish_extras(folder, result);
   write_flow_csv(folder / "flow.csv", result);
   write_results_h5(folder / "results.h5",
                    {.deck = study.deck.resolved_text(),

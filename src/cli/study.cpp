@@ -2,7 +2,7 @@
 
 #include "thalweg/cli/console.hpp"
 #include "thalweg/io/text.hpp"
-#include "thalweg/job/section_files.hpp"
+#include "thalweg/job/claimed_files.hpp"
 #include "thalweg/job/stop.hpp"
 
 namespace thalweg {
@@ -54,7 +54,7 @@ void Study::protect_sections(const fs::path& folder, Task task) {
     if (setting == nullptr) return;
     const fs::path file = own.resolve(unquote(setting->text));
     const bool is_written = file.filename() == "sections.csv" ||
-                            is_own_section_file(folder, file.filename()) ||
+                            is_claimed_file(folder, file.filename()) ||
                             (task == Task::invert && sources.geometry_file(own) != nullptr);
     if (std::error_code absent;
         is_written && fs::equivalent(file, folder / file.filename(), absent))

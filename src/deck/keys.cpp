@@ -39,6 +39,9 @@ constexpr auto keys = std::to_array<Key>({
   {"channel.contraction", profile, "", "", "The loss where the flow speeds up, as a share of the change of velocity head; by default the file's, or else 0", {0, 1}},
   {"channel.expansion", profile, "", "", "The same where it slows down", {0, 1}},
   {"channel.radius", choice, "hydraulic, depth", "hydraulic", "The radius in Manning's law: area over wetted perimeter, or the depth"},
+  {"channel.width_error", error, "m", "", "The error of all widths; with `sections`, of those between the banks", positive},
+  {"channel.shape_error", error, "", "", "The error of the exponent of the form under the waterline; 30% where that form is assumed", not_negative},
+  {"channel.manning_error", error, "s/m^(1/3)", "", "The error of n; if n is unknown, that of its first guess", positive},
 
   {"initial.state", choice, "given, steady", "given", "From the profiles below, or the flow that the first boundary values sustain over the current bed and n"},
   {"initial.level", profile, "m", "", "The water level; dry where it is at or below the bed"},
@@ -50,15 +53,20 @@ constexpr auto keys = std::to_array<Key>({
   {"left.level", series, "m", "", "The water level"},
   {"left.slope", number, "", "", "The slope of the uniform flow that leaves by a `normal_depth` end", {0, 1, true}},
   {"left.table", points, "m3/s", "", "The rating: the discharge that leaves, against the level", not_negative},
+  {"left.discharge_error", error, "m3/s", "", "The error of the discharge, or of the rating's; 50% for an unknown inflow", positive},
+  {"left.level_error", error, "m", "", "The error of the level, or of the rating's", positive},
 
   {"right.type", choice, end_types, "", "What the downstream end imposes"},
   {"right.discharge", series, "m3/s", "", "The discharge, positive downstream"},
   {"right.level", series, "m", "", "The water level"},
   {"right.slope", number, "", "", "The slope of the uniform flow that leaves by a `normal_depth` end", {0, 1, true}},
   {"right.table", points, "m3/s", "", "The rating: the discharge that leaves, against the level", not_negative},
+  {"right.discharge_error", error, "m3/s", "", "The error of the discharge, or of the rating's", positive},
+  {"right.level_error", error, "m", "", "The error of the level, or of the rating's", positive},
 
   {"lateral.NAME.x", list, "m", "", "Where a side inflow enters; or two places, between which it is spread evenly"},
   {"lateral.NAME.discharge", series, "m3/s", "", "Its discharge in all, known or the first guess; negative takes water out"},
+  {"lateral.NAME.discharge_error", error, "m3/s", "", "The error of its discharge", positive},
   {"lateral.NAME.true_discharge", series, "m3/s", "", "Its true discharge in a twin; by default `discharge`"},
 
   {"time.start", instant, "s", "0", "The start. If it is a date, all times count from it"},
@@ -81,6 +89,9 @@ constexpr auto keys = std::to_array<Key>({
   {"observations.loss", choice, "cauchy, huber, squares", "cauchy", "How large residuals count: less and less, in proportion, or squared"},
   {"observations.correlated", choice, on_off, "on", "Whether correlated residuals count for less, as model error should"},
   {"observations.surface_factor", number, "", "1", "The mean velocity over the observed one, known or the first guess; near 0.85 for surface velocities", {0.1, 10}},
+  {"observations.surface_factor_error", error, "", "", "Its error; if it is unknown, that of its first guess, which is 10% by default", positive},
+  {"observations.datum_error", error, "m", "", "The error of the datum of each gauge of level or depth", positive},
+  {"observations.clock_error", error, "s", "", "The error of each gauge's clock", positive},
   {"observations.velocity_of", choice, "section, channel", "section", "Whether a velocity is the mean over the whole section, or between its banks"},
   {"observations.holdout", list, "m", "", "Gauges to leave out of the fit, and to score it on"},
 
@@ -180,9 +191,9 @@ std::string type_text(const Key& key) {
   if (key.type == choice) return fmt::format("one of: {}", key.unit);
   if (key.type == unit) return fmt::format("unit, such as {}", key.unit);
   if (key.type == choices) return fmt::format("any of: {}", key.unit);
-  constexpr std::array names{"number",         "integer", "",       "",       "list",
-                             "profile",        "series",  "points", "file",   "text",
-                             "number or date", "unit",    "zone",   "titles", "file"};
+  constexpr std::array names{"number", "integer", "",     "",     "list",           "profile",
+                             "series", "points",  "file", "text", "number or date", "unit",
+                             "zone",   "titles",  "file", "error"};
   return fmt::format("{}{}{}", names[static_cast<int>(key.type)], key.unit.empty() ? "" : ", ",
                      key.unit);
 }

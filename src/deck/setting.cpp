@@ -93,6 +93,15 @@ long Setting::integer() const {
   return static_cast<long>(value);
 }
 
+Setting::Error Setting::error() const {
+  const std::string_view written = trim(unquote(text));
+  if (!written.ends_with('%')) return {number(), false};
+  const auto percent = parse_number(trim(written.substr(0, written.size() - 1)));
+  if (!percent || !key().range.holds(*percent) || *percent > 300)
+    refuse("cannot be " + excerpt(text), "give a share up to 300%, or an amount");
+  return {*percent / 100, true};
+}
+
 int Setting::choice() const { return choice_in(*this, text); }
 
 std::vector<std::string> Setting::items() const {
@@ -136,6 +145,9 @@ void Setting::validate() const {
   switch (key().type) {
     case Type::number:
       number();
+      break;
+    case Type::error:
+      error();
       break;
     case Type::integer:
       integer();

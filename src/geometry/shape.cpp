@@ -1,6 +1,7 @@
 #include "thalweg/geometry/shape.hpp"
 
 #include <array>
+#include <optional>
 #include <set>
 
 #include "thalweg/core/number.hpp"
@@ -118,14 +119,17 @@ SectionShape trapezoid(double bottom_width, double side_slope) {
 
 std::vector<SectionShape> interpolate_shapes(const Survey& survey, View places, bool bed_varies) {
   std::vector<SectionShape> shapes;
+  std::optional<StagedShape> last;
+  std::size_t last_index = 0;
   for (std::size_t k = 1; k < survey.size(); ++k) {
     const auto is_here = [&] {
       return shapes.size() < places.size() &&
              (places[shapes.size()] < survey[k].x || k + 1 == survey.size());
     };
     if (!is_here()) continue;
-    const StagedShape before{survey[k - 1], bed_varies};
-    const StagedShape after{survey[k], bed_varies};
+    const StagedShape before =
+        last && last_index + 1 == k ? std::move(*last) : StagedShape{survey[k - 1], bed_varies};
+    const StagedShape& after = last.emplace(survey[last_index = k], bed_varies);
     const Matched channel{before, after, &SectionShape::channel};
     const Matched plains{before, after, &SectionShape::plains};
     while (is_here()) {

@@ -3,8 +3,6 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
-#include "thalweg/bayes/posterior.hpp"
-
 namespace thalweg {
 namespace {
 
@@ -54,9 +52,9 @@ struct MeanBed {
   }
 
   /// Whether the data fixes the bed's shape, but would fit as well if all of it were shifted.
-  bool is_unidentified(const Prior& prior, View bed_sd) const {
+  bool is_unidentified(const Prior& prior, View bed_variances) const {
     return variance > 0.5 * dot(weights, prior.covariance_times(weights)) &&
-           variance > 0.8 * square(rms(bed_sd));
+           variance > 0.8 * mean(bed_variances);
   }
 
   Vector weights;
@@ -93,15 +91,14 @@ void judge_manning(const Parameter& manning, const Posterior& posterior, const P
   for (int i = 0; i < cells; ++i) weights[manning.column(i)] += profile.value[i] / cells;
   const Vector covariances = posterior.covariance_times(weights);
   const double prior_variance = dot(weights, prior.covariance_times(weights));
-  const double mean_sd = result.manning_sd =
-      manning.part.count == 1 ? profile.sd[0]
-                              : sqrt(max(dot(weights, covariances), 1e-12 * prior_variance));
+  const double mean_sd = sqrt(max(dot(weights, covariances), 1e-12 * prior_variance));
   if (square(mean_sd) > 0.8 * prior_variance)
     result.warn("the data does not constrain n: it is little more than the first guess");
   if (result.bed.sd.empty()) return;
   Vector& correlations = result.bed_manning_correlation;
+  const Vector variances = posterior.variances();
   for (int i = 0; i < cells; ++i)
-    correlations.push_back(std::clamp(covariances[i] / (result.bed.sd[i] * mean_sd), -1.0, 1.0));
+    correlations.push_back(std::clamp(covariances[i] / (sqrt(variances[i]) * mean_sd), -1.0, 1.0));
   const double with_mean_bed =
       dot(mean_bed.weights, covariances) / (sqrt(mean_bed.variance) * mean_sd);
   const double strongest = min(max(max_abs(correlations), abs(with_mean_bed)), 1.0);
@@ -134,25 +131,23 @@ void add_assumptions(const UnknownSpace& space, const Hyperparameters& assumed, 
   }
 }
 
-void add_uncertainty(const Grid& grid, const UnknownSpace& space, const Hyperparameters& assumed,
-                     const Linearisation& data, const Point& point, Result& result) {
-  const Prior prior = assumed.prior().cautious();
-  const LinearData condensed{data, point.x, prior};
-  const Posterior posterior{condensed, prior};
+void warn_of_rival(const Model& best, const Model& rival, Result& result) {
+  const Vector apart = plus(rival.bed, -1, best.bed);
+  const auto most = std::ranges::max_element(apart, {}, [](double value) { return abs(value); });
+  result.warn(
+      fmt::format("another bed fits about as well, {:.2g} m {} at x = {:.5g} m; the band holds "
+                  "both, and a sounding there would decide",
+                  abs(*most), *most > 0 ? "higher" : "lower",
+                  best.grid.centre(static_cast<int>(most - apart.begin()))));
+}
+
+void judge_posterior(const OuterLoop& fit, const LinearData& data, const Prior& prior,
+                     const Posterior& posterior, Result& result) {
+  const Grid& grid = fit.problem().model.grid;
+  const UnknownSpace& space = fit.space();
+  const Hyperparameters& assumed = fit.assumed();
   const Vector variances = posterior.variances();
-  for (const Unknown& unknown : space.unknowns) {
-    Estimate& estimate = result.*unknown.output;
-    const Parameter& parameter = unknown.parameter;
-    for (int i = 0; i < parameter.size; ++i)
-      estimate.sd.push_back((parameter.is_logarithm ? estimate.value[parameter.offset + i] : 1) *
-                            sqrt(variances[parameter.column(i)]));
-  }
-  for (std::size_t i = 0; !result.bed.sd.empty() && i < result.mean_bed.value.size(); ++i) {
-    const double fullness = (result.waterline[i] - result.mean_bed.value[i]) /
-                            (result.waterline[i] - result.bed.value[i]);
-    result.mean_bed.sd.push_back(fullness * result.bed.sd[i]);
-  }
-  const double fitted = result.degrees_of_freedom = posterior.degrees_of_freedom();
+  const double fitted = result.degrees_of_freedom = sum(posterior.resolutions());
   const Observations& rows = assumed.misfit().data();
   if (assumed.has_prior() && fitted > 0.7 * static_cast<double>(rows.size()) &&
       std::ranges::min(rows.error) == 0) {
@@ -160,20 +155,20 @@ void add_uncertainty(const Grid& grid, const UnknownSpace& space, const Hyperpar
         "there are too few observations to estimate their errors, so the bands are rough: state "
         "the errors");
   }
-  if (condensed.is_truncated)
+  if (data.is_truncated)
     result.warn(fmt::format(
         "the error bars use {} patterns in the data, but it holds more; they are too wide",
-        condensed.rank()));
+        data.rank()));
 
   const Part bed = space.columns.of(&Sensitivity::bed);
   const MeanBed mean_bed{bed, posterior, variances.size()};
   if (bed) result.bed_sd_mean = mean(result.bed.sd);
-  if (bed && fitted > 1 && mean_bed.is_unidentified(prior, result.bed.sd)) {
+  if (bed && fitted > 1 && mean_bed.is_unidentified(prior, bed.of(variances))) {
     result.warn(
         "the data gives the bed's shape but not its height, which is the first guess's: add a "
         "level, or a surveyed point");
   } else if (bed) {
-    judge_reach(grid, condensed, prior, result);
+    judge_reach(grid, data, prior, result);
   }
   if (const Part plains = space.columns.of(&Sensitivity::floodplain_manning)) {
     result.floodplain_manning_sd = result.floodplain.sd[0];

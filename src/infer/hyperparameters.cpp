@@ -1,6 +1,6 @@
 #include "thalweg/infer/hyperparameters.hpp"
 
-#include "thalweg/bayes/posterior.hpp"
+#include "thalweg/bayes/prior_scales.hpp"
 
 namespace thalweg {
 
@@ -20,54 +20,92 @@ void Hyperparameters::floor_errors_of_few_rows() {
   if (misfit_.data().size() < 2 * prior_.centre().size()) misfit_.assume_at_least(0.01);
 }
 
-// The choice starts from a close fit under a broad prior. From a poor fit, the signal itself would
-// pass for correlated error, and stay unfitted.
 std::optional<Linearisation> Hyperparameters::update(
     const Point& point, const std::function<Linearisation()>& linearise,
-    const std::function<void()>& heartbeat) {
+    const std::function<Vector()>& depth_gradient, const std::function<void()>& heartbeat) {
   finest_detail_ = 0;
-  if (aim() == Round::Aim::converge) return std::nullopt;
-  if (stage_ == Stage::warm_up && ++warm_ups_ > 25) advance_stage();
-  if (stage_ == Stage::warm_up) {
-    misfit_.estimate_roughly(point.residuals);
-    floor_errors_of_few_rows();
-    return std::nullopt;
-  }
-  if (++tunings_ > 3) stage_ = Stage::last;
-  // The errors are then final: weighing them less loosens the fit, which would feed back on them.
-  // Only a kind whose fit has since become far closer shows that they were taken too early.
-  const bool is_outgrown =
-      is_settling_ &&
-      std::ranges::min(plus(misfit_.bulk_values(point.residuals), -0.25, misfit_at_estimate_)) < -1;
-  if (is_outgrown) tunings_ = std::min(tunings_, 4);
-  if (!is_settling_ || is_outgrown) {
-    misfit_.estimate(point.residuals, fitted_, stage_ == Stage::last);
-    misfit_at_estimate_ = misfit_.bulk_values(point.residuals);
-  }
-  if (tunings_ == 1) floor_errors_of_few_rows();
-  is_settling_ = stage_ == Stage::last;
+  if (aim() == Round::Aim::converge || !update_errors(point.residuals)) return std::nullopt;
   Linearisation data = linearise();
   // Edges that were placed to suit the fit would vouch for any fit.
   prior_.even_out_edges();
-  const LinearData condensed{data, point.x, prior_};
+  update_prior({data, point.x, prior_}, point.x, depth_gradient(), heartbeat);
+  prior_.follow_edges(point.x);
+  return data;
+}
+
+// The choice starts from a close fit under a broad prior. From a poor fit, the signal itself would
+// pass for correlated error, and stay unfitted.
+bool Hyperparameters::update_errors(View residuals) {
+  if (stage_ == Stage::warm_up && ++warm_ups_ > most_warm_ups) advance_stage();
+  if (stage_ == Stage::warm_up) {
+    misfit_.estimate_roughly(residuals);
+    floor_errors_of_few_rows();
+    return false;
+  }
+  // A new prior may send the fit along a bent valley. What it loses on the way is no error of the
+  // data.
+  const bool is_on_its_way =
+      misfit_.value(residuals) > 1.3 * max(last_misfit_, misfit_.expected_value());
+  waits_ = is_on_its_way && waits_ < 4 ? waits_ + 1 : 0;
+  if (waits_ > 0) return false;
+  if (++tunings_ > 3) stage_ = Stage::last;
+  // The errors are then final: weighing them less loosens the fit, which would feed back on them.
+  // Only a kind whose fit has since become far closer shows that they were taken too early.
+  const bool is_outgrown = is_settling_ && std::ranges::min(plus(misfit_.bulk_values(residuals),
+                                                                 -0.25, misfit_at_estimate_)) < -1;
+  if (is_outgrown) tunings_ = std::min(tunings_, 4);
+  if (!is_settling_ || is_outgrown) {
+    misfit_.estimate(residuals, fitted_, stage_ == Stage::last);
+    misfit_at_estimate_ = misfit_.bulk_values(residuals);
+  }
+  if (tunings_ == 1) floor_errors_of_few_rows();
+  is_settling_ = stage_ == Stage::last;
+  last_misfit_ = misfit_.value(residuals);
+  return true;
+}
+
+void Hyperparameters::update_prior(const LinearData& data, View x, Vector depth_gradient,
+                                   const std::function<void()>& heartbeat) {
   // Repeated for longer, this would make features of the noise.
-  if (tunings_ <= 3) prior_.follow_activity(point.x, Posterior{condensed, prior_}.variances());
-  tune_prior(condensed, prior_, heartbeat);
-  const Vector shares = Posterior{condensed, prior_}.resolutions();
+  if (tunings_ <= 3) prior_.follow_activity(x, Posterior{data, prior_}.variances());
+  open_depth_.clear();
+  if (!depth_gradient.empty()) {
+    const Prior cautious = prior_.cautious();
+    const Posterior posterior{data, cautious};
+    const double sd = sqrt(dot(depth_gradient, posterior.covariance_times(depth_gradient)));
+    // Errors that are wide for their correlation may yet shrink, if the fit is left free.
+    const double least =
+        is_settling_
+            ? sd
+            : sd /
+                  sqrt(
+                      std::ranges::max(misfit_.groups(), {}, &ErrorGroup::correlation).correlation);
+    if (least > 0.05 || (least > 0.015 && least * sum(posterior.resolutions()) > 1)) {
+      open_depth_ = depth_gradient;
+      prior_ = cautious;
+    }
+  }
+  tune_prior(data, prior_, heartbeat);
+  const Vector shares = Posterior{data, prior_}.resolutions();
   fitted_ = sum(shares);
   for (const PriorField& field : prior_.fields()) {
     const int window = field.part.count / 40 + 1;
     for (int first = field.part.first; first + window <= field.part.end(); first += window)
       finest_detail_ = max(finest_detail_, field.part.count * mean(Part{first, window}.of(shares)));
   }
-  prior_.follow_edges(point.x);
-  return data;
+  // In deeper water the same data allows each of the bed's features a wider range. The fit must
+  // count that volume, or it slides to shallow water, whose smaller features the prior prefers.
+  if (!depth_gradient.empty() && open_depth_.empty())
+    prior_.tilt(scaled(std::move(depth_gradient), -sum(prior_.fields()[0].part.of(shares))), x);
 }
 
 template <class Self, class Visit>
 void Hyperparameters::for_each_counter(Self& self, Visit visit) {
   visit("stage", self.stage_);
   visit("warm_ups", self.warm_ups_);
+  visit("open_depth", self.open_depth_);
+  visit("waits", self.waits_);
+  visit("last_misfit", self.last_misfit_);
   visit("tunings", self.tunings_);
   visit("is_settling", self.is_settling_);
   visit("fitted", self.fitted_);

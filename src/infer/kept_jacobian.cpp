@@ -73,7 +73,7 @@ void KeptJacobian::form(const Point& point) {
   const int size = basis_.count();
   rows_ = {static_cast<int>(point.residuals.size()), size};
   // Whole panels, so that each column has the same bits whoever forms it.
-  const int panels = size / panel_columns;
+  const int panels = (size - predictor_.columns.bias_part().count) / panel_columns;
   const Model& model = predictor_.inputs.model;
   const double cost =
       1.0 * size * model.grid.cells * model.time.steps * (model.time.is_explicit() ? 1 : 4);
@@ -116,6 +116,12 @@ void KeptJacobian::form(const Point& point) {
   }
   at_ = point;
   times_ = model.time.times;
+}
+
+Vector KeptJacobian::transposed(const Point& point, View seeds) {
+  if (!at_.x.empty()) return basis_.expand(multiply_transposed(rows_, seeds));
+  predictor_.move_to(point.x);
+  return predictor_.transposed(point.x, predictor_.residuals(FlowMap::Keep::states), seeds);
 }
 
 void KeptJacobian::save(Record& state) const {

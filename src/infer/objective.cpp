@@ -2,22 +2,18 @@
 
 namespace thalweg {
 
-namespace {
-
-/// Steps in a bed, and exact fits, need every cell.
-int first_splines(const Problem& problem) {
+// Steps in a bed, and exact fits, need every cell.
+int fine_splines(const Problem& problem) {
   const int cells = problem.model.grid.cells;
   return problem.is_exact_twin() || problem.prior.keeps_edges || cells > 20'000 ? cells
                                                                                 : usual_splines;
 }
 
-}  // namespace
-
 bool forms_jacobian(const Problem& problem, double unknowns, double rows, double steps) {
   if (problem.forms_jacobian) return *problem.forms_jacobian;
   const double cells = problem.model.grid.cells;
   const double columns =
-      unknowns - std::floor(unknowns / cells) * max(cells - first_splines(problem), 0.0);
+      unknowns - std::floor(unknowns / cells) * max(cells - fine_splines(problem), 0.0);
   // In forward solves. A cell-step is worth some 150 floating-point operations in BLAS.
   const double formed =
       20 + 0.25 * columns + rows * square(columns) / (150 * max(cells * steps, 30 * columns));
@@ -38,7 +34,7 @@ Hyperparameters first_hyperparameters(const Problem& problem, const Experiment& 
 FitObjective::FitObjective(const Problem& problem, const Experiment& experiment,
                            const UnknownSpace& space, Predictor& predictor,
                            const Hyperparameters& assumed)
-    : jacobian{predictor, first_splines(problem), 0.25 * problem.memory, assumed.has_prior()},
+    : jacobian{predictor, fine_splines(problem), 0.25 * problem.memory, assumed.has_prior()},
       survey_{problem.prior.survey},
       grid_{problem.model.grid},
       predictor_{predictor},
@@ -59,7 +55,12 @@ FitObjective::FitObjective(const Problem& problem, const Experiment& experiment,
 }
 
 double FitObjective::value_at(const Point& point) const {
-  double value = misfit_.value(point.residuals) + (penalty != nullptr ? prior_.value(point.x) : 0);
+  return misfit_at(point) + (penalty != nullptr ? prior_.value(point.x) : 0);
+}
+
+double FitObjective::misfit_at(const Point& point) const {
+  double value = misfit_.value(point.residuals) +
+                 (pin ? 0.5 * square(dot(pin->normal, point.x) - pin->value) : 0);
   for (const SurveyPoint& surveyed : survey_)
     value += 0.5 * square((interpolate(point.x, grid_.locate(surveyed.x)) - surveyed.bed) /
                           surveyed.error);
@@ -77,11 +78,14 @@ Point FitObjective::evaluate(Vector x, Need need) {
 }
 
 double FitObjective::reducible_value(const Point& point) const {
-  return point.value - misfit_.value_of_far_rows(point.residuals);
+  // A fit that is closer than the errors has nothing left to gain.
+  return max(point.value - misfit_.value_of_far_rows(point.residuals),
+             penalty != nullptr ? misfit_.expected_value() : 0);
 }
 
 Vector FitObjective::survey_slope(View x, bool measured) const {
-  Vector slope(x.size());
+  Vector slope = pin ? scaled(pin->normal, dot(pin->normal, x) - (measured ? pin->value : 0))
+                     : Vector(x.size());
   for (const SurveyPoint& surveyed : survey_) {
     const Bracket place = grid_.locate(surveyed.x);
     distribute(slope, place,
@@ -121,7 +125,7 @@ Linearisation FitObjective::linearise(const Point& point) {
             }};
   }
   Matrix hessian = basis.expand(std::move(reduced));
-  for (int i = 0; !survey_.empty() && i < size; ++i) {
+  for (int i = 0; (pin || !survey_.empty()) && i < size; ++i) {
     Vector unit(size);
     unit[i] = 1;
     add_scaled(hessian[i], 1, survey_slope(unit, false));

@@ -1,5 +1,7 @@
 #include "thalweg/infer/outer_loop.hpp"
 
+#include <utility>
+
 namespace thalweg {
 
 OuterLoop::OuterLoop(const Problem& problem, const Experiment& experiment,
@@ -20,7 +22,14 @@ Stop OuterLoop::minimise(Progress& progress, const Monitor& monitor) {
   saved.get("x", x);
   assumed_.restore(saved);
   objective_.jacobian.helpers = monitor.helpers;
+  const bool starts_coarse = problem_.optimizer == Optimizer::gauss_newton &&
+                             need == Objective::Need::value && assumed_.has_prior() &&
+                             !saved.numbers.contains("iterations");
+  if (starts_coarse)
+    objective_.jacobian.set_splines(std::min(problem_.first_splines, fine_splines(problem_)));
   objective_.jacobian.restore(saved);
+  if (saved.arrays.contains("pin"))
+    objective_.pin = {saved.array("pin"), saved.number("pinned_at")};
   point_ = objective_.evaluate(std::move(x), need);
   progress.begin(point_.residuals, with_own_state({}, point_));
 
@@ -31,7 +40,7 @@ Stop OuterLoop::minimise(Progress& progress, const Monitor& monitor) {
                     progress.log_iterate(point.residuals, with_own_state(std::move(state), point));
                     return last ? last : progress.limit_reached();
                   },
-              .on_close = [&] { assumed_.advance_stage(); },
+              .on_close = [&] { go_on_from_close_fit(); },
               .is_outdated =
                   [&](View origin, View at) {
                     return space_.needs_rescaling(origin, at) || predictor_.step_is_tight();
@@ -50,18 +59,31 @@ Stop OuterLoop::minimise(Progress& progress, const Monitor& monitor) {
       update_hyperparameters();
     }
     round.aim = assumed_.aim();
+    predictor_.forget_failures();
     stop = optimiser->run(objective_, point_, data_, round);
-    if (stop && stop->reason == Stop::Reason::stalled &&
-        stop->message.find("implicit step") != std::string::npos) {
+    if (stop && stop->reason == Stop::Reason::stalled && predictor_.steps_have_failed()) {
       predictor_.move_to(point_.x);
-      if (!predictor_.hand_over_to_explicit_steps()) break;
+      if (!predictor_.make_steps_safer()) break;
       solve_again(need);
       stop.reset();
     }
   }
-  predictor_.move_to(point_.x);
-  if (data_ && !data_->formed) data_.reset();  // Its products need the point's states.
+  if (!objective_.was_last_evaluated_at(point_)) point_ = objective_.evaluate(point_.x, need);
+  if (objective_.pin || (data_ && !data_->formed))
+    data_.reset();  // Its products need the point's states.
+  objective_.pin.reset();
   return *stop;
+}
+
+bool OuterLoop::is_coarse() const {
+  const Basis& basis = objective_.jacobian.basis();
+  return !basis.is_whole() && basis.splines() < fine_splines(problem_);
+}
+
+void OuterLoop::go_on_from_close_fit() {
+  if (!is_coarse()) return assumed_.advance_stage();
+  objective_.jacobian.set_splines(
+      std::min(3 * objective_.jacobian.basis().splines(), fine_splines(problem_)));
 }
 
 void OuterLoop::solve_again(Objective::Need need) {
@@ -75,11 +97,21 @@ void OuterLoop::adopt() {
       objective_.evaluate(space_.columns.read(predictor_.inputs), objective_.need_to_linearise);
   assumed_.advance_stage();
   update_hyperparameters();
+  objective_.pin.reset();
 }
 
 void OuterLoop::update_hyperparameters() {
+  if (is_coarse() && assumed_.has_lingered())
+    objective_.jacobian.set_splines(fine_splines(problem_));
+  const std::optional<FitObjective::Pin> pin = std::exchange(objective_.pin, std::nullopt);
   data_ = assumed_.update(
-      point_, [&] { return objective_.linearise(point_); }, problem_.model.heartbeat);
+      point_, [&] { return objective_.linearise(point_); },
+      [&] { return problem_.unknowns.bed ? predictor_.log_depth(point_.x).second : Vector{}; },
+      problem_.model.heartbeat);
+  if (const Vector& gradient = assumed_.open_depth(); !gradient.empty()) {
+    objective_.pin = data_ ? FitObjective::Pin::at(point_.x, gradient, 0.005) : pin;
+    data_.reset();
+  }
   point_.value = objective_.value_at(point_);
   // Where the data tells nearly as much as the splines can hold, it may tell more.
   KeptJacobian& jacobian = objective_.jacobian;
@@ -87,16 +119,49 @@ void OuterLoop::update_hyperparameters() {
     jacobian.set_splines(2 * jacobian.basis().splines());
 }
 
-const Linearisation& OuterLoop::linearisation() {
-  if (!data_) {
-    point_ = objective_.evaluate(point_.x, objective_.need_to_linearise);
-    data_ = objective_.linearise(point_);
+void OuterLoop::move_to(Vector x, Prior prior) {
+  assumed_.set_prior(std::move(prior));
+  objective_.pin.reset();
+  data_.reset();
+  point_ =
+      objective_.evaluate(space_.domain.bounds.clamp(std::move(x)), objective_.need_to_linearise);
+}
+
+void OuterLoop::refit(Vector x, Prior prior, std::optional<FitObjective::Pin> pin) {
+  move_to(std::move(x), std::move(prior));
+  objective_.pin = std::move(pin);
+  point_.value = objective_.value_at(point_);
+  // The start is near, and the pin's curvature would make the usual damping large.
+  const auto optimiser = make_gauss_newton({.numbers = {{"damping", 1e-9}}});
+  const Round round{.on_iterate = [](const Point&, const Record&, const std::optional<Stop>& last) {
+    return last;
+  }};
+  constexpr int most_iterations = 12;
+  for (int iteration = 0; iteration < most_iterations; ++iteration) {
+    if (optimiser->run(objective_, point_, data_, round)) break;
   }
+  if (data_ && !data_->formed) data_.reset();
+}
+
+const Linearisation& OuterLoop::linearisation() {
+  if (!objective_.was_last_evaluated_at(point_) ||
+      (!data_ && objective_.need_to_linearise == Objective::Need::products))
+    point_ = objective_.evaluate(point_.x, objective_.need_to_linearise);
+  if (!data_) data_ = objective_.linearise(point_);
   return *data_;
+}
+
+Vector OuterLoop::pull_of(View change) {
+  return objective_.jacobian.transposed(point_,
+                                        times(assumed_.misfit().weights(point_.residuals), change));
 }
 
 Record OuterLoop::with_own_state(Record state, const Point& point) const {
   state.put("x", point.x);
+  if (objective_.pin) {
+    state.put("pin", objective_.pin->normal);
+    state.put("pinned_at", objective_.pin->value);
+  }
   assumed_.save(state);
   objective_.jacobian.save(state);
   return state;

@@ -26,8 +26,7 @@ void add_channel(const Model& model, Result& result) {
   for (int i = 0; i < model.grid.cells; ++i) {
     const SectionShape& shape = (*model.shapes)[i];
     result.waterline.push_back(shape.waterline);
-    result.mean_bed.value.push_back(shape.waterline - shape.under_water().fullness *
-                                                          (shape.waterline - model.bed[i]));
+    result.mean_bed.value.push_back(shape.mean_bed(model.bed[i]));
   }
 }
 

@@ -39,7 +39,15 @@ void add_estimates(const Problem& problem, const UnknownSpace& space, Inputs& fi
     stored.insert(stored.end(), values.begin(), values.end());
   }
   result.bed_guess = problem.model.bed;
-  result.manning = result.log.manning.back();
+  result.manning = mean(model.manning);
+  for (std::size_t k = 0; k < problem.biases.size(); ++k) {
+    const Bias& bias = problem.biases[k];
+    result.bias_names += bias.name + "\n";
+    result.bias_x.push_back(bias.is_of_gauge() ? bias.x : NAN);
+    result.bias_is_factor.push_back(bias.is_factor ? 1 : 0);
+    result.bias_stated.push_back(bias.sd);
+    result.bias.value[k] = bias.corrected(bias.is_factor ? 1 : 0, fitted.biases[k]);
+  }
   if (problem.unknowns.bed) result.bed_mean = mean(model.bed);
   if (problem.unknowns.inflow) result.inflow_t = model.left.discharge.knots;
   if (problem.unknowns.lateral) result.lateral_t = model.laterals[0].discharge.knots;
@@ -59,9 +67,7 @@ void add_misfits(const Problem& problem, const Experiment& experiment, const Inp
   if (problem.output.details) add_rows(*experiment.fitted, residuals, false, result);
   const Observations& held = experiment.held_out;
   if (held.size() == 0) return;
-  const Vector errors =
-      plus(with_surface_factor(held, sample_flow(fitted.model, held), fitted.surface_factor), -1,
-           held.value);
+  const Vector errors = residuals_of(fitted, held);
   result.holdout_misfit = misfits_of(held, errors);
   if (problem.output.details) add_rows(held, errors, true, result);
 }

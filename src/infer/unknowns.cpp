@@ -119,15 +119,24 @@ Unknown inflow(const Problem& problem) {
           .scale = max_abs(guess)};
 }
 
-Unknown surface_factor() {
+Unknown surface_factor(const Problem& problem) {
   return {.parameter = {[](Inputs& in) {
                           return Values{&in.surface_factor, 1};
                         },
                         nullptr,
                         [](Kind kind, double value) { return kind == Kind::velocity ? -value : 0; },
                         true},
-          .prior = prior_of("surface_factor", 1, 1, {}, 0.1, 1),
+          .prior = prior_of("surface_factor", 1, 1, problem.prior.surface_factor, 0.1, 1),
           .output = &Result::surface_factor};
+}
+
+/// Independent of each other, and in their standard deviations.
+Unknown biases(const Problem& problem) {
+  const auto count = static_cast<int>(problem.biases.size());
+  return {.parameter = {[](Inputs& in) { return Values{in.biases}; }},
+          .prior = prior_of("bias", count, count, {1, 1e-3}, 1, 1),
+          .output = &Result::bias,
+          .scale = 3};
 }
 
 std::vector<Unknown> describe_unknowns(const Problem& problem, double depth) {
@@ -136,10 +145,11 @@ std::vector<Unknown> describe_unknowns(const Problem& problem, double depth) {
   if (chosen.bed) unknowns.push_back(bed(problem, depth));  // Others count on its being first.
   if (chosen.manning || chosen.manning_profile) unknowns.push_back(manning(problem));
   if (chosen.inflow) unknowns.push_back(inflow(problem));
-  if (chosen.surface_factor) unknowns.push_back(surface_factor());
+  if (chosen.surface_factor) unknowns.push_back(surface_factor(problem));
   if (chosen.floodplain_manning) unknowns.push_back(floodplain_manning(problem));
   for (int k = 0; chosen.lateral && k < std::ssize(problem.model.laterals); ++k)
     unknowns.push_back(lateral(problem, k, depth));
+  if (!problem.biases.empty()) unknowns.push_back(biases(problem));  // And on these being last.
   return unknowns;
 }
 
@@ -155,7 +165,8 @@ UnknownSpace::UnknownSpace(const Problem& problem) {
   const double depth = mean_wet_depth(problem.model);
   unknowns = describe_unknowns(problem, depth);
 
-  Inputs inputs{problem.model, problem.surface_factor};
+  Inputs inputs{problem.model, problem.surface_factor, Vector(problem.biases.size())};
+  columns.biases = problem.biases;
   for (Unknown& unknown : unknowns) {
     unknown.parameter.size = static_cast<int>(unknown.parameter.values(inputs).size());
     const Part part{columns.count(), unknown.prior.part.count};
@@ -170,6 +181,10 @@ UnknownSpace::UnknownSpace(const Problem& problem) {
     domain.groups.insert(domain.groups.end(), {{part.first, ends},
                                                {part.first + ends, part.count - 2 * ends},
                                                {part.end() - ends, ends}});
+  }
+  for (int k = 0; k < std::ssize(problem.biases); ++k) {
+    double& scale = domain.scales[columns.bias_part().first + k];
+    if (problem.biases[k].is_factor) scale = min(scale, 0.5 / problem.biases[k].sd);
   }
   first_guess = columns.read(std::move(inputs));
 

@@ -7,7 +7,7 @@
 #include <utility>
 
 #include "thalweg/infer/inversion.hpp"
-#include "thalweg/job/section_files.hpp"
+#include "thalweg/job/claimed_files.hpp"
 #include "thalweg/study/statistics.hpp"
 
 namespace thalweg {
@@ -44,13 +44,13 @@ void remove_own_files(const fs::path& folder) {
   for (fs::path name; figures >> name;) files.push_back(folder / "figures" / name.filename());
   files.push_back(figure_list);
   for (const fs::path& file : files) fs::remove(file);
-  remove_section_files(folder);
+  remove_claimed_files(folder);
 }
 
 void remove_own_drafts(const fs::path& folder) {
   remove_drafts(CheckpointPaths{folder}.folder, [](const std::string&) { return true; });
   remove_drafts(folder, [&](const std::string& name) {
-    return std::ranges::count(result_files, name) > 0 || is_own_section_file(folder, name);
+    return std::ranges::count(result_files, name) > 0 || is_claimed_file(folder, name);
   });
 }
 

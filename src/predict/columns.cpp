@@ -30,11 +30,28 @@ void Columns::write(View x, Inputs& inputs) const {
   }
 }
 
+void Columns::correct(Inputs& inputs) const {
+  for (std::size_t k = 0; k < biases.size(); ++k) biases[k].correct(inputs, inputs.biases[k]);
+}
+
+int Columns::bias_of(const Parameter& parameter) const {
+  const bool is_inflow = parameter.through_flow == &Sensitivity::inflow;
+  if (!is_inflow && parameter.through_flow != &Sensitivity::lateral) return -1;
+  const auto found = std::ranges::find_if(biases, [&](const Bias& bias) {
+    return bias.of == (is_inflow ? Bias::Of::discharge : Bias::Of::lateral) &&
+           bias.index == parameter.offset / parameter.size;
+  });
+  return found == biases.end() ? -1 : bias_part().first + static_cast<int>(found - biases.begin());
+}
+
 Vector Columns::chain(View x) const {
   Vector factors;
   for (const Parameter& parameter : parameters) {
+    const int own = bias_of(parameter);
+    const Bias* bias = own < 0 ? nullptr : &biases[own - bias_part().first];
+    const double gain = bias != nullptr && bias->is_factor ? bias->corrected(1, x[own]) : 1;
     for (const double unknown : parameter.part.of(x))
-      factors.push_back(parameter.is_logarithm ? std::exp(unknown) : 1);
+      factors.push_back(parameter.is_logarithm ? std::exp(unknown) : gain);
   }
   return factors;
 }

@@ -7,13 +7,69 @@ Predictor::Predictor(Inputs first, const Observations& observations, Columns col
     : inputs{std::move(first)},
       observations{observations},
       columns{std::move(columns)},
-      options_{std::move(options)} {
+      options_{std::move(options)},
+      effects_{this->columns.biases, observations} {
+  inputs.biases.resize(this->columns.biases.size());
+  if (!inputs.biases.empty()) given_ = inputs;
   set_steps(inputs.model.time);
+}
+
+void Predictor::move_to(View x) {
+  if (!given_) return columns.write(x, inputs);
+  if (std::ranges::equal(x, at_)) return;
+  at_.assign(x.begin(), x.end());
+  knows_effects_ = false;
+  given_->model.time = inputs.model.time;
+  inputs = *given_;
+  columns.write(x, inputs);
+  columns.correct(inputs);
+  using enum Bias::Of;
+  if (effects_.has(datum) || effects_.has(clock)) corrected_ = effects_.corrected(inputs.biases);
+  if (effects_.has(width) || effects_.has(shape) || effects_.has(clock))
+    set_steps(inputs.model.time);
+}
+
+void Predictor::differentiate_biases() {
+  if (!given_ || knows_effects_) return;
+  effects_.differentiate(inputs, data());
+  knows_effects_ = true;
+}
+
+std::pair<double, Vector> Predictor::log_depth(View x) const {
+  const Model& model = inputs.model;
+  const StateLayout layout{model.grid.cells};
+  const Start& start = map_->start();
+  AlignedVector slopes = layout.make();
+  double wet = 0;
+  double total = 0;
+  for (int i = 0; i < layout.cells; ++i) {
+    const double area = layout.area(start.state().data())[i];
+    if (area < 10 * map_->channel().thin_area(i)) continue;
+    ++wet;
+    total += std::log(area);
+    layout.area(slopes.data())[i] = 1 / area;
+  }
+  Sensitivity by_model{model};
+  start.pull_back(slopes, by_model);
+  Vector gradient = times(columns.chain(x), columns.reduce(by_model));
+  for (int k = 0; k < std::ssize(columns.biases); ++k) {
+    const Bias& bias = columns.biases[k];
+    if (bias.is_of_gauge()) continue;
+    constexpr double step = 1e-4;
+    Inputs moved = inputs;
+    bias.correct(moved, step);
+    const Start other =
+        bias.is_of_geometry() ? Start{moved.model} : Start{Channel{moved.model, map_->channel()}};
+    gradient[columns.bias_part().first + k] =
+        dot(slopes, plus(other.state(), -1, start.state())) / step;
+  }
+  return {total / max(wet, 1.0), scaled(gradient, 1 / max(wet, 1.0))};
 }
 
 void Predictor::set_steps(TimeGrid time) {
   inputs.model.time = std::move(time);
-  map_.emplace(inputs.model, observations, options_.memory, work);
+  knows_effects_ = false;
+  map_.emplace(inputs.model, data(), options_.memory, work);
   for (const FlowInput input : {of_plains, of_inflow, of_lateral})
     map_->pulled_inputs[input] = static_cast<bool>(columns.of(flow_inputs[input]));
 }
@@ -24,9 +80,10 @@ Vector Predictor::residuals(FlowMap::Keep keep) {
   for (int repairs = 0;; ++repairs) {
     try {
       Vector values = as_observed(map_->predict(keep));
-      add_scaled(values, -1, observations.value);
+      add_scaled(values, -1, data().value);
       return values;
     } catch (const StepTooLong& failure) {
+      steps_have_failed_ = true;
       if (!may_choose_implicit_steps()) throw;
       if (!before) before = inputs.model.time;
       std::optional<TimeGrid> steps = repairs == 0 ? implicit_steps_here() : inputs.model.time;
@@ -61,11 +118,16 @@ void Predictor::for_each_direct_slope(std::size_t row, View residuals, Visit vis
   for (const Parameter& parameter : columns.parameters) {
     if (parameter.direct_slope == nullptr) continue;
     visit(parameter.part.first,
-          parameter.direct_slope(observations.kind[row], residuals[row] + observations.value[row]));
+          parameter.direct_slope(observations.kind[row], residuals[row] + data().value[row]));
   }
+  if (!given_) return;
+  effects_.for_each_slope(row, [&, first = columns.bias_part().first](int k, double slope) {
+    visit(first + k, slope);
+  });
 }
 
 Vector Predictor::tangent(View x, View residuals, View direction) {
+  differentiate_biases();
   Vector change = as_observed(
       map_->push_forward(columns.expand(times(columns.chain(x), direction), inputs.model)));
   for (std::size_t row = 0; row < change.size(); ++row)
@@ -75,6 +137,7 @@ Vector Predictor::tangent(View x, View residuals, View direction) {
 }
 
 Vector Predictor::transposed(View x, View residuals, View seeds) {
+  differentiate_biases();
   Vector result = times(columns.chain(x), columns.reduce(pull_back(seeds)));
   for (std::size_t row = 0; row < seeds.size(); ++row)
     for_each_direct_slope(row, residuals,
@@ -88,14 +151,18 @@ void Predictor::jacobian(View x, View residuals, const Basis& basis, Part wanted
                          const RowVisitor& visit) {
   const Vector chain = columns.chain(x);
   const Vector gains = as_observed(Vector(residuals.size(), 1.0));
+  const int of_flow_count =
+      std::clamp(basis.count() - columns.bias_part().count - wanted.first, 0, wanted.count);
+  if (of_flow_count < wanted.count) differentiate_biases();
   Vector entries(wanted.count);
   map_->jacobian(
-      wanted.count,
+      of_flow_count,
       [&](int k) {
         return columns.expand(times(chain, basis.direction(wanted.first + k)), inputs.model);
       },
       [&](std::size_t row, View of_flow) {
-        for (int k = 0; k < wanted.count; ++k) entries[k] = gains[row] * of_flow[k];
+        for (int k = 0; k < of_flow_count; ++k) entries[k] = gains[row] * of_flow[k];
+        std::fill(entries.begin() + of_flow_count, entries.end(), 0.0);
         for_each_direct_slope(row, residuals, [&](int unknown, double slope) {
           const int k = basis.column_of(unknown) - wanted.first;
           if (k >= 0 && k < wanted.count) entries[k] += slope;
@@ -126,16 +193,26 @@ bool Predictor::shorten_step_if_tight() {
 bool Predictor::choose_steps_again() {
   if (!may_choose_implicit_steps()) return false;
   std::optional<TimeGrid> steps = implicit_steps_here();
-  if (!steps) return hand_over_to_explicit_steps();
+  if (!steps) return make_steps_safer();
   if (abs(std::log(1.0 * steps->steps / inputs.model.time.steps)) < 0.3) return false;
   set_steps(std::move(*steps));
   return true;
 }
 
-bool Predictor::hand_over_to_explicit_steps() {
-  if (!options_.wishes || !may_choose_implicit_steps()) return false;
+void Predictor::choose_steps_anew() {
+  if (!options_.wishes) return;
+  Model model = inputs.model;
+  model.time = {model.time.start, model.time.end};
+  set_steps(choose_steps(model, *options_.wishes));
+}
+
+bool Predictor::make_steps_safer() {
   const TimeGrid& time = inputs.model.time;
-  set_steps({time.start, time.end, steps_for_run(inputs.model, options_.wishes->cfl)});
+  if (!options_.wishes || time.method == Stepping::steady) return false;
+  const int usual = steps_for_run(inputs.model, options_.wishes->cfl);
+  if (time.is_explicit() && time.steps > 1.5 * usual) return false;
+  set_steps({time.start, time.end,
+             time.is_explicit() ? static_cast<int>(min(1.6 * usual + 1, max_steps)) : usual});
   return true;
 }
 

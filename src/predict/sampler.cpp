@@ -57,6 +57,9 @@ Sampler::Sampler(const Channel& channel, const Observations& observations, const
     runs_.push_back({row, 1, static_cast<int>(place.index), step, observations.kind[row],
                      place.weight, late_weight});
   }
+  // Errors of the gauges' clocks may have changed the order.
+  if (!std::ranges::is_sorted(runs_, {}, &Run::step))
+    std::ranges::stable_sort(runs_, {}, &Run::step);
 }
 
 template <class Reading, class T>

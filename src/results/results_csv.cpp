@@ -51,7 +51,8 @@ void write_summary_csv(const fs::path& path, const ResultSet& results) {
       path,
       header +
           ",iterations,forward_solves,adjoint_solves,misfit,manning,manning_sd,bed_error_max,"
-          "bed_error_rms,seconds,message,floodplain_manning,floodplain_manning_sd",
+          "bed_error_rms,seconds,message,floodplain_manning,floodplain_manning_sd,manning_low,"
+          "manning_high",
       results.count, [&](std::size_t i) {
         const Result member = results.member(i);
         std::vector<std::string> cells{std::to_string(i), std::string{name_of(member.status)}};
@@ -64,6 +65,8 @@ void write_summary_csv(const fs::path& path, const ResultSet& results) {
         cells.push_back(csv_text(member.message));
         cells.push_back(csv_number(member.floodplain_manning));
         cells.push_back(csv_number(member.floodplain_manning_sd));
+        std::ranges::move(csv_row({&member.mean_manning.low, &member.mean_manning.high}, 0),
+                          std::back_inserter(cells));
         return cells;
       });
 }
@@ -92,7 +95,49 @@ void write_bed_csv(const fs::path& path, const Result& inversion) {
     header += ",mean_bed,mean_bed_sd";
     columns.insert(columns.end(), {&inversion.mean_bed.value, &inversion.mean_bed.sd});
   }
+  header += ",bed_low,bed_high";
+  columns.insert(columns.end(), {&inversion.bed.low, &inversion.bed.high});
+  if (!inversion.mean_bed.value.empty()) {
+    header += ",mean_bed_low,mean_bed_high";
+    columns.insert(columns.end(), {&inversion.mean_bed.low, &inversion.mean_bed.high});
+  }
   write_csv(path, header, inversion.x.size(), [&](std::size_t i) { return csv_row(columns, i); });
+}
+
+void write_inflow_csv(const fs::path& path, const Result& inversion) {
+  const Estimate& inflow = inversion.inflow;
+  write_csv(path, "t,discharge,discharge_sd,discharge_low,discharge_high", inflow.value.size(),
+            [&](std::size_t i) {
+              return csv_row(
+                  {&inversion.inflow_t, &inflow.value, &inflow.sd, &inflow.low, &inflow.high}, i);
+            });
+}
+
+void write_input_errors_csv(const fs::path& path, const Result& inversion) {
+  const Estimate& bias = inversion.bias;
+  std::string_view names = inversion.bias_names;
+  write_csv(path, "input,kind,x,stated,value,sd,low,high", bias.value.size(), [&](std::size_t i) {
+    std::vector<std::string> cells = csv_row(
+        {&inversion.bias_x, &inversion.bias_stated, &bias.value, &bias.sd, &bias.low, &bias.high},
+        i);
+    cells.insert(cells.begin(), {csv_text(take_line(names)),
+                                 inversion.bias_is_factor[i] > 0 ? "factor" : "offset"});
+    return cells;
+  });
+}
+
+void write_budget_csv(const fs::path& path, const Result& inversion) {
+  const Vector& parts = inversion.budget;
+  const std::string all = inversion.budget_names + inversion.exact_names;
+  std::string_view names = all;
+  write_csv(path, "source,bed_sd,share,in_band", parts.size() + inversion.exact_effects.size(),
+            [&](std::size_t i) {
+              const bool is_in = i < parts.size();
+              return std::array<std::string, 4>{
+                  csv_text(take_line(names)),
+                  csv_number(is_in ? parts[i] : inversion.exact_effects[i - parts.size()]),
+                  is_in ? csv_number(square(parts[i] / norm(parts))) : "", is_in ? "1" : "0"};
+            });
 }
 
 void write_sections_csv(const fs::path& path, const Survey& sections) {

@@ -10,6 +10,7 @@ namespace {
 constexpr Variable::Type tally = Variable::Type::count;
 constexpr Variable::Type words = Variable::Type::text;
 constexpr std::string_view manning_unit = "s m^(-1/3)";
+constexpr std::string_view by_input = "SI, by input";
 constexpr std::string_view by_kind = "SI, by kind";
 
 // clang-format off
@@ -22,6 +23,9 @@ constexpr auto dimensions = std::to_array<Dimension>({
   {"lateral_knot", "lateral_t", true},
   {"lateral_index", "lateral_x", false},
   {"section_point", "section_x", false},
+  {"input", "input_error", false},
+  {"source", "budget", false},
+  {"exact_input", "exact_input_effect", false},
   {"iteration", "misfit_history", false},
   {"observation", "observed", false},
 });
@@ -73,11 +77,17 @@ void for_each_field(Result& r, std::string& status, PointRows& points, Field fie
   field({"lateral_prior_length", "s", "prior correlation time of the side inflows"}, r.lateral.prior_length);
   field({"surface_factor", "1", "mean velocity over observed velocity"}, r.surface_factor.value);
   field({"surface_factor_sd", "1", "its standard deviation"}, r.surface_factor.sd);
+  field({"surface_factor_low", "1", "its 2.5% point"}, r.surface_factor.low);
+  field({"surface_factor_high", "1", "its 97.5% point"}, r.surface_factor.high);
   field({"manning_sd", manning_unit, "standard deviation of the mean n"}, r.manning_sd);
   field({"manning", manning_unit, "Manning's n, mean over the channel"}, r.manning);
+  field({"manning_low", manning_unit, "its 2.5% point"}, r.mean_manning.low);
+  field({"manning_high", manning_unit, "its 97.5% point"}, r.mean_manning.high);
   field({"manning_true", manning_unit, "the twin's true n, mean over the channel"}, r.manning_true);
   field({"floodplain_manning", manning_unit, "n of the plains, mean over the channel"}, r.floodplain_manning);
   field({"floodplain_manning_sd", manning_unit, "its standard deviation"}, r.floodplain_manning_sd);
+  field({"floodplain_manning_low", manning_unit, "its 2.5% point"}, r.floodplain.low);
+  field({"floodplain_manning_high", manning_unit, "its 97.5% point"}, r.floodplain.high);
   field({"floodplain_manning_true", manning_unit, "the twin's true n of the plains, mean over the channel"}, r.floodplain_manning_true);
   field({"bed_mean", "m", "bed, mean over the channel"}, r.bed_mean);
   field({"bed_sd_mean", "m", "standard deviation of the bed, mean over the channel"}, r.bed_sd_mean);
@@ -87,16 +97,22 @@ void for_each_field(Result& r, std::string& status, PointRows& points, Field fie
   field({"width", "m", "width", "cell"}, r.width);
   field({"bed", "m", "bed", "cell"}, r.bed.value);
   field({"bed_sd", "m", "standard deviation of the bed", "cell"}, r.bed.sd);
+  field({"bed_low", "m", "its 2.5% point", "cell"}, r.bed.low);
+  field({"bed_high", "m", "its 97.5% point", "cell"}, r.bed.high);
   field({"bed_guess", "m", "first guess of the bed", "cell"}, r.bed_guess);
   field({"bed_true", "m", "the twin's true bed", "cell"}, r.bed_true);
   field({"manning_profile", manning_unit, "Manning's n", "cell"}, r.manning_profile.value);
   field({"manning_profile_sd", manning_unit, "its standard deviation", "cell"}, r.manning_profile.sd);
+  field({"manning_profile_low", manning_unit, "its 2.5% point", "cell"}, r.manning_profile.low);
+  field({"manning_profile_high", manning_unit, "its 97.5% point", "cell"}, r.manning_profile.high);
   field({"bed_manning_correlation", "1", "correlation of the bed with the mean n", "cell"}, r.bed_manning_correlation);
   field({"floodplain_manning_profile", manning_unit, "n of the plains", "cell"}, r.floodplain.value);
   field({"floodplain_manning_profile_sd", manning_unit, "its standard deviation", "cell"}, r.floodplain.sd);
   field({"waterline", "m", "level above which the section is known", "cell"}, r.waterline);
   field({"mean_bed", "m", "the waterline less area over width there", "cell"}, r.mean_bed.value);
   field({"mean_bed_sd", "m", "its standard deviation", "cell"}, r.mean_bed.sd);
+  field({"mean_bed_low", "m", "its 2.5% point", "cell"}, r.mean_bed.low);
+  field({"mean_bed_high", "m", "its 97.5% point", "cell"}, r.mean_bed.high);
   field({"section_names", "", "names of the sections, one per line", "", "", words}, points.names);
   field({"section_x", "m", "place of the point's section", "section_point"}, points.x);
   field({"section_station", "m", "station of the point", "section_point"}, points.station);
@@ -112,9 +128,27 @@ void for_each_field(Result& r, std::string& status, PointRows& points, Field fie
   field({"lateral_t", "s", "time of the inferred side inflows", "lateral_knot"}, r.lateral_t);
   field({"lateral", "m3 s-1", "inferred side inflow", "lateral_index", "lateral_knot"}, r.lateral.value);
   field({"lateral_sd", "m3 s-1", "its standard deviation", "lateral_index", "lateral_knot"}, r.lateral.sd);
+  field({"lateral_low", "m3 s-1", "its 2.5% point", "lateral_index", "lateral_knot"}, r.lateral.low);
+  field({"lateral_high", "m3 s-1", "its 97.5% point", "lateral_index", "lateral_knot"}, r.lateral.high);
   field({"inflow_t", "s", "time of the inferred inflow", "inflow_knot"}, r.inflow_t);
   field({"inflow", "m3 s-1", "inferred inflow", "inflow_knot"}, r.inflow.value);
   field({"inflow_sd", "m3 s-1", "its standard deviation", "inflow_knot"}, r.inflow.sd);
+  field({"inflow_low", "m3 s-1", "its 2.5% point", "inflow_knot"}, r.inflow.low);
+  field({"inflow_high", "m3 s-1", "its 97.5% point", "inflow_knot"}, r.inflow.high);
+  field({"starts", "1", "starts that were tried"}, r.starts);
+  field({"depth_sd", "1", "standard deviation of the log of the mean depth, if that was integrated over"}, r.depth_sd);
+  field({"input_names", "", "inputs that have an error, one per line", "", "", words}, r.bias_names);
+  field({"input_x", "m", "place of the input's gauge", "input"}, r.bias_x);
+  field({"input_is_factor", "1", "1 if the error is a factor, 0 if an offset", "input"}, r.bias_is_factor);
+  field({"input_error_stated", by_input, "its standard deviation before the fit", "input"}, r.bias_stated);
+  field({"input_error", by_input, "the factor or offset that corrects the input", "input"}, r.bias.value);
+  field({"input_error_sd", by_input, "its standard deviation", "input"}, r.bias.sd);
+  field({"input_error_low", by_input, "its 2.5% point", "input"}, r.bias.low);
+  field({"input_error_high", by_input, "its 97.5% point", "input"}, r.bias.high);
+  field({"budget_names", "", "sources of the bed's variance, one per line", "", "", words}, r.budget_names);
+  field({"budget", "m", "root of the source's part of the bed's mean variance", "source"}, r.budget);
+  field({"exact_input_names", "", "inputs that were taken as exact, each with a usual error, one per line", "", "", words}, r.exact_names);
+  field({"exact_input_effect", "m", "rms change of the bed by that error", "exact_input"}, r.exact_effects);
   field({"misfit_history", by_kind, "misfit by iteration", "iteration"}, r.log.misfit);
   field({"manning_history", manning_unit, "mean n by iteration", "iteration"}, r.log.manning);
   field({"bed_error_history", "m", "largest error of the bed by iteration", "iteration"}, r.log.bed_error);

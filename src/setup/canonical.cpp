@@ -42,6 +42,8 @@ std::string canonical_value(const Deck& deck, const Setting& setting, Sources& s
     case Type::number:
     case Type::integer:
       return format_number(setting.number());
+    case Type::error:
+      return format_number(setting.error().sd) + (setting.error().is_share ? " share" : "");
     case Type::choice:
       return std::to_string(setting.choice());
     case Type::choices:

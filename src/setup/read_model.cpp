@@ -211,6 +211,19 @@ Model read_model(const Deck& deck, Sources& sources, bool steady, bool infers_be
   return model;
 }
 
+std::shared_ptr<const Model> read_finer(const Deck& deck, Sources& sources, const Model& model) {
+  const std::set<std::string> warnings = sources.warnings;
+  std::shared_ptr<const Model> finer;
+  try {
+    finer = std::make_shared<Model>(read_model_with(
+        deck, sources,
+        {{false, model.survey && !model.shapes->front().is_rigid}, 2, model.time.is_instant()}));
+  } catch (const InputError&) {  // A formula need only be valid at the centres.
+  }
+  sources.warnings = warnings;
+  return finer;
+}
+
 Model read_truth(const Deck& deck, Sources& sources, const Model& model) {
   const Setting refine = deck.get("twin.refine");
   if (refine.number() * model.grid.cells > limits::cells)

@@ -5,6 +5,7 @@
 #include "thalweg/flow/march.hpp"
 #include "thalweg/io/limits.hpp"
 #include "thalweg/setup/channel_warnings.hpp"
+#include "thalweg/setup/read_biases.hpp"
 #include "thalweg/setup/read_inversion.hpp"
 #include "thalweg/setup/read_model.hpp"
 #include "thalweg/setup/read_observations.hpp"
@@ -168,6 +169,9 @@ Problem read_problem(const Deck& deck, Sources& sources, Task task) {
   }
   mistakes.raise();
   settle_stepping(deck, problem);
+  if (task == Task::invert) read_biases(deck, sources, problem);
+  if (task == Task::invert && problem.uncertainty && !problem.is_exact_twin())
+    problem.finer = read_finer(deck, sources, problem.model);
   check_holdout(deck, problem);
   check_size(deck, problem);
   scale_scheme(problem.model);

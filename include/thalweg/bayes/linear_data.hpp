@@ -15,6 +15,7 @@ struct LinearData {
 
   Matrix sensitivity;  // G': one column per measurement
   Vector measured;
+  double removable = 0;       // twice the fall of the misfit that they alone would bring
   bool is_truncated = false;  // the rank ran out before the data did
 };
 

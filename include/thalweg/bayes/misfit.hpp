@@ -45,6 +45,8 @@ class Misfit {
   void estimate(View residuals, double fitted, bool counts_offsets);
   /// Raises the errors that are not stated to this share of the signal.
   void assume_at_least(double share);
+  /// What the value would be if the residuals were noise of the assumed size.
+  double expected_value() const;
   /// For data without noise.
   void assume_negligible_errors();
 

@@ -1,35 +1,43 @@
 // The Gaussian (Laplace) posterior of linear data under a prior.
 #pragma once
 
+#include <optional>
+
 #include "thalweg/bayes/linear_data.hpp"
 
 namespace thalweg {
+
+/// A weighted sum of unknowns: their indices, and the weights.
+using Functional = std::vector<std::pair<int, double>>;
 
 /// The data and the prior must outlive it, unchanged.
 class Posterior {
  public:
   Posterior(const LinearData& data, const Prior& prior);
 
-  /// -2 log of the evidence, the probability of the data under the prior, up to a constant.
+  /// -2 log of the evidence, the probability of the data under the prior. With twice the misfit at
+  /// the point of the linearisation, it can be compared between points.
   double deviance() const;
-  /// How many unknowns the data determines, in effect.
-  double degrees_of_freedom() const;
-  /// The share of those in each unknown.
+  /// How far the data determines each unknown. Their sum is the degrees of freedom.
   Vector resolutions() const;
+  /// Less the prior's centre.
+  Vector mean() const;
   Vector variances() const;
+  Vector variances(std::span<const Functional> functionals) const;
+  /// The part of each variance that comes from the data's noise, not from what the data cannot see.
+  Vector noise_variances() const;
   Vector covariance_times(View weights) const;
 
  private:
   /// M', where the covariance is the prior's less M'M.
-  Matrix explained() const;
+  const Matrix& explained() const;
+  Vector standardised_data() const;
 
   const LinearData& data_;
   const Prior& prior_;
   Matrix whitened_;  // (G / L)'
   Matrix factor_;    // Cholesky's, of the data's covariance
+  mutable std::optional<Matrix> explained_;
 };
-
-/// Moves the prior's free scales to where the data is most probable (empirical Bayes).
-void tune_prior(const LinearData& data, Prior& prior, const std::function<void()>& heartbeat);
 
 }  // namespace thalweg

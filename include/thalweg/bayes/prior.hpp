@@ -33,7 +33,8 @@ struct PriorField {
   /// The standard deviation of a shift of the whole field, as when the guess is too deep
   /// throughout.
   double shift_sd = 0;
-  double free_shift = 0;  // what the data may choose for it, beside none
+  double free_shift = 0;  // what it is unless the data favours none
+  bool may_lose_shift = true;
 };
 
 /// Its inverse covariance is L'L, where L is a lower triangle of three diagonals, followed by a
@@ -57,8 +58,13 @@ class Prior : public Penalty {
   /// Widens the prior where x departs from the first guess, or may, and narrows it elsewhere.
   void follow_activity(View x, View variances);
 
+  /// Adds slope . (x - origin) to the value, in place of any earlier tilt.
+  void tilt(Vector slope, View origin);
+
   double value(View x) const;
-  Vector gradient(View x) const override { return precision_times(plus(x, -1, centre_)); }
+  Vector gradient(View x) const override {
+    return plus(precision_times(plus(x, -1, centre_)), 1, tilt_);
+  }
   Vector precision_times(View change) const override;
   void add_precision(Matrix& matrix) const override;
   Vector variances() const;
@@ -83,7 +89,9 @@ class Prior : public Penalty {
   Vector centre_;
   std::vector<PriorField> fields_;
   std::vector<std::array<double, 3>> rows_;  // of L: on the diagonal, and one and two to its left
-  Vector shift_;        // the triangle times a shift of one standard deviation; empty if none
+  Vector shift_;  // the triangle times a shift of one standard deviation; empty if none
+  Vector tilt_;
+  double tilt_origin_ = 0;
   double stretch_ = 1;  // of the standard deviation along it
 };
 

@@ -7,8 +7,8 @@ namespace thalweg {
 
 /// Writes results.h5 and summary.csv; and bed.csv for a single inversion, or a study's tables.
 void publish(const fs::path& folder, const ResultSet& results);
-/// Writes sections.csv and the copy of the user's geometry, or removes those of an earlier result.
-void publish_sections(const fs::path& folder, const Result& result);
+/// Writes the files that only some results have, in place of those of an earlier result.
+void publish_extras(const fs::path& folder, const Result& result);
 
 /// Whether results.h5 is there, with all that the checkpoint holds.
 bool is_published(const fs::path& folder);

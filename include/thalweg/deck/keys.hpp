@@ -23,7 +23,8 @@ enum class Type {
   unit,
   zone,
   titles,
-  sections
+  sections,
+  error
 };
 
 struct Range {

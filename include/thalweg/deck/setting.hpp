@@ -25,6 +25,12 @@ struct Setting {
   // Each of these throws InputError if the text is not of that type, or is out of range.
   double number() const;
   long integer() const;
+  /// A standard deviation: a share if it is written with %, and otherwise in the key's unit.
+  struct Error {
+    double sd;
+    bool is_share;
+  };
+  Error error() const;
   /// The position of the value among the key's alternatives.
   int choice() const;
   bool is_on() const { return choice() == 1; }

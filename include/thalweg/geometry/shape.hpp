@@ -43,6 +43,10 @@ struct SectionShape {
     double fullness;  // the mean depth over the largest
   };
   UnderWater under_water() const;
+  /// The waterline less area over width there, over this lowest point.
+  double mean_bed(double bed) const {
+    return waterline - under_water().fullness * (waterline - bed);
+  }
 };
 
 /// `side_slope` is horizontal over vertical.

@@ -41,6 +41,7 @@ struct SurveyedSection {
   double waterline_or_bank() const;
   /// Whether it has no form under the waterline, as when a laser has seen the water's surface.
   bool is_flat_under_water() const;
+  bool has_assumed_form() const { return std::isnan(shape) && is_flat_under_water(); }
   /// Whether most of the channel is level, to a laser's noise, but has banks above that.
   bool has_flat_bottom() const;
   /// Its own lowest point [m]; where it is flat, a usual depth below the waterline.

@@ -1,8 +1,8 @@
-// How far a result can be trusted: its errors, its error bars, and warnings in plain words.
+// How far a result can be trusted: its errors, and warnings in plain words.
 #pragma once
 
-#include "thalweg/infer/hyperparameters.hpp"
-#include "thalweg/infer/unknowns.hpp"
+#include "thalweg/bayes/posterior.hpp"
+#include "thalweg/infer/outer_loop.hpp"
 
 namespace thalweg {
 
@@ -10,8 +10,10 @@ namespace thalweg {
 void add_assumptions(const UnknownSpace& space, const Hyperparameters& assumed, const Point& point,
                      Result& result);
 
-/// Adds the Laplace posterior's standard deviations and correlations.
-void add_uncertainty(const Grid& grid, const UnknownSpace& space, const Hyperparameters& assumed,
-                     const Linearisation& data, const Point& point, Result& result);
+/// Adds correlations, and warnings of what the data leaves open. The result must have its bands.
+void judge_posterior(const OuterLoop& fit, const LinearData& data, const Prior& prior,
+                     const Posterior& posterior, Result& result);
+
+void warn_of_rival(const Model& best, const Model& rival, Result& result);
 
 }  // namespace thalweg

@@ -1,8 +1,8 @@
 // The errors and the prior that a fit assumes, which are chosen from the data as it goes on.
 #pragma once
 
+#include "thalweg/bayes/linear_data.hpp"
 #include "thalweg/bayes/misfit.hpp"
-#include "thalweg/bayes/prior.hpp"
 #include "thalweg/optimise/optimiser.hpp"
 
 namespace thalweg {
@@ -15,25 +15,36 @@ class Hyperparameters {
 
   const Misfit& misfit() const { return misfit_; }
   const Prior& prior() const { return prior_; }
+  void set_prior(Prior prior) { prior_ = std::move(prior); }
   bool has_prior() const { return most_tunings_ > 0; }
   Round::Aim aim() const;
+  /// Whether half of the time for the warm-up has gone.
+  bool has_lingered() const { return 2 * warm_ups_ > most_warm_ups; }
   bool is_first_close_fit() const { return stage_ != Stage::warm_up && tunings_ == 0; }
   /// The degrees of freedom that a profile would have if the data told as much everywhere as where
   /// it tells most; as of the last update.
   double finest_detail() const { return finest_detail_; }
 
+  /// The gradient of the logarithm of the depth, if the data leaves that depth open; else empty.
+  /// The fit must then hold it still: see open_depth.hpp.
+  const Vector& open_depth() const { return open_depth_; }
+
   /// To be called when the fit is close under the present choice.
   void advance_stage() { stage_ = stage_ == Stage::warm_up ? Stage::tuning : Stage::last; }
   /// Estimates the errors anew and, once the fit is close, the prior too. `linearise` must use the
-  /// new errors. Returns the linearisation at the point, if it needed one.
+  /// new errors. Returns the linearisation at the point, if it needed one. `depth_gradient` is that
+  /// of the logarithm of the depth, or empty if the bed is known.
   std::optional<Linearisation> update(const Point& point,
                                       const std::function<Linearisation()>& linearise,
+                                      const std::function<Vector()>& depth_gradient,
                                       const std::function<void()>& heartbeat);
 
   void save(Record& state) const;
   void restore(const Record& state);
 
  private:
+  static constexpr int most_warm_ups = 30;
+
   enum class Stage {
     warm_up,  // a broad prior, and rough errors
     tuning,  // the prior is chosen; a gauge's constant residual is taken for bed still to be fitted
@@ -43,6 +54,10 @@ class Hyperparameters {
   template <class Self, class Visit>
   static void for_each_counter(Self& self, Visit visit);
   void floor_errors_of_few_rows();
+  /// Returns whether the prior is to be chosen too.
+  bool update_errors(View residuals);
+  void update_prior(const LinearData& data, View x, Vector depth_gradient,
+                    const std::function<void()>& heartbeat);
 
   Misfit misfit_;
   Prior prior_;
@@ -51,7 +66,10 @@ class Hyperparameters {
   bool is_settling_ = false;
   int warm_ups_ = 0;
   int tunings_ = 0;
-  Vector misfit_at_estimate_;  // its bulk values when the errors were last estimated
+  int waits_ = 0;
+  double last_misfit_ = HUGE_VAL;  // when the prior was last chosen
+  Vector misfit_at_estimate_;      // its bulk values when the errors were last estimated
+  Vector open_depth_;
   double finest_detail_ = 0;
   double fitted_ = 0;  // the degrees of freedom at the last tuning
 };

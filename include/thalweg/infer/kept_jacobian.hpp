@@ -33,6 +33,9 @@ class KeptJacobian {
   /// J'Wr and J'WJ, in the basis. The predictor must have been evaluated at the point last.
   std::pair<Vector, Matrix> linearise(const Point& point, View weights);
 
+  /// J' seeds: by the adjoint, if none is kept.
+  Vector transposed(const Point& point, View seeds);
+
   void save(Record& state) const;
   /// It evaluates the predictor elsewhere.
   void restore(const Record& state);

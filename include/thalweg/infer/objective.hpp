@@ -28,12 +28,25 @@ class FitObjective : public Objective {
   bool refresh(const Point& point) override;
 
   double value_at(const Point& point) const;
+  /// Without the prior.
+  double misfit_at(const Point& point) const;
   bool was_last_evaluated_at(const Point& point) const { return point.x == last_x_; }
 
+  /// Holds normal . x at a value, give or take 1.
+  struct Pin {
+    /// Holds gradient . x at its value here, give or take `tightness`.
+    static Pin at(View x, const Vector& gradient, double tightness) {
+      return {scaled(gradient, 1 / tightness), dot(gradient, x) / tightness};
+    }
+
+    Vector normal;
+    double value;
+  };
+  std::optional<Pin> pin;
   KeptJacobian jacobian;
 
  private:
-  /// The survey's gradient at x, or without `measured`, its Hessian times x.
+  /// The gradient of the survey and the pin at x, or without `measured`, their Hessian times x.
   Vector survey_slope(View x, bool measured) const;
 
   const std::vector<SurveyPoint>& survey_;
@@ -44,9 +57,11 @@ class FitObjective : public Objective {
   Vector last_x_;
 };
 
-/// A Jacobian starts with at most this many columns for a profile, and gets more if the data tells
-/// more.
+/// Once a fit is close, its Jacobian has at most this many columns for a profile, and more only if
+/// the data tells more.
 inline constexpr int usual_splines = 190;
+/// That, or as many as the problem needs.
+int fine_splines(const Problem& problem);
 
 /// As the deck says, or if that is cheaper than working without it.
 bool forms_jacobian(const Problem& problem, double unknowns, double rows, double steps);

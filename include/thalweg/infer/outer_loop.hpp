@@ -19,11 +19,27 @@ class OuterLoop {
   /// Takes the predictor's inputs as a close fit that was found by other means.
   void adopt();
 
+  /// Converges from x with the present errors, under this prior and pin. Throws SolveError if x has
+  /// no flow.
+  void refit(Vector x, Prior prior, std::optional<FitObjective::Pin> pin);
+  /// Goes there, with no pin.
+  void move_to(Vector x, Prior prior);
+
   const Point& point() const { return point_; }
   const Hyperparameters& assumed() const { return assumed_; }
+  /// It leaves the predictor solved at the point.
   const Linearisation& linearisation();
+  double misfit() const { return objective_.misfit_at(point_); }
+  /// The gradient of the misfit that a change of the residuals would bring.
+  Vector pull_of(View change);
+
+  const Problem& problem() const { return problem_; }
+  const UnknownSpace& space() const { return space_; }
+  Predictor& predictor() { return predictor_; }
 
  private:
+  bool is_coarse() const;
+  void go_on_from_close_fit();
   void solve_again(Objective::Need need);
   void update_hyperparameters();
   Record with_own_state(Record state, const Point& point) const;

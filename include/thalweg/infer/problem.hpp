@@ -6,6 +6,7 @@
 
 #include "thalweg/bayes/misfit.hpp"
 #include "thalweg/flow/adjoint_continuous.hpp"
+#include "thalweg/predict/bias.hpp"
 
 namespace thalweg {
 
@@ -48,6 +49,7 @@ struct PriorSettings {
   FieldSettings manning;             // of log n; m
   FieldSettings inflow;              // m^3/s, s
   FieldSettings floodplain_manning;  // of log n
+  FieldSettings surface_factor;      // of its log
   FieldSettings lateral;             // m^3/s, s
   Vector bed_min;                    // m, by cell; empty for no bound
   Vector bed_max;
@@ -94,12 +96,16 @@ struct Problem {
   double surface_factor = 1;  // the mean velocity over the observed one
   Vector holdout;             // m: gauges that are scored, not fitted
   ErrorModel errors;
+  std::vector<Bias> biases;            // those of gauges once for each
+  std::shared_ptr<const Model> finer;  // the same on twice the cells, for the grid's error; or null
   PriorSettings prior;
   Unknowns unknowns;
   Optimizer optimizer = Optimizer::gauss_newton;
   Gradient gradient = Gradient::discrete;
   PaperChoices paper;
   int max_iterations = 100;
+  int most_starts = 10;
+  int first_splines = 16;  // of a profile, so that its broad form is found before its detail
   std::optional<double> tolerance;     // each optimiser has its default
   std::optional<bool> forms_jacobian;  // by default, if that is cheaper
   double memory = 1e9;                 // bytes, for the stored states
@@ -108,7 +114,7 @@ struct Problem {
 
   /// Whether the data can be fitted exactly.
   bool is_exact_twin() const {
-    return twin && twin->noise == 0 && twin->truth.grid.cells == model.grid.cells;
+    return twin && twin->noise == 0 && biases.empty() && twin->truth.grid.cells == model.grid.cells;
   }
 };
 

@@ -24,11 +24,13 @@ class Progress {
   /// With the stop, the log and the work so far.
   Result result(const Stop& stop) const;
 
+  /// The state to resume from the last iterate.
+  Record checkpoint() const;
+
   Vector evaluations;  // of TAO's current round
 
  private:
   void mark(Record state);
-  Record checkpoint() const;
 
   const Problem& problem_;
   Predictor& predictor_;

@@ -21,6 +21,8 @@ struct ByKind : std::array<double, kinds.size()> {
 struct Estimate {
   Vector value;
   Vector sd;
+  Vector low, high;                       // the 2.5% and 97.5% points
+  Vector lower_quartile, upper_quartile;  // not stored
   double prior_sd = NAN;
   double prior_length = NAN;
   double prior_shift = NAN;
@@ -49,7 +51,7 @@ struct Result {
   std::string message;
   std::string warnings;  // one per line
   double iterations = NAN, forward_solves = NAN, adjoint_solves = NAN, tangent_solves = NAN;
-  double steps = NAN, seconds = NAN;
+  double starts = NAN, steps = NAN, seconds = NAN;
   std::string stepping;
   IterationLog log;
   /// At the iteration limit: what a higher one goes on from.
@@ -65,7 +67,17 @@ struct Result {
   Vector x, width, bed_guess, inflow_t;
   Estimate bed, manning_profile, inflow, surface_factor;
   double manning = NAN, manning_sd = NAN, bed_mean = NAN, bed_sd_mean = NAN;  // over the channel
+  Estimate mean_manning;
   Vector bed_manning_correlation;
+  double depth_sd = NAN;  // of the logarithm of the mean depth, if that was integrated over
+
+  // The errors of the inputs, as factors or offsets that correct them.
+  std::string bias_names;  // one per line, like all names
+  Vector bias_x, bias_is_factor, bias_stated;
+  Estimate bias;
+  // The rms that each source adds to the bed; and that a usual error of each exact input would.
+  std::string budget_names, exact_names;
+  Vector budget, exact_effects;
 
   // With sections.
   Estimate floodplain, mean_bed;  // by cell

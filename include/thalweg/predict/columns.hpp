@@ -2,15 +2,9 @@
 #pragma once
 
 #include "thalweg/flow/sensitivity.hpp"
-#include "thalweg/predict/observations.hpp"
+#include "thalweg/predict/bias.hpp"
 
 namespace thalweg {
-
-/// All that a prediction depends on.
-struct Inputs {
-  Model model;
-  double surface_factor = 1;  // the mean velocity over the observed one
-};
 
 /// A stretch of the unknowns. It has one for each value of its input, or one for them all.
 struct Parameter {
@@ -33,8 +27,16 @@ struct Columns {
   Part of(Vector Sensitivity::*input) const;
 
   Vector read(Inputs inputs) const;
+  /// The biases are left to be corrected for.
   void write(View x, Inputs& inputs) const;
-  /// The derivative of each input's value by its unknown.
+  void correct(Inputs& inputs) const;
+  /// The unknowns that are biases: the last ones.
+  Part bias_part() const {
+    return {count() - static_cast<int>(biases.size()), static_cast<int>(biases.size())};
+  }
+  /// The unknown that is the bias of a parameter's series; -1 if it has none.
+  int bias_of(const Parameter& parameter) const;
+  /// The derivative of each corrected input's value by its unknown.
   Vector chain(View x) const;
 
   /// The change of the model for a change of those values, and its transpose.
@@ -42,6 +44,7 @@ struct Columns {
   Vector reduce(const Sensitivity& gradient) const;
 
   std::vector<Parameter> parameters;
+  std::vector<Bias> biases = {};
 };
 
 }  // namespace thalweg

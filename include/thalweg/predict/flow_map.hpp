@@ -28,6 +28,8 @@ class FlowMap {
   Vector predict(Keep keep);
   /// Reads the model anew, which is all that a Jacobian needs of a prediction.
   void restart();
+  const Start& start() const { return *start_; }
+  const Channel& channel() const { return stepper_.channel(); }
   /// The largest Courant number of the last prediction.
   double courant() const { return courant_; }
 

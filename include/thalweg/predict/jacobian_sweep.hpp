@@ -6,7 +6,7 @@
 
 namespace thalweg {
 
-/// Gets each row in order; the entries are valid during the call.
+/// Gets each row once; the entries are valid during the call.
 using RowVisitor = std::function<void(std::size_t row, View entries)>;
 
 /// Rows have panel_columns entries for each set of directions. No column depends on another.

@@ -5,6 +5,7 @@
 
 #include "thalweg/flow/step_choice.hpp"
 #include "thalweg/predict/basis.hpp"
+#include "thalweg/predict/bias_effects.hpp"
 #include "thalweg/predict/flow_map.hpp"
 
 namespace thalweg {
@@ -21,7 +22,7 @@ class Predictor {
   Predictor(Inputs first, const Observations& observations, Columns columns, Options options);
   Predictor(const Predictor&) = delete;
 
-  void move_to(View x) { columns.write(x, inputs); }
+  void move_to(View x);
   /// Predicted minus observed. Implicit steps that fail are chosen anew, if they may be. Throws
   /// SolveError.
   Vector residuals(FlowMap::Keep keep);
@@ -40,13 +41,23 @@ class Predictor {
   bool shorten_step_if_tight();
   /// The same, if the present flow calls for other implicit steps, or for explicit ones.
   bool choose_steps_again();
-  /// The same, if the steps are implicit.
-  bool hand_over_to_explicit_steps();
+  /// The same: explicit steps in place of implicit ones, or shorter ones, within reason.
+  bool make_steps_safer();
+  /// Whether a solve has failed for its steps' length.
+  bool steps_have_failed() const { return steps_have_failed_; }
+  void forget_failures() { steps_have_failed_ = false; }
+  /// For the present inputs, if they may be chosen.
+  void choose_steps_anew();
   void set_steps(TimeGrid time);
 
+  /// The mean logarithm of the wet cells' areas at the start, and its gradient.
+  std::pair<double, Vector> log_depth(View x) const;
+
+  /// With the errors of the gauges corrected.
+  const Observations& data() const { return corrected_ ? *corrected_ : observations; }
   FlowMap& map() { return *map_; }
 
-  Inputs inputs;
+  Inputs inputs;  // with their errors corrected
   const Observations& observations;
   const Columns columns;
   Work work;
@@ -63,7 +74,15 @@ class Predictor {
   bool may_choose_implicit_steps() const;
   std::optional<TimeGrid> implicit_steps_here() const;
 
+  void differentiate_biases();
+
   Options options_;
+  std::optional<Inputs> given_;  // if they have errors
+  Vector at_;
+  BiasEffects effects_;
+  bool knows_effects_ = false;
+  bool steps_have_failed_ = false;
+  std::optional<Observations> corrected_;
   std::optional<FlowMap> map_;
 };
 

@@ -49,6 +49,9 @@ void write_results_h5(const fs::path& path, const ResultSet& results);
 void write_summary_csv(const fs::path& path, const ResultSet& results);
 void write_table_csv(const fs::path& path, const ResultTable& table);
 void write_bed_csv(const fs::path& path, const Result& inversion);
+void write_inflow_csv(const fs::path& path, const Result& inversion);
+void write_input_errors_csv(const fs::path& path, const Result& inversion);
+void write_budget_csv(const fs::path& path, const Result& inversion);
 void write_sections_csv(const fs::path& path, const Survey& sections);
 void write_flow_csv(const fs::path& path, const Result& simulation);
 

@@ -12,4 +12,7 @@ Model read_model(const Deck& deck, Sources& sources, bool steady, bool infers_be
 /// The same channel with the twin's bed and n, on its finer grid.
 Model read_truth(const Deck& deck, Sources& sources, const Model& model);
 
+/// The model on twice the cells; null if the deck does not hold between its centres.
+std::shared_ptr<const Model> read_finer(const Deck& deck, Sources& sources, const Model& model);
+
 }  // namespace thalweg

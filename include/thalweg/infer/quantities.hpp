@@ -1,0 +1,34 @@
+// What a result reports of the unknowns, as functions of them, with their distributions.
+#pragma once
+
+#include "thalweg/bayes/mixture.hpp"
+#include "thalweg/bayes/prior_scales.hpp"
+#include "thalweg/infer/unknowns.hpp"
+
+namespace thalweg {
+
+/// First one for each unknown, with the bias of its input; then the mean n; then, with sections,
+/// each cell's mean bed. What cannot be negative is taken by its logarithm.
+struct Quantities {
+  /// `inputs` are those at x, corrected.
+  Quantities(const UnknownSpace& space, const Inputs& inputs, View x);
+
+  /// Their posterior about these values, integrated over the prior's scales.
+  Mixture posterior(const LinearData& data, const Prior& prior,
+                    const std::function<void()>& heartbeat) const;
+  /// Their changes for a change of the unknowns.
+  Vector changes(View change) const;
+  /// Adds standard deviations and quantiles.
+  void add_bands(const UnknownSpace& space, const Mixture& posterior, Result& result) const;
+
+  Vector values;
+  std::vector<bool> is_logarithm;
+  std::vector<Functional> slopes;
+
+ private:
+  void add(double value, bool logarithm, Functional slope);
+  void add_mean_manning(const Columns& columns, const Model& model);
+  void add_mean_beds(const Columns& columns, const Inputs& inputs);
+};
+
+}  // namespace thalweg

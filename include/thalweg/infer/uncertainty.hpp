@@ -1,0 +1,34 @@
+// The posterior of a finished fit.
+#pragma once
+
+#include "thalweg/infer/budget.hpp"
+
+namespace thalweg {
+
+class Uncertainty {
+ public:
+  /// If the fit `may_move`, it goes to the centre of the posterior.
+  Uncertainty(OuterLoop& fit, bool may_move);
+
+  /// Gives a share of the weight to another minimum.
+  void mix_with(const Uncertainty& other, double its_share);
+  /// Bands, the budget, and their warnings. The result must have the estimates.
+  void add_to(Result& result);
+
+ private:
+  /// At the fit's point.
+  void linearise();
+  void add_grid_error(Result& result);
+  void add_unseen_shapes();
+
+  OuterLoop& fit_;
+  Prior prior_;
+  std::optional<LinearData> data_;
+  std::optional<Posterior> posterior_;
+  std::optional<Quantities> quantities_;
+  Mixture mixture_;
+  double depth_sd_ = NAN;
+  std::vector<FurtherVariance> further_;
+};
+
+}  // namespace thalweg

@@ -1,0 +1,46 @@
+// What errors of the inputs do to the residuals. There are few, so differences of solves serve.
+#pragma once
+
+#include "thalweg/predict/columns.hpp"
+
+namespace thalweg {
+
+/// The biases of a set of columns, and the rows that they act on.
+class BiasEffects {
+ public:
+  /// Both must outlive it.
+  BiasEffects(const std::vector<Bias>& biases, const Observations& given);
+
+  /// With the times and values that these deviations imply.
+  Observations corrected(View deviations) const;
+  bool has(Bias::Of of) const { return std::ranges::count(biases_, of, &Bias::of) > 0; }
+
+  /// At the corrected inputs and data. It costs two solves for each bias
+  /// of the flow, and two for all clocks.
+  void differentiate(const Inputs& inputs, const Observations& data);
+  /// Calls visit(bias, slope) for each that acts on the row.
+  template <class Visit>
+  void for_each_slope(std::size_t row, Visit visit) const {
+    for (const auto& [bias, slopes] : of_flow_) visit(bias, slopes[row]);
+    for (const OfGauges& kind : of_gauges_) {
+      if (!kind.slopes.empty() && kind.bias[row] >= 0) visit(kind.bias[row], kind.slopes[row]);
+    }
+  }
+
+ private:
+  struct OfGauges {
+    std::vector<int> bias;  // by row; -1 for none. Empty if no row has one
+    Vector slopes;
+  };
+  enum { datums, clocks };
+
+  const std::vector<Bias>& biases_;
+  const Observations& given_;
+  std::vector<std::pair<int, Vector>> of_flow_;
+  std::array<OfGauges, 2> of_gauges_;
+};
+
+/// Predicted minus observed, by a solve of its own.
+Vector residuals_of(const Inputs& inputs, const Observations& data);
+
+}  // namespace thalweg

@@ -1,0 +1,140 @@
+#include "thalweg/bayes/prior_scales.hpp"
+
+namespace thalweg {
+namespace {
+
+/// How far the logarithm of a scale is expected to stray from its usual value. A standard deviation
+/// that is usually a quarter of the depth has less room upwards.
+constexpr double hyperprior_spread = 1.5;
+constexpr double upward_spread = 0.75;
+
+/// The data must favour anchored ends, or a shift, by odds of exp(this / 2).
+constexpr double choice_cost = 2;
+
+/// Minimises a smooth function of one logarithm, by parabolas through three points. `value` is
+/// f(0) on entry, and the least found on return. Returns the move.
+template <class Function>
+double improve(Function f, double& value) {
+  constexpr double probe = 0.4;
+  constexpr double longest = 2;
+  const double above = f(probe);
+  const double below = f(-probe);
+  const double bend = above + below - 2 * value;
+  const double vertex =
+      bend > 0 ? 0.5 * probe * (below - above) / bend : (above < below ? longest : -longest);
+  const double move = std::clamp(vertex, -longest, longest);
+  std::pair<double, double> best =
+      std::min({std::pair{value, 0.0}, {above, probe}, {below, -probe}});
+  if (abs(move) > 0.03) best = std::min(best, {f(move), move});
+  value = best.first;
+  return best.second;
+}
+
+/// A line in the logarithms of one field's scales.
+struct Axis {
+  std::size_t field;
+  double sd_rate;
+  double length_rate;
+
+  /// From `start`, the field as it is at 0.
+  void go(Prior& prior, const PriorField& start, double move) const {
+    const double length =
+        start.length.is_free ? std::clamp(start.length.value * std::exp(length_rate * move),
+                                          0.5 * start.spacing, 3 * start.part.count * start.spacing)
+                             : start.length.value;
+    const double stretch = length_rate == 0 ? move : std::log(length / start.length.value);
+    prior.set_scales(field, start.sd.value * std::exp(sd_rate * stretch), length);
+  }
+};
+
+std::vector<Axis> axes_of(const Prior& prior) {
+  std::vector<Axis> axes;
+  for (std::size_t index = 0; index < prior.fields().size(); ++index) {
+    const PriorField& field = prior.fields()[index];
+    if (field.sd.is_free) axes.push_back({index, 1, 0});
+    // Data fixes the roughness, sd^2 / length^3 (or / length), far better than either, so the
+    // length moves along that ridge.
+    if (field.length.is_free)
+      axes.push_back({index, !field.sd.is_free ? 0 : field.edges.empty() ? 1.2 : 0.5, 1});
+  }
+  return axes;
+}
+
+double cost_of(const LinearData& data, const Prior& prior, const std::function<void()>& heartbeat) {
+  if (heartbeat) heartbeat();
+  return Posterior{data, prior}.deviance() + hyperprior_cost(prior);
+}
+
+}  // namespace
+
+double hyperprior_cost(const Prior& prior) {
+  const auto cost = [](const PriorField::Scale& scale, double upwards) {
+    return scale.is_free ? square(std::log(scale.value / scale.usual) /
+                                  (scale.value > scale.usual ? upwards : hyperprior_spread))
+                         : 0;
+  };
+  double total = 0;
+  for (const PriorField& field : prior.fields()) {
+    total += (field.is_anchored ? choice_cost : 0) + (field.shift_sd > 0 ? choice_cost : 0) +
+             cost(field.sd, upward_spread) + cost(field.length, hyperprior_spread);
+  }
+  return total;
+}
+
+double tune_prior(const LinearData& data, Prior& prior, const std::function<void()>& heartbeat) {
+  const auto cost = [&] { return cost_of(data, prior, heartbeat); };
+  double value = cost();
+  const auto try_other = [&](const auto& toggle) {
+    toggle();
+    const double other = cost();
+    if (other >= value) toggle();
+    value = min(value, other);
+  };
+  for (int sweep = 0; sweep < 6; ++sweep) {
+    const double before = value;
+    for (std::size_t index = 0; index < prior.fields().size(); ++index) {
+      const PriorField& field = prior.fields()[index];
+      if (field.may_be_anchored) try_other([&] { prior.set_anchored(index, !field.is_anchored); });
+      if (field.free_shift > 0 && field.may_lose_shift)
+        try_other([&] { prior.set_shifted(index, field.shift_sd == 0); });
+    }
+    for (const Axis& axis : axes_of(prior)) {
+      const PriorField start = prior.fields()[axis.field];
+      axis.go(prior, start,
+              improve([&](double move) { return axis.go(prior, start, move), cost(); }, value));
+    }
+    if (before - value < 0.5) break;
+  }
+  return value;
+}
+
+// Two points on each axis, where Gauss and Hermite's rule has them. Each is weighted by how far the
+// evidence there departs from a Gaussian's.
+std::vector<WeightedPrior> scale_quadrature(const LinearData& data, const Prior& tuned,
+                                            const std::function<void()>& heartbeat) {
+  const std::vector<Axis> axes = axes_of(tuned);
+  const auto dimensions = static_cast<double>(axes.size());
+  const double squared_radius = max(3, dimensions + 1);
+  const double middle = axes.empty() ? 0 : cost_of(data, tuned, heartbeat);
+  std::vector<WeightedPrior> rule{{1 - dimensions / squared_radius, tuned}};
+  for (const Axis& axis : axes) {
+    Prior prior = tuned;
+    const auto rise = [&](double move) {
+      axis.go(prior, tuned.fields()[axis.field], move);
+      return cost_of(data, prior, heartbeat) - middle;
+    };
+    constexpr double probe = 0.5;
+    const double sd =
+        probe / sqrt(max(0.5 * (rise(probe) + rise(-probe)), square(probe / upward_spread)));
+    for (const double side : {-1.0, 1.0}) {
+      const double excess = rise(side * sd * sqrt(squared_radius)) - squared_radius;
+      rule.push_back({std::exp(-0.5 * max(excess, -10.0)) / (2 * squared_radius), prior});
+    }
+  }
+  double total = 0;
+  for (const WeightedPrior& node : rule) total += node.weight;
+  for (WeightedPrior& node : rule) node.weight /= total;
+  return rule;
+}
+
+}  // namespace thalweg

@@ -1,0 +1,122 @@
+#include "thalweg/infer/budget.hpp"
+
+#include <fmt/format.h>
+
+#include <utility>
+
+#include "thalweg/core/random.hpp"
+
+namespace thalweg {
+namespace {
+
+/// The share of the assumed variance of the rows that is not white noise of their stated size.
+double model_error_share(const Misfit& misfit) {
+  double share = 0;
+  for (const ErrorGroup& group : misfit.groups()) {
+    const double noise = group.is_stated ? 1 : group.scatter;
+    share += (1 - square(noise / group.assumed())) * static_cast<double>(group.rows.size());
+  }
+  return share / static_cast<double>(misfit.data().size());
+}
+
+/// Of an ordinary field campaign.
+std::vector<Bias> usual_biases(const Problem& problem, const Inputs& inputs,
+                               const Observations& data) {
+  using enum Bias::Of;
+  const Model& model = inputs.model;
+  const double levelling = min(0.05, 0.02 * model.scheme.depth);  // m
+  std::vector<Bias> usual;
+  for (const int index : {0, 1}) {
+    const End& end = index == 0 ? model.left : model.right;
+    const std::string side = index == 0 ? "left" : "right";
+    if (end.takes_discharge() || end.type == EndType::rating)
+      usual.push_back({discharge, side + ".discharge", 0.05, true, index});
+    if (end.takes_level()) usual.push_back({level, side + ".level", levelling, false, index});
+  }
+  for (int k = 0; !problem.unknowns.lateral && k < std::ssize(model.laterals); ++k)
+    usual.push_back({lateral, "lateral." + model.laterals[k].name + ".discharge", 0.2, true, k});
+  usual.push_back({width, "channel.width", 0.03, true});
+  if (model.survey) usual.push_back({shape, "channel.shape", 0.3, true});
+  if (!problem.unknowns.manning && !problem.unknowns.manning_profile && mean(model.manning) > 0)
+    usual.push_back({manning, "channel.manning", 0.2, true});
+  const auto has = [&](Kind kind) { return std::ranges::count(data.kind, kind) > 0; };
+  if (has(Kind::velocity) && !problem.unknowns.surface_factor)
+    usual.push_back({surface_factor, "observations.surface_factor", 0.05, true});
+  if (has(Kind::level) || has(Kind::depth))
+    usual.push_back({datum, "observations.datum", levelling, false});
+  if (!model.time.is_instant() && model.time.method != Stepping::steady)
+    usual.push_back({clock, "observations.clock",
+                     min(60.0, 0.002 * (model.time.end - model.time.start)), false});
+  std::erase_if(usual, [&](const Bias& bias) {
+    return std::ranges::count(problem.biases, bias.name, &Bias::name) > 0;
+  });
+  return usual;
+}
+
+/// What one standard deviation of it does to the residuals. Gauges err up or down at random.
+Vector effect_of(const Bias& bias, Inputs inputs, const Observations& data, View residuals) {
+  constexpr double step = 0.05;
+  const std::vector<Bias> gauges =
+      bias.is_of_gauge() ? for_each_gauge(bias, data) : std::vector<Bias>{};
+  Random random{1};
+  Vector deviations(gauges.size());
+  for (double& value : deviations) value = random.uniform() < 0.5 ? step : -step;
+  bias.correct(inputs, step);
+  const Observations moved = BiasEffects{gauges, data}.corrected(deviations);
+  return scaled(bias.of == Bias::Of::datum ? plus(data.value, -1, moved.value)
+                                           : plus(residuals_of(inputs, moved), -1, residuals),
+                1 / step);
+}
+
+}  // namespace
+
+void add_budget(OuterLoop& fit, const LinearData& data, const Prior& prior,
+                std::span<const FurtherVariance> further, Result& result) {
+  const Columns& columns = fit.space().columns;
+  const Part bed = columns.of(&Sensitivity::bed);
+  double left = square(rms(result.bed.sd));
+  const auto add = [&](const std::string& source, double variance) {
+    variance = std::clamp(variance, 0.0, left);
+    left -= variance;
+    result.budget_names += source + "\n";
+    result.budget.push_back(sqrt(variance));
+  };
+  // Each input's share is what knowing it would remove, once those before it are known.
+  LinearData known = data;
+  const auto bed_variance = [&] { return mean(bed.of(Posterior{known, prior}.variances())); };
+  std::vector<std::pair<std::string, double>> inputs;
+  double before = columns.biases.empty() ? 0 : bed_variance();
+  for (std::size_t k = 0; k < columns.biases.size(); ++k) {
+    std::ranges::fill(known.sensitivity[columns.bias_part().first + static_cast<int>(k)], 0.0);
+    if (k + 1 < columns.biases.size() && columns.biases[k + 1].name == columns.biases[k].name)
+      continue;
+    const double after = bed_variance();
+    inputs.emplace_back(columns.biases[k].name, std::exchange(before, after) - after);
+  }
+  const double noise = mean(bed.of(Posterior{known, prior}.noise_variances()));
+  const double of_model = model_error_share(fit.assumed().misfit());
+  add("noise", (1 - of_model) * noise);
+  add("model error", of_model * noise);
+  for (const auto& [source, variance] : inputs) add(source, variance);
+  for (const auto& [source, variances] : further) add(source, mean(bed.of(variances)));
+  add("unseen", left);
+}
+
+void add_exact_inputs(OuterLoop& fit, const Posterior& posterior, Result& result) {
+  const Predictor& predictor = fit.predictor();
+  const Part bed = predictor.columns.of(&Sensitivity::bed);
+  for (const Bias& bias : usual_biases(fit.problem(), predictor.inputs, predictor.data())) {
+    try {
+      const Vector pull =
+          fit.pull_of(effect_of(bias, predictor.inputs, predictor.data(), fit.point().residuals));
+      result.exact_effects.push_back(rms(bed.of(posterior.covariance_times(pull))));
+    } catch (const SolveError&) {
+      continue;
+    }
+    const char* unit = bias.is_factor ? "%" : bias.of == Bias::Of::clock ? " s" : " m";
+    result.exact_names +=
+        fmt::format("{}_error = {:.2g}{}\n", bias.name, bias.sd * (bias.is_factor ? 100 : 1), unit);
+  }
+}
+
+}  // namespace thalweg

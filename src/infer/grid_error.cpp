@@ -1,0 +1,72 @@
+#include "thalweg/infer/grid_error.hpp"
+
+namespace thalweg {
+namespace {
+
+/// At the centres of twice the cells: cubic, but linear at the ends.
+Vector refined(View values) {
+  const auto last = static_cast<int>(values.size()) - 1;
+  const auto at = [&](int i) {
+    const int held = std::clamp(i, 0, last);
+    return values[held] + std::abs(i - held) * (values[held] - values[held == 0 ? 1 : last - 1]);
+  };
+  Vector finer;
+  for (int i = 0; i <= last; ++i) {
+    for (const int side : {-1, 1})
+      finer.push_back((-7 * at(i - side) + 105 * at(i) + 35 * at(i + side) - 5 * at(i + 2 * side)) /
+                      128);
+  }
+  return finer;
+}
+
+/// The finer problem's own profiles, with what the fit has added to the first guess.
+Inputs finer_inputs(const Problem& problem, const Columns& columns, View x) {
+  Inputs guess{problem.model, problem.surface_factor, Vector(columns.biases.size())};
+  Inputs fitted = guess;
+  columns.write(x, fitted);
+  Inputs finer{*problem.finer, fitted.surface_factor, fitted.biases};
+  Model& model = finer.model;
+  model.left = fitted.model.left;
+  model.right = fitted.model.right;
+  model.laterals = fitted.model.laterals;
+  model.scheme = fitted.model.scheme;
+  model.heartbeat = fitted.model.heartbeat;
+  if (problem.unknowns.floodplain_manning) model.floodplain_manning.resize(model.grid.cells);
+  for (const Parameter& parameter : columns.parameters) {
+    if (std::ranges::count(cell_inputs, parameter.through_flow) == 0) continue;
+    const std::span<double> values = parameter.values(finer);
+    if (parameter.is_logarithm) {
+      const Vector logs = parameter.part.count > 1 ? refined(parameter.part.of(x))
+                                                   : Vector(values.size(), x[parameter.part.first]);
+      std::ranges::transform(logs, values.begin(), [](double value) { return std::exp(value); });
+    } else {
+      add_scaled(values, 1, refined(plus(parameter.values(fitted), -1, parameter.values(guess))));
+    }
+  }
+  for (int i = 0; model.survey && i < model.grid.cells; ++i)
+    model.bed[i] = min(model.bed[i], (*model.shapes)[i].highest_bed());
+  columns.correct(finer);
+  return finer;
+}
+
+}  // namespace
+
+Vector grid_error(const Problem& problem, const Predictor& predictor, View x, View residuals) {
+  if (!problem.finer) return {};
+  Inputs finer = finer_inputs(problem, predictor.columns, x);
+  // Between the whole error of a second-order scheme, 4/3 of the difference, and a first-order
+  // one's.
+  constexpr double extrapolation = 1.5;
+  for (const int factor : {2, 3, 8}) {
+    finer.model.time = predictor.inputs.model.time.refined(factor);
+    try {
+      return scaled(plus(residuals_of(finer, predictor.data()), -1, residuals), extrapolation);
+    } catch (const StepTooLong&) {  // Shorter steps may do.
+    } catch (const SolveError&) {
+      break;
+    }
+  }
+  return {};
+}
+
+}  // namespace thalweg

@@ -1,0 +1,140 @@
+#include "thalweg/infer/open_depth.hpp"
+
+#include <deque>
+
+namespace thalweg {
+namespace {
+
+/// A depth this much costlier than the best, in -2 log of the evidence, ends a walk.
+constexpr double negligible_cost = 9;
+constexpr std::size_t most_nodes = 18;
+constexpr double longest_stride = 0.4;
+
+/// A fit at one depth.
+struct Node {
+  double depth;  // its logarithm
+  double cost;
+  Vector x;
+  Prior prior;
+  Vector gradient;  // of that logarithm
+  Vector ridge;     // the change of x that adds 1 to it, and keeps the fit
+  Gaussian quantities;
+};
+
+/// From x, across the ridge. `tightness` is the standard deviation that the depth keeps.
+Node fit_node(OuterLoop& fit, const Vector& x, Prior prior, const Vector& gradient,
+              double tightness) {
+  fit.refit(x, prior, FitObjective::Pin::at(x, gradient, tightness));
+  const LinearData data{fit.linearisation(), fit.point().x, prior};
+  const auto& heartbeat = fit.problem().model.heartbeat;
+  const Vector before = Posterior{data, prior}.mean();
+  const double cost = 2 * fit.misfit() + tune_prior(data, prior, heartbeat);
+  auto [depth, new_gradient] = fit.predictor().log_depth(fit.point().x);
+  const Posterior posterior{data, prior};
+  const Vector retuned = plus(posterior.mean(), -1, before);
+  const Quantities quantities{fit.space(), fit.predictor().inputs, fit.point().x};
+  Gaussian gaussian = quantities.posterior(data, prior, heartbeat).collapsed();
+  add_scaled(gaussian.mean, 1, quantities.changes(retuned));
+  Vector ridge = posterior.covariance_times(gradient);
+  ridge = scaled(ridge, 1 / dot(new_gradient, ridge));
+  return {depth,
+          cost,
+          plus(fit.point().x, 1, retuned),
+          prior,
+          std::move(new_gradient),
+          std::move(ridge),
+          std::move(gaussian)};
+}
+
+/// By ascending depth, as far as there is a flow and the evidence counts.
+std::deque<Node> walk(OuterLoop& fit, Node first, double stride) {
+  const double tightness = 0.1 * stride;
+  std::deque<Node> nodes{std::move(first)};
+  std::array strides{-stride, stride};
+  while (nodes.size() < most_nodes) {
+    const double limit = std::ranges::min_element(nodes, {}, &Node::cost)->cost + negligible_cost;
+    const auto cost_at = [&](int side) {
+      return strides[side] == 0 ? HUGE_VAL : (side == 0 ? nodes.front() : nodes.back()).cost;
+    };
+    const int side = cost_at(0) < cost_at(1) ? 0 : 1;
+    if (cost_at(side) > limit) break;
+    const Node& last = side == 0 ? nodes.front() : nodes.back();
+    double& step = strides[side];
+    try {
+      // The ridge bends in the bed, which is linear in the depth itself; the others are logarithms.
+      Vector x = plus(last.x, step, last.ridge);
+      const Part bed = fit.space().columns.of(&Sensitivity::bed);
+      add_scaled(std::span{x}.first(bed.count), std::expm1(step) - step, last.ridge);
+      Node next = fit_node(fit, x, last.prior, last.gradient, tightness);
+      if (!((next.depth - last.depth) / step > 0.3)) throw SolveError("the depth is at a bound");
+      if (abs(next.cost - last.cost) < 1)
+        step = std::clamp(1.4 * step, -longest_stride, longest_stride);
+      side == 0 ? nodes.push_front(std::move(next)) : nodes.push_back(std::move(next));
+    } catch (const SolveError&) {
+      step = abs(step) > 0.3 * stride ? 0.4 * step : 0;
+    }
+  }
+  return nodes;
+}
+
+}  // namespace
+
+std::optional<DepthPosterior> integrate_over_depth(OuterLoop& fit, const Posterior& at_fit) {
+  const Vector start = fit.point().x;
+  const Prior tuned = fit.assumed().prior();
+  const Vector gradient = fit.predictor().log_depth(start).second;
+  const double sd = sqrt(dot(gradient, at_fit.covariance_times(gradient)));
+  const double stride = min(sd, longest_stride);
+  std::deque<Node> nodes;
+  try {
+    nodes = walk(fit, fit_node(fit, start, tuned.cautious(), gradient, 0.1 * stride), stride);
+  } catch (const SolveError&) {  // Where even the first node fails, the Gaussian is all there is.
+  }
+  if (nodes.size() < 3) {
+    fit.move_to(start, tuned);
+    return std::nullopt;
+  }
+
+  // Between the nodes, all is linear.
+  constexpr int pieces = 4;
+  DepthPosterior found;
+  Mixture depths;
+  const double least = std::ranges::min_element(nodes, {}, &Node::cost)->cost;
+  for (std::size_t k = 1; k < nodes.size(); ++k) {
+    const Node& low = nodes[k - 1];
+    const Node& high = nodes[k];
+    const double span = high.depth - low.depth;
+    const Vector change = plus(high.quantities.mean, -1, low.quantities.mean);
+    for (int piece = 0; piece < pieces; ++piece) {
+      const double share = (piece + 0.5) / pieces;
+      const double weight = span * std::exp(-0.5 * (std::lerp(low.cost, high.cost, share) - least));
+      constexpr double smear = 0.2 / (pieces * pieces);
+      Vector variance =
+          plus(scaled(low.quantities.variance, 1 - share), share, high.quantities.variance);
+      add_scaled(variance, smear, times(change, change));
+      found.quantities.parts.push_back(
+          {weight, plus(low.quantities.mean, share, change), std::move(variance)});
+      depths.parts.push_back({weight, {low.depth + share * span}, {smear * square(span)}});
+    }
+  }
+  found.quantities.weigh(1);
+  depths.weigh(1);
+  const double median = depths.quantile(0, 0.5);
+  found.sd = sqrt(depths.spread_about(0, median));
+  const auto high =
+      std::ranges::upper_bound(nodes.begin() + 1, nodes.end() - 1, median, {}, &Node::depth);
+  const Node& low = high[-1];
+  const double share = std::clamp((median - low.depth) / (high->depth - low.depth), 0.0, 1.0);
+  const Node& nearest = share < 0.5 ? low : *high;
+  Vector centre = nearest.x;
+  try {
+    centre = fit_node(fit, plus(low.x, share, plus(high->x, -1, low.x)), nearest.prior,
+                      nearest.gradient, 0.1 * stride)
+                 .x;
+  } catch (const SolveError&) {  // The nearest node will do.
+  }
+  fit.move_to(centre, nearest.prior);
+  return found;
+}
+
+}  // namespace thalweg

@@ -1,0 +1,123 @@
+#include "thalweg/infer/quantities.hpp"
+
+namespace thalweg {
+namespace {
+
+/// Its place among the biases; -1 if there is none.
+int find_bias(const Columns& columns, Bias::Of of) {
+  const auto found = std::ranges::find(columns.biases, of, &Bias::of);
+  return found == columns.biases.end() ? -1 : static_cast<int>(found - columns.biases.begin());
+}
+
+}  // namespace
+
+void Quantities::add(double value, bool logarithm, Functional slope) {
+  values.push_back(value);
+  is_logarithm.push_back(logarithm);
+  slopes.push_back(std::move(slope));
+}
+
+Quantities::Quantities(const UnknownSpace& space, const Inputs& inputs, View x) {
+  const Columns& columns = space.columns;
+  const Part biases = columns.bias_part();
+  for (const Parameter& parameter : columns.parameters) {
+    const int own = columns.bias_of(parameter);
+    const View guess = parameter.part.of(space.first_guess);
+    for (int i = parameter.part.first; i < parameter.part.end(); ++i) {
+      if (i >= biases.first) {
+        const Bias& bias = columns.biases[i - biases.first];
+        add(bias.sd * x[i], bias.is_factor, {{i, bias.sd}});
+      } else if (own < 0) {
+        add(x[i], parameter.is_logarithm, {{i, 1}});
+      } else if (const Bias& bias = columns.biases[own - biases.first];
+                 bias.is_factor && guess[i - parameter.part.first] > 0.1 * max_abs(guess)) {
+        const double knot = max(x[i], 0.01 * max_abs(guess));
+        add(std::log(knot) + bias.sd * x[own], true, {{i, 1 / knot}, {own, bias.sd}});
+      } else {
+        const double value = bias.corrected(x[i], x[own]);
+        add(value, false,
+            {{i, bias.is_factor ? bias.corrected(1, x[own]) : 1}, {own, bias.slope(value)}});
+      }
+    }
+  }
+  add_mean_manning(columns, inputs.model);
+  if (inputs.model.survey && columns.of(&Sensitivity::bed)) add_mean_beds(columns, inputs);
+}
+
+void Quantities::add_mean_manning(const Columns& columns, const Model& model) {
+  const double total = sum(model.manning);
+  const Part part = columns.of(&Sensitivity::manning);
+  Functional slope;
+  for (int i = 0; i < part.count; ++i)
+    slope.emplace_back(part.first + i, part.count > 1 ? model.manning[i] / total : 1);
+  if (const int k = find_bias(columns, Bias::Of::manning); k >= 0)
+    slope.emplace_back(columns.bias_part().first + k,
+                       columns.biases[k].slope(mean(model.manning)) / mean(model.manning));
+  add(total > 0 ? std::log(mean(model.manning)) : 0, true, std::move(slope));
+}
+
+void Quantities::add_mean_beds(const Columns& columns, const Inputs& inputs) {
+  constexpr double step = 0.01;
+  const Model& model = inputs.model;
+  const int k = find_bias(columns, Bias::Of::shape);
+  Inputs reshaped = inputs;
+  if (k >= 0) columns.biases[k].correct(reshaped, step);
+  for (int i = 0; i < model.grid.cells; ++i) {
+    const SectionShape& shape = (*model.shapes)[i];
+    const double value = shape.mean_bed(model.bed[i]);
+    Functional slope{{i, shape.under_water().fullness}};
+    if (k >= 0)
+      slope.emplace_back(columns.bias_part().first + k,
+                         ((*reshaped.model.shapes)[i].mean_bed(model.bed[i]) - value) / step);
+    add(value, false, std::move(slope));
+  }
+}
+
+Vector Quantities::changes(View change) const {
+  Vector result(slopes.size());
+  for (std::size_t k = 0; k < slopes.size(); ++k) {
+    for (const auto& [index, weight] : slopes[k]) result[k] += weight * change[index];
+  }
+  return result;
+}
+
+Mixture Quantities::posterior(const LinearData& data, const Prior& prior,
+                              const std::function<void()>& heartbeat) const {
+  Mixture mixture;
+  Vector middle;
+  for (const auto& [weight, scaled_prior] : scale_quadrature(data, prior, heartbeat)) {
+    const Posterior part{data, scaled_prior};
+    const Vector mean = part.mean();
+    if (middle.empty()) middle = mean;
+    mixture.parts.push_back(
+        {weight, plus(values, 1, changes(plus(mean, -1, middle))), part.variances(slopes)});
+  }
+  return mixture;
+}
+
+void Quantities::add_bands(const UnknownSpace& space, const Mixture& posterior,
+                           Result& result) const {
+  const auto add_band = [&](Estimate& estimate, std::size_t k, std::size_t copies) {
+    const auto shown = [&](double value) { return is_logarithm[k] ? std::exp(value) : value; };
+    const auto append = [&](Vector& to, double value) { to.insert(to.end(), copies, value); };
+    append(estimate.sd,
+           (is_logarithm[k] ? shown(values[k]) : 1) * sqrt(posterior.spread_about(k, values[k])));
+    append(estimate.low, shown(posterior.quantile(k, 0.025)));
+    append(estimate.lower_quartile, shown(posterior.quantile(k, 0.25)));
+    append(estimate.upper_quartile, shown(posterior.quantile(k, 0.75)));
+    append(estimate.high, shown(posterior.quantile(k, 0.975)));
+  };
+  for (const Unknown& unknown : space.unknowns) {
+    const Part part = unknown.parameter.part;
+    for (int k = part.first; k < part.end(); ++k)
+      add_band(result.*unknown.output, k, unknown.parameter.size / part.count);
+  }
+  std::size_t k = space.columns.count();
+  if (!slopes[k].empty()) {
+    add_band(result.mean_manning, k, 1);
+    result.manning_sd = result.mean_manning.sd[0];
+  }
+  while (++k < values.size()) add_band(result.mean_bed, k, 1);
+}
+
+}  // namespace thalweg

@@ -1,0 +1,221 @@
+#include "thalweg/infer/search.hpp"
+
+#include "thalweg/bayes/prior_scales.hpp"
+
+namespace thalweg {
+
+/// An easier problem, whose fit is a new start.
+struct Search::LeadIn {
+  bool is_first_order =
+      false;  // which smears jumps, so that the misfit has a slope towards their true places
+  bool is_from_best = false;  // smoothed, in place of the first guess
+  double lowering = 0;        // of the start, in depths, so that it does not choke the flow
+  int windows = 1;            // the data comes in by parts of its time, the earliest first
+  int splines = 16;  // of the bed, at first, so that its broad form is found before its detail
+};
+
+namespace {
+
+double highest_froude_number(const Model& model) {
+  const Channel channel{model};
+  const Start start{channel};
+  const StateLayout layout{model.grid.cells};
+  double highest = 0;
+  for (int i = 0; i < layout.cells; ++i) {
+    const double area = layout.area(start.state().data())[i];
+    const auto water = channel.at(i).water(area);
+    if (water.depth > model.scheme.thin_depth())
+      highest = max(
+          highest, abs(layout.discharge(start.state().data())[i]) / (area * celerity(water.depth)));
+  }
+  return highest;
+}
+
+/// It leaves more than noise, in a flow that can have false minima: slow, calm rivers have shown
+/// none.
+bool is_doubtful(const Attempt& attempt) {
+  const Hyperparameters& assumed = attempt.fit->assumed();
+  const Model& model = attempt.predictor.inputs.model;
+  const auto is_poor = [&](const ErrorGroup& group) {
+    if (!assumed.has_prior())
+      return rms(assumed.misfit().standardised(group, attempt.fit->point().residuals)) > 1e-6;
+    return group.is_stated ? group.assumed() > 1.5 : group.correlation > 2;
+  };
+  if (attempt.result.status == Status::stalled) return true;
+  const PriorField& bed = assumed.prior().fields()[0];
+  const bool is_jagged = bed.length.is_free && bed.length.value < 3 * bed.spacing;
+  return (is_jagged || std::ranges::any_of(assumed.misfit().groups(), is_poor)) &&
+         ((model.time.is_explicit() && !model.time.is_instant()) ||
+          highest_froude_number(model) > 0.7);
+}
+
+/// What the posterior says of a minimum, apart from its misfit.
+struct Minimum {
+  explicit Minimum(OuterLoop& fit) : variances(fit.point().x.size()) {
+    if (!fit.assumed().has_prior()) return;
+    const Prior prior = fit.assumed().prior().cautious();
+    const LinearData data{fit.linearisation(), fit.point().x, prior};
+    const Posterior posterior{data, prior};
+    variances = posterior.variances();
+    // Less the fall of the misfit that a stalled fit promises, but does not find.
+    complexity = posterior.deviance() + data.removable + hyperprior_cost(prior);
+  }
+
+  double complexity = 0;  // -2 log of the prior's mass there
+  Vector variances;
+};
+
+}  // namespace
+
+Search::Search(const Problem& problem, const Experiment& experiment, const UnknownSpace& space,
+               const Monitor& monitor)
+    : problem_{problem}, experiment_{experiment}, space_{space}, monitor_{monitor} {
+  best = run(problem, experiment, {}, monitor.helpers);
+  if (problem.optimizer == Optimizer::descent || !problem.unknowns.bed ||
+      best->result.status == Status::max_iterations)
+    return;
+  later_ = problem;
+  later_.max_iterations = 50;
+  later_.first_splines = fine_splines(problem);
+  constexpr std::array<LeadIn, 9> lead_ins{
+      {{.windows = 3},
+       {.is_first_order = true, .lowering = 0.3, .splines = 20},
+       {.is_from_best = true},
+       {.is_first_order = true, .is_from_best = true, .splines = 24},
+       {.is_first_order = true, .lowering = 1, .windows = 4, .splines = 12},
+       {.is_from_best = true, .lowering = 0.2, .splines = 20},
+       {.is_first_order = true, .lowering = -0.2, .splines = 28},
+       {.is_first_order = true, .is_from_best = true, .splines = 14},
+       {.is_from_best = true, .lowering = 0.05, .splines = 28}}};
+  for (const LeadIn& lead_in : lead_ins) {
+    if (starts_ >= problem.most_starts || confirmations_ == 2 || !is_doubtful(*best)) break;
+    ++starts_;
+    try {
+      compare(start_again(lead_in));
+    } catch (const SolveError&) {  // This start has no flow; another may.
+    }
+  }
+}
+
+std::unique_ptr<Attempt> Search::run(const Problem& problem, const Experiment& experiment,
+                                     const Vector& start, ColumnHelpers* helpers) {
+  const bool is_first = runs_ == 0;
+  const std::string name = "run " + std::to_string(runs_++);
+  const auto joined = [this, is_first, name](Record own) {
+    if (is_first) return own;
+    Record all = finished_;
+    all.put("iterations", all.number("iterations") + own.number("iterations"));
+    all.put(name, encode(own));
+    return all;
+  };
+  Monitor own = monitor_;
+  own.helpers = helpers;
+  if (!is_first) {
+    own.resume = monitor_.resume.texts.contains(name) ? decode(monitor_.resume.text(name))
+                                                      : Record{.arrays = {{"x", start}}};
+    own.on_iteration = [](const IterationLog&) {};
+  }
+  own.on_progress = [this, joined](const std::function<Record()>& progress) {
+    monitor_.on_progress([joined, progress] { return joined(progress()); });
+  };
+  const auto keep_finished = [&] { monitor_.on_progress([all = finished_] { return all; }); };
+  try {
+    auto attempt = std::make_unique<Attempt>(problem, experiment, space_, std::move(own));
+    finished_ = joined(attempt->progress.checkpoint());
+    keep_finished();
+    work_.forward_solves += attempt->predictor.work.forward_solves;
+    work_.adjoint_solves += attempt->predictor.work.adjoint_solves;
+    work_.tangent_solves += attempt->predictor.work.tangent_solves;
+    return attempt;
+  } catch (const SolveError&) {
+    keep_finished();
+    throw;
+  }
+}
+
+std::unique_ptr<Attempt> Search::start_again(const LeadIn& lead_in) {
+  Problem easier = later_;
+  easier.optimizer = Optimizer::gauss_newton;
+  easier.gradient = Gradient::discrete;
+  easier.twin.reset();
+  easier.tolerance.reset();
+  easier.output.details = false;
+  easier.max_iterations = 15;
+  if (lead_in.is_first_order) easier.model.scheme.limiter = Limiter::first_order;
+  easier.first_splines = lead_in.splines;
+  easier.prior.keeps_edges = false;
+  Vector x = space_.first_guess;
+  if (lead_in.is_from_best) {
+    const Basis basis{space_.columns, lead_in.splines};
+    const Vector weights = basis.reduce(plus(best->fit->point().x, -1, x));
+    for (int k = 0; k < basis.count(); ++k) add_scaled(x, weights[k], basis.direction(k));
+  }
+  for (int i = 0; i < problem_.model.grid.cells; ++i)
+    x[i] -= lead_in.lowering * space_.domain.scales[i];
+  const Observations& data = *experiment_.fitted;
+  for (int left = lead_in.windows - 1; left >= 0; --left) {
+    const double last = std::lerp(experiment_.time.start, data.t.back(), std::pow(0.6, left));
+    std::vector<std::size_t> rows(std::ranges::upper_bound(data.t, left == 0 ? HUGE_VAL : last) -
+                                  data.t.begin());
+    std::iota(rows.begin(), rows.end(), 0);
+    if (rows.empty()) continue;
+    Experiment early = experiment_;
+    early.fitted = std::make_shared<Observations>(data.pick(rows));
+    if (left + 1 < lead_in.windows) easier.first_splines = 2 * lead_in.splines;
+    x = run(easier, early, space_.domain.bounds.clamp(x), nullptr)->fit->point().x;
+  }
+  std::unique_ptr<Attempt> attempt = run(later_, experiment_, x, monitor_.helpers);
+  if (attempt->result.status == Status::max_iterations) {
+    attempt->result.status = Status::stalled;
+    attempt->result.message = "a further start fits better than the first, but does not settle";
+    attempt->result.progress.reset();
+  }
+  return attempt;
+}
+
+void Search::compare(std::unique_ptr<Attempt> other) {
+  OuterLoop& ours = *best->fit;
+  OuterLoop& theirs = *other->fit;
+  // By the errors of the closer fit: those that a false minimum assumes would excuse anything.
+  const auto strictness = [&](const OuterLoop& fit) {
+    return fit.assumed().misfit().value(ours.point().residuals);
+  };
+  const Misfit& misfit = (strictness(theirs) > strictness(ours) ? theirs : ours).assumed().misfit();
+  const Minimum old{ours};
+  const Minimum found{theirs};
+  const double excess =
+      2 * (misfit.value(theirs.point().residuals) - misfit.value(ours.point().residuals)) +
+      found.complexity - old.complexity;
+  const Vector apart = plus(theirs.point().x, -1, ours.point().x);
+  double distance = 0;  // in standard deviations of the difference
+  for (std::size_t i = 0; i < apart.size(); ++i)
+    distance = max(distance, abs(apart[i]) / sqrt(old.variances[i] + found.variances[i] + 1e-12));
+  const bool is_same = distance < 2;
+  if (getenv("SAY"))
+    printf("    start %d: misfit %.4g vs %.4g, excess %.1f (%.1f), distance %.1f, %s\n", starts_,
+           rms(theirs.point().residuals), rms(ours.point().residuals), excess,
+           found.complexity - old.complexity, distance, other->result.message.c_str());
+  if (is_same && abs(excess) < 20) ++confirmations_;
+  if (excess < 0) {
+    std::swap(best, other);
+    if (excess < -20) confirmations_ = 0;
+    if (!is_same) rival.reset();
+  }
+  // The evidence is rough, so it counts for a third.
+  const double share = 1 / (1 + std::exp(abs(excess) / 6));
+  if (!is_same && ours.assumed().has_prior() && share > (rival ? rival_share : 0.03)) {
+    rival = std::move(other);
+    rival_share = share;
+  }
+}
+
+Result Search::result() const {
+  Result all = best->result;
+  all.starts = starts_;
+  all.forward_solves = static_cast<double>(work_.forward_solves);
+  all.adjoint_solves = static_cast<double>(work_.adjoint_solves);
+  all.tangent_solves = static_cast<double>(work_.tangent_solves);
+  return all;
+}
+
+}  // namespace thalweg

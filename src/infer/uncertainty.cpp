@@ -1,0 +1,105 @@
+#include "thalweg/infer/uncertainty.hpp"
+
+#include <fmt/format.h>
+
+#include <utility>
+
+#include "thalweg/infer/diagnosis.hpp"
+#include "thalweg/infer/grid_error.hpp"
+#include "thalweg/infer/open_depth.hpp"
+
+namespace thalweg {
+
+Uncertainty::Uncertainty(OuterLoop& fit, bool may_move) : fit_{fit}, prior_{fit.assumed().prior()} {
+  linearise();
+  if (may_move && !fit.assumed().open_depth().empty()) {
+    if (std::optional<DepthPosterior> open = integrate_over_depth(fit, *posterior_)) {
+      mixture_ = std::move(open->quantities);
+      depth_sd_ = open->sd;
+      linearise();
+      return;
+    }
+  }
+  mixture_ = fit.assumed().has_prior()
+                 ? quantities_->posterior(*data_, prior_, fit.problem().model.heartbeat)
+                 : Mixture{{{1, quantities_->values, posterior_->variances(quantities_->slopes)}}};
+}
+
+void Uncertainty::linearise() {
+  prior_ = fit_.assumed().prior().cautious();
+  data_.emplace(fit_.linearisation(), fit_.point().x, prior_);
+  posterior_.emplace(*data_, prior_);
+  quantities_.emplace(fit_.space(), fit_.predictor().inputs, fit_.point().x);
+}
+
+void Uncertainty::mix_with(const Uncertainty& other, double its_share) {
+  Mixture theirs = other.mixture_;
+  theirs.weigh(its_share);
+  mixture_.weigh(1 - its_share);
+  mixture_.parts.insert(mixture_.parts.end(), theirs.parts.begin(), theirs.parts.end());
+}
+
+void Uncertainty::add_grid_error(Result& result) {
+  const Vector error =
+      grid_error(fit_.problem(), fit_.predictor(), fit_.point().x, fit_.point().residuals);
+  if (error.empty()) return;
+  const Vector shift = quantities_->changes(posterior_->covariance_times(fit_.pull_of(error)));
+  const Vector squares = times(shift, shift);
+  Vector variances = squares;
+  // The estimate has the error's size, but may have its zeros a cell or two away.
+  const int cells = fit_.problem().model.grid.cells;
+  const bool has_bed = fit_.problem().unknowns.bed;
+  for (int i = 0; has_bed && i < cells; ++i) {
+    const int first = std::max(i - 2, 0);
+    variances[i] = max(squares[i], mean(Part{first, std::min(i + 3, cells) - first}.of(squares)));
+  }
+  double worst = 0;
+  std::size_t place = 0;
+  for (int k = 0; k < fit_.space().columns.count(); ++k) {
+    const double ratio = sqrt(variances[k] / mixture_.spread_about(k, quantities_->values[k]));
+    if (ratio > worst) place = k;
+    worst = max(worst, ratio);
+  }
+  further_.push_back({"grid", std::move(variances)});
+  if (worst < 2) return;
+  const double needed = cells * std::pow(worst, 1 / 1.5);
+  const double unit = std::pow(10, std::floor(std::log10(needed)) - 1);
+  result.warn(fmt::format(
+      "the grid is too coarse for this data: its error{} is {:.0f} times that of all else, and is "
+      "in the band; give channel.cells = {:.0f}",
+      has_bed && std::cmp_less(place, cells) ? fmt::format(" at x = {:.5g} m", result.x[place])
+                                             : "",
+      worst, unit * std::ceil(needed / unit)));
+}
+
+// A form that is assumed is right for the reach at best. The mean bed does not depend on it, but
+// the lowest point of each section does.
+void Uncertainty::add_unseen_shapes() {
+  constexpr double scatter =
+      0.15;  // of the largest depth over the mean, between a river's sections
+  const Model& model = fit_.predictor().inputs.model;
+  if (!model.survey || !fit_.problem().unknowns.bed || !fit_.assumed().has_prior()) return;
+  Vector variances = along_survey(*model.survey, model.grid.centres(),
+                                  std::mem_fn(&SurveyedSection::has_assumed_form));
+  if (max_abs(variances) == 0) return;
+  for (int i = 0; i < model.grid.cells; ++i)
+    variances[i] *= square(scatter * ((*model.shapes)[i].waterline - model.bed[i]));
+  variances.resize(quantities_->values.size());
+  further_.push_back({"form of each section", std::move(variances)});
+}
+
+void Uncertainty::add_to(Result& result) {
+  add_grid_error(result);
+  add_unseen_shapes();
+  for (Gaussian& part : mixture_.parts) {
+    for (const FurtherVariance& further : further_) add_scaled(part.variance, 1, further.variances);
+  }
+  quantities_->add_bands(fit_.space(), mixture_, result);
+  result.depth_sd = depth_sd_;
+  judge_posterior(fit_, *data_, prior_, *posterior_, result);
+  if (!fit_.problem().unknowns.bed || !fit_.assumed().has_prior()) return;
+  add_budget(fit_, *data_, prior_, further_, result);
+  add_exact_inputs(fit_, *posterior_, result);
+}
+
+}  // namespace thalweg

@@ -1,0 +1,72 @@
+#include "thalweg/predict/bias_effects.hpp"
+
+#include <map>
+
+#include "thalweg/predict/sampler.hpp"
+
+namespace thalweg {
+
+Vector residuals_of(const Inputs& inputs, const Observations& data) {
+  return plus(with_surface_factor(data, sample_flow(inputs.model, data), inputs.surface_factor), -1,
+              data.value);
+}
+
+BiasEffects::BiasEffects(const std::vector<Bias>& biases, const Observations& given)
+    : biases_{biases}, given_{given} {
+  for (const int kind : {datums, clocks}) {
+    std::map<double, int> by_place;
+    for (int k = 0; k < std::ssize(biases); ++k) {
+      if (biases[k].of == (kind == datums ? Bias::Of::datum : Bias::Of::clock))
+        by_place[biases[k].x] = k;
+    }
+    for (std::size_t row = 0; !by_place.empty() && row < given.size(); ++row) {
+      const auto found = by_place.find(given.x[row]);
+      of_gauges_[kind].bias.push_back(
+          found != by_place.end() && biases[found->second].acts_on(given, row) ? found->second
+                                                                               : -1);
+    }
+  }
+}
+
+Observations BiasEffects::corrected(View deviations) const {
+  Observations data = given_;
+  for (const int kind : {datums, clocks}) {
+    Vector& values = kind == datums ? data.value : data.t;
+    for (std::size_t row = 0; row < of_gauges_[kind].bias.size(); ++row) {
+      if (const int k = of_gauges_[kind].bias[row]; k >= 0)
+        values[row] = biases_[k].corrected(values[row], deviations[k]);
+    }
+  }
+  return data;
+}
+
+void BiasEffects::differentiate(const Inputs& inputs, const Observations& data) {
+  const auto difference = [](double step, const auto& residuals_at) {
+    return scaled(plus(residuals_at(step), -1, residuals_at(-step)), 0.5 / step);
+  };
+  of_flow_.clear();
+  for (int k = 0; k < std::ssize(biases_); ++k) {
+    if (biases_[k].is_of_gauge()) continue;
+    of_flow_.emplace_back(k, difference(2e-4, [&](double step) {
+                            Inputs moved = inputs;
+                            biases_[k].correct(moved, step);
+                            return residuals_of(moved, data);
+                          }));
+  }
+  OfGauges& datum = of_gauges_[datums];
+  datum.slopes.assign(datum.bias.size(), 0);
+  for (std::size_t row = 0; row < datum.bias.size(); ++row) {
+    if (datum.bias[row] >= 0) datum.slopes[row] = -biases_[datum.bias[row]].slope(data.value[row]);
+  }
+  OfGauges& clock = of_gauges_[clocks];
+  if (clock.bias.empty()) return;
+  // Readings are linear between steps, so a short difference would see their kinks.
+  clock.slopes = difference(0.1, [&](double step) {
+    Observations moved = data;
+    for (std::size_t row = 0; row < data.size(); ++row)
+      moved.t[row] = biases_[clock.bias[row]].corrected(data.t[row], step);
+    return residuals_of(inputs, moved);
+  });
+}
+
+}  // namespace thalweg

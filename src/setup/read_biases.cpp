@@ -1,0 +1,102 @@
+#include "thalweg/setup/read_biases.hpp"
+
+#include <fmt/format.h>
+
+namespace thalweg {
+namespace {
+
+using enum Bias::Of;
+
+class BiasReader {
+ public:
+  BiasReader(const Deck& deck, Sources& sources, Problem& problem)
+      : deck_{deck}, sources_{sources}, problem_{problem}, model_{problem.model} {}
+
+  void read() {
+    const bool is_exact = problem_.is_exact_twin();
+    for (const int index : {0, 1}) {
+      const End& end = index == 0 ? model_.left : model_.right;
+      const std::string side = index == 0 ? "left" : "right";
+      const bool is_rated = end.type == EndType::rating;
+      add(discharge, side + ".discharge", end.takes_discharge() || is_rated, index,
+          index == 0 && problem_.unknowns.inflow && !is_exact && !problem_.prior.inflow.sd ? 0.5
+                                                                                           : 0);
+      add(level, side + ".level", end.takes_level() || is_rated, index);
+    }
+    for (int k = 0; k < std::ssize(model_.laterals); ++k)
+      add(lateral, "lateral." + model_.laterals[k].name + ".discharge", true, k);
+    add(width, "channel.width", true);
+    const bool is_assumed = model_.survey && problem_.unknowns.bed && !is_exact &&
+                            std::ranges::any_of(*model_.survey, &SurveyedSection::has_assumed_form);
+    add(shape, "channel.shape", model_.survey != nullptr, 0, is_assumed ? 0.3 : 0);
+    const Unknowns& unknowns = problem_.unknowns;
+    if (unknowns.manning || unknowns.manning_profile) {
+      narrow_prior("channel.manning", mean(model_.manning), problem_.prior.manning);
+    } else {
+      add(manning, "channel.manning", mean(model_.manning) > 0);
+    }
+    if (unknowns.surface_factor) {
+      narrow_prior("observations.surface_factor", problem_.surface_factor,
+                   problem_.prior.surface_factor);
+    } else {
+      add(surface_factor, "observations.surface_factor", true);
+    }
+    add(datum, "observations.datum", true);
+    add(clock, "observations.clock",
+        !model_.time.is_instant() && model_.scheme.stepping != Stepping::steady);
+  }
+
+ private:
+  /// `otherwise` is the share that holds if the deck states none.
+  void add(Bias::Of of, const std::string& name, bool applies, int index = 0,
+           double otherwise = 0) {
+    const Setting* setting = deck_.find(name + "_error");
+    const Setting::Error error =
+        setting != nullptr ? setting->error() : Setting::Error{otherwise, true};
+    if (error.sd == 0) return;
+    if (problem_.optimizer == Optimizer::descent) {
+      if (setting != nullptr)
+        sources_.warnings.insert("descent is the paper's method, and ignores " + setting->name);
+      return;
+    }
+    const Bias bias{of, name, error.sd, error.is_share, index};
+    const std::vector<Bias> own =
+        bias.is_of_gauge() ? for_each_gauge(bias, gauges()) : std::vector{bias};
+    if (!applies || own.empty()) {
+      sources_.warnings.insert(name + "_error is not used: this deck has no such input");
+      return;
+    }
+    constexpr std::size_t most_gauges = 1000;
+    if (own.size() > most_gauges)
+      deck_.get(name + "_error")
+          .refuse(fmt::format("holds for each gauge, but there are {} places", own.size()),
+                  "leave it out, and count it in the observations' own errors");
+    problem_.biases.insert(problem_.biases.end(), own.begin(), own.end());
+  }
+
+  void narrow_prior(const std::string& name, double guess, FieldSettings& prior) const {
+    const Setting* setting = deck_.find(name + "_error");
+    if (setting != nullptr && !prior.sd)
+      prior.sd = setting->error().sd / (setting->error().is_share ? 1 : guess);
+  }
+
+  Observations gauges() const {
+    if (!problem_.twin) return *problem_.observations;
+    const Twin& twin = *problem_.twin;
+    return Observations::on_grid(Vector{0.0}, twin.kinds,
+                                 twin.gauges.empty() ? model_.grid.centres() : twin.gauges);
+  }
+
+  const Deck& deck_;
+  Sources& sources_;
+  Problem& problem_;
+  const Model& model_;
+};
+
+}  // namespace
+
+void read_biases(const Deck& deck, Sources& sources, Problem& problem) {
+  BiasReader{deck, sources, problem}.read();
+}
+
+}  // namespace thalweg

@@ -1,0 +1,137 @@
+// How often the bands hold the truth. See docs/validation.md.
+//   calibration REACHES [FAMILY...]
+// It fails if a family is outside its range by more than so few reaches can explain.
+#include <fmt/format.h>
+
+#include <chrono>
+#include <map>
+
+#include "calibration/families.hpp"
+#include "thalweg/infer/inversion.hpp"
+#include "thalweg/infer/unknowns.hpp"
+#include "thalweg/job/world.hpp"
+
+namespace thalweg {
+namespace {
+
+/// For each reach, the share of the values whose truth is in each band.
+struct Coverage {
+  void add(const Estimate& estimate, View truth) {
+    if (estimate.low.empty() || truth.empty()) return;
+    const auto share = [&](const Vector& low, const Vector& high) {
+      double held = 0;
+      for (std::size_t i = 0; i < truth.size(); ++i)
+        held += truth[i] >= low[i] && truth[i] <= high[i] ? 1 : 0;
+      return held / static_cast<double>(truth.size());
+    };
+    wide.push_back(share(estimate.low, estimate.high));
+    narrow.push_back(share(estimate.lower_quartile, estimate.upper_quartile));
+    is_scalar = truth.size() == 1;
+  }
+
+  /// Give or take two standard errors; a profile counts as three independent values.
+  bool is_within(View shares, double least, double most) const {
+    const double count = static_cast<double>(shares.size()) * (is_scalar ? 1 : 3);
+    const auto chance = [&](double p) { return 2 * sqrt(p * (1 - p) / count); };
+    return mean(shares) >= least - chance(least) && mean(shares) <= most + chance(most);
+  }
+  bool holds() const { return is_within(wide, 0.9, 0.99) && is_within(narrow, 0.4, 0.65); }
+
+  Vector wide;
+  Vector narrow;
+  bool is_scalar = false;
+};
+
+/// Of a fit with the same prior that starts at the truth.
+double error_from_truth(const Trial& trial) {
+  Problem fine = trial.problem;
+  fine.first_splines = fine.model.grid.cells;
+  const UnknownSpace space{fine};
+  Inputs truth{trial.problem.model, trial.surface_factor, Vector(trial.problem.biases.size())};
+  truth.model.bed = trial.bed;
+  std::ranges::fill(truth.model.manning, trial.manning);
+  std::ranges::fill(truth.model.floodplain_manning, trial.floodplain_manning);
+  if (trial.problem.unknowns.inflow) truth.model.left.discharge.values = trial.inflow.values;
+  const Result result = invert(fine, {.resume = {.arrays = {{"x", space.columns.read(truth)}}}});
+  return rms(plus(result.bed.value, -1, trial.bed));
+}
+
+bool judge(const std::string& family, int first, int reaches) {
+  std::map<std::string, Coverage> coverage;
+  int lost = 0;
+  Vector errors;
+  double seconds = 0;
+  for (int seed = first; seed < first + reaches; ++seed) {
+    const Trial trial = make_trial(family, seed);
+    const auto start = std::chrono::steady_clock::now();
+    const Result result = invert(trial.problem);
+    seconds += std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+    coverage["bed"].add(result.bed, trial.bed);
+    coverage["n"].add(result.mean_manning, Vector{trial.manning});
+    coverage["plains"].add(result.floodplain, Vector{trial.floodplain_manning});
+    coverage["inflow"].add(result.inflow, trial.inflow.values);
+    coverage["surface"].add(result.surface_factor, Vector{trial.surface_factor});
+    coverage["inputs"].add(result.bias, trial.biases);
+    errors.push_back(rms(plus(result.bed.value, -1, trial.bed)));
+    if (getenv("SAY")) {
+      fmt::print(
+          "seed {} n {:.4f} true {:.4f} sd {:.2g} guess {:.4f} depth_sd {:.3f} dof {:.0f} bed "
+          "offset {:.3f} sd {:.3f} guess off {:.3f} err {:.4f} prior {:.3f} {:.0f} its {} {}\n",
+          seed, result.manning, trial.manning, result.manning_sd, mean(trial.problem.model.manning),
+          result.depth_sd, result.degrees_of_freedom, mean(result.bed.value) - mean(trial.bed),
+          result.bed_sd_mean, mean(trial.problem.model.bed) - mean(trial.bed), errors.back(),
+          result.bed.prior_sd, result.bed.prior_length, result.iterations,
+          result.misfit.by_kind[0] > 0 ? result.misfit.by_kind[1] > 0 ? "uw" : "u" : "w");
+      if (getenv("WARN")) fmt::print("{}\n{}", result.message, result.warnings);
+      if (getenv("BED"))
+        for (size_t i = 0; i < trial.bed.size(); ++i)
+          fmt::print("{} {:.4f} {:.4f} {:.4f}\n", i, trial.bed[i],
+                     result.bed.value[i] - trial.bed[i], result.bed.sd[i]);
+    }
+    const double best = getenv("BEST") ? atof(getenv("BEST")) : error_from_truth(trial);
+    const bool is_lost = errors.back() > 3 * best;
+    lost += is_lost ? 1 : 0;
+    if (is_lost || coverage["bed"].wide.back() < 0.6) {
+      fmt::print(
+          "  {} {}: error {:.3g} m, {:.3g} from the truth; sd {:.3g}; {:.0f}% in the band; {} "
+          "iterations, {}\n",
+          family, seed, errors.back(), best, result.bed_sd_mean, 100 * coverage["bed"].wide.back(),
+          result.iterations, result.message);
+    }
+  }
+  bool holds = lost <= 0.02 * reaches + sqrt(0.02 * reaches) + 0.5;
+  std::string line = fmt::format("{}: {} of {} lost; median error {:.3g} m; {:.0f} ms", family,
+                                 lost, reaches, quantile(errors, 0.5), 1e3 * seconds / reaches);
+  for (const auto& [name, of] : coverage) {
+    if (of.wide.empty()) continue;
+    line += fmt::format("; {} {:.1f}%, {:.0f}%", name, 100 * mean(of.wide), 100 * mean(of.narrow));
+    holds = holds && of.holds();
+  }
+  fmt::print("{}{}\n", line, holds ? "" : "  FAILS");
+  return holds;
+}
+
+}  // namespace
+}  // namespace thalweg
+
+int main(int count, char** words) try {
+  using namespace thalweg;
+  setvbuf(stdout, nullptr, _IOLBF, BUFSIZ);
+  const World world{{}, false};
+  const std::vector<std::string> known = family_names();
+  const std::vector<std::string> families =
+      count > 2 ? std::vector<std::string>{words + 2, words + count} : known;
+  const char* first = std::getenv("THALWEG_FIRST_SEED");
+  bool holds = true;
+  for (const std::string& family : families) {
+    if (std::ranges::count(known, family) == 0)
+      throw std::invalid_argument("there is no family " + family);
+    holds = judge(family, first != nullptr ? std::stoi(first) : 1,
+                  count > 1 ? std::stoi(words[1]) : 50) &&
+            holds;
+  }
+  return holds ? 0 : 1;
+} catch (const std::exception& error) {
+  std::fprintf(stderr, "%s\n", error.what());
+  return 2;
+}
