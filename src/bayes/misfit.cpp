@@ -184,6 +184,13 @@ void Misfit::assume_at_least(double share) {
   for (ErrorGroup& group : groups_) group.scatter = max(group.scatter, group.is_stated ? 0 : share);
 }
 
+double Misfit::room_to_shrink(double share) const {
+  double room = 1;
+  for (const ErrorGroup& group : groups_)
+    room = max(room, group.assumed() / (group.is_stated ? 1 : share));
+  return room;
+}
+
 double Misfit::expected_value() const {
   double total = 0;
   for (const ErrorGroup& group : groups_)

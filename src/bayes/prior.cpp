@@ -63,6 +63,12 @@ Vector smoothed(Vector values, double reach) {
   return values;
 }
 
+/// One standard deviation of an error in the guess's slope.
+Vector tipping(const PriorField& field) {
+  return field.shift_sd > 0 ? linspace(-field.sd.usual, field.sd.usual, field.part.count)
+                            : Vector(field.part.count);
+}
+
 template <class Solve>
 Vector as_column(View values, Solve solve) {
   Matrix column{static_cast<int>(values.size()), 1};
@@ -95,18 +101,27 @@ void Prior::build(const PriorField& field) {
     }
   }
   if (field.free_shift == 0) return;
-  Vector shift(rows_.size());
-  field.part.assign(shift, Vector(field.part.count, field.shift_sd));
-  shift_ = field.shift_sd > 0 ? triangle_times(shift) : Vector{};
-  stretch_ = sqrt(1 + dot(shift_, shift_));
+  shifts_.clear();
+  if (field.shift_sd == 0) return;
+  std::array<Vector, 2> ways{Vector(rows_.size()), Vector(rows_.size())};
+  field.part.assign(ways[0], Vector(field.part.count, field.shift_sd));
+  field.part.assign(ways[1], tipping(field));
+  for (Vector& way : ways) way = triangle_times(way);
+  // Turned so that they are at right angles.
+  const double angle =
+      0.5 * std::atan2(2 * dot(ways[0], ways[1]), dot(ways[0], ways[0]) - dot(ways[1], ways[1]));
+  shifts_ = {plus(scaled(ways[0], std::cos(angle)), std::sin(angle), ways[1]),
+             plus(scaled(ways[1], std::cos(angle)), -std::sin(angle), ways[0])};
 }
 
-void Prior::scale_shift(Matrix& matrix, double factor) const {
-  if (shift_.empty()) return;
-  Vector along(matrix.columns);
-  for (int i = 0; i < matrix.rows; ++i) add_scaled(along, shift_[i], matrix[i]);
-  const double rate = (factor - 1) / dot(shift_, shift_);
-  for (int i = 0; i < matrix.rows; ++i) add_scaled(matrix[i], rate * shift_[i], along);
+void Prior::stretch_shifts(Matrix& matrix, double power) const {
+  for (const Vector& shift : shifts_) {
+    Vector along(matrix.columns);
+    for (int i = 0; i < matrix.rows; ++i) add_scaled(along, shift[i], matrix[i]);
+    const double size = dot(shift, shift);
+    const double rate = std::expm1(0.5 * power * std::log1p(size)) / size;
+    for (int i = 0; i < matrix.rows; ++i) add_scaled(matrix[i], rate * shift[i], along);
+  }
 }
 
 void Prior::set_shifted(std::size_t field, bool is_shifted) {
@@ -155,12 +170,12 @@ void Prior::follow_activity(View x, View variances) {
   }
 }
 
-Prior Prior::cautious() const {
+Prior Prior::cautious(bool is_even) const {
   Prior wider = *this;
   for (PriorField& field : wider.fields_) {
     field.is_anchored = field.is_anchored && !field.may_be_anchored;
     field.may_be_anchored = field.may_lose_shift = false;
-    for (double& share : field.envelope) share = max(share, 0.5);
+    for (double& share : field.envelope) share = is_even ? 1 : max(share, 0.5);
     field.shift_sd = field.free_shift;
   }
   wider.tilt(Vector(centre_.size()), centre_);
@@ -186,8 +201,7 @@ Vector Prior::triangle_times(View change) const {
 }
 
 Vector Prior::whiten(View change) const {
-  return as_column(triangle_times(change),
-                   [&](Matrix& column) { scale_shift(column, 1 / stretch_); });
+  return as_column(triangle_times(change), [&](Matrix& column) { stretch_shifts(column, -1); });
 }
 
 void Prior::tilt(Vector slope, View origin) {
@@ -201,7 +215,7 @@ double Prior::value(View x) const {
 
 Vector Prior::precision_times(View change) const {
   return triangle_transposed_times(
-      as_column(whiten(change), [&](Matrix& column) { scale_shift(column, 1 / stretch_); }));
+      as_column(whiten(change), [&](Matrix& column) { stretch_shifts(column, -1); }));
 }
 
 Vector Prior::triangle_transposed_times(View white) const {
@@ -219,9 +233,11 @@ void Prior::add_precision(Matrix& matrix) const {
       for (int k = 0; k <= std::min(i, 2); ++k) matrix[i - j][i - k] += rows_[i][j] * rows_[i][k];
     }
   }
-  const Vector pull = triangle_transposed_times(shift_);
-  for (int i = 0; i < std::ssize(pull); ++i)
-    add_scaled(matrix[i], -pull[i] / square(stretch_), pull);
+  for (const Vector& shift : shifts_) {
+    const Vector pull = triangle_transposed_times(shift);
+    const double variance = 1 + dot(shift, shift);
+    for (int i = 0; i < std::ssize(pull); ++i) add_scaled(matrix[i], -pull[i] / variance, pull);
+  }
 }
 
 Vector Prior::variances() const {
@@ -238,13 +254,15 @@ Vector Prior::variances() const {
     before = std::exchange(last, result[i]);
   }
   for (const PriorField& field : fields_) {
-    for (int i = field.part.first; i < field.part.end(); ++i) result[i] += square(field.shift_sd);
+    const Vector tipped = tipping(field);
+    for (int i = 0; i < field.part.count; ++i)
+      result[field.part.first + i] += square(field.shift_sd) + square(tipped[i]);
   }
   return result;
 }
 
 void Prior::colour_columns(Matrix& matrix) const {
-  scale_shift(matrix, stretch_);
+  stretch_shifts(matrix, 1);
   for (int i = 0; i < matrix.rows; ++i) {
     for (int back = 1; back <= std::min(i, 2); ++back)
       add_scaled(matrix[i], -rows_[i][back], matrix[i - back]);
@@ -258,7 +276,7 @@ void Prior::colour_columns_transposed(Matrix& matrix) const {
     for (int back = 1; back <= std::min(i, 2); ++back)
       add_scaled(matrix[i - back], -rows_[i][back], matrix[i]);
   }
-  scale_shift(matrix, stretch_);
+  stretch_shifts(matrix, 1);
 }
 
 Vector Prior::colour(View white) const {

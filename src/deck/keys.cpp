@@ -134,6 +134,7 @@ constexpr auto keys = std::to_array<Key>({
   {"inversion.uncertainty", choice, on_off, "", "Whether to compute error bars; on by default, but off for descent"},
   {"inversion.optimizer", choice, "gauss-newton, tao, descent", "gauss-newton", "The optimiser"},
   {"inversion.gradient", choice, "discrete, continuous", "discrete", "The exact adjoint of the scheme, or the paper's; Gauss-Newton and a steady start need the exact one"},
+  {"inversion.starts", integer, "", "10", "The most starts to try, if the fit may be in a false minimum", {1, 10}},
   {"inversion.max_iterations", integer, "", "", "The most iterations to take; by default 100, and 1000 for TAO", {0, 1e9}},
   {"inversion.tolerance", number, "", "", "Stop when the objective can fall by less than this fraction (default 1e-4); descent stops when the rms of its gradient is below it (default 1e-10)", not_negative},
   {"inversion.jacobian", choice, "auto, formed, matrix-free", "auto", "How Gauss-Newton uses the Jacobian; `auto` takes the cheaper way"},

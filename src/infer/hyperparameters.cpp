@@ -4,6 +4,13 @@
 
 namespace thalweg {
 
+namespace {
+
+/// Of the signal, for a good instrument.
+constexpr double usual_error = 0.01;
+
+}  // namespace
+
 Hyperparameters::Hyperparameters(Misfit misfit, Prior prior, int updates)
     : misfit_{std::move(misfit)}, prior_{std::move(prior)}, most_tunings_{updates} {
   if (!has_prior()) misfit_.assume_negligible_errors();
@@ -17,19 +24,33 @@ Round::Aim Hyperparameters::aim() const {
 // Few rows can be fitted exactly whatever their errors. Until the degrees of freedom are known, so
 // that this can be allowed for, they are taken to be no better than a good instrument.
 void Hyperparameters::floor_errors_of_few_rows() {
-  if (misfit_.data().size() < 2 * prior_.centre().size()) misfit_.assume_at_least(0.01);
+  if (misfit_.data().size() < 2 * prior_.centre().size()) misfit_.assume_at_least(usual_error);
 }
 
 std::optional<Linearisation> Hyperparameters::update(
     const Point& point, const std::function<Linearisation()>& linearise,
-    const std::function<Vector()>& depth_gradient, const std::function<void()>& heartbeat) {
+    const std::function<Vector(Ridge)>& gradient_of, const std::function<void()>& heartbeat) {
   finest_detail_ = 0;
-  if (aim() == Round::Aim::converge || !update_errors(point.residuals)) return std::nullopt;
+  if (aim() == Round::Aim::converge) return std::nullopt;
+  const bool is_tuned = update_errors(point.residuals);
+  // The first steps bring the depth to where the data wants it. Later ones would let it slide.
+  const bool may_slide =
+      prior_.fields().size() > 1 && (is_tuned || (stage_ == Stage::warm_up && warm_ups_ > 2));
+  if (!is_tuned && !may_slide) return std::nullopt;
   Linearisation data = linearise();
   // Edges that were placed to suit the fit would vouch for any fit.
   prior_.even_out_edges();
-  update_prior({data, point.x, prior_}, point.x, depth_gradient(), heartbeat);
-  prior_.follow_edges(point.x);
+  const LinearData condensed{data, point.x, prior_};
+  // Errors that are still wide may yet shrink, if the fit is left free.
+  const double shrinking = is_settling_ ? 1 : misfit_.room_to_shrink(usual_error);
+  const auto opens = [&](const Vector& gradient) {
+    return !gradient.empty() && is_open(gradient, condensed, prior_.cautious(), shrinking);
+  };
+  const Vector of_depth = gradient_of(Ridge::depth);
+  ridge_ = opens(of_depth)                       ? Ridge::depth
+           : opens(gradient_of(Ridge::friction)) ? Ridge::friction
+                                                 : Ridge::none;
+  if (is_tuned) update_prior(condensed, point.x, of_depth, heartbeat);
   return data;
 }
 
@@ -64,27 +85,11 @@ bool Hyperparameters::update_errors(View residuals) {
   return true;
 }
 
-void Hyperparameters::update_prior(const LinearData& data, View x, Vector depth_gradient,
+void Hyperparameters::update_prior(const LinearData& data, View x, const Vector& depth_gradient,
                                    const std::function<void()>& heartbeat) {
   // Repeated for longer, this would make features of the noise.
   if (tunings_ <= 3) prior_.follow_activity(x, Posterior{data, prior_}.variances());
-  open_depth_.clear();
-  if (!depth_gradient.empty()) {
-    const Prior cautious = prior_.cautious();
-    const Posterior posterior{data, cautious};
-    const double sd = sqrt(dot(depth_gradient, posterior.covariance_times(depth_gradient)));
-    // Errors that are wide for their correlation may yet shrink, if the fit is left free.
-    const double least =
-        is_settling_
-            ? sd
-            : sd /
-                  sqrt(
-                      std::ranges::max(misfit_.groups(), {}, &ErrorGroup::correlation).correlation);
-    if (least > 0.05 || (least > 0.015 && least * sum(posterior.resolutions()) > 1)) {
-      open_depth_ = depth_gradient;
-      prior_ = cautious;
-    }
-  }
+  if (ridge_ != Ridge::none) prior_ = prior_.cautious(true);
   tune_prior(data, prior_, heartbeat);
   const Vector shares = Posterior{data, prior_}.resolutions();
   fitted_ = sum(shares);
@@ -95,15 +100,16 @@ void Hyperparameters::update_prior(const LinearData& data, View x, Vector depth_
   }
   // In deeper water the same data allows each of the bed's features a wider range. The fit must
   // count that volume, or it slides to shallow water, whose smaller features the prior prefers.
-  if (!depth_gradient.empty() && open_depth_.empty())
-    prior_.tilt(scaled(std::move(depth_gradient), -sum(prior_.fields()[0].part.of(shares))), x);
+  if (!depth_gradient.empty() && ridge_ == Ridge::none)
+    prior_.tilt(scaled(depth_gradient, -sum(prior_.fields()[0].part.of(shares))), x);
+  prior_.follow_edges(x);
 }
 
 template <class Self, class Visit>
 void Hyperparameters::for_each_counter(Self& self, Visit visit) {
   visit("stage", self.stage_);
   visit("warm_ups", self.warm_ups_);
-  visit("open_depth", self.open_depth_);
+  visit("ridge", self.ridge_);
   visit("waits", self.waits_);
   visit("last_misfit", self.last_misfit_);
   visit("tunings", self.tunings_);

@@ -26,11 +26,11 @@ Result invert(const Problem& problem, const Monitor& monitor) {
   std::optional<Uncertainty> uncertainty;
   const bool may_move =
       problem.optimizer != Optimizer::descent && result.status != Status::max_iterations;
-  // An open depth is only found along with its distribution.
-  if (problem.uncertainty || (may_move && !fit->assumed().open_depth().empty()))
+  // The middle of a ridge is only found along with its distribution.
+  if (problem.uncertainty || (may_move && fit->assumed().ridge() != Ridge::none))
     uncertainty.emplace(*fit, may_move);
   if (uncertainty && search.rival)
-    uncertainty->mix_with(Uncertainty{*search.rival->fit, false}, search.rival_share);
+    uncertainty->mix_with(Uncertainty{*search.rival->fit, true}, search.rival_share);
   if (search.rival)
     warn_of_rival(predictor.inputs.model, search.rival->predictor.inputs.model, result);
   add_estimates(problem, space, predictor.inputs, result);

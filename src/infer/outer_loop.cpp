@@ -106,10 +106,10 @@ void OuterLoop::update_hyperparameters() {
   const std::optional<FitObjective::Pin> pin = std::exchange(objective_.pin, std::nullopt);
   data_ = assumed_.update(
       point_, [&] { return objective_.linearise(point_); },
-      [&] { return problem_.unknowns.bed ? predictor_.log_depth(point_.x).second : Vector{}; },
+      [&](Ridge ridge) { return place_on(ridge, predictor_, point_.x).gradient; },
       problem_.model.heartbeat);
-  if (const Vector& gradient = assumed_.open_depth(); !gradient.empty()) {
-    objective_.pin = data_ ? FitObjective::Pin::at(point_.x, gradient, 0.005) : pin;
+  if (assumed_.ridge() != Ridge::none) {
+    objective_.pin = data_ ? FitObjective::Pin::at(point_.x, place().gradient, 0.005) : pin;
     data_.reset();
   }
   point_.value = objective_.value_at(point_);

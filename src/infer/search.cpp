@@ -9,8 +9,9 @@ struct Search::LeadIn {
   bool is_first_order =
       false;  // which smears jumps, so that the misfit has a slope towards their true places
   bool is_from_best = false;  // smoothed, in place of the first guess
-  double lowering = 0;        // of the start, in depths, so that it does not choke the flow
-  int windows = 1;            // the data comes in by parts of its time, the earliest first
+  double lowering =
+      0;             // of the start, in depths, and rise of its log n, so that the flow is calmer
+  int windows = 1;   // the data comes in by parts of its time, the earliest first
   int splines = 16;  // of the bed, at first, so that its broad form is found before its detail
 };
 
@@ -42,11 +43,14 @@ bool is_doubtful(const Attempt& attempt) {
     return group.is_stated ? group.assumed() > 1.5 : group.correlation > 2;
   };
   if (attempt.result.status == Status::stalled) return true;
+  // Near critical flow, one survey seems to fix an n that it leaves open in calmer water.
+  const bool has_one_flow =
+      model.time.is_instant() && assumed.has_prior() && assumed.prior().fields().size() > 1;
   const PriorField& bed = assumed.prior().fields()[0];
   const bool is_jagged = bed.length.is_free && bed.length.value < 3 * bed.spacing;
-  return (is_jagged || std::ranges::any_of(assumed.misfit().groups(), is_poor)) &&
+  return (has_one_flow || is_jagged || std::ranges::any_of(assumed.misfit().groups(), is_poor)) &&
          ((model.time.is_explicit() && !model.time.is_instant()) ||
-          highest_froude_number(model) > 0.7);
+          highest_froude_number(model) > (has_one_flow ? 0.5 : 0.7));
 }
 
 /// What the posterior says of a minimum, apart from its misfit.
@@ -89,6 +93,7 @@ Search::Search(const Problem& problem, const Experiment& experiment, const Unkno
        {.is_from_best = true, .lowering = 0.05, .splines = 28}}};
   for (const LeadIn& lead_in : lead_ins) {
     if (starts_ >= problem.most_starts || confirmations_ == 2 || !is_doubtful(*best)) break;
+    if (lead_in.windows > 1 && lead_in.lowering == 0 && experiment.time.is_instant()) continue;
     ++starts_;
     try {
       compare(start_again(lead_in));
@@ -152,17 +157,19 @@ std::unique_ptr<Attempt> Search::start_again(const LeadIn& lead_in) {
   }
   for (int i = 0; i < problem_.model.grid.cells; ++i)
     x[i] -= lead_in.lowering * space_.domain.scales[i];
+  const Part manning = space_.columns.of(&Sensitivity::manning);
+  for (int i = manning.first; i < manning.end(); ++i) x[i] += lead_in.lowering;
   const Observations& data = *experiment_.fitted;
   for (int left = lead_in.windows - 1; left >= 0; --left) {
     const double last = std::lerp(experiment_.time.start, data.t.back(), std::pow(0.6, left));
     std::vector<std::size_t> rows(std::ranges::upper_bound(data.t, left == 0 ? HUGE_VAL : last) -
                                   data.t.begin());
     std::iota(rows.begin(), rows.end(), 0);
-    if (rows.empty()) continue;
+    if (rows.empty() || (left > 0 && rows.size() == data.size())) continue;
     Experiment early = experiment_;
     early.fitted = std::make_shared<Observations>(data.pick(rows));
-    if (left + 1 < lead_in.windows) easier.first_splines = 2 * lead_in.splines;
     x = run(easier, early, space_.domain.bounds.clamp(x), nullptr)->fit->point().x;
+    easier.first_splines = 2 * lead_in.splines;
   }
   std::unique_ptr<Attempt> attempt = run(later_, experiment_, x, monitor_.helpers);
   if (attempt->result.status == Status::max_iterations) {

@@ -6,16 +6,15 @@
 
 #include "thalweg/infer/diagnosis.hpp"
 #include "thalweg/infer/grid_error.hpp"
-#include "thalweg/infer/open_depth.hpp"
+#include "thalweg/infer/ridge_walk.hpp"
 
 namespace thalweg {
 
 Uncertainty::Uncertainty(OuterLoop& fit, bool may_move) : fit_{fit}, prior_{fit.assumed().prior()} {
   linearise();
-  if (may_move && !fit.assumed().open_depth().empty()) {
-    if (std::optional<DepthPosterior> open = integrate_over_depth(fit, *posterior_)) {
-      mixture_ = std::move(open->quantities);
-      depth_sd_ = open->sd;
+  if (may_move && fit.assumed().ridge() != Ridge::none) {
+    if (std::optional<Mixture> open = integrate_along_ridge(fit, *posterior_)) {
+      mixture_ = std::move(*open);
       linearise();
       return;
     }
@@ -95,7 +94,7 @@ void Uncertainty::add_to(Result& result) {
     for (const FurtherVariance& further : further_) add_scaled(part.variance, 1, further.variances);
   }
   quantities_->add_bands(fit_.space(), mixture_, result);
-  result.depth_sd = depth_sd_;
+  result.is_weak = fit_.assumed().ridge() == Ridge::none ? 0 : 1;
   judge_posterior(fit_, *data_, prior_, *posterior_, result);
   if (!fit_.problem().unknowns.bed || !fit_.assumed().has_prior()) return;
   add_budget(fit_, *data_, prior_, further_, result);

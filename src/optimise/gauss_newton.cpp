@@ -70,7 +70,10 @@ class Proposals {
 
 class GaussNewton : public Optimiser {
  public:
-  explicit GaussNewton(const Record& saved) { saved.get("damping", damping_); }
+  explicit GaussNewton(const Record& saved) {
+    saved.get("damping", damping_);
+    saved.get("falls", falls_);
+  }
 
   Objective::Need need(const Objective& objective) const override {
     return objective.need_to_linearise;
@@ -86,6 +89,7 @@ class GaussNewton : public Optimiser {
         proposals.with_damping(1e-10).promise < 0.1 * objective.reducible_value(point))
       round.on_close();
     const double damping = damping_;
+    const double before = point.value;
     std::optional<Stop> stop = descend(objective, point, proposals);
     if (stop && stop->reason == Stop::Reason::stalled && objective.refresh(point)) {
       damping_ = damping;
@@ -95,8 +99,11 @@ class GaussNewton : public Optimiser {
     }
     if (!stop) {
       data.reset();
-      return round.on_iterate(point, {.numbers = {{"damping", damping_}}},
-                              Stop::if_exact(objective, point));
+      std::optional<Stop> last = Stop::if_exact(objective, point);
+      if (!is_provisional && crawls(before - point.value, objective.tolerance.absolute))
+        last = Stop::converged("the last steps changed nothing of note");
+      return round.on_iterate(
+          point, {.numbers = {{"damping", damping_}}, .arrays = {{"falls", falls_}}}, last);
     }
     // A point from which steps fail is no minimum, and no ground for the next objective.
     if (!is_provisional || !obstacle_.empty()) return stop;
@@ -106,6 +113,14 @@ class GaussNewton : public Optimiser {
   }
 
  private:
+  /// Along kinks, or as outliers are weighed anew, steps can gain a little for ever.
+  bool crawls(double fall, double negligible) {
+    constexpr std::size_t steps = 5;
+    falls_.push_back(fall);
+    if (falls_.size() > steps) falls_.erase(falls_.begin());
+    return falls_.size() == steps && sum(falls_) < 30 * negligible;
+  }
+
   /// Takes a step, or says why not.
   std::optional<Stop> descend(Objective& objective, Point& point, Proposals& proposals) {
     obstacle_.clear();
@@ -157,6 +172,7 @@ class GaussNewton : public Optimiser {
 
   std::string obstacle_;  // why a trial failed in this iteration
   double damping_ = first_damping;
+  Vector falls_;  // of the value, in the last steps
 };
 
 }  // namespace

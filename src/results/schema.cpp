@@ -136,7 +136,7 @@ void for_each_field(Result& r, std::string& status, PointRows& points, Field fie
   field({"inflow_low", "m3 s-1", "its 2.5% point", "inflow_knot"}, r.inflow.low);
   field({"inflow_high", "m3 s-1", "its 97.5% point", "inflow_knot"}, r.inflow.high);
   field({"starts", "1", "starts that were tried"}, r.starts);
-  field({"depth_sd", "1", "standard deviation of the log of the mean depth, if that was integrated over"}, r.depth_sd);
+  field({"is_weak", "1", "1 if the data leaves a ridge of fits open, which was integrated over"}, r.is_weak);
   field({"input_names", "", "inputs that have an error, one per line", "", "", words}, r.bias_names);
   field({"input_x", "m", "place of the input's gauge", "input"}, r.bias_x);
   field({"input_is_factor", "1", "1 if the error is a factor, 0 if an offset", "input"}, r.bias_is_factor);

@@ -100,6 +100,7 @@ void read_optimizer(const Deck& deck, Problem& problem) {
         .refuse("cannot be descent for this unknown: it infers the bed and n alone",
                 "use gauss-newton or tao");
   }
+  problem.most_starts = static_cast<int>(deck.get("inversion.starts").integer());
   problem.max_iterations = static_cast<int>(iteration_limit_of(deck));
   problem.tolerance = deck.number_if_set("inversion.tolerance");
   if (const int use = deck.get("inversion.jacobian").choice(); use > 0)

@@ -91,7 +91,7 @@ struct River {
 Settings riffles(Dice& dice, const Scratch&) {
   const double slope = dice.between(0.004, 0.015);
   const River river{dice, 200, slope, dice.between(0.3, 0.7), 0.6};
-  return river.flood(7200, 2, 30, 5);
+  return river.flood(7200, 2, 30, 5) + Settings{{"channel.cells", "120"}};
 }
 
 Settings sills(Dice& dice, const Scratch&) {
@@ -101,7 +101,7 @@ Settings sills(Dice& dice, const Scratch&) {
   const double discharge = dice.between(0.06, 0.12);
   const double guess = dice.between(-0.06, 0.03);
   return {{"channel.x_max", "10"},
-          {"channel.cells", "60"},
+          {"channel.cells", "100"},
           {"channel.bed", format("{}", guess)},
           {"channel.manning", "0.012"},
           {"initial.state", "steady"},
@@ -134,7 +134,7 @@ Settings bores(Dice& dice, const Scratch&) {
   const double guess = dice.between(-0.1, 0.05);
   const double manning = dice.around(0.02, 0.45);
   return {{"channel.x_max", "20"},
-          {"channel.cells", "80"},
+          {"channel.cells", "120"},
           {"channel.bed", format("{}", guess)},
           {"channel.manning", format("{}", manning)},
           {"twin.manning", "0.02"},
@@ -271,9 +271,16 @@ Trial make_trial(const std::string& family, int seed) {
       std::ranges::find_if(families, [&](const auto& entry) { return entry.first == family; });
   Dice dice{static_cast<std::uint64_t>(1000L * seed + (own - families.begin()))};
   const Scratch folder;
-  Problem problem = basin(own->second(dice, folder) + Settings{{"twin.refine", "5"},
-                                                               {"twin.seed", std::to_string(seed)},
-                                                               {"output.details", "off"}},
+  Settings extra;
+  if (getenv("SET")) {
+    std::istringstream in{getenv("SET")};
+    for (std::string k, v; in >> k >> v;) extra.emplace_back(k, v);
+  }  // DEBUG
+  Problem problem = basin(own->second(dice, folder) +
+                              Settings{{"twin.refine", "5"},
+                                       {"twin.seed", std::to_string(seed)},
+                                       {"output.details", "off"}} +
+                              extra,
                           folder.path);
   Twin& twin = *problem.twin;
   Trial trial{.bed = twin.bed};

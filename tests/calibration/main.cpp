@@ -75,10 +75,10 @@ bool judge(const std::string& family, int first, int reaches) {
     errors.push_back(rms(plus(result.bed.value, -1, trial.bed)));
     if (getenv("SAY")) {
       fmt::print(
-          "seed {} n {:.4f} true {:.4f} sd {:.2g} guess {:.4f} depth_sd {:.3f} dof {:.0f} bed "
+          "seed {} n {:.6f} true {:.6f} sd {:.2g} guess {:.4f} depth_sd {:.3f} dof {:.0f} bed "
           "offset {:.3f} sd {:.3f} guess off {:.3f} err {:.4f} prior {:.3f} {:.0f} its {} {}\n",
           seed, result.manning, trial.manning, result.manning_sd, mean(trial.problem.model.manning),
-          result.depth_sd, result.degrees_of_freedom, mean(result.bed.value) - mean(trial.bed),
+          result.is_weak, result.degrees_of_freedom, mean(result.bed.value) - mean(trial.bed),
           result.bed_sd_mean, mean(trial.problem.model.bed) - mean(trial.bed), errors.back(),
           result.bed.prior_sd, result.bed.prior_length, result.iterations,
           result.misfit.by_kind[0] > 0 ? result.misfit.by_kind[1] > 0 ? "uw" : "u" : "w");

@@ -45,6 +45,9 @@ class Misfit {
   void estimate(View residuals, double fitted, bool counts_offsets);
   /// Raises the errors that are not stated to this share of the signal.
   void assume_at_least(double share);
+  /// The largest factor by which an assumed error exceeds the stated one, or else this share of the
+  /// signal.
+  double room_to_shrink(double share) const;
   /// What the value would be if the residuals were noise of the assumed size.
   double expected_value() const;
   /// For data without noise.

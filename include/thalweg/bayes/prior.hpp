@@ -31,14 +31,14 @@ struct PriorField {
   bool is_anchored = false;
   bool may_be_anchored = false;  // to be chosen from the data
   /// The standard deviation of a shift of the whole field, as when the guess is too deep
-  /// throughout.
+  /// throughout. The field may then also tip, by its usual `sd` at each end.
   double shift_sd = 0;
   double free_shift = 0;  // what it is unless the data favours none
   bool may_lose_shift = true;
 };
 
 /// Its inverse covariance is L'L, where L is a lower triangle of three diagonals, followed by a
-/// shrinking of the one direction that a shift of the bed takes.
+/// shrinking of the two directions in which the whole bed shifts and tips.
 class Prior : public Penalty {
  public:
   /// The fields cover the unknowns, in order.
@@ -54,7 +54,8 @@ class Prior : public Penalty {
   void even_out_edges();
   /// For error bars, which must not take for certain what was read from the data itself: where the
   /// bed is flat, and that its ends and its mean height are right.
-  Prior cautious() const;
+  /// If it `is_even`, it forgets where the bed is lively too.
+  Prior cautious(bool is_even = false) const;
   /// Widens the prior where x departs from the first guess, or may, and narrows it elsewhere.
   void follow_activity(View x, View variances);
 
@@ -83,16 +84,17 @@ class Prior : public Penalty {
   void build(const PriorField& field);
   Vector triangle_times(View change) const;
   Vector triangle_transposed_times(View white) const;
-  /// Multiplies the part of each column that lies along the shift by `factor`.
-  void scale_shift(Matrix& matrix, double factor) const;
+  /// Multiplies the part of each column that lies along a shift by a power of its standard
+  /// deviation.
+  void stretch_shifts(Matrix& matrix, double power) const;
 
   Vector centre_;
   std::vector<PriorField> fields_;
   std::vector<std::array<double, 3>> rows_;  // of L: on the diagonal, and one and two to its left
-  Vector shift_;  // the triangle times a shift of one standard deviation; empty if none
+  std::vector<Vector>
+      shifts_;  // the triangle times them, at one standard deviation; at right angles
   Vector tilt_;
   double tilt_origin_ = 0;
-  double stretch_ = 1;  // of the standard deviation along it
 };
 
 }  // namespace thalweg

@@ -1,8 +1,8 @@
 // The errors and the prior that a fit assumes, which are chosen from the data as it goes on.
 #pragma once
 
-#include "thalweg/bayes/linear_data.hpp"
 #include "thalweg/bayes/misfit.hpp"
+#include "thalweg/infer/ridge.hpp"
 #include "thalweg/optimise/optimiser.hpp"
 
 namespace thalweg {
@@ -25,18 +25,16 @@ class Hyperparameters {
   /// it tells most; as of the last update.
   double finest_detail() const { return finest_detail_; }
 
-  /// The gradient of the logarithm of the depth, if the data leaves that depth open; else empty.
-  /// The fit must then hold it still: see open_depth.hpp.
-  const Vector& open_depth() const { return open_depth_; }
+  /// The one that the data leaves open. The fit must hold still on it.
+  Ridge ridge() const { return ridge_; }
 
   /// To be called when the fit is close under the present choice.
   void advance_stage() { stage_ = stage_ == Stage::warm_up ? Stage::tuning : Stage::last; }
   /// Estimates the errors anew and, once the fit is close, the prior too. `linearise` must use the
-  /// new errors. Returns the linearisation at the point, if it needed one. `depth_gradient` is that
-  /// of the logarithm of the depth, or empty if the bed is known.
+  /// new errors. Returns the linearisation at the point, if it needed one.
   std::optional<Linearisation> update(const Point& point,
                                       const std::function<Linearisation()>& linearise,
-                                      const std::function<Vector()>& depth_gradient,
+                                      const std::function<Vector(Ridge)>& gradient_of,
                                       const std::function<void()>& heartbeat);
 
   void save(Record& state) const;
@@ -56,7 +54,7 @@ class Hyperparameters {
   void floor_errors_of_few_rows();
   /// Returns whether the prior is to be chosen too.
   bool update_errors(View residuals);
-  void update_prior(const LinearData& data, View x, Vector depth_gradient,
+  void update_prior(const LinearData& data, View x, const Vector& depth_gradient,
                     const std::function<void()>& heartbeat);
 
   Misfit misfit_;
@@ -69,7 +67,7 @@ class Hyperparameters {
   int waits_ = 0;
   double last_misfit_ = HUGE_VAL;  // when the prior was last chosen
   Vector misfit_at_estimate_;      // its bulk values when the errors were last estimated
-  Vector open_depth_;
+  Ridge ridge_ = Ridge::none;
   double finest_detail_ = 0;
   double fitted_ = 0;  // the degrees of freedom at the last tuning
 };

@@ -27,6 +27,8 @@ class OuterLoop {
 
   const Point& point() const { return point_; }
   const Hyperparameters& assumed() const { return assumed_; }
+  /// On the ridge that the data leaves open.
+  RidgePlace place() const { return place_on(assumed_.ridge(), predictor_, point_.x); }
   /// It leaves the predictor solved at the point.
   const Linearisation& linearisation();
   double misfit() const { return objective_.misfit_at(point_); }

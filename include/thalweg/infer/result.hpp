@@ -69,7 +69,7 @@ struct Result {
   double manning = NAN, manning_sd = NAN, bed_mean = NAN, bed_sd_mean = NAN;  // over the channel
   Estimate mean_manning;
   Vector bed_manning_correlation;
-  double depth_sd = NAN;  // of the logarithm of the mean depth, if that was integrated over
+  double is_weak = NAN;
 
   // The errors of the inputs, as factors or offsets that correct them.
   std::string bias_names;  // one per line, like all names

@@ -27,7 +27,6 @@ class Uncertainty {
   std::optional<Posterior> posterior_;
   std::optional<Quantities> quantities_;
   Mixture mixture_;
-  double depth_sd_ = NAN;
   std::vector<FurtherVariance> further_;
 };
 

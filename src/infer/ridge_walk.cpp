@@ -1,27 +1,27 @@
-#include "thalweg/infer/open_depth.hpp"
+#include "thalweg/infer/ridge_walk.hpp"
 
 #include <deque>
 
 namespace thalweg {
 namespace {
 
-/// A depth this much costlier than the best, in -2 log of the evidence, ends a walk.
+/// A place this much costlier than the best, in -2 log of the evidence, ends a walk.
 constexpr double negligible_cost = 9;
 constexpr std::size_t most_nodes = 18;
 constexpr double longest_stride = 0.4;
 
-/// A fit at one depth.
+/// A fit at one place.
 struct Node {
-  double depth;  // its logarithm
+  double place;
   double cost;
   Vector x;
   Prior prior;
-  Vector gradient;  // of that logarithm
+  Vector gradient;  // of the place
   Vector ridge;     // the change of x that adds 1 to it, and keeps the fit
   Gaussian quantities;
 };
 
-/// From x, across the ridge. `tightness` is the standard deviation that the depth keeps.
+/// From x, across the ridge. `tightness` is the standard deviation that the place keeps.
 Node fit_node(OuterLoop& fit, const Vector& x, Prior prior, const Vector& gradient,
               double tightness) {
   fit.refit(x, prior, FitObjective::Pin::at(x, gradient, tightness));
@@ -29,7 +29,7 @@ Node fit_node(OuterLoop& fit, const Vector& x, Prior prior, const Vector& gradie
   const auto& heartbeat = fit.problem().model.heartbeat;
   const Vector before = Posterior{data, prior}.mean();
   const double cost = 2 * fit.misfit() + tune_prior(data, prior, heartbeat);
-  auto [depth, new_gradient] = fit.predictor().log_depth(fit.point().x);
+  auto [place, new_gradient] = fit.place();
   const Posterior posterior{data, prior};
   const Vector retuned = plus(posterior.mean(), -1, before);
   const Quantities quantities{fit.space(), fit.predictor().inputs, fit.point().x};
@@ -37,7 +37,7 @@ Node fit_node(OuterLoop& fit, const Vector& x, Prior prior, const Vector& gradie
   add_scaled(gaussian.mean, 1, quantities.changes(retuned));
   Vector ridge = posterior.covariance_times(gradient);
   ridge = scaled(ridge, 1 / dot(new_gradient, ridge));
-  return {depth,
+  return {place,
           cost,
           plus(fit.point().x, 1, retuned),
           prior,
@@ -46,7 +46,7 @@ Node fit_node(OuterLoop& fit, const Vector& x, Prior prior, const Vector& gradie
           std::move(gaussian)};
 }
 
-/// By ascending depth, as far as there is a flow and the evidence counts.
+/// By ascending place, as far as there is a flow and the evidence counts.
 std::deque<Node> walk(OuterLoop& fit, Node first, double stride) {
   const double tightness = 0.1 * stride;
   std::deque<Node> nodes{std::move(first)};
@@ -66,7 +66,7 @@ std::deque<Node> walk(OuterLoop& fit, Node first, double stride) {
       const Part bed = fit.space().columns.of(&Sensitivity::bed);
       add_scaled(std::span{x}.first(bed.count), std::expm1(step) - step, last.ridge);
       Node next = fit_node(fit, x, last.prior, last.gradient, tightness);
-      if (!((next.depth - last.depth) / step > 0.3)) throw SolveError("the depth is at a bound");
+      if (!((next.place - last.place) / step > 0.3)) throw SolveError("the ridge ends at a bound");
       if (abs(next.cost - last.cost) < 1)
         step = std::clamp(1.4 * step, -longest_stride, longest_stride);
       side == 0 ? nodes.push_front(std::move(next)) : nodes.push_back(std::move(next));
@@ -79,10 +79,10 @@ std::deque<Node> walk(OuterLoop& fit, Node first, double stride) {
 
 }  // namespace
 
-std::optional<DepthPosterior> integrate_over_depth(OuterLoop& fit, const Posterior& at_fit) {
+std::optional<Mixture> integrate_along_ridge(OuterLoop& fit, const Posterior& at_fit) {
   const Vector start = fit.point().x;
   const Prior tuned = fit.assumed().prior();
-  const Vector gradient = fit.predictor().log_depth(start).second;
+  const Vector gradient = fit.place().gradient;
   const double sd = sqrt(dot(gradient, at_fit.covariance_times(gradient)));
   const double stride = min(sd, longest_stride);
   std::deque<Node> nodes;
@@ -97,13 +97,13 @@ std::optional<DepthPosterior> integrate_over_depth(OuterLoop& fit, const Posteri
 
   // Between the nodes, all is linear.
   constexpr int pieces = 4;
-  DepthPosterior found;
-  Mixture depths;
+  Mixture found;
+  Mixture places;
   const double least = std::ranges::min_element(nodes, {}, &Node::cost)->cost;
   for (std::size_t k = 1; k < nodes.size(); ++k) {
     const Node& low = nodes[k - 1];
     const Node& high = nodes[k];
-    const double span = high.depth - low.depth;
+    const double span = high.place - low.place;
     const Vector change = plus(high.quantities.mean, -1, low.quantities.mean);
     for (int piece = 0; piece < pieces; ++piece) {
       const double share = (piece + 0.5) / pieces;
@@ -112,19 +112,18 @@ std::optional<DepthPosterior> integrate_over_depth(OuterLoop& fit, const Posteri
       Vector variance =
           plus(scaled(low.quantities.variance, 1 - share), share, high.quantities.variance);
       add_scaled(variance, smear, times(change, change));
-      found.quantities.parts.push_back(
+      found.parts.push_back(
           {weight, plus(low.quantities.mean, share, change), std::move(variance)});
-      depths.parts.push_back({weight, {low.depth + share * span}, {smear * square(span)}});
+      places.parts.push_back({weight, {low.place + share * span}, {smear * square(span)}});
     }
   }
-  found.quantities.weigh(1);
-  depths.weigh(1);
-  const double median = depths.quantile(0, 0.5);
-  found.sd = sqrt(depths.spread_about(0, median));
+  found.weigh(1);
+  places.weigh(1);
+  const double median = places.quantile(0, 0.5);
   const auto high =
-      std::ranges::upper_bound(nodes.begin() + 1, nodes.end() - 1, median, {}, &Node::depth);
+      std::ranges::upper_bound(nodes.begin() + 1, nodes.end() - 1, median, {}, &Node::place);
   const Node& low = high[-1];
-  const double share = std::clamp((median - low.depth) / (high->depth - low.depth), 0.0, 1.0);
+  const double share = std::clamp((median - low.place) / (high->place - low.place), 0.0, 1.0);
   const Node& nearest = share < 0.5 ? low : *high;
   Vector centre = nearest.x;
   try {

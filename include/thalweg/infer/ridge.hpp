@@ -1,0 +1,29 @@
+// Weak data leaves a long, bent ridge of fits that are all as good. Its highest point says little,
+// since the ridge is narrowest there.
+#pragma once
+
+#include "thalweg/bayes/linear_data.hpp"
+#include "thalweg/predict/predictor.hpp"
+
+namespace thalweg {
+
+enum class Ridge {
+  none,
+  depth,    // deep and rough against shallow and smooth, or much water against little
+  friction  // steep and rough against level and smooth, where no level is measured
+};
+
+/// How far along a ridge a point is, as the logarithm of a depth.
+struct RidgePlace {
+  double value = 0;
+  Vector gradient;  // empty if these unknowns have no such ridge
+};
+
+/// The predictor must have been evaluated at x last.
+RidgePlace place_on(Ridge ridge, const Predictor& predictor, View x);
+
+/// Whether the bed trades against the other unknowns along this gradient, so widely that no
+/// Gaussian will do, even if the errors shrink by a factor.
+bool is_open(Vector gradient, LinearData data, const Prior& prior, double shrinking);
+
+}  // namespace thalweg
