@@ -18,6 +18,9 @@ add_executable(calibration calibration/main.cpp calibration/families.cpp)
 target_link_libraries(calibration PRIVATE thalweg_test_support)
 target_compile_options(calibration PRIVATE $<$<CONFIG:Release>:-O1>)
 add_test(NAME calibration COMMAND calibration 8)
+add_executable(chain calibration/chain.cpp)
+target_link_libraries(chain PRIVATE thalweg_test_support)
+add_test(NAME chain COMMAND chain 3000 strong levels)
 
 # See scripts/bench.
 find_package(benchmark QUIET)

@@ -11,25 +11,22 @@ struct Measurements {
   Vector components;
 };
 
-/// By Cholesky's factorisation with pivoting, in units of the prior's standard deviations.
+/// By Cholesky's factorisation with pivoting, where the prior is white.
 Measurements factor_formed(const Linearisation& data, const Prior& prior) {
-  Vector sd = prior.variances();
-  for (double& value : sd) value = sqrt(value);
   Matrix hessian = *data.formed;
+  prior.colour_columns_transposed(hessian);
+  hessian = transposed(hessian);
+  prior.colour_columns_transposed(hessian);
   double largest = 0;
-  for (int i = 0; i < hessian.rows; ++i) {
-    for (int j = 0; j < hessian.rows; ++j) hessian[i][j] *= sd[i] * sd[j];
-    largest = max(largest, hessian[i][i]);
-  }
-  const std::vector<int> pivots =
-      factor_with_pivots(hessian, max(1e-4 / hessian.rows, 1e-13 * largest));
+  for (int i = 0; i < hessian.rows; ++i) largest = max(largest, hessian[i][i]);
+  // What is left out would count for little even under a prior many times as wide.
+  const std::vector<int> pivots = factor_with_pivots(hessian, max(2e-3, 1e-14 * largest));
   Measurements found;
-  Vector rest = data.gradient;
+  Vector rest = prior.colour_transposed(data.gradient);
   for (int k = 0; k < std::ssize(pivots); ++k) {
-    Vector& row = found.rows.emplace_back(hessian[k].begin(), hessian[k].end());
-    for (std::size_t i = 0; i < row.size(); ++i) row[i] /= sd[i];
-    found.components.push_back(rest[pivots[k]] / row[pivots[k]]);
-    add_scaled(rest, -found.components.back(), row);
+    found.rows.push_back(prior.whiten_transposed(hessian[k]));
+    found.components.push_back(rest[pivots[k]] / hessian[k][pivots[k]]);
+    add_scaled(rest, -found.components.back(), hessian[k]);
   }
   return found;
 }
@@ -65,7 +62,7 @@ Measurements probe(const Linearisation& data, const Prior& prior, std::size_t mo
 
 LinearData::LinearData(const Linearisation& data, View x, const Prior& prior) {
   constexpr std::size_t highest_rank = 400;
-  const Measurements found = data.formed ? factor_formed(data, prior)
+  const Measurements found = data.formed ? factor_formed(data, prior.cautious())
                                          : probe(data, prior, std::min(highest_rank, x.size()));
   is_truncated = !data.formed && found.rows.size() == highest_rank;
   removable = dot(found.components, found.components);
@@ -75,6 +72,13 @@ LinearData::LinearData(const Linearisation& data, View x, const Prior& prior) {
     for (int i = 0; i < sensitivity.rows; ++i) sensitivity[i][k] = found.rows[k][i];
     measured.push_back(dot(found.rows[k], departure) - found.components[k]);
   }
+}
+
+void LinearData::add(View row, double value) {
+  Matrix wider{sensitivity.rows, rank() + 1};
+  for (int i = 0; i < wider.rows; ++i) *std::ranges::copy(sensitivity[i], wider[i].begin()).out = row[i];
+  sensitivity = std::move(wider);
+  measured.push_back(value);
 }
 
 }  // namespace thalweg

@@ -29,8 +29,10 @@ Vector Posterior::standardised_data() const {
   return measured.values;
 }
 
-double Posterior::deviance() const {
-  double total = square(norm(standardised_data())) - data_.removable;
+double Posterior::deviance() const { return square(norm(standardised_data())) - data_.removable + shrinkage(); }
+
+double Posterior::shrinkage() const {
+  double total = 0;
   for (int k = 0; k < data_.rank(); ++k) total += 2 * std::log(factor_[k][k]);
   return total;
 }

@@ -213,9 +213,8 @@ double Prior::value(View x) const {
   return 0.5 * square(norm(whiten(plus(x, -1, centre_)))) + (dot(tilt_, x) - tilt_origin_);
 }
 
-Vector Prior::precision_times(View change) const {
-  return triangle_transposed_times(
-      as_column(whiten(change), [&](Matrix& column) { stretch_shifts(column, -1); }));
+Vector Prior::whiten_transposed(View white) const {
+  return triangle_transposed_times(as_column(white, [&](Matrix& column) { stretch_shifts(column, -1); }));
 }
 
 Vector Prior::triangle_transposed_times(View white) const {

@@ -40,7 +40,7 @@ std::optional<Linearisation> Hyperparameters::update(
   Linearisation data = linearise();
   // Edges that were placed to suit the fit would vouch for any fit.
   prior_.even_out_edges();
-  const LinearData condensed{data, point.x, prior_};
+  LinearData condensed{data, point.x, prior_};
   // Errors that are still wide may yet shrink, if the fit is left free.
   const double shrinking = is_settling_ ? 1 : misfit_.room_to_shrink(usual_error);
   const auto opens = [&](const Vector& gradient) {
@@ -50,6 +50,10 @@ std::optional<Linearisation> Hyperparameters::update(
   ridge_ = opens(of_depth)                       ? Ridge::depth
            : opens(gradient_of(Ridge::friction)) ? Ridge::friction
                                                  : Ridge::none;
+  if (ridge_ != Ridge::none) {  // The prior must suit the place where the fit is held.
+    const Vector normal = scaled(gradient_of(ridge_), 1 / held_within);
+    condensed.add(normal, dot(normal, plus(point.x, -1, prior_.centre())));
+  }
   if (is_tuned) update_prior(condensed, point.x, of_depth, heartbeat);
   return data;
 }

@@ -81,9 +81,13 @@ bool OuterLoop::is_coarse() const {
 }
 
 void OuterLoop::go_on_from_close_fit() {
-  if (!is_coarse()) return assumed_.advance_stage();
-  objective_.jacobian.set_splines(
-      std::min(3 * objective_.jacobian.basis().splines(), fine_splines(problem_)));
+  const auto is_white = [](const ErrorGroup& group) { return group.correlation == 1; };
+  const bool has_more_form = is_coarse() && !std::ranges::all_of(assumed_.misfit().groups(), is_white);
+  if (is_coarse()) {
+    const int finer = 3 * objective_.jacobian.basis().splines();
+    objective_.jacobian.set_splines(has_more_form && 2 * finer < fine_splines(problem_) ? finer : fine_splines(problem_));
+  }
+  if (!has_more_form) assumed_.advance_stage();
 }
 
 void OuterLoop::solve_again(Objective::Need need) {
@@ -109,7 +113,7 @@ void OuterLoop::update_hyperparameters() {
       [&](Ridge ridge) { return place_on(ridge, predictor_, point_.x).gradient; },
       problem_.model.heartbeat);
   if (assumed_.ridge() != Ridge::none) {
-    objective_.pin = data_ ? FitObjective::Pin::at(point_.x, place().gradient, 0.005) : pin;
+    objective_.pin = data_ ? FitObjective::Pin::at(point_.x, place().gradient, held_within) : pin;
     data_.reset();
   }
   point_.value = objective_.value_at(point_);

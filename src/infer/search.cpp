@@ -61,8 +61,7 @@ struct Minimum {
     const LinearData data{fit.linearisation(), fit.point().x, prior};
     const Posterior posterior{data, prior};
     variances = posterior.variances();
-    // Less the fall of the misfit that a stalled fit promises, but does not find.
-    complexity = posterior.deviance() + data.removable + hyperprior_cost(prior);
+    complexity = 2 * prior.value(fit.point().x) + posterior.shrinkage() + hyperprior_cost(prior);
   }
 
   double complexity = 0;  // -2 log of the prior's mass there

@@ -45,12 +45,12 @@ void Uncertainty::add_grid_error(Result& result) {
   const Vector shift = quantities_->changes(posterior_->covariance_times(fit_.pull_of(error)));
   const Vector squares = times(shift, shift);
   Vector variances = squares;
-  // The estimate has the error's size, but may have its zeros a cell or two away.
+  // The estimate has the error's size, but may have its zeros a cell away.
   const int cells = fit_.problem().model.grid.cells;
   const bool has_bed = fit_.problem().unknowns.bed;
   for (int i = 0; has_bed && i < cells; ++i) {
-    const int first = std::max(i - 2, 0);
-    variances[i] = max(squares[i], mean(Part{first, std::min(i + 3, cells) - first}.of(squares)));
+    const int first = std::max(i - 1, 0);
+    variances[i] = max(squares[i], mean(Part{first, std::min(i + 2, cells) - first}.of(squares)));
   }
   double worst = 0;
   std::size_t place = 0;

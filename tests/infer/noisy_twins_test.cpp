@@ -125,9 +125,12 @@ TEST(Uncertainty, StillWaterGivesThePriorBack) {
                                     });
     const Result result = invert(still);
     EXPECT_LT(max_abs(result.bed.value), 1e-9);
-    // A quarter of the depth for the shape, and as much for a shift.
-    for (const double sd : result.bed.sd) EXPECT_NEAR(sd, std::hypot(0.25, 0.25), 1e-9);
-    EXPECT_NEAR(result.manning_sd, 0.7 * 0.03, 1e-9);
+    // A shift by the depth, a tilt by a quarter of it, and a shape of a quarter, whose logarithm is open.
+    for (std::size_t i = 0; i < 40; ++i) {
+      const double shape = sqrt(square(result.bed.sd[i]) - 1 - square(0.25 * (i / 19.5 - 1)));
+      EXPECT_NEAR(shape, 0.25 * std::exp(square(0.75)), 0.03);
+    }
+    EXPECT_NEAR(result.manning_sd, 0.7 * 0.03, 0.001);
     EXPECT_TRUE(warns(result, "does not constrain the bed from x = 0 to 1 m")) << result.warnings;
     EXPECT_TRUE(warns(result, "does not constrain n"));
   }

@@ -64,7 +64,7 @@ def test_the_copy_reads_back_and_collect_writes_it_again(make, name, more):
 
 def test_results_hold_the_sections_and_the_mean_bed():
     thalweg("invert", points(), "-o", "out")
-    assert table("out/bed.csv").dtype.names[-2:] == ("mean_bed", "mean_bed_sd")
+    assert table("out/bed.csv").dtype.names[5:7] == ("mean_bed", "mean_bed_sd")
     stored = results("out")
     np.testing.assert_array_equal(stored["section_elevation"][0],
                                   table("out/sections.csv")["elevation"])

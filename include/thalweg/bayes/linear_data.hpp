@@ -11,6 +11,9 @@ struct LinearData {
   /// Leaves out what is negligible beside the prior.
   LinearData(const Linearisation& data, View x, const Prior& prior);
 
+  /// Adds a measurement.
+  void add(View row, double value);
+
   int rank() const { return sensitivity.columns; }
 
   Matrix sensitivity;  // G': one column per measurement

@@ -18,6 +18,8 @@ class Posterior {
   /// -2 log of the evidence, the probability of the data under the prior. With twice the misfit at
   /// the point of the linearisation, it can be compared between points.
   double deviance() const;
+  /// -2 log of the share of the prior's volume that the data leaves.
+  double shrinkage() const;
   /// How far the data determines each unknown. Their sum is the degrees of freedom.
   Vector resolutions() const;
   /// Less the prior's centre.

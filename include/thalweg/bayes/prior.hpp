@@ -66,11 +66,12 @@ class Prior : public Penalty {
   Vector gradient(View x) const override {
     return plus(precision_times(plus(x, -1, centre_)), 1, tilt_);
   }
-  Vector precision_times(View change) const override;
+  Vector precision_times(View change) const override { return whiten_transposed(whiten(change)); }
   void add_precision(Matrix& matrix) const override;
   Vector variances() const;
 
   Vector whiten(View change) const override;
+  Vector whiten_transposed(View white) const;
   Vector colour(View white) const override;
   Vector colour_transposed(View gradient) const override;
   /// The inverses of L and L', on every column.

@@ -19,6 +19,9 @@ struct RidgePlace {
   Vector gradient;  // empty if these unknowns have no such ridge
 };
 
+/// How closely a fit is held at its place.
+inline constexpr double held_within = 0.005;
+
 /// The predictor must have been evaluated at x last.
 RidgePlace place_on(Ridge ridge, const Predictor& predictor, View x);
 

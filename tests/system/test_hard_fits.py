@@ -1,0 +1,120 @@
+"""Weak data, wrong inputs, coarse grids and false minima."""
+import csv
+import re
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+from program import ROOT, results, table, thalweg, write_deck
+
+CASES = ROOT / "tests" / "cases" / "fit"
+
+
+def invert(case, *flags):
+    thalweg("invert", CASES / case / "deck.ini", "-o", "out", *flags)
+    return results("out")
+
+
+def held(found, name, truth):
+    return np.mean((found[f"{name}_low"] <= truth) & (truth <= found[f"{name}_high"]))
+
+
+def rows(path):
+    with open(path, newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def bed_under_the_survey(x):
+    return 212 - 0.0008 * x + sum(height * np.exp(-((x - at) / extent)**2) for height, at, extent
+                                  in [(0.35, 550, 130), (-0.5, 1100, 160), (0.3, 1550, 120)])
+
+
+def test_levels_alone_leave_n_wide_open():
+    found = invert("levels-only-collapse")
+    x = found["x"]
+    assert held(found, "manning", 0.035) == 1
+    assert held(found, "bed", 10 - 0.001 * x + 0.3 * np.sin(2 * np.pi * x / 700)) >= 0.95
+    low, centre, high = (found[name].item() for name in ("manning_low", "manning", "manning_high"))
+    assert high - centre > 1.3 * (centre - low) > 0.015
+
+
+def test_the_centre_is_the_same_without_error_bars():
+    banded = invert("levels-only-collapse")
+    bare = invert("levels-only-collapse", "--inversion.uncertainty=off", "--fresh")
+    np.testing.assert_array_equal(bare["bed"], banded["bed"])
+
+
+def test_one_survey_leaves_the_inflow_open():
+    found = invert("inflow-collapse")
+    assert held(found, "inflow", 10) == 1 and held(found, "bed", found["bed_true"]) >= 0.95
+
+
+def test_the_surface_factor_does_not_drift():
+    found = invert("surface-factor-drift")
+    assert held(found, "surface_factor", 0.85) >= 0.9
+    assert held(found, "bed", found["bed_true"]) >= 0.9
+
+
+def test_levels_give_the_scale_of_a_flood():
+    invert("inflow-scale")
+    inflow = table("out/inflow.csv")
+    truth = 1500 + 700 * np.exp(-((inflow["t"] - 432000) / 150000)**2)
+    assert np.all((inflow["discharge_low"] <= truth) & (truth <= inflow["discharge_high"]))
+    assert np.all(abs(inflow["discharge"] / truth - 1) < 0.2)
+
+
+def test_a_stated_error_of_the_discharge_is_in_the_band_and_the_budget():
+    found = invert("discharge-ten-percent", "--left.discharge_error=10%")
+    assert held(found, "bed", bed_under_the_survey(found["x"])) >= 0.95
+    (error,) = rows("out/input_errors.csv")
+    assert (error["input"], error["kind"]) == ("left.discharge", "factor")
+    assert float(error["low"]) <= 25 / 27.5 <= float(error["high"])
+    budget = {row["source"]: row for row in rows("out/budget.csv") if row["in_band"] == "1"}
+    assert float(budget["left.discharge"]["share"]) > 0.7
+    assert (sum(float(row["bed_sd"])**2 for row in budget.values())
+            == pytest.approx(np.mean(found["bed_sd"]**2)))
+
+
+def test_the_effect_of_an_exact_input_is_what_its_error_does():
+    deck = CASES / "discharge-ten-percent" / "deck.ini"
+    said = thalweg("invert", deck, "-o", "given").stdout
+    effect = float(re.search(r"(\S+) m  left.discharge_error = 5%", said)[1])
+    thalweg("invert", deck, "-o", "more", f"--left.discharge={27.5 * 1.05}")
+    change = results("more")["bed"] - results("given")["bed"]
+    assert np.sqrt(np.mean(change**2)) == pytest.approx(effect, rel=0.15)
+
+
+@pytest.mark.parametrize("case, limit", [("critical-sill", 0.01), ("late-wave", 0.005)])
+def test_a_further_start_leaves_a_false_minimum(case, limit):
+    found, truth = invert(case), table(CASES / case / "truth.csv")
+    bed = np.interp(found["x"], truth["x"], truth["bed"])
+    error = np.sqrt(np.mean((found["bed"] - bed)**2))
+    print(f"{error:.4f} m in {found['starts']} starts; {held(found, 'bed', bed):.0%} in the band")
+    assert error <= limit and held(found, "bed", bed) >= 0.85
+
+
+def test_one_start_may_be_asked_for():
+    assert invert("late-wave", "--inversion.starts=1")["starts"] == 1
+
+
+def test_a_narrow_crest_gets_its_grid_error_and_the_cells_that_it_needs():
+    deck = write_deck(
+        channel={"x_max": 100, "cells": 40, "width": 5, "manning": 0.02},
+        initial={"state": "steady"}, left={"type": "discharge", "discharge": 4},
+        right={"type": "level", "level": 1}, observations={"use": "velocity, level"},
+        twin={"bed": "0.3*exp(-((x - 50)/3)^2)", "refine": 16, "noise": 0.0005,
+              "gauges": "linspace(1, 99, 99)"})
+    warning = thalweg("invert", deck, "-o", "out").stderr
+    found = results("out")
+    assert np.all(abs(found["bed"] - found["bed_true"]) < 3.5 * found["bed_sd"])
+    cells = re.search(r"grid is too coarse.*channel.cells = (\d+)", warning)[1]
+    assert "too coarse" not in thalweg("invert", deck, "-o", "fine",
+                                       f"--channel.cells={cells}").stderr
+
+
+def test_a_users_own_inflow_file_is_kept():
+    shutil.copy(CASES / "inflow-collapse" / "deck.ini", ".")
+    Path("inflow.csv").write_text("mine")
+    assert "inflow.csv is not written" in thalweg("invert", "deck.ini", "-o", ".").stderr
+    assert Path("inflow.csv").read_text() == "mine"
