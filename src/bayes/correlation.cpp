@@ -1,5 +1,8 @@
 #include "thalweg/bayes/correlation.hpp"
 
+#include <numbers>
+#include <set>
+
 namespace thalweg {
 namespace {
 
@@ -39,9 +42,27 @@ Vector without_means(Vector values, View series) {
   return values;
 }
 
+/// Cosines over the places or the times of some rows, each with a mean square of 1.
+struct Waves {
+  Waves(View coordinates, std::span<const int> rows, double correlation) {
+    std::set<double> distinct;
+    for (const int row : rows) distinct.insert(coordinates[row]);
+    first = *distinct.begin();
+    extent = *distinct.rbegin() - first;
+    count = max(1.0, std::round(static_cast<double>(distinct.size()) / correlation));
+  }
+
+  double operator()(int wave, double at) const {
+    return wave == 0 ? 1 : std::numbers::sqrt2 * std::cos(std::numbers::pi * wave * (at - first) / extent);
+  }
+
+  double first, extent;
+  double count;  // that are independent
+};
+
 }  // namespace
 
-double correlation_factor(const Observations& data, std::span<const int> rows, View residuals,
+Correlation correlation_of(const Observations& data, std::span<const int> rows, View residuals,
                           bool counts_offsets) {
   Vector moments;
   for (const int row : rows) moments.push_back(data.t[row]);
@@ -64,12 +85,28 @@ double correlation_factor(const Observations& data, std::span<const int> rows, V
   // Their product would hold for a fit of one constant. A bed has detail, which errors that are
   // smooth in both directions hardly touch.
   const double factor = max(in_time, in_space);
-  if (factor == 1) return 1;
+  if (factor == 1) return {1, 1, 1};
   // Model error comes in bursts, where the flow is lively and so where the fit draws its news from.
   // The variance there exceeds the mean by a third of the kurtosis.
   const Vector squares = times(values, values);
   const double burstiness = std::clamp(square(rms(squares) / mean(squares)) / 3, 1.0, 2.5);
-  return min(1 + (factor - 1) * burstiness, static_cast<double>(rows.size()));
+  return {in_time, in_space, min(1 + (factor - 1) * burstiness, static_cast<double>(rows.size()))};
+}
+
+void for_each_broad_error(const Observations& data, std::span<const int> rows, Correlation correlation, const std::function<void(const Vector&)>& visit) {
+  const double left_out = 1 - 1 / min(correlation.in_time, correlation.in_space);
+  if (left_out < 0.2) return;
+  const Waves along{data.x, rows, correlation.in_space};
+  const Waves during{data.t, rows, correlation.in_time};
+  const double size = sqrt(left_out / (along.count * during.count));
+  constexpr double most_waves = 4;  // Shorter ones are detail.
+  for (int i = 0; i < min(along.count, most_waves); ++i) {
+    for (int j = 0; j < min(during.count, most_waves); ++j) {
+      Vector error(data.size());
+      for (const int row : rows) error[row] = size * along(i, data.x[row]) * during(j, data.t[row]);
+      visit(error);
+    }
+  }
 }
 
 }  // namespace thalweg

@@ -40,7 +40,7 @@ constexpr auto keys = std::to_array<Key>({
   {"channel.expansion", profile, "", "", "The same where it slows down", {0, 1}},
   {"channel.radius", choice, "hydraulic, depth", "hydraulic", "The radius in Manning's law: area over wetted perimeter, or the depth"},
   {"channel.width_error", error, "m", "", "The error of all widths; with `sections`, of those between the banks", positive},
-  {"channel.shape_error", error, "", "", "The error of the exponent of the form under the waterline; 30% where that form is assumed", not_negative},
+  {"channel.shape_error", error, "", "", "The error of the exponent of the form under the waterline. Where that form is assumed, the bands allow for 30% without it", positive},
   {"channel.manning_error", error, "s/m^(1/3)", "", "The error of n; if n is unknown, that of its first guess", positive},
 
   {"initial.state", choice, "given, steady", "given", "From the profiles below, or the flow that the first boundary values sustain over the current bed and n"},

@@ -2,9 +2,9 @@
 
 #include <fmt/format.h>
 
+#include <map>
 #include <utility>
 
-#include "thalweg/core/random.hpp"
 
 namespace thalweg {
 namespace {
@@ -36,7 +36,7 @@ std::vector<Bias> usual_biases(const Problem& problem, const Inputs& inputs,
   for (int k = 0; !problem.unknowns.lateral && k < std::ssize(model.laterals); ++k)
     usual.push_back({lateral, "lateral." + model.laterals[k].name + ".discharge", 0.2, true, k});
   usual.push_back({width, "channel.width", 0.03, true});
-  if (model.survey) usual.push_back({shape, "channel.shape", 0.3, true});
+  if (model.survey && !assumes_shape(problem)) usual.push_back(usual_shape_error());
   if (!problem.unknowns.manning && !problem.unknowns.manning_profile && mean(model.manning) > 0)
     usual.push_back({manning, "channel.manning", 0.2, true});
   const auto has = [&](Kind kind) { return std::ranges::count(data.kind, kind) > 0; };
@@ -53,22 +53,13 @@ std::vector<Bias> usual_biases(const Problem& problem, const Inputs& inputs,
   return usual;
 }
 
-/// What one standard deviation of it does to the residuals. Gauges err up or down at random.
-Vector effect_of(const Bias& bias, Inputs inputs, const Observations& data, View residuals) {
-  constexpr double step = 0.05;
-  const std::vector<Bias> gauges =
-      bias.is_of_gauge() ? for_each_gauge(bias, data) : std::vector<Bias>{};
-  Random random{1};
-  Vector deviations(gauges.size());
-  for (double& value : deviations) value = random.uniform() < 0.5 ? step : -step;
-  bias.correct(inputs, step);
-  const Observations moved = BiasEffects{gauges, data}.corrected(deviations);
-  return scaled(bias.of == Bias::Of::datum ? plus(data.value, -1, moved.value)
-                                           : plus(residuals_of(inputs, moved), -1, residuals),
-                1 / step);
-}
-
 }  // namespace
+
+Bias usual_shape_error() { return {Bias::Of::shape, "channel.shape", 0.3, true}; }
+
+bool assumes_shape(const Problem& problem) {
+  return problem.model.survey && problem.unknowns.bed && std::ranges::any_of(*problem.model.survey, &SurveyedSection::has_assumed_form);
+}
 
 void add_budget(OuterLoop& fit, const LinearData& data, const Prior& prior,
                 std::span<const FurtherVariance> further, Result& result) {
@@ -96,9 +87,10 @@ void add_budget(OuterLoop& fit, const LinearData& data, const Prior& prior,
   const double noise = mean(bed.of(Posterior{known, prior}.noise_variances()));
   const double of_model = model_error_share(fit.assumed().misfit());
   add("noise", (1 - of_model) * noise);
-  add("model error", of_model * noise);
+  std::map<std::string, double> others{{"model error", of_model * noise}};
+  for (const auto& [source, variances] : further) others[source] += mean(bed.of(variances));
   for (const auto& [source, variance] : inputs) add(source, variance);
-  for (const auto& [source, variances] : further) add(source, mean(bed.of(variances)));
+  for (const auto& [source, variance] : others) add(source, variance);
   add("unseen", left);
 }
 

@@ -38,11 +38,25 @@ void Uncertainty::mix_with(const Uncertainty& other, double its_share) {
   mixture_.parts.insert(mixture_.parts.end(), theirs.parts.begin(), theirs.parts.end());
 }
 
+Vector Uncertainty::shift_by(View change) {
+  return scaled(quantities_->changes(posterior_->covariance_times(fit_.pull_of(change))), -1);
+}
+
+void Uncertainty::add_broad_errors() {
+  if (!fit_.assumed().has_prior()) return;
+  Vector variances(quantities_->values.size());
+  fit_.assumed().misfit().for_each_broad_error(fit_.point().residuals, [&](const Vector& error) {
+    const Vector shift = shift_by(error);
+    add_scaled(variances, 1, times(shift, shift));
+  });
+  further_.push_back({"model error", std::move(variances)});
+}
+
 void Uncertainty::add_grid_error(Result& result) {
   const Vector error =
       grid_error(fit_.problem(), fit_.predictor(), fit_.point().x, fit_.point().residuals);
   if (error.empty()) return;
-  const Vector shift = quantities_->changes(posterior_->covariance_times(fit_.pull_of(error)));
+  const Vector shift = shift_by(error);
   const Vector squares = times(shift, shift);
   Vector variances = squares;
   // The estimate has the error's size, but may have its zeros a cell away.
@@ -71,16 +85,30 @@ void Uncertainty::add_grid_error(Result& result) {
       worst, unit * std::ceil(needed / unit)));
 }
 
+// The flow says next to nothing of the shape, which would soak up the model's errors if it were inferred.
+void Uncertainty::add_effect_of(const Bias& bias) {
+  constexpr double step = 0.01;
+  const Predictor& predictor = fit_.predictor();
+  Inputs moved = predictor.inputs;
+  bias.correct(moved, step);
+  const Vector direct = plus(Quantities{fit_.space(), moved, fit_.point().x}.values, -1, quantities_->values);
+  try {
+    const Vector change = plus(shift_by(effect_of(bias, predictor.inputs, predictor.data(), fit_.point().residuals)), 1 / step, direct);
+    further_.push_back({bias.name, times(change, change)});
+  } catch (const SolveError&) {  // The scatter of the sections is then all that is counted.
+  }
+}
+
 // A form that is assumed is right for the reach at best. The mean bed does not depend on it, but
 // the lowest point of each section does.
 void Uncertainty::add_unseen_shapes() {
   constexpr double scatter =
       0.15;  // of the largest depth over the mean, between a river's sections
   const Model& model = fit_.predictor().inputs.model;
-  if (!model.survey || !fit_.problem().unknowns.bed || !fit_.assumed().has_prior()) return;
+  if (!assumes_shape(fit_.problem()) || !fit_.assumed().has_prior()) return;
+  if (std::ranges::count(fit_.problem().biases, Bias::Of::shape, &Bias::of) == 0) add_effect_of(usual_shape_error());
   Vector variances = along_survey(*model.survey, model.grid.centres(),
                                   std::mem_fn(&SurveyedSection::has_assumed_form));
-  if (max_abs(variances) == 0) return;
   for (int i = 0; i < model.grid.cells; ++i)
     variances[i] *= square(scatter * ((*model.shapes)[i].waterline - model.bed[i]));
   variances.resize(quantities_->values.size());
@@ -89,6 +117,7 @@ void Uncertainty::add_unseen_shapes() {
 
 void Uncertainty::add_to(Result& result) {
   add_grid_error(result);
+  add_broad_errors();
   add_unseen_shapes();
   for (Gaussian& part : mixture_.parts) {
     for (const FurtherVariance& further : further_) add_scaled(part.variance, 1, further.variances);

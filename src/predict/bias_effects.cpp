@@ -2,6 +2,7 @@
 
 #include <map>
 
+#include "thalweg/core/random.hpp"
 #include "thalweg/predict/sampler.hpp"
 
 namespace thalweg {
@@ -9,6 +10,20 @@ namespace thalweg {
 Vector residuals_of(const Inputs& inputs, const Observations& data) {
   return plus(with_surface_factor(data, sample_flow(inputs.model, data), inputs.surface_factor), -1,
               data.value);
+}
+
+Vector effect_of(const Bias& bias, Inputs inputs, const Observations& data, View residuals) {
+  constexpr double step = 0.05;
+  const std::vector<Bias> gauges =
+      bias.is_of_gauge() ? for_each_gauge(bias, data) : std::vector<Bias>{};
+  Random random{1};
+  Vector deviations(gauges.size());
+  for (double& value : deviations) value = random.uniform() < 0.5 ? step : -step;
+  bias.correct(inputs, step);
+  const Observations moved = BiasEffects{gauges, data}.corrected(deviations);
+  return scaled(bias.of == Bias::Of::datum ? plus(data.value, -1, moved.value)
+                                           : plus(residuals_of(inputs, moved), -1, residuals),
+                1 / step);
 }
 
 BiasEffects::BiasEffects(const std::vector<Bias>& biases, const Observations& given)

@@ -2,6 +2,21 @@
 
 namespace thalweg {
 
+namespace {
+
+/// The mean logarithm of the area that the cells gain as the bed falls by a metre.
+double log_bed_width(const Model& model) {
+  double total = 0;
+  for (int i = 0; i < model.grid.cells; ++i) {
+    const bool is_surveyed = model.survey && !(*model.shapes)[i].is_rigid;
+    const double width = is_surveyed ? (*model.shapes)[i].under_water().width * (*model.shapes)[i].under_water().fullness : model.width[i];
+    total += width > 0 ? std::log(width) : 0;
+  }
+  return total / model.grid.cells;
+}
+
+}  // namespace
+
 Predictor::Predictor(Inputs first, const Observations& observations, Columns columns,
                      Options options)
     : inputs{std::move(first)},
@@ -51,7 +66,9 @@ std::pair<double, Vector> Predictor::log_depth(View x) const {
   }
   Sensitivity by_model{model};
   start.pull_back(slopes, by_model);
-  Vector gradient = times(columns.chain(x), columns.reduce(by_model));
+  wet = max(wet, 1.0);
+  Vector gradient = scaled(times(columns.chain(x), columns.reduce(by_model)), 1 / wet);
+  const double log_width = log_bed_width(model);
   for (int k = 0; k < std::ssize(columns.biases); ++k) {
     const Bias& bias = columns.biases[k];
     if (bias.is_of_gauge()) continue;
@@ -61,9 +78,9 @@ std::pair<double, Vector> Predictor::log_depth(View x) const {
     const Start other =
         bias.is_of_geometry() ? Start{moved.model} : Start{Channel{moved.model, map_->channel()}};
     gradient[columns.bias_part().first + k] =
-        dot(slopes, plus(other.state(), -1, start.state())) / step;
+        (dot(slopes, plus(other.state(), -1, start.state())) / wet - log_bed_width(moved.model) + log_width) / step;
   }
-  return {total / max(wet, 1.0), scaled(gradient, 1 / max(wet, 1.0))};
+  return {total / wet - log_width, gradient};
 }
 
 void Predictor::set_steps(TimeGrid time) {

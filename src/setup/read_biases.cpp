@@ -26,9 +26,7 @@ class BiasReader {
     for (int k = 0; k < std::ssize(model_.laterals); ++k)
       add(lateral, "lateral." + model_.laterals[k].name + ".discharge", true, k);
     add(width, "channel.width", true);
-    const bool is_assumed = model_.survey && problem_.unknowns.bed && !is_exact &&
-                            std::ranges::any_of(*model_.survey, &SurveyedSection::has_assumed_form);
-    add(shape, "channel.shape", model_.survey != nullptr, 0, is_assumed ? 0.3 : 0);
+    add(shape, "channel.shape", model_.survey != nullptr);
     const Unknowns& unknowns = problem_.unknowns;
     if (unknowns.manning || unknowns.manning_profile) {
       narrow_prior("channel.manning", mean(model_.manning), problem_.prior.manning);

@@ -1,6 +1,7 @@
 // How residuals are weighed: their errors, stated or estimated, and the loss.
 #pragma once
 
+#include "thalweg/bayes/correlation.hpp"
 #include "thalweg/core/record.hpp"
 #include "thalweg/predict/observations.hpp"
 
@@ -56,6 +57,8 @@ class Misfit {
   const std::vector<ErrorGroup>& groups() const { return groups_; }
   /// A group's residuals, in its stated errors or in its `typical`.
   Vector standardised(const ErrorGroup& group, View residuals) const;
+  /// The errors that the weights leave out, as independent changes of the residuals.
+  void for_each_broad_error(View residuals, const std::function<void(const Vector&)>& visit) const;
   /// The share of the rows that the loss all but ignores.
   double outlier_share(View residuals) const;
   /// Those that are dozens of errors from the fit.
@@ -72,6 +75,7 @@ class Misfit {
  private:
   template <class Visit>
   void for_each_row(View residuals, Visit visit) const;
+  Correlation correlation_in(const ErrorGroup& group, Vector values, bool counts_offsets) const;
   void measure(ErrorGroup& group, View residuals, bool counts_offsets) const;
 
   const Observations& data_;

@@ -12,6 +12,10 @@ struct FurtherVariance {
   Vector variances;
 };
 
+Bias usual_shape_error();
+/// Whether the form under some waterline is not a surveyed one.
+bool assumes_shape(const Problem& problem);
+
 /// The result must have the bed's whole standard deviation.
 void add_budget(OuterLoop& fit, const LinearData& data, const Prior& prior,
                 std::span<const FurtherVariance> further, Result& result);

@@ -18,6 +18,10 @@ class Uncertainty {
  private:
   /// At the fit's point.
   void linearise();
+  /// How the quantities would follow a change of the residuals.
+  Vector shift_by(View change);
+  void add_effect_of(const Bias& bias);
+  void add_broad_errors();
   void add_grid_error(Result& result);
   void add_unseen_shapes();
 

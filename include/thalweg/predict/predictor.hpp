@@ -50,7 +50,7 @@ class Predictor {
   void choose_steps_anew();
   void set_steps(TimeGrid time);
 
-  /// The mean logarithm of the wet cells' areas at the start, and its gradient.
+  /// The mean logarithm of the wet cells' depths at the start, and its gradient.
   std::pair<double, Vector> log_depth(View x) const;
 
   /// With the errors of the gauges corrected.
