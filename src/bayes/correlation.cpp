@@ -53,7 +53,9 @@ struct Waves {
   }
 
   double operator()(int wave, double at) const {
-    return wave == 0 ? 1 : std::numbers::sqrt2 * std::cos(std::numbers::pi * wave * (at - first) / extent);
+    return wave == 0
+               ? 1
+               : std::numbers::sqrt2 * std::cos(std::numbers::pi * wave * (at - first) / extent);
   }
 
   double first, extent;
@@ -63,7 +65,7 @@ struct Waves {
 }  // namespace
 
 Correlation correlation_of(const Observations& data, std::span<const int> rows, View residuals,
-                          bool counts_offsets) {
+                           bool counts_offsets) {
   Vector moments;
   for (const int row : rows) moments.push_back(data.t[row]);
   std::vector<std::pair<double, double>> by_gauge;
@@ -93,7 +95,9 @@ Correlation correlation_of(const Observations& data, std::span<const int> rows, 
   return {in_time, in_space, min(1 + (factor - 1) * burstiness, static_cast<double>(rows.size()))};
 }
 
-void for_each_broad_error(const Observations& data, std::span<const int> rows, Correlation correlation, const std::function<void(const Vector&)>& visit) {
+void for_each_broad_error(const Observations& data, std::span<const int> rows,
+                          Correlation correlation,
+                          const std::function<void(const Vector&)>& visit) {
   const double left_out = 1 - 1 / min(correlation.in_time, correlation.in_space);
   if (left_out < 0.2) return;
   const Waves along{data.x, rows, correlation.in_space};

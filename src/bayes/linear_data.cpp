@@ -76,7 +76,8 @@ LinearData::LinearData(const Linearisation& data, View x, const Prior& prior) {
 
 void LinearData::add(View row, double value) {
   Matrix wider{sensitivity.rows, rank() + 1};
-  for (int i = 0; i < wider.rows; ++i) *std::ranges::copy(sensitivity[i], wider[i].begin()).out = row[i];
+  for (int i = 0; i < wider.rows; ++i)
+    *std::ranges::copy(sensitivity[i], wider[i].begin()).out = row[i];
   sensitivity = std::move(wider);
   measured.push_back(value);
 }

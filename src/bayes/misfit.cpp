@@ -151,18 +151,23 @@ void Misfit::measure(ErrorGroup& group, View residuals, bool counts_offsets) con
   group.correlation = correlation_in(group, std::move(values), counts_offsets).for_detail;
 }
 
-Correlation Misfit::correlation_in(const ErrorGroup& group, Vector values, bool counts_offsets) const {
+Correlation Misfit::correlation_in(const ErrorGroup& group, Vector values,
+                                   bool counts_offsets) const {
   if (!errors_.correlated) return {1, 1, 1};
   for (double& r : values) r *= loss_weight(loss_, r / group.scatter);
   return correlation_of(data_, group.rows, values, counts_offsets);
 }
 
-void Misfit::for_each_broad_error(View residuals, const std::function<void(const Vector&)>& visit) const {
+void Misfit::for_each_broad_error(View residuals,
+                                  const std::function<void(const Vector&)>& visit) const {
   for (const ErrorGroup& group : groups_) {
-    thalweg::for_each_broad_error(data_, group.rows, correlation_in(group, standardised(group, residuals), true), [&](Vector error) {
-      for (const int row : group.rows) error[row] *= group.scatter / inverse_error_[row];
-      visit(error);
-    });
+    thalweg::for_each_broad_error(data_, group.rows,
+                                  correlation_in(group, standardised(group, residuals), true),
+                                  [&](Vector error) {
+                                    for (const int row : group.rows)
+                                      error[row] *= group.scatter / inverse_error_[row];
+                                    visit(error);
+                                  });
   }
 }
 

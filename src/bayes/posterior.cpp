@@ -29,7 +29,9 @@ Vector Posterior::standardised_data() const {
   return measured.values;
 }
 
-double Posterior::deviance() const { return square(norm(standardised_data())) - data_.removable + shrinkage(); }
+double Posterior::deviance() const {
+  return square(norm(standardised_data())) - data_.removable + shrinkage();
+}
 
 double Posterior::shrinkage() const {
   double total = 0;

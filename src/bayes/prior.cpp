@@ -214,7 +214,8 @@ double Prior::value(View x) const {
 }
 
 Vector Prior::whiten_transposed(View white) const {
-  return triangle_transposed_times(as_column(white, [&](Matrix& column) { stretch_shifts(column, -1); }));
+  return triangle_transposed_times(
+      as_column(white, [&](Matrix& column) { stretch_shifts(column, -1); }));
 }
 
 Vector Prior::triangle_transposed_times(View white) const {

@@ -5,7 +5,6 @@
 #include <map>
 #include <utility>
 
-
 namespace thalweg {
 namespace {
 
@@ -58,7 +57,8 @@ std::vector<Bias> usual_biases(const Problem& problem, const Inputs& inputs,
 Bias usual_shape_error() { return {Bias::Of::shape, "channel.shape", 0.3, true}; }
 
 bool assumes_shape(const Problem& problem) {
-  return problem.model.survey && problem.unknowns.bed && std::ranges::any_of(*problem.model.survey, &SurveyedSection::has_assumed_form);
+  return problem.model.survey && problem.unknowns.bed &&
+         std::ranges::any_of(*problem.model.survey, &SurveyedSection::has_assumed_form);
 }
 
 void add_budget(OuterLoop& fit, const LinearData& data, const Prior& prior,

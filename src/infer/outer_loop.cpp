@@ -82,10 +82,12 @@ bool OuterLoop::is_coarse() const {
 
 void OuterLoop::go_on_from_close_fit() {
   const auto is_white = [](const ErrorGroup& group) { return group.correlation == 1; };
-  const bool has_more_form = is_coarse() && !std::ranges::all_of(assumed_.misfit().groups(), is_white);
+  const bool has_more_form =
+      is_coarse() && !std::ranges::all_of(assumed_.misfit().groups(), is_white);
   if (is_coarse()) {
     const int finer = 3 * objective_.jacobian.basis().splines();
-    objective_.jacobian.set_splines(has_more_form && 2 * finer < fine_splines(problem_) ? finer : fine_splines(problem_));
+    objective_.jacobian.set_splines(
+        has_more_form && 2 * finer < fine_splines(problem_) ? finer : fine_splines(problem_));
   }
   if (!has_more_form) assumed_.advance_stage();
 }

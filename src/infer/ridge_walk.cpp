@@ -90,7 +90,6 @@ std::optional<Mixture> integrate_along_ridge(OuterLoop& fit, const Posterior& at
     nodes = walk(fit, fit_node(fit, start, tuned.cautious(), gradient, 0.1 * stride), stride);
   } catch (const SolveError&) {  // Where even the first node fails, the Gaussian is all there is.
   }
-  if (getenv("SAY")) for (auto& n : nodes) printf("  node %.3f cost %.2f sd %.3f L %.0f n %.4f\n", n.place, n.cost, n.prior.fields()[0].sd.value, n.prior.fields()[0].length.value, exp(n.x[n.prior.fields()[0].part.count])); //DEBUG
   if (nodes.size() < 3) {
     fit.move_to(start, tuned);
     return std::nullopt;

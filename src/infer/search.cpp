@@ -6,13 +6,11 @@ namespace thalweg {
 
 /// An easier problem, whose fit is a new start.
 struct Search::LeadIn {
-  bool is_first_order =
-      false;  // which smears jumps, so that the misfit has a slope towards their true places
-  bool is_from_best = false;  // smoothed, in place of the first guess
-  double lowering =
-      0;             // of the start, in depths, and rise of its log n, so that the flow is calmer
-  int windows = 1;   // the data comes in by parts of its time, the earliest first
-  int splines = 16;  // of the bed, at first, so that its broad form is found before its detail
+  bool is_first_order = false;  // smeared jumps give the misfit a slope towards their true places
+  bool is_from_best = false;    // smoothed, in place of the first guess
+  double lowering = 0;  // of the start, in depths, and rise of its log n: the flow is calmer
+  int windows = 1;      // the data comes in by parts of its time, the earliest first
+  int splines = 16;     // of the bed, at first, so that its broad form is found before its detail
 };
 
 namespace {
@@ -32,8 +30,7 @@ double highest_froude_number(const Model& model) {
   return highest;
 }
 
-/// It leaves more than noise, in a flow that can have false minima: slow, calm rivers have shown
-/// none.
+/// It may be a false minimum. Slow, calm rivers have shown none.
 bool is_doubtful(const Attempt& attempt) {
   const Hyperparameters& assumed = attempt.fit->assumed();
   const Model& model = attempt.predictor.inputs.model;
@@ -48,9 +45,11 @@ bool is_doubtful(const Attempt& attempt) {
       model.time.is_instant() && assumed.has_prior() && assumed.prior().fields().size() > 1;
   const PriorField& bed = assumed.prior().fields()[0];
   const bool is_jagged = bed.length.is_free && bed.length.value < 3 * bed.spacing;
-  return (has_one_flow || is_jagged || std::ranges::any_of(assumed.misfit().groups(), is_poor)) &&
-         ((model.time.is_explicit() && !model.time.is_instant()) ||
-          highest_froude_number(model) > (has_one_flow ? 0.5 : 0.7));
+  const bool is_odd =
+      has_one_flow || is_jagged || std::ranges::any_of(assumed.misfit().groups(), is_poor);
+  if (is_odd && model.time.is_explicit() && !model.time.is_instant()) return true;
+  // Where the flow turns critical, a jump in the wrong place can fit as well as noise.
+  return highest_froude_number(model) > (has_one_flow ? 0.5 : is_odd ? 0.7 : 0.9);
 }
 
 /// What the posterior says of a minimum, apart from its misfit.
@@ -82,14 +81,14 @@ Search::Search(const Problem& problem, const Experiment& experiment, const Unkno
   later_.first_splines = fine_splines(problem);
   constexpr std::array<LeadIn, 9> lead_ins{
       {{.windows = 3},
-       {.is_first_order = true, .lowering = 0.3, .splines = 20},
+       {.is_first_order = true, .lowering = 0.3, .splines = 24},
        {.is_from_best = true},
        {.is_first_order = true, .is_from_best = true, .splines = 24},
-       {.is_first_order = true, .lowering = 1, .windows = 4, .splines = 12},
-       {.is_from_best = true, .lowering = 0.2, .splines = 20},
-       {.is_first_order = true, .lowering = -0.2, .splines = 28},
-       {.is_first_order = true, .is_from_best = true, .splines = 14},
-       {.is_from_best = true, .lowering = 0.05, .splines = 28}}};
+       {.is_first_order = true, .splines = 24},
+       {.is_from_best = true, .lowering = 0.2, .splines = 24},
+       {.is_first_order = true, .splines = 40},
+       {.is_first_order = true, .is_from_best = true},
+       {.is_from_best = true, .splines = 32}}};
   for (const LeadIn& lead_in : lead_ins) {
     if (starts_ >= problem.most_starts || confirmations_ == 2 || !is_doubtful(*best)) break;
     if (lead_in.windows > 1 && lead_in.lowering == 0 && experiment.time.is_instant()) continue;
@@ -197,10 +196,6 @@ void Search::compare(std::unique_ptr<Attempt> other) {
   for (std::size_t i = 0; i < apart.size(); ++i)
     distance = max(distance, abs(apart[i]) / sqrt(old.variances[i] + found.variances[i] + 1e-12));
   const bool is_same = distance < 2;
-  if (getenv("SAY"))
-    printf("    start %d: misfit %.4g vs %.4g, excess %.1f (%.1f), distance %.1f, %s\n", starts_,
-           rms(theirs.point().residuals), rms(ours.point().residuals), excess,
-           found.complexity - old.complexity, distance, other->result.message.c_str());
   if (is_same && abs(excess) < 20) ++confirmations_;
   if (excess < 0) {
     std::swap(best, other);

@@ -85,15 +85,19 @@ void Uncertainty::add_grid_error(Result& result) {
       worst, unit * std::ceil(needed / unit)));
 }
 
-// The flow says next to nothing of the shape, which would soak up the model's errors if it were inferred.
+// The flow says next to nothing of the shape, which would soak up the model's errors if it were
+// inferred.
 void Uncertainty::add_effect_of(const Bias& bias) {
   constexpr double step = 0.01;
   const Predictor& predictor = fit_.predictor();
   Inputs moved = predictor.inputs;
   bias.correct(moved, step);
-  const Vector direct = plus(Quantities{fit_.space(), moved, fit_.point().x}.values, -1, quantities_->values);
+  const Vector direct =
+      plus(Quantities{fit_.space(), moved, fit_.point().x}.values, -1, quantities_->values);
   try {
-    const Vector change = plus(shift_by(effect_of(bias, predictor.inputs, predictor.data(), fit_.point().residuals)), 1 / step, direct);
+    const Vector change =
+        plus(shift_by(effect_of(bias, predictor.inputs, predictor.data(), fit_.point().residuals)),
+             1 / step, direct);
     further_.push_back({bias.name, times(change, change)});
   } catch (const SolveError&) {  // The scatter of the sections is then all that is counted.
   }
@@ -106,7 +110,8 @@ void Uncertainty::add_unseen_shapes() {
       0.15;  // of the largest depth over the mean, between a river's sections
   const Model& model = fit_.predictor().inputs.model;
   if (!assumes_shape(fit_.problem()) || !fit_.assumed().has_prior()) return;
-  if (std::ranges::count(fit_.problem().biases, Bias::Of::shape, &Bias::of) == 0) add_effect_of(usual_shape_error());
+  if (std::ranges::count(fit_.problem().biases, Bias::Of::shape, &Bias::of) == 0)
+    add_effect_of(usual_shape_error());
   Vector variances = along_survey(*model.survey, model.grid.centres(),
                                   std::mem_fn(&SurveyedSection::has_assumed_form));
   for (int i = 0; i < model.grid.cells; ++i)

@@ -9,7 +9,9 @@ double log_bed_width(const Model& model) {
   double total = 0;
   for (int i = 0; i < model.grid.cells; ++i) {
     const bool is_surveyed = model.survey && !(*model.shapes)[i].is_rigid;
-    const double width = is_surveyed ? (*model.shapes)[i].under_water().width * (*model.shapes)[i].under_water().fullness : model.width[i];
+    const double width = is_surveyed ? (*model.shapes)[i].under_water().width *
+                                           (*model.shapes)[i].under_water().fullness
+                                     : model.width[i];
     total += width > 0 ? std::log(width) : 0;
   }
   return total / model.grid.cells;
@@ -78,7 +80,9 @@ std::pair<double, Vector> Predictor::log_depth(View x) const {
     const Start other =
         bias.is_of_geometry() ? Start{moved.model} : Start{Channel{moved.model, map_->channel()}};
     gradient[columns.bias_part().first + k] =
-        (dot(slopes, plus(other.state(), -1, start.state())) / wet - log_bed_width(moved.model) + log_width) / step;
+        (dot(slopes, plus(other.state(), -1, start.state())) / wet - log_bed_width(moved.model) +
+         log_width) /
+        step;
   }
   return {total / wet - log_width, gradient};
 }

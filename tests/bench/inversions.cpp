@@ -25,11 +25,40 @@ void noisy_member(benchmark::State& state, int cells, int seeds) {
   });
 }
 
+/// A steady survey of a reach with n unknown: strong with velocities and levels, weak with levels.
+void survey(benchmark::State& state, const std::string& use) {
+  Problem problem = basin({{"channel.x_max", "3000"},
+                           {"channel.cells", "200"},
+                           {"channel.width", "20"},
+                           {"channel.bed", "-0.001*x"},
+                           {"channel.manning", "0.03"},
+                           {"initial.state", "steady"},
+                           {"time.end", ""},
+                           {"left.type", "discharge"},
+                           {"left.discharge", "25"},
+                           {"right.type", "level"},
+                           {"right.level", "-1.7"},
+                           {"twin.bed", "0.25*sin(x/130) - 0.001*x"},
+                           {"twin.manning", "0.035"},
+                           {"twin.noise", "0.02"},
+                           {"observations.use", use},
+                           {"inversion.unknowns", "bed, manning"}});
+  constexpr int seeds = 4;
+  time_units(state, seeds, [&] {
+    for (int seed = 1; seed <= seeds; ++seed) {
+      problem.twin->seed = seed;
+      invert(problem);
+    }
+  });
+}
+
 }  // namespace
 
 void register_inversions() {
   add_benchmark("member/200", [](benchmark::State& state) { noisy_member(state, 200, 8); });
   add_benchmark("member/1000", [](benchmark::State& state) { noisy_member(state, 1000, 2); });
+  add_benchmark("survey/strong", [](benchmark::State& state) { survey(state, "velocity, level"); });
+  add_benchmark("survey/weak", [](benchmark::State& state) { survey(state, "level"); });
 }
 
 }  // namespace thalweg

@@ -81,6 +81,8 @@ void print_table(const BestTimes& best, const std::string& peer) {
   print_row("Its peak memory, MB", best.megabytes("river/po-year"));
   row("A noisy member with error bars, in the peer's forward solves", "member/200", "peer/200");
   row("The same at 1,000 cells, against 200", "member/1000", "member/200");
+  row("A steady survey of levels alone, against one with velocities too", "survey/weak",
+      "survey/strong");
   row("Two ranks against one: uneven members", "ranks/1", "ranks/2");
   row("Two ranks against one: one large inversion", "shared/1", "shared/2");
   row("Start-up, against a bare MPI and PETSc program", "start/thalweg", "start/bare");

@@ -13,15 +13,32 @@
 namespace thalweg {
 namespace {
 
-const Settings reach{{"channel.x_max", "1200"}, {"channel.cells", "10"}, {"channel.width", "10"}, {"channel.bed", "-0.001*x"},
-    {"channel.manning", "0.03"}, {"initial.state", "steady"}, {"time.end", ""}, {"left.type", "discharge"}, {"left.discharge", "10"},
-    {"right.type", "level"}, {"right.level", "-0.1"}, {"twin.bed", "0.25*sin(x/130) - 0.001*x"}, {"twin.manning", "0.035"},
-    {"twin.noise", "0.02"}, {"observations.use", "velocity, level"}, {"observations.velocity_error", "0.025"},
-    {"observations.level_error", "0.025"}, {"observations.correlated", "off"}, {"inversion.unknowns", "bed, manning"}};
+const Settings reach{{"channel.x_max", "1200"},
+                     {"channel.cells", "10"},
+                     {"channel.width", "10"},
+                     {"channel.bed", "-0.001*x"},
+                     {"channel.manning", "0.03"},
+                     {"initial.state", "steady"},
+                     {"time.end", ""},
+                     {"left.type", "discharge"},
+                     {"left.discharge", "10"},
+                     {"right.type", "level"},
+                     {"right.level", "-0.1"},
+                     {"twin.bed", "0.25*sin(x/130) - 0.001*x"},
+                     {"twin.manning", "0.035"},
+                     {"twin.noise", "0.02"},
+                     {"observations.use", "velocity, level"},
+                     {"observations.velocity_error", "0.025"},
+                     {"observations.level_error", "0.025"},
+                     {"observations.correlated", "off"},
+                     {"inversion.unknowns", "bed, manning"}};
 
 const std::map<std::string, Settings> cases{{"strong", {}},
                                             {"levels", {{"observations.use", "level"}}},
-                                            {"velocities", {{"observations.use", "velocity"}, {"prior.survey", "(1140, -1.0)"}, {"prior.survey_error", "0.05"}}},
+                                            {"velocities",
+                                             {{"observations.use", "velocity"},
+                                              {"prior.survey", "(1140, -1.0)"},
+                                              {"prior.survey_error", "0.05"}}},
                                             {"discharge", {{"left.discharge_error", "30%"}}}};
 
 /// Of the unknowns, followed by the logarithms of the bed's prior sd and length.
@@ -44,13 +61,14 @@ double log_density(OuterLoop& fit, Prior prior, View state) {
   return total - fit.misfit();
 }
 
-/// By differential evolution (ter Braak 2006): walkers step by the differences between others. Returns
-/// each unknown's draws from the second half.
+/// By differential evolution (ter Braak 2006): walkers step by the differences between others.
+/// Returns each unknown's draws from the second half.
 std::vector<Vector> sample(OuterLoop& fit, int generations) {
   const Prior prior = fit.assumed().prior().cautious();
   const std::size_t unknowns = fit.point().x.size();
   Vector start = fit.point().x;
-  start.insert(start.end(), {std::log(prior.fields()[0].sd.value), std::log(1.1 * prior.fields()[0].length.value)});
+  start.insert(start.end(), {std::log(prior.fields()[0].sd.value),
+                             std::log(1.1 * prior.fields()[0].length.value)});
   Random random{1};
   std::vector<Vector> walkers(3 * start.size(), start);
   Vector densities;
@@ -61,7 +79,9 @@ std::vector<Vector> sample(OuterLoop& fit, int generations) {
   std::vector<Vector> draws(unknowns);
   for (int generation = 0; generation < generations; ++generation) {
     for (std::size_t k = 0; k < walkers.size(); ++k) {
-      const auto other = [&]() -> const Vector& { return walkers[(k + 1 + random.index(walkers.size() - 1)) % walkers.size()]; };
+      const auto other = [&]() -> const Vector& {
+        return walkers[(k + 1 + random.index(walkers.size() - 1)) % walkers.size()];
+      };
       const double stride = random.uniform(0.05, 0.6);
       const Vector& from = other();
       Vector trial = plus(walkers[k], stride, plus(other(), -1, from));
@@ -70,7 +90,8 @@ std::vector<Vector> sample(OuterLoop& fit, int generations) {
         walkers[k] = std::move(trial);
         densities[k] = density;
       }
-      for (std::size_t i = 0; 2 * generation >= generations && i < unknowns; ++i) draws[i].push_back(walkers[k][i]);
+      for (std::size_t i = 0; 2 * generation >= generations && i < unknowns; ++i)
+        draws[i].push_back(walkers[k][i]);
     }
   }
   return draws;
@@ -90,13 +111,16 @@ bool agrees(const std::string& name, int generations) {
   };
   const std::size_t cells = result.x.size();
   double of_bed = 0;
-  for (std::size_t i = 0; i < cells; ++i) of_bed = max(of_bed, distance(result.bed, i, quantile(draws[i], 0.025), quantile(draws[i], 0.975)));
-  if (getenv("SAY")) for (size_t i = 0; i < cells; i += 3) printf("%.3f %.3f | %.3f %.3f\n", result.bed.low[i], result.bed.high[i], quantile(draws[i], 0.025), quantile(draws[i], 0.975)); //DEBUG
+  for (std::size_t i = 0; i < cells; ++i)
+    of_bed =
+        max(of_bed, distance(result.bed, i, quantile(draws[i], 0.025), quantile(draws[i], 0.975)));
   const double low = std::exp(quantile(draws[cells], 0.025));
   const double high = std::exp(quantile(draws[cells], 0.975));
   const double of_manning = distance(result.mean_manning, 0, low, high);
-  fmt::print("{}: n within {:.4f} to {:.4f}, and {:.4f} to {:.4f} by the chain; the ends differ by {:.2f} of the width, and the bed's by at most {:.2f}\n",
-             name, result.mean_manning.low[0], result.mean_manning.high[0], low, high, of_manning, of_bed);
+  fmt::print(
+      "{}: n within {:.4f} to {:.4f}, and {:.4f} to {:.4f} by the chain; the ends differ by {:.2f} "
+      "of the width, and the bed's by at most {:.2f}\n",
+      name, result.mean_manning.low[0], result.mean_manning.high[0], low, high, of_manning, of_bed);
   return max(of_bed, of_manning) <= 0.2;
 }
 
@@ -111,7 +135,8 @@ int main(int count, char** words) try {
     if (count <= 2) names.push_back(name);
   }
   bool holds = true;
-  for (const std::string& name : names) holds = agrees(name, count > 1 ? std::stoi(words[1]) : 20'000) && holds;
+  for (const std::string& name : names)
+    holds = agrees(name, count > 1 ? std::stoi(words[1]) : 20'000) && holds;
   return holds ? 0 : 1;
 } catch (const std::exception& error) {
   std::fprintf(stderr, "%s\n", error.what());

@@ -271,16 +271,9 @@ Trial make_trial(const std::string& family, int seed) {
       std::ranges::find_if(families, [&](const auto& entry) { return entry.first == family; });
   Dice dice{static_cast<std::uint64_t>(1000L * seed + (own - families.begin()))};
   const Scratch folder;
-  Settings extra;
-  if (getenv("SET")) {
-    std::istringstream in{getenv("SET")};
-    for (std::string k, v; in >> k >> v;) extra.emplace_back(k, v);
-  }  // DEBUG
-  Problem problem = basin(own->second(dice, folder) +
-                              Settings{{"twin.refine", "5"},
-                                       {"twin.seed", std::to_string(seed)},
-                                       {"output.details", "off"}} +
-                              extra,
+  Problem problem = basin(own->second(dice, folder) + Settings{{"twin.refine", "5"},
+                                                               {"twin.seed", std::to_string(seed)},
+                                                               {"output.details", "off"}},
                           folder.path);
   Twin& twin = *problem.twin;
   Trial trial{.bed = twin.bed};

@@ -73,22 +73,7 @@ bool judge(const std::string& family, int first, int reaches) {
     coverage["surface"].add(result.surface_factor, Vector{trial.surface_factor});
     coverage["inputs"].add(result.bias, trial.biases);
     errors.push_back(rms(plus(result.bed.value, -1, trial.bed)));
-    if (getenv("SAY")) {
-      fmt::print(
-          "seed {} n {:.6f} true {:.6f} sd {:.2g} guess {:.4f} depth_sd {:.3f} dof {:.0f} bed "
-          "offset {:.3f} sd {:.3f} guess off {:.3f} err {:.4f} prior {:.3f} {:.0f} its {} {}\n",
-          seed, result.manning, trial.manning, result.manning_sd, mean(trial.problem.model.manning),
-          result.is_weak, result.degrees_of_freedom, mean(result.bed.value) - mean(trial.bed),
-          result.bed_sd_mean, mean(trial.problem.model.bed) - mean(trial.bed), errors.back(),
-          result.bed.prior_sd, result.bed.prior_length, result.iterations,
-          result.misfit.by_kind[0] > 0 ? result.misfit.by_kind[1] > 0 ? "uw" : "u" : "w");
-      if (getenv("WARN")) fmt::print("{}\n{}", result.message, result.warnings);
-      if (getenv("BED"))
-        for (size_t i = 0; i < trial.bed.size(); ++i)
-          fmt::print("{} {:.4f} {:.4f} {:.4f}\n", i, trial.bed[i],
-                     result.bed.value[i] - trial.bed[i], result.bed.sd[i]);
-    }
-    const double best = getenv("BEST") ? atof(getenv("BEST")) : error_from_truth(trial);
+    const double best = error_from_truth(trial);
     const bool is_lost = errors.back() > 3 * best;
     lost += is_lost ? 1 : 0;
     if (is_lost || coverage["bed"].wide.back() < 0.6) {

@@ -70,17 +70,32 @@ TEST(Resume, HoldsForImplicitAndSteadySteps) {
 }
 
 TEST(Resume, HoldsOnARidgeAndWithErrorsOfTheInputs) {
-  const Problem weak = basin({{"channel.x_max", "1000"}, {"channel.cells", "24"}, {"channel.width", "10"}, {"channel.bed", "-0.001*x"},
-      {"channel.manning", "0.03"}, {"initial.state", "steady"}, {"time.end", ""}, {"left.type", "discharge"}, {"left.discharge", "10"},
-      {"left.discharge_error", "5%"}, {"right.type", "level"}, {"right.level", "0.2"}, {"twin.bed", "0.3*sin(x/100) - 0.001*x"},
-      {"twin.noise", "0.01"}, {"observations.use", "level"}, {"inversion.unknowns", "bed, manning"}});
+  const Problem weak = basin({{"channel.x_max", "1000"},
+                              {"channel.cells", "24"},
+                              {"channel.width", "10"},
+                              {"channel.bed", "-0.001*x"},
+                              {"channel.manning", "0.03"},
+                              {"initial.state", "steady"},
+                              {"time.end", ""},
+                              {"left.type", "discharge"},
+                              {"left.discharge", "10"},
+                              {"left.discharge_error", "5%"},
+                              {"right.type", "level"},
+                              {"right.level", "0.2"},
+                              {"twin.bed", "0.3*sin(x/100) - 0.001*x"},
+                              {"twin.noise", "0.01"},
+                              {"observations.use", "level"},
+                              {"inversion.unknowns", "bed, manning"}});
   ASSERT_EQ(invert(weak).is_weak, 1);
   expect_exact_resumption(weak);
 }
 
 TEST(Resume, HoldsInAFurtherStart) {
-  const Problem doubtful = basin(small_bump + Settings{{"channel.cells", "8"}, {"twin.noise", "0.01"}, {"twin.times", "linspace(0, 0.3, 6)"},
-                                                      {"observations.velocity_error", "0.001"}, {"inversion.starts", "2"}});
+  const Problem doubtful = basin(small_bump + Settings{{"channel.cells", "8"},
+                                                       {"twin.noise", "0.01"},
+                                                       {"twin.times", "linspace(0, 0.3, 6)"},
+                                                       {"observations.velocity_error", "0.001"},
+                                                       {"inversion.starts", "2"}});
   ASSERT_EQ(invert(doubtful).starts, 2);
   expect_exact_resumption(doubtful);
 }

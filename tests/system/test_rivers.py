@@ -9,12 +9,14 @@ pytestmark = needs_data
 
 
 def invert(truth, **sections):
-    """The results, and the rms error of the bed."""
+    """The results, the rms error of the bed, and the share of it that is in its band."""
     print(thalweg("invert", write_deck(**sections), "-o", "out").stdout[-700:])
     found = results("out")
-    error = np.sqrt(np.mean((found["bed"][0] - np.interp(found["x"], truth["x"], truth["bed"]))**2))
-    print(f"rms bed error {error:.4g} m")
-    return found, error
+    bed = np.interp(found["x"], truth["x"], truth["bed"])
+    error = np.sqrt(np.mean((found["bed"][0] - bed)**2))
+    held = np.mean((found["bed_low"] <= bed) & (bed <= found["bed_high"]))
+    print(f"rms bed error {error:.4g} m, {held:.0%} in the band")
+    return found, error, held
 
 
 def hamburg(**sections):
@@ -22,32 +24,33 @@ def hamburg(**sections):
     np.savetxt("wave.csv", gauges[gauges["x"] == 1.5][["t", "w"]], delimiter=",", header="t,level",
                comments="")
     np.savetxt("gauges.csv", gauges[gauges["x"] > 1.5], delimiter=",", header="x,t,w", comments="")
-    found, error = invert(
+    found, error, held = invert(
         table(DATA / "hamburg" / "bed.csv"), channel={"x_min": 1.5, "x_max": 15, "manning": 0.01},
         initial={"level": 0.3}, left={"type": "level", "level": "wave.csv"},
         right={"type": "wall"}, time={"end": 10}, **sections)
     crest = found["bed"][0].argmax()
     print(f"score {error / 0.2:.3f}, crest {found['bed'][0, crest]:.3f} at {found['x'][crest]:.2f}")
-    return error / 0.2, found["x"][crest], found["bed"][0, crest]
+    return error / 0.2, found["x"][crest], found["bed"][0, crest], held
 
 
-@pytest.mark.parametrize("errors", [{}, {"level_error": 1e-5}])
-def test_hamburg_hill(errors):
-    score, place, _ = hamburg(observations={"file": "gauges.csv", **errors})
-    assert score <= 0.13 and abs(place - 4) <= 0.15
+@pytest.mark.parametrize("errors, limit", [({}, 0.1), ({"level_error": 1e-5}, 0.13)])
+def test_hamburg_hill(errors, limit):
+    score, place, _, held = hamburg(observations={"file": "gauges.csv", **errors})
+    assert score <= limit and abs(place - 4) <= 0.15 and held >= 0.85
 
 
 def test_hamburg_hill_with_what_the_owner_knows():
-    score, _, height = hamburg(observations={"file": "gauges.csv"},
-                               prior={"type": "edges", "bed_min": 0})
+    score, _, height, _ = hamburg(observations={"file": "gauges.csv"},
+                                  prior={"type": "edges", "bed_min": 0})
     assert score <= 0.08 and 0.16 <= height <= 0.24
 
 
 @pytest.mark.parametrize("use, unknowns, manning, limit", [
     ("velocity", "bed", 0.035, 0.2), ("velocity, level", "bed, manning", 0.025, 0.1)])
 def test_sacramento(use, unknowns, manning, limit):
-    _, error = invert(table(DATA / "sacramento" / "geometry.csv"),
-                      **sacramento(use, unknowns, manning))
+    _, error, held = invert(table(DATA / "sacramento" / "geometry.csv"),
+                            **sacramento(use, unknowns, manning))
+    assert held >= 0.85
     if limit == 0.1 < error <= 0.12:
         pytest.xfail(f"{error:.3f} m misses the target of 0.10 m; see docs/validation.md")
     assert error <= limit
@@ -58,7 +61,7 @@ def test_the_bed_under_an_exact_steady_flow(name):
     exact, sections = steady_case(name)
     length, (first, last) = exact["x"][-1], exact["bed"][[0, -1]]
     sections["channel"]["bed"] = f"{first} + ({last} - {first})*x/{length}"
-    _, error = invert(exact, **sections, prior={"survey": f"({length}, {last})"},
-                      observations={"file": DATA / "swashes" / f"{name}.csv", "use": "velocity"})
+    _, error, _ = invert(exact, **sections, prior={"survey": f"({length}, {last})"},
+                         observations={"file": DATA / "swashes" / f"{name}.csv", "use": "velocity"})
     print(f"{name}: {error / exact['h'].mean():.2%} of the depth")
     assert error <= 0.02 * exact["h"].mean()

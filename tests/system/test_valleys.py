@@ -1,4 +1,6 @@
 """Surveyed rivers against other programs' levels, and exact flows in trapezoids and Vs."""
+import re
+
 import numpy as np
 import pytest
 from program import DATA, needs_data, results, table, thalweg, write_deck
@@ -200,14 +202,28 @@ def test_a_twin_on_the_garonne_without_its_underwater_part():
 
 def test_the_po_from_velocity_level_and_width():
     po = Po()
-    x, true_bed, deck = po.x, po.mean_bed, write_deck(**po.deck())
-    run = thalweg("invert", deck, "-o", "out")
-    print(run.stdout[-900:], run.stderr)
-    assert "narrowing to 120 m at x = 87838" in run.stderr
-    found = results("out")
-    error = rms(np.interp(x, found["x"], found["mean_bed"][0]) - true_bed)
-    print(f"mean bed: rms {error:.3f} m; at the cells "
-          f"{rms(found['mean_bed'][0] - np.interp(found['x'], x, true_bed)):.3f} m")
-    if 0.2 < error <= 0.31:
-        pytest.xfail(f"{error:.2f} m, not 0.20 m; see docs/validation.md")
-    assert error <= 0.2
+    deck, flags = write_deck(**po.deck()), []
+    for _ in range(2):  # the second time with the cells that the first asks for
+        run = thalweg("invert", deck, "-o", "out", "--fresh", *flags)
+        found = results("out")
+        bed, low, high = (np.interp(po.x, found["x"], found[name][0])
+                          for name in ("mean_bed", "mean_bed_low", "mean_bed_high"))
+        held = np.mean((low <= po.mean_bed) & (po.mean_bed <= high))
+        print(f"{flags}: mean bed rms {rms(bed - po.mean_bed):.3f} m, {held:.0%} in the band")
+        assert held >= 0.85
+        flags = flags or ["--channel.cells=" + re.search(
+            r"narrowing to 120 m at x = 87838.*?channel.cells = (\d+)", run.stderr, re.S)[1]]
+    assert rms(bed - po.mean_bed) <= 0.2
+
+
+@pytest.mark.parametrize("factor", [0.7, 1.3])
+def test_the_pos_discharge_from_levels_and_widths(factor):
+    po = Po()
+    thalweg("invert", write_deck(**po.deck(factor)), "-o", "out", "--observations.use=level",
+            "--inversion.unknowns=bed, manning, inflow")
+    found = table("out/inflow.csv")
+    centre, low, high = (np.interp(po.t, found["t"], found[name])
+                         for name in ("discharge", "discharge_low", "discharge_high"))
+    held = np.mean((low <= po.inflow) & (po.inflow <= high))
+    print(f"rms {rms(centre / po.inflow - 1):.1%}, {held:.0%} in the band")
+    assert rms(centre / po.inflow - 1) <= 0.2 and held >= 0.85
