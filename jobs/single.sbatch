@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# One long inversion on one core, which requeues itself until it is done.
+# One long inversion, which requeues itself until it is done.
 #   sbatch single.sbatch DECK [options of thalweg invert]
 # "thalweg check DECK" says how much memory to ask for. An iteration must fit in the time limit.
 #SBATCH --job-name=thalweg-single

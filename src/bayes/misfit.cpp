@@ -129,7 +129,7 @@ Misfit::FarRows Misfit::far_rows(View residuals) const {
   FarRows far;
   double most = blunder;
   for_each_row(residuals, [&](int row, double r, double, double) {
-    far.count += abs(r) > blunder ? 1 : 0;
+    if (abs(r) > blunder) far.rows.push_back(row);
     if (abs(r) > most) far.farthest = row;
     most = max(most, abs(r));
   });

@@ -41,7 +41,10 @@ ExitStatus run_check(const Arguments& arguments) {
   double bytes = 0;
   study.validate(task, [&](const Problem& problem) { bytes = max(bytes, memory_needed(problem)); });
   if (!arguments.quiet) {
-    fmt::print("{}\n", study.deck.resolved_text());
+    Deck shown = study.deck;
+    if (is_steady_by_its_data(study.sweep.deck_of(study.deck, 0), study.sources, task))
+      shown.set({"initial.state", "steady", {}});
+    fmt::print("{}\n", shown.resolved_text());
     for (const auto& [file, account] : study.sources.accounts) {
       const std::string text = file + ": " + account.text();
       for (std::string_view lines = text; !lines.empty();) fmt::print("# {}\n", take_line(lines));

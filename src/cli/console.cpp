@@ -82,8 +82,24 @@ void print_laterals(const Result& result) {
 
 void print_warning(std::string_view text) { fmt::print(stderr, "warning: {}\n", text); }
 
-void print_warnings_of(const Result& result) {
-  for (std::string_view lines = result.warnings; !lines.empty();) print_warning(take_line(lines));
+void print_warnings_of(const Result& result, const std::set<std::string>& printed) {
+  for (std::string_view lines = result.warnings; !lines.empty();) {
+    if (const std::string line{take_line(lines)}; !printed.contains(line)) print_warning(line);
+  }
+}
+
+void print_warnings_of(const ResultSet& study) {
+  constexpr std::size_t most_kinds = 12;
+  const auto& rows = std::ranges::find(study.tables, "warned", &ResultTable::name)->rows;
+  for (std::size_t k = 0; k < std::min(rows.size(), most_kinds); ++k) {
+    const auto number = [&](int column) { return std::get<double>(rows[k][column]); };
+    print_warning(fmt::format("{:.0f} of {} members{}, such as member {:.0f}: {}", number(0),
+                              study.count, number(1) > 0 ? " are not to be trusted" : "", number(2),
+                              std::get<std::string>(rows[k][3])));
+  }
+  if (rows.size() > most_kinds)
+    print_warning(
+        fmt::format("{} more kinds of warning are in results.h5", rows.size() - most_kinds));
 }
 
 std::string steps_text(const Result& result) {
@@ -101,6 +117,7 @@ void print_iteration(const IterationLog& log) {
 }
 
 void print_outcome(const Result& result) {
+  if (!result.doubt.empty()) fmt::print("\nNOT TO BE TRUSTED: {}", result.doubt);
   fmt::print("\n{}: {}\n", name_of(result.status), result.message);
   fmt::print("  work       {} iterations, {} forward and {} adjoint solves of {}, {:.2f} s\n",
              result.iterations, result.forward_solves, result.adjoint_solves, steps_text(result),
@@ -139,6 +156,8 @@ void print_outcome(const Result& result) {
   if (!std::isnan(result.bed_error_max))
     fmt::print("  bed error  max {:.3e} m, rms {:.3e} m\n", result.bed_error_max,
                result.bed_error_rms);
+  if (!result.doubt.empty())
+    fmt::print("These numbers are NOT TO BE TRUSTED; the reason is above.\n");
 }
 
 void print_table(const ResultSet& results) {
@@ -152,6 +171,7 @@ void print_table(const ResultSet& results) {
     const Result member = results.member(i);
     std::vector<std::string>& row =
         rows.emplace_back(std::vector{std::to_string(i), std::string{name_of(member.status)}});
+    if (!member.doubt.empty()) row[1] += ", NOT TRUSTED";
     for (const FactorColumn& factor : results.factors)
       row.push_back(factor.values[i].substr(0, 32));
     for (const double number :

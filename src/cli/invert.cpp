@@ -50,23 +50,37 @@ Result run_member(Study& study, MemberTask& task, bool logs_iterations) {
   }
 }
 
-void present(const ResultSet& results, const Arguments& arguments) {
+void present(const ResultSet& results, const Study& study, const Arguments& arguments) {
   publish(arguments.output_folder(), results);
   const Result first = results.member(0);
-  if (results.factors.empty()) print_warnings_of(first);
-  if (arguments.quiet) return;
-  if (!results.factors.empty()) {
-    print_table(results);
-  } else if (first.status != Status::failed) {
-    print_outcome(first);
+  if (results.factors.empty()) {
+    print_warnings_of(first, study.sources.warnings);
+    if (!arguments.quiet && first.status != Status::failed) print_outcome(first);
+  } else {
+    if (!arguments.quiet) print_table(results);
+    print_warnings_of(results);
   }
-  fmt::print("Results are in {}\n", arguments.output_folder().string());
+  if (!arguments.quiet) fmt::print("Results are in {}\n", arguments.output_folder().string());
 }
 
-ExitStatus conclude(const Checkpoint& checkpoint, std::size_t members, const Arguments& arguments) {
+/// The rest of a simulation is replaced, and its flow would pass for the inversion's.
+void remove_simulated_flow(const fs::path& folder, const Study& study) {
+  const fs::path flow = folder / "flow.csv";
+  const CheckpointPaths paths{folder};
+  std::error_code absent;
+  const auto is_flow = [&](const auto& account) {
+    return fs::equivalent(account.first, flow, absent);
+  };
+  if (fs::exists(folder / "results.h5", absent) && fs::exists(paths.lock(), absent) &&
+      !fs::exists(paths.manifests()[0], absent) &&
+      std::ranges::none_of(study.sources.accounts, is_flow))
+    fs::remove(flow, absent);
+}
+
+ExitStatus conclude(const Checkpoint& checkpoint, const Study& study, const Arguments& arguments) {
   const std::size_t pending = checkpoint.pending();
   std::size_t failed = 0;
-  for (std::size_t member = 0; member < members; ++member) {
+  for (std::size_t member = 0; member < study.sweep.size(); ++member) {
     if (checkpoint.is_done(member) && checkpoint.label(member)->kind == EntryKind::failed &&
         ++failed <= 5) {
       fmt::print(stderr, "thalweg: error: member {} failed: {}\n", member,
@@ -78,7 +92,7 @@ ExitStatus conclude(const Checkpoint& checkpoint, std::size_t members, const Arg
     throw std::runtime_error(
         "some members were run but not saved; the results folder must be shared by all nodes");
   if (pending == 0) {
-    present(checkpoint.results(), arguments);
+    present(checkpoint.results(), study, arguments);
   } else if (!arguments.quiet) {
     fmt::print("This shard is done. The last to finish writes the results; members left: {}\n",
                pending);
@@ -98,6 +112,7 @@ ExitStatus run_invert(const Arguments& arguments, const World& world) {
   }
   world.on_root([&] {
     study.protect_sections(arguments.output_folder(), Task::invert);
+    remove_simulated_flow(arguments.output_folder(), study);
     return std::string{};
   });
   ProgressBar bar;
@@ -132,9 +147,8 @@ ExitStatus run_invert(const Arguments& arguments, const World& world) {
     if (job.members_left() > 0) throw Stopped{};
     ExitStatus status = exit_finished;
     if (!arguments.defers_results)
-      job.inspect([&](const Checkpoint& checkpoint) {
-        status = conclude(checkpoint, study.sweep.size(), arguments);
-      });
+      job.inspect(
+          [&](const Checkpoint& checkpoint) { status = conclude(checkpoint, study, arguments); });
     return std::to_string(status);
   });
   return static_cast<ExitStatus>(std::stoi(verdict));

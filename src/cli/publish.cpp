@@ -8,8 +8,9 @@ namespace thalweg {
 void publish(const fs::path& folder, const ResultSet& results) {
   write_results_h5(folder / "results.h5", results);
   write_summary_csv(folder / "summary.csv", results);
-  for (const ResultTable& table : results.tables)
-    write_table_csv(folder / (table.name + ".csv"), table);
+  for (const ResultTable& table : results.tables) {
+    if (table.name != "warned") write_table_csv(folder / (table.name + ".csv"), table);
+  }
   const Result first = results.member(0);
   if (results.count == 1 && !first.bed.value.empty()) {
     write_bed_csv(folder / "bed.csv", first);

@@ -15,6 +15,7 @@ ExitStatus run_simulate(const Arguments& arguments) {
   if (study.sweep.size() > 1) print_warning("simulate runs the first member of [sweep] alone");
   Problem problem = study.problem(0, Task::simulate);
   problem.model.heartbeat = throw_if_stop_requested;
+  if (!problem.contradiction.empty()) print_warning(problem.contradiction);
   for (const std::string& warning : study.sources.warnings) print_warning(warning);
   const fs::path folder = arguments.output_folder();
   study.protect_sections(folder, Task::simulate);
@@ -28,7 +29,7 @@ ExitStatus run_simulate(const Arguments& arguments) {
                      "choose another with -o, or discard it with --fresh");
 
   const Result result = simulate(problem);
-  print_warnings_of(result);
+  print_warnings_of(result, {problem.contradiction});
   publish_extras(folder, result);
   write_flow_csv(folder / "flow.csv", result);
   write_results_h5(folder / "results.h5",

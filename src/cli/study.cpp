@@ -4,6 +4,7 @@
 #include "thalweg/io/text.hpp"
 #include "thalweg/job/claimed_files.hpp"
 #include "thalweg/job/stop.hpp"
+#include "thalweg/optimise/optimiser.hpp"
 
 namespace thalweg {
 
@@ -31,6 +32,9 @@ Study Study::shared(const Arguments& arguments, const World& world, Task task) {
     study.emplace(arguments, texts).validate(task, [&](const Problem& problem) {
       uses_tao = uses_tao || problem.optimizer == Optimizer::tao;
     });
+    if (const std::string fault = uses_tao ? fault_of_tao_type() : ""; !fault.empty())
+      throw InputError({"command line"}, fault,
+                       "give -tao_type blmvm, bqnls, bnls or bntr, or leave it out");
     if (!uses_tao && std::ranges::any_of(arguments.petsc, [](const std::string& word) {
           return word.starts_with("-tao_");
         }))
@@ -64,11 +68,14 @@ void Study::protect_sections(const fs::path& folder, Task task) {
 }
 
 void Study::validate(Task task, const std::function<void(const Problem&)>& visit) {
+  std::string contradiction;  // A study's are counted at its end.
   for (const std::size_t member : sweep.representatives()) {
     throw_if_stop_requested();
     const Problem own = problem(member, task);
+    if (contradiction.empty()) contradiction = own.contradiction;
     if (visit) visit(own);
   }
+  if (!contradiction.empty()) sources.warnings.insert(contradiction);
   for (const std::string& warning : sources.warnings) print_warning(warning);
 }
 

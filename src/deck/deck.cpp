@@ -25,6 +25,10 @@ std::string_view section_of(std::string_view name) { return name.substr(0, name.
   std::string fix = "`thalweg keys` lists the keys";
   if (setting.name.starts_with("lateral")) {
     fix = "write [lateral NAME], with a name of letters and digits, and under it x and discharge";
+  } else if (const std::string_view side = section_of(setting.name);
+             is_one_of(side, "left right initial") &&
+             is_one_of(leaf_of(setting.name), "depth stage h height elevation")) {
+    fix = fmt::format("give {}.level: the bed's elevation there plus the depth", side);
   } else if (const auto nearest = nearest_word(table_file_of(setting.name).empty()
                                                    ? setting.name
                                                    : "table." + std::string{leaf_of(setting.name)},

@@ -15,6 +15,7 @@ Attempt::Attempt(const Problem& problem, const Experiment& experiment, const Unk
   } else if (saved.arrays.contains("x")) {
     predictor.move_to(saved.array("x"));
     predictor.choose_steps_anew();
+    predictor.move_to(space.first_guess);  // It sets the fit's scales, as it does on resuming.
   }
   const bool is_descent = problem.optimizer == Optimizer::descent;
   result = progress.result(

@@ -4,6 +4,7 @@
 #include "thalweg/infer/search.hpp"
 #include "thalweg/infer/summary.hpp"
 #include "thalweg/infer/uncertainty.hpp"
+#include "thalweg/infer/verdict.hpp"
 
 namespace thalweg {
 
@@ -39,6 +40,12 @@ Result invert(const Problem& problem, const Monitor& monitor) {
   add_misfits(problem, experiment, predictor.inputs,
               fit ? fit->point().residuals : predictor.residuals(FlowMap::Keep::nothing), result);
   add_flows(problem, experiment, predictor.inputs.model, result);
+  if (fit && problem.optimizer != Optimizer::descent) {
+    const Verdict verdict = judge(*fit, experiment, result.status);
+    result.doubt = verdict.doubt;
+    if (verdict.is_cause) result.warnings.clear();
+    if (!result.doubt.empty()) result.warnings.insert(0, result.doubt + "\n");
+  }
   if (problem.output.histories) add_histories(predictor, result);
   return result;
 }

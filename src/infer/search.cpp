@@ -1,6 +1,6 @@
 #include "thalweg/infer/search.hpp"
 
-#include "thalweg/bayes/prior_scales.hpp"
+#include "thalweg/infer/minimum.hpp"
 
 namespace thalweg {
 
@@ -11,23 +11,39 @@ struct Search::LeadIn {
   double lowering = 0;  // of the start, in depths, and rise of its log n: the flow is calmer
   int windows = 1;      // the data comes in by parts of its time, the earliest first
   int splines = 16;     // of the bed, at first, so that its broad form is found before its detail
+  bool trusts_all_rows = false;  // for a narrow crest can pass for a few blunders
 };
 
 namespace {
 
-double highest_froude_number(const Model& model) {
+/// Of the wet cells at the start.
+Vector froude_numbers(const Model& model) {
   const Channel channel{model};
   const Start start{channel};
   const StateLayout layout{model.grid.cells};
-  double highest = 0;
+  Vector numbers;
   for (int i = 0; i < layout.cells; ++i) {
     const double area = layout.area(start.state().data())[i];
     const auto water = channel.at(i).water(area);
     if (water.depth > model.scheme.thin_depth())
-      highest = max(
-          highest, abs(layout.discharge(start.state().data())[i]) / (area * celerity(water.depth)));
+      numbers.push_back(abs(layout.discharge(start.state().data())[i]) /
+                        (area * celerity(water.depth)));
   }
-  return highest;
+  return numbers;
+}
+
+/// Whether the rows that it all but ignores lie together, as blunders would not.
+bool ignores_a_stretch(const OuterLoop& fit) {
+  if (!fit.assumed().has_prior()) return false;
+  const Misfit& misfit = fit.assumed().misfit();
+  Vector places = pick(misfit.data().x, misfit.far_rows(fit.point().residuals).rows);
+  if (places.size() < 2) return false;
+  std::ranges::sort(places);
+  const std::size_t half = (places.size() + 1) / 2;
+  for (std::size_t k = half; k < places.size(); ++k) {
+    if (places[k] - places[k - half] < 0.1 * fit.problem().model.grid.length()) return true;
+  }
+  return false;
 }
 
 /// It may be a false minimum. Slow, calm rivers have shown none.
@@ -48,24 +64,12 @@ bool is_doubtful(const Attempt& attempt) {
   const bool is_odd =
       has_one_flow || is_jagged || std::ranges::any_of(assumed.misfit().groups(), is_poor);
   if (is_odd && model.time.is_explicit() && !model.time.is_instant()) return true;
-  // Where the flow turns critical, a jump in the wrong place can fit as well as noise.
-  return highest_froude_number(model) > (has_one_flow ? 0.5 : is_odd ? 0.7 : 0.9);
+  if (!is_odd && !assumed.has_prior()) return false;
+  const Vector froude = froude_numbers(model);
+  if (is_odd) return max_abs(froude) > (has_one_flow ? 0.5 : 0.7);
+  // Where a steady flow turns critical, a jump in the wrong place can fit as well as noise.
+  return model.initial.is_steady && max_abs(froude) > 0.9 && std::ranges::min(froude) < 1;
 }
-
-/// What the posterior says of a minimum, apart from its misfit.
-struct Minimum {
-  explicit Minimum(OuterLoop& fit) : variances(fit.point().x.size()) {
-    if (!fit.assumed().has_prior()) return;
-    const Prior prior = fit.assumed().prior().cautious();
-    const LinearData data{fit.linearisation(), fit.point().x, prior};
-    const Posterior posterior{data, prior};
-    variances = posterior.variances();
-    complexity = 2 * prior.value(fit.point().x) + posterior.shrinkage() + hyperprior_cost(prior);
-  }
-
-  double complexity = 0;  // -2 log of the prior's mass there
-  Vector variances;
-};
 
 }  // namespace
 
@@ -89,14 +93,19 @@ Search::Search(const Problem& problem, const Experiment& experiment, const Unkno
        {.is_first_order = true, .splines = 40},
        {.is_first_order = true, .is_from_best = true},
        {.is_from_best = true, .splines = 32}}};
-  for (const LeadIn& lead_in : lead_ins) {
-    if (starts_ >= problem.most_starts || confirmations_ == 2 || !is_doubtful(*best)) break;
-    if (lead_in.windows > 1 && lead_in.lowering == 0 && experiment.time.is_instant()) continue;
+  const auto attempt = [&](const LeadIn& lead_in) {
+    if (starts_ >= problem.most_starts) return;
     ++starts_;
     try {
       compare(start_again(lead_in));
     } catch (const SolveError&) {  // This start has no flow; another may.
     }
+  };
+  if (ignores_a_stretch(*best->fit))
+    attempt({.splines = problem.model.grid.cells, .trusts_all_rows = true});
+  for (const LeadIn& lead_in : lead_ins) {
+    if (confirmations_ == 2 || starts_ >= problem.most_starts || !is_doubtful(*best)) break;
+    if (lead_in.windows == 1 || !experiment.time.is_instant()) attempt(lead_in);
   }
 }
 
@@ -145,6 +154,7 @@ std::unique_ptr<Attempt> Search::start_again(const LeadIn& lead_in) {
   easier.output.details = false;
   easier.max_iterations = 15;
   if (lead_in.is_first_order) easier.model.scheme.limiter = Limiter::first_order;
+  if (lead_in.trusts_all_rows) easier.errors = {Loss::squares, false};
   easier.first_splines = lead_in.splines;
   easier.prior.keeps_edges = false;
   Vector x = space_.first_guess;

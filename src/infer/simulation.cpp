@@ -67,6 +67,8 @@ Result simulate(const Problem& problem) {
   choose_steps_and_add_flow(model, problem.cfl, problem.output, result);
   add_channel(model, result);
   add_sections(model, result);
+  result.doubt = problem.contradiction;
+  if (!result.doubt.empty()) result.warn(result.doubt);
   return result;
 }
 

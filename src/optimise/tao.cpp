@@ -12,6 +12,13 @@ namespace {
 constexpr std::size_t patience = 10;
 constexpr Objective::Need products = Objective::Need::products;
 
+std::string chosen_type() {
+  std::array<char, 64> chosen{TAOBLMVM};
+  petsc_check(
+      PetscOptionsGetString(nullptr, nullptr, "-tao_type", chosen.data(), chosen.size(), nullptr));
+  return chosen.data();
+}
+
 /// PETSc options that hold while this exists, unless the user has set them.
 class DefaultOptions {
  public:
@@ -95,12 +102,8 @@ class TaoRound : Callback {
 
  private:
   void configure(Tao tao) {
-    std::array<char, 64> chosen{TAOBLMVM};
-    petsc_check(PetscOptionsGetString(nullptr, nullptr, "-tao_type", chosen.data(), chosen.size(),
-                                      nullptr));
-    const std::string type = chosen.data();
-    if (type == TAOBRGN)
-      throw SolveError("-tao_type brgn is not supported; use optimizer = gauss-newton");
+    if (const std::string fault = fault_of_tao_type(); !fault.empty()) throw SolveError(fault);
+    const std::string type = chosen_type();
     if (type == TAOBLMVM || type == TAOBQNLS) {
       // A gradient costs far more than a long memory, which saves two thirds of them.
       const int memory = std::clamp(10'000'000 / static_cast<int>(origin_.size()), 5, 250);
@@ -317,6 +320,14 @@ class TaoOptimiser : public Optimiser {
 };
 
 }  // namespace
+
+std::string fault_of_tao_type() {
+  Owned<Tao, TaoDestroy> tao;
+  petsc_check(TaoCreate(PETSC_COMM_SELF, tao.out()));
+  const std::string type = chosen_type();
+  if (type == TAOBRGN) return "-tao_type brgn is not supported, but optimizer = gauss-newton is";
+  return TaoSetType(tao.get(), type.c_str()) == 0 ? "" : "TAO has no -tao_type " + type;
+}
 
 std::unique_ptr<Optimiser> make_tao(Record saved, Vector& evaluations, bool has_iterated) {
   return std::make_unique<TaoOptimiser>(std::move(saved), evaluations, has_iterated);

@@ -14,11 +14,11 @@ Vector residuals_of(const Inputs& inputs, const Observations& data) {
 
 Vector effect_of(const Bias& bias, Inputs inputs, const Observations& data, View residuals) {
   constexpr double step = 0.05;
-  const std::vector<Bias> gauges =
-      bias.is_of_gauge() ? for_each_gauge(bias, data) : std::vector<Bias>{};
+  const bool is_of_each = bias.is_of_gauge() && !std::isnan(bias.x);
+  const std::vector<Bias> gauges = is_of_each ? for_each_gauge(bias, data) : std::vector{bias};
   Random random{1};
   Vector deviations(gauges.size());
-  for (double& value : deviations) value = random.uniform() < 0.5 ? step : -step;
+  for (double& value : deviations) value = !is_of_each || random.uniform() < 0.5 ? step : -step;
   bias.correct(inputs, step);
   const Observations moved = BiasEffects{gauges, data}.corrected(deviations);
   return scaled(bias.of == Bias::Of::datum ? plus(data.value, -1, moved.value)
@@ -29,13 +29,13 @@ Vector effect_of(const Bias& bias, Inputs inputs, const Observations& data, View
 BiasEffects::BiasEffects(const std::vector<Bias>& biases, const Observations& given)
     : biases_{biases}, given_{given} {
   for (const int kind : {datums, clocks}) {
-    std::map<double, int> by_place;
+    std::map<double, int> by_place;  // infinite for all gauges
     for (int k = 0; k < std::ssize(biases); ++k) {
       if (biases[k].of == (kind == datums ? Bias::Of::datum : Bias::Of::clock))
-        by_place[biases[k].x] = k;
+        by_place[std::fmin(biases[k].x, HUGE_VAL)] = k;
     }
     for (std::size_t row = 0; !by_place.empty() && row < given.size(); ++row) {
-      const auto found = by_place.find(given.x[row]);
+      const auto found = by_place.find(by_place.contains(HUGE_VAL) ? HUGE_VAL : given.x[row]);
       of_gauges_[kind].bias.push_back(
           found != by_place.end() && biases[found->second].acts_on(given, row) ? found->second
                                                                                : -1);

@@ -52,7 +52,7 @@ void write_summary_csv(const fs::path& path, const ResultSet& results) {
       header +
           ",iterations,forward_solves,adjoint_solves,misfit,manning,manning_sd,bed_error_max,"
           "bed_error_rms,seconds,message,floodplain_manning,floodplain_manning_sd,manning_low,"
-          "manning_high",
+          "manning_high,doubt",
       results.count, [&](std::size_t i) {
         const Result member = results.member(i);
         std::vector<std::string> cells{std::to_string(i), std::string{name_of(member.status)}};
@@ -67,6 +67,7 @@ void write_summary_csv(const fs::path& path, const ResultSet& results) {
         cells.push_back(csv_number(member.floodplain_manning_sd));
         std::ranges::move(csv_row({&member.mean_manning.low, &member.mean_manning.high}, 0),
                           std::back_inserter(cells));
+        cells.push_back(csv_text(member.doubt));
         return cells;
       });
 }

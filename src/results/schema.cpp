@@ -37,6 +37,7 @@ void for_each_field(Result& r, std::string& status, PointRows& points, Field fie
   field({"status", "", "converged, max_iterations, stalled or failed; pending in an unfinished run", "", "", words}, status);
   field({"message", "", "why it stopped", "", "", words}, r.message);
   field({"warnings", "", "warnings, one per line", "", "", words}, r.warnings);
+  field({"doubt", "", "why the fit is not to be trusted; empty if there is no reason", "", "", words}, r.doubt);
   field({"iterations", "1", "iterations", "", "", tally}, r.iterations);
   field({"forward_solves", "1", "forward solves", "", "", tally}, r.forward_solves);
   field({"adjoint_solves", "1", "adjoint solves", "", "", tally}, r.adjoint_solves);
@@ -279,6 +280,11 @@ std::vector<Variable> table_columns(std::string_view table) {
   constexpr Variable pending = count_of("pending", "members that are not done");
   if (table == "ensemble")
     return with_spread({{"x", "m", "cell centre of the finest member"}}, "m");
+  if (table == "warned") {
+    return {count_of("members", "members with a warning of this kind"),
+            count_of("is_doubt", "1 if their fits are not to be trusted"),
+            count_of("first", "the first of them"), text_of("warning", "as the first has it")};
+  }
   if (table == "factors") {
     return with_spread({factor,
                         text_of("level", "its value, or a stretch of its values"),

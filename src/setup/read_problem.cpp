@@ -5,6 +5,7 @@
 #include "thalweg/flow/march.hpp"
 #include "thalweg/io/limits.hpp"
 #include "thalweg/setup/channel_warnings.hpp"
+#include "thalweg/setup/contradictions.hpp"
 #include "thalweg/setup/read_biases.hpp"
 #include "thalweg/setup/read_inversion.hpp"
 #include "thalweg/setup/read_model.hpp"
@@ -147,12 +148,20 @@ Task task_of(const Deck& deck) {
                                                                       : Task::simulate;
 }
 
+bool is_steady_by_its_data(const Deck& deck, Sources& sources, Task task) {
+  // A simulation may be about to make those files.
+  const bool asks = task == Task::invert ||
+                    (deck.find("time.end") == nullptr && deck.get("initial.state").choice() == 0 &&
+                     deck.get("scheme.stepping").choice() != static_cast<int>(Stepping::steady));
+  return asks && observes_steady_flow(deck, sources);
+}
+
 Problem read_problem(const Deck& deck, Sources& sources, Task task) {
-  Problem problem{.model = read_model(
-                      deck, sources, task == Task::invert && observes_steady_flow(deck, sources),
-                      task == Task::invert &&
-                          std::ranges::count(deck.get("inversion.unknowns").choices(), 0) > 0),
-                  .cfl = deck.get("time.cfl").number()};
+  Problem problem{
+      .model = read_model(deck, sources, is_steady_by_its_data(deck, sources, task),
+                          task == Task::invert &&
+                              std::ranges::count(deck.get("inversion.unknowns").choices(), 0) > 0),
+      .cfl = deck.get("time.cfl").number()};
   Mistakes mistakes;
   mistakes.attempt([&] { problem.output = read_output(deck, sources, problem.model); });
   if (task == Task::invert) {
@@ -176,6 +185,8 @@ Problem read_problem(const Deck& deck, Sources& sources, Task task) {
   check_size(deck, problem);
   scale_scheme(problem.model);
   warn_of_channel(deck, sources, problem.model);
+  warn_of_gaps(deck, sources, problem.model);
+  if (!problem.twin) problem.contradiction = find_contradiction(deck, problem);
   return problem;
 }
 

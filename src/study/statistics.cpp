@@ -8,6 +8,7 @@
 #include "thalweg/flow/curve.hpp"
 #include "thalweg/io/text.hpp"
 #include "thalweg/study/indices.hpp"
+#include "thalweg/study/warning_tally.hpp"
 
 namespace thalweg {
 namespace {
@@ -29,6 +30,7 @@ struct Outcomes {
       const Result member = results.member(i);
       failed.push_back(member.status == Status::failed);
       pending.push_back(member.status == Status::pending);
+      warnings.add(i, member);
       const auto own = outcomes_of(member);
       for (std::size_t k = 0; k < values.size(); ++k)
         values[k].push_back(pending.back() ? NAN : own[k]);
@@ -43,6 +45,7 @@ struct Outcomes {
   std::vector<bool> failed;
   std::vector<bool> pending;
   Vector finest_x;
+  WarningTally warnings;
 };
 
 /// The count, mean, standard deviation and quantiles of the values that are not NaN.
@@ -174,7 +177,7 @@ std::vector<ResultTable> study_statistics(const ResultSet& results,
   if (results.factors.empty()) return {};
   const Outcomes outcomes{results};
   return {outcomes_by_factor(results, axes, outcomes), sensitivity_table(results, axes, outcomes),
-          bed_spread(results, outcomes.finest_x)};
+          bed_spread(results, outcomes.finest_x), outcomes.warnings.table()};
 }
 
 }  // namespace thalweg

@@ -32,8 +32,11 @@ void expect_exact_resumption(const Problem& problem) {
     const Result resumed = invert(
         problem,
         {.resume = progress, .on_notice = [](const std::string& text) { ADD_FAILURE() << text; }});
-    EXPECT_TRUE(encode(to_record(resumed)) == encode(to_record(result)))
-        << "from iteration " << progress.number("iterations") << " of " << result.iterations;
+    SCOPED_TRACE(fmt::format("from iteration {}", progress.number("iterations")));
+    const Record again = to_record(resumed);
+    const Record whole = to_record(result);
+    ASSERT_EQ(again.numbers, whole.numbers);
+    ASSERT_TRUE(encode(again) == encode(whole));
   }
 }
 

@@ -17,8 +17,8 @@ def test_the_tutorial_runs_and_shows_what_it_says():
     subprocess.run(["bash", "-ec", "".join(blocks)], check=True,
                    env={**os.environ, "PATH": f"{Path(PROGRAM).parent}:{os.environ['PATH']}"})
     assert results("results/stream")["manning"][0] == pytest.approx(0.035, abs=0.002)
-    assert (results("results/no-levels")["manning_sd"] / results("results/stream")["manning_sd"]
-            == pytest.approx(6, abs=0.5))
+    weak = results("results/no-levels")
+    assert [weak["manning_low"][0], weak["manning_high"][0]] == pytest.approx([0.008, 0.049], rel=0.15)
     with open("results/study/sensitivity.csv") as file:
         discharge, level = (row for row in csv.DictReader(file) if row["outcome"] == "bed_mean")
     assert float(discharge["total_low"]) > 5 * float(level["total_high"])

@@ -83,7 +83,9 @@ def test_resuming_finishes_and_keeps_the_finished_members(folder):
     assert list(found["misfit_history"][:, :saved.shape[1]][saved]) == list(earlier[saved])
     thalweg("invert", deck, "-o", "fresh")
     assert list(found["status"]) == list(results("fresh")["status"])
-    assert found["bed"] == pytest.approx(results("fresh")["bed"], abs=0.005)
+    # What its release finished keeps that release's prior.
+    allowed = found["bed_sd"] if folder == "finished" else 0.005
+    assert np.all(abs(found["bed"] - results("fresh")["bed"]) <= allowed)
 
 
 def test_a_simulation_opens_and_runs_again():

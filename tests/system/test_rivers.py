@@ -52,7 +52,7 @@ def test_sacramento(use, unknowns, manning, limit):
                             **sacramento(use, unknowns, manning))
     assert held >= 0.85
     if limit == 0.1 < error <= 0.12:
-        pytest.xfail(f"{error:.3f} m misses the target of 0.10 m; see docs/validation.md")
+        pytest.xfail(f"{error:.3f} m misses the target of 0.10 m")
     assert error <= limit
 
 

@@ -44,7 +44,7 @@ def test_a_dam_break_in_a_v(name, ahead):
         time={"end": 40})
     error = depth_error(flow, table(DATA / "trapezoid_and_v" / f"{name}.csv"))
     if ahead == 0 and 0.01 < error <= 0.018:
-        pytest.xfail(f"{error:.1%}, not 1%: a front in a dry V lags; see docs/validation.md")
+        pytest.xfail(f"{error:.1%}, not 1%: a front in a dry V lags")
     assert error <= 0.01
 
 
@@ -196,7 +196,7 @@ def test_a_twin_on_the_garonne_without_its_underwater_part():
         deviations[name] = abs(found[name][0] - true) / found[f"{name}_sd"][0]
     assert deviations["floodplain_manning"] <= 2.5
     if 2.5 < deviations["manning"] <= 3.5:
-        pytest.xfail(f"n is {deviations['manning']:.1f} sd off; see docs/validation.md")
+        pytest.xfail(f"n is {deviations['manning']:.1f} sd off")
     assert deviations["manning"] <= 2.5
 
 

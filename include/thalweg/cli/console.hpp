@@ -1,13 +1,18 @@
 // What an inversion prints.
 #pragma once
 
+#include <set>
+
 #include "thalweg/results/results.hpp"
 
 namespace thalweg {
 
 void print_warning(std::string_view text);
 /// Those that an inversion has for its user.
-void print_warnings_of(const Result& result);
+/// But for those that have been printed.
+void print_warnings_of(const Result& result, const std::set<std::string>& printed = {});
+/// How many members have each.
+void print_warnings_of(const ResultSet& study);
 /// How many, and of which kind.
 std::string steps_text(const Result& result);
 void print_iteration(const IterationLog& log);

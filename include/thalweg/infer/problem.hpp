@@ -111,6 +111,7 @@ struct Problem {
   double memory = 1e9;                 // bytes, for the stored states
   bool uncertainty = true;
   OutputRequest output;
+  std::string contradiction;  // among the inputs, with its fix; or empty
 
   /// Whether the data can be fitted exactly.
   bool is_exact_twin() const {

@@ -50,6 +50,7 @@ struct Result {
   Status status = Status::simulated;
   std::string message;
   std::string warnings;  // one per line
+  std::string doubt;     // the one of them that says why it is not to be trusted; or empty
   double iterations = NAN, forward_solves = NAN, adjoint_solves = NAN, tangent_solves = NAN;
   double starts = NAN, steps = NAN, seconds = NAN;
   std::string stepping;

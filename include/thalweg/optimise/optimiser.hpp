@@ -54,5 +54,7 @@ std::unique_ptr<Optimiser> make_gauss_newton(const Record& saved);
 /// Bounded quasi-Newton, unless PETSc's options choose another solver. To resume, it needs
 /// `evaluations` as they were at the saved iterate; see Replay.
 std::unique_ptr<Optimiser> make_tao(Record saved, Vector& evaluations, bool has_iterated);
+/// Why the solver that those options choose cannot be used; empty if it can.
+std::string fault_of_tao_type();
 
 }  // namespace thalweg

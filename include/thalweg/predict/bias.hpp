@@ -1,6 +1,8 @@
 // A systematic error of one input, which is inferred with the unknowns.
 #pragma once
 
+#include <optional>
+
 #include "thalweg/predict/observations.hpp"
 
 namespace thalweg {
@@ -19,14 +21,16 @@ struct Bias {
   std::string name;  // its key, less "_error"
   double sd;         // of the logarithm of a factor, or of an offset in the input's unit
   bool is_factor;
-  int index = 0;  // of the end, or of the lateral
-  double x = 0;   // m, of the gauge
+  int index = 0;                  // of the end, or of the lateral
+  double x = 0;                   // m, of the gauge; NaN for all of them together
+  std::optional<Kind> kind = {};  // of their rows, if not all
 
   bool is_of_gauge() const { return of == Of::datum || of == Of::clock; }
   bool is_of_geometry() const { return of == Of::width || of == Of::shape; }
   /// Whether it is a gauge's, and acts on this row.
   bool acts_on(const Observations& data, std::size_t row) const {
-    return is_of_gauge() && data.x[row] == x &&
+    return is_of_gauge() && (data.x[row] == x || std::isnan(x)) &&
+           (!kind || data.kind[row] == kind) &&
            (of == Of::clock || data.kind[row] == Kind::level || data.kind[row] == Kind::depth);
   }
 

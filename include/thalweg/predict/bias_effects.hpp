@@ -42,7 +42,8 @@ class BiasEffects {
 
 /// Predicted minus observed, by a solve of its own.
 Vector residuals_of(const Inputs& inputs, const Observations& data);
-/// What one standard deviation of a bias does to these residuals. Gauges err up or down at random.
+/// What one standard deviation of a bias does to these residuals. Gauges err up or down at random,
+/// unless the bias is of all together.
 Vector effect_of(const Bias& bias, Inputs inputs, const Observations& data, View residuals);
 
 }  // namespace thalweg

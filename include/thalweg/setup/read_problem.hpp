@@ -11,6 +11,9 @@ enum class Task { simulate, invert };
 /// Invert, if the deck has data to invert.
 Task task_of(const Deck& deck);
 
+/// Whether its observations have no times, which makes its flow steady.
+bool is_steady_by_its_data(const Deck& deck, Sources& sources, Task task);
+
 /// Throws InputError. A sweep is ignored: pass a member's deck.
 Problem read_problem(const Deck& deck, Sources& sources, Task task);
 

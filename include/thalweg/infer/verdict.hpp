@@ -1,0 +1,16 @@
+// Whether a fit can be trusted, and if not, which mistake is to blame.
+#pragma once
+
+#include "thalweg/infer/attempt.hpp"
+
+namespace thalweg {
+
+struct Verdict {
+  std::string doubt;      // empty if there is none
+  bool is_cause = false;  // that explains the fit's other warnings
+};
+
+/// After a poor fit to measured data, it fits again without each likely mistake in turn.
+Verdict judge(OuterLoop& fit, const Experiment& experiment, Status status);
+
+}  // namespace thalweg

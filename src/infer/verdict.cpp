@@ -1,0 +1,127 @@
+#include "thalweg/infer/verdict.hpp"
+
+#include <fmt/format.h>
+
+#include "thalweg/infer/minimum.hpp"
+#include "thalweg/infer/suspects.hpp"
+
+namespace thalweg {
+namespace {
+
+/// How well a fit does, in measures that compare between mended problems.
+struct Merit {
+  explicit Merit(OuterLoop& fit, double log_scale = 0) {
+    const Misfit& misfit = fit.assumed().misfit();
+    const Vector& residuals = fit.point().residuals;
+    cost = 2 * misfit.value(residuals) - 2 * log_scale;
+    for (const ErrorGroup& group : misfit.groups()) {
+      const Vector standardised = misfit.standardised(group, residuals);
+      cost +=
+          2 * static_cast<double>(group.rows.size()) * std::log(group.assumed() * group.typical);
+      errors.push_back(max(group.assumed(), rms(standardised) * sqrt(group.correlation)));
+      is_poor = is_poor || thalweg::is_poor(fit, group);
+      if (group.is_stated && group.scatter > worst_scatter) {
+        worst_scatter = group.scatter;
+        worst_kind = group.kind;
+      }
+    }
+    const Model& guess = fit.problem().model;
+    const Model& fitted = fit.predictor().inputs.model;
+    manning = mean(fitted.manning);
+    const double ratio = manning / mean(guess.manning);
+    is_unnatural = (manning < 0.008 && ratio < 0.4) || (manning > 0.25 && ratio > 2.5);
+    const bool is_far =
+        ratio < 0.3 || ratio > 3.3 || mean(guess.bed) - mean(fitted.bed) > 5 * guess.scheme.depth;
+    is_poor = is_poor || is_unnatural || is_far;
+  }
+
+  /// Whether it has lost most of what was wrong with another.
+  bool mends(const Merit& other) const {
+    if (is_unnatural || cost > other.cost - 4) return false;
+    if (other.is_unnatural) return true;
+    Vector ratios(errors.size());
+    std::ranges::transform(errors, other.errors, ratios.begin(), std::divides{});
+    const auto [least, most] = std::ranges::minmax(ratios);
+    return cost < other.cost - 12 && least < (is_poor ? 0.4 : 0.65) && (!is_poor || most < 1.2);
+  }
+
+  double cost;    // -2 log of the likelihood, or with the complexity, of the evidence
+  Vector errors;  // by group, in stated errors or in the signal
+  double manning;
+  bool is_unnatural;  // its n
+  bool is_poor = false;
+  double worst_scatter = 0;  // in stated errors
+  Kind worst_kind = Kind::velocity;
+};
+
+/// Shows `visit` a quick fit, unless the problem has no flow.
+void refit(Problem problem, const std::function<void(OuterLoop&)>& visit) {
+  problem.optimizer = Optimizer::gauss_newton;
+  problem.gradient = Gradient::discrete;
+  problem.tolerance.reset();
+  problem.max_iterations = 40;
+  problem.output.details = false;
+  try {
+    const UnknownSpace space{problem};
+    const Experiment experiment{problem};
+    Attempt attempt{problem, experiment, space, {}};
+    visit(*attempt.fit);
+  } catch (const SolveError&) {  // That clears the suspect.
+  }
+}
+
+std::string blame_bound(const OuterLoop& fit, const std::string& key) {
+  const Suspect suspect = without_manning_bounds(fit.problem(), key);
+  std::string text = key + " holds n back; widen the bound";
+  refit(suspect.mended, [&](OuterLoop& free) { text = suspect.describe(free.predictor().inputs); });
+  return text;
+}
+
+/// The best explanation, and those that the data cannot tell from it.
+std::string blame_suspects(OuterLoop& fit, const Experiment& experiment, Merit merit) {
+  merit.cost += Minimum{fit}.complexity;
+  std::vector<std::pair<double, std::string>> guilty;
+  for (const Suspect& suspect : find_suspects(fit, experiment)) {
+    refit(suspect.mended, [&](OuterLoop& mended) {
+      Merit own{mended, suspect.log_scale};
+      own.cost += Minimum{mended}.complexity;
+      if (own.mends(merit))
+        guilty.emplace_back(own.cost, suspect.describe(mended.predictor().inputs));
+    });
+  }
+  std::ranges::sort(guilty);
+  std::string text;
+  for (const auto& [cost, mistake] : guilty) {
+    if (cost < guilty[0].first + 8) text += (text.empty() ? "" : ". Or else ") + mistake;
+  }
+  return text;
+}
+
+}  // namespace
+
+Verdict judge(OuterLoop& fit, const Experiment& experiment, Status status) {
+  const Problem& problem = fit.problem();
+  if (!problem.contradiction.empty()) return {problem.contradiction, true};
+  if (status == Status::max_iterations) return {};
+  if (const char* key = binding_bound(fit)) return {blame_bound(fit, key), true};
+  if (!fit.assumed().has_prior()) return {};
+  const Merit merit{fit};
+  if (merit.is_poor && problem.observations) {
+    try {
+      if (std::string cause = blame_suspects(fit, experiment, merit); !cause.empty())
+        return {std::move(cause), true};
+    } catch (const SolveError&) {  // The fit stands without a diagnosis.
+    }
+  }
+  if (merit.is_unnatural)
+    return {fmt::format("no river has n = {:.2g}; check the units, the widths and the discharge",
+                        merit.manning)};
+  if (merit.worst_scatter > 5)
+    return {fmt::format(
+        "the {} misfit is {:.0f} times its stated error, and no usual mistake explains it; "
+        "check the data, the ends and that error",
+        kinds[index_of(merit.worst_kind)].name, merit.worst_scatter)};
+  return {};
+}
+
+}  // namespace thalweg
