@@ -13,6 +13,9 @@ endif()
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
+# The Python module links the same objects as the program. Hidden symbols keep them as fast.
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
 set(CMAKE_OPTIMIZE_DEPENDENCIES ON)  # Rooms compile side by side.
@@ -52,17 +55,17 @@ if(THALWEG_SANITIZE)
 endif()
 
 add_subdirectory(src)
+add_subdirectory(src/python)
 
 # The build folder is laid out like an installation, so the program finds its files in both.
 file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/share/thalweg)
-foreach(folder input jobs scripts)
+foreach(folder input jobs)
   file(CREATE_LINK ${PROJECT_SOURCE_DIR}/${folder} ${PROJECT_BINARY_DIR}/share/thalweg/${folder} SYMBOLIC)
 endforeach()
+file(CREATE_LINK ${PROJECT_BINARY_DIR}/python ${PROJECT_BINARY_DIR}/share/thalweg/python SYMBOLIC)
 
 install(TARGETS thalweg RUNTIME DESTINATION bin)
 install(DIRECTORY input jobs DESTINATION share/thalweg)
-install(DIRECTORY scripts/report DESTINATION share/thalweg/scripts FILES_MATCHING PATTERN *.py
-        PATTERN __pycache__ EXCLUDE)
 install(DIRECTORY docs DESTINATION share/doc/thalweg PATTERN *.1 EXCLUDE)
 install(FILES README.md LICENSE CITATION.cff DESTINATION share/doc/thalweg)
 install(FILES docs/thalweg.1 DESTINATION share/man/man1)
@@ -74,7 +77,7 @@ set(CPACK_STRIP_FILES ON)
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
-set(CPACK_DEBIAN_PACKAGE_DEPENDS "openmpi-bin, python3-h5py, python3-matplotlib")
+set(CPACK_DEBIAN_PACKAGE_DEPENDS "openmpi-bin, python3-h5py, python3-matplotlib, python3-xarray")
 include(CPack)
 
 find_package(GTest)

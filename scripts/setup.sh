@@ -6,11 +6,11 @@ build=${THALWEG_BUILD:-$root/build}
 
 build_packages=(g++ make cmake pkg-config openmpi-bin libopenmpi-dev libpetsc-real-dev
   libhdf5-openmpi-dev libboost-program-options-dev libhwy-dev libmuparser-dev libfmt-dev
-  libopenblas-serial-dev zlib1g-dev)
+  libopenblas-serial-dev zlib1g-dev python3-dev pybind11-dev)
 
-report_packages=(python3-h5py python3-matplotlib)
-test_packages=("${report_packages[@]}" libgtest-dev python3-pytest python3-xarray python3-netcdf4
-  netcdf-bin)
+report_packages=(python3-h5py python3-matplotlib python3-xarray)
+test_packages=("${report_packages[@]}" libgtest-dev python3-pytest python3-netcdf4
+  python3-scipy python3-mpi4py netcdf-bin)
 sanitizer_packages=(libgtest-dev clang-16 libclang-rt-16-dev)
 
 # Open MPI refuses root, and more ranks than cores, unless it is told otherwise.

@@ -50,7 +50,7 @@ endforeach()
 # The system tests run the program as a user does.
 add_library(faults MODULE support/faults.cpp)
 target_link_libraries(faults PRIVATE ${CMAKE_DL_LIBS})
-set_target_properties(faults PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+set_target_properties(faults PROPERTIES CXX_VISIBILITY_PRESET default LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 function(has_test_packages result python)
   execute_process(COMMAND ${python} -c "import pytest, h5py, netCDF4, xarray, matplotlib" RESULT_VARIABLE failed OUTPUT_QUIET ERROR_QUIET)
   if(failed)
@@ -67,7 +67,7 @@ foreach(script ${scripts})
   else()
     add_test(NAME ${name} COMMAND ${CMAKE_COMMAND} -E echo "1 skipped in all: no python3 with pytest, h5py, netCDF4, xarray and matplotlib")
   endif()
-  set_tests_properties(${name} PROPERTIES ENVIRONMENT THALWEG=$<TARGET_FILE:thalweg>
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT "THALWEG=$<TARGET_FILE:thalweg>;PYTHONPATH=${PROJECT_BINARY_DIR}/python"
                        SKIP_REGULAR_EXPRESSION "(^|\n)[0-9]+ skipped in ")
 endforeach()
 

@@ -25,6 +25,8 @@ constexpr auto commands = std::to_array<Command>({
     {"simulate", "DECK", "key output fresh wall-time", "compute the flow over a known bed"},
     {"invert", "DECK", "key output fresh wall-time shard defer-results",
      "run one inversion, or an ensemble if the deck has [sweep]; run again, it resumes"},
+    {"plan", "DECK", "key output",
+     "rank where to measure next, after the fit in the results folder or before any data"},
     {"check", "DECK", "key output gradient",
      "validate a deck; print it resolved, with its members and memory"},
     {"status", "DIR", "", "say how far a run is, also while it runs"},

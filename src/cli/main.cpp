@@ -11,6 +11,7 @@ namespace {
 ExitStatus run_alone(const Arguments& arguments) {
   const std::string& command = arguments.command;
   if (command == "simulate") return run_simulate(arguments);
+  if (command == "plan") return run_plan(arguments);
   if (command == "check") return run_check(arguments);
   if (command == "status") return run_status(arguments);
   if (command == "collect") return run_collect(arguments);
@@ -44,7 +45,8 @@ ExitStatus run(const std::vector<std::string>& words, std::optional<World>& worl
     return run_invert(arguments, world.emplace(arguments.petsc, launch.has_peers));
   }
   if (!launch.is_first) return exit_finished;
-  if (arguments.gradient) world.emplace(arguments.petsc, false);  // PETSc holds the histories.
+  if (arguments.gradient || arguments.command == "plan")
+    world.emplace(arguments.petsc, false);  // PETSc holds the histories.
   return run_alone(arguments);
 }
 

@@ -5,6 +5,18 @@
 
 namespace thalweg {
 
+namespace {
+
+bool may_write(const fs::path& folder, const std::string& name) {
+  if (claim_file(folder, name)) return true;
+  print_warning((folder / name).string() +
+                " is not written, since a file of yours has that name; move it and run again, or "
+                "choose another folder with -o");
+  return false;
+}
+
+}  // namespace
+
 void publish(const fs::path& folder, const ResultSet& results) {
   write_results_h5(folder / "results.h5", results);
   write_summary_csv(folder / "summary.csv", results);
@@ -25,10 +37,7 @@ void publish_extras(const fs::path& folder, const Result& result) {
   const auto add = [&](bool is_there, const std::string& name, auto write, const auto& content) {
     if (!is_there) return;
     names.insert(name);
-    if (claim_file(folder, name)) return write(folder / name, content);
-    print_warning((folder / name).string() +
-                  " is not written, since a file of yours has that name; move it and run again, or "
-                  "choose another folder with -o");
+    if (may_write(folder, name)) write(folder / name, content);
   };
   add(!result.sections.empty(), "sections.csv", write_sections_csv, result.sections);
   add(!result.geometry_name.empty(), fs::path{result.geometry_name}.filename(), replace_file,
@@ -37,6 +46,15 @@ void publish_extras(const fs::path& folder, const Result& result) {
   add(!result.bias.value.empty(), "input_errors.csv", write_input_errors_csv, result);
   add(!result.budget.empty(), "budget.csv", write_budget_csv, result);
   remove_claimed_files(folder, names);
+}
+
+void publish_plan(const fs::path& folder, const Plan& plan) {
+  make_output_folder(CheckpointPaths{folder}.folder);
+  if (!claim_file(folder, "plan.csv"))
+    throw InputError({(folder / "plan.csv").string()}, "a file of yours has this name",
+                     "move it, or choose another folder with -o");
+  write_plan_csv(folder / "plan.csv", plan);
+  if (may_write(folder, "plan_band.csv")) write_plan_band_csv(folder / "plan_band.csv", plan);
 }
 
 bool is_published(const fs::path& folder) {

@@ -1,4 +1,4 @@
-// The figures are drawn by scripts/report, for which this finds a Python.
+// The figures are drawn by the Python package, for which this finds a Python.
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 #include <spawn.h>
@@ -10,6 +10,7 @@
 
 #include "thalweg/cli/commands.hpp"
 #include "thalweg/cli/publish.hpp"
+#include "thalweg/job/checkpoint.hpp"
 
 namespace thalweg {
 namespace {
@@ -46,10 +47,13 @@ std::optional<int> run_program(std::vector<std::string> words) {
 
 ExitStatus run_report(const Arguments& arguments) {
   const fs::path folder = fs::absolute(arguments.target);
-  if (!is_published(folder)) collect(arguments.target);
+  const bool is_plan_alone =
+      fs::exists(folder / "plan.csv") && !read_manifest(CheckpointPaths{folder});
+  if (!is_plan_alone && !is_published(folder)) collect(arguments.target);
   const std::vector<std::string> pythons = python_candidates();
   for (const std::string& python : pythons) {
-    const auto status = run_program({python, "-B", shipped_files() / "scripts/report", folder});
+    const auto status =
+        run_program({python, "-B", shipped_files() / "python/thalweg/report/__main__.py", folder});
     // A version manager's stand-in for a Python that it lacks ends as a shell would.
     if (!status || status == python_is_unfit || status == 127) continue;
     if (status != exit_finished) return status == exit_bad_input ? exit_bad_input : exit_failed;

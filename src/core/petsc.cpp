@@ -34,7 +34,12 @@ void start_mpi_alone() {
   for (const auto& [name, value] : before) setenv(name.c_str(), value.c_str(), 1);
 }
 
+bool is_guest = false;
+
 }  // namespace
+
+void do_without_petsc() { is_guest = true; }
+bool does_without_petsc() { return is_guest; }
 
 void start_petsc(const std::vector<std::string>& options) {
   if (PetscInitializeCalled == PETSC_TRUE) return;

@@ -273,7 +273,7 @@ std::string Deck::resolved_text() const {
   };
   for (const Key& key : all_keys()) {
     const std::string_view home = section_of(key.name);
-    const bool applies = (home != "twin" || has_section(home)) &&
+    const bool applies = (!is_one_of(home, "twin plan") || has_section(home)) &&
                          (key.name != "sweep.seed" || find("sweep.samples") != nullptr) &&
                          (key.name != "time.cfl" || find("time.step") == nullptr);
     if (const Setting* setting = find(key.name)) {

@@ -177,6 +177,16 @@ constexpr auto keys = std::to_array<Key>({
   {"output.details", choice, on_off, "", "Whether to store an inversion's flow, fit and iterates; on by default, but off in a sweep"},
   {"output.histories", choice, on_off, "off", "Whether to store the state and the adjoint of every step"},
 
+  {"plan.kinds", choices, "bed, velocity, level, depth, discharge", "bed, velocity, level, discharge", "What could be measured: a sounding, a velocity, a gauge of level or of depth, a discharge gauging"},
+  {"plan.places", list, "m", "", "Where; by default at every cell centre"},
+  {"plan.times", list, "s", "", "When a velocity or a discharge could be measured, and when a gauge would read; by default at times of the data"},
+  {"plan.count", integer, "", "5", "How many measurements to rank", {1, 1000}},
+  {"plan.bed_error", number, "m", "", "The standard deviation of a sounding; by default `prior.survey_error`", positive},
+  {"plan.velocity_error", number, "m/s", "", "That of a velocity; by default the fit's, or the observations', or 3%", positive},
+  {"plan.level_error", number, "m", "", "That of a level; likewise, or 1% of the depth", positive},
+  {"plan.depth_error", number, "m", "", "That of a depth; likewise", positive},
+  {"plan.discharge_error", number, "m3/s", "", "That of a discharge gauging; likewise, or 3%", positive},
+
   {"checkpoint.interval", number, "s", "60", "How often the progress inside running members is saved", not_negative},
 
   {"sweep.design", choice, "lhs, sobol, saltelli", "", "How ranges are sampled: a Latin hypercube; Sobol points (the default); or Saltelli's pairs of them, which give total indices too"},

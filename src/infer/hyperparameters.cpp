@@ -16,6 +16,12 @@ Hyperparameters::Hyperparameters(Misfit misfit, Prior prior, int updates)
   if (!has_prior()) misfit_.assume_negligible_errors();
 }
 
+void Hyperparameters::assume_usual_errors() {
+  if (!has_prior()) return;
+  misfit_.assume_negligible_errors();
+  misfit_.assume_at_least(usual_error);
+}
+
 Round::Aim Hyperparameters::aim() const {
   if (tunings_ >= most_tunings_) return Round::Aim::converge;
   return is_settling_ ? Round::Aim::settle : Round::Aim::approach;

@@ -41,6 +41,7 @@ Result invert(const Problem& problem, const Monitor& monitor) {
               fit ? fit->point().residuals : predictor.residuals(FlowMap::Keep::nothing), result);
   add_flows(problem, experiment, predictor.inputs.model, result);
   if (fit && problem.optimizer != Optimizer::descent) {
+    if (!problem.output.is_of_study) result.state = fit->state();
     const Verdict verdict = judge(*fit, experiment, result.status);
     result.doubt = verdict.doubt;
     if (verdict.is_cause) result.warnings.clear();

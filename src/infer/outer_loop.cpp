@@ -162,6 +162,13 @@ Vector OuterLoop::pull_of(View change) {
                                         times(assumed_.misfit().weights(point_.residuals), change));
 }
 
+Record OuterLoop::state() const {
+  Record state{.arrays = {{"x", point_.x}}};
+  assumed_.save(state);
+  save_steps(predictor_.inputs.model.time, state);
+  return state;
+}
+
 Record OuterLoop::with_own_state(Record state, const Point& point) const {
   state.put("x", point.x);
   if (objective_.pin) {

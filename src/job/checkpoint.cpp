@@ -39,7 +39,7 @@ void remove_own_files(const fs::path& folder) {
   std::vector<fs::path> files = paths.journals();
   for (const fs::path& manifest : paths.manifests()) files.push_back(manifest);
   for (const char* name : result_files) files.push_back(folder / name);
-  const fs::path figure_list = folder / "figures/.thalweg";  // See scripts/report.
+  const fs::path figure_list = folder / "figures/.thalweg";  // See thalweg.report.
   std::ifstream figures{figure_list};
   for (fs::path name; figures >> name;) files.push_back(folder / "figures" / name.filename());
   files.push_back(figure_list);

@@ -23,8 +23,8 @@ constexpr std::string_view way_out =
 /// shows in its values.
 bool is_incidental(std::string_view name) {
   return name == limit_key || name == "inversion.memory" || name == "scheme.kernel" ||
-         name.starts_with("checkpoint.") || name.starts_with("sweep.") ||
-         name.starts_with("table.");
+         name.starts_with("checkpoint.") || name.starts_with("plan.") ||
+         name.starts_with("sweep.") || name.starts_with("table.");
 }
 
 /// The options that steer a solver, with their values.

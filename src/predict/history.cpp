@@ -12,14 +12,19 @@ History::History(StateLayout layout, int slots, int parts)
       slots_per_vector_{static_cast<int>(std::max<std::size_t>(1, (1U << 24U) / slot_size_))} {
   for (int first = 0; first < slots; first += slots_per_vector_) {
     const std::size_t used = std::min(slots_per_vector_, slots - first) * slot_size_;
-    OwnedVec& vector = vectors_.emplace_back();
-    petsc_check(VecCreateSeq(PETSC_COMM_SELF, static_cast<PetscInt>(used + padding), vector.out()));
-    petsc_check(VecGetArray(vector.get(), &arrays_.emplace_back()));
-    void* start = arrays_.back();
+    void* start = does_without_petsc() ? plain_.emplace_back(used + padding).data()
+                                       : add_vector(used + padding);
     std::size_t space = (used + padding) * sizeof(double);
     starts_.push_back(static_cast<double*>(
         std::align(padding * sizeof(double), used * sizeof(double), start, space)));
   }
+}
+
+double* History::add_vector(std::size_t size) {
+  OwnedVec& vector = vectors_.emplace_back();
+  petsc_check(VecCreateSeq(PETSC_COMM_SELF, static_cast<PetscInt>(size), vector.out()));
+  petsc_check(VecGetArray(vector.get(), &arrays_.emplace_back()));
+  return arrays_.back();
 }
 
 History::~History() {

@@ -105,6 +105,21 @@ void write_bed_csv(const fs::path& path, const Result& inversion) {
   write_csv(path, header, inversion.x.size(), [&](std::size_t i) { return csv_row(columns, i); });
 }
 
+void write_plan_csv(const fs::path& path, const Plan& plan) {
+  write_csv(path, "rank,kind,x,t,bed_sd_mean,manning_sd", plan.steps.size(), [&](std::size_t i) {
+    const Plan::Step& step = plan.steps[i];
+    return std::array{std::to_string(i + 1),        step.kind,
+                      csv_number(step.x),           csv_number(step.t),
+                      csv_number(step.bed_sd_mean), csv_number(step.manning_sd)};
+  });
+}
+
+void write_plan_band_csv(const fs::path& path, const Plan& plan) {
+  write_csv(path, "x,bed,bed_sd,bed_sd_planned", plan.x.size(), [&](std::size_t i) {
+    return csv_row({&plan.x, &plan.bed, &plan.bed_sd, &plan.bed_sd_planned}, i);
+  });
+}
+
 void write_inflow_csv(const fs::path& path, const Result& inversion) {
   const Estimate& inflow = inversion.inflow;
   write_csv(path, "t,discharge,discharge_sd,discharge_low,discharge_high", inflow.value.size(),

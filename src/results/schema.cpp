@@ -255,6 +255,7 @@ Record to_record(Result result) {
     record.put("geometry_name", result.geometry_name);
     record.put("geometry_file", result.geometry_file);
   }
+  if (!result.state.arrays.empty()) record.put("state", encode(result.state));
   if (result.progress) record.put("progress", encode(*result.progress));
   return record;
 }
@@ -266,6 +267,7 @@ Result to_result(Record record) {
   for_each_field(result, status, points,
                  [&](const Variable& variable, auto& value) { take(record, variable, value); });
   result.sections = sections_of(points);
+  if (record.texts.contains("state")) result.state = decode(record.text("state"));
   record.get("geometry_name", result.geometry_name);
   record.get("geometry_file", result.geometry_file);
   const auto* named = std::find(status_names.begin(), status_names.end() - 1, status);

@@ -32,7 +32,7 @@ class CrossExamination {
 
  private:
   std::string axes() const {
-    if (!problem_.observations) return {};
+    if (!problem_.observations || problem_.observations->size() == 0) return {};
     const Observations& data = *problem_.observations;
     const auto [first, last] = std::ranges::minmax(data.x);
     if (first < last && max(abs(first), abs(last)) < 0.0011 * model_.grid.x_max)

@@ -60,6 +60,8 @@ class BiasReader {
     const Bias bias{of, name, error.sd, error.is_share, index};
     const std::vector<Bias> own =
         bias.is_of_gauge() ? for_each_gauge(bias, gauges()) : std::vector{bias};
+    if (own.empty() && problem_.observations && problem_.observations->size() == 0)
+      return;  // A plan has no gauges yet.
     if (!applies || own.empty()) {
       sources_.warnings.insert(name + "_error is not used: this deck has no such input");
       return;

@@ -14,25 +14,6 @@
 namespace thalweg {
 namespace {
 
-/// The ascending values of a list that lie in [first, last]; empty if the key is not set. A sweep
-/// over the end time can then keep one list of times.
-Vector read_places(const Deck& deck, Sources& sources, std::string_view key, double first,
-                   double last) {
-  const Setting* setting = deck.find(key);
-  if (setting == nullptr || first == last) return {};
-  Vector values = setting->list();
-  const auto outside =
-      std::erase_if(values, [&](double value) { return !is_within(value, first, last); });
-  if (values.empty())
-    setting->refuse(fmt::format("has no value from {} to {}", first, last),
-                    "give values in that range");
-  if (outside > 0)
-    sources.warnings.insert(
-        fmt::format("{}: left out {} values outside {} to {}", key, outside, first, last));
-  std::ranges::sort(values);
-  return values;
-}
-
 OutputRequest read_output(const Deck& deck, Sources& sources, const Model& model) {
   OutputRequest output{
       read_places(deck, sources, "output.times", model.time.start, model.time.end),
@@ -143,6 +124,23 @@ void check_holdout(const Deck& deck, const Problem& problem) {
 
 }  // namespace
 
+Vector read_places(const Deck& deck, Sources& sources, std::string_view key, double first,
+                   double last) {
+  const Setting* setting = deck.find(key);
+  if (setting == nullptr || first == last) return {};
+  Vector values = setting->list();
+  const auto outside =
+      std::erase_if(values, [&](double value) { return !is_within(value, first, last); });
+  if (values.empty())
+    setting->refuse(fmt::format("has no value from {} to {}", first, last),
+                    "give values in that range");
+  if (outside > 0)
+    sources.warnings.insert(
+        fmt::format("{}: left out {} values outside {} to {}", key, outside, first, last));
+  std::ranges::sort(values);
+  return values;
+}
+
 Task task_of(const Deck& deck) {
   return deck.has_section("twin") || deck.has_section("observations") ? Task::invert
                                                                       : Task::simulate;
@@ -159,13 +157,14 @@ bool is_steady_by_its_data(const Deck& deck, Sources& sources, Task task) {
 Problem read_problem(const Deck& deck, Sources& sources, Task task) {
   Problem problem{
       .model = read_model(deck, sources, is_steady_by_its_data(deck, sources, task),
-                          task == Task::invert &&
+                          task != Task::simulate &&
                               std::ranges::count(deck.get("inversion.unknowns").choices(), 0) > 0),
       .cfl = deck.get("time.cfl").number()};
   Mistakes mistakes;
   mistakes.attempt([&] { problem.output = read_output(deck, sources, problem.model); });
+  if (task != Task::simulate) mistakes.attempt([&] { read_inversion(deck, sources, problem); });
+  if (task == Task::plan) problem.observations = std::make_shared<Observations>();
   if (task == Task::invert) {
-    mistakes.attempt([&] { read_inversion(deck, sources, problem); });
     mistakes.attempt([&] {
       if (deck.has_section("twin")) {
         problem.twin = read_twin(deck, sources, problem.model);
@@ -178,10 +177,10 @@ Problem read_problem(const Deck& deck, Sources& sources, Task task) {
   }
   mistakes.raise();
   settle_stepping(deck, problem);
-  if (task == Task::invert) read_biases(deck, sources, problem);
+  if (task != Task::simulate) read_biases(deck, sources, problem);
   if (task == Task::invert && problem.uncertainty && !problem.is_exact_twin())
     problem.finer = read_finer(deck, sources, problem.model);
-  check_holdout(deck, problem);
+  if (task == Task::invert) check_holdout(deck, problem);
   check_size(deck, problem);
   scale_scheme(problem.model);
   warn_of_channel(deck, sources, problem.model);

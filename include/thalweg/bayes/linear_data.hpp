@@ -10,6 +10,8 @@ namespace thalweg {
 struct LinearData {
   /// Leaves out what is negligible beside the prior.
   LinearData(const Linearisation& data, View x, const Prior& prior);
+  /// None yet.
+  explicit LinearData(int unknowns) : sensitivity{unknowns, 1}, measured(1) {}
 
   /// Adds a measurement.
   void add(View row, double value);

@@ -19,4 +19,7 @@ Manifest require_manifest(const fs::path& folder);
 /// Publishes what a run has done so far, and returns how many members are still pending.
 std::size_t collect(const fs::path& folder);
 
+/// It stays until the results are written again.
+void publish_plan(const fs::path& folder, const Plan& plan);
+
 }  // namespace thalweg

@@ -34,6 +34,10 @@ inline void petsc_check(PetscErrorCode code) {
 /// object to be made calls this.
 void start_petsc(const std::vector<std::string>& options = {});
 
+/// For a library in another program: histories then take plain memory, and MPI is never started.
+void do_without_petsc();
+bool does_without_petsc();
+
 /// Sole owner. Destruction must precede PetscFinalize.
 template <class T, PetscErrorCode (*destroy)(T*)>
 class Owned {

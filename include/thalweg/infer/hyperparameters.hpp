@@ -37,6 +37,9 @@ class Hyperparameters {
                                       const std::function<Vector(Ridge)>& gradient_of,
                                       const std::function<void()>& heartbeat);
 
+  /// Where none are stated, and no fit is to estimate them.
+  void assume_usual_errors();
+
   void save(Record& state) const;
   void restore(const Record& state);
 

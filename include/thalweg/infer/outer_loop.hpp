@@ -25,6 +25,8 @@ class OuterLoop {
   /// Goes there, with no pin.
   void move_to(Vector x, Prior prior);
 
+  /// Its unknowns, errors, prior and steps.
+  Record state() const;
   const Point& point() const { return point_; }
   const Hyperparameters& assumed() const { return assumed_; }
   /// On the ridge that the data leaves open.

@@ -57,6 +57,8 @@ struct Result {
   IterationLog log;
   /// At the iteration limit: what a higher one goes on from.
   std::optional<Record> progress;
+  /// Of a single inversion: its unknowns, errors, prior and steps. See Landscape.
+  Record state;
 
   Misfits misfit, holdout_misfit;
   ByKind assumed_error, rows_per_independent;

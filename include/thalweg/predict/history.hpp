@@ -22,12 +22,15 @@ class History {
   Vector field(int index) const;
 
  private:
+  double* add_vector(std::size_t size);
+
   StateLayout layout_;
   int slots_;
   std::size_t slot_size_;
   int slots_per_vector_;
   std::vector<OwnedVec> vectors_;
   std::vector<double*> arrays_;  // held from VecGetArray
+  std::vector<Vector> plain_;    // in their place, without PETSc
   std::vector<double*> starts_;  // their first aligned entries
 };
 

@@ -4,6 +4,7 @@
 #include <functional>
 #include <variant>
 
+#include "thalweg/infer/plan.hpp"
 #include "thalweg/io/files.hpp"
 #include "thalweg/results/schema.hpp"
 
@@ -52,6 +53,8 @@ void write_bed_csv(const fs::path& path, const Result& inversion);
 void write_inflow_csv(const fs::path& path, const Result& inversion);
 void write_input_errors_csv(const fs::path& path, const Result& inversion);
 void write_budget_csv(const fs::path& path, const Result& inversion);
+void write_plan_csv(const fs::path& path, const Plan& plan);
+void write_plan_band_csv(const fs::path& path, const Plan& plan);
 void write_sections_csv(const fs::path& path, const Survey& sections);
 void write_flow_csv(const fs::path& path, const Result& simulation);
 

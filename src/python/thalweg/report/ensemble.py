@@ -4,10 +4,10 @@ from collections import Counter, defaultdict
 
 import numpy as np
 
-from factors import draw_factors
-from page import Page
-from plots import BLUE, GREY, X_LABEL, legend_above, panels
-from results import Array, Results, evenly, rows_where
+from .factors import draw_factors
+from .page import Page
+from .plots import BLUE, GREY, X_LABEL, legend_above, panels
+from .results import Array, Results, evenly, rows_where
 
 MOST_MESSAGES = 15
 

@@ -3,11 +3,11 @@ import re
 
 import numpy as np
 
-from page import Page
-from plots import (BLUE, GREEN, GREY, ORANGE, T_LABEL, X_LABEL, Axes, legend_above, legend_beside,
+from .page import Page
+from .plots import (BLUE, GREEN, GREY, ORANGE, T_LABEL, X_LABEL, Axes, legend_above, legend_beside,
                    panels, ramp)
-from results import Results, evenly
-from sections import draw_sections
+from .results import Results, evenly
+from .sections import draw_sections
 
 FIELDS = {"w": "level", "u": "velocity", "Q": "discharge"}
 MOST_CURVES = 6

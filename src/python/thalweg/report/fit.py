@@ -3,9 +3,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from page import Page
-from plots import BLUE, GREY, ORANGE, T_LABEL, X_LABEL, Axes, legend_above, panels, ramp
-from results import KINDS, Array, Results, evenly
+from .page import Page
+from .plots import BLUE, GREY, ORANGE, T_LABEL, X_LABEL, Axes, legend_above, panels, ramp
+from .results import KINDS, Array, Results, evenly
 
 MOST_POINTS = 20_000
 

@@ -6,7 +6,7 @@ import matplotlib
 import numpy as np
 from matplotlib.figure import Figure
 
-from results import Array
+from .results import Array
 
 Axes = Any
 

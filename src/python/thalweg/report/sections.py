@@ -3,9 +3,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from page import Page
-from plots import BLUE, GREEN, ORANGE, Axes, legend_over_all, panels, plain
-from results import Array, Results, evenly
+from .page import Page
+from .plots import BLUE, GREEN, ORANGE, Axes, legend_over_all, panels, plain
+from .results import Array, Results, evenly
 
 MOST_SECTIONS = 4
 CHANNEL_ZONE = 1

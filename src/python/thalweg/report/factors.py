@@ -1,9 +1,9 @@
 """What a study's factors do to its outcomes."""
 import numpy as np
 
-from page import Page
-from plots import BLUE, GREY, ORANGE, Axes, legend_above, panels, plain, spans_decades
-from results import Results, Table, evenly, rows_where
+from .page import Page
+from .plots import BLUE, GREY, ORANGE, Axes, legend_above, panels, plain, spans_decades
+from .results import Results, Table, evenly, rows_where
 
 OUTCOMES = {"bed_error_rms": "rms bed error", "holdout_misfit": "held-out misfit",
             "manning": "mean n", "floodplain_manning": "plains' n", "bed_mean": "mean bed",

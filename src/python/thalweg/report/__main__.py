@@ -17,11 +17,9 @@ def is_fit() -> bool:
 
 
 def write_report(folder: Path) -> None:
-    import ensemble
-    import inversion
-    import simulation
-    from page import Page
-    from results import Results
+    from thalweg.report import ensemble, inversion, simulation
+    from thalweg.report.page import Page
+    from thalweg.report.results import Results
 
     results = Results(folder / "results.h5")
     page = Page(folder)
@@ -35,10 +33,11 @@ def write_report(folder: Path) -> None:
 
 
 def main() -> int:
+    sys.path[0] = str(Path(os.path.abspath(__file__)).parents[2])  # the package's folder
     os.environ["HDF5_USE_FILE_LOCKING"] = "FALSE"  # Many cluster file systems have no locks.
     if not is_fit():
         return PYTHON_IS_UNFIT
-    from results import Unreadable
+    from thalweg.report.results import Unreadable
 
     try:
         write_report(Path(sys.argv[1]))

@@ -1,13 +1,13 @@
 """The report of a single inversion."""
 import numpy as np
 
-from fit import draw_fit
-from page import Page
-from plots import (BLUE, GREY, ORANGE, T_LABEL, X_LABEL, Axes, band, legend_above, legend_beside,
+from .fit import draw_fit
+from .page import Page
+from .plots import (BLUE, GREY, ORANGE, T_LABEL, X_LABEL, Axes, band, legend_above, legend_beside,
                    legend_over_all, panels, plain, ramp, spans_decades)
-from results import KINDS, Array, Results
-from sections import draw_sections
-from simulation import draw_flow, draw_mean_bed
+from .results import KINDS, Array, Results
+from .sections import draw_sections
+from .simulation import draw_flow, draw_mean_bed
 
 FIGURES = {"iterations": "Iterations", "manning": "Manning's n", "manning_true": "True n",
            "floodplain_manning": "n of the plains",

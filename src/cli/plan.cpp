@@ -1,0 +1,73 @@
+#include <fmt/format.h>
+
+#include "thalweg/cli/commands.hpp"
+#include "thalweg/cli/console.hpp"
+#include "thalweg/cli/publish.hpp"
+#include "thalweg/cli/study.hpp"
+#include "thalweg/infer/landscape.hpp"
+#include "thalweg/job/checkpoint.hpp"
+#include "thalweg/setup/read_plan.hpp"
+
+namespace thalweg {
+namespace {
+
+/// The first member's, if the folder holds a run. Throws InputError if that is of another deck.
+std::optional<Result> stored_fit(Study& study, const Arguments& arguments) {
+  const CheckpointPaths paths{arguments.output_folder()};
+  const std::optional<Manifest> earlier = read_manifest(paths);
+  if (!earlier) return std::nullopt;
+  const Manifest manifest =
+      Manifest::describe(study.deck, study.sweep, study.sources, arguments.petsc, &*earlier);
+  Result fit = to_result(Checkpoint{paths, manifest}.result(0));
+  if (fit.status == Status::pending || fit.status == Status::failed)
+    throw InputError({arguments.output_folder().string()},
+                     fmt::format("the fit here is {}", name_of(fit.status)),
+                     "finish it with thalweg invert, or plan from the first guess with another -o");
+  return fit;
+}
+
+void print_plan(const Plan& plan) {
+  const auto cell = [](double value) {
+    return std::isnan(value) ? "" : fmt::format("{:.6g}", value);
+  };
+  const auto print_row = [&](const std::string& rank, const Plan::Step& step) {
+    const auto brief = [](double value) {
+      return std::isnan(value) ? "" : fmt::format("{:#.3g}", value);
+    };
+    fmt::print("{:>4}  {:<10}{:>10}{:>10}{:>13}{:>12}\n", rank, step.kind, cell(step.x),
+               cell(step.t), brief(step.bed_sd_mean), brief(step.manning_sd));
+  };
+  fmt::print("rank  kind           x (m)     t (s)  bed_sd_mean  manning_sd\n");
+  print_row("now", plan.before);
+  for (std::size_t k = 0; k < plan.steps.size(); ++k)
+    print_row(std::to_string(k + 1), plan.steps[k]);
+}
+
+}  // namespace
+
+ExitStatus run_plan(const Arguments& arguments) {
+  Study study{arguments};
+  if (study.sweep.size() > 1) print_warning("plan is for the first member of [sweep] alone");
+  const fs::path folder = arguments.output_folder();
+  std::optional<Result> fit = stored_fit(study, arguments);
+  const Problem problem = study.problem(0, fit ? Task::invert : Task::plan);
+  const PlanRequest request = read_plan(study.sweep.deck_of(study.deck, 0), study.sources, problem);
+  for (const std::string& warning : study.sources.warnings) print_warning(warning);
+  // A study's members, descent and the first release keep no state.
+  if (fit && fit->state.arrays.empty()) fit = fit_for_landscape(problem);
+  if (const std::string& doubt = fit ? fit->doubt : problem.contradiction; !doubt.empty())
+    print_warning("the plan is not to be trusted: " + doubt);
+  if (!fit && task_of(study.deck) == Task::invert)
+    print_warning(
+        folder.string() +
+        " holds no fit, so the plan takes no data into account; run thalweg invert first");
+  const Plan plan = make_plan(problem, fit ? &*fit : nullptr, request);
+  publish_plan(folder, plan);
+  if (arguments.quiet) return exit_finished;
+  print_plan(plan);
+  fmt::print("The plan, from {}, is in {}\n", fit ? "the fit" : "the first guess",
+             (folder / "plan.csv").string());
+  return exit_finished;
+}
+
+}  // namespace thalweg

@@ -1,0 +1,153 @@
+// The part of the Python package that works in the process. thalweg/problem.py documents it.
+#include <fmt/format.h>
+#include <pybind11/numpy.h>
+#include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
+
+#include <chrono>
+#include <mutex>
+
+#include "thalweg/core/petsc.hpp"
+#include "thalweg/infer/landscape.hpp"
+#include "thalweg/io/hdf5.hpp"
+#include "thalweg/setup/read_problem.hpp"
+
+namespace thalweg {
+namespace {
+
+namespace py = pybind11;
+using Array = py::array_t<double, py::array::c_style | py::array::forcecast>;
+
+Array to_array(const Vector& values) { return Array{std::ssize(values), values.data()}; }
+
+/// Taking the GIL can mean a wait, so it is done only now and then.
+void obey_signals() {
+  using Clock = std::chrono::steady_clock;
+  thread_local Clock::time_point last;
+  if (Clock::now() - last < std::chrono::milliseconds{100}) return;
+  const py::gil_scoped_acquire held;
+  last = Clock::now();
+  if (PyErr_CheckSignals() != 0) throw py::error_already_set{};
+}
+
+Problem read(const std::string& path, const std::vector<Override>& overrides,
+             std::string& warnings) {
+  static std::mutex one_at_a_time;  // HDF5 and netCDF know no threads.
+  const std::lock_guard lock{one_at_a_time};
+  const Deck deck = Deck::read(path, overrides);
+  if (deck.is_ensemble())
+    throw InputError({path}, "a Problem is one inversion, but the deck has [sweep]",
+                     "leave that out, and set its keys for each problem");
+  Sources sources;
+  Problem problem = read_problem(deck, sources, Task::invert);
+  if (!problem.contradiction.empty()) sources.warnings.insert(problem.contradiction);
+  for (const std::string& warning : sources.warnings) warnings += warning + "\n";
+  problem.model.heartbeat = obey_signals;
+  return problem;
+}
+
+struct Session {
+  Session(const std::string& path, const std::vector<Override>& overrides, bool tunes)
+      : is_tuned{tunes} {
+    const py::gil_scoped_release released;
+    Problem problem = read(path, overrides, warnings);
+    const Result fit = tunes ? fit_for_landscape(problem) : Result{};
+    if (fit.doubt != problem.contradiction && tunes) warnings += fit.doubt + "\n";
+    landscape.emplace(std::move(problem), fit.state);
+  }
+
+  Vector checked(const Array& x) const {
+    const std::size_t count = landscape->space.first_guess.size();
+    if (x.ndim() != 1 || x.size() != static_cast<py::ssize_t>(count))
+      throw py::value_error(
+          fmt::format("the unknowns must be a vector of {} numbers, like first_guess", count));
+    Vector values(x.data(), x.data() + count);
+    if (!std::isfinite(sum(values))) throw py::value_error("the unknowns must be finite");
+    return values;
+  }
+
+  /// Without the GIL.
+  template <auto member>
+  auto call(const Array& x) {
+    const Vector values = checked(x);
+    const py::gil_scoped_release released;
+    const std::lock_guard lock{turn};
+    return ((*landscape).*member)(values);
+  }
+
+  bool is_tuned;
+  std::string warnings;  // one per line
+  std::optional<Landscape> landscape;
+  std::mutex turn;
+};
+
+// NOLINTNEXTLINE(performance-unnecessary-value-param): the signature is pybind11's
+void translate(std::exception_ptr failure) {
+  const auto raise = [](const char* name, std::string_view message) {
+    const auto text = py::reinterpret_steal<py::object>(
+        PyUnicode_DecodeUTF8(message.data(), std::ssize(message), "replace"));
+    PyErr_SetObject(py::module_::import("thalweg.errors").attr(name).ptr(), text.ptr());
+  };
+  try {
+    std::rethrow_exception(failure);
+  } catch (const InputError& error) {
+    raise("InputError", error.what());
+  } catch (const SolveError& error) {
+    raise("SolveError", error.what());
+  }
+}
+
+void define(py::module_& module) {
+  do_without_petsc();  // It would start MPI, which is the host's to start.
+  hdf5_start();
+  py::register_local_exception_translator(translate);
+  py::class_<Session>(module, "Problem")
+      .def(py::init<const std::string&, const std::vector<Override>&, bool>())
+      .def_readonly("warnings", &Session::warnings)
+      .def_readonly("is_tuned", &Session::is_tuned)
+      .def("first_guess", [](Session& own) { return to_array(own.landscape->space.first_guess); })
+      .def("fit", [](Session& own) { return to_array(own.landscape->centre); })
+      .def("centres",
+           [](Session& own) { return to_array(own.landscape->problem.model.grid.centres()); })
+      .def("bounds",
+           [](Session& own) {
+             const Box& bounds = own.landscape->space.domain.bounds;
+             return py::make_tuple(to_array(bounds.lower), to_array(bounds.upper));
+           })
+      .def("parts",
+           [](Session& own) {
+             py::list parts;
+             for (const PriorField& field : own.landscape->prior().fields())
+               parts.append(py::make_tuple(field.name, field.part.first, field.part.end()));
+             return parts;
+           })
+      .def("observations",
+           [](Session& own) {
+             const Observations& data = *own.landscape->experiment.fitted;
+             py::list names;
+             for (const Kind kind : data.kind) names.append(kinds[index_of(kind)].name);
+             return py::make_tuple(names, to_array(data.x), to_array(data.t), to_array(data.value));
+           })
+      .def("predict",
+           [](Session& own, const Array& x) { return to_array(own.call<&Landscape::predict>(x)); })
+      .def("jacobian",
+           [](Session& own, const Array& x) {
+             const Matrix rows = own.call<&Landscape::jacobian>(x);
+             return Array{{rows.rows, rows.columns}, rows.values.data()};
+           })
+      .def("log_posterior", &Session::call<&Landscape::log_posterior>)
+      .def("gradient",
+           [](Session& own, const Array& x) { return to_array(own.call<&Landscape::gradient>(x)); })
+      .def("colour",
+           [](Session& own, const Array& x) {
+             return to_array(own.landscape->prior().colour(own.checked(x)));
+           })
+      .def("colour_gradient", [](Session& own, const Array& x) {
+        return to_array(own.landscape->prior().colour_transposed(own.checked(x)));
+      });
+}
+
+}  // namespace
+}  // namespace thalweg
+
+PYBIND11_MODULE(_core, module) { thalweg::define(module); }

@@ -1,0 +1,12 @@
+"""Thalweg finds a river's bed and Manning's n from measured flow.
+
+`invert`, `simulate` and `plan` run the program, and `open` reads what it wrote. `Problem` works in
+this process, for other optimisers and samplers. `thalweg.report` draws the figures.
+"""
+from .commands import example, invert, plan, simulate
+from .datasets import open
+from .errors import InputError, SolveError, Stopped, ThalwegWarning
+from .problem import Problem
+
+__all__ = ["InputError", "Problem", "SolveError", "Stopped", "ThalwegWarning", "example", "invert",
+           "open", "plan", "simulate"]

@@ -1,0 +1,47 @@
+"""Results as xarray datasets."""
+from __future__ import annotations
+
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from .errors import InputError
+
+if TYPE_CHECKING:
+    import xarray
+
+# The coordinate that takes the place of each dimension, where all members share it.
+AXES = {"cell": "x", "snapshot": "t", "gauge": "gauge_x", "step": "step_t",
+        "inflow_knot": "inflow_t", "lateral_knot": "lateral_t"}
+
+
+def open(folder: str | os.PathLike[str]) -> xarray.Dataset:
+    """Reads a results folder, or a results.h5, into memory.
+
+    The variables are those of docs/results.md. A study has the dimension `member`, with its swept
+    keys as coordinates. `attrs["folder"]` says where the files are.
+    """
+    import h5py
+    import xarray
+
+    from .report.results import Results, Unreadable
+
+    path = Path(folder) / "results.h5" if Path(folder).is_dir() else Path(folder)
+    try:
+        results = Results(path)
+        with h5py.File(path, "r", locking=False) as file:
+            variables: dict[Any, Any] = {
+                name: ([axis.keys()[0] if axis.keys() else name for axis in data.dims],
+                       results[name], {key: str(data.attrs[key]) for key in ("units", "long_name")
+                                       if key in data.attrs})
+                for name, data in file.items() if not data.is_scale or name == "member"}
+    except Unreadable as error:
+        raise InputError(str(error)) from None
+    found = xarray.Dataset(variables, attrs={
+        "command": results.command, "deck": results.deck, "thalweg_version": results.version,
+        "folder": str(path.parent.absolute())})
+    if not results.factors and "member" in found.dims:
+        found = found.isel(member=0, drop=True)
+    shared = {dimension: axis for dimension, axis in AXES.items()
+              if axis in found and found[axis].dims == (dimension,)}
+    return found.set_coords(results.factors).swap_dims(shared)

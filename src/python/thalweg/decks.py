@@ -1,0 +1,149 @@
+"""Turns dicts, arrays and data frames into a deck and its tables."""
+from __future__ import annotations
+
+import csv
+import io
+import os
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, Union
+
+import numpy as np
+
+from .errors import InputError
+
+Settings = Mapping[str, Any]
+Deck = Union[str, "os.PathLike[str]", Settings]
+
+# What a key's pair of arrays holds, by the key's last word.
+PAIRS = {"discharge": ("t", "discharge"), "true_discharge": ("t", "discharge"),
+         "inflow": ("t", "discharge"), "level": ("t", "level"), "table": ("level", "discharge"),
+         "survey": ("x", "bed"), "bed_min": ("x", "bed"), "bed_max": ("x", "bed"),
+         "waterline": ("x", "level"), "floodplain_manning": ("x", "manning")}
+
+
+def flatten(settings: Settings) -> dict[str, Any]:
+    """{"left": {"type": "wall"}} becomes {"left.type": "wall"}."""
+    flat = {}
+    for name, value in settings.items():
+        if "." not in name.split(" ")[0] and isinstance(value, Mapping):
+            section = re.sub(r"^(lateral|table) +", r"\1.", name)
+            flat.update({f"{section}.{key}": own for key, own in value.items()})
+        else:
+            flat[name] = value
+    return flat
+
+
+def columns_of(key: str, value: Any) -> dict[str, Any] | None:
+    """By their titles; None unless the value is a table."""
+    section, _, leaf = key.rpartition(".")
+    titles = ("x", leaf) if section == "initial" else PAIRS.get(leaf, ("x", leaf))
+    if hasattr(value, "to_dataframe"):  # xarray's, whose units go into the titles
+        data = value if hasattr(value, "data_vars") else value.to_dataset(
+            name=value.name or titles[1])
+        frame = data.to_dataframe().reset_index()
+        return {f"{name} ({data[name].attrs['units']})" if "units" in data[name].attrs else name:
+                frame[name] for name in frame if name in data.variables}
+    if hasattr(value, "to_frame"):  # a pandas series
+        return {value.index.name or titles[0]: value.index, value.name or titles[1]: value}
+    if hasattr(value, "reset_index"):
+        has_dates = value.index.dtype.kind == "M"
+        if has_dates and value.index.name is None:
+            value = value.rename_axis("t")
+        return dict(value.reset_index(drop=not any(value.index.names)).items())
+    if isinstance(value, Mapping):
+        return dict(value)
+    if isinstance(value, np.ndarray) and value.dtype.names:
+        return {name: value[name] for name in value.dtype.names}
+    if isinstance(value, np.ndarray) and value.ndim == 2 and value.shape[1] == 2:
+        return dict(zip(titles, value.T))
+    if (isinstance(value, tuple) and len(value) == 2
+            and all(isinstance(part, np.ndarray) or hasattr(part, "values") for part in value)):
+        return dict(zip(titles, value))
+    return None
+
+
+def cell_text(value: Any) -> str:
+    if isinstance(value, (bool, np.bool_)):
+        return "on" if value else "off"
+    if isinstance(value, (float, np.floating)):
+        return repr(float(value))  # It reads back to the same bits.
+    if isinstance(value, np.datetime64):
+        return str(np.datetime_as_string(value, "ms"))
+    return str(value.isoformat() if hasattr(value, "isoformat") else value)
+
+
+def table_text(key: str, columns: Mapping[str, Any]) -> str:
+    try:
+        rows = np.broadcast_arrays(*(np.asarray(column) for column in columns.values()))
+    except ValueError as error:
+        raise InputError(f"{key}: error: its columns differ in length\n"
+                         "  fix: give one value for each row, or one for all") from error
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(columns)
+    writer.writerows(["NaN" if cell is None or cell != cell else cell_text(cell) for cell in row]
+                     for row in zip(*(column.ravel() for column in rows)))
+    return text.getvalue()
+
+
+def write_if_new(path: Path, text: str) -> Path:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    if not path.exists() or path.read_text(encoding="utf-8") != text:
+        draft = path.with_name(f".{path.name}.{os.getpid()}")
+        draft.write_text(text, encoding="utf-8")
+        draft.replace(path)
+    return path
+
+
+def value_text(key: str, value: Any, folder: Path, name: str) -> str:
+    """A table is written to `name`.csv in the folder."""
+    if isinstance(value, os.PathLike):
+        return f'"{Path(value).absolute()}"'
+    if (columns := columns_of(key, value)) is not None:
+        return f'"{write_if_new(folder / f"{name}.csv", table_text(key, columns)).absolute()}"'
+    if isinstance(value, (list, tuple, range)) or np.ndim(value) > 0:
+        items = [value_text(key, item, folder, f"{name}.{k + 1}") for k, item in enumerate(value)]
+        return ", ".join(f"({text})" if isinstance(item, (tuple, list)) else text
+                         for item, text in zip(value, items))
+    return cell_text(value)
+
+
+def texts_of(settings: Settings, folder: Path) -> dict[str, str]:
+    """Each key's value as a deck has it. None unsets a key."""
+    return {key: "" if value is None else value_text(key, value, folder, key.replace("/", "_"))
+            for key, value in flatten(settings).items()}
+
+
+def with_full_paths(key: str, text: str) -> str:
+    """The deck of a dict lies elsewhere, but its files are named from the working folder."""
+    parts = [part.strip() for part in text.split(",")]
+    files = [re.split(r":(?=[^/]*$)", part)[0] for part in parts]
+    if key.startswith(("table.", "define.")) or not all(map(os.path.isfile, files)):
+        return text
+    return ", ".join(f'"{Path.cwd() / part}"' for part in parts)
+
+
+def deck_text(settings: Mapping[str, str]) -> str:
+    lines = []
+    for key, text in settings.items():
+        section, _, leaf = key.partition(".") if key.startswith("sweep.") else key.rpartition(".")
+        if not section:
+            raise InputError(f"deck: error: {key} has no section\n"
+                             '  fix: write "section.key", or {"section": {"key": value}}')
+        kind, _, own = section.partition(".")
+        title = (f'table "{Path.cwd() / own}"' if kind == "table" else f"{kind} {own}"
+                 ) if own else kind
+        if text:
+            lines.append(f"[{title}]\n{leaf} = {with_full_paths(key, text)}\n")
+    return "".join(lines)
+
+
+def prepare(deck: Deck, overrides: Settings | None, folder: Path) -> tuple[Path, dict[str, str]]:
+    """The deck's file, and the keys on top of it. What is in memory is written to the folder."""
+    texts = texts_of(overrides or {}, folder)
+    if not isinstance(deck, Mapping):
+        return Path(deck), texts
+    own = texts_of({key: value for key, value in flatten(deck).items() if key not in texts}, folder)
+    return write_if_new(folder / "deck.ini", deck_text(own | texts)), {}

@@ -1,0 +1,47 @@
+#include "thalweg/setup/read_plan.hpp"
+
+#include <fmt/format.h>
+
+#include "thalweg/flow/channel.hpp"
+#include "thalweg/setup/read_observations.hpp"
+#include "thalweg/setup/read_problem.hpp"
+
+namespace thalweg {
+
+PlanRequest read_plan(const Deck& deck, Sources& sources, const Problem& problem) {
+  const Model& model = problem.model;
+  const Unknowns& unknowns = problem.unknowns;
+  if (!unknowns.bed && !unknowns.manning && !unknowns.manning_profile)
+    deck.get("inversion.unknowns")
+        .refuse("has neither the bed nor n, which a plan is for", "add one of them");
+  PlanRequest request{
+      .has_soundings = false,
+      .places = read_places(deck, sources, "plan.places", model.grid.x_min, model.grid.x_max),
+      .times = read_places(deck, sources, "plan.times", model.time.start, model.time.end),
+      .count = static_cast<int>(deck.get("plan.count").integer()),
+      .sounding_error =
+          deck.number_if_set("plan.bed_error")
+              .value_or(
+                  deck.number_if_set("prior.survey_error").value_or(0.01 * depth_scale(model)))};
+  if (request.places.empty()) request.places = model.grid.centres();
+  const Setting wanted = deck.get("plan.kinds");
+  for (const int choice : wanted.choices()) {
+    if (choice == 0) request.has_soundings = unknowns.bed;
+    if (choice > 0) request.kinds.push_back(kinds[choice - 1].kind);
+  }
+  if (!request.has_soundings && request.kinds.empty())
+    wanted.refuse("has only soundings, but the bed is known", "add level or velocity");
+  // A fit knows better than the deck what its rows are worth, model error included.
+  for (const KindInfo& kind : kinds) {
+    const bool is_fitted =
+        problem.twin || std::ranges::count(problem.observations->kind, kind.kind) > 0;
+    const std::size_t k = index_of(kind.kind);
+    request.errors[k] = deck.number_if_set(fmt::format("plan.{}_error", kind.name))
+                            .value_or(is_fitted ? 0 : read_stated_errors(deck)[k]);
+  }
+  if (const Setting* datum = deck.find("observations.datum_error"))
+    request.datum_error = datum->error().sd * (datum->error().is_share ? depth_scale(model) : 1);
+  return request;
+}
+
+}  // namespace thalweg
