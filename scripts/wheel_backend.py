@@ -13,7 +13,7 @@ import zipfile
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
-NEEDS = ["numpy", "h5py>=3.5", "xarray", "matplotlib"]
+NEEDS = ["numpy", "h5py", "xarray", "matplotlib"]
 
 
 def install(prefix: Path, build: Path) -> None:
@@ -23,7 +23,7 @@ def install(prefix: Path, build: Path) -> None:
              "-DCMAKE_REQUIRE_FIND_PACKAGE_pybind11=ON",
              *([] if (build / "CMakeCache.txt").exists()
                else ["-DCMAKE_UNITY_BUILD=ON", "-DBUILD_TESTING=OFF"])],
-            ["--build", build, "--target", "thalweg", "thalweg_python",
+            ["--build", build, "--target", "product",
              "--parallel", min(os.cpu_count() or 1, 8)],
             ["--install", build, "--prefix", prefix, "--strip"]]:
         subprocess.run(["cmake", *map(str, words)], check=True)

@@ -33,6 +33,9 @@ if(benchmark_FOUND)
                  bench/rivers.cpp)
   target_link_libraries(bench PRIVATE thalweg_test_support benchmark::benchmark)
   add_dependencies(bench bench_bare bench_dispatch thalweg)
+  if(TARGET thalweg_python)
+    add_dependencies(bench thalweg_python)
+  endif()
 endif()
 
 # See scripts/fuzz. Other compilers than Clang can only check that they compile.

@@ -1,4 +1,4 @@
-// An example is input/NAME.ini, whose first line says what it is, and the tables input/NAME_*.csv.
+// An example is input/NAME.ini, whose first line says what it is, and the files input/NAME_*.
 #include <fmt/format.h>
 
 #include <set>
@@ -24,8 +24,7 @@ void copy_example(const std::set<fs::path>& files, const Arguments& arguments) {
   std::map<fs::path, std::string> copies;
   for (const fs::path& file : files) {
     const std::string own = file.filename().string();
-    if (name == "jobs" || own == name + ".ini" ||
-        (own.starts_with(name + "_") && file.extension() == ".csv")) {
+    if (name == "jobs" || own == name + ".ini" || own.starts_with(name + "_")) {
       copies[own] = read_input_file(file, {"thalweg"});
     }
   }

@@ -5,26 +5,11 @@
 #include "thalweg/cli/publish.hpp"
 #include "thalweg/cli/study.hpp"
 #include "thalweg/infer/landscape.hpp"
-#include "thalweg/job/checkpoint.hpp"
+#include "thalweg/job/stored_fit.hpp"
 #include "thalweg/setup/read_plan.hpp"
 
 namespace thalweg {
 namespace {
-
-/// The first member's, if the folder holds a run. Throws InputError if that is of another deck.
-std::optional<Result> stored_fit(Study& study, const Arguments& arguments) {
-  const CheckpointPaths paths{arguments.output_folder()};
-  const std::optional<Manifest> earlier = read_manifest(paths);
-  if (!earlier) return std::nullopt;
-  const Manifest manifest =
-      Manifest::describe(study.deck, study.sweep, study.sources, arguments.petsc, &*earlier);
-  Result fit = to_result(Checkpoint{paths, manifest}.result(0));
-  if (fit.status == Status::pending || fit.status == Status::failed)
-    throw InputError({arguments.output_folder().string()},
-                     fmt::format("the fit here is {}", name_of(fit.status)),
-                     "finish it with thalweg invert, or plan from the first guess with another -o");
-  return fit;
-}
 
 void print_plan(const Plan& plan) {
   const auto cell = [](double value) {
@@ -49,7 +34,7 @@ ExitStatus run_plan(const Arguments& arguments) {
   Study study{arguments};
   if (study.sweep.size() > 1) print_warning("plan is for the first member of [sweep] alone");
   const fs::path folder = arguments.output_folder();
-  std::optional<Result> fit = stored_fit(study, arguments);
+  std::optional<Result> fit = read_stored_fit(folder, study.deck, study.sweep, study.sources);
   const Problem problem = study.problem(0, fit ? Task::invert : Task::plan);
   const PlanRequest request = read_plan(study.sweep.deck_of(study.deck, 0), study.sources, problem);
   for (const std::string& warning : study.sources.warnings) print_warning(warning);

@@ -18,7 +18,7 @@ Result fit_for_landscape(Problem problem) {
   return invert(with_exact_derivatives(std::move(problem)));
 }
 
-Landscape::Landscape(Problem given, const Record& state)
+Landscape::Landscape(Problem given)
     : problem{with_exact_derivatives(std::move(given))},
       space{problem},
       experiment{problem},
@@ -29,10 +29,13 @@ Landscape::Landscape(Problem given, const Record& state)
                  {problem.memory}},
       assumed_{first_hyperparameters(problem, experiment, space, problem.model)},
       objective_{problem, experiment, space, predictor_, assumed_},
-      steps_{state.numbers.contains("steps") ? saved_steps(state, experiment.time)
-                                             : experiment.time} {
-  state.get("x", centre);
+      steps_{experiment.time} {
   assumed_.assume_usual_errors();
+}
+
+void Landscape::adopt(const Record& state) {
+  steps_ = saved_steps(state, experiment.time);
+  centre = state.array("x");
   assumed_.restore(state);
 }
 

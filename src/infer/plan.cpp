@@ -153,7 +153,8 @@ Plan make_plan(const Problem& problem, const Result* fit, PlanRequest request) {
   for (std::size_t k = 0; k < kinds.size(); ++k) {
     if (request.errors[k] == 0) request.errors[k] = std::fmax(fit->assumed_error[k], 0);
   }
-  Landscape landscape{problem, fit->state};
+  Landscape landscape{problem};
+  landscape.adopt(fit->state);
   const Prior prior = landscape.prior().cautious();
   return plan_from(landscape.space, landscape.centre, *landscape.experiment.fitted,
                    landscape.linear_data(prior), prior);

@@ -182,6 +182,8 @@ Manifest Manifest::describe(const Deck& deck, const Sweep& sweep, Sources& sourc
   return manifest;
 }
 
+void Manifest::forget_solver_options() { canonical[std::string{petsc_key}].clear(); }
+
 Record Manifest::to_record() const {
   Record record;
   record.put("deck", deck);

@@ -1,4 +1,5 @@
 # The Python package. Only its Problem is compiled, and only where Python's headers and pybind11 are.
+add_custom_target(product DEPENDS thalweg)  # all that is installed
 set(package ${PROJECT_BINARY_DIR}/python/thalweg)
 set(THALWEG_PYTHON_FOLDER lib/python3/dist-packages CACHE STRING "Where the Python package is installed, under the prefix")
 file(MAKE_DIRECTORY ${package})
@@ -35,8 +36,9 @@ if(NOT pybind11_FOUND)
   return()
 endif()
 Python_add_library(thalweg_python MODULE WITH_SOABI core.cpp)
-target_link_libraries(thalweg_python PRIVATE thalweg_setup pybind11::headers)
+target_link_libraries(thalweg_python PRIVATE thalweg_job pybind11::headers)
 target_compile_options(thalweg_python PRIVATE $<$<CONFIG:Release>:-O1>)
 target_link_options(thalweg_python PRIVATE LINKER:--as-needed)
 set_target_properties(thalweg_python PROPERTIES OUTPUT_NAME _core LIBRARY_OUTPUT_DIRECTORY ${package})
-install(TARGETS thalweg_python LIBRARY DESTINATION ${THALWEG_PYTHON_FOLDER}/thalweg)
+add_dependencies(product thalweg_python)
+install(TARGETS thalweg_python LIBRARY DESTINATION ${THALWEG_PYTHON_FOLDER}/thalweg OPTIONAL)

@@ -10,6 +10,7 @@
 #include "thalweg/core/petsc.hpp"
 #include "thalweg/infer/landscape.hpp"
 #include "thalweg/io/hdf5.hpp"
+#include "thalweg/job/stored_fit.hpp"
 #include "thalweg/setup/read_problem.hpp"
 
 namespace thalweg {
@@ -30,30 +31,32 @@ void obey_signals() {
   if (PyErr_CheckSignals() != 0) throw py::error_already_set{};
 }
 
-Problem read(const std::string& path, const std::vector<Override>& overrides,
-             std::string& warnings) {
-  static std::mutex one_at_a_time;  // HDF5 and netCDF know no threads.
-  const std::lock_guard lock{one_at_a_time};
-  const Deck deck = Deck::read(path, overrides);
-  if (deck.is_ensemble())
-    throw InputError({path}, "a Problem is one inversion, but the deck has [sweep]",
-                     "leave that out, and set its keys for each problem");
-  Sources sources;
-  Problem problem = read_problem(deck, sources, Task::invert);
-  if (!problem.contradiction.empty()) sources.warnings.insert(problem.contradiction);
-  for (const std::string& warning : sources.warnings) warnings += warning + "\n";
-  problem.model.heartbeat = obey_signals;
-  return problem;
-}
-
 struct Session {
-  Session(const std::string& path, const std::vector<Override>& overrides, bool tunes)
-      : is_tuned{tunes} {
+  Session(const std::string& path, const std::vector<Override>& overrides) {
     const py::gil_scoped_release released;
-    Problem problem = read(path, overrides, warnings);
-    const Result fit = tunes ? fit_for_landscape(problem) : Result{};
-    if (fit.doubt != problem.contradiction && tunes) warnings += fit.doubt + "\n";
-    landscape.emplace(std::move(problem), fit.state);
+    Problem problem;
+    {
+      static std::mutex one_at_a_time;  // HDF5 and netCDF know no threads.
+      const std::lock_guard lock{one_at_a_time};
+      deck = Deck::read(path, overrides);
+      if (deck.is_ensemble())
+        throw InputError({path}, "a Problem is one inversion, but the deck has [sweep]",
+                         "leave that out, and set its keys for each problem");
+      problem = read_problem(deck, sources, Task::invert);
+    }
+    if (!problem.contradiction.empty()) sources.warnings.insert(problem.contradiction);
+    problem.model.heartbeat = obey_signals;
+    landscape.emplace(std::move(problem));
+  }
+
+  void adopt_fit(const std::string& folder) {
+    const std::optional<Result> fit = read_stored_fit(folder, deck, Sweep{deck, ""}, sources);
+    if (!fit || fit->state.arrays.empty())
+      throw InputError(
+          {deck.path().string()},
+          "a fit by descent, or by the first release, does not keep its errors and prior",
+          "fit anew with another inversion.optimizer, or give tune=False");
+    landscape->adopt(fit->state);
   }
 
   Vector checked(const Array& x) const {
@@ -75,8 +78,8 @@ struct Session {
     return ((*landscape).*member)(values);
   }
 
-  bool is_tuned;
-  std::string warnings;  // one per line
+  Deck deck;
+  Sources sources;
   std::optional<Landscape> landscape;
   std::mutex turn;
 };
@@ -102,9 +105,9 @@ void define(py::module_& module) {
   hdf5_start();
   py::register_local_exception_translator(translate);
   py::class_<Session>(module, "Problem")
-      .def(py::init<const std::string&, const std::vector<Override>&, bool>())
-      .def_readonly("warnings", &Session::warnings)
-      .def_readonly("is_tuned", &Session::is_tuned)
+      .def(py::init<const std::string&, const std::vector<Override>&>())
+      .def("adopt_fit", &Session::adopt_fit)
+      .def("warnings", [](Session& own) { return own.sources.warnings; })
       .def("first_guess", [](Session& own) { return to_array(own.landscape->space.first_guess); })
       .def("fit", [](Session& own) { return to_array(own.landscape->centre); })
       .def("centres",

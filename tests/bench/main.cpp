@@ -83,6 +83,8 @@ void print_table(const BestTimes& best, const std::string& peer) {
   row("The same at 1,000 cells, against 200", "member/1000", "member/200");
   row("A steady survey of levels alone, against one with velocities too", "survey/weak",
       "survey/strong");
+  row("A plan of 1,000 candidates, in such inversions at 200 cells", "plan", "member/200");
+  row("A prediction called from Python, against the same in C++", "call/python", "call/native");
   row("Two ranks against one: uneven members", "ranks/1", "ranks/2");
   row("Two ranks against one: one large inversion", "shared/1", "shared/2");
   row("Start-up, against a bare MPI and PETSc program", "start/thalweg", "start/bare");

@@ -18,7 +18,7 @@ from program import INPUT, assert_same_results, results
 
 RIVER = INPUT / "river.ini"
 COARSE = {"channel.cells": 40}
-LONG = {"channel.cells": 20000, "twin.times": "0.1", "twin.gauges": "0.5", "time.step": None,
+LONG = {"channel.cells": 20000, "twin.times": "0.1", "twin.gauges": "0.5", "time.step": 8e-6,
         "twin.noise": 0.01}
 
 needs_core = pytest.mark.skipif(not importlib.util.find_spec("thalweg._core"),
@@ -106,7 +106,7 @@ def test_a_doubt_is_a_warning_and_a_missing_folder_an_error():
 
 @needs_core
 @pytest.mark.parametrize("deck, keys", [
-    (RIVER, {"left.discharge_error": "5%", "observations.clock_error": 60}),
+    (RIVER, {"left.discharge_error": "5%", "channel.width_error": "3%"}),
     (INPUT / "valley.ini", {"observations.datum_error": 0.05})])
 def test_derivatives_agree_with_differences(deck, keys):
     problem = thalweg.Problem(deck, COARSE | keys)
@@ -122,6 +122,7 @@ def test_derivatives_agree_with_differences(deck, keys):
 @needs_core
 def test_scipy_finds_the_same_fit():
     problem, found = thalweg.Problem(RIVER, COARSE), thalweg.invert(RIVER, COARSE)
+    found = found.isel(observation=found["held_out"] == 0)
     np.testing.assert_array_equal(problem.fit[problem.parts["bed"]], found["bed"])
     np.testing.assert_array_equal(problem.observations["value"], found["observed"])
     np.testing.assert_allclose(problem.predict(problem.fit), found["fitted"], rtol=1e-12)
@@ -149,7 +150,8 @@ def test_a_problem_has_no_memory_and_survives_bad_unknowns():
 
 @needs_core
 def test_other_threads_run_during_a_call():
-    problem = thalweg.Problem(INPUT / "paper1.ini", LONG | {"channel.cells": 1000}, tune=False)
+    problem = thalweg.Problem(INPUT / "paper1.ini", tune=False,
+                              overrides=LONG | {"channel.cells": 1000, "time.step": 1.6e-4})
     worker = threading.Thread(target=problem.jacobian, args=[problem.first_guess])
     worker.start()
     turns = 0
@@ -181,7 +183,7 @@ def test_a_problem_lives_beside_mpi4py_h5py_and_netcdf4(is_first):
     child = python((ours + others if is_first else others + ours) +
                    "name = str(MPI.COMM_WORLD.rank)\n"
                    "netCDF4.Dataset(name, 'w').close(); h5py.File(name).close()\n"
-                   "assert MPI.COMM_WORLD.allgather(slope) == [slope, slope]\n"
+                   "assert MPI.COMM_WORLD.allgather(slope) == [slope, slope], (slope, MPI.COMM_WORLD.size)\n"
                    f"thalweg.invert({str(RIVER)!r}, {COARSE}, output='out' + name)",
                    ["mpirun", "-n", "2"])
     said = child.communicate(timeout=120)[0]

@@ -11,9 +11,11 @@ Result fit_for_landscape(Problem problem);
 
 class Landscape {
  public:
-  /// Without a fit's `state`, it has the stated or else usual errors, and the broad prior.
-  Landscape(Problem given, const Record& state);
+  /// With the stated or else usual errors, and the broad prior.
+  explicit Landscape(Problem given);
   Landscape(const Landscape&) = delete;
+  /// Takes those of a fit, from its result.
+  void adopt(const Record& state);
 
   /// What the fitted rows would read, and their derivatives. Both throw SolveError.
   Vector predict(View x);

@@ -23,6 +23,9 @@ struct Manifest {
   static Manifest describe(const Deck& deck, const Sweep& sweep, Sources& sources,
                            std::span<const std::string> petsc_arguments, const Manifest* earlier);
 
+  /// As if the run had been given no options for PETSc.
+  void forget_solver_options();
+
   Record to_record() const;
   static Manifest from_record(const Record& record);
 };

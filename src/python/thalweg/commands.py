@@ -61,13 +61,13 @@ def run(words: Sequence[str], launcher: Sequence[str] = (), may_fail: bool = Fal
 
 
 def run_deck(command: str, deck: Deck, overrides: Settings | None, output: Folder,
-             fresh: bool = False, launcher: Sequence[str] = ()) -> Path:
+             fresh: bool = False, launcher: Sequence[str] = (), may_fail: bool = False) -> Path:
     name = "python" if isinstance(deck, Mapping) else Path(deck).stem
     folder = Path("results", name) if output is None else Path(output)
     path, keys = prepare(deck, overrides, folder / "python-input")
     run([command, str(path.absolute() if str(path).startswith("-") else path), f"--output={folder}",
-         *(f"--{key}={text}" if text else f'--{key}=""' for key, text in keys.items()),
-         *(["--fresh"] if fresh else [])], launcher, may_fail=command == "invert")
+         *(f"--{key}={text}" for key, text in keys.items()),
+         *(["--fresh"] if fresh else [])], launcher, may_fail)
     return folder
 
 
@@ -86,7 +86,7 @@ def invert(deck: Deck, overrides: Settings | None = None, *, output: Folder = No
     its failed members. Ctrl-C saves the work, and the same call goes on from there.
     """
     start = [*shlex.split(launcher), str(ranks)] if ranks > 1 else []
-    found = datasets.open(run_deck("invert", deck, overrides, output, fresh, start))
+    found = datasets.open(run_deck("invert", deck, overrides, output, fresh, start, may_fail=True))
     if "member" not in found.dims and found["status"] == "failed":
         raise SolveError(found["message"].item())
     return found

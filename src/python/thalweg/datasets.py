@@ -29,12 +29,12 @@ def open(folder: str | os.PathLike[str]) -> xarray.Dataset:
     path = Path(folder) / "results.h5" if Path(folder).is_dir() else Path(folder)
     try:
         results = Results(path)
-        with h5py.File(path, "r", locking=False) as file:
+        with h5py.File(path, "r") as file:
             variables: dict[Any, Any] = {
                 name: ([axis.keys()[0] if axis.keys() else name for axis in data.dims],
                        results[name], {key: str(data.attrs[key]) for key in ("units", "long_name")
                                        if key in data.attrs})
-                for name, data in file.items() if not data.is_scale or name == "member"}
+                for name, data in file.items() if name == "member" or "CLASS" not in data.attrs}
     except Unreadable as error:
         raise InputError(str(error)) from None
     found = xarray.Dataset(variables, attrs={

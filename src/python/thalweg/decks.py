@@ -111,7 +111,7 @@ def value_text(key: str, value: Any, folder: Path, name: str) -> str:
 
 
 def texts_of(settings: Settings, folder: Path) -> dict[str, str]:
-    """Each key's value as a deck has it. None unsets a key."""
+    """Each key's value as a deck has it. None is no value."""
     return {key: "" if value is None else value_text(key, value, folder, key.replace("/", "_"))
             for key, value in flatten(settings).items()}
 
@@ -144,6 +144,6 @@ def prepare(deck: Deck, overrides: Settings | None, folder: Path) -> tuple[Path,
     """The deck's file, and the keys on top of it. What is in memory is written to the folder."""
     texts = texts_of(overrides or {}, folder)
     if not isinstance(deck, Mapping):
-        return Path(deck), texts
+        return Path(deck), {key: text for key, text in texts.items() if text}
     own = texts_of({key: value for key, value in flatten(deck).items() if key not in texts}, folder)
     return write_if_new(folder / "deck.ini", deck_text(own | texts)), {}

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from .commands import Folder, run_deck
 from .decks import Deck, Settings, prepare
 from .errors import ThalwegWarning
 
@@ -19,9 +20,9 @@ class Problem:
     """The functions that another optimiser or a sampler needs.
 
     `deck` and `overrides` are those of `invert`. The deck is fitted once, to choose the errors,
-    the prior's scales and the time steps; they then stay fixed. With `tune=False` nothing is
-    fitted: the errors are the stated ones, or else 1% of the signal, and the prior is the broad
-    one that a fit starts with.
+    the prior's scales and the time steps; they then stay fixed. `output` keeps that fit, or has it
+    already. With `tune=False` nothing is fitted: the errors are the stated ones, or else 1% of the
+    signal, and the prior is the broad one that a fit starts with.
 
     A vector of unknowns has the `parts` one after another. An n and the surface factor stand there
     by their logarithms, and errors of the inputs in their standard deviations.
@@ -29,16 +30,21 @@ class Problem:
     Calls release the GIL and obey Ctrl-C. Those on one problem take turns.
     """
 
-    def __init__(self, deck: Deck, overrides: Settings | None = None, *, tune: bool = True) -> None:
+    def __init__(self, deck: Deck, overrides: Settings | None = None, *, tune: bool = True,
+                 output: Folder = None) -> None:
         try:
             core = importlib.import_module("thalweg._core")
         except ModuleNotFoundError as error:
             raise ImportError("this Thalweg was built without Problem, or for another Python; "
                               "install python3-dev and pybind11-dev, and build it again") from error
-        with tempfile.TemporaryDirectory() as folder:
-            path, keys = prepare(deck, overrides, Path(folder))
-            self._core = core.Problem(str(path), list(keys.items()), tune)
-        for text in self._core.warnings.splitlines():
+        self._is_tuned = tune
+        with tempfile.TemporaryDirectory() as scratch:
+            path, keys = prepare(deck, overrides, Path(scratch))
+            self._core = core.Problem(str(path), list(keys.items()))
+            if tune:
+                fitted = run_deck("invert", path, keys, output or scratch)
+                self._core.adopt_fit(str(fitted))
+        for text in [] if tune else self._core.warnings():
             warnings.warn(text, ThalwegWarning, stacklevel=2)
 
     @property
@@ -49,7 +55,7 @@ class Problem:
     @property
     def fit(self) -> Array | None:
         """The unknowns that Thalweg's own fit found; None with `tune=False`."""
-        return self._core.fit() if self._core.is_tuned else None
+        return self._core.fit() if self._is_tuned else None
 
     @property
     def parts(self) -> dict[str, slice]:
