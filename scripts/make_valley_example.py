@@ -1,23 +1,15 @@
 #!/usr/bin/env python3
 """Writes the synthetic tables of input/valley.ini. Usage: make_valley_example.py PROGRAM"""
-import csv
 import math
 import random
-import subprocess
 import sys
-import tempfile
-from pathlib import Path
-from typing import Iterable, Iterator, Sequence
+from typing import Iterator, Sequence
 
-INPUT = Path(__file__).resolve().parent.parent / "input"
+from synthetic import HOUR, Example, flood, hump
+
+TRUTH = {"channel.bed": "valley_truth.csv", "channel.manning": 0.032,
+         "channel.floodplain_manning": 0.07, "channel.cells": 400}
 SECTIONS = range(0, 3001, 150)
-HOUR = 3600
-
-
-def write(name: str, header: str, rows: Iterable[Sequence[float]]) -> None:
-    lines = ["# Synthetic: see valley.ini", header]
-    lines += [",".join(f"{round(value, 3):g}" for value in row) for row in rows]
-    (INPUT / f"valley_{name}.csv").write_text("\n".join(lines) + "\n")
 
 
 def floor(x: float) -> float:
@@ -27,13 +19,8 @@ def floor(x: float) -> float:
 
 def true_bed(x: float) -> float:
     """A pool, a riffle and some bars."""
-    return (floor(x) - 2.4 - 0.8 * math.exp(-((x - 900) / 220) ** 2)
-            + 0.45 * math.exp(-((x - 2100) / 200) ** 2) + 0.1 * math.sin(x / 130))
-
-
-def flood(t: float, start: float, end: float) -> float:
-    """From 0 to 1 and back."""
-    return math.sin(math.pi * (t - start) / (end - start)) ** 2 if start < t < end else 0
+    return (floor(x) - 2.4 - 0.8 * hump(x, 900, 220)
+            + 0.45 * hump(x, 2100, 200) + 0.1 * math.sin(x / 130))
 
 
 def laser_points(waterline: dict[int, float]) -> Iterator[Sequence[float]]:
@@ -54,39 +41,30 @@ def laser_points(waterline: dict[int, float]) -> Iterator[Sequence[float]]:
             yield x, round(station, 1), round(elevation, 2), bank
 
 
-def observe(program: str, gauges: str, times: str) -> list[dict[str, float]]:
-    """The true flow, on a grid four times finer than the example's."""
-    with tempfile.TemporaryDirectory() as folder:
-        subprocess.run([program, "simulate", str(INPUT / "valley.ini"), "--quiet", "-o", folder,
-                        "--channel.bed=valley_truth.csv", "--channel.manning=0.032",
-                        "--channel.floodplain_manning=0.07", "--channel.cells=400",
-                        f"--output.gauges={gauges}", f"--output.times={times}"], check=True)
-        with open(Path(folder) / "flow.csv", newline="") as file:
-            return [{key: float(row[key]) for key in row} for row in csv.DictReader(file)]
-
-
-def write_survey(program: str) -> None:
+def write_survey(valley: Example) -> None:
     """The laser sees the flow before the flood, whose level depends on the survey in turn."""
     waterline = {x: floor(x) - 1.2 for x in SECTIONS}
     for _ in range(6):
-        write("waterline", "x,waterline", waterline.items())
-        write("laser", "x,station,elevation,bank", laser_points(waterline))
-        seen = observe(program, ", ".join(map(str, SECTIONS)), "0")
+        valley.write("waterline", "x,waterline", waterline.items())
+        valley.write("laser", "x,station,elevation,bank", laser_points(waterline))
+        seen = valley.observe(", ".join(map(str, SECTIONS)), "0")
         waterline = {x: round(at["w"], 2) for x, at in zip(SECTIONS, seen)}
 
 
-def main(program: str) -> None:
+def main(valley: Example) -> None:
     noise = random.Random(1).gauss
     times = range(0, 6 * HOUR + 1, 900)
-    write("truth", "x,bed", ((x, true_bed(x)) for x in range(0, 3001, 20)))
-    write("inflow", "t,discharge", ((t, 16 + 184 * flood(t, 900, 5.5 * HOUR)) for t in times))
-    write("brook", "t,discharge", ((t, 2 + 18 * flood(t, 0, 3 * HOUR)) for t in times))
-    write_survey(program)
-    flights = observe(program, "linspace(50, 2950, 59)", "600, 5400, 10800")
-    write("drone", "x,t,u", ((at["x"], at["t"], noise(at["u"] / 0.85, 0.04)) for at in flights))
-    gauges = observe(program, "100, 750, 1420, 1900, 2400, 2900", "linspace(0, 21600, 25)")
-    write("gauges", "x,t,w", ((at["x"], at["t"], noise(at["w"], 0.01)) for at in gauges))
+    valley.write("truth", "x,bed", ((x, true_bed(x)) for x in range(0, 3001, 20)))
+    valley.write("inflow", "t,discharge",
+                 ((t, 16 + 184 * flood(t, 900, 5.5 * HOUR)) for t in times))
+    valley.write("brook", "t,discharge", ((t, 2 + 18 * flood(t, 0, 3 * HOUR)) for t in times))
+    write_survey(valley)
+    flights = valley.observe("linspace(50, 2950, 59)", "600, 5400, 10800")
+    valley.write("drone", "x,t,u",
+                 ((at["x"], at["t"], noise(at["u"] / 0.85, 0.04)) for at in flights))
+    gauges = valley.observe("100, 750, 1420, 1900, 2400, 2900", "linspace(0, 21600, 25)")
+    valley.write("gauges", "x,t,w", ((at["x"], at["t"], noise(at["w"], 0.01)) for at in gauges))
 
 
 if __name__ == "__main__":
-    main(sys.argv[1])
+    main(Example("valley", sys.argv[1], TRUTH))
