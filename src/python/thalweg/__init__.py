@@ -3,10 +3,11 @@
 `invert`, `simulate` and `plan` run the program, and `open` reads what it wrote. `Problem` works in
 this process, for other optimisers and samplers. `thalweg.report` draws the figures.
 """
+from . import report
 from .commands import example, invert, plan, simulate
 from .datasets import open
 from .errors import InputError, SolveError, Stopped, ThalwegWarning
 from .problem import Problem
 
 __all__ = ["InputError", "Problem", "SolveError", "Stopped", "ThalwegWarning", "example", "invert",
-           "open", "plan", "simulate"]
+           "open", "plan", "report", "simulate"]

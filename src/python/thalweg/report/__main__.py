@@ -1,4 +1,4 @@
-"""Writes DIR/report.html and DIR/figures from DIR/results.h5. `thalweg report DIR` runs this."""
+"""Writes DIR/report.html and DIR/figures from what DIR holds. `thalweg report DIR` runs this."""
 import importlib
 import os
 import sys
@@ -16,32 +16,16 @@ def is_fit() -> bool:
     return sys.version_info >= (3, 9)
 
 
-def write_report(folder: Path) -> None:
-    from thalweg.report import ensemble, inversion, simulation
-    from thalweg.report.page import Page
-    from thalweg.report.results import Results
-
-    results = Results(folder / "results.h5")
-    page = Page(folder)
-    if results.command == "simulate":
-        simulation.describe(results, page)
-    elif results.factors:
-        ensemble.describe(results, page)
-    else:
-        inversion.describe(results, page)
-    page.finish(results.deck, results.version)
-
-
 def main() -> int:
     sys.path[0] = str(Path(os.path.abspath(__file__)).parents[2])  # the package's folder
     os.environ["HDF5_USE_FILE_LOCKING"] = "FALSE"  # Many cluster file systems have no locks.
     if not is_fit():
         return PYTHON_IS_UNFIT
-    from thalweg.report.results import Unreadable
+    from thalweg import InputError, report
 
     try:
-        write_report(Path(sys.argv[1]))
-    except Unreadable as error:
+        report.write(sys.argv[1])
+    except InputError as error:
         print(error, file=sys.stderr)
         return 2
     except OSError as error:

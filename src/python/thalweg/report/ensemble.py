@@ -1,15 +1,21 @@
 """The report of an ensemble."""
-import re
-from collections import Counter, defaultdict
+from typing import Optional
 
 import numpy as np
+from matplotlib.figure import Figure
 
-from .factors import draw_factors
+from .budget import add_budget, read_budget
+from .factors import add_factors
 from .page import Page
-from .plots import BLUE, GREY, X_LABEL, legend_above, panels
+from .plan import Plan
+from .planning import add_plan
+from .plots import BLUE, GREY, RED, X_LABEL, legend_above, panels
 from .results import Array, Results, evenly, rows_where
+from .study_headline import open_report
+from .troubles import add_troubles, read_warnings
 
-MOST_MESSAGES = 15
+MOST_BEDS = 30
+MOST_BUDGETS = 100
 
 
 def list_outcomes(results: Results, page: Page) -> None:
@@ -28,17 +34,17 @@ def common_truth(results: Results, members: Array) -> list[Array]:
     return truths[0] if is_shared else []
 
 
-def draw_fan(results: Results, page: Page, done: Array) -> None:
+def draw_fan(results: Results, shown: Array) -> Figure:
     fan = results.table("ensemble")
-    x, shown = fan["x"], done[evenly(len(done), 30)]
+    x = fan["x"]
     beds = [(results.of("x", member), results.of("bed", member)) for member in shown]
     truth = common_truth(results, shown)
     figure, axes = panels(2, sharex=True)
     for panel, datum, words in zip(axes, (0 * x, fan["median"]),
                                    ("bed (m)", "above the median (m)")):
-        for places, bed in beds:
-            panel.plot(places, bed - np.interp(places, x, datum), color=GREY, linewidth=0.4,
-                       alpha=0.5, zorder=0)
+        for (places, bed), is_doubted in zip(beds, results.is_doubted()[shown]):
+            panel.plot(places, bed - np.interp(places, x, datum), color=RED if is_doubted else GREY,
+                       linewidth=0.8 if is_doubted else 0.4, alpha=0.5, zorder=0)
         for low, high, share, alpha in (("q05", "q95", "90%", 0.2), ("q25", "q75", "50%", 0.4)):
             panel.fill_between(x, fan[low] - datum, fan[high] - datum, color=BLUE, alpha=alpha,
                                linewidth=0, label=f"{share} of members")
@@ -49,54 +55,33 @@ def draw_fan(results: Results, page: Page, done: Array) -> None:
         panel.set(ylabel=words)
     axes[-1].set(xlabel=X_LABEL)
     legend_above(axes[0])
+    return figure
+
+
+def add_fan(results: Results, done: Array, page: Page) -> None:
+    doubted = np.flatnonzero(results.is_doubted())
+    # A rare doubt must not fall between the members that are drawn.
+    shown = np.union1d(done[evenly(len(done), MOST_BEDS)], doubted[:3])
     page.heading("Beds")
-    page.figure("fan", figure, f"The beds of {len(done):,} members, with {len(shown)} of them in "
-                "grey. ensemble.csv has the mean and the quantiles.")
+    page.figure("fan", lambda: draw_fan(results, shown),
+                f"The beds of {len(done):,} members, with {len(shown)} of them as thin lines"
+                + ", red if they are not to be trusted" * bool(doubted.size)
+                + ". ensemble.csv has the mean and the quantiles.")
 
 
-def list_messages(results: Results, page: Page, messages: list[tuple[int, str]]) -> None:
-    """Messages that differ in their numbers alone share a row."""
-    groups = defaultdict(list)
-    number = re.compile(r"-?\d[\d.e+-]*")
-    for member, message in messages:
-        groups[number.sub("", message)].append((member, message))
-    rows = []
-    for group in sorted(groups.values(), key=len, reverse=True)[:MOST_MESSAGES]:
-        member, message = group[0]
-        values = ", ".join(f"{name} = {results.of(name, member)}" for name in results.factors)
-        rows.append((len(group), message, f"member {member}: {values}"))
-    page.table(["Count", "Message", "First"], rows)
-    if len(groups) > MOST_MESSAGES:
-        page.text(f"There are {len(groups) - MOST_MESSAGES} rarer kinds, in results.h5.")
-
-
-def list_troubles(results: Results, page: Page, status: Array) -> None:
-    page.heading("Failures")
-    failed = np.flatnonzero(status == "failed")
-    if failed.size:
-        list_messages(results, page, list(zip(failed, results["message"][failed])))
-    else:
-        page.text("No member has failed.")
-    if "warnings" in results:
-        page.heading("Warnings")
-        list_messages(results, page, [(member, line) for member, lines in
-                                      enumerate(results["warnings"])
-                                      for line in lines.splitlines()])
-
-
-def describe(results: Results, page: Page) -> None:
-    status = results["status"]
-    counts: Counter[str] = Counter(status)
-    page.text(f"An ensemble of {len(status):,} members: "
-              + ", ".join(f"{count:,} {name}" for name, count in counts.most_common()) + ".")
-    if counts["pending"]:
-        page.warning("the run is unfinished; this shows the members that are done.")
-    if counts["failed"]:
-        page.warning(f"{counts['failed']:,} members failed, and are in no statistic; see Failures.")
+def describe(results: Results, plan: Optional[Plan], page: Page) -> None:
+    status, warnings = results["status"], read_warnings(results)
     done = np.flatnonzero((status != "failed") & (status != "pending"))
+    trusted = done[~results.is_doubted()[done]]
+    sampled = list(trusted[evenly(len(trusted), MOST_BUDGETS)])
+    budget = read_budget(results, sampled)
+    open_report(results, done, warnings, budget, plan, page)
     if done.size:
-        list_outcomes(results, page)
         if "bed_mean" in results:
-            draw_fan(results, page, done)
-        draw_factors(results, page)
-    list_troubles(results, page, status)
+            add_fan(results, done, page)
+        page.heading("Outcomes")
+        list_outcomes(results, page)
+        add_factors(results, page)
+        add_budget(budget, page, " Each is an rms over members that are not in doubt.")
+    add_plan(plan, results, page)
+    add_troubles(results, warnings, page)

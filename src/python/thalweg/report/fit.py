@@ -2,6 +2,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from matplotlib.figure import Figure
 
 from .page import Page
 from .plots import BLUE, GREY, ORANGE, T_LABEL, X_LABEL, Axes, legend_above, panels, ramp
@@ -61,6 +62,7 @@ def draw_agreement(axes: Axes, rows: Rows) -> None:
         axes.plot(rows.observed[own], rows.fitted[own], ".", color=colour, markersize=3)
     ends = [rows.fitted.min(), rows.fitted.max()]
     axes.plot(ends, ends, color=GREY, linewidth=0.8)
+    axes.locator_params(axis="x", nbins=3)
     axes.set(xlabel=f"observed ({rows.unit})", ylabel=f"fitted ({rows.unit})")
 
 
@@ -77,24 +79,34 @@ def draw_residuals(axes: list[Axes], rows: Rows) -> None:
         panel.plot(along, residual, ".", color=BLUE, markersize=2, alpha=0.5)
         panel.axhline(0, color=GREY, linewidth=0.8)
         panel.set(xlabel=name, ylabel=f"residual ({rows.unit})")
+    for panel in axes:
+        panel.locator_params(axis="x", nbins=3)
 
 
-def draw_fit(results: Results, page: Page) -> None:
-    page.heading("Fit")
-    if "observed" not in results:
-        return page.text("The fit was not stored; set output.details = on.")
-    kinds = read_rows(results)
+def draw_fit(kinds: list[Rows]) -> Figure:
     figure, axes = panels(2 * len(kinds), 2, gridspec_kw={"width_ratios": [2.4, 1]})
     for index, rows in enumerate(kinds):
         draw_curves(axes[2 * index], rows)
         draw_agreement(axes[2 * index + 1], rows)
-    page.figure("fit", figure, "Observed (dots) against fitted (lines)." + (
-        " Orange, on the right: held out of the fit." if results.of("held_out").any() else ""))
+    return figure
 
+
+def draw_all_residuals(kinds: list[Rows]) -> Figure:
     figure, axes = panels(3 * len(kinds), 3, gridspec_kw={"width_ratios": [1.4, 1, 1]})
     for index, rows in enumerate(kinds):
         draw_residuals(axes[3 * index:3 * index + 3], rows)
+    return figure
+
+
+def add_fit(results: Results, page: Page) -> None:
+    page.heading("Fit")
+    if "observed" not in results:
+        return page.text("The fit was not stored; set output.details = on.")
+    kinds = read_rows(results)
+    page.figure("fit", lambda: draw_fit(kinds), "Observed (dots) against fitted (lines)." + (
+        " Orange, on the right: held out of the fit." if results.of("held_out").any() else ""))
     is_thinned = any(len(rows.x) > MOST_POINTS for rows in kinds)
-    page.figure("residuals", figure, "Fitted minus observed, over x and t. A pattern means that "
-                "the model misses something."
+    page.figure("residuals", lambda: draw_all_residuals(kinds),
+                "Fitted minus observed, over x and t. A pattern means that the model misses "
+                "something."
                 + (f" A random {MOST_POINTS:,} of each kind are drawn." if is_thinned else ""))

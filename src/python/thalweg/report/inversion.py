@@ -1,13 +1,21 @@
 """The report of a single inversion."""
-import numpy as np
+from typing import Optional
 
-from .fit import draw_fit
+import numpy as np
+from matplotlib.figure import Figure
+
+from .budget import add_budget, read_budget
+from .fit import add_fit
+from .headline import open_report
+from .inputs import add_inputs
 from .page import Page
+from .plan import Plan
+from .planning import add_plan
 from .plots import (BLUE, GREY, ORANGE, T_LABEL, X_LABEL, Axes, band, legend_above, legend_beside,
-                   legend_over_all, panels, plain, ramp, spans_decades)
-from .results import KINDS, Array, Results
-from .sections import draw_sections
-from .simulation import draw_flow, draw_mean_bed
+                    legend_over_all, panels, plain, ramp, spans_decades)
+from .results import KINDS, Array, Band, Results
+from .sections import add_sections
+from .simulation import add_flow, draw_mean_bed
 
 FIGURES = {"iterations": "Iterations", "manning": "Manning's n", "manning_true": "True n",
            "floodplain_manning": "n of the plains",
@@ -25,89 +33,100 @@ def list_figures(results: Results, page: Page) -> None:
         sd = f" ± {results.of(name + '_sd'):.2g}" if name + "_sd" in results else ""
         return f"{results.of(name):.4g}{sd} {results.unit(name)}"
 
+    page.heading("In numbers")
+    page.text(f"Status: {results.of('status')}. A ± is one standard deviation.")
     page.table([], [(words, value(name)) for name, words in FIGURES.items() if name in results])
 
 
-def draw_bed(results: Results, page: Page) -> None:
+def draw_bed(results: Results) -> Figure:
     x, guess = results.of("x"), results.of("bed_guess")
     figure, axes = panels(2 if np.ptp(guess) > 0 else 1, sharex=True)
     for panel, datum, words in zip(axes, (0, guess), ("bed (m)", "above the first guess (m)")):
-        if "bed_sd" in results:
-            band(panel, x, results.of("bed") - datum, results.of("bed_sd"))
+        if ends := results.band("bed"):
+            band(panel, x, (ends[0] - datum, ends[1] - datum))
         panel.plot(x, results.of("bed") - datum, color=BLUE, label="inferred")
         panel.plot(x, guess - datum, "--", color=GREY, label="first guess")
         if "bed_true" in results:
             panel.plot(x, results.of("bed_true") - datum, ":", color="black", label="truth")
         panel.set(ylabel=words)
     draw_mean_bed(axes[0], results)
-    if "mean_bed_sd" in results:
-        band(axes[0], x, results.of("mean_bed"), results.of("mean_bed_sd"), ORANGE, label="")
+    band(axes[0], x, results.band("mean_bed"), ORANGE, label="")
     axes[-1].set(xlabel=X_LABEL)
     legend_above(axes[0])
-    page.heading("Bed")
-    page.figure("bed", figure, "The inferred bed." if "mean_bed" not in results else
-                "The inferred bed, which is the lowest point of each section. The mean bed is the "
-                "waterline less area over width there.")
+    return figure
 
 
-def draw_manning(results: Results, page: Page) -> None:
+def draw_manning(results: Results) -> Figure:
     x, manning = results.of("x"), results.of("manning_profile")
-    if np.ptp(manning) <= 1e-9 * manning.max():
-        return
     figure, (panel,) = panels()
     panel.plot(x, manning, color=BLUE)
     if "manning_profile_sd" in results:
-        band(panel, x, manning, results.of("manning_profile_sd"))
+        band(panel, x, results.band("manning_profile"))
         legend_above(panel)
     panel.set(xlabel=X_LABEL, ylabel=results.label("manning_profile", "Manning's n"))
-    page.heading("Manning's n")
-    page.figure("manning_profile", figure, "Manning's n, as the final model has it.")
+    return figure
 
 
-def draw_discharge(axes: Axes, times: Array, values: Array, sd: Array) -> None:
-    """`sd` is None without error bars. A steady flow has one time."""
+def draw_discharge(axes: Axes, times: Array, values: Array, ends: Optional[Band]) -> None:
+    """A steady flow has one time."""
     if len(times) == 1:
-        axes.errorbar(times, values, None if sd is None else 1.96 * sd, fmt="o", color=BLUE,
-                      capsize=6, label="inferred" if sd is None else "inferred, with its 95% band")
+        if ends is not None:
+            axes.vlines(times, *ends, color=BLUE, alpha=0.3, linewidth=8, label="95% band")
+        axes.plot(times, values, "o", color=BLUE, label="inferred")
         axes.set(xticks=times)
     else:
-        if sd is not None:
-            band(axes, times, values, sd)
+        band(axes, times, ends)
         axes.plot(times, values, color=BLUE, label="inferred")
     axes.set(xlabel=T_LABEL, ylabel="discharge (m³/s)")
 
 
-def draw_inflow(results: Results, page: Page) -> None:
+def draw_inflow(results: Results) -> Figure:
     figure, (panel,) = panels()
-    draw_discharge(panel, results.of("inflow_t"), results.of("inflow"),
-                   results.of("inflow_sd") if "inflow_sd" in results else None)
+    draw_discharge(panel, results.of("inflow_t"), results.of("inflow"), results.band("inflow"))
     legend_above(panel)
-    page.heading("Inflow")
-    page.figure("inflow", figure, "The inferred discharge at the upstream end.")
+    return figure
 
 
-def draw_laterals(results: Results, page: Page) -> None:
+def draw_laterals(results: Results) -> Figure:
     names, places = results.of("lateral_names").splitlines(), results.of("lateral_x")
+    ends = results.band("lateral")
     figure, axes = panels(min(len(names), MOST_LATERALS), 2)
     for index, panel in enumerate(axes):
         draw_discharge(panel, results.of("lateral_t"), results.of("lateral")[index],
-                       results.of("lateral_sd")[index] if "lateral_sd" in results else None)
+                       (ends[0][index], ends[1][index]) if ends else None)
         panel.set(title=f"{plain(names[index], 24)}, x = {places[index]:.7g} m")
     legend_over_all(figure, axes)
-    page.heading("Side inflows")
-    page.figure("laterals", figure, "The inferred side inflows; a negative one takes water out."
-                + (f" These are the first {len(axes)} of {len(names)}; results.h5 has them all."
-                   if len(names) > len(axes) else ""))
+    return figure
 
 
-def draw_other_unknowns(results: Results, page: Page) -> None:
-    for name, draw in (("manning_profile", draw_manning), ("inflow", draw_inflow),
-                       ("lateral", draw_laterals)):
-        if name in results:
-            draw(results, page)
+def add_bed(results: Results, page: Page) -> None:
+    page.heading("Bed")
+    page.figure("bed", lambda: draw_bed(results),
+                "The inferred bed." if "mean_bed" not in results else
+                "The inferred bed, which is the lowest point of each section. The mean bed is the "
+                "waterline less area over width there.")
 
 
-def draw_convergence(results: Results, page: Page) -> None:
+def add_other_unknowns(results: Results, page: Page) -> None:
+    if results.varies("manning_profile"):
+        page.heading("Manning's n")
+        page.figure("manning_profile", lambda: draw_manning(results),
+                    "Manning's n, as the final model has it.")
+    if "inflow" in results:
+        page.heading("Inflow")
+        page.figure("inflow", lambda: draw_inflow(results),
+                    "The inferred discharge at the upstream end. Its errors at different times may "
+                    "go together, so averaging need not remove them.")
+    if "lateral" in results:
+        count = len(results.of("lateral_x"))
+        page.heading("Side inflows")
+        page.figure("laterals", lambda: draw_laterals(results),
+                    "The inferred side inflows; a negative one takes water out."
+                    + f" These are the first {MOST_LATERALS} of {count}; results.h5 has them all."
+                    * (count > MOST_LATERALS))
+
+
+def draw_convergence(results: Results) -> Figure:
     curves = {name: words for name, words in (
         ("misfit_history", "rms misfit"), ("manning_history", "n"),
         ("bed_error_history", "largest bed error")) if name in results}
@@ -126,10 +145,10 @@ def draw_convergence(results: Results, page: Page) -> None:
     if "manning_true" in results and "manning_history" in curves:
         axes[1].axhline(results.of("manning_true"), linestyle=":", color=ORANGE, label="truth")
         legend_above(axes[1])
-    page.figure("convergence", figure, "From the first guess, which is iteration 0.")
+    return figure
 
 
-def draw_iterates(results: Results, page: Page) -> None:
+def draw_iterates(results: Results) -> Figure:
     x, beds = results.of("x"), results.of("bed_history")
     shown = np.unique([0, *np.geomspace(1, len(beds) - 1, 6).round().astype(int)])
     has_truth = "bed_true" in results
@@ -145,28 +164,27 @@ def draw_iterates(results: Results, page: Page) -> None:
     axes[0].set(ylabel="bed (m)")
     axes[-1].set(xlabel=X_LABEL)
     legend_beside(axes[0], "iteration")
-    page.figure("iterates", figure, "The bed on its way.")
+    return figure
 
 
-def describe(results: Results, page: Page) -> None:
-    status = results.of("status")
-    if status == "pending":
-        page.warning("the run is unfinished; this shows what its last checkpoint holds.")
-    else:
-        say = page.text if status == "converged" else page.warning
-        say(f"Status: {status} ({results.of('message')}).")
-    for warning in results.of("warnings").splitlines() if "warnings" in results else []:
-        page.warning(warning + ".")
-    list_figures(results, page)
+def describe(results: Results, plan: Optional[Plan], page: Page) -> None:
+    budget = read_budget(results, [0])
+    open_report(results, budget, plan, page)
     if "bed_mean" in results:
-        draw_bed(results, page)
+        add_bed(results, page)
     if "bed" in results:
-        draw_sections(results, page)
-        draw_other_unknowns(results, page)
-        draw_fit(results, page)
-        draw_flow(results, page)
+        add_sections(results, page)
+        add_other_unknowns(results, page)
+    add_budget(budget, page)
+    add_inputs(results, page)
+    add_plan(plan, results, page)
+    if "bed" in results:
+        add_fit(results, page)
+        add_flow(results, page)
     if "misfit_history" in results:
         page.heading("Convergence")
-        draw_convergence(results, page)
+        page.figure("convergence", lambda: draw_convergence(results),
+                    "From the first guess, which is iteration 0.")
     if "bed_history" in results and results.of("iterations") > 0:
-        draw_iterates(results, page)
+        page.figure("iterates", lambda: draw_iterates(results), "The bed on its way.")
+    list_figures(results, page)

@@ -1,23 +1,36 @@
 """The HTML page, and the PNG files of its figures."""
 import base64
-import io
 import secrets
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from html import escape
 from pathlib import Path
+from typing import Literal
 
 from matplotlib.figure import Figure
 
+from .plots import as_png, own_style, stamp
+from .wording import sentence
+
 STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; color: #222; background: #fff; max-width: 62rem;
-       margin: 2rem auto; padding: 0 1rem; overflow-wrap: anywhere }
+       margin: 2rem auto; padding: 0 1rem; overflow-wrap: break-word }
 h2 { margin: 2.2rem 0 .3rem; border-bottom: 1px solid #ddd }
-img { max-width: 100% }
+li { margin: .4rem 0 }
+.wide { overflow-x: auto }
+img { width: 100%; min-width: 36rem }
+.hint { display: none; color: #666; font-size: .85rem }
+@media (max-width: 38rem) { .hint { display: block } }
 table { border-collapse: collapse; margin: .8rem 0; font-variant-numeric: tabular-nums }
-th, td { text-align: left; vertical-align: top; padding: .2rem 1.4rem .2rem 0;
+th, td { text-align: left; vertical-align: top; padding: .2rem 1rem .2rem 0;
          border-bottom: 1px solid #eee }
 pre { background: #f6f6f6; padding: 1rem; overflow-x: auto }
-.warning { background: #fff4e0; border-left: 4px solid #e69f00; padding: .5rem 1rem }
+.answer { font-size: 1.15rem; margin: .5rem 0 }
+.good, .caution, .bad { border-left: 4px solid; padding: .5rem 1rem }
+.good { background: #e8f6f0; border-color: #009e73 }
+.caution { background: #fff4e0; border-color: #e69f00 }
+.bad { background: #fde7ea; border-color: #b00020 }
+.bad strong { color: #b00020 }
+.bad ~ .answer { color: #666; font-size: 1rem }
 """
 
 
@@ -37,12 +50,14 @@ def replace_file(path: Path, content: bytes) -> None:
 
 
 class Page:
-    """All text is escaped here, as much of it is the user's."""
+    """All text is escaped here, as much of it is the user's. A figure is drawn when asked for."""
 
-    def __init__(self, folder: Path) -> None:
-        self._folder = folder
+    def __init__(self, folder: Path, deck: str = "", version: str = "") -> None:
+        self.folder, self.deck, self._version = folder, deck, version
         self._parts: list[str] = []
-        self._figures: dict[str, bytes] = {}
+        self._drawings: dict[str, Callable[[], Figure]] = {}
+        self._figure_parts: dict[str, int] = {}
+        self._stamp = ""
 
     def heading(self, text: str) -> None:
         self._parts.append(f"<h2>{escape(text)}</h2>")
@@ -50,39 +65,77 @@ class Page:
     def text(self, text: str) -> None:
         self._parts.append(f"<p>{escape(text)}</p>")
 
-    def warning(self, text: str) -> None:
-        self._parts.append(f'<p class="warning">{escape(text[:1].upper() + text[1:])}</p>')
+    def answer(self, text: str) -> None:
+        self._parts.append(f'<p class="answer">{escape(text)}</p>')
+
+    def verdict(self, tone: Literal["good", "caution", "bad"], gist: str, detail: str = "") -> None:
+        self._parts.append(
+            f'<p class="{tone}"><strong>{escape(gist)}</strong> {escape(detail)}</p>')
+
+    def warning(self, message: str) -> None:
+        self.verdict("caution", "Warning:", sentence(message))
+
+    def distrust(self, gist: str, detail: str, stamp: str = "NOT TO BE TRUSTED") -> None:
+        """Also marks every figure."""
+        self.verdict("bad", gist, detail)
+        self._stamp = stamp
+
+    def steps(self, steps: Sequence[str]) -> None:
+        if steps:
+            self.heading("What to do next")
+            self._parts.append(f"<ol>{''.join(f'<li>{escape(step)}</li>' for step in steps)}</ol>")
 
     def table(self, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
         lines = ["".join(f"<th>{escape(title)}</th>" for title in header)]
         lines += ["".join(f"<td>{cell_text(value)}</td>" for value in row) for row in rows]
-        self._parts.append(f"<table>{''.join(f'<tr>{line}</tr>' for line in lines)}</table>")
+        body = "".join(f"<tr>{line}</tr>" for line in lines)
+        self._parts.append(f'<div class="wide"><table>{body}</table></div>')
 
-    def figure(self, name: str, figure: Figure, caption: str) -> None:
-        picture = io.BytesIO()
-        figure.savefig(picture, format="png", dpi=110, metadata={"Software": None})
-        self._figures[name + ".png"] = picture.getvalue()
+    def figure(self, name: str, draw: Callable[[], Figure], caption: str) -> None:
         self.text(caption)
-        self._parts.append(f'<img alt="{escape(name)}" src="data:image/png;base64,'
-                           f'{base64.b64encode(picture.getvalue()).decode()}">')
+        if not self._drawings:
+            self._parts.append('<p class="hint">Figures and tables scroll sideways.</p>')
+        self._drawings[name] = draw
+        self._figure_parts[name] = len(self._parts)
+        self._parts.append("")
 
-    def finish(self, deck: str, version: str) -> None:
-        self._write_figures()
-        title = escape(self._folder.resolve().name)
-        replace_file(self._folder / "report.html", "\n".join([
+    def figure_names(self) -> list[str]:
+        return list(self._drawings)
+
+    def draw(self, name: str) -> Figure:
+        with own_style():
+            figure = self._drawings[name]()
+            if self._stamp:
+                stamp(figure, self._stamp)
+        return figure
+
+    def write(self) -> Path:
+        pictures = {name: as_png(self.draw(name)) for name in self._drawings}
+        self._write_figures({f"{name}.png": picture for name, picture in pictures.items()})
+        parts = list(self._parts)
+        for name, picture in pictures.items():
+            parts[self._figure_parts[name]] = (
+                f'<div class="wide"><img alt="{escape(name)}" src="data:image/png;base64,'
+                f'{base64.b64encode(picture).decode()}"></div>')
+        if self.deck:
+            parts += ["<h2>Deck</h2><details>",
+                      f"<summary>As resolved by Thalweg {escape(self._version)}</summary>",
+                      f"<pre>{escape(self.deck)}</pre></details>"]
+        title, path = escape(self.folder.resolve().name), self.folder / "report.html"
+        replace_file(path, "\n".join([
             '<!DOCTYPE html><html lang="en"><head><meta charset="utf-8">',
             '<meta name="viewport" content="width=device-width, initial-scale=1">',
             f'<title>{title}: Thalweg report</title><link rel="icon" href="data:,">',
-            f"<style>{STYLE}</style></head><body><h1>{title}</h1>", *self._parts,
-            f"<h2>Deck</h2><details><summary>As resolved by Thalweg {escape(version)}</summary>",
-            f"<pre>{escape(deck)}</pre></details></body></html>\n"]).encode(errors="replace"))
+            f"<style>{STYLE}</style></head><body><h1>{title}</h1>", *parts,
+            "</body></html>\n"]).encode(errors="replace"))
+        return path
 
-    def _write_figures(self) -> None:
-        folder = self._folder / "figures"
+    def _write_figures(self, files: dict[str, bytes]) -> None:
+        folder = self.folder / "figures"
         folder.mkdir(exist_ok=True)
         ours = folder / ".thalweg"  # So that old figures can go, and a user's files stay.
         for name in ours.read_text().split() if ours.exists() else []:
             (folder / Path(name).name).unlink(missing_ok=True)
-        ours.write_text("\n".join(self._figures) + "\n")
-        for name, picture in self._figures.items():
+        ours.write_text("\n".join(files) + "\n")
+        for name, picture in files.items():
             replace_file(folder / name, picture)

@@ -1,40 +1,71 @@
 """The look of all figures."""
+import io
 import warnings
-from typing import Any
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, Optional
 
-import matplotlib
+import matplotlib.cm
+import matplotlib.style
 import numpy as np
 from matplotlib.figure import Figure
 
-from .results import Array
+from .results import Array, Band
 
 Axes = Any
 
 # Okabe and Ito's colours, which the colour-blind can tell apart.
 BLUE, ORANGE, GREEN, GREY = "#0072b2", "#d55e00", "#009e73", "#777777"
+RED = "#b00020"  # Only for what is not to be trusted.
 X_LABEL, T_LABEL = "x (m)", "t (s)"
 
-warnings.simplefilter("ignore", UserWarning)  # Of gaps, flat axes, and glyphs that the font lacks.
-matplotlib.rcdefaults()
-matplotlib.rcParams.update({
-    "axes.grid": True, "grid.alpha": 0.25, "axes.axisbelow": True, "axes.spines.top": False,
-    "axes.spines.right": False, "axes.formatter.useoffset": False, "axes.titlesize": "medium",
-    "legend.frameon": False, "legend.fontsize": "small", "agg.path.chunksize": 10000})
+STYLE: dict[str, Any] = {
+    "axes.axisbelow": True, "axes.spines.top": False, "axes.spines.right": False,
+    "axes.formatter.useoffset": False, "axes.titlesize": "medium", "legend.frameon": False,
+    "legend.fontsize": "small", "agg.path.chunksize": 10000,
+    "figure.constrained_layout.h_pad": 0.07, "figure.constrained_layout.w_pad": 0.07}
+
+
+@contextmanager
+def own_style() -> Iterator[None]:
+    """The user's settings neither shape the figures nor are changed."""
+    with matplotlib.style.context(["default", STYLE]), warnings.catch_warnings():
+        # Of gaps, flat axes, and glyphs that the font lacks.
+        warnings.simplefilter("ignore", UserWarning)
+        yield
+
+
+def as_png(figure: Figure) -> bytes:
+    picture = io.BytesIO()
+    with own_style():
+        figure.savefig(picture, format="png", metadata={"Software": None})
+    return picture.getvalue()
+
+
+class NotebookFigure(Figure):  # type: ignore[misc]
+    """Jupyter shows a plain Figure only once pyplot has chosen a backend."""
+
+    def _repr_png_(self) -> bytes:
+        return as_png(self)
 
 
 def panels(count: int = 1, columns: int = 1, height: float = 2.8,
            **options: Any) -> tuple[Figure, list[Axes]]:
     columns = min(columns, count)
     rows = -(-count // columns)
-    figure = Figure(figsize=(9, rows * height), constrained_layout=True)
+    figure = NotebookFigure(figsize=(9, rows * height), dpi=110, constrained_layout=True)
     axes = list(figure.subplots(rows, columns, squeeze=False, **options).ravel())
+    for panel in axes:
+        panel.grid(alpha=0.25)
     for unused in axes[count:]:
         unused.remove()
     return figure, axes[:count]
 
 
 def legend_above(axes: Axes) -> None:
-    axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncol=6, borderaxespad=0.2)
+    """On the right, as the axis may put a power of ten on the left."""
+    axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncol=6, borderaxespad=0.2,
+                columnspacing=1.2)
 
 
 def legend_over_all(figure: Figure, axes: list[Axes]) -> None:
@@ -46,6 +77,13 @@ def legend_over_all(figure: Figure, axes: list[Axes]) -> None:
                   borderaxespad=0.2, columnspacing=1.2)
 
 
+def stamp(figure: Figure, text: str) -> None:
+    """So that a doubt stays with a figure that is taken out of the page."""
+    room_for_legend = "\n" * bool(figure.legends)
+    figure.suptitle(room_for_legend + text, color=RED, fontsize="large", fontweight="bold",
+                    linespacing=1.8)
+
+
 def legend_beside(axes: Axes, title: str = "") -> None:
     axes.legend(loc="upper left", bbox_to_anchor=(1, 1), title=title or None)
 
@@ -55,10 +93,10 @@ def ramp(count: int) -> Array:
     return matplotlib.cm.viridis(np.linspace(0, 0.85, count)[::-1])
 
 
-def band(axes: Axes, x: Array, centre: Array, sd: Array, colour: str = BLUE,
+def band(axes: Axes, x: Array, ends: Optional[Band], colour: str = BLUE,
          label: str = "95% band") -> None:
-    axes.fill_between(x, centre - 1.96 * sd, centre + 1.96 * sd, color=colour, alpha=0.2,
-                      linewidth=0, label=label)
+    if ends is not None:
+        axes.fill_between(x, *ends, color=colour, alpha=0.2, linewidth=0, label=label)
 
 
 def spans_decades(values: Array, decades: float) -> bool:

@@ -1,14 +1,16 @@
 """Reads results.h5."""
 from pathlib import Path
-from typing import Any
+from typing import Any, Optional
 
 import h5py
 import numpy as np
 
 Array = Any  # numpy's own types differ between the versions that clusters have.
 Table = dict[str, Array]
+Band = tuple[Array, Array]
 
 NEWEST_FORMAT = 1
+SDS_IN_BAND = 1.96
 UNITS = {"m s-1": "m/s", "m3 s-1": "m³/s", "m3/s": "m³/s", "s m^(-1/3)": "s/m^(1/3)", "1": ""}
 
 
@@ -32,6 +34,9 @@ class Results:
                              "use the Thalweg that wrote it, or a later one")
         self.factors = [name for name in self._file if "." in name]
 
+    def close(self) -> None:
+        self._file.close()
+
     def __contains__(self, name: str) -> bool:
         return name in self._file
 
@@ -50,6 +55,30 @@ class Results:
         dimensions = self._file[name].dims
         is_own = len(dimensions) > 0 and "member" in dimensions[0].keys()
         return self.read(name, member if is_own else ())
+
+    def text(self, name: str, member: int = 0) -> str:
+        """A text that no member has is not stored."""
+        return str(self.of(name, member)) if name in self else ""
+
+    def lines(self, name: str, member: int = 0) -> list[str]:
+        return self.text(name, member).splitlines()
+
+    def band(self, name: str) -> Optional[Band]:
+        """The ends of the 95% band. The first release has only standard deviations."""
+        if name + "_low" in self:
+            return self.of(name + "_low"), self.of(name + "_high")
+        if name + "_sd" not in self:
+            return None
+        reach = SDS_IN_BAND * self.of(name + "_sd")
+        return self.of(name) - reach, self.of(name) + reach
+
+    def varies(self, name: str) -> bool:
+        """Whether the first member's values differ by more than rounding."""
+        return name in self and bool(np.ptp(self.of(name)) > 1e-9 * abs(self.of(name)).max())
+
+    def is_doubted(self) -> Array:
+        """By member."""
+        return self["doubt"] != "" if "doubt" in self else np.zeros(len(self["status"]), bool)
 
     def table(self, name: str) -> Table:
         prefix = name + "_"

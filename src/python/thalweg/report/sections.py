@@ -2,6 +2,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from matplotlib.figure import Figure
 
 from .page import Page
 from .plots import BLUE, GREEN, ORANGE, Axes, legend_over_all, panels, plain
@@ -18,9 +19,10 @@ class Section:
     station: Array
     elevation: Array
     banks: list[int]
-    waterline: float  # NaN where it is not drawn, as are the next three.
+    waterline: float  # NaN where it is not drawn, as are the next four.
     highest_level: float
-    bed_sd: float
+    bed_low: float
+    bed_high: float
     true_bed: float
 
     def under_water(self) -> slice:
@@ -63,9 +65,9 @@ def read_sections(results: Results) -> list[Section]:
     names = results.of("section_names").split("\n") if "section_names" in results else []
     is_found = "bed_mean" in results
 
-    def at(name: str, x: float) -> float:
-        has_it = is_found and name in results
-        return float(np.interp(x, results.of("x"), results.of(name))) if has_it else np.nan
+    none = np.full(len(results.of("x")), np.nan)
+    ends = results.band("bed") or (none, none)
+    truth = results.of("bed_true") if is_found and "bed_true" in results else none
 
     sections = []
     for index in shown:
@@ -80,17 +82,18 @@ def read_sections(results: Results) -> list[Section]:
         name = names[index] if index < len(names) else ""
         section = Section(f"section {plain(name, 20)}, " * bool(name) + f"x = {x:.7g} m",
                           results.of("section_station")[own], elevation, banks, waterline,
-                          highest_level(results, x), at("bed_sd", x), np.nan)
-        section.true_bed = section.lowest() + at("bed_true", x) - at("bed", x)
+                          highest_level(results, x), np.nan, np.nan, np.nan)
+        section.bed_low, section.bed_high, section.true_bed = (
+            section.lowest() + float(np.interp(x, results.of("x"), bed - results.of("bed")))
+            for bed in (*ends, truth))
         sections.append(section)
     return sections
 
 
 def draw_found(axes: Axes, section: Section) -> None:
     across = section.station[section.under_water()]
-    if np.isfinite(section.bed_sd):
-        low, high = (section.with_bed(section.lowest() + side * 1.96 * section.bed_sd)
-                     for side in (-1, 1))
+    if np.isfinite(section.bed_low):
+        low, high = section.with_bed(section.bed_low), section.with_bed(section.bed_high)
         axes.fill_between(across, low, high, color=BLUE, alpha=0.3, linewidth=0, zorder=3,
                           label="95% band")
     axes.plot(across, section.elevation[section.under_water()], color=BLUE, linewidth=1, zorder=4,
@@ -110,7 +113,7 @@ def draw_section(axes: Axes, section: Section, is_found: bool, is_close: bool) -
     in_view = (station >= span[0]) & (station <= span[1])
     in_view[[0, -1]] &= station[[0, -1]] != station[[1, -2]]  # Models close plains by high walls.
     heights = [*ground[in_view], *ground[section.banks], section.highest_level, section.waterline,
-               section.true_bed, section.lowest() - 1.96 * section.bed_sd]
+               section.true_bed, section.bed_low]
     room = 0.08 * (np.nanmax(heights) - np.nanmin(heights)) or 1.0
     bottom, top = np.nanmin(heights) - room, np.nanmax(heights) + room
 
@@ -136,9 +139,7 @@ def draw_section(axes: Axes, section: Section, is_found: bool, is_close: bool) -
     axes.set(xlim=span, ylim=(bottom, top))
 
 
-def draw_sections(results: Results, page: Page) -> None:
-    if "section_x" not in results:
-        return
+def draw_sections(results: Results) -> Figure:
     sections, is_found = read_sections(results), "bed_mean" in results
     has_plains = any(np.ptp(own.station) > 2 * np.ptp(own.station[own.banks]) for own in sections)
     views = (False, True) if has_plains else (False,)
@@ -152,8 +153,15 @@ def draw_sections(results: Results, page: Page) -> None:
     for panel in axes[-2:]:
         panel.set(xlabel="station (m)")
     legend_over_all(figure, axes)
+    return figure
+
+
+def add_sections(results: Results, page: Page) -> None:
+    if "section_x" not in results:
+        return
     page.heading("Sections")
-    page.figure("sections", figure, "Sections from left to right; sections.csv has them all."
+    page.figure("sections", lambda: draw_sections(results),
+                "Sections from left to right; sections.csv has them all."
                 + " The highest level is that of output.times." * ("w" in results)
-                + " The band is that of the depth: the form under water is taken as known."
-                * (is_found and "bed_sd" in results))
+                + " The band is that of the lowest point, drawn with the form that was assumed."
+                * ("bed_mean" in results and "bed_sd" in results))

@@ -1,13 +1,19 @@
 """The channel and its flow: all of a simulation's report, and part of an inversion's."""
 import re
+from typing import Optional
 
 import numpy as np
+from matplotlib.figure import Figure
 
+from .advice import refine_grid
 from .page import Page
+from .plan import Plan
+from .planning import add_plan
 from .plots import (BLUE, GREEN, GREY, ORANGE, T_LABEL, X_LABEL, Axes, legend_above, legend_beside,
-                   panels, ramp)
+                    panels, ramp)
 from .results import Results, evenly
-from .sections import draw_sections
+from .sections import add_sections
+from .wording import sentence
 
 FIELDS = {"w": "level", "u": "velocity", "Q": "discharge"}
 MOST_CURVES = 6
@@ -27,7 +33,7 @@ def width_words(results: Results) -> str:
     return "bottom width" if re.search(r"^side_slope *=", results.deck, re.MULTILINE) else "width"
 
 
-def draw_channel(results: Results, page: Page) -> None:
+def draw_channel(results: Results) -> Figure:
     x, bed, width = results.of("x"), results.of("bed"), results.of("width")
     has_width = width.max() > 0
     figure, axes = panels(2 if has_width else 1, height=2.3, sharex=True)
@@ -46,11 +52,10 @@ def draw_channel(results: Results, page: Page) -> None:
         axes[1].plot(x, width, color=GREY)
         axes[1].set(ylabel="width (m)", ylim=(0, 1.1 * width.max()))
     axes[-1].set(xlabel=X_LABEL)
-    page.figure("channel", figure, "The water surface over the bed"
-                + (f", and the channel's {width_words(results)}." if has_width else "."))
+    return figure
 
 
-def draw_profiles(results: Results, page: Page) -> None:
+def draw_profiles(results: Results) -> Figure:
     places, times = results.of("gauge_x"), results.of("t")
     shown = evenly(len(times), MOST_CURVES)
     figure, axes = panels(len(FIELDS), height=2.3, sharex=True)
@@ -63,11 +68,10 @@ def draw_profiles(results: Results, page: Page) -> None:
         panel.set(ylabel=results.label(name, words))
     legend_beside(axes[0], T_LABEL)
     axes[-1].set(xlabel=X_LABEL)
-    page.figure("profiles", figure, "The flow along the channel, at times from output.times."
-                + (" Dotted: the twin's true flow." if "w_true" in results else ""))
+    return figure
 
 
-def draw_series(results: Results, page: Page) -> None:
+def draw_series(results: Results) -> Figure:
     places, times = results.of("gauge_x"), results.of("t")
     shown = evenly(len(places), MOST_CURVES)
     figure, axes = panels(len(FIELDS), height=2.3, sharex=True)
@@ -79,21 +83,33 @@ def draw_series(results: Results, page: Page) -> None:
         panel.set(ylabel=results.label(name, words))
     legend_beside(axes[0], X_LABEL)
     axes[-1].set(xlabel=T_LABEL)
-    page.figure("gauges", figure, "The flow in time, at places from output.gauges.")
+    return figure
 
 
-def draw_flow(results: Results, page: Page) -> None:
+def add_flow(results: Results, page: Page) -> None:
     page.heading("Channel and flow")
-    draw_channel(results, page)
+    page.figure("channel", lambda: draw_channel(results), "The water surface over the bed" + (
+        f", and the channel's {width_words(results)}." if results.of("width").max() > 0 else "."))
     if "w" in results:
-        draw_profiles(results, page)
+        page.figure("profiles", lambda: draw_profiles(results),
+                    "The flow along the channel, at times from output.times."
+                    + (" Dotted: the twin's true flow." if "w_true" in results else ""))
     if "w" in results and len(results.of("t")) > (1 if results.command == "simulate" else 9):
-        draw_series(results, page)
+        page.figure("gauges", lambda: draw_series(results),
+                    "The flow in time, at places from output.gauges.")
     elif results.command == "simulate":
         page.text("For series at gauges, give output.times more than one value.")
 
 
-def describe(results: Results, page: Page) -> None:
+def describe(results: Results, plan: Optional[Plan], page: Page) -> None:
+    doubt, warnings = results.text("doubt"), results.lines("warnings")
+    if doubt:
+        page.distrust("This flow is not to be trusted.", sentence(doubt))
     page.text(f"A simulation of {results['steps']} steps on {len(results['x'])} cells.")
-    draw_sections(results, page)
-    draw_flow(results, page)
+    for warning in warnings:
+        if warning != doubt:
+            page.warning(warning)
+    page.steps(refine_grid(warnings))
+    add_sections(results, page)
+    add_flow(results, page)
+    add_plan(plan, results, page)

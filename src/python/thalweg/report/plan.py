@@ -1,0 +1,65 @@
+"""Reads what `thalweg plan` wrote."""
+import csv
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Optional
+
+import numpy as np
+
+from .results import Results, Table, Unreadable
+
+MEASUREMENTS = {"bed": "sounding", "velocity": "velocity", "level": "level gauge",
+                "depth": "depth gauge", "discharge": "discharge gauging"}
+
+
+@dataclass
+class Plan:
+    steps: Table
+    band: Table  # Empty if the bed is known.
+
+    def __len__(self) -> int:
+        return len(self.steps["kind"])
+
+    def measurement(self, step: int) -> str:
+        kind = str(self.steps["kind"][step])
+        return MEASUREMENTS.get(kind, kind)
+
+    def in_words(self, step: int) -> str:
+        x, t = self.steps["x"][step], self.steps["t"][step]
+        return (f"a {self.measurement(step)}" + (f" at x = {x:.6g} m" if np.isfinite(x) else "")
+                + (f", t = {t:.7g} s" if np.isfinite(t) else ""))
+
+    def follows(self, results: Results) -> bool:
+        """A plan from before the fit stays in the folder, and starts from other bands."""
+        if self.band:
+            name = "bed_sd" if "bed_sd" in results else "bed"
+            fitted = results.of(name) if name in results else np.empty(0)
+            fitted = fitted[np.isfinite(fitted)]
+            return len(fitted) == len(self.band[name]) and bool(
+                np.allclose(self.band[name], fitted, rtol=0.1 if name == "bed_sd" else 1e-4))
+        return "manning_sd" not in results or bool(
+            self.steps["manning_sd"][0] <= 1.1 * results.of("manning_sd"))
+
+
+def read_columns(path: Path, names: tuple[str, ...]) -> Table:
+    """Empty if the file is absent, has no rows, or is a user's own with other columns."""
+    if not path.is_file():
+        return {}
+    try:
+        with path.open(newline="", encoding="utf-8-sig", errors="replace") as file:
+            reader = csv.DictReader(file)
+            rows = list(reader) if set(names) <= set(reader.fieldnames or ()) else []
+        if any(None in row.values() for row in rows):
+            raise ValueError("a row is cut short")
+        return {name: np.array([row[name] if name == "kind" else float(row[name] or "nan")
+                                for row in rows]) for name in names if rows}
+    except (OSError, ValueError, csv.Error) as error:
+        raise Unreadable(path, error, "write it again, with thalweg plan") from error
+
+
+def read_plan(folder: Path) -> Optional[Plan]:
+    steps = read_columns(folder / "plan.csv", ("kind", "x", "t", "bed_sd_mean", "manning_sd"))
+    if not steps:
+        return None
+    return Plan(steps, read_columns(folder / "plan_band.csv",
+                                    ("x", "bed", "bed_sd", "bed_sd_planned")))
