@@ -6,11 +6,12 @@ build=${THALWEG_BUILD:-$root/build}
 
 build_packages=(g++ make cmake pkg-config openmpi-bin libopenmpi-dev libpetsc-real-dev
   libhdf5-openmpi-dev libboost-program-options-dev libhwy-dev libmuparser-dev libfmt-dev
-  libopenblas-serial-dev zlib1g-dev python3-dev pybind11-dev)
+  libopenblas-serial-dev zlib1g-dev python3-dev pybind11-dev libnetcdf-dev libudunits2-dev
+  libhowardhinnant-date-dev tzdata nlohmann-json3-dev libzip-dev libpugixml-dev)
 
 report_packages=(python3-h5py python3-matplotlib python3-xarray)
 test_packages=("${report_packages[@]}" libgtest-dev python3-pytest python3-netcdf4
-  python3-scipy python3-mpi4py netcdf-bin)
+  python3-scipy python3-mpi4py python3-openpyxl netcdf-bin)
 sanitizer_packages=(libgtest-dev clang-16 libclang-rt-16-dev)
 
 # Open MPI refuses root, and more ranks than cores, unless it is told otherwise.

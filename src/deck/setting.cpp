@@ -9,6 +9,7 @@
 #include "thalweg/io/limits.hpp"
 #include "thalweg/io/text.hpp"
 #include "thalweg/table/units.hpp"
+#include "thalweg/table/zones.hpp"
 
 namespace thalweg {
 namespace {
@@ -175,8 +176,9 @@ void Setting::validate() const {
         refuse("cannot be " + excerpt(text), fmt::format("use {}", usual_units(measure)));
       break;
     case Type::zone:
-      if (!parse_zone(unquote(text)))
-        refuse("cannot be " + excerpt(text), "give the offset from UTC, such as +02:00");
+      if (!Zone::parse(unquote(text)))
+        refuse("cannot be " + excerpt(text),
+               "give a name such as Europe/Berlin, or the offset from UTC, such as +02:00");
       break;
     case Type::titles:
     case Type::points:

@@ -14,7 +14,7 @@ namespace {
 using Words = std::vector<std::string_view>;
 
 /// The first few, up to a comment.
-Words words_of(std::string_view line) {
+Words fields_of(std::string_view line) {
   constexpr std::size_t most = 5;
   Words words;
   for (line = trim(line); !line.empty() && line.front() != '#' && words.size() < most;) {
@@ -30,7 +30,7 @@ std::vector<std::string> mascaret_reaches(Lines lines) {
   std::vector<std::string> names;
   std::set<std::string_view> seen;
   while (lines.next()) {
-    const Words words = words_of(lines.text);
+    const Words words = fields_of(lines.text);
     if (words.empty() || (!opens_section(words) && !names.empty())) continue;
     if (!is_mascaret_heading(lines.text)) {
       lines.refuse("cannot read " + excerpt(lines.text),
@@ -99,7 +99,7 @@ class MascaretSectionReader {
 }  // namespace
 
 bool is_mascaret_heading(std::string_view line) {
-  const Words words = words_of(line);
+  const Words words = fields_of(line);
   return opens_section(words) && words.size() >= 4 && model_number(words[3]);
 }
 
@@ -117,7 +117,7 @@ MascaretReach read_mascaret(const GeometryFile& file, const GeometryChoice& choi
     section.reset();
   };
   for (std::string_view end_above; lines.next(); end_above = lines.end) {
-    const Words words = words_of(lines.text);
+    const Words words = fields_of(lines.text);
     if (opens_section(words)) {
       close_section();
       if (name_in(words[1]) != chosen) continue;

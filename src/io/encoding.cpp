@@ -50,12 +50,10 @@ void refuse_known_binaries(std::string_view bytes, const std::string& file) {
   struct Signature {
     std::string_view start, kind, fix;
   };
-  constexpr std::array<Signature, 5> signatures{
-      {{"PK\3\4", "a workbook or a zip archive", "save the sheet as CSV"},
-       {"\xD0\xCF\x11\xE0", "a workbook", "save the sheet as CSV"},
-       {"\x1F\x8B", "compressed", "unpack it with gunzip"},
-       {"CDF\1", "classic netCDF", "convert it with nccopy -k nc4"},
-       {"CDF\2", "classic netCDF", "convert it with nccopy -k nc4"}}};
+  constexpr std::array<Signature, 3> signatures{
+      {{"PK\3\4", "a zip archive", "unpack it"},
+       {"\xD0\xCF\x11\xE0", "a workbook of the old kind", "save the sheet as .xlsx or CSV"},
+       {"\x1F\x8B", "compressed", "unpack it with gunzip"}}};
   for (const Signature& known : signatures) {
     if (bytes.starts_with(known.start))
       throw InputError({file}, fmt::format("the file is {}", known.kind), std::string{known.fix});

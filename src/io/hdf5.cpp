@@ -1,7 +1,5 @@
 #include "thalweg/io/hdf5.hpp"
 
-#include <fstream>
-
 namespace thalweg {
 
 std::string hdf5_failure() {
@@ -30,17 +28,6 @@ Hdf5Id hdf5_file_access() {
   Hdf5Id access{H5Pcreate(H5P_FILE_ACCESS)};
   hdf5_check(H5Pset_file_locking(access, false, true));
   return access;
-}
-
-bool is_hdf5_file(const std::filesystem::path& path) {
-  std::error_code ignored;
-  if (!std::filesystem::is_regular_file(path, ignored)) return false;
-  std::ifstream in{path, std::ios::binary};
-  std::string start(520, '\0');
-  in.read(start.data(), std::ssize(start));
-  // MATLAB puts a block of its own first.
-  constexpr std::string_view signature = "\211HDF\r\n\032\n";
-  return start.starts_with(signature) || start.ends_with(signature);
 }
 
 std::string hdf5_text_attribute(hid_t object, const char* name) {

@@ -13,6 +13,10 @@ namespace {
 
 bool is_blank(char c) { return c == ' ' || c == '\t'; }
 
+bool is_in_word(char c) {
+  return is_letter(c) || is_digit(c) || static_cast<unsigned char>(c) > 127;
+}
+
 /// Edits, counting a swap of neighbours as one, that turn a into b.
 std::size_t edit_distance(std::string_view a, std::string_view b) {
   std::vector<std::size_t> before(b.size() + 1);
@@ -80,6 +84,46 @@ std::string excerpt(std::string_view text) {
   std::ranges::replace_if(
       shown, [](unsigned char c) { return c < ' '; }, ' ');
   return "'" + shown + (length < text.size() ? "...'" : "'");
+}
+
+std::string listed(std::span<const std::string> items) {
+  constexpr std::size_t most = 24;
+  std::string text;
+  for (const std::string& item : items.first(std::min(items.size(), most)))
+    text += (text.empty() ? "" : ", ") + excerpt(item);
+  return items.size() > most ? text + ", ..." : text;
+}
+
+std::vector<std::string_view> words_of(std::string_view text) {
+  std::vector<std::string_view> words;
+  for (std::size_t i = 0; i < text.size(); ++i) {
+    if (!is_in_word(text[i])) continue;
+    // Short starts, as in kPa and mAOD, belong to what follows.
+    const bool is_joined = i > 0 && is_in_word(text[i - 1]);
+    const bool is_hump = is_joined && words.back().size() > 2 && text[i - 1] >= 'a' &&
+                         text[i - 1] <= 'z' && text[i] >= 'A' && text[i] <= 'Z';
+    if (!is_joined || is_hump) words.push_back(text.substr(i, 0));
+    words.back() = {words.back().data(), words.back().size() + 1};
+  }
+  return words;
+}
+
+bool has_word(std::string_view text, std::string_view words) {
+  return std::ranges::any_of(words_of(text),
+                             [&](std::string_view word) { return is_one_of(lower(word), words); });
+}
+
+std::string as_identifier(std::string_view text) {
+  std::string name;
+  for (const char c : lower(text)) {
+    if (is_in_word(c)) {
+      name += c;
+    } else if (!name.empty() && name.back() != '_') {
+      name += '_';
+    }
+  }
+  if (name.ends_with('_')) name.pop_back();
+  return name;
 }
 
 std::string_view take_line(std::string_view& text) {

@@ -29,14 +29,15 @@ Grid read_grid(const Deck& deck, Sources& sources) {
 }
 
 /// In seconds: since time.start, if that is a date.
-double read_instant(const Setting& setting, const Setting& start) {
+double read_instant(const Deck& deck, const Setting& setting, const Setting& start) {
   const auto date = setting.date();
   if (!date) return setting.number();
   if (!start.date())
     setting.refuse("is a date, but time.start is none", "give time.start as a date too");
   if (date->has_zone != start.date()->has_zone)
     setting.refuse("and time.start must both have a time zone, or neither", "add it");
-  return date->since(*start.date());
+  const std::optional<Zone> zone = zone_of_deck(deck);
+  return zone ? zone->place(*date).since(zone->place(*start.date())) : date->since(*start.date());
 }
 
 Stepping read_stepping(const Deck& deck) {
@@ -56,13 +57,13 @@ double end_of_series(const Deck& deck, Sources& sources) {
 
 TimeGrid read_time(const Deck& deck, Sources& sources, bool is_instant) {
   const Setting start = deck.get("time.start");
-  TimeGrid time{read_instant(start, start), read_instant(start, start)};
+  TimeGrid time{read_instant(deck, start, start), read_instant(deck, start, start)};
   const Stepping stepping = read_stepping(deck);
   if (stepping == Stepping::steady && deck.find("time.end") == nullptr)
     return {time.start, std::fmax(end_of_series(deck, sources), time.start)};
   if (is_instant) return time;
   const Setting end = deck.get("time.end");
-  time.end = read_instant(end, start);
+  time.end = read_instant(deck, end, start);
   if (!(time.end > time.start))
     end.refuse("must be after time.start, which is " + start.text, "give a later end");
   if (const Setting* step = deck.find("time.step")) {

@@ -4,6 +4,7 @@
 
 #include "thalweg/core/hash.hpp"
 #include "thalweg/io/text.hpp"
+#include "thalweg/setup/table_columns.hpp"
 #include "thalweg/setup/table_gauges.hpp"
 
 namespace thalweg {
@@ -15,41 +16,31 @@ std::optional<Kind> only_kind(std::span<const Kind> used) {
 
 /// In one order, whatever the order of the files and their rows, and without repeats.
 std::vector<ObservedValue> read_file_values(const Deck& deck, const TableSource& source,
-                                            const Model& model, std::set<std::string>& warnings) {
+                                            const Model& model, const Survey* survey) {
   const std::vector<Kind> used = read_used_kinds(deck);
-  const std::string& file = source.table.file;
   std::vector<ObservedValue> values;
   std::size_t gaps = 0;
   std::size_t outside = 0;
   for (const KindInfo& kind : kinds) {
     if (!used.empty() && std::ranges::count(used, kind.kind) == 0) continue;
-    gaps += for_each_observed_value(source, kind.kind, only_kind(used), [&](ObservedValue at) {
-      if (std::isnan(at.t)) at.t = model.time.start;
-      if (is_within(at.x, model.grid.x_min, model.grid.x_max) &&
-          is_within(at.t, model.time.start, model.time.end)) {
-        values.push_back(at);
-      } else {
-        ++outside;
-      }
-    });
+    gaps +=
+        for_each_observed_value(source, kind.kind, only_kind(used), survey, [&](ObservedValue at) {
+          if (std::isnan(at.t)) at.t = model.time.start;
+          if (is_within(at.x, model.grid.x_min, model.grid.x_max) &&
+              is_within(at.t, model.time.start, model.time.end)) {
+            values.push_back(at);
+          } else {
+            ++outside;
+          }
+        });
   }
-  question_unused_columns(source, warnings);
-  const bool has_other_kinds = std::ranges::any_of(kinds, [&](const KindInfo& kind) {
-    return std::ranges::count(source.headings, find_quantity(kind.name), &Heading::quantity) > 0 ||
-           !source.named(kind.name).empty();
-  });
-  if (values.size() + gaps + outside == 0 && !has_other_kinds) {
-    source.refuse("there is no column of observations",
-                  "title one u, w, h or Q, or give `level = TITLE` or `kind = level`, say, " +
-                      in_table_section(file));
-  }
+  question_unused_columns(source, used);
   if (!source.find("t") && !model.initial.is_steady) {
     source.refuse("there is no column t, so its flow is steady, but other files have times",
                   "add t, or set initial.state = steady to fit it to the start");
   }
   if (outside > 0)
-    warnings.insert(fmt::format("{}: left out {} values outside the channel or the time window",
-                                file, outside));
+    source.warn(fmt::format("left out {} values outside the channel or the time window", outside));
   const std::size_t inside = values.size();
   if (!std::is_sorted(values.begin(), values.end())) std::sort(values.begin(), values.end());
   values.erase(std::unique(values.begin(), values.end()), values.end());
@@ -65,8 +56,8 @@ Observations assemble(const Deck& deck, Sources& sources, const Model& model) {
   Mistakes mistakes;
   for (const std::string& file : files.words()) {
     mistakes.attempt([&] {
-      const std::vector<ObservedValue> more =
-          read_file_values(deck, sources.table(deck, files, file), model, sources.warnings);
+      const std::vector<ObservedValue> more = read_file_values(
+          deck, sources.table(deck, files, file), model, sources.survey(deck).get());
       const auto added = values.insert(values.end(), more.begin(), more.end());
       std::inplace_merge(values.begin(), added, values.end());
     });
@@ -110,7 +101,7 @@ std::uint64_t digest_observations(const Deck& deck, const Setting& files, Source
     for (const KindInfo& kind : kinds) {
       try {
         for_each_observed_value(source, kind.kind, only_kind(read_used_kinds(deck)),
-                                [&](const ObservedValue& at) {
+                                sources.survey(deck).get(), [&](const ObservedValue& at) {
                                   sum += Hash{}
                                              .add(std::uint64_t{index_of(at.kind)})
                                              .add(std::array{at.x, at.t, at.value, at.error})
@@ -160,7 +151,8 @@ std::shared_ptr<const Observations> read_observations(const Deck& deck, Sources&
   std::string id = fmt::format("{} {} {} {} {}", model.grid.x_min, model.grid.x_max,
                                model.time.start, model.time.end, table_settings_id(deck));
   for (const auto& [name, setting] : deck.settings()) {
-    if (name.starts_with("observations.")) id += "\n" + name + "=" + setting.text;
+    if (name.starts_with("observations.") || name == "channel.sections")
+      id += "\n" + name + "=" + setting.text;
   }
   if (sources.last_observations.first != id) {
     sources.last_observations = {id,

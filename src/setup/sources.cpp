@@ -45,6 +45,24 @@ void require_cover(const Setting& setting, const Curve& curve, double first, dou
                                              : "extend the table, or shorten the time window");
 }
 
+/// Such as (0, 9.8), (500, 9.1), which only a rating and a survey take.
+void refuse_pairs(const Setting& setting) {
+  const auto is_pair = [&](const std::string& item) {
+    const std::vector<std::string> parts = Setting{setting.name, item, setting.where}.items();
+    return parts.size() == 2 && split_amount(parts[0]) && split_amount(parts[1]);
+  };
+  if (!setting.text.starts_with('(') && !setting.text.starts_with('[')) return;
+  if (!is_pair(setting.text) && !std::ranges::all_of(setting.items(), is_pair)) return;
+  setting.refuse(
+      "takes a number, a formula or a table, but no pairs",
+      fmt::format(
+          "write them as rows under the header {0},{1} in a file, and give `{2} = {1}.csv`{3}",
+          variable_of(setting), quantity_of(setting), leaf_of(setting.name),
+          setting.name == "channel.bed"
+              ? "; points that were surveyed go in prior.survey, which takes pairs"
+              : ""));
+}
+
 }  // namespace
 
 std::string table_settings_id(const Deck& deck) {
@@ -52,6 +70,9 @@ std::string table_settings_id(const Deck& deck) {
   for (const auto& [name, setting] : deck.settings()) {
     if (name.starts_with("table.") || (name == "time.start" && !setting.is_number()))
       id += name + "=" + setting.text + "\n";
+    if (name.ends_with(".x_direction"))
+      id += fmt::format("{} {}\n", deck.number_if_set("channel.x_min").value_or(0),
+                        deck.number_if_set("channel.x_max").value_or(0));
   }
   return id;
 }
@@ -66,7 +87,11 @@ TableSource Sources::table(const Deck& deck, const Setting& setting, std::string
   if (!tables_.contains(id)) tables_[id] = read_table(path, format, setting.where);
   const Table& read = tables_[id];
   if (!read.caution.empty()) warnings.insert(read.file + ": " + read.caution);
-  return {deck, read, std::move(settings), accounts[read.file], vocabulary_of(setting)};
+  return {deck,
+          read,
+          std::move(settings),
+          {accounts[read.file], warnings, clock_},
+          vocabulary_of(setting)};
 }
 
 std::shared_ptr<const Survey> Sources::survey(const Deck& deck) {
@@ -154,6 +179,7 @@ Vector Sources::profile(const Deck& deck, const Setting& setting, const Grid& gr
     for (double& value : values) value = (*curve)(value);
     return values;
   }
+  refuse_pairs(setting);
   const std::string text = expand_definitions(deck, setting);
   const std::string id =
       fmt::format("{}\n{}\n{} {} {}", setting.name, text, grid.x_min, grid.x_max, grid.cells);
@@ -183,6 +209,7 @@ Curve Sources::series(const Deck& deck, const Setting& setting, const TimeGrid& 
     return {{curve->knots.begin() + first, curve->knots.begin() + last},
             {curve->values.begin() + first, curve->values.begin() + last}};
   }
+  refuse_pairs(setting);
   const std::string text = expand_definitions(deck, setting);
   if (time.is_instant()) return Curve::constant(Formula{setting, text, "t"}(time.start));
   const std::string id = fmt::format("{}\n{} {}\n", text, time.start, time.end);

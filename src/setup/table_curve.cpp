@@ -5,6 +5,9 @@
 #include <utility>
 
 #include "thalweg/io/text.hpp"
+#include "thalweg/setup/table_across.hpp"
+#include "thalweg/setup/table_stations.hpp"
+#include "thalweg/setup/table_times.hpp"
 
 namespace thalweg {
 namespace {
@@ -35,18 +38,22 @@ void require_one_line(const Setting& setting, const TableSource& source, const C
   const auto column = std::ranges::find(source.headings, find_quantity(other), &Heading::quantity);
   if (column == source.headings.end() || variable_of(setting) == "level") return;
   const Column& across = source.table.columns[column - source.headings.begin()];
-  const auto at = [&](std::size_t row) {
-    return across.values[row / across.repeat % across.values.size()];
-  };
   std::map<double, std::size_t> seen;
   for (std::size_t row = 0; !across.values.empty() && row < rows.values.size(); ++row) {
     if (std::isnan(rows.values[row])) continue;
     const std::size_t first = seen.try_emplace(rows.knots[row], row).first->second;
-    if (rows.values[first] == rows.values[row] || !(std::abs(at(first) - at(row)) > 0)) continue;
+    if (rows.values[first] == rows.values[row] ||
+        !(std::abs(across.at(first) - across.at(row)) > 0))
+      continue;
     throw InputError(rows.where(row),
                      fmt::format("{} needs one value per {}, but the table has them for several {}",
                                  setting.name, variable_of(setting), other),
-                     fmt::format("keep the rows of one {} in a file of their own", other));
+                     across.origin
+                         ? "keep the rows of one t in a file of their own"
+                         : fmt::format("pick the rows of one {}, as with {} {}", other,
+                                       setting_text("where", column->title + ": " +
+                                                                 across.label(across.at(first))),
+                                       source.section()));
   }
 }
 
@@ -125,11 +132,22 @@ Curve read_curve(const Setting& setting, const TableSource& source, std::string_
       title.empty() ? own_column(setting, source) : source.require_title(title);
   const std::vector<std::size_t> gauges = source.named(quantity);
   const auto gauge = std::ranges::find(gauges, column);
-  const CurveRows rows{source.values(source.require(variable_of(setting)), variable_of(setting)),
-                       gauge == gauges.end()
-                           ? source.values(column, quantity)
-                           : source.values(column, quantity, gauge - gauges.begin(), gauges.size()),
-                       [&](std::size_t row) { return source.table.where(row); }};
+  const std::string_view variable = variable_of(setting);
+  const std::size_t knots = source.require(variable);
+  require_one_series(source, column, variable == "x");
+  if (const auto across = find_across(source);
+      across && source.table.columns[column].values.size() == source.table.rows)
+    source.refuse(fmt::format("{} needs one value per {}, but the table has them across {}",
+                              setting.name, variable, source.title(*across)),
+                  "give it a table of its own");
+  CurveRows rows{
+      .values = gauge == gauges.end()
+                    ? source.values(column, quantity)
+                    : source.values(column, quantity, gauge - gauges.begin(), gauges.size()),
+      .where = [&](std::size_t row) { return source.table.where(row); }};
+  rows.knots = variable == "t" ? read_times(source, knots, column, rows.values)
+                               : source.values(knots, variable);
+  if (variable == "t") require_one_value_per_time(source, rows.knots, rows.values);
   Curve curve = assemble_curve(setting, rows, warnings);
   if (curve.knots.empty())
     source.refuse("column " + excerpt(source.headings[column].title) + " has no values",

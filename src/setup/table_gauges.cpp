@@ -3,6 +3,9 @@
 #include <fmt/format.h>
 
 #include "thalweg/io/text.hpp"
+#include "thalweg/setup/table_across.hpp"
+#include "thalweg/setup/table_stations.hpp"
+#include "thalweg/setup/table_times.hpp"
 
 namespace thalweg {
 namespace {
@@ -11,12 +14,12 @@ std::vector<std::size_t> gauge_columns(const TableSource& source, const KindInfo
                                        bool takes_untitled) {
   std::vector<std::size_t> columns = source.named(kind.name);
   if (!columns.empty()) return columns;
-  const bool has_places = !source.settings.places().empty();
+  const bool has_places = source.settings.gives_places();
   for (std::size_t k = 0; k < source.headings.size(); ++k) {
     const Heading& own = source.headings[k];
     const bool is_gauge =
         own.quantity == nullptr
-            ? takes_untitled &&
+            ? takes_untitled && own.role == Role::none && !source.table.columns[k].origin &&
                   (!own.place.empty() || (has_places && source.settings.find("kind") != nullptr))
             : own.quantity->name == kind.name && !own.is_error && !own.place.empty();
     if (is_gauge && source.is_free(k)) columns.push_back(k);
@@ -49,76 +52,108 @@ std::optional<double> gauge_place(const TableSource& source, const Vector& given
   }
   if (!source.headings[columns[gauge]].place.empty()) return source.place(columns[gauge]);
   if (source.find("x")) return std::nullopt;
-  source.refuse(
-      "there is no column x, and no place for " + excerpt(source.headings[columns[gauge]].title),
-      "give the gauge's place as `x = ...` " + in_table_section(source.table.file));
+  const auto likely = source.guess("x");
+  const bool is_likely = likely && source.headings[*likely].resembles == find_quantity("x");
+  source.refuse("there is no column x, and no place for " + source.title(columns[gauge]),
+                fmt::format("{}give the gauge's place as `x = ...` {}",
+                            is_likely ? "give " + source.naming("x", *likely) + ", or " : "",
+                            source.section()));
+}
+
+/// One column's values, and what goes with them: for each row, or empty.
+struct GaugeRows {
+  Vector values;
+  Vector times;
+  Vector places;
+  Vector errors;
+  std::optional<double> place;  // of all rows
+};
+
+/// The stations that the deck places are gauges, each with its own offset.
+void place_stations(const TableSource& source, std::size_t column, std::string_view kind,
+                    GaugeRows& rows) {
+  const std::vector<StationPlace> places = source.settings.station_places();
+  Vector offsets;
+  for (std::size_t k = 0; k < places.size(); ++k)
+    offsets.push_back(source.offset(kind, k, places.size()));
+  rows.values = source.values(column, kind, 0, places.size());
+  rows.places = station_of_rows(source, column);
+  for (std::size_t row = 0; row < rows.values.size(); ++row) {
+    if (std::isnan(rows.places[row])) continue;
+    const auto station = static_cast<std::size_t>(rows.places[row]);
+    rows.places[row] = places[station].x;
+    rows.values[row] += offsets[station] - offsets[0];
+  }
+  source.account.uses[column] += ", at x = each station's place";
+}
+
+GaugeRows read_gauge(const TableSource& source, const KindInfo& kind, const Vector& given_places,
+                     std::span<const std::size_t> columns, std::size_t gauge) {
+  const std::size_t column = columns[gauge];
+  const bool has_stations = !source.settings.station_places().empty();
+  GaugeRows rows;
+  if (!has_stations) rows.place = gauge_place(source, given_places, columns, gauge);
+  require_one_series(source, column, !rows.place);
+  if (has_stations) {
+    place_stations(source, column, kind.name, rows);
+  } else {
+    rows.values = source.values(column, kind.name, gauge, columns.size());
+    if (rows.place) source.account.uses[column] += fmt::format(", at x = {} m", *rows.place);
+    if (!rows.place) rows.places = source.values(source.require("x"), "x");
+  }
+  if (const auto time = source.find("t"))
+    rows.times = read_times(source, *time, column, rows.values);
+  if (rows.place && columns.size() == 1)
+    require_one_value_per_time(source, rows.times, rows.values);
+  if (const auto errors = error_column(source, kind, column))
+    rows.errors = source.errors(*errors, column, kind.name);
+  return rows;
+}
+
+ObservedValue value_in_row(const TableSource& source, const KindInfo& kind, const GaugeRows& rows,
+                           std::size_t row) {
+  const double error = rows.errors.empty() ? NAN : rows.errors[row];
+  const ObservedValue at{rows.times.empty() ? NAN : rows.times[row], kind.kind,
+                         rows.place ? *rows.place : rows.places[row], rows.values[row],
+                         std::isnan(error) ? 0 : error};
+  if (std::isnan(at.value)) return at;
+  if (!std::isfinite(at.x) || (!rows.times.empty() && !std::isfinite(at.t)))
+    throw InputError(source.table.where(row), "the row has a value, but no place or time",
+                     "fill in x and t, or remove the row");
+  if (error <= 0) {
+    throw InputError(source.table.where(row),
+                     fmt::format("{}_error must be positive, got {}", kind.name, error),
+                     "give a standard deviation, or leave the cell empty");
+  }
+  return at;
 }
 
 }  // namespace
 
 std::size_t for_each_observed_value(const TableSource& source, Kind kind,
-                                    std::optional<Kind> untitled,
+                                    std::optional<Kind> untitled, const Survey* survey,
                                     const std::function<void(const ObservedValue&)>& visit) {
   const KindInfo& info = kinds[index_of(kind)];
   if (const Setting* given = source.settings.find("kind")) untitled = kinds[given->choice()].kind;
   const std::vector<std::size_t> columns = gauge_columns(source, info, untitled == kind);
-  if (columns.empty()) return 0;
-  const auto time_column = source.find("t");
-  const Vector times = time_column ? source.values(*time_column, "t") : Vector{};
   const Vector given_places = source.settings.places();
+  const std::optional<std::size_t> across = find_across(source);
   std::size_t gaps = 0;
   for (std::size_t gauge = 0; gauge < columns.size(); ++gauge) {
-    const std::size_t column = columns[gauge];
-    const Vector values = source.values(column, info.name, gauge, columns.size());
-    const auto place = gauge_place(source, given_places, columns, gauge);
-    if (place) source.account.uses[column] += fmt::format(", at x = {} m", *place);
-    const Vector places = place ? Vector{} : source.values(source.require("x"), "x");
-    const auto of_errors = error_column(source, info, column);
-    const Vector errors = of_errors ? source.errors(*of_errors, column, info.name) : Vector{};
-    for (std::size_t row = 0; row < values.size(); ++row) {
-      if (std::isnan(values[row])) {
+    const GaugeRows rows = read_gauge(source, info, given_places, columns, gauge);
+    std::vector<ObservedValue> field;
+    for (std::size_t row = 0; row < rows.values.size(); ++row) {
+      const ObservedValue at = value_in_row(source, info, rows, row);
+      if (across) field.push_back(at);
+      if (std::isnan(at.value)) {
         ++gaps;
-        continue;
+      } else if (!across) {
+        visit(at);
       }
-      const ObservedValue at{time_column ? times[row] : NAN, kind, place ? *place : places[row],
-                             values[row], of_errors && !std::isnan(errors[row]) ? errors[row] : 0};
-      if (std::isnan(at.x) || (time_column && std::isnan(at.t)))
-        throw InputError(source.table.where(row), "the row has a value, but no place or time",
-                         "fill in x and t, or remove the row");
-      if (of_errors && (errors[row] <= 0 || std::isinf(errors[row]))) {
-        throw InputError(source.table.where(row),
-                         fmt::format("{}_error must be positive, got {}", info.name, errors[row]),
-                         "give a standard deviation, or leave the cell empty");
-      }
-      visit(at);
     }
+    if (across) std::ranges::for_each(average_across(source, *across, field, survey), visit);
   }
   return gaps;
-}
-
-void question_unused_columns(const TableSource& source, std::set<std::string>& warnings) {
-  const std::string section = in_table_section(source.table.file);
-  const bool has_times = source.find("t").has_value();
-  int questions = 0;
-  for (std::size_t k = 0; k < source.headings.size(); ++k) {
-    const Heading& own = source.headings[k];
-    if (own.quantity != nullptr || source.account.uses.contains(k)) continue;
-    const bool may_be_time =
-        source.table.columns[k].origin || own.resembles == find_quantity("t") ||
-        find_unit(own.unit, Measure::time) || lower(own.label).find("time") != std::string::npos;
-    if (!has_times && may_be_time)
-      source.refuse(
-          "there is no column t, but " + excerpt(own.title) + " looks like one",
-          fmt::format("give `t = {}` {}; for steady flow, rename it", own.label, section));
-    const bool may_be_data = own.resembles != nullptr && source.table.columns[k].problem.empty() &&
-                             std::ranges::count(kinds, own.resembles->name, &KindInfo::name) > 0 &&
-                             !source.find(own.resembles->name);
-    if (may_be_data && source.settings.find(own.resembles->name) == nullptr && ++questions <= 3) {
-      warnings.insert(fmt::format("{}: column {} is not used; to use it, give `{} = {}` {}",
-                                  source.table.file, excerpt(own.title), own.resembles->name,
-                                  own.label, section));
-    }
-  }
 }
 
 }  // namespace thalweg

@@ -1,20 +1,42 @@
 #include "thalweg/table/column.hpp"
 
+#include <utility>
+
+#include "thalweg/io/limits.hpp"
 #include "thalweg/io/text.hpp"
-#include "thalweg/table/numbers.hpp"
+#include "thalweg/table/heading.hpp"
 
 namespace thalweg {
 
 ColumnBuilder::ColumnBuilder(Column column, const TableFormat& format)
     : column_{std::move(column)}, format_{format} {
-  if (is_one_of(lower(trim(column_.title)), format.worded)) content_ = Content::words;
+  const Heading heading{column_.title};
+  const bool is_free = std::ranges::none_of(
+      format.named, [&](const auto& name) { return heading.is_called(name.first); });
+  is_flag_ = is_free && heading.role == Role::flag;
+  // Codes keep their zeros. A bare `station` may be a distance.
+  const bool holds_codes =
+      is_free && (heading.role == Role::parameter ||
+                  (heading.role == Role::station && words_of(heading.label).size() > 1));
+  if (holds_codes || is_one_of(lower(heading.title), format.worded)) content_ = Content::words;
 }
 
 void ColumnBuilder::fail(const Location& where, const std::string& cause, const std::string& fix) {
   if (!column_.problem.empty()) return;
   column_.problem =
       InputError(where, "column " + excerpt(column_.title) + ": " + cause, fix).what();
+  if (content_ == Content::dates || content_ == Content::durations) return abandon();
+  if (std::exchange(content_, Content::words) == Content::words) return;
+  for (const double value : std::exchange(column_.values, {})) {
+    if (content_ == Content::words) add_word(std::isnan(value) ? "" : format_number(value));
+  }
+}
+
+void ColumnBuilder::abandon() {
+  content_ = Content::abandoned;
   column_.values = {};
+  column_.words = {};
+  places_ = {};
   readings_ = {};
 }
 
@@ -23,58 +45,98 @@ bool ColumnBuilder::holds(Content content, std::string_view cell, const Location
   if (content_ == content) return true;
   fail(where, excerpt(cell) + " is not in the form of the cells above it",
        "write all of them as numbers, or all as dates");
+  add(cell, where);
   return false;
 }
 
 void ColumnBuilder::add(std::string_view cell, const Location& where) {
-  if (!column_.problem.empty()) return;
-  if (content_ == Content::words) {
-    add_word(cell);
-  } else if (const auto number = parse_cell_number(cell, format_.decimal)) {
-    if (!holds(Content::numbers, cell, where)) return;
-    column_.values.push_back(number->value);
-    if (number->is_doubtful) {
-      std::optional<Example>& first = number->mark == '.' ? doubtful_point_ : doubtful_comma_;
-      if (!first) first = {where, std::string{cell}};
-    } else {
-      (number->mark == '.'   ? sure_.point
-       : number->mark == ',' ? sure_.comma
-                             : has_whole_numbers_) = true;
-    }
-  } else if (const auto date = parse_date(cell)) {
-    if (holds(Content::dates, cell, where)) add_date(*date, cell, where);
-  } else if (is_gap(cell) || std::ranges::count(format_.gap_words, lower(cell)) > 0) {
-    column_.values.push_back(NAN);
-  } else if (const auto seconds = parse_duration(cell)) {
+  if (content_ == Content::abandoned) return;
+  if (content_ == Content::words) return add_word(cell);
+  if (content_ != Content::dates) {
+    if (const auto number = parse_cell_number(cell, format_.decimal))
+      return add_number(*number, cell, where);
+  }
+  if (const auto date = parse_date(cell)) return add_date(date, cell, where);
+  add_other(cell, where);
+}
+
+void ColumnBuilder::add_number(const CellNumber& number, std::string_view cell,
+                               const Location& where) {
+  if (!holds(Content::numbers, cell, where)) return;
+  column_.values.push_back(number.value);
+  marks_.add(number, cell, where);
+}
+
+void ColumnBuilder::add_other(std::string_view cell, const Location& where) {
+  // A value such as <0.5 is only a bound.
+  const bool is_bound = (cell.starts_with('<') || cell.starts_with('>')) &&
+                        parse_cell_number(trim(cell.substr(1)), format_.decimal);
+  // In a column that has no numbers yet, a word such as Ice or missing may be a flag.
+  const bool may_be_flag = content_ == Content::nothing_yet && is_flag_;
+  if (cell.empty() || (!may_be_flag && (is_gap(cell) || is_bound ||
+                                        std::ranges::count(format_.gap_words, lower(cell)) > 0)))
+    return column_.values.push_back(NAN);
+  if (const auto seconds = parse_duration(cell)) {
     if (holds(Content::durations, cell, where)) column_.values.push_back(*seconds);
-  } else if (is_clock(cell)) {
+    return;
+  }
+  const std::size_t space = std::min(cell.find(' '), cell.size());
+  const std::string_view unit = trim(cell.substr(space));
+  if (const auto number = parse_cell_number(cell.substr(0, space), format_.decimal)) {
+    if (content_ == Content::nothing_yet && measure_of(unit) != Measure::none) cell_unit_ = unit;
+    if (unit.empty() || unit == cell_unit_)
+      return add_number(*number, cell.substr(0, space), where);
+  }
+  if (is_clock(cell)) {
     fail(where, excerpt(cell) + " could be hours or minutes",
          "write H:MM:SS, seconds, or a date with the time");
   } else {
     fail(where,
          excerpt(cell) + (content_ == Content::dates ? " is not a date, or its zone is unknown"
                                                      : " is not a number"),
-         "correct it, or leave the cell empty. If it marks a gap, give `missing = ...` " +
-             in_table_section(where.file));
+         "correct it, or leave the cell empty. If it marks a gap, give " +
+             setting_text("missing", cell.substr(0, 80)) + " " + in_table_section(where.file));
   }
+  add(cell, where);
 }
 
+// While all rows have one word, the column holds one value.
 void ColumnBuilder::add_word(std::string_view cell) {
+  Vector& values = column_.values;
   std::vector<std::string>& words = column_.words;
-  if (is_gap(cell)) return column_.values.push_back(NAN);
-  if (words.empty() || words.back() != cell) words.emplace_back(cell);
-  column_.values.push_back(static_cast<double>(words.size() - 1));
+  const bool is_empty = is_flag_ ? cell.empty() : is_gap(cell);
+  double place = is_empty || values.empty() ? NAN : values.back();
+  if (!is_empty && (std::isnan(place) || words[static_cast<std::size_t>(place)] != cell)) {
+    const auto [entry, is_new] = places_.try_emplace(std::string{cell}, words.size());
+    if (is_new) words.emplace_back(cell);
+    place = entry->second;
+  }
+  if (static_cast<double>(words.size()) > limits::words && !column_.problem.empty())
+    return abandon();
+  const std::size_t row = word_rows_++;
+  if (values.size() == 1 && values[0] == place) return;
+  if (values.size() == 1) values.resize(row, double{values[0]});
+  values.push_back(place);
 }
 
-void ColumnBuilder::add_date(const DateText& date, std::string_view cell, const Location& where) {
-  if (date.form == DateText::Form::short_year && !format_.date_order) {
+void ColumnBuilder::add_date(const std::optional<DateText>& date, std::string_view cell,
+                             const Location& where) {
+  if (content_ == Content::abandoned || content_ == Content::words) return add(cell, where);
+  if (!holds(Content::dates, cell, where)) return;
+  if (!date)
+    return fail(where, excerpt(cell) + " is not a date and a time, or its zone is unknown",
+                "correct it, or fill in what it lacks");
+  if (date->form == DateText::Form::short_year && !format_.date_order) {
     return fail(where, excerpt(cell) + " does not show which part is the year",
-                "give `date_order = dmy`, mdy or ymd " + in_table_section(where.file));
+                std::string{"give `date_order = "} +
+                    (date->read(DateOrder::dmy) ? "dmy`, mdy" : "mdy`, dmy") + " or ymd " +
+                    in_table_section(where.file));
   }
-  if (column_.origin && column_.origin->has_zone != date.clock.has_zone)
+  if (column_.origin && column_.origin->has_zone != date->clock.has_zone)
     return fail(where, "some dates have a time zone, and some have none", "give all of them one");
-  const std::array stamps{date.read(format_.date_order.value_or(DateOrder::dmy)),
-                          date.read(format_.date_order.value_or(DateOrder::mdy))};
+  const auto day_first = date->read(format_.date_order.value_or(DateOrder::dmy));
+  const bool is_settled = format_.date_order || date->form == DateText::Form::evident;
+  const std::array stamps{day_first, is_settled ? day_first : date->read(DateOrder::mdy)};
   if (!column_.origin) column_.origin = stamps[0] ? stamps[0] : stamps[1];
   if (!swappable_ && stamps[0] != stamps[1]) swappable_ = {where, std::string{cell}};
   for (const int k : {0, 1}) {
@@ -102,27 +164,13 @@ void ColumnBuilder::choose_reading() {
   column_.values = std::move(chosen);
 }
 
-// A column's own numbers decide; failing that, the file's; failing that, the delimiter's custom.
-void ColumnBuilder::judge_marks(MarkEvidence in_file, char delimiter) {
-  MarkEvidence evidence = sure_.point || sure_.comma ? sure_ : in_file;
-  if (!evidence.point && !evidence.comma) {
-    evidence = {.point = !doubtful_comma_ && !(delimiter == ';' && has_whole_numbers_),
-                .comma = !doubtful_point_ && delimiter == ';'};
-  }
-  for (const auto& [example, is_decimal] :
-       {std::pair{&doubtful_point_, evidence.point && !evidence.comma},
-        {&doubtful_comma_, evidence.comma && !evidence.point}}) {
-    if (!*example || is_decimal) continue;
-    fail((*example)->where,
-         excerpt((*example)->cell) + " could have a decimal mark, or one that groups thousands",
-         "give `decimal = point` or comma " + in_table_section((*example)->where.file));
-  }
-}
-
 Column ColumnBuilder::finish(MarkEvidence in_file, char delimiter) {
-  if (column_.problem.empty() && content_ == Content::dates) choose_reading();
+  if (content_ == Content::dates) choose_reading();
   if (content_ == Content::durations) column_.unit = "h:mm:ss";
-  judge_marks(in_file, delimiter);
+  if (!cell_unit_.empty() && cell_unit_ != column_.unit)
+    column_.unit += (column_.unit.empty() ? "" : " and ") + cell_unit_;
+  if (const CellExample* doubt = marks_.in_doubt(in_file, delimiter))
+    fail(doubt->where, doubt->two_readings(), fix_for_marks(doubt->where.file));
   return std::move(column_);
 }
 

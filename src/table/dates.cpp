@@ -1,10 +1,13 @@
 #include "thalweg/table/dates.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <array>
 #include <chrono>
 
 #include "thalweg/io/text.hpp"
+#include "thalweg/table/zones.hpp"
 
 namespace thalweg {
 namespace {
@@ -46,20 +49,32 @@ std::optional<DatePart> take_date_part(Scanner& text) {
   const std::size_t before = text.rest.size();
   if (const int value = text.number(1, 4); value >= 0)
     return DatePart{value, before - text.rest.size()};
-  constexpr std::array<std::string_view, 12> months{
-      "january", "february", "march",     "april",   "may",      "june",
-      "july",    "august",   "september", "october", "november", "december"};
-  const std::string_view word = text.take_while(is_letter, 9);
+  // In English; and where they differ, in German, Dutch and French.
+  constexpr std::array<std::pair<std::string_view, std::string_view>, 12> months{
+      {{"january", "januar januari janv janvier"},
+       {"february", "februar februari févr février"},
+       {"march", "mär märz mrz mrt maart mars"},
+       {"april", "avr avril"},
+       {"may", "mai mei"},
+       {"june", "juni juin"},
+       {"july", "juli juil juillet"},
+       {"august", "augustus août"},
+       {"september", "septembre"},
+       {"october", "okt oktober octobre"},
+       {"november", "novembre"},
+       {"december", "dez dezember déc décembre"}}};
+  const std::string_view word =
+      text.take_while([](char c) { return is_letter(c) || (c & 0x80) != 0; }, 10);
   for (int month = 0; word.size() >= 3 && month < 12; ++month) {
-    if (months[month].starts_with(word)) return DatePart{month + 1, 0};
+    if (months[month].first.starts_with(word) || is_one_of(word, months[month].second))
+      return DatePart{month + 1, 0};
   }
   return std::nullopt;
 }
 
-int full_year(int year) { return year + (year < 70 ? 2000 : year < 100 ? 1900 : 0); }
-
 std::optional<DateText> take_day(Scanner& text) {
-  if (text.rest.find_first_not_of("0123456789") == 8 && text.rest[8] == 't')
+  if (text.rest.size() > 12 && text.rest.find_first_not_of("0123456789") == 8 &&
+      std::string_view{"t _-"}.find(text.rest[8]) != std::string_view::npos)
     return DateText{
         .first = text.number(4, 4), .second = text.number(2, 2), .third = text.number(2, 2)};
   std::array<DatePart, 3> parts{};
@@ -69,7 +84,9 @@ std::optional<DateText> take_day(Scanner& text) {
       between[k - 1] = text.rest.empty() ? '\0' : text.rest.front();
       const std::size_t before = text.rest.size();
       text.skip_any("-/., ");
-      if (text.rest.size() == before) return std::nullopt;
+      // Only a month's name needs nothing around it, as in 13MAY2024.
+      const bool is_at_name = parts[k - 1].digits == 0 || is_letter(between[k - 1]);
+      if (text.rest.size() == before && !is_at_name) return std::nullopt;
     }
     const auto part = take_date_part(text);
     if (!part || part->digits == 3) return std::nullopt;
@@ -96,20 +113,22 @@ struct ClockText {
   bool has_seconds = false;
 };
 
-std::optional<ClockText> take_clock(Scanner& text, bool is_compact) {
+/// Without a separator, each part has two digits.
+std::optional<ClockText> take_clock(Scanner& text, std::string_view separator) {
+  const bool is_compact = separator.empty();
   int hours = is_compact ? text.number(2, 2) : text.number(1, 6);
-  if (hours < 0 || (!is_compact && !text.skip(":"))) return std::nullopt;
-  const int minutes = text.number(2, 2);
-  ClockText clock{.has_seconds =
-                      is_compact ? !text.rest.empty() && is_digit(text.rest[0]) : text.skip(":")};
-  const int seconds = clock.has_seconds ? text.number(2, 2) : 0;
+  if (hours < 0 || !text.skip(separator)) return std::nullopt;
+  const int minutes = text.number(is_compact ? 2 : 1, 2);
+  ClockText clock{.has_seconds = is_compact ? !text.rest.empty() && is_digit(text.rest[0])
+                                            : text.skip(separator)};
+  const int seconds = clock.has_seconds ? text.number(is_compact ? 2 : 1, 2) : 0;
   if (minutes < 0 || minutes > 59 || seconds < 0 || seconds > 60) return std::nullopt;
   if (clock.has_seconds && (text.skip(".") || text.skip(",")))
     clock.time.fraction =
         parse_number("0." + std::string{text.take_while(is_digit, 20)}).value_or(0);
   text.skip_any(" ");
   const bool is_late = text.skip("pm") || text.skip("p.m.");
-  if (is_late || text.skip("am") || text.skip("a.m.")) {
+  if (is_late || (!text.rest.starts_with("america") && text.skip("am")) || text.skip("a.m.")) {
     if (hours > 12) return std::nullopt;
     hours = hours % 12 + (is_late ? 12 : 0);
   }
@@ -117,12 +136,40 @@ std::optional<ClockText> take_clock(Scanner& text, bool is_compact) {
   return clock;
 }
 
+/// Beside a date, also 12.30, 12h30 and 1230; and after one, a bare hour.
+std::optional<ClockText> take_time_of_day(Scanner& text) {
+  const std::size_t digits = std::min(text.rest.find_first_not_of("0123456789"), text.rest.size());
+  const std::string_view next = text.rest.substr(digits, 1);
+  std::optional<ClockText> clock;
+  if (digits > 2) {
+    clock = take_clock(text, "");
+  } else if (next == ":" || next == "." || next == "h") {
+    clock = take_clock(text, next);
+  } else if (digits == 2 && (next.empty() || next == "z")) {
+    clock = ClockText{{3600L * text.number(2, 2)}};
+  }
+  return clock && clock->time.seconds <= 86'400 ? clock : std::nullopt;
+}
+
+void skip_weekday(Scanner& text) {
+  Scanner after = text;
+  const std::string_view word = after.take_while(is_letter, 9);
+  if (word.size() < 3 || !is_one_of(word.substr(0, 3), "mon tue wed thu fri sat sun")) return;
+  after.skip_any(",. ");
+  text = after;
+}
+
 std::optional<ClockText> whole_clock(std::string_view written) {
   if (written.size() > 40 || written.find(':') == std::string_view::npos) return std::nullopt;
   const std::string lowered = lower(written);
   Scanner text{lowered};
-  const auto clock = take_clock(text, false);
+  const auto clock = take_clock(text, ":");
   return text.rest.empty() ? clock : std::nullopt;
+}
+
+std::chrono::year_month_day day_of(long seconds) {
+  return std::chrono::floor<std::chrono::days>(
+      std::chrono::sys_seconds{std::chrono::seconds{seconds}});
 }
 
 }  // namespace
@@ -140,27 +187,59 @@ std::optional<Stamp> DateText::read(DateOrder order) const {
   return stamp;
 }
 
+std::optional<DateText> DateText::in_zone(std::string_view zone) const {
+  std::optional<int> ahead = parse_offset(zone);
+  const auto named = ahead || form != Form::evident ? std::nullopt : Zone::parse(zone);
+  if (const auto reading = named ? read(DateOrder::ymd) : std::nullopt) {
+    if (const Zone::Offsets offsets = named->offsets(reading->seconds);
+        offsets.exists && offsets.first == offsets.last)
+      ahead = offsets.first;
+  }
+  if (!ahead) return std::nullopt;
+  DateText placed = *this;
+  placed.clock = clock.ahead_by(*ahead);
+  return placed;
+}
+
 std::optional<DateText> parse_date(std::string_view written) {
-  if (written.size() < 6 || written.size() > 64) return std::nullopt;
+  if (written.size() < 6 || written.size() > 80) return std::nullopt;
   const std::string lowered = lower(written);
   Scanner text{lowered};
+  skip_weekday(text);
+  std::optional<ClockText> clock;
+  if (text.rest.substr(0, 3).find(':') != std::string_view::npos) {
+    clock = take_time_of_day(text);
+    text.skip_any(" ,");
+  }
   std::optional<DateText> date = take_day(text);
   if (!date) return std::nullopt;
-  const bool is_marked = text.skip("t");
   const std::size_t before = text.rest.size();
-  text.skip_any(" ,_");
-  if (!text.rest.empty() && is_digit(text.rest.front())) {
-    if (!is_marked && text.rest.size() == before) return std::nullopt;
-    const auto clock =
-        take_clock(text, is_marked && text.rest.substr(0, 3).find(':') == std::string_view::npos);
-    if (!clock || clock->time.seconds > 86'400) return std::nullopt;
-    date->clock = clock->time;
+  if (!text.skip("t") && !text.skip(" - ") && !text.skip(" at ")) text.skip_any(" ,_:");
+  if (!clock && !text.rest.empty() && is_digit(text.rest.front())) {
+    if (text.rest.size() == before || !(clock = take_time_of_day(text))) return std::nullopt;
   }
-  if (trim(text.rest).empty()) return date;
-  const auto zone = parse_zone(text.rest);
-  if (!zone) return std::nullopt;
-  date->clock.seconds -= *zone;
-  date->clock.has_zone = true;
+  if (clock) date->clock = clock->time;
+  date->has_clock = clock.has_value();
+  // An offset may have its zone's name after it, and in netCDF it may lack its sign.
+  std::string_view zone = trim(text.rest.substr(0, text.rest.find('[')));
+  if (zone.empty() || zone == "uhr") return date;
+  if (zone.size() > 2 && zone.front() == '(' && zone.back() == ')')
+    zone = zone.substr(1, zone.size() - 2);
+  return date->in_zone(is_one_of(zone, "0:00 00:00 0") ? "z" : zone);
+}
+
+std::optional<DateText> parse_digit_date(std::string_view digits) {
+  if (digits.size() < 8 || digits.size() > 14 || digits.size() % 2 != 0 ||
+      !std::ranges::all_of(digits, is_digit))
+    return std::nullopt;
+  Scanner text{digits};
+  DateText date{
+      .first = text.number(4, 4), .second = text.number(2, 2), .third = text.number(2, 2)};
+  date.has_clock = !text.rest.empty();
+  const auto clock = date.has_clock ? take_time_of_day(text) : ClockText{};
+  if (!clock || date.first < 1800 || date.first > 2200 || !date.read(DateOrder::ymd))
+    return std::nullopt;
+  date.clock = clock->time;
   return date;
 }
 
@@ -181,42 +260,33 @@ std::optional<double> parse_duration(std::string_view text) {
   return clock->time.since({});
 }
 
-std::optional<int> parse_zone(std::string_view written) {
-  // Names that several countries use have their North American meaning, as in USGS files.
-  constexpr auto names = std::to_array<std::pair<std::string_view, int>>({{"z utc gmt wet", 0},
-                                                                          {"cet bst west mez", 1},
-                                                                          {"cest eet mesz", 2},
-                                                                          {"eest", 3},
-                                                                          {"jst", 9},
-                                                                          {"aest", 10},
-                                                                          {"aedt", 11},
-                                                                          {"nzst", 12},
-                                                                          {"nzdt", 13},
-                                                                          {"adt", -3},
-                                                                          {"edt ast", -4},
-                                                                          {"est cdt", -5},
-                                                                          {"cst mdt", -6},
-                                                                          {"mst pdt", -7},
-                                                                          {"pst akdt", -8},
-                                                                          {"akst", -9},
-                                                                          {"hst", -10}});
-  const std::string lowered = lower(trim(written));
-  Scanner text{lowered};
-  if (lowered.empty() || is_letter(lowered.back())) {
-    for (const auto& [words, hours] : names) {
-      if (is_one_of(lowered, words)) return hours * 3600;
-    }
-    return std::nullopt;
-  }
-  if (text.skip("utc") || text.skip("gmt")) text.skip_any(" ");
-  const bool is_west = text.skip("-");
-  if (!is_west && !text.skip("+")) return std::nullopt;
-  const int hours = text.number(1, 2);
-  text.skip(":");
-  const int minutes = text.rest.empty() ? 0 : text.number(2, 2);
-  if (hours < 0 || hours > 14 || minutes < 0 || minutes > 59 || !text.rest.empty())
-    return std::nullopt;
-  return (is_west ? -60 : 60) * (60 * hours + minutes);
+std::optional<Stamp> parse_time_of_day(std::string_view text) {
+  std::string lowered = lower(text.substr(0, 40));
+  // A spreadsheet drops the zeros of 0030.
+  if (!lowered.empty() && std::ranges::all_of(lowered, is_digit))
+    lowered.insert(0, lowered.size() < 4 ? 4 - lowered.size() : lowered.size() % 2, '0');
+  Scanner scanner{lowered};
+  const auto clock = take_time_of_day(scanner);
+  if (!clock) return std::nullopt;
+  if (trim(scanner.rest).empty()) return clock->time;
+  const auto ahead = parse_offset(scanner.rest);
+  return ahead ? std::optional{clock->time.ahead_by(*ahead)} : std::nullopt;
+}
+
+int full_year(int year) { return year + (year < 70 ? 2000 : year < 100 ? 1900 : 0); }
+
+std::string day_text(long seconds) {
+  const std::chrono::year_month_day day = day_of(seconds);
+  return fmt::format("{:04}-{:02}-{:02}", int{day.year()}, unsigned{day.month()},
+                     unsigned{day.day()});
+}
+
+double julian_lag(const Stamp& date) {
+  const std::chrono::year_month_day day = day_of(date.seconds);
+  if (day >= std::chrono::year{1582} / 10 / 15) return 0;
+  const int centuries = (int{day.year()} - (day.month() < std::chrono::March ? 1 : 0)) / 100;
+  const int days = centuries - centuries / 4 - 2;
+  return 86'400.0 * days;
 }
 
 }  // namespace thalweg

@@ -5,14 +5,17 @@
 #include <utility>
 
 #include "thalweg/io/text.hpp"
-#include "thalweg/table/dates.hpp"
+#include "thalweg/table/zones.hpp"
 
 namespace thalweg {
 namespace {
 
 constexpr auto quantities = std::to_array<Quantity>({
     {"x", "x", "distance chainage position", Measure::length},
-    {"t", "t", "time date datetime date_time timestamp time_stamp elapsed_time", Measure::time},
+    {"t", "t",
+     "time date datetime date_time timestamp time_stamp elapsed_time time_str date_obs "
+     "date_obs_elab",
+     Measure::time},
     {"velocity", "u", "water_velocity", Measure::velocity},
     {"level", "w", "stage water_level wse", Measure::length},
     {"depth", "h", "water_depth", Measure::length},
@@ -30,31 +33,18 @@ constexpr auto quantities = std::to_array<Quantity>({
     {"contraction", "contraction", "", Measure::none},
     {"expansion", "expansion", "", Measure::none},
     {"bank", "bank", "banks", Measure::none},
+    // Only a deck names this one.
+    {"across", "across", "", Measure::length},
 });
 
 std::span<const Quantity> quantities_of(Vocabulary vocabulary) {
-  return {quantities.data(), vocabulary == Vocabulary::usual
-                                 ? find_quantity("station")
-                                 : quantities.data() + quantities.size()};
-}
-
-/// Lower case, with one _ for whatever stands between words.
-std::string as_identifier(std::string_view text) {
-  std::string name;
-  for (const char c : lower(text)) {
-    if (is_letter(c) || is_digit(c) || static_cast<unsigned char>(c) > 127) {
-      name += c;
-    } else if (!name.empty() && name.back() != '_') {
-      name += '_';
-    }
-  }
-  if (name.ends_with('_')) name.pop_back();
-  return name;
+  return {quantities.data(), find_quantity(vocabulary == Vocabulary::usual ? "station" : "across")};
 }
 
 /// Sets the quantity, if the text is a name for it or for its error.
 bool recognise(std::string_view text, Vocabulary vocabulary, Heading& heading) {
   std::string name = as_identifier(text);
+  if (name == "wse_u") name = "wse_error";  // SWOT's uncertainty
   const std::size_t last = name.rfind('_');
   const bool is_error =
       last != std::string::npos && is_one_of(name.substr(last + 1), "error err sd std sigma");
@@ -127,7 +117,7 @@ void recognise_with_suffix(std::string_view text, Vocabulary vocabulary, Heading
     if (rest.starts_with("in ") || rest.starts_with("in_")) rest.remove_prefix(3);
     const Measure measure = heading.quantity->measure;
     if (heading.unit.empty() &&
-        (find_unit(rest, measure) || (measure == Measure::time && parse_zone(rest)))) {
+        (find_common_unit(rest, measure) || (measure == Measure::time && parse_offset(rest)))) {
       heading.unit = rest;
       return;
     }
@@ -140,26 +130,79 @@ void recognise_with_suffix(std::string_view text, Vocabulary vocabulary, Heading
   }
 }
 
-/// The US Geological Survey names its columns by parameter codes.
+/// Agencies name their columns, or their parameters, by codes.
+struct Code {
+  std::string_view codes, quantity, units;
+};
+constexpr auto codes = std::to_array<Code>({
+    // The US Geological Survey
+    {"00060 00061 72137", "discharge", "cfs"},
+    {"00065 00062 62614 62615 62619 62620 63158 63160 72279", "level", "ft"},
+    {"00055 72254 72255 72321 72322", "velocity", "ft/s"},
+    {"00064 72178 72199", "depth", "ft"},
+    {"30208", "discharge", "m3/s"},
+    {"30207 00072", "level", "m"},
+    // Hub'Eau, whose rows say which of the two they hold
+    {"resultat_obs resultat_obs_elab", "", "mm, l/s"},
+    // SWOT: the distance from the river's mouth
+    {"p_dist_out dist_out", "x", "m"},
+});
+
+const Code* find_code(std::string_view text) {
+  const auto* found = std::ranges::find_if(codes, [&](const Code& known) {
+    return is_one_of(lower(text), known.codes) || has_word(text, known.codes);
+  });
+  return found == codes.end() ? nullptr : found;
+}
+
+/// The titles of RDB files: the number of a series and a code, or those of a rating.
 bool recognise_usgs(std::string_view name, Heading& heading) {
-  struct Code {
-    std::string_view code, quantity, unit;
-  };
-  constexpr std::array<Code, 6> codes{{{"_00060", "discharge", "cfs"},
-                                       {"_00065", "level", "ft"},
-                                       {"_00055", "velocity", "ft/s"},
-                                       {"_72255", "velocity", "ft/s"},
-                                       {"DEP", "discharge", "cfs"},
-                                       {"INDEP", "level", "ft"}}};
-  const bool is_coded = name.find_first_not_of("0123456789_") == std::string_view::npos;
-  for (const Code& known : codes) {
-    if (name != known.code && !(is_coded && name.find(known.code) != std::string_view::npos))
-      continue;
-    heading.quantity = find_quantity(known.quantity);
-    heading.unit = known.unit;
-    return true;
+  const bool is_coded = name.find_first_not_of("0123456789_") == std::string_view::npos &&
+                        name.find('_') != std::string_view::npos;
+  const Code* code = is_coded          ? find_code(name)
+                     : name == "DEP"   ? find_code("00060")
+                     : name == "INDEP" ? find_code("00065")
+                                       : nullptr;
+  if (code == nullptr) return false;
+  // A file may have further levels, such as one above the sea, beside its gauge's height.
+  const bool is_usual = !is_coded || has_word(name, "00060 00065 00055 72255");
+  (is_usual ? heading.quantity : heading.implied) = find_quantity(code->quantity);
+  if (heading.unit.empty()) heading.unit = code->units;
+  return true;
+}
+
+/// A title has a role if it holds one of its words. The words that are left name its subject.
+void recognise_role(std::string_view name, Heading& heading) {
+  constexpr auto roles = std::to_array<std::pair<Role, std::string_view>>(
+      {{Role::unit, "unit units uom einheit eenheid unite unité unidad"},
+       {Role::flag,
+        "flag flags qc qa qual quality qualifier qualifiers qualification qualität status symbol "
+        "symbole grade kwaliteitsoordeel limietsymbool statuswaarde validity"},
+       {Role::parameter,
+        "parameter paramètre param parm variable measure grandeur grootheid statistic"},
+       {Role::station,
+        "station stationid site siteid location meetpunt locatie messstelle messstellennummer "
+        "pegelnummer pegelname stationsnummer stationsname reach node"},
+       {Role::flag, "cd"},
+       {Role::flag, "q"}});
+  constexpr std::string_view idle =
+      "id no nr num number name code cd label reference identificatie omschrijving description "
+      "monitoring of measure data value result obs hydro elab libelle record node reach approval";
+  for (const auto& [role, words] : roles) {
+    if (!has_word(name, words)) continue;
+    std::string subject;
+    for (const std::string_view word : words_of(name)) {
+      if (!is_one_of(lower(word), words) && !is_one_of(lower(word), idle))
+        subject += (subject.empty() ? "" : "_") + lower(word);
+    }
+    // The short ones count only at the end.
+    const bool is_placed =
+        words.size() > 2 || as_identifier(name).ends_with("_" + std::string{words});
+    if (!is_placed || (role >= Role::station && !subject.empty())) continue;
+    heading.role = role;
+    heading.subject = subject;
+    return;
   }
-  return false;
 }
 
 }  // namespace
@@ -169,19 +212,61 @@ const Quantity* find_quantity(std::string_view name) {
   return found == quantities.end() ? nullptr : found;
 }
 
+const Quantity* suggested_quantity(std::string_view text) {
+  constexpr auto hints = std::to_array<std::pair<std::string_view, std::string_view>>(
+      {{"bed", "bed thalweg sohle"},
+       {"depth", "depth tiefe wassertiefe diepte profondeur"},
+       {"velocity", "velocity vel speed vx geschwindigkeit stroomsnelheid vitesse"},
+       {"discharge",
+        "discharge flow streamflow abfluss durchfluss debiet afvoer débit debit caudal"},
+       {"level",
+        "level levels lvl stage waterlevel wse wl slev elev elevation height wasserstand pegel "
+        "waterstand waterhoogte wathte hauteur niveau nivel"},
+       {"width", "width breite largeur"},
+       {"x", "distance dist chainage sta km"}});
+  for (const auto& [quantity, words] : hints) {
+    if (has_word(text, words)) return find_quantity(quantity);
+  }
+  return as_identifier(text) == "v_x" ? find_quantity("velocity") : nullptr;
+}
+
+const Quantity* quantity_of_parameter(std::string_view text) {
+  const std::string name = lower(text.substr(0, text.find(';')));
+  if (const Code* code = find_code(text)) return find_quantity(code->quantity);
+  if (is_one_of(name, "w h")) return find_quantity("level");
+  if (is_one_of(name, "q qmj qmnj") ||
+      text.find("water_volume_transport") != std::string_view::npos)
+    return find_quantity("discharge");
+  const Quantity* suggested =
+      has_word(text, "wind air wave groundwater floor") ? nullptr : suggested_quantity(text);
+  return suggested != nullptr && is_one_of(suggested->name, "velocity level depth discharge")
+             ? suggested
+             : nullptr;
+}
+
+std::string_view units_of_code(std::string_view text) {
+  const Code* code = find_code(text);
+  return code == nullptr ? "" : code->units;
+}
+
 Heading::Heading(std::string_view written, Vocabulary vocabulary) : title{trim(written)} {
   std::string text = take_brackets(std::string_view{title}.substr(0, 200), *this);
   label = trim(text);
   take_place(text, *this);
   const std::string_view name = trim(text);
   if (recognise_usgs(name, *this) || recognise(name, vocabulary, *this)) return;
-  if (place.empty()) place = as_place(name);
+  recognise_role(name, *this);
+  if (const Code* code = find_code(name); code != nullptr && !has_word(name, "cd"))
+    implied = find_quantity(code->quantity);
+  if (place.empty() && implied == nullptr) place = as_place(name);
   recognise_with_suffix(name, vocabulary, *this);
   for (const Quantity& known : quantities_of(vocabulary)) {
     const std::array word{std::string{known.name}};
     if (quantity == nullptr && known.name.size() > 4 && nearest_word(as_identifier(name), word))
       resembles = &known;
   }
+  if (quantity == nullptr && resembles == nullptr)
+    resembles = implied != nullptr ? implied : suggested_quantity(name);
 }
 
 bool Heading::is_called(std::string_view name) const {

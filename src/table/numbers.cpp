@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "thalweg/io/text.hpp"
-#include "thalweg/table/dates.hpp"
+#include "thalweg/table/table.hpp"
 
 namespace thalweg {
 namespace {
@@ -57,12 +57,32 @@ std::optional<CellNumber> parse_cell_number(std::string_view cell, std::optional
              : read_with_mark(cell, '.');
 }
 
+std::string CellExample::two_readings() const {
+  return excerpt(cell) + " could have a decimal mark, or one that groups thousands";
+}
+
+// A column's own numbers decide; failing that, the file's; failing that, the delimiter's custom.
+const CellExample* DecimalMarks::in_doubt(MarkEvidence in_file, char delimiter) const {
+  MarkEvidence evidence = sure.point || sure.comma ? sure : in_file;
+  if (!evidence.point && !evidence.comma) {
+    evidence = {.point = !doubtful_comma_ && !(delimiter == ';' && has_whole_),
+                .comma = !doubtful_point_ && delimiter == ';'};
+  }
+  if (doubtful_point_ && (!evidence.point || evidence.comma)) return &*doubtful_point_;
+  if (doubtful_comma_ && (!evidence.comma || evidence.point)) return &*doubtful_comma_;
+  return nullptr;
+}
+
+std::string fix_for_marks(std::string_view file) {
+  return "give `decimal = point` or `decimal = comma` " + in_table_section(file);
+}
+
 bool is_gap(std::string_view cell) {
   if (cell.find_first_not_of('-') == std::string_view::npos) return true;
   // The last line has the codes of the US Geological Survey.
   return cell.size() <= 7 &&
          is_one_of(lower(cell),
-                   "nan -nan na n/a n.a. #n/a #nv <na> nat null none missing – — "
+                   "nan -nan na n/a n.a. #n/a #nv <na> nat null none missing no_data – — "
                    "ice eqp ssn bkw dis mnt rat ***");
 }
 

@@ -38,6 +38,7 @@ bool RowReader::next() {
 
 void RowReader::read_row() {
   where_.line = next_line_++;
+  from_row_ = rest_;
   cells_.clear();
   skip_blanks(rest_);
   const std::size_t mark = comment_mark(rest_, delimiter_);
@@ -62,8 +63,8 @@ void RowReader::split(std::string_view& text) {
   const auto ends_cell = [&](char c) { return c == delimiter_ || c == other || ends_line(c); };
   while (true) {
     skip_blanks(text);
-    const bool is_over =
-        text.empty() || ends_line(text.front()) || (text.starts_with("# ") && !cells_.empty());
+    const bool is_over = text.empty() || ends_line(text.front()) ||
+                         (has_remarks_ && text.starts_with("# ") && !cells_.empty());
     if (is_over && delimiter_ == ' ') return;
     if (static_cast<double>(cells_.size()) >= limits::columns) {
       throw InputError(where_, fmt::format("the row has more than {:.0f} cells", limits::columns),
@@ -75,7 +76,7 @@ void RowReader::split(std::string_view& text) {
     } else {
       std::size_t length = 0;
       const auto starts_remark = [&] {
-        return text[length] == ' ' && text.substr(length, 3) == " # ";
+        return text[length] == ' ' && has_remarks_ && text.substr(length, 3) == " # ";
       };
       while (length < text.size() && !ends_cell(text[length]) && !starts_remark()) ++length;
       cells_.push_back(unquote(trim(text.substr(0, length))));

@@ -16,18 +16,22 @@ struct Spelling {
 };
 
 constexpr Unit foot{3048, 10'000};
-constexpr auto lengths = std::to_array<Spelling>({{"m metre metres meter meters", {}},
-                                                  {"cm", {1, 100}},
-                                                  {"mm", {1, 1000}},
-                                                  {"km", {1000, 1}},
-                                                  {"ft foot feet", foot},
-                                                  {"in inch inches", {254, 10'000}},
-                                                  {"mi mile miles", {1'609'344, 1000}}});
-constexpr auto durations = std::to_array<Spelling>({{"s sec secs second seconds", {}},
-                                                    {"ms millisecond milliseconds", {1, 1000}},
-                                                    {"min mins minute minutes", {60, 1}},
-                                                    {"h hr hrs hour hours", {3600, 1}},
-                                                    {"d day days", {86'400, 1}}});
+constexpr auto lengths = std::to_array<Spelling>(
+    {{"m metre metres meter meters mètre mètres metros", {}},
+     {"cm centimetre centimetres centimeter centimeters centimètres zentimeter", {1, 100}},
+     {"mm millimetre millimetres millimeter millimeters millimètres", {1, 1000}},
+     {"km kilometre kilometres kilometer kilometers", {1000, 1}},
+     {"ft foot feet", foot},
+     {"in inch inches", {254, 10'000}},
+     {"mi mile miles", {1'609'344, 1000}}});
+constexpr auto durations =
+    std::to_array<Spelling>({{"s sec secs second seconds sekunde seconde", {}},
+                             {"ms millisecond milliseconds", {1, 1000}},
+                             {"us µs microsecond microseconds", {1, 1e6}},
+                             {"ns nanosecond nanoseconds", {1, 1e9}},
+                             {"min mins minute minutes", {60, 1}},
+                             {"h hr hrs hour hours", {3600, 1}},
+                             {"d day days", {86'400, 1}}});
 
 std::optional<Unit> look_up(std::span<const Spelling> spellings, std::string_view word) {
   for (const Spelling& spelling : spellings) {
@@ -37,9 +41,12 @@ std::optional<Unit> look_up(std::span<const Spelling> spellings, std::string_vie
 }
 
 std::optional<Unit> find_volume(std::string_view word) {
-  if (word == "l") return Unit{1, 1000};
-  if (!word.ends_with('3')) return std::nullopt;
-  const auto side = look_up(lengths, word.substr(0, word.size() - 1));
+  if (is_one_of(word, "l litre litres liter liters")) return Unit{1, 1000};
+  auto side =
+      word.ends_with('3') ? look_up(lengths, word.substr(0, word.size() - 1)) : std::nullopt;
+  for (const std::string_view cubic : {"cubic", "kubik", "cu"}) {
+    if (!side && word.starts_with(cubic)) side = look_up(lengths, word.substr(cubic.size()));
+  }
   if (!side) return std::nullopt;
   return Unit{std::pow(side->times, 3), std::pow(side->over, 3)};
 }
@@ -58,8 +65,13 @@ std::optional<Unit> find_rate(std::string_view word, Measure measure) {
 
 std::string plain_spelling(std::string_view text) {
   std::string word = lower(text);
-  for (const auto& [fancy, plain] :
-       {std::pair{"³", "3"}, {"⁻", "-"}, {"¹", "1"}, {"·", ""}, {"per", "/"}})
+  for (const auto& [fancy, plain] : {std::pair{"³", "3"},
+                                     {"⁻", "-"},
+                                     {"¹", "1"},
+                                     {"·", ""},
+                                     {"per", "/"},
+                                     {" pro ", "/"},
+                                     {" par ", "/"}})
     replace_all(word, fancy, plain);
   std::erase_if(word, [](char c) {
     return std::string_view{" _^*.(){}[]"}.find(c) != std::string_view::npos;
@@ -69,23 +81,25 @@ std::string plain_spelling(std::string_view text) {
 
 }  // namespace
 
-std::optional<Unit> find_unit(std::string_view text, Measure measure) {
+std::optional<Unit> find_common_unit(std::string_view text, Measure measure) {
   if (text.size() > 40) return std::nullopt;
   std::string word = plain_spelling(text);
   switch (measure) {
     case Measure::length:
       // A datum may follow: m a.s.l., ft NAVD88.
-      for (const char* datum :
-           {"asl", "amsl", "msl", "aod", "nap", "nhn", "nn", "ahd", "navd88", "ngvd29"}) {
+      for (const char* datum : {"asl", "amsl", "msl", "aod", "asd", "nap", "nhn", "nn", "ahd",
+                                "ngf", "navd88", "ngvd29", "h2o"}) {
         if (word.ends_with(datum)) return look_up(lengths, word.substr(0, word.rfind(datum)));
       }
       return look_up(lengths, word);
     case Measure::time:
       return look_up(durations, word);
     case Measure::velocity:
-      return find_rate(word == "fps" ? "ft/s" : word, measure);
+      return find_rate(word == "fps" ? "ft/s" : word == "mps" ? "m/s" : word, measure);
     case Measure::discharge:
-      if (word == "cfs") word = "ft3/s";
+      if (is_one_of(word, "cfs cusec cusecs")) word = "ft3/s";
+      if (word == "lps") word = "l/s";
+      if (word == "kcfs") return Unit{1000 * std::pow(foot.times, 3), std::pow(foot.over, 3)};
       return find_rate(is_one_of(word, "cms cumec cumecs") ? "m3/s" : word, measure);
     case Measure::roughness:
       if (is_one_of(word, "s/m1/3 sm-1/3 - 1")) return Unit{};
@@ -99,7 +113,7 @@ std::optional<Unit> find_unit(std::string_view text, Measure measure) {
 Measure measure_of(std::string_view unit) {
   using enum Measure;
   for (const Measure measure : {length, time, velocity, discharge, roughness}) {
-    if (find_unit(unit, measure)) return measure;
+    if (find_common_unit(unit, measure)) return measure;
   }
   return none;
 }
@@ -115,7 +129,10 @@ std::optional<TimeCount> parse_time_count(std::string_view text) {
   const std::size_t at = lower(text).find(since);
   if (at == std::string::npos) return std::nullopt;
   const auto unit = find_unit(text.substr(0, at), Measure::time);
-  const auto origin = parse_evident_date(trim(text.substr(at + since.size())));
+  // The year comes first, even in 1-1-1.
+  std::string date{trim(text.substr(at + since.size()))};
+  if (date.starts_with("1-1-1")) date.insert(0, "000");
+  const auto origin = parse_evident_date(date);
   if (!unit || !origin) return std::nullopt;
   return TimeCount{*unit, *origin};
 }
@@ -132,7 +149,7 @@ std::optional<Amount> split_amount(std::string_view text) {
 std::optional<double> parse_amount(std::string_view text, Measure measure) {
   const auto amount = split_amount(text);
   if (!amount) return std::nullopt;
-  const auto unit = amount->unit.empty() ? Unit{} : find_unit(amount->unit, measure);
+  const auto unit = amount->unit.empty() ? Unit{} : find_common_unit(amount->unit, measure);
   if (!unit || !std::isfinite(unit->to_si(amount->number))) return std::nullopt;
   return unit->to_si(amount->number);
 }

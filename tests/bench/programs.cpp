@@ -98,6 +98,18 @@ void register_programs() {
                   folder.write("a.csv", text);
                 });
   }
+  for (const int rows : {100'000, 1'000'000}) {
+    add_command(fmt::format("records/{}", rows), rows, "thalweg check a.ini --quiet",
+                [rows](const Scratch& folder) {
+                  with_deck({{"observations.file", "a.json"}})(folder);
+                  std::string text = "[";
+                  for (int row = 0; row < rows; ++row)
+                    text += fmt::format(R"({{"x": 0.5, "t": {}, "u": {:.4f}}},)",
+                                        row / static_cast<double>(rows), std::sin(row));
+                  text.back() = ']';
+                  folder.write("a.json", text);
+                });
+  }
 }
 
 }  // namespace thalweg

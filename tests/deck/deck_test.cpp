@@ -57,7 +57,7 @@ TEST(Deck, ReadsWhatEditorsWrite) {
   for (const char* line :
        {"output.times = 1; 2", "observations.use = level; depth", "time.end = 2 m",
         "time.end = 0,5", "channel.x_max = inf", "time.start = 01/05/2024",
-        "table.level_unit = furlong", "table.typo.csv.x = 1", "output.details ="})
+        "table.level_unit = cubit", "table.typo.csv.x = 1", "output.details ="})
     EXPECT_TRUE(refuses([&] { Deck::parse(line, "a.ini"); }, {"a.ini:1"})) << line;
 }
 

@@ -55,7 +55,7 @@ TEST_F(Sections, RefusesWithLineAndCause) {
            {"10,0.03,channel", "10,0.03,left", ":4:", "follows zone channel"},
            {"10,0.03,channel", "10,0.03,middle", ":4:", "left, channel or right"},
            {"10,0.03", "10,30", ":4:", "Strickler"},
-           {"station", "across", ":1:", "station = TITLE"}})
+           {"station", "across", ":1:", "station = across"}})
     EXPECT_TRUE(refuses([&, text = edited(points, from, to)] { read(text); }, {line, cause}));
   EXPECT_TRUE(refuses([&] { read(points.substr(0, points.find("B,"))); }, {"only one section"}));
   EXPECT_TRUE(refuses([&] { read("x,station,elevation,bank\n0,0,1,1\n0,1,1,0\n"); },

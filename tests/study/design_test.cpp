@@ -87,10 +87,10 @@ TEST(Design, ABadTableOfMembersNamesItsLine) {
   };
   EXPECT_TRUE(refuses(read("twin.nois\n1\n"), {"m.csv:1", "twin.noise"}));
   EXPECT_TRUE(refuses(read("twin.noise\n1\n-1\n"), {"m.csv:3", "twin.noise"}));
-  EXPECT_TRUE(refuses(read("channel.bed\nmax(0, x)\n"), {"m.csv:2", "quote"}));
-  EXPECT_TRUE(refuses(read("note;time.end\na;1,250\n"), {"m.csv:2", "two ways"}));
+  EXPECT_TRUE(refuses(read("name,channel.bed\na,max(0, x)\n"), {"m.csv:2", "quote"}));
+  EXPECT_TRUE(refuses(read("note,time.end\na,\"1,250\"\n"), {"m.csv:2", "decimal = point"}));
   EXPECT_TRUE(refuses(read("twin.seed\n1\n"), {"a.ini:3", "also a column"}));
-  EXPECT_TRUE(refuses(read("twin.noise\n"), {"no rows"}));
+  EXPECT_TRUE(refuses(read("twin.noise\n"), {"m.csv:1", "a row per member"}));
 }
 
 }  // namespace

@@ -8,14 +8,15 @@ namespace thalweg {
 /// Kind, x, t, value and error.
 using ObservedRows = std::vector<std::array<double, 5>>;
 
-/// The observations in a file named a.csv, in a channel and a time window that hold any of them.
+/// Observes a file named a.csv, in a channel and a time window that hold any of its values.
+inline const Settings any_observations{{"channel.x_max", "1e5"},    {"time.end", "1e7"},
+                                       {"initial.state", "steady"}, {"left.type", "level"},
+                                       {"left.level", "1"},         {"observations.file", "a.csv"}};
+
 inline ObservedRows observed(std::string_view bytes, const Settings& settings = {}) {
   const Scratch folder;
   folder.write("a.csv", bytes);
-  const Settings wide{{"channel.x_max", "1e5"},    {"time.end", "1e7"},
-                      {"initial.state", "steady"}, {"left.type", "level"},
-                      {"left.level", "1"},         {"observations.file", "a.csv"}};
-  const auto data = basin(wide + settings, folder.path).observations;
+  const auto data = basin(any_observations + settings, folder.path).observations;
   ObservedRows rows;
   for (std::size_t i = 0; i < data->size(); ++i)
     rows.push_back({static_cast<double>(data->kind[i]), data->x[i], data->t[i], data->value[i],

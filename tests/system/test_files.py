@@ -1,13 +1,20 @@
 """Files as agencies, loggers and other programs write them."""
 import csv
+import datetime
+import re
+import shutil
+import zipfile
 from pathlib import Path
 
 import h5py
+import netCDF4
 import numpy as np
+import openpyxl
 import pytest
 import xarray
-from program import DATA, needs_data, results, table, thalweg, write_deck
+from program import DATA, ROOT, needs_data, results, summary, table, thalweg, write_deck
 
+CASES = ROOT / "tests" / "cases" / "files"
 SAVED = DATA / "as_saved"
 X, T = np.array([1.0, 2.0, 3.0]), np.array([0.0, 60.0, 120.0])
 U = np.array([[0.25, 0.5, np.nan], [0.75, 1.0, 1.25], [1.5, 1.75, 2.0]])
@@ -46,9 +53,167 @@ def test_plain_hdf5_with_names_from_the_deck():
         file["piv/speed"], file["piv/s"], file["t"] = np.nan_to_num(U, nan=-9999), X, T
     assert_is_the_grid(read_observations("a.h5", velocity="piv/speed", x="piv/s", missing=-9999))
     run = thalweg("check", "deck.ini", "--table.a.h5.missing=-1", status=2)
-    assert "missing = -9999" in run.stderr
+    assert "missing = -1, -9999" in run.stderr
     Path("a.h5").write_bytes(Path("a.h5").read_bytes()[:900])
     assert "damaged" in thalweg("check", "deck.ini", status=2).stderr
+
+
+def offered(message, file):
+    """The first settings that a fix offers, as flags."""
+    fix = re.search(r"`\w+ = [^`]*`( and `[^`]*`)*", message)[0]
+    return [f"--table.{file}.{key}={value}" for key, value in re.findall(r"`(\w+) = ([^`]*)`", fix)]
+
+
+def invert_case(*flags, status=0):
+    return thalweg("invert", "deck.ini", "-o", "out", "--fresh", "--inversion.max_iterations=0",
+                   "--inversion.uncertainty=off", *flags, status=status)
+
+
+def assert_observed(values, times=(0, 900, 1800)):
+    found = results("out")
+    assert found["observed"][0] == pytest.approx(values, rel=1e-6)
+    assert found["observation_t"][0] == pytest.approx(times, abs=1e-6)
+
+
+FEET = 0.3048 * np.array([3.0, 3.1, 3.2])
+CUBIC_FEET = 0.3048**3 * np.array([70, 71, 72])
+METRES = [1.01, 1.03, 1.04]
+
+
+@pytest.mark.parametrize("case, expected", {
+    "unit-above-header": [FEET], "unit-last-word": [FEET], "logger-title": [FEET],
+    "logger-rows": [FEET], "unit-spelled": [CUBIC_FEET], "usgs-code-suffix": [CUBIC_FEET],
+    "unit-column": [METRES], "columns-drops-unit": [METRES], "stamp-zrxp": [METRES],
+    "stamp-noos": [METRES], "untitled-index": [METRES], "hour-column": [METRES, [0, 3600, 7200]],
+    "unix-seconds": [[0.11, 0.12, 0.13]], "preamble": [[2.01, 2.03, 2.04]],
+    "csv-in-json": [[1.02], [0]], "workbook": [[0.11, 0.12], [0, 0]],
+    "netcdf-classic": [[0.1] * 6, [0, 0, 900, 900, 1800, 1800]],
+    "velocity-field": [[0.1] * 6, [0, 0, 900, 900, 1800, 1800]],
+    "usgs-flags": [[5 * 0.3048, 5.1 * 0.3048], [0, 900]],
+    "hash-in-title": [[1.06, 1.05, 1.04, 1.07, 1.05, 10.95, 11.45, 11.96, 12.44, 12.95], [0] * 10],
+}.items())
+def test_a_case_is_read_as_it_is(case, expected):
+    shutil.copytree(CASES / case, ".", dirs_exist_ok=True)
+    invert_case()
+    assert_observed(*expected)
+
+
+@pytest.mark.parametrize("case, cause, expected", [
+    ("unknown-titles", "'Obs_date', 'SLEV(metres)'", [METRES]),
+    ("wrong-hint", "'COMPARTIMENT_OMSCHRIJVING', 'WAARNEMINGDATUM'", [METRES]),
+    ("two-stations", "several stations: 'A', 'B'", [[1.01, 1.02], [0, 900]])])
+def test_a_case_is_read_after_its_fix(case, cause, expected):
+    shutil.copytree(CASES / case, ".", dirs_exist_ok=True)
+    message = invert_case(status=2).stderr
+    assert cause in message
+    invert_case(*offered(message, "data.csv"))
+    assert_observed(*expected)
+
+
+@pytest.mark.parametrize("case, flag, expected", [
+    ("usgs-flags", "--observations.file=daily.rdb",
+     [0.3048**3 * np.array([35, 70, 50]), 86400 * np.array([0.5, 1.5, 2.5])]),
+    ("netcdf-conventions", "--observations.file=unsigned.nc",
+     [[1, 1.5] * 3, np.repeat([0, 1, 2], 2)]),
+    ("netcdf-conventions", "--observations.file=arm.nc", [[1.5] * 6, np.repeat([0, 1, 2], 2)]),
+    ("netcdf-conventions", "--observations.file=year1.nc",
+     [[1.5] * 6, np.repeat([0, 21600, 43200], 2)]),
+    ("netcdf-conventions", "--observations.file=xarray_video.nc",
+     [[1.5] * 6, np.repeat([0, 0.0333667, 0.0667334], 2)]),
+    ("river-stations", "--table.data.csv.x_direction=upstream",
+     [[1.05, 1.07, 1.04, 1.05, 1.06, 12.95, 12.44, 11.96, 11.45, 10.95], [0] * 10])])
+def test_a_case_with_a_flag(case, flag, expected):
+    shutil.copytree(CASES / case, ".", dirs_exist_ok=True)
+    long_steps = ["--time.step=1 h", "--scheme.stepping=implicit"] if "file=" in flag else []
+    invert_case(flag, *long_steps)
+    assert_observed(*expected)
+
+
+def test_a_zone_in_a_title_counts():
+    shutil.copytree(CASES / "zone-in-title", ".", dirs_exist_ok=True)
+    assert "says GMT" in invert_case(status=2).stderr
+    invert_case("--table.data.csv.zone=GMT", "--time.start=2024-05-13 05:00 PDT", "--time.end=1800")
+    assert_observed(FEET)
+
+
+def test_a_huge_fill_is_a_gap():
+    thalweg("simulate", CASES / "huge-fill" / "deck.ini", "-o", "out")
+    assert table("out/flow.csv")["w"] == pytest.approx([1.02, 1.03, 1.04], abs=1e-3)
+
+
+def test_the_repeated_hour_of_autumn():
+    deck = CASES / "dst-repeat" / "deck.ini"
+    warning = thalweg("check", deck).stderr
+    thalweg("simulate", deck, "-o", "out", *offered(warning, "q.csv"))
+    assert table("out/flow.csv")["Q"] == pytest.approx([12.5, 17.5, 25], rel=0.01)
+
+
+def test_tables_of_members():
+    shutil.copytree(CASES / "members-titles", ".", dirs_exist_ok=True)
+    invert_case()
+    assert [float(row["channel.manning"]) for row in summary("out")] == [0.025, 0.03]
+    shutil.copytree(CASES / "members-thousands", ".", dirs_exist_ok=True)
+    assert "`decimal = comma`" in invert_case(status=2).stderr
+    invert_case("--table.members.csv.decimal=comma")
+    assert [float(row["channel.x_max"]) for row in summary("out")] == [1500, 1250]
+
+
+def test_a_workbook_with_dates_notes_and_several_sheets():
+    book = openpyxl.Workbook()
+    book.active.append(["Unit", "cm"])
+    for name, level in [("Upper", 112.125), ("Lower", 50)]:
+        sheet = book.create_sheet(name)
+        for row in [["Gauge #1"], [], [None, "Date", "Time", "Level"],
+                    [None, datetime.date(2024, 5, 13), datetime.time(12, 0), level],
+                    [None, datetime.date(2024, 5, 13), datetime.time(12, 1)],
+                    [None, datetime.date(2024, 5, 13), datetime.time(12, 2), 2 * level],
+                    [None, "Total", None, "=SUM(D4:D6)"]]:
+            sheet.append(row)
+    book.save("a.xlsx")
+    found = read_observations("a.xlsx", x=1, sheet="upper",
+                              time={"start": "2024-05-13 12:00", "end": 120})
+    np.testing.assert_allclose(found, [[1, 1], [0, 120], [1.12125, 2.2425]])
+    Path("deck.ini").write_text(Path("deck.ini").read_text().replace("sheet = upper", ""))
+    message = thalweg("check", "deck.ini", status=2).stderr
+    assert "sheet 'Upper'" in thalweg("check", "deck.ini", *offered(message, "a.xlsx")).stdout
+    # An archive states its parts' sizes before they are unpacked.
+    with zipfile.ZipFile("a.xlsx", "w") as archive:
+        archive.writestr("xl/workbook.xml", "<workbook/>")
+        archive.getinfo("xl/workbook.xml").file_size = 2_000_000_000
+    assert "unpacked" in thalweg("check", "deck.ini", status=2).stderr
+
+
+def test_a_river_product_of_swot():
+    with netCDF4.Dataset("a.nc", "w") as file:
+        for group, flag in [("nodes", "node_q"), ("reaches", "reach_q")]:
+            own = file.createGroup(group)
+            own.createDimension(group, 4)
+            for name, values, unit in [
+                    ("time", 768916800 + np.arange(4), "seconds since 2000-01-01 00:00:00.000"),
+                    ("p_dist_out", 50004 - np.arange(4), "m"), ("wse_u", [0.1] * 4, "m"),
+                    ("wse", [1.5, -999999999999, 9, 1.25], "m"), (flag, [0, 0, 3, 0], "1")]:
+                variable = own.createVariable(name, "f8", group, fill_value=-999999999999)
+                variable[:], variable.units = values, unit
+            variable.flag_values, variable.flag_meanings = range(4), "good suspect degraded bad"
+    found = read_observations("a.nc", sheet="nodes", x_direction="upstream", x_offset=50000,
+                              time={"start": "2024-05-13 12:00Z", "end": 10})
+    np.testing.assert_allclose(found, [[0, 3], [0, 3], [1.5, 1.25]])
+
+
+def test_stations_and_means_by_the_cf_conventions():
+    data = xarray.Dataset(
+        {"zs": (("station", "time"), [[1, 1.25], [1.5, 1.75]],
+                {"standard_name": "water_surface_height_above_reference_datum", "units": "meter",
+                 "cell_methods": "time: mean"}),
+         "station_name": ("station", ["up", "down"], {"cf_role": "timeseries_id"}),
+         "edges": (("time", "two"), [[0, 1], [1, 2]])},
+        {"time": ("time", [1, 2], {"units": "minutes since 2024-05-13", "bounds": "edges"})})
+    data.to_netcdf("a.nc", format="NETCDF3_CLASSIC")
+    found = read_observations("a.nc", x="up: 1, down: 3", time={"start": "2024-05-13", "end": 120})
+    np.testing.assert_allclose(found, [[1, 3, 1, 3], [30, 30, 90, 90], [1, 1.5, 1.25, 1.75]])
+    assert "several stations" in thalweg("check", "deck.ini", "--table.a.nc.x=1", status=2).stderr
+    Path("a.nc").write_bytes(Path("a.nc").read_bytes()[:-20])
+    assert "ends too soon" in thalweg("check", "deck.ini", status=2).stderr
 
 
 @needs_data

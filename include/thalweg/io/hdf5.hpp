@@ -44,8 +44,6 @@ void hdf5_start();
 /// Access without file locks, which many cluster file systems refuse.
 Hdf5Id hdf5_file_access();
 
-bool is_hdf5_file(const std::filesystem::path& path);
-
 /// Empty if the object has no such attribute, or one of another type.
 std::string hdf5_text_attribute(hid_t object, const char* name);
 std::vector<double> hdf5_number_attribute(hid_t object, const char* name);

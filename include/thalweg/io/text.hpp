@@ -22,6 +22,16 @@ std::string_view unquote(std::string_view text);
 /// Safe and short enough to print in a message.
 std::string excerpt(std::string_view text);
 
+/// The first few, each as an excerpt.
+std::string listed(std::span<const std::string> items);
+
+/// The runs of letters and digits. A capital after a small letter starts one, as in waterLevel.
+std::vector<std::string_view> words_of(std::string_view text);
+/// Whether one of them, in lower case, is among `words`.
+bool has_word(std::string_view text, std::string_view words);
+/// Lower case, with one _ for whatever stands between words.
+std::string as_identifier(std::string_view text);
+
 /// Removes the first line from `text`, and returns it without its line end.
 std::string_view take_line(std::string_view& text);
 

@@ -49,6 +49,7 @@ struct Sources {
 
  private:
   std::map<std::string, Table> tables_;
+  std::optional<Zone> clock_;                                          // see TableReports
   std::map<std::string, std::optional<GeometryFile>> geometry_files_;  // nothing for a table
   std::map<std::string, std::optional<Curve>> table_curves_;
   std::map<std::string, std::shared_ptr<const Survey>> surveys_;

@@ -3,6 +3,7 @@
 
 #include <functional>
 
+#include "thalweg/geometry/survey.hpp"
 #include "thalweg/predict/observations.hpp"
 #include "thalweg/setup/table_source.hpp"
 
@@ -19,12 +20,10 @@ struct ObservedValue {
 };
 
 /// Shows `visit` every value of a kind, and returns the count of its gaps. `untitled` is the kind
-/// of columns that do not say theirs. Throws InputError.
+/// of columns that do not say theirs. The survey, if not null, weights a field across the river.
+/// Throws InputError.
 std::size_t for_each_observed_value(const TableSource& source, Kind kind,
-                                    std::optional<Kind> untitled,
+                                    std::optional<Kind> untitled, const Survey* survey,
                                     const std::function<void(const ObservedValue&)>& visit);
-
-/// Refuses a table whose times went unrecognised, and warns of other columns that may have.
-void question_unused_columns(const TableSource& source, std::set<std::string>& warnings);
 
 }  // namespace thalweg

@@ -3,6 +3,7 @@
 
 #include <string>
 
+#include "thalweg/table/table.hpp"
 #include "thalweg/table/units.hpp"
 
 namespace thalweg {
@@ -20,6 +21,13 @@ enum class Vocabulary { usual, sections };
 /// Null unless it is one's own name.
 const Quantity* find_quantity(std::string_view name);
 
+/// What a parameter's name or code stands for, such as `waterlevel`, `W` or 00060. Null if unknown.
+const Quantity* quantity_of_parameter(std::string_view text);
+/// The quantity that a word of the text suggests, in the languages of some agencies.
+const Quantity* suggested_quantity(std::string_view text);
+/// The units that an agency's code in the text stands for; empty if there is none.
+std::string_view units_of_code(std::string_view text);
+
 struct Heading {
   explicit Heading(std::string_view written, Vocabulary vocabulary = Vocabulary::usual);
 
@@ -32,6 +40,10 @@ struct Heading {
   bool is_error = false;                // of that quantity
   bool is_literal = false;              // the quantity's name or symbol, to the letter
   const Quantity* resembles = nullptr;  // if it is unknown
+  /// By a code: what the column is, in a file that has no plainer title for it.
+  const Quantity* implied = nullptr;
+  Role role = Role::none;
+  std::string subject;  // of a role: `level` in level_flag; empty if it names no column
   std::string unit;
   std::string place;  // a number, and perhaps a unit
 };

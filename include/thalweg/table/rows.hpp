@@ -13,8 +13,13 @@ using Cells = std::vector<std::string_view>;
 class RowReader {
  public:
   /// A delimiter of ' ' stands for any run of spaces and tabs. The text starts at `start`.
-  RowReader(std::string_view text, Location start, char delimiter)
-      : rest_{text}, where_{std::move(start)}, next_line_{where_.line}, delimiter_{delimiter} {}
+  /// With `has_remarks`, a # between spaces ends a row.
+  RowReader(std::string_view text, Location start, char delimiter, bool has_remarks = true)
+      : rest_{text},
+        where_{std::move(start)},
+        next_line_{where_.line},
+        delimiter_{delimiter},
+        has_remarks_{has_remarks} {}
 
   /// Moves to the next row that is not blank; false at the end. Throws InputError.
   bool next();
@@ -23,6 +28,8 @@ class RowReader {
   const Cells& cells() const { return cells_; }
   bool is_comment() const { return is_comment_; }
   const Location& where() const { return where_; }
+  /// The text from the start of this row on.
+  std::string_view from_row() const { return from_row_; }
   char delimiter() const { return delimiter_; }
 
   /// Between spaces, a title and its unit, or a date and its time, are one cell.
@@ -37,9 +44,11 @@ class RowReader {
   void join_with_last(std::size_t cell);
 
   std::string_view rest_;
+  std::string_view from_row_;
   Location where_;
   long next_line_;
   char delimiter_;
+  bool has_remarks_;
   Cells cells_;
   bool is_comment_ = false;
 };

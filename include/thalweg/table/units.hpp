@@ -19,9 +19,13 @@ struct Unit {
   bool operator==(const Unit&) const = default;
 };
 
+/// One that is usual on rivers, in any spelling and letter case.
+std::optional<Unit> find_common_unit(std::string_view text, Measure measure);
+/// That, or any other that UDUNITS knows.
 std::optional<Unit> find_unit(std::string_view text, Measure measure);
+bool is_any_unit(std::string_view text);
 
-/// The first measure that this is a unit of; Measure::none if it is no unit.
+/// The first measure that this is a common unit of; Measure::none if it is no unit.
 Measure measure_of(std::string_view unit);
 
 /// The usual units, for a message.

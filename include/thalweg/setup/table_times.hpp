@@ -1,0 +1,12 @@
+// A table's times on the deck's clock: zones, epochs, and means over an interval.
+#pragma once
+
+#include "thalweg/setup/table_source.hpp"
+
+namespace thalweg {
+
+/// The seconds of each row, since time.start if that is a date, for the `values` of column `of`.
+/// Those whose time cannot be told become NaN. Throws InputError.
+Vector read_times(const TableSource& source, std::size_t column, std::size_t of, Vector& values);
+
+}  // namespace thalweg
