@@ -54,9 +54,8 @@ Inputs finer_inputs(const Problem& problem, const Columns& columns, View x) {
 Vector grid_error(const Problem& problem, const Predictor& predictor, View x, View residuals) {
   if (!problem.finer) return {};
   Inputs finer = finer_inputs(problem, predictor.columns, x);
-  // Between the whole error of a second-order scheme, 4/3 of the difference, and a first-order
-  // one's.
-  constexpr double extrapolation = 1.5;
+  // At a jump or a control the scheme is of first order, and its whole error twice the difference.
+  constexpr double extrapolation = 2;
   for (const int factor : {2, 3, 8}) {
     finer.model.time = predictor.inputs.model.time.refined(factor);
     try {
