@@ -259,7 +259,7 @@ def test_a_sample_grows_and_is_the_same_on_any_rank_count():
 
 
 @pytest.mark.parametrize("words, sign, figure", [
-    ([ENSEMBLE, "--sweep.twin.seed=1..10000"], r" [1-9]\d+ of", "fan"),
+    ([ENSEMBLE, "--sweep.twin.seed=1..2000"], r" [1-9]\d+ of", "fan"),
     ([INPUT / "paper4.ini", "--inversion.max_iterations=1000000", "--checkpoint.interval=0.1",
       "--inversion.tolerance=0", "--scheme.kernel=scalar"],
      "saved at iteration [1-9]", "iterates")])
@@ -328,13 +328,13 @@ def test_the_first_releases_band_comes_from_its_standard_deviation():
         (min(bed["bed"] - 1.96 * bed["bed_sd"]), max(bed["bed"] + 1.96 * bed["bed_sd"])))
 
 
-def test_a_plan_before_any_data_is_drawn_and_is_not_taken_for_that_of_a_later_fit(weak_fit):
+def test_a_plan_before_any_data_is_drawn_and_is_not_taken_for_that_of_a_fit(weak_fit):
     thalweg("plan", CASES / "fit/levels-only-collapse/deck.ini", "-o", "out")
     page, figures = report_by_command("out")
     assert figures == {"plan"} and "No data is in this plan" in page
     shutil.copy(weak_fit / "results.h5", "out")
     page = words_of("out")[0]
-    assert "not made from this fit" in page and "run thalweg plan" in part(page, "What to do next")
+    assert "from other bands" in page and "run thalweg plan" in part(page, "What to do next")
 
     Path("out/plan.csv").write_text("day,boat\nMonday,Ada\n")
     with pytest.raises(package.InputError, match="no figure 'plan'"):
@@ -346,15 +346,18 @@ def test_a_plan_before_any_data_is_drawn_and_is_not_taken_for_that_of_a_later_fi
 
 def test_what_is_not_to_be_trusted_does_not_look_like_a_success():
     deck = CASES / "mistakes/n-at-bound/deck.ini"
-    thalweg("invert", deck, "-o", "one")
+    for verb in "invert", "plan":
+        thalweg(verb, deck, "-o", "one")
     with h5py.File("one/results.h5", "r+") as file:  # A doubt may quote a user's names.
         for name in "doubt", "warnings":
             file[name][0] += b" <b>"
     page = words_of("one")[0]
     assert re.search(r'</h1>\n<p class="bad">.*not to be trusted.*prior.manning_max holds', page)
     assert 'class="good"' not in page and "<b>" not in page
-    assert "widen the bound" in part(page, "What to do next") and "thalweg plan" not in page
-    assert painted("one", "fit").texts[0].get_text() == "NOT TO BE TRUSTED"
+    assert "widen the bound" in part(page, "What to do next") and "Measure next" not in page
+    for name in "fit", "plan":
+        assert painted("one", name).texts[0].get_text().strip() == "NOT TO BE TRUSTED"
+    assert len(package.report.figure("one", "plan").axes) == 2  # A known bed has no band.
 
     thalweg("invert", deck, "-o", "study", "--sweep.prior.manning_max=0.033, 0.034, 0.05")
     page = words_of("study")[0]

@@ -60,7 +60,7 @@ def narrow_band(budget: Optional[Budget]) -> list[str]:
 
 def measure_next(plan: Optional[Plan], results: Results) -> list[str]:
     if plan is not None and plan.follows(results):
-        return [first_places(plan)]
+        return [first_places(plan) + " This is for the first member." * bool(results.factors)]
     if "bed_mean" not in results and "manning_sd" not in results:  # A plan narrows only these.
         return []
     return ["To rank where to measure next, run thalweg plan with this deck and this results "

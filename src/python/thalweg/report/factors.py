@@ -3,6 +3,7 @@ from functools import partial
 
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator
 
 from .page import Page
 from .plots import BLUE, GREY, ORANGE, RED, Axes, legend_above, panels, plain, spans_decades
@@ -57,6 +58,9 @@ def draw_effect(axes: Axes, results: Results, factor: str, outcome: str, levels:
         draw_members(axes, values[shown], outcomes[shown], is_doubted[shown])
         if spans_decades(values, 1.2) and np.median(values) < 0.3 * values.max():
             axes.set(xscale="log")
+            if not spans_decades(values, 2):  # One decade's tick alone would give no scale.
+                axes.xaxis.set_major_locator(LogLocator(subs=(1, 3)))
+                axes.xaxis.set_major_formatter("{x:g}")
         else:
             axes.locator_params(axis="x", nbins=5)
     axes.vlines(places, levels["q25"], levels["q75"], color=BLUE, linewidth=2.5, zorder=3)

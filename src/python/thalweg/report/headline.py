@@ -37,6 +37,9 @@ def value_in_words(results: Results, name: str, subject: str, unit: str = "") ->
 
 
 def give_answer(results: Results, page: Page) -> None:
+    if "bed" not in results:
+        page.answer("There is none yet. The iterations so far are drawn below."
+                    if "misfit_history" in results else "There is none yet.")
     if "bed_mean" in results:
         page.answer(band_in_words(results, "bed", "The bed that was found"))
         if "mean_bed_sd" in results:
@@ -57,6 +60,11 @@ def give_answer(results: Results, page: Page) -> None:
         page.answer("The side inflows that were found are drawn below.")
 
 
+def has_error_bars(results: Results) -> bool:
+    return any(name + "_sd" in results for name in
+               ("bed", "manning", "floodplain_manning", "surface_factor", "inflow", "lateral"))
+
+
 def cautions(results: Results, budget: Optional[Budget]) -> list[tuple[str, str]]:
     """Reasons for care that the program gives no warning for."""
     found = []
@@ -72,9 +80,7 @@ def cautions(results: Results, budget: Optional[Budget]) -> list[tuple[str, str]
             found.append(("An input is further off than was stated.",
                           f"The fit corrects {inputs.titles(results)[sizes.argmax()]} by "
                           f"{sizes.max():.1f} times its error."))
-    if results.of("status") != "pending" and not any(
-            name + "_sd" in results for name in ("bed", "manning", "inflow", "lateral",
-                                                 "floodplain_manning", "surface_factor")):
+    if results.of("status") != "pending" and not has_error_bars(results):
         found.append(("There are no error bars.", "A close fit alone does not show that the "
                       "answer is right."))
     return found
@@ -126,6 +132,8 @@ def next_steps(results: Results, budget: Optional[Budget], plan: Optional[Plan])
     steps = []
     if status == "stalled":
         steps.append("Look for a pattern in the residuals, and try another first guess.")
+    if not has_error_bars(results):
+        steps.append("For error bars, give inversion.uncertainty = on.")
     if any(not advice.refine_grid([warning]) for warning in warnings):
         steps.append("Act on the warnings above.")
     if "is_weak" in results and results.of("is_weak") == 1:

@@ -34,7 +34,7 @@ def list_figures(results: Results, page: Page) -> None:
         return f"{results.of(name):.4g}{sd} {results.unit(name)}"
 
     page.heading("In numbers")
-    page.text(f"Status: {results.of('status')}. A ± is one standard deviation.")
+    page.text(f"Status: {results.of('status')}. Here, a ± is one standard deviation.")
     page.table([], [(words, value(name)) for name, words in FIGURES.items() if name in results])
 
 

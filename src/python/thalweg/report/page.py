@@ -17,9 +17,9 @@ body { font: 16px/1.5 system-ui, sans-serif; color: #222; background: #fff; max-
 h2 { margin: 2.2rem 0 .3rem; border-bottom: 1px solid #ddd }
 li { margin: .4rem 0 }
 .wide { overflow-x: auto }
-img { width: 100%; min-width: 36rem }
+img { width: 100% }
 .hint { display: none; color: #666; font-size: .85rem }
-@media (max-width: 38rem) { .hint { display: block } }
+@media (max-width: 38rem) { .hint { display: block } .wide:focus img { width: 48rem } }
 table { border-collapse: collapse; margin: .8rem 0; font-variant-numeric: tabular-nums }
 th, td { text-align: left; vertical-align: top; padding: .2rem 1rem .2rem 0;
          border-bottom: 1px solid #eee }
@@ -94,7 +94,7 @@ class Page:
     def figure(self, name: str, draw: Callable[[], Figure], caption: str) -> None:
         self.text(caption)
         if not self._drawings:
-            self._parts.append('<p class="hint">Figures and tables scroll sideways.</p>')
+            self._parts.append('<p class="hint">Tap a figure to enlarge it.</p>')
         self._drawings[name] = draw
         self._figure_parts[name] = len(self._parts)
         self._parts.append("")
@@ -115,8 +115,8 @@ class Page:
         parts = list(self._parts)
         for name, picture in pictures.items():
             parts[self._figure_parts[name]] = (
-                f'<div class="wide"><img alt="{escape(name)}" src="data:image/png;base64,'
-                f'{base64.b64encode(picture).decode()}"></div>')
+                f'<div class="wide" tabindex="0"><img alt="{escape(name)}" '
+                f'src="data:image/png;base64,{base64.b64encode(picture).decode()}"></div>')
         if self.deck:
             parts += ["<h2>Deck</h2><details>",
                       f"<summary>As resolved by Thalweg {escape(self._version)}</summary>",

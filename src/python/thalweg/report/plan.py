@@ -10,6 +10,7 @@ from .results import Results, Table, Unreadable
 
 MEASUREMENTS = {"bed": "sounding", "velocity": "velocity", "level": "level gauge",
                 "depth": "depth gauge", "discharge": "discharge gauging"}
+ALIKE = 1.25  # A plan may fit again, which gives a little other bands.
 
 
 @dataclass
@@ -30,15 +31,12 @@ class Plan:
                 + (f", t = {t:.7g} s" if np.isfinite(t) else ""))
 
     def follows(self, results: Results) -> bool:
-        """A plan from before the fit stays in the folder, and starts from other bands."""
-        if self.band:
-            name = "bed_sd" if "bed_sd" in results else "bed"
-            fitted = results.of(name) if name in results else np.empty(0)
-            fitted = fitted[np.isfinite(fitted)]
-            return len(fitted) == len(self.band[name]) and bool(
-                np.allclose(self.band[name], fitted, rtol=0.1 if name == "bed_sd" else 1e-4))
+        """Whether it starts from the fit's bands. A fit may have gone on since it was made."""
+        if self.band and "bed_sd_mean" in results:
+            fitted = results.of("bed_sd_mean")
+            return bool(fitted / ALIKE <= self.band["bed_sd"].mean() <= fitted * ALIKE)
         return "manning_sd" not in results or bool(
-            self.steps["manning_sd"][0] <= 1.1 * results.of("manning_sd"))
+            self.steps["manning_sd"][0] <= ALIKE * results.of("manning_sd"))
 
 
 def read_columns(path: Path, names: tuple[str, ...]) -> Table:
@@ -61,5 +59,5 @@ def read_plan(folder: Path) -> Optional[Plan]:
     steps = read_columns(folder / "plan.csv", ("kind", "x", "t", "bed_sd_mean", "manning_sd"))
     if not steps:
         return None
-    return Plan(steps, read_columns(folder / "plan_band.csv",
-                                    ("x", "bed", "bed_sd", "bed_sd_planned")))
+    band = read_columns(folder / "plan_band.csv", ("x", "bed", "bed_sd", "bed_sd_planned"))
+    return Plan(steps, band if band and np.isfinite(band["bed_sd"]).all() else {})

@@ -65,10 +65,12 @@ def add_plan(plan: Optional[Plan], results: Optional[Results], page: Page) -> No
     if results is not None and results.factors:
         page.text("A study's plan is that of its first member.")
     if results is not None and results.command != "simulate" and not plan.follows(results):
-        page.verdict("caution", "This plan was not made from this fit.", "Run thalweg plan again.")
+        page.verdict("caution", "This plan starts from other bands than this fit's.",
+                     "If the fit has changed since, run thalweg plan again.")
     page.figure("plan", partial(draw_plan, plan, results),
-                "Where to measure, the most telling first. Its bands are 1.96 standard deviations "
-                "to each side." + f" The first {MOST_RANKS} are listed; plan.csv has them all."
+                "Where to measure, the most telling first. The bands of a plan are 1.96 standard "
+                "deviations to each side."
+                + f" The first {MOST_RANKS} are listed; plan.csv has them all."
                 * (len(plan) > MOST_RANKS))
     left = {title: plan.steps[name] for name, title in (
         ("bed_sd_mean", "Bed's mean band after it (m)"), ("manning_sd", "Band of n after it"))

@@ -81,7 +81,7 @@ def next_steps(results: Results, counts: Counter[str], warnings: list[Trouble],
     if counts["max_iterations"]:
         steps.append(advice.ITERATE)
     steps += advice.refine_grid(results["warnings"] if "warnings" in results else [])
-    if not counts["converged"] or any(kind.is_doubt for kind in warnings):
+    if counts["pending"] or not counts["converged"] or any(kind.is_doubt for kind in warnings):
         return steps
     return steps + advice.narrow_band(budget) + advice.measure_next(plan, results)
 
@@ -100,8 +100,8 @@ def open_report(results: Results, done: Array, warnings: list[Trouble], budget: 
                      "They are in no statistic; see Failures.")
     if counts["pending"]:
         page.verdict("caution", "The run is unfinished.", "This shows the members that are done.")
-    page.heading("Answer" if not doubted else "Answer, not to be trusted" if doubted == done.size
-                 else "Answer, in part not to be trusted")
+    page.heading("Answer" + " so far" * bool(counts["pending"])
+                 + (f", {'in part ' * (doubted < done.size)}not to be trusted" if doubted else ""))
     page.text(f"An ensemble of {counted(total, 'member')}: "
               + ", ".join(f"{count:,} {name}" for name, count in counts.most_common())
               + (f"; but {doubted:,} not to be trusted." if doubted else "."))
