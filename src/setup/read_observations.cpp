@@ -19,6 +19,7 @@ std::vector<ObservedValue> read_file_values(const Deck& deck, const TableSource&
                                             const Model& model, const Survey* survey) {
   const std::vector<Kind> used = read_used_kinds(deck);
   std::vector<ObservedValue> values;
+  values.reserve(source.table.rows);
   std::size_t gaps = 0;
   std::size_t outside = 0;
   for (const KindInfo& kind : kinds) {
@@ -56,8 +57,9 @@ Observations assemble(const Deck& deck, Sources& sources, const Model& model) {
   Mistakes mistakes;
   for (const std::string& file : files.words()) {
     mistakes.attempt([&] {
-      const std::vector<ObservedValue> more = read_file_values(
-          deck, sources.table(deck, files, file), model, sources.survey(deck).get());
+      std::vector<ObservedValue> more = read_file_values(deck, sources.table(deck, files, file),
+                                                         model, sources.survey(deck).get());
+      if (values.empty()) return values.swap(more);
       const auto added = values.insert(values.end(), more.begin(), more.end());
       std::inplace_merge(values.begin(), added, values.end());
     });

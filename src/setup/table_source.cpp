@@ -55,6 +55,12 @@ TableSource::TableSource(const Deck& deck, const Table& table, TableSettings set
       claimed_.insert(headings.size() - 1);
       heading.role = Role::none;
     }
+    // Under the deck's titles, the file's own still tell stations and flags.
+    if (!format.titles.empty() && heading.quantity == nullptr && heading.role == Role::none &&
+        is_free(headings.size() - 1)) {
+      const Heading own{column.about.substr(0, column.about.find(';'))};
+      if (own.subject.empty()) heading.role = own.role;
+    }
     if (column.role != Role::none) {
       heading.role = column.role;
       heading.quantity = nullptr;

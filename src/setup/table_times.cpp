@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <utility>
+
 #include "thalweg/io/text.hpp"
 #include "thalweg/setup/table_units.hpp"
 #include "thalweg/table/statements.hpp"

@@ -36,11 +36,17 @@ class UnitReader {
     if (!found && !written.empty() && is_any_unit(written))
       return UnitStatement{place, {written}, true, true};
     // A place such as `@ 100 m` is no unit.
-    if (!found && heading_.place.empty() && heading_.label.size() > 1)
-      found = in_words(place, heading_.label, false);
+    if (!found && heading_.label.size() > 1)
+      found =
+          in_words(place, heading_.label.substr(0, heading_.label.rfind(heading_.place)), false);
     if (const auto by_row = in_column(!found && !is_axis_); !found) found = by_row;
     if (!found) found = in_words(place, units_of_code(heading_.label), false, true);
-    if (!found) found = in_words(place, source_.table.columns[column_].about, false);
+    const std::string& about = source_.table.columns[column_].about;
+    const std::string bracketed = Heading{about}.unit;
+    if (const auto unit = found ? std::nullopt : find_unit(bracketed, measure_))
+      found = {place, {bracketed, *unit}};
+    if (!found) found = in_words(place, about, false);
+    if (!found) found = in_words(place, units_of_code(about), false, true);
     if (!found && !written.empty()) return UnitStatement{place, {written}, true, true};
     return found ? checked(*found) : found;
   }

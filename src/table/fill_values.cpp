@@ -12,6 +12,7 @@ bool is_same_fill(double value, double fill) {
 /// All nines, as 999 and -9999.9 are, or the limit of a type.
 bool is_customary_fill(double value) {
   const double size = std::abs(value);
+  if (!(size >= 99)) return false;
   if (size >= 1e9 || size == 32767 || size == 32768 || size == 65535) return true;
   for (double power = 100; power <= 1e9 && size >= power - 1;
        power *= 10) {  // NOLINT(*FloatLoopCounter)
@@ -50,8 +51,8 @@ std::optional<std::size_t> find_fill_value(View values, bool is_axis) {
     if (is_customary_fill(values[row]) || (!is_axis && is_rarer_fill(values[row]))) {
       suspects.push_back(row);
     } else {
-      least = std::fmin(least, values[row]);
-      most = std::fmax(most, values[row]);
+      least = std::min(least, values[row]);  // A NaN in second place loses.
+      most = std::max(most, values[row]);
     }
   }
   for (const std::size_t row : suspects) {

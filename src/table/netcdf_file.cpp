@@ -169,7 +169,8 @@ std::vector<std::string> NetcdfVariable::read_texts() const {
 // From memory, the library takes no locks, which many cluster file systems refuse, takes no name
 // for a URL, and notices a classic file that is cut short.
 NetcdfFile::NetcdfFile(std::string bytes) : bytes_{std::move(bytes)} {
-  if (bytes_.starts_with("MATLAB")) bytes_.erase(0, 512);  // Its own block comes first.
+  // MATLAB puts a block of its own first.
+  if (!bytes_.starts_with("CDF") && !bytes_.starts_with("\211HDF")) bytes_.erase(0, 512);
   const auto open = [&] {
     return nc_open_mem("table", NC_NOWRITE, bytes_.size(), bytes_.data(), &id_);
   };

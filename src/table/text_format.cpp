@@ -79,7 +79,8 @@ class TextTable {
 
  private:
   static bool is_digit_first(const Cells& cells) {
-    return !cells[0].empty() && is_digit(cells[0][0]);
+    const std::string_view digits = cells[0].substr(cells[0].starts_with('-') ? 1 : 0);
+    return !digits.empty() && is_digit(digits[0]);
   }
 
   /// The lead takes what its parts' titles say, such as a zone, and a title that the deck uses.

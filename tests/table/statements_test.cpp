@@ -72,18 +72,22 @@ TEST(TableStatements, UnitsAboveTheHeader) {
   const auto under = [](const std::string& notes, const ObservedRows& expected) {
     return Sample{notes + "\ntime,level" + two_rows, expected};
   };
-  expect_read({under("# All values are in feet", feet),
-               under("Einheit;cm", centimetres),
-               under("# Unit of measure: ft", feet),
-               under("LEVEL\nUNIT: ft\nOffset: 0.0 ft\nTEMPERATURE\nUNIT: °C", feet),
-               under("# 00065  Gage height, feet", feet),
-               under("Wasserstand [cm]", centimetres),
-               under("# level in cm, discharge in l/s", centimetres),
-               under("Station: Three Mile Creek at Ft Smith\nGauge datum: 120.5 ft", metres),
-               under("# The sensor hangs 3 ft below the bridge", metres),
-               {"# Unit: ft\ntime,level (cm)" + two_rows, centimetres},
-               {"Datum,Pegel (cm)" + two_rows, centimetres, of_file("columns", "t, level")},
-               {"Zeit,Pegel\n,cm" + two_rows, centimetres, of_file("columns", "t, level")}});
+  expect_read(
+      {under("# All values are in feet", feet),
+       under("Einheit;cm", centimetres),
+       under("# Unit of measure: ft", feet),
+       under("LEVEL\nUNIT: ft\nOffset: 0.0 ft\nTEMPERATURE\nUNIT: °C", feet),
+       under("# 00065  Gage height, feet", feet),
+       under("Wasserstand [cm]", centimetres),
+       under("# level in cm, discharge in l/s", centimetres),
+       under("Station: Three Mile Creek at Ft Smith\nGauge datum: 120.5 ft", metres),
+       under("# The sensor hangs 3 ft below the bridge", metres),
+       {"# Unit: ft\ntime,level (cm)" + two_rows, centimetres},
+       {"Datum,Pegel (cm)" + two_rows, centimetres, of_file("columns", "t, level")},
+       {"Zeit,Pegel,Quality\n2024-05-13 12:00,3,\n2024-05-13 12:15,4,\n2024-05-13 12:30,9,bad\n",
+        metres, of_file("columns", "t, level, other")},
+       {"t,Sensor cm @ 100\n0,3\n900,4\n", centimetres, of_file("kind", "level")},
+       {"Zeit,Pegel\n,cm" + two_rows, centimetres, of_file("columns", "t, level")}});
   EXPECT_TRUE(are_close(observed("# x in km and level in cm\nx,t,level\n0.1,0,3\n0.1,900,4\n"),
                         centimetres));
 }
