@@ -44,7 +44,7 @@ class Example:
 
     def observe(self, gauges: str, times: str) -> list[dict[str, float]]:
         """The true flow."""
-        keys = {**self.truth, "output.gauges": gauges, "output.times": times}
+        keys: dict[str, object] = {**self.truth, "output.gauges": gauges, "output.times": times}
         with tempfile.TemporaryDirectory() as folder:
             subprocess.run([self.program, "simulate", str(INPUT / f"{self.name}.ini"), "--quiet",
                             "-o", folder, *(f"--{key}={value}" for key, value in keys.items())],
