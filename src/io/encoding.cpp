@@ -98,6 +98,8 @@ DecodedText decode_text(std::string bytes, const std::string& file) {
     for (const char* unseen : {"\uFEFF", "\u200B"}) replace_all(decoded.text, unseen, "");
     for (const char* space : {"\u00A0", "\u2009", "\u202F"}) replace_all(decoded.text, space, " ");
     replace_all(decoded.text, "\u2212", "-");
+    replace_all(decoded.text, "\uFF08", "(");
+    replace_all(decoded.text, "\uFF09", ")");
   }
   decoded.text.erase(decoded.text.find_last_not_of("\x1A\0"sv) + 1);  // Loggers pad with these.
   screen_lines(decoded.text, file);

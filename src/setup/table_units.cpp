@@ -74,8 +74,7 @@ class UnitReader {
     const Setting* given = source_.settings.find(key);
     const std::string text = given != nullptr ? std::string{unquote(given->text)} : "";
     const auto count = parse_time_count(text);
-    const ColumnUnit of_deck{text,
-                             count ? count->unit : find_unit(text, measure_).value_or(Unit{})};
+    ColumnUnit of_deck{text, count ? count->unit : find_unit(text, measure_).value_or(Unit{})};
     if (!stated && given == nullptr && !is_axis_) question_notes(key);
     if (!stated || (stated->is_doubtful && given != nullptr)) return of_deck;
     if (stated->is_foreign) {

@@ -216,7 +216,8 @@ std::optional<DateText> parse_date(std::string_view written) {
   const std::size_t before = text.rest.size();
   if (!text.skip("t") && !text.skip(" - ") && !text.skip(" at ")) text.skip_any(" ,_:");
   if (!clock && !text.rest.empty() && is_digit(text.rest.front())) {
-    if (text.rest.size() == before || !(clock = take_time_of_day(text))) return std::nullopt;
+    if (text.rest.size() < before) clock = take_time_of_day(text);
+    if (!clock) return std::nullopt;
   }
   if (clock) date->clock = clock->time;
   date->has_clock = clock.has_value();

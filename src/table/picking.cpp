@@ -15,6 +15,7 @@ std::map<std::size_t, std::vector<std::string>> wanted_labels(const Table& table
                                                               const TableFormat& format) {
   std::map<std::size_t, std::vector<std::string>> wanted;
   std::vector<std::string> titles;
+  titles.reserve(table.columns.size());
   for (const Column& column : table.columns) titles.push_back(column.title);
   for (const std::string_view pick : format.picks) {
     auto title = titles.end();

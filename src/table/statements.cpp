@@ -131,9 +131,10 @@ std::optional<Zone> zone_in(std::string_view text) {
   std::optional<Zone> found;
   for (std::size_t first = 0; first < words.size(); ++first) {
     const std::string_view word = words[first];
-    const bool is_signed = word.data() > text.data() + 1 && is_digit(word[0]) &&
-                           (word.data()[-1] == '+' || word.data()[-1] == '-') &&
-                           std::string_view{" :=([,"}.find(word.data()[-2]) != std::string::npos;
+    const auto at = static_cast<std::size_t>(word.data() - text.data());
+    const bool is_signed = at > 1 && is_digit(word[0]) &&
+                           (text[at - 1] == '+' || text[at - 1] == '-') &&
+                           std::string_view{" :=([,"}.find(text[at - 2]) != std::string::npos;
     for (std::size_t count = std::min(longest_unit, words.size() - first); count > 0; --count) {
       const std::string_view phrase =
           spanning({word.data() - (is_signed ? 1 : 0), 0}, words[first + count - 1]);

@@ -202,8 +202,8 @@ class Workbook {
     const bool is_date = (shown.has_day && number >= 1) || number > 10'000;
     const long day = is_date ? milliseconds / 86'400'000 : 0;
     const long rest = milliseconds - day * 86'400'000;
-    const std::string clock = fmt::format("{:02}:{:02}:{:02}.{:03}", rest / 3'600'000,
-                                          rest / 60'000 % 60, rest / 1000 % 60, rest % 1000);
+    std::string clock = fmt::format("{:02}:{:02}:{:02}.{:03}", rest / 3'600'000, rest / 60'000 % 60,
+                                    rest / 1000 % 60, rest % 1000);
     if (!is_date) return clock;
     const std::string date = day_text(86'400 * (day - (starts_in_1904_ ? 24'107 : 25'569)));
     return rest == 0 ? date : date + " " + clock;

@@ -12,7 +12,8 @@ struct DecodedText {
   std::string encoding;
 };
 
-/// Typographic spaces and minus signs become plain ones. Throws InputError if it is not text.
+/// Typographic spaces, brackets and minus signs become plain ones. Throws InputError if it is not
+/// text.
 DecodedText decode_text(std::string bytes, const std::string& file);
 
 }  // namespace thalweg
