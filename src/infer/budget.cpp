@@ -84,6 +84,8 @@ void add_budget(OuterLoop& fit, const LinearData& data, const Prior& prior,
     const double after = bed_variance();
     inputs.emplace_back(columns.biases[k].name, std::exchange(before, after) - after);
   }
+  const bool is_weak = fit.assumed().ridge() != Ridge::none;
+  if (is_weak) known.add(scaled(fit.place().gradient, 1 / held_within), 0);
   const double noise = mean(bed.of(Posterior{known, prior}.noise_variances()));
   const double of_model = model_error_share(fit.assumed().misfit());
   add("noise", (1 - of_model) * noise);
@@ -91,7 +93,9 @@ void add_budget(OuterLoop& fit, const LinearData& data, const Prior& prior,
   for (const auto& [source, variances] : further) others[source] += mean(bed.of(variances));
   for (const auto& [source, variance] : inputs) add(source, variance);
   for (const auto& [source, variance] : others) add(source, variance);
-  add("unseen", left);
+  // The rest is what knowing the place on the ridge would remove.
+  add("unseen", is_weak ? bed_variance() - noise : left);
+  if (is_weak) add("weak data", left);
 }
 
 void add_exact_inputs(OuterLoop& fit, const Posterior& posterior, Result& result) {

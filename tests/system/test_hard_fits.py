@@ -36,6 +36,8 @@ def test_levels_alone_leave_n_wide_open():
     assert held(found, "manning", 0.035) == 1
     assert held(found, "bed", 10 - 0.001 * x + 0.3 * np.sin(2 * np.pi * x / 700)) >= 0.95
     low, centre, high = (found[name].item() for name in ("manning_low", "manning", "manning_high"))
+    budget = {row["source"]: row for row in rows("out/budget.csv")}
+    assert float(budget["weak data"]["share"]) > 0.5
     assert high - centre > 1.3 * (centre - low) > 0.015
 
 

@@ -12,6 +12,8 @@ from .wording import rounded, sentence
 SOUND_SECTIONS = "Sound some sections, or use the mean bed, which depends far less on their form."
 REMEDIES = {
     "noise": ("the noise of the observations", "Take more readings, or better ones."),
+    "weak data": ("the trade of depth against n or the discharge",
+                  "Add one sounding, a discharge gauging, or another kind of data."),
     "unseen": ("what the data cannot see",
                "Add gauges, soundings, another kind of data, or another discharge."),
     "model error": ("the model's error", "Check the ends, the widths and the datums."),
