@@ -40,7 +40,7 @@ ELSEWHERE = {
     "~/venv/bin/pip install": (".ci/install", "pip install"),
 }
 
-# The whole study takes minutes.
+# The whole study takes a minute.
 SHORTER = {"mpirun -n 2 thalweg invert noise.ini":
            " --twin.seed=1 --time.end=0.4 --channel.bed=0 --channel.cells=50"}
 
