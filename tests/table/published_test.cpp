@@ -35,7 +35,8 @@ class Publisher {
     const std::string line_end = pick({"\n", "\r\n"});
     const bool has_commas = delimiter == ";" && chance(2);
     std::string text = chance(2) ? "Gauge at Mill Lane" + line_end : "";
-    for (const std::string& note : notes_) text += pick({"", "# "}) + note + line_end;
+    for (const std::string& note : notes_)
+      text.append(pick({"", "# "})).append(note).append(line_end);
     for (std::size_t row = 0; row <= rows_; ++row) {
       if (row > 0 && !is_written(row - 1)) continue;
       std::vector<std::string> cells;
@@ -110,7 +111,7 @@ class Publisher {
   void add_values() {
     const std::size_t unit = random_.index(4);
     const double size = std::array{1.0, 0.01, 0.001, 0.3048}[unit];
-    const std::string name = pick(std::array<std::vector<std::string>, 4>{
+    std::string name = pick(std::array<std::vector<std::string>, 4>{
         {{"m", "metres"}, {"cm", "centimeters"}, {"mm"}, {"ft", "feet"}}}[unit]);
     std::string title = pick({"level", "Stage", "Sensor height"});
     const std::size_t unit_place = random_.index(unit == 3 ? 5 : 4);
@@ -138,6 +139,7 @@ class Publisher {
     std::vector<std::string> records;
     for (std::size_t row = 0; row < rows_; ++row) {
       std::vector<std::string> fields;
+      fields.reserve(columns_.size());
       for (const auto& column : columns_)
         fields.push_back(fmt::format(R"("{}": "{}")", column[0], column[row + 1]));
       if (is_written(row)) records.push_back(fmt::format("{{{}}}", fmt::join(fields, ", ")));
