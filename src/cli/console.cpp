@@ -143,7 +143,7 @@ void print_outcome(const Result& result) {
              band({.sd = std::isnan(result.manning_sd) ? Vector{} : Vector{result.manning_sd},
                    .low = result.mean_manning.low,
                    .high = result.mean_manning.high}));
-  if (!std::isnan(result.floodplain_manning))
+  if (!std::isnan(result.floodplain_manning) && result.floodplain_manning != result.manning)
     fmt::print("  plains     manning {:.6g}{}\n", result.floodplain_manning,
                band(result.floodplain));
   if (const Estimate& factor = result.surface_factor; !factor.value.empty())

@@ -35,7 +35,7 @@ std::string describe_bias(const Bias& bias, const Inputs& fitted) {
     return fmt::format(
         "the datum of {} is {:.2g} m too {}; add {:.3g} to {} level_offset under [table FILE]{}",
         rows_of(bias), abs(size), size < 0 ? "high" : "low", size, is_of_all ? "their" : "its",
-        !is_of_all                       ? ""
+        !is_of_all                       ? ", where a list has one for each gauge"
         : outlet.takes_level()           ? ", or take as much from right.level"
         : outlet.type == EndType::rating ? ", or take as much from the levels of right.table"
                                          : "");

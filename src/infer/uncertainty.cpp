@@ -81,7 +81,7 @@ void Uncertainty::add_grid_error(Result& result) {
       "the grid is too coarse for this data: its error{} is {:.0f} times that of all else, and is "
       "in the band; give channel.cells = {:.0f}",
       has_bed && std::cmp_less(place, cells) ? fmt::format(" at x = {:.5g} m", result.x[place])
-                                             : "",
+                                             : " in n or the flow",
       worst, unit * std::ceil(needed / unit)));
 }
 

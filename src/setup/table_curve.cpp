@@ -145,8 +145,9 @@ Curve read_curve(const Setting& setting, const TableSource& source, std::string_
                     ? source.values(column, quantity)
                     : source.values(column, quantity, gauge - gauges.begin(), gauges.size()),
       .where = [&](std::size_t row) { return source.table.where(row); }};
-  rows.knots = variable == "t" ? read_times(source, knots, column, rows.values)
-                               : source.values(knots, variable);
+  RowTimes along = variable == "t" ? read_times(source, knots, column, rows.values)
+                                   : RowTimes{source.values(knots, variable)};
+  rows.knots = std::move(along.seconds);
   if (variable == "t") require_one_value_per_time(source, rows.knots, rows.values);
   Curve curve = assemble_curve(setting, rows, warnings);
   if (curve.knots.empty())
@@ -161,6 +162,12 @@ Curve read_curve(const Setting& setting, const TableSource& source, std::string_
       fmt::format("{} rows used, {} from {:.10g} to {:.10g}; left out {} gaps and {} repeats",
                   curve.knots.size(), variable_of(setting), curve.knots.front(), curve.knots.back(),
                   gaps, rows.values.size() - gaps - curve.knots.size());
+  if (along.reach > 0) {
+    curve.knots.insert(curve.knots.begin(), curve.knots.front() - along.reach);
+    curve.values.insert(curve.values.begin(), double{curve.values.front()});
+    curve.knots.push_back(curve.knots.back() + along.reach);
+    curve.values.push_back(double{curve.values.back()});
+  }
   return curve;
 }
 

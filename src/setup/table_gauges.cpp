@@ -87,6 +87,24 @@ void place_stations(const TableSource& source, std::size_t column, std::string_v
   source.account.uses[column] += ", at x = each station's place";
 }
 
+/// Each x of the rows is a gauge with its own offset, in the order of the flow.
+void offset_each_place(const TableSource& source, std::size_t column, std::string_view kind,
+                       GaugeRows& rows) {
+  rows.places = source.values(source.require("x"), "x");
+  std::map<double, double> offsets;
+  for (const double x : rows.places) {
+    if (!std::isnan(x)) offsets[x] = 0;
+  }
+  rows.values = source.values(column, kind, 0, offsets.size());
+  std::size_t gauge = 0;
+  for (auto& [x, offset] : offsets) offset = source.offset(kind, gauge++, offsets.size());
+  for (std::size_t row = 0; row < rows.values.size(); ++row) {
+    if (!std::isnan(rows.places[row]))
+      rows.values[row] += offsets[rows.places[row]] - offsets.begin()->second;
+  }
+  source.account.uses[column] += ", with an offset for each x";
+}
+
 GaugeRows read_gauge(const TableSource& source, const KindInfo& kind, const Vector& given_places,
                      std::span<const std::size_t> columns, std::size_t gauge) {
   const std::size_t column = columns[gauge];
@@ -96,13 +114,17 @@ GaugeRows read_gauge(const TableSource& source, const KindInfo& kind, const Vect
   require_one_series(source, column, !rows.place);
   if (has_stations) {
     place_stations(source, column, kind.name, rows);
+  } else if (const Setting* offsets = source.settings.find(std::string{kind.name} + "_offset");
+             !rows.place && columns.size() == 1 && offsets != nullptr &&
+             offsets->list().size() > 1) {
+    offset_each_place(source, column, kind.name, rows);
   } else {
     rows.values = source.values(column, kind.name, gauge, columns.size());
     if (rows.place) source.account.uses[column] += fmt::format(", at x = {} m", *rows.place);
     if (!rows.place) rows.places = source.values(source.require("x"), "x");
   }
   if (const auto time = source.find("t"))
-    rows.times = read_times(source, *time, column, rows.values);
+    rows.times = read_times(source, *time, column, rows.values).seconds;
   if (rows.place && columns.size() == 1)
     require_one_value_per_time(source, rows.times, rows.values);
   if (const auto errors = error_column(source, kind, column))

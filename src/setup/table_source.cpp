@@ -309,8 +309,8 @@ double TableSource::offset(std::string_view quantity, std::size_t gauge, std::si
   if (setting == nullptr) return 0;
   const Vector offsets = setting->list();
   if (offsets.size() != 1 && offsets.size() != gauges)
-    setting->refuse(fmt::format("has {} values, for {} columns", offsets.size(), gauges),
-                    "give one, or one per column");
+    setting->refuse(fmt::format("has {} values, for {} gauges", offsets.size(), gauges),
+                    "give one, or one for each: by column, or else by ascending x");
   return offsets[offsets.size() == 1 ? 0 : gauge];
 }
 

@@ -31,14 +31,14 @@ class TimeReader {
         origin_{source.table.columns[column].origin},
         shift_{source.offset("t")} {}
 
-  Vector read() {
+  RowTimes read() {
     std::string use = origin_ ? "t, as dates" : "t, in " + count_seconds();
     if (shift_ != 0) use += fmt::format(", plus {}", shift_);
     const bool is_daily = centre_means();
     if (origin_) use += to_deck_clock(is_daily);
     for (double& time : times_) time += shift_;
     source_.account.uses[column_] = use + (is_daily ? "; daily means stand at noon" : "");
-    return std::move(times_);
+    return {std::move(times_), is_daily ? 0.5 * day_seconds : 0};
   }
 
  private:
@@ -323,7 +323,7 @@ class TimeReader {
 
 }  // namespace
 
-Vector read_times(const TableSource& source, std::size_t column, std::size_t of, Vector& values) {
+RowTimes read_times(const TableSource& source, std::size_t column, std::size_t of, Vector& values) {
   return TimeReader{source, column, of, values}.read();
 }
 

@@ -27,7 +27,8 @@ class Campaign:
             for at in random.uniform(0.1, 0.8, 3))
         self.width = depth * random.uniform(15, 35) * (1 + 0.15 * np.sin(x / length * 9 + seed))
         self.t = np.linspace(0, end or 1, 49)
-        wave = 1 + (0 if self.is_steady else 1.5) * np.exp(-((self.t / self.t[-1] - 0.45) / 0.17)**2)
+        rise = 0 if self.is_steady else 1.5
+        wave = 1 + rise * np.exp(-((self.t / self.t[-1] - 0.45) / 0.17)**2)
         usual = self.width.mean() * depth**(5 / 3) * slope**0.5 / manning
         self.inflow, self.outlet = usual * wave, datum + depth * wave**0.6
         self.deck = {"channel": {"x_max": length, "cells": 50, "bed": "geo.csv", "width": "geo.csv",
@@ -63,8 +64,9 @@ class Campaign:
         for kind, symbol, rows in [
                 ("velocity", "u", flow[np.isin(flow["t"], np.unique(flow["t"])[::4])]),
                 ("level", "w", flow[np.isin(flow["x"], self.gauges)])]:
-            self.seen[kind] = {"x": rows["x"].copy(), **({"t": rows["t"].copy()} if self.end else {}),
-                               kind: rows[symbol] + errors[kind] * self.random.normal(size=len(rows))}
+            noise = errors[kind] * self.random.normal(size=len(rows))
+            self.seen[kind] = {axis: rows[axis].copy() for axis in ("xt" if self.end else "x")}
+            self.seen[kind][kind] = rows[symbol] + noise
         self.depths = rows["h"]
         self.deck["observations"] = {"file": "velocity.csv, level.csv"}
         if self.is_steady or self.random.uniform() < 0.6:

@@ -265,3 +265,14 @@ def test_users_text_stays_text():
     with open("out/summary.csv", newline="") as file:
         assert [row["channel.bed"] for row in csv.DictReader(file)] == ["'" + beds[0], beds[1]]
     assert [text.decode() for text in results("out")["channel.bed"]] == beds
+
+
+def test_daily_means_cover_their_days():
+    Path("q.csv").write_text("# Daily mean values\ndate,discharge\n2024-05-01,4\n2024-05-02,8\n")
+    thalweg("simulate", write_deck(
+        channel={"x_max": 100, "cells": 10, "width": 9, "bed": "-0.001*x", "manning": 0.03},
+        scheme={"stepping": "steady"}, time={"start": "2024-05-01", "end": "2024-05-03"},
+        left={"type": "discharge", "discharge": "q.csv"},
+        right={"type": "normal_depth", "slope": 0.001},
+        output={"gauges": 50, "times": "0, 12 h, 24 h, 48 h"}), "-o", "out")
+    assert table("out/flow.csv")["Q"] == pytest.approx([4, 4, 6, 8])

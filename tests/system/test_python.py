@@ -37,7 +37,8 @@ def test_invert_gives_the_commands_bits():
     assert_same_results("python", "shell")
     assert found["bed"].dims == ("x",) and found["bed"].attrs["units"] == "m"
     np.testing.assert_array_equal(found["bed"], results("shell")["bed"][0])
-    assert found["status"] == "converged"
+    np.testing.assert_array_equal(found["x"], results("shell")["x"])
+    assert found["status"] == "converged" and found["doubt"] == ""
     assert thalweg.open("python").identical(found)
 
 
@@ -52,7 +53,8 @@ def test_arrays_and_frames_stand_for_files():
             inflow, inflow.set_index(inflow.columns[0]).iloc[:, 0], inflow.to_dict("list"),
             inflow.to_numpy(), tuple(inflow.to_numpy().T),
             xarray.DataArray(inflow.iloc[:, 1], {"t": hours}, "t", attrs={"units": "m3/s"})]):
-        thalweg.invert(RIVER, {**COARSE, "left.discharge": series, "channel.width": read["geometry"],
+        thalweg.invert(RIVER, {**COARSE, "left.discharge": series,
+                               "channel.width": read["geometry"],
                                "right": {"table": read["rating"]},
                                "observations.file": [read["drone"], read["gauges"]]},
                        output=f"memory {number}")
@@ -162,7 +164,7 @@ def test_other_threads_run_during_a_call():
 
 
 @pytest.mark.parametrize("call", [
-    pytest.param("(problem := thalweg.Problem(deck, keys, tune=False)).jacobian(problem.first_guess)",
+    pytest.param("(own := thalweg.Problem(deck, keys, tune=False)).jacobian(own.first_guess)",
                  marks=needs_core), "thalweg.invert(deck, keys | {'inversion.optimizer': 'tao'})"])
 def test_ctrl_c_interrupts_a_call_but_not_the_interpreter(call):
     child = python(f"import thalweg, xarray\ndeck, keys = {str(INPUT / 'paper1.ini')!r}, {LONG}\n"
@@ -183,7 +185,7 @@ def test_a_problem_lives_beside_mpi4py_h5py_and_netcdf4(is_first):
     child = python((ours + others if is_first else others + ours) +
                    "name = str(MPI.COMM_WORLD.rank)\n"
                    "netCDF4.Dataset(name, 'w').close(); h5py.File(name).close()\n"
-                   "assert MPI.COMM_WORLD.allgather(slope) == [slope, slope], (slope, MPI.COMM_WORLD.size)\n"
+                   "assert MPI.COMM_WORLD.allgather(slope) == [slope, slope]\n"
                    f"thalweg.invert({str(RIVER)!r}, {COARSE}, output='out' + name)",
                    ["mpirun", "-n", "2"])
     said = child.communicate(timeout=120)[0]

@@ -5,8 +5,13 @@
 
 namespace thalweg {
 
+struct RowTimes {
+  Vector seconds;
+  double reach = 0;  // s: how far to each side a row's value holds, if it is a mean
+};
+
 /// The seconds of each row, since time.start if that is a date, for the `values` of column `of`.
 /// Those whose time cannot be told become NaN. Throws InputError.
-Vector read_times(const TableSource& source, std::size_t column, std::size_t of, Vector& values);
+RowTimes read_times(const TableSource& source, std::size_t column, std::size_t of, Vector& values);
 
 }  // namespace thalweg

@@ -34,12 +34,16 @@ def open(folder: str | os.PathLike[str]) -> xarray.Dataset:
                 name: ([axis.keys()[0] if axis.keys() else name for axis in data.dims],
                        results[name], {key: str(data.attrs[key]) for key in ("units", "long_name")
                                        if key in data.attrs})
-                for name, data in file.items() if name == "member" or "CLASS" not in data.attrs}
+                for name, data in file.items()
+                if name == "member" or "units" in data.attrs or "CLASS" not in data.attrs}
     except Unreadable as error:
         raise InputError(str(error)) from None
     found = xarray.Dataset(variables, attrs={
         "command": results.command, "deck": results.deck, "thalweg_version": results.version,
         "folder": str(path.parent.absolute())})
+    for name in "doubt", "warnings":  # The file leaves out what is empty.
+        if name not in found:
+            found[name] = xarray.full_like(found["status"], "") if "status" in found else ""
     if not results.factors and "member" in found.dims:
         found = found.isel(member=0, drop=True)
     shared = {dimension: axis for dimension, axis in AXES.items()
