@@ -3,6 +3,8 @@
 #include <numbers>
 #include <utility>
 
+#include "thalweg/flow/curve.hpp"
+
 namespace thalweg {
 namespace {
 

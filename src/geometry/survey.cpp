@@ -93,7 +93,17 @@ double SurveyedSection::waterline_or_bank() const {
 }
 
 bool SurveyedSection::is_flat_under_water() const {
-  return waterline_or_bank() - lowest() < surface_relief(*this);
+  const double level = waterline_or_bank();
+  const double relief = surface_relief(*this);
+  if (level - lowest() < relief) return true;
+  if (level - lowest() > 2 * relief) return false;
+  // The deepest of many noisy points says little, but no channel is fuller at its edges than a V.
+  const auto [left, right] = edges_at(*this, level);
+  double area = 0;
+  for (std::size_t i = left; i < right; ++i)
+    area += (points[i + 1].station - points[i].station) *
+            (level - 0.5 * (points[i].elevation + points[i + 1].elevation));
+  return area < 0.45 * relief * (points[right].station - points[left].station);
 }
 
 bool SurveyedSection::has_flat_bottom() const {

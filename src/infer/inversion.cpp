@@ -42,7 +42,7 @@ Result invert(const Problem& problem, const Monitor& monitor) {
   add_flows(problem, experiment, predictor.inputs.model, result);
   if (fit && problem.optimizer != Optimizer::descent) {
     if (!problem.output.is_of_study) result.state = fit->state();
-    const Verdict verdict = judge(*fit, experiment, result.status);
+    const Verdict verdict = judge(*fit, experiment, result);
     result.doubt = verdict.doubt;
     if (verdict.is_cause) result.warnings.clear();
     if (!result.doubt.empty()) result.warnings.insert(0, result.doubt + "\n");

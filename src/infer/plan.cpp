@@ -112,7 +112,7 @@ Plan choose(Forecast forecast, const Problem& problem, const Result* fit, int co
   };
   const auto left_by = [&](View variances) {
     return Plan::Step{"", NAN, NAN, mean(bed_sd(variances)),
-                      manning_sd * sqrt(variances.back() / first.back())};
+                      manning_sd * sqrt(std::lerp(variances.back() / first.back(), 1, lasting))};
   };
   plan.before = left_by(first);
   // The bed is many unknowns, and n is one.

@@ -54,6 +54,13 @@ struct Merit {
   Kind worst_kind = Kind::velocity;
 };
 
+/// Whether it is close to both the data and the first guess, so that odd inputs were meant.
+bool vindicates_inputs(OuterLoop& fit) {
+  const Model& guess = fit.problem().model;
+  return fit.assumed().has_prior() && !Merit{fit}.is_poor &&
+         max_abs(plus(fit.predictor().inputs.model.bed, -1, guess.bed)) < 0.5 * guess.scheme.depth;
+}
+
 /// Shows `visit` a quick fit, unless the problem has no flow.
 void refit(Problem problem, const std::function<void(OuterLoop&)>& visit) {
   problem.optimizer = Optimizer::gauss_newton;
@@ -97,12 +104,45 @@ std::string blame_suspects(OuterLoop& fit, const Experiment& experiment, Merit m
   return text;
 }
 
+/// What no posterior that the bands describe would give; or nothing.
+std::string fault_of_estimates(OuterLoop& fit, const Result& result) {
+  const Problem& problem = fit.problem();
+  const char* advice =
+      problem.unknowns.inflow
+          ? "give a first guess of the inflow with the hydrograph's shape, and check the datums"
+          : "check the first guesses, the datums and the stated errors";
+  const Vector& deviations = fit.predictor().inputs.biases;
+  for (std::size_t k = 0; k < deviations.size(); ++k) {
+    if (abs(deviations[k]) > 5)
+      return fmt::format("the fit corrects {} by {:.0f} times its stated error; {}",
+                         problem.biases[k].name, abs(deviations[k]), advice);
+  }
+  const Vector& bed = fit.predictor().inputs.model.bed;
+  const double relief = std::ranges::max(bed) - std::ranges::min(bed);
+  if (result.bed_sd_mean > 10 * (problem.model.scheme.depth + relief))
+    return fmt::format("the fit is too sensitive for its bands to mean anything; {}", advice);
+  for (const Estimate* estimate : {&result.bed, &result.mean_manning, &result.inflow}) {
+    const Vector& values =
+        estimate == &result.mean_manning ? Vector{result.manning} : estimate->value;
+    std::size_t outside = 0;
+    for (std::size_t i = 0; i < estimate->low.size(); ++i) {
+      const double margin = 0.05 * (estimate->high[i] - estimate->low[i]) + 1e-6 * abs(values[i]);
+      outside +=
+          values[i] < estimate->low[i] - margin || values[i] > estimate->high[i] + margin ? 1 : 0;
+    }
+    if (2 * outside > estimate->low.size())
+      return fmt::format("the fit lies outside its own bands; {}", advice);
+  }
+  return {};
+}
+
 }  // namespace
 
-Verdict judge(OuterLoop& fit, const Experiment& experiment, Status status) {
+Verdict judge(OuterLoop& fit, const Experiment& experiment, const Result& result) {
   const Problem& problem = fit.problem();
-  if (!problem.contradiction.empty()) return {problem.contradiction, true};
-  if (status == Status::max_iterations) return {};
+  if (!problem.contradiction.empty() && !vindicates_inputs(fit))
+    return {problem.contradiction, true};
+  if (result.status == Status::max_iterations) return {};
   if (const char* key = binding_bound(fit)) return {blame_bound(fit, key), true};
   if (!fit.assumed().has_prior()) return {};
   const Merit merit{fit};
@@ -113,6 +153,8 @@ Verdict judge(OuterLoop& fit, const Experiment& experiment, Status status) {
     } catch (const SolveError&) {  // The fit stands without a diagnosis.
     }
   }
+  if (std::string fault = fault_of_estimates(fit, result); !fault.empty())
+    return {std::move(fault)};
   if (merit.is_unnatural)
     return {fmt::format("no river has n = {:.2g}; check the units, the widths and the discharge",
                         merit.manning)};

@@ -16,8 +16,7 @@ namespace {
 
 constexpr std::string_view limit_key = "inversion.max_iterations";
 constexpr std::string_view petsc_key = "the PETSc options";
-constexpr std::string_view way_out =
-    "undo the change to resume, or start over with --fresh or another -o";
+constexpr std::string_view way_out = Manifest::way_out;
 
 /// Keys that say how the work is done or divided, but not what its answer is. How a table is read
 /// shows in its values.
@@ -151,6 +150,8 @@ Manifest Manifest::describe(const Deck& deck, const Sweep& sweep, Sources& sourc
                     .factors = sweep.columns(),
                     .axes = sweep.shapes(),
                     .iteration_limit = iteration_limit_of(sweep.deck_of(deck, 0))};
+  for (const std::string& warning : sources.warnings)
+    manifest.deck += "# warning: " + warning + "\n";
   describe_keys(manifest, deck, sources);
   manifest.canonical[std::string{petsc_key}] = manifest.written[std::string{petsc_key}] =
       solver_options(petsc_arguments);

@@ -54,9 +54,13 @@ class CrossExamination {
 
   /// No river's level is this far over its bed [m].
   double too_deep() const {
-    constexpr double deep_sea = 50;  // m, over a bed that nobody gave
+    constexpr double deepest_river = 50;  // m
     const double by_flow = (lacks_bed_ ? 5 : 10) * water_.deepest() + abs(water_.bed_fall);
-    return lacks_bed_ ? std::fmin(by_flow, deep_sea) : by_flow;
+    if (lacks_bed_) return std::fmin(by_flow, deepest_river);
+    // An end that holds a level can pond the water, and only velocities would tell.
+    const bool may_pond =
+        model_.right.takes_level() && (std::isnan(water_.by_passage) || water_.may_reverse);
+    return may_pond ? max(by_flow, deepest_river) : by_flow;
   }
 
   /// Whether an end or the start has a level that goes with the observed ones; nothing if none has
@@ -120,7 +124,7 @@ class CrossExamination {
     if (std::isnan(water_.discharge)) return {};
     const Vector& levels = water_.levels.values;
     if (levels.size() < 2) {
-      if (!(-water_.bed_fall > 3 * std::fmax(water_.critical, water_.expected))) return {};
+      if (water_.expected > 0 || !(-water_.bed_fall > 3 * water_.critical)) return {};
       return fmt::format("the bed rises by {:.3g} m along x, so the water would flow upstream: {}",
                          -water_.bed_fall, fix);
     }
@@ -129,6 +133,8 @@ class CrossExamination {
     for (std::size_t k = 1; k < levels.size(); ++k)
       largest_step = max(largest_step, levels[k] - levels[k - 1]);
     const double rise = levels.back() - levels.front();
+    const auto [ebb, flood] = std::ranges::minmax(model_.right.level.values);
+    if (!water_.levels_are_of_one_time || (water_.may_reverse && flood - ebb > rise)) return {};
     const double head =
         std::isnan(water_.velocity) ? 0.25 * water_.critical : square(water_.velocity) / gravity;
     if (rise < 3 * water_.critical && rise - largest_step < head + 5 * water_.level_error)
@@ -169,6 +175,7 @@ class CrossExamination {
 
   /// The discharge over what the channel could carry, if all estimates find it far from 1; or NaN.
   double excess() const {
+    if (!water_.knows_discharge) return NAN;
     const double guessed = water_.excess_at_expected;
     const double by_friction = water_.excess_by_friction;
     if (std::isnan(water_.velocity)) {
@@ -183,8 +190,8 @@ class CrossExamination {
 
   std::string passage() const {
     const double ratio = excess();
-    const bool is_slot =
-        model_.radius == Radius::hydraulic && water_.uniform > 8 && std::isnan(water_.expected);
+    const bool is_slot = model_.radius == Radius::hydraulic && water_.uniform > 8 &&
+                         std::isnan(water_.expected) && std::isnan(water_.velocity);
     if (lacks_width_ && (ratio > 1 || is_slot))
       return fmt::format(
           "channel.width is left at 1 m, which cannot carry {:.4g} m3/s; give the river's width",

@@ -35,15 +35,15 @@ Observations some_rows(const Problem& problem) {
   return data.pick(all);
 }
 
-/// One knot for each of at most twenty stretches of the channel that have levels.
-Curve level_profile(const Observations& rows, const Grid& grid) {
+/// A column's medians over the levels in each of at most twenty stretches of the channel.
+Curve level_profile(const Observations& rows, const Grid& grid, const Vector& column) {
   std::map<long, std::array<Vector, 2>> stretches;
   for (std::size_t row = 0; row < rows.size(); ++row) {
     if (rows.kind[row] != Kind::level) continue;
     auto& [places, levels] =
         stretches[std::lround(19 * (rows.x[row] - grid.x_min) / grid.length())];
     places.push_back(rows.x[row]);
-    levels.push_back(rows.value[row]);
+    levels.push_back(column[row]);
   }
   Curve profile;
   for (const auto& [stretch, own] : stretches) {
@@ -85,7 +85,11 @@ WaterScales::WaterScales(const Problem& problem) {
     }
     return median_or_nan(std::move(values));
   };
-  levels = level_profile(rows, grid);
+  levels = level_profile(rows, grid, rows.value);
+  if (const Vector times = level_profile(rows, grid, rows.t).values; !times.empty()) {
+    const auto [first, last] = std::ranges::minmax(times);
+    levels_are_of_one_time = last - first <= 0.15 * (model.time.end - model.time.start);
+  }
   level_error =
       std::fmax(of_rows(Kind::level, [&](std::size_t row) { return rows.error[row]; }), 0);
   over_bed = of_rows(Kind::level, [&](std::size_t row) {
@@ -107,6 +111,13 @@ WaterScales::WaterScales(const Problem& problem) {
                              of_rows(Kind::depth, value)})
     expected = depth > 0 ? depth : expected;
   if (std::isnan(discharge)) return;
+  const auto [ebb, flood] = std::ranges::minmax(model.right.level.values);
+  const auto [least, most] = std::ranges::minmax(inflow.values);
+  may_reverse = flood - ebb > 0.05 * expected + 2 * expected * (1 - least / most);
+  double from_the_sides = 0;
+  for (const Lateral& lateral : model.laterals) from_the_sides += max_abs(lateral.discharge.values);
+  knows_discharge = !may_reverse && from_the_sides < discharge && !problem.unknowns.inflow &&
+                    !problem.unknowns.lateral;
 
   if (bed_fall > 0) slope = bed_fall / grid.length();
   if (levels.knots.size() > 1 && levels.values.front() - levels.values.back() > 5 * level_error)

@@ -175,5 +175,16 @@ TEST_F(Sections, LateralsAndDefaultsInTheResolvedDeck) {
   EXPECT_TRUE(refuses([] { Deck::parse("[lateral]\nx = 1\n", "a.ini"); }, {"[lateral NAME]"}));
 }
 
+TEST(Sections, ANoisyWaterSurfaceIsFlatButAShallowChannelIsNot) {
+  SurveyedSection section{.points = {{0, 2}}, .waterline = 0};
+  for (int k = 1; k < 30; ++k)
+    section.points.push_back({1.0 * k, k == 9 ? -0.35 : 0.08 * std::sin(k * k)});
+  section.points.push_back({30, 2});
+  section.right_bank = 30;
+  EXPECT_TRUE(section.is_flat_under_water());
+  for (int k = 1; k < 30; ++k) section.points[k].elevation = 0.35 * (std::abs(k - 15) / 14.0 - 1);
+  EXPECT_FALSE(section.is_flat_under_water());
+}
+
 }  // namespace
 }  // namespace thalweg

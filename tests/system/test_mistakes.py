@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 from mistaken import Campaign, spoil
-from program import ROOT, command, results, summary, table, thalweg
+from program import ROOT, command, results, summary, table, thalweg, write_deck
 
 CASES = ROOT / "tests" / "cases" / "mistakes"
 
@@ -62,6 +62,26 @@ def test_a_simulation_is_checked_too(case, pattern):
         assert re.search(pattern, cause)
 
 
+RIVER = {"channel": {"x_max": 5000, "cells": 20, "width": 30, "bed": "-0.0005*x", "manning": 0.03},
+         "initial": {"state": "steady"}, "left": {"type": "discharge", "discharge": 2},
+         "right": {"type": "normal_depth", "slope": 0.0005}, "time": {"end": "12 h"}}
+
+
+@pytest.mark.parametrize("unusual", [
+    {"right": {"type": "level", "level": 27}},
+    {"right": {"type": "level", "level": "4 + 1.5*sin(t/7116)"}},
+    {"lateral brook": {"x": 100, "discharge": 30}},
+    {"channel": RIVER["channel"] | {"bed": "0.0004*x"}, "right": {"type": "level", "level": 3}}],
+    ids=["reservoir", "tide", "tributary", "adverse bed"])
+def test_an_unusual_river_is_no_mistake(unusual):
+    deck = write_deck(**RIVER | unusual, output={"gauges": "linspace(300, 4700, 9)",
+                                                 "times": "1 h, 2 h, 3 h"})
+    assert not thalweg("simulate", deck, "-o", "truth").stderr
+    for use in "level", "velocity", "velocity, level":
+        assert not thalweg("check", deck, "--observations.file=truth/flow.csv",
+                           f"--observations.use={use}").stderr
+
+
 def test_a_deck_with_steady_data_simulates_a_steady_flow():
     assert "state = steady" in run_case("simulate-steady-deck", verb="check").stdout
     assert not run_case("simulate-steady-deck", verb="simulate").stderr
@@ -73,6 +93,18 @@ def test_a_study_counts_its_members_warnings():
     assert run.stdout.count("NOT TRUSTED") == 3
     assert re.search("3 of 3 members are not to be trusted.*below the bed", run.stderr)
     assert list(results("out")["warned_members"]) == [3]
+
+
+def test_an_input_far_beyond_its_stated_error_is_doubted():
+    run = run_case("one-gauge-datum", "--observations.datum_error=0.03")
+    assert re.search("NOT TO BE TRUSTED.*datum", run.stdout)
+
+
+def test_the_report_has_the_warnings_about_the_deck():
+    run_case("simulate-steady-deck", "--right.level=9")
+    thalweg("report", "out")
+    page = Path("out/report.html").read_text()
+    assert "with no warning" not in page and page.count("right.level is not used") == 2
 
 
 def test_a_depth_at_an_end_is_pointed_to_its_level():

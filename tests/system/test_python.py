@@ -76,6 +76,24 @@ def test_a_dict_is_a_deck_with_files_in_the_working_folder():
     assert flow["width"].values == pytest.approx(3.048)
 
 
+def test_a_flow_and_a_series_of_it_serve_as_observations():
+    flow = thalweg.simulate(RIVER, COARSE | {"output.gauges": [700, 1500], "output.times": [0, 60]},
+                            output="flow")
+    keys = COARSE | {"observations.holdout": 700, "inversion.max_iterations": 0}
+    for data, rows in (flow, 16), (flow["w"].rename(gauge_x="x").to_series(), 4):
+        found = thalweg.invert(RIVER, keys | {"observations.file": data}, output=str(rows))
+        assert len(found["observed"]) == rows
+
+
+@pytest.mark.parametrize("gappy", [
+    np.ma.masked_greater([1.0, 7.3, 1.1], 5), pandas.array([1.0, None, 1.1], dtype="Float64")])
+def test_masks_and_missing_values_are_gaps(gappy):
+    Path("a, b.csv").write_text("x,t,level\n100,0,102.9\n")
+    keys = {"observations.file": ["a, b.csv", {"x": [500, 900, 1500], "t": 0, "velocity": gappy}],
+            "observations.holdout": 100, "inversion.max_iterations": 0}
+    assert sorted(thalweg.invert(RIVER, COARSE | keys)["observed"]) == [1.0, 1.1, 102.9]
+
+
 def test_a_study_runs_on_two_ranks():
     sweep = {**COARSE, "sweep": {"channel.manning": [0.02, 0.03, 0.04]}}
     found = thalweg.invert(RIVER, sweep, output="two", ranks=2)

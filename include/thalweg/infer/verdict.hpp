@@ -11,6 +11,6 @@ struct Verdict {
 };
 
 /// After a poor fit to measured data, it fits again without each likely mistake in turn.
-Verdict judge(OuterLoop& fit, const Experiment& experiment, Status status);
+Verdict judge(OuterLoop& fit, const Experiment& experiment, const Result& result);
 
 }  // namespace thalweg

@@ -7,7 +7,11 @@
 namespace thalweg {
 
 struct Manifest {
-  std::string deck;  // resolved
+  /// The fix for a changed deck.
+  static constexpr std::string_view way_out =
+      "undo the change to resume, or start over with --fresh or another -o";
+
+  std::string deck;  // resolved, with the warnings of its reading as comments
   /// Each key's value in a form that ignores spelling, and its text as written. For swept keys,
   /// these are what the first run in the folder had outside the sweep.
   std::map<std::string, std::string> canonical;

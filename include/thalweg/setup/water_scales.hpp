@@ -13,12 +13,16 @@ struct WaterScales {
   /// The most that any of the estimates of the depth comes to.
   double deepest() const;
 
-  Curve levels;            // m against x, as observed; no knots if none is
-  double level_error = 0;  // m, as stated
-  double discharge = NAN;  // m^3/s, into the upstream end
-  double velocity = NAN;   // m/s, as observed, times the surface factor
-  double bed_fall = NAN;   // m, along the channel
-  double slope = NAN;      // of the water if it clearly falls, or else of the bed
+  Curve levels;  // m against x, as observed; no knots if none is
+  bool levels_are_of_one_time = true;
+  bool may_reverse =
+      false;  // as under a tide: the outlet's level varies more than the inflow explains
+  bool knows_discharge = false;  // all along the channel, from its upstream end
+  double level_error = 0;        // m, as stated
+  double discharge = NAN;        // m^3/s, into the upstream end
+  double velocity = NAN;         // m/s, as observed, times the surface factor
+  double bed_fall = NAN;         // m, along the channel
+  double slope = NAN;            // of the water if it clearly falls, or else of the bed
 
   // Depths [m].
   double over_bed = NAN;     // of the observed levels

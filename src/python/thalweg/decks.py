@@ -42,10 +42,15 @@ def columns_of(key: str, value: Any) -> dict[str, Any] | None:
     if hasattr(value, "to_dataframe"):  # xarray's, whose units go into the titles
         data = value if hasattr(value, "data_vars") else value.to_dataset(
             name=value.name or titles[1])
+        if "gauge_x" in data.dims:  # a flow, less what it has by cell
+            data = data[[name for name in data.data_vars if "gauge_x" in data[name].dims]].rename(
+                gauge_x="x")
         frame = data.to_dataframe().reset_index()
         return {f"{name} ({data[name].attrs['units']})" if "units" in data[name].attrs else name:
                 frame[name] for name in frame if name in data.variables}
     if hasattr(value, "to_frame"):  # a pandas series
+        if value.index.nlevels > 1:
+            return dict(value.to_frame().reset_index().items())
         return {value.index.name or titles[0]: value.index, value.name or titles[1]: value}
     if hasattr(value, "reset_index"):
         has_dates = value.index.dtype.kind == "M"
@@ -74,9 +79,19 @@ def cell_text(value: Any) -> str:
     return str(value.isoformat() if hasattr(value, "isoformat") else value)
 
 
+def with_gaps(column: Any) -> Any:
+    """An array with None wherever a mask or pandas says that there is no value."""
+    gaps = column.isna() if hasattr(column, "isna") else np.ma.getmask(column)
+    values = np.asarray(column)
+    if not np.any(gaps):
+        return values
+    cells = [None if gap else cell for cell, gap in zip(values.ravel(), np.ravel(gaps))]
+    return np.array(cells, dtype=object).reshape(values.shape)
+
+
 def table_text(key: str, columns: Mapping[str, Any]) -> str:
     try:
-        rows = np.broadcast_arrays(*(np.asarray(column) for column in columns.values()))
+        rows = np.broadcast_arrays(*map(with_gaps, columns.values()))
     except ValueError as error:
         raise InputError(f"{key}: error: its columns differ in length\n"
                          "  fix: give one value for each row, or one for all") from error
@@ -99,7 +114,8 @@ def write_if_new(path: Path, text: str) -> Path:
 
 def value_text(key: str, value: Any, folder: Path, name: str) -> str:
     """A table is written to `name`.csv in the folder."""
-    if isinstance(value, os.PathLike):
+    may_be_file = isinstance(value, str) and not key.startswith(("table.", "define.", "sweep."))
+    if isinstance(value, os.PathLike) or (may_be_file and os.path.isfile(value)):
         return f'"{Path(value).absolute()}"'
     if (columns := columns_of(key, value)) is not None:
         return f'"{write_if_new(folder / f"{name}.csv", table_text(key, columns)).absolute()}"'
@@ -111,7 +127,7 @@ def value_text(key: str, value: Any, folder: Path, name: str) -> str:
 
 
 def texts_of(settings: Settings, folder: Path) -> dict[str, str]:
-    """Each key's value as a deck has it. None is no value."""
+    """Each key's value as a deck has it. None leaves a key of a dict out."""
     return {key: "" if value is None else value_text(key, value, folder, key.replace("/", "_"))
             for key, value in flatten(settings).items()}
 
@@ -144,6 +160,6 @@ def prepare(deck: Deck, overrides: Settings | None, folder: Path) -> tuple[Path,
     """The deck's file, and the keys on top of it. What is in memory is written to the folder."""
     texts = texts_of(overrides or {}, folder)
     if not isinstance(deck, Mapping):
-        return Path(deck), {key: text for key, text in texts.items() if text}
+        return Path(deck), texts
     own = texts_of({key: value for key, value in flatten(deck).items() if key not in texts}, folder)
     return write_if_new(folder / "deck.ini", deck_text(own | texts)), {}

@@ -105,6 +105,7 @@ def list_evidence(results: Results, page: Page) -> None:
 def judge(results: Results, budget: Optional[Budget], page: Page) -> None:
     status, doubt = results.of("status"), results.text("doubt")
     warnings = [line for line in results.lines("warnings") if line != doubt]
+    warnings += results.input_warnings()
     reasons = cautions(results, budget)
     if doubt:
         page.text("Not at all, until the cause above is mended. The bands do not allow for it.")

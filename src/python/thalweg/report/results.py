@@ -1,4 +1,5 @@
 """Reads results.h5."""
+import re
 from pathlib import Path
 from typing import Any, Optional
 
@@ -62,6 +63,12 @@ class Results:
 
     def lines(self, name: str, member: int = 0) -> list[str]:
         return self.text(name, member).splitlines()
+
+    def input_warnings(self) -> list[str]:
+        """Those that came while the deck was read, unless they became a doubt."""
+        doubts = set(np.ravel(self["doubt"])) if "doubt" in self else set()
+        return [line for line in re.findall(r"^# warning: (.*)", self.deck, re.M)
+                if line not in doubts]
 
     def band(self, name: str) -> Optional[Band]:
         """The ends of the 95% band. The first release has only standard deviations."""

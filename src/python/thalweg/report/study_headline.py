@@ -51,8 +51,10 @@ def give_answer(results: Results, done: Array, page: Page) -> None:
 def judge(results: Results, counts: Counter[str], warnings: list[Trouble],
           budget: Optional[Budget], page: Page) -> None:
     total = sum(counts.values())
-    if counts["converged"] == total and not warnings:
+    if counts["converged"] == total and not warnings and not results.input_warnings():
         page.verdict("good", "All members converged, with no warning.")
+    for warning in results.input_warnings():
+        page.warning(warning)
     if short := counts["max_iterations"] + counts["stalled"]:
         page.verdict("caution", f"{counted(short, 'member')} did not converge.",
                      "They are in the statistics.")

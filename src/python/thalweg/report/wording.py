@@ -12,7 +12,7 @@ def rounded(value: float, digits: int = 2) -> str:
 
 def to_band(value: float, low: float, high: float) -> list[str]:
     """All three, to the second digit of the band's width."""
-    if not high - low > 1e-6 * abs(value):
+    if not 1e6 > high - low > 1e-6 * abs(value):
         return [f"{number:.7g}" for number in (value, low, high)]
     decimals = max(1 - math.floor(math.log10(high - low)), 0)
     if low > 0:  # A skewed band may start far closer to 0 than it is wide.
