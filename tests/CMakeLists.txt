@@ -2,7 +2,8 @@
 add_library(thalweg_test_support STATIC support/decks.cpp support/sections.cpp)
 target_include_directories(thalweg_test_support PUBLIC .)
 target_link_libraries(thalweg_test_support PUBLIC thalweg_job GTest::gtest)
-target_compile_definitions(thalweg_test_support PUBLIC THALWEG_SOURCE="${PROJECT_SOURCE_DIR}")
+target_compile_definitions(thalweg_test_support PUBLIC THALWEG_SOURCE="${PROJECT_SOURCE_DIR}"
+                           $<$<BOOL:${THALWEG_SANITIZE}>:THALWEG_SANITIZE>)
 add_custom_target(unit_tests)
 foreach(room optimise flow predict bayes infer table formats deck setup study job)
   file(GLOB sources CONFIGURE_DEPENDS ${room}/*.cpp)

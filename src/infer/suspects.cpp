@@ -298,9 +298,9 @@ const char* binding_bound(const OuterLoop& fit) {
     const Part part = fit.space().columns.of(input);
     // The middle of a ridge stays a little inside.
     const auto binds = [&](const Vector& bound) {
-      const Vector room = plus(part.of(x), -1, part.of(bound));
-      return 10 * std::ranges::count_if(room, [](double log) { return abs(log) < 0.01; }) >
-             part.count;
+      int held = 0;
+      for (int i = part.first; i < part.end(); ++i) held += abs(x[i] - bound[i]) < 0.01 ? 1 : 0;
+      return 10 * held > part.count;
     };
     if (binds(bounds.upper)) return "prior.manning_max";
     if (binds(bounds.lower)) return "prior.manning_min";

@@ -75,8 +75,8 @@ class PointTable {
   }
 
   static std::string word_at(const Column* column, std::size_t row) {
-    if (column == nullptr || std::isnan(column->values[row])) return "";
-    std::string word = column->words[static_cast<std::size_t>(column->values[row])];
+    if (column == nullptr) return "";
+    std::string word = column->label(column->at(row));
     std::ranges::replace_if(
         word, [](char c) { return c == '\n' || c == '\r'; }, ' ');
     return word;

@@ -71,7 +71,7 @@ struct RandomReach {
 
 TEST(CoarseCells, EveryCellOfARandomReachCarriesTheInflow) {
   const Scratch folder;
-  for (int trial = 0; trial < 2000; ++trial) {
+  for (int trial = 0; trial < draws(2000); ++trial) {
     const RandomReach reach{trial, folder};
     try {
       const Result flow = simulate(basin(reach.settings, folder.path));

@@ -57,7 +57,7 @@ INSTANTIATE_TEST_SUITE_P(
 TEST_P(NoisyPaper, ComesNearAPriorTunedOnTheTruth) {
   for (const int level : {0, 1}) {
     Vector errors;
-    for (int seed = 1; seed <= 6; ++seed) {
+    for (int seed = 1; seed <= draws(6); ++seed) {
       errors.push_back(
           1000 *
           invert(shipped(GetParam().deck,
@@ -74,7 +74,7 @@ TEST_P(NoisyPaper, ComesNearAPriorTunedOnTheTruth) {
     fmt::print("{} {} {}: mean {:.1f} mm, worst {:.1f}\n", GetParam().deck,
                GetParam().is_sparse ? "sparse" : "full", level == 0 ? "1%" : "5%", mean(errors),
                max_abs(errors));
-    EXPECT_LE(mean(errors), 1.5 * GetParam().tuned[level]);
+    EXPECT_LE(mean(errors), (takes_all_draws ? 1.5 : 2.5) * GetParam().tuned[level]);
   }
 }
 
@@ -82,7 +82,7 @@ TEST(Uncertainty, BandsHoldTheTruthAsOftenAsTheySay) {
   Random random{11};
   Vector bed_hits;
   Vector manning_hits;
-  for (int seed = 1; seed <= 200; ++seed) {
+  for (int seed = 1; seed <= draws(200); ++seed) {
     std::string bed = "line";
     for (std::size_t bump = 0; bump <= random.index(4); ++bump) {
       bed += fmt::format(" + {}*exp(-((x - {})/{})^2)", random.uniform(-0.4, 0.4),
@@ -105,6 +105,7 @@ TEST(Uncertainty, BandsHoldTheTruthAsOftenAsTheySay) {
     manning_hits.push_back(
         abs(result.manning - result.manning_true) < 1.96 * result.manning_sd ? 1 : 0);
   }
+  if (!takes_all_draws) return;
   fmt::print("coverage: bed {:.3f}, n {:.3f}\n", mean(bed_hits), mean(manning_hits));
   EXPECT_NEAR(mean(bed_hits), 0.945, 0.045);
   EXPECT_NEAR(mean(manning_hits), 0.945, 0.045);

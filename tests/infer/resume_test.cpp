@@ -28,7 +28,8 @@ std::pair<Result, std::vector<Record>> run_with_progress(const Problem& problem)
 void expect_exact_resumption(const Problem& problem) {
   const auto [result, saved] = run_with_progress(problem);
   ASSERT_GT(saved.size(), 3);
-  for (const Record& progress : saved) {
+  for (std::size_t k = 0; k < saved.size(); k += takes_all_draws ? 1 : 5) {
+    const Record& progress = saved[k];
     const Result resumed = invert(
         problem,
         {.resume = progress, .on_notice = [](const std::string& text) { ADD_FAILURE() << text; }});

@@ -10,6 +10,15 @@ namespace thalweg {
 
 using Settings = std::vector<Override>;
 
+/// Under the sanitizers, which are ten times slower, a test of many draws takes a few of them. Its
+/// statistics are judged in the plain build.
+#ifdef THALWEG_SANITIZE
+inline constexpr bool takes_all_draws = false;
+#else
+inline constexpr bool takes_all_draws = true;
+#endif
+constexpr int draws(int all) { return takes_all_draws ? all : (all + 14) / 15; }
+
 /// A folder that is removed with its files.
 class Scratch {
  public:
