@@ -148,7 +148,7 @@ Curve read_curve(const Setting& setting, const TableSource& source, std::string_
   RowTimes along = variable == "t" ? read_times(source, knots, column, rows.values)
                                    : RowTimes{source.values(knots, variable)};
   rows.knots = std::move(along.seconds);
-  if (variable == "t") require_one_value_per_time(source, rows.knots, rows.values);
+  if (variable == "t") question_repeated_times(source, rows.knots, rows.values);
   Curve curve = assemble_curve(setting, rows, warnings);
   if (curve.knots.empty())
     source.refuse("column " + excerpt(source.headings[column].title) + " has no values",

@@ -4,6 +4,7 @@
 
 #include "thalweg/io/text.hpp"
 #include "thalweg/table/picking.hpp"
+#include "thalweg/table/statements.hpp"
 
 namespace thalweg {
 namespace {
@@ -19,26 +20,30 @@ bool is_listed(const TableSource& source, std::string_view key, std::string_view
 
 FlagVerdict judge_flag(const TableSource& source, const Heading& heading, std::string_view flag) {
   if (is_listed(source, "good_flags", flag)) return FlagVerdict::good;
-  if (is_listed(source, "bad_flags", flag) || flag.find_first_of("<>") != std::string_view::npos ||
-      has_word(flag,
-               "bad suspect degraded invalid missing rejected erroneous error faulty fail failed "
-               "unusable doubtful questionable poor ice eqp equip equipment lessthan greaterthan "
-               "douteuse hiaat afgekeurd fehlend ausfall ungültig"))
-    return FlagVerdict::bad;
+  constexpr std::string_view bad =
+      "bad suspect degraded invalid missing rejected erroneous error faulty fail failed unusable "
+      "doubtful questionable poor ice eqp equip equipment lessthan greaterthan douteuse hiaat "
+      "afgekeurd fehlend ausfall ungültig";
+  constexpr std::string_view good =
+      "a p e r v ok good valid pass passed approved provisional preliminary verified estimated "
+      "revised checked unchecked raw final none nan na normale waarde gecontroleerd "
+      "ongecontroleerd definitief bonne non qualifiée";
+  // Any further word makes it a remark, as in `no ice` and `>95%`.
+  const bool is_bad = (flag.find_first_of("<>") != std::string_view::npos || has_word(flag, bad)) &&
+                      std::ranges::all_of(words_of(flag), [&](std::string_view word) {
+                        return has_only(word, bad) ||
+                               has_only(word,
+                                        "a p e r approved provisional estimated data value quality "
+                                        "probably affected malfunction");
+                      });
+  if (is_bad || is_listed(source, "bad_flags", flag)) return FlagVerdict::bad;
   if (const auto code = parse_number(flag)) {
     // SWOT counts from 0 for good to 3 for bad; Rijkswaterstaat marks a gap with 99.
     if (is_one_of(lower(heading.label), "node_q reach_q") && *code != 0) return FlagVerdict::bad;
     if (has_word(heading.label, "kwaliteitsoordeel") && *code == 99) return FlagVerdict::bad;
     return *code == 0 ? FlagVerdict::good : FlagVerdict::unknown;
   }
-  const bool is_good = std::ranges::all_of(words_of(flag), [](std::string_view word) {
-    return is_one_of(
-        lower(word),
-        "a p e r v ok good valid pass passed approved provisional preliminary verified "
-        "estimated revised checked unchecked raw final none nan na normale waarde "
-        "gecontroleerd ongecontroleerd definitief bonne non qualifiée");
-  });
-  return is_good ? FlagVerdict::good : FlagVerdict::unknown;
+  return has_only(flag, good) ? FlagVerdict::good : FlagVerdict::unknown;
 }
 
 void remove_flagged_by(const TableSource& source, std::size_t flag_column, std::size_t column,

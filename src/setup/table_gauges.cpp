@@ -125,8 +125,7 @@ GaugeRows read_gauge(const TableSource& source, const KindInfo& kind, const Vect
   }
   if (const auto time = source.find("t"))
     rows.times = read_times(source, *time, column, rows.values).seconds;
-  if (rows.place && columns.size() == 1)
-    require_one_value_per_time(source, rows.times, rows.values);
+  if (rows.place && columns.size() == 1) question_repeated_times(source, rows.times, rows.values);
   if (const auto errors = error_column(source, kind, column))
     rows.errors = source.errors(*errors, column, kind.name);
   return rows;

@@ -66,6 +66,18 @@ TableSource::TableSource(const Deck& deck, const Table& table, TableSettings set
       heading.quantity = nullptr;
     }
   }
+  // Where the deck has a place for each column, `Station` and `Node` are the gauges' names.
+  std::vector<std::size_t> gauges;
+  for (std::size_t k = 0; k < headings.size(); ++k) {
+    const Column& column = table.columns[k];
+    if ((headings[k].quantity == nullptr || is_observable(headings[k].quantity)) && is_free(k) &&
+        column.has_numbers() && column.role == Role::none)
+      gauges.push_back(k);
+  }
+  if (gauges.size() > 1 && this->settings.find("kind") != nullptr &&
+      this->settings.station_places().empty() && this->settings.places().size() == gauges.size()) {
+    for (const std::size_t k : gauges) headings[k].role = Role::none;
+  }
   link_annotations();
   adopt_implied();
 }

@@ -2,6 +2,10 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+#include <cmath>
+#include <map>
+
 #include "thalweg/io/text.hpp"
 #include "thalweg/table/picking.hpp"
 
@@ -21,70 +25,104 @@ std::vector<std::string> labels_beside(const TableSource& source, std::size_t of
   return distinct_labels(labels);
 }
 
-[[noreturn]] void refuse_several(const TableSource& source, std::size_t of,
-                                 const std::vector<std::string>& labels, bool are_stations) {
-  const Setting* where = source.settings.find("where");
-  const std::string pick = source.headings[of].title + ": " + labels[0];
-  source.refuse(
-      fmt::format("column {} has several {}: {}", source.title(of),
-                  are_stations ? "stations" : "parameters", listed(labels)),
-      fmt::format("pick one, as with {} {}{}",
-                  where == nullptr ? setting_text("where", pick)
-                                   : fmt::format("`where = {}, \"{}\"`", where->text, pick),
-                  source.section(),
-                  are_stations
-                      ? fmt::format("; or for observations, place each: x = {}: 100, {}: 900",
-                                    labels[0], labels[1])
-                      : ""));
+/// Whether two labels' times overlap at more than one instant. Without times, they all do.
+bool overlap_in_time(const TableSource& source, std::size_t of, std::size_t column) {
+  const std::vector<Column>& columns = source.table.columns;
+  const auto time = source.find("t");
+  if (!time || columns[*time].values.empty() || columns[column].values.empty()) return true;
+  std::map<double, std::pair<double, double>> by_label;
+  for (std::size_t row = 0; row < source.table.rows; ++row) {
+    const double t = columns[*time].at(row);
+    if (std::isnan(t + columns[of].at(row) + columns[column].at(row))) continue;
+    auto& range = by_label.try_emplace(columns[of].at(row), t, t).first->second;
+    range = {std::min(range.first, t), std::max(range.second, t)};
+  }
+  std::map<double, double> ends;  // by start
+  for (const auto& [label, range] : by_label) {
+    if (range.first < range.second && !ends.insert(range).second) return true;
+  }
+  return std::ranges::adjacent_find(ends, [](const auto& earlier, const auto& later) {
+           return later.first < earlier.second;
+         }) != ends.end();
 }
 
-[[noreturn]] void refuse_untitled_hours(const TableSource& source, std::size_t column) {
+/// Refuses the file if they are certain to be several series, and otherwise warns.
+void report_several(const TableSource& source, std::size_t of,
+                    const std::vector<std::string>& labels, Role role, bool is_certain) {
+  const Setting* where = source.settings.find("where");
+  const std::string pick = source.headings[of].title + ": " + labels[0];
+  const std::string_view kind = role == Role::station ? "stations" : "parameters";
+  const std::string fix = fmt::format(
+      "pick one, as with {} {}{}",
+      where == nullptr ? setting_text("where", pick)
+                       : fmt::format("`where = {}, \"{}\"`", where->text, pick),
+      source.section(),
+      role == Role::station ? fmt::format("; or for observations, place each: x = {}: 100, {}: 900",
+                                          labels[0], labels[1])
+                            : "");
+  if (is_certain)
+    source.refuse(
+        fmt::format("column {} has several {}: {}", source.title(of), kind, listed(labels)), fix);
+  source.warn(
+      fmt::format("the rows with {} in column {} are read as one series; if those are {}, {}",
+                  listed(labels), source.title(of), kind, fix));
+}
+
+void warn_of_untitled_hours(const TableSource& source, std::size_t column) {
   std::string titles;
   for (std::size_t k = 0; k < source.headings.size(); ++k)
     titles += fmt::format("{}\"{}\"", k == 0 ? "" : ", ",
                           k == column ? "hour" : source.headings[k].title);
-  source.refuse(
-      "days have several values, which only column " + source.title(column) + " tells apart",
-      fmt::format("if it holds hours, title it so, or give `columns = {}` {}; or else pick rows "
-                  "with the key where",
-                  titles, source.section()));
+  source.warn(fmt::format(
+      "days have several values, which only column {} tells apart; if it holds the hour of the "
+      "day, title it so, or give `columns = {}` {}",
+      source.title(column), titles, source.section()));
 }
 
 }  // namespace
 
 void require_one_series(const TableSource& source, std::size_t column, bool has_places) {
+  const Heading& own = source.headings[column];
   for (const std::size_t k : source.annotations(column, Role::parameter)) {
     const std::vector<std::string> labels = labels_beside(source, k, column);
     const auto is_like_first = [&](const std::string& label) {
       const Quantity* quantity = quantity_of_parameter(label);
       return has_places && quantity != nullptr && quantity == quantity_of_parameter(labels[0]);
     };
-    if (labels.size() > 1 && !std::ranges::all_of(labels, is_like_first))
-      refuse_several(source, k, labels, false);
+    if (labels.size() < 2 || std::ranges::all_of(labels, is_like_first)) continue;
+    // A title that names its quantity outweighs a column such as `measure`.
+    report_several(source, k, labels, Role::parameter,
+                   (own.quantity == nullptr || own.implied != nullptr) &&
+                       std::ranges::any_of(labels, [](const std::string& label) {
+                         return quantity_of_parameter(label) != nullptr;
+                       }));
   }
   for (const std::size_t k : source.annotations(column, Role::station)) {
     // A further dimension of a grid is not told apart by x.
-    if (has_places &&
-        (source.table.columns[k].role == Role::none || !source.settings.station_places().empty()))
-      continue;
+    const bool is_declared = source.table.columns[k].role != Role::none;
+    if (has_places && (!is_declared || !source.settings.station_places().empty())) continue;
     const std::vector<std::string> labels = labels_beside(source, k, column);
-    if (labels.size() > 1) refuse_several(source, k, labels, true);
+    // Labels that follow one another may be a gauge that was renamed.
+    if (labels.size() > 1)
+      report_several(source, k, labels, Role::station,
+                     is_declared || overlap_in_time(source, k, column));
   }
-  if (has_places) return;
-  // A title such as `id` may count rows; it names stations if they come back.
+  if (has_places || source.settings.find("kind") != nullptr) return;
+  // A title such as `id` may count rows; it may name stations if they come back.
   for (std::size_t k = 0; k < source.headings.size(); ++k) {
+    const std::string name = as_identifier(source.headings[k].label);
+    const bool is_gauge = is_one_of(name, "gauge gage gauge_id gage_id");
     if (k == column || !source.is_free(k) || source.table.columns[k].values.empty() ||
-        !is_one_of(as_identifier(source.headings[k].label),
-                   "id name gauge gage gauge_id gage_id sensor sensor_id logger logger_id"))
+        !(is_gauge || is_one_of(name, "id name sensor sensor_id logger logger_id")))
       continue;
     const std::vector<std::string> labels = labels_beside(source, k, column);
     if (labels.size() > 1 && 2 * labels.size() <= source.table.rows &&
-        source.settings.find("kind") == nullptr)
-      refuse_several(source, k, labels, true);
+        overlap_in_time(source, k, column))
+      report_several(source, k, labels, Role::station, is_gauge);
   }
 }
 
-void require_one_value_per_time(const TableSource& source, View times, View values) {
+void question_repeated_times(const TableSource& source, View times, View values) {
   if (std::ranges::adjacent_find(times, std::greater_equal{}) == times.end()) return;
   std::vector<std::size_t> order;
   for (std::size_t row = 0; row < times.size(); ++row) {
@@ -117,10 +155,11 @@ void require_one_value_per_time(const TableSource& source, View times, View valu
         return code >= least && code <= most && code == std::floor(code);
       });
     };
-    if (column.words.empty() && are_days && are_whole(0, 24)) refuse_untitled_hours(source, k);
+    if (column.words.empty() && are_days && are_whole(0, 24)) warn_of_untitled_hours(source, k);
     // Small numbers rather count repeated measurements.
-    if ((!column.words.empty() || are_whole(100, HUGE_VAL)) && 2 * codes.size() <= order.size())
-      refuse_several(source, k, distinct_labels(column), true);
+    if ((!column.words.empty() || are_whole(100, HUGE_VAL)) && 2 * codes.size() <= order.size() &&
+        clashes.size() > 1)
+      report_several(source, k, distinct_labels(column), Role::station, false);
   }
 }
 

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+#include <array>
 #include <utility>
 
 #include "thalweg/io/text.hpp"
@@ -103,17 +105,21 @@ class TimeReader {
     }
   }
 
-  /// A mean that bears its day's date stands at noon. Of others, the file does not say which end of
+  /// A daily mean that bears its date stands at noon. Of others, the file does not say which end of
   /// the interval their stamps mark. A t_offset is taken to have settled that.
   bool centre_means() {
     const std::string& about = source_.table.columns[of_].about;
-    const bool is_mean = says_mean(source_.headings[of_].title) || says_mean(about) ||
-                         says_mean(source_.parameter(of_)) ||
-                         notes_say_daily_means(source_.table.notes);
-    if (!is_mean || shift_ != 0 || has_word(source_.table.columns[column_].about, "middle"))
+    const Heading& heading = source_.headings[of_];
+    const std::array texts{heading.title, about, source_.parameter(of_)};
+    const bool is_daily = std::ranges::any_of(texts, says_daily_mean) ||
+                          notes_say_daily_means(source_.table.notes, heading.quantity);
+    const bool is_mean =
+        is_daily || std::ranges::any_of(texts, says_mean) || says_daily_mean(source_.table.notes);
+    if (!is_mean || source_.settings.find("t_offset") != nullptr ||
+        has_word(source_.table.columns[column_].about, "middle"))
       return false;
     double step = HUGE_VAL;
-    bool are_days = origin_.has_value();
+    bool are_days = is_daily && origin_.has_value();
     for (std::size_t row = 0; row < times_.size(); ++row) {
       if (row > 0 && std::abs(times_[row] - times_[row - 1]) > 0)
         step = std::min(step, std::abs(times_[row] - times_[row - 1]));
@@ -125,7 +131,7 @@ class TimeReader {
     }
     if (std::isfinite(step) && (says_mean(about) || step >= day_seconds)) {
       source_.warn(fmt::format(
-          "column {0} holds means, which are read at their stamps; if those mark the end of each "
+          "column {0} may hold means, but is read at its stamps; if those mark the end of each "
           "interval, give `t_offset = -{1}` {2}, and if its start, {1}",
           source_.title(of_), step / 2, source_.section()));
     }

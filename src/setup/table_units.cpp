@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+
 #include "thalweg/io/text.hpp"
 #include "thalweg/table/picking.hpp"
 #include "thalweg/table/statements.hpp"
@@ -35,18 +37,15 @@ class UnitReader {
     std::optional<UnitStatement> found = in_words(place, written, true);
     if (!found && !written.empty() && is_any_unit(written))
       return UnitStatement{place, {written}, true, true};
-    // A place such as `@ 100 m` is no unit.
-    if (!found && heading_.label.size() > 1)
-      found =
-          in_words(place, heading_.label.substr(0, heading_.label.rfind(heading_.place)), false);
+    if (!found) found = in_words(place, name(), false);
     if (const auto by_row = in_column(!found && !is_axis_); !found) found = by_row;
-    if (!found) found = in_words(place, units_of_code(heading_.label), false, true);
+    if (!found) found = in_words(place, units_of_code(heading_.label), true, true);
     const std::string& about = source_.table.columns[column_].about;
     const std::string bracketed = Heading{about}.unit;
     if (const auto unit = found ? std::nullopt : find_unit(bracketed, measure_))
       found = {place, {bracketed, *unit}};
     if (!found) found = in_words(place, about, false);
-    if (!found) found = in_words(place, units_of_code(about), false, true);
+    if (!found) found = in_words(place, units_of_code(about), true, true);
     if (!found && !written.empty()) return UnitStatement{place, {written}, true, true};
     return found ? checked(*found) : found;
   }
@@ -55,17 +54,15 @@ class UnitReader {
   std::optional<UnitStatement> shared() const {
     const std::string parameter = is_axis_ ? "" : source_.parameter(column_);
     if (heading_.quantity == nullptr || heading_.implied != nullptr) {
-      for (const std::string_view text : {std::string_view{parameter}, units_of_code(parameter)}) {
-        if (auto found = in_words("its parameter", text, false, true)) return found;
-      }
+      if (auto found = in_words("its parameter", parameter, false, true)) return found;
+      if (auto found = in_words("its parameter", units_of_code(parameter), true, true))
+        return found;
     }
-    std::vector<StatedUnit> units = units_in_notes(
-        source_.table.notes, measure_, [&](std::string_view text) { return subject_of(text); });
+    std::vector<StatedUnit> units = noted_units();
     // A unit for all values may not be meant for their places and times.
-    if (is_axis_ && std::ranges::none_of(units, &StatedUnit::names_column)) {
-      if (quantity_ == "t") return std::nullopt;
-      for (StatedUnit& unit : units) unit.is_doubtful = true;
-    }
+    std::erase_if(units, [&](const StatedUnit& own) {
+      return !suits(own) || (is_axis_ && !own.names_column);
+    });
     return merged("a line above the header", units);
   }
 
@@ -75,7 +72,7 @@ class UnitReader {
     const std::string text = given != nullptr ? std::string{unquote(given->text)} : "";
     const auto count = parse_time_count(text);
     ColumnUnit of_deck{text, count ? count->unit : find_unit(text, measure_).value_or(Unit{})};
-    if (!stated && given == nullptr && !is_axis_) question_notes(key);
+    if (!stated && given == nullptr) question_prose(key);
     if (!stated || (stated->is_doubtful && given != nullptr)) return of_deck;
     if (stated->is_foreign) {
       source_.refuse(fmt::format("{}: {} is no unit of {}", stated->place,
@@ -102,18 +99,49 @@ class UnitReader {
  private:
   static bool agree(Unit a, Unit b) { return std::abs(a.to_si(1) / b.to_si(1) - 1) < 1e-5; }
 
-  /// Notes that give an amount such as `Range = 1000 cm` hint at a unit, but do not state it.
-  void question_notes(const std::string& key) const {
+  /// The title without its brackets and its place, of which the `m` in `@ 100 m` is no unit.
+  std::string name() const {
+    const std::string& label = heading_.label;
+    return label.size() > 1 ? label.substr(0, label.rfind(heading_.place)) : "";
+  }
+
+  /// Of anything but x, `km` tells where it was measured.
+  bool suits(const StatedUnit& own) const {
+    return own.measure == measure_ &&
+           (measure_ != Measure::length || quantity_ == "x" || own.unit.to_si(1) <= 1);
+  }
+
+  std::vector<StatedUnit> noted_units() const {
+    return units_in_notes(source_.table.notes, measure_,
+                          [&](std::string_view text) { return subject_of(text); });
+  }
+
+  /// Words such as `Range = 1000 cm` hint at a unit, but do not state it.
+  void question_prose(const std::string& key) const {
+    const auto warns = [&](std::string_view place, std::span<const StatedUnit> units) {
+      const auto hint = std::ranges::find_if(units, [&](const StatedUnit& own) {
+        return suits(own) && own.unit != Unit{} && own.text.size() > 1;
+      });
+      if (hint == units.end()) return false;
+      source_.warn(fmt::format(
+          "column {0} has no unit and is read in {1}, though {5} speaks of {2}; give `{3} = {2}` "
+          "or "
+          "`{3} = {1}` {4}",
+          source_.title(column_), si_name(), hint->text, key, source_.section(), place));
+      return true;
+    };
+    constexpr std::string_view above = "a line above the header";
+    const std::string& about = source_.table.columns[column_].about;
+    if (warns("its title", units_in(name() + "; " + (is_axis_ ? "" : about), measure_)) ||
+        warns(above, noted_units()))
+      return;
     for (std::string_view notes = source_.table.notes; !notes.empty();) {
-      for (const StatedUnit& own : units_in(take_line(notes), measure_)) {
-        if (own.measure != measure_ || own.unit.to_si(1) >= 1 || own.text.size() < 2 ||
-            lower(own.text) == "in")
-          continue;
-        return source_.warn(
-            fmt::format("column {0} has no unit and is read in {1}, though a line above the header "
-                        "speaks of {2}; give `{3} = {2}` or `{3} = {1}` {4}",
-                        source_.title(column_), si_name(), own.text, key, source_.section()));
-      }
+      const std::string_view line = take_line(notes);
+      // Places and times are in most notes.
+      const bool is_near = !is_axis_ || std::ranges::any_of(words_of(line), [&](auto word) {
+        return is_called(lower(word), heading_, find_quantity(quantity_));
+      });
+      if (is_near && !has_word(line, "yyyy yy") && warns(above, units_in(line, measure_))) return;
     }
   }
 
@@ -138,10 +166,12 @@ class UnitReader {
             std::ranges::all_of(units, &StatedUnit::is_doubtful)};
   }
 
-  /// Outside brackets, `km` tells where a gauge is, and `Min` how it was sampled.
+  /// `may_list` allows units of other measures beside the column's.
   std::optional<UnitStatement> in_words(const std::string& place, std::string_view text,
                                         bool is_bracketed, bool may_list = false) const {
     std::vector<StatedUnit> units = units_in(text, measure_);
+    std::erase_if(
+        units, [&](const StatedUnit& own) { return !is_unit_of_title(text, own, is_bracketed); });
     const auto foreign = std::ranges::find_if(units, [&](const StatedUnit& own) {
       return own.measure != measure_ && own.measure != Measure::time && !own.is_doubtful &&
              own.text.size() > 2 && !(own.measure == Measure::length && is_axis_) && !may_list;
@@ -149,10 +179,7 @@ class UnitReader {
     const std::optional<StatedUnit> other =
         foreign == units.end() ? std::nullopt : std::optional{*foreign};
     std::erase_if(units, [&](const StatedUnit& own) {
-      return own.measure != measure_ ||
-             (!is_bracketed && measure_ == Measure::length && quantity_ != "x" &&
-              own.unit.to_si(1) > 1) ||
-             (!is_bracketed && own.text == "M");
+      return is_bracketed ? own.measure != measure_ : !suits(own);
     });
     if (is_bracketed && !units.empty() && std::ranges::all_of(units, &StatedUnit::is_doubtful))
       return UnitStatement{place, {std::string{text}}, true, true};
@@ -160,11 +187,26 @@ class UnitReader {
     return merged(place, units);
   }
 
+  /// A column titled `unit` may as well name reaches A and B, or be meant for another quantity.
+  bool may_be_unit(const std::string& word) const {
+    if (word.size() < 2) return word == lower(word) && find_common_unit(word, measure_);
+    return find_unit(word, measure_) ||
+           std::ranges::any_of(units_in(word, measure_), [&](const StatedUnit& own) {
+             const auto is_of = [&](const Heading& other) {
+               return other.quantity != nullptr && other.quantity->measure == own.measure;
+             };
+             return own.text.size() > 1 && is_unit_of_title(word, own, true) &&
+                    (own.measure == measure_ || std::ranges::none_of(source_.headings, is_of));
+           });
+  }
+
   /// From a column of units. One that is for all values counts only if `of_all`.
   std::optional<UnitStatement> in_column(bool of_all) const {
     const std::vector<std::size_t> found = source_.annotations(column_, Role::unit, of_all);
     if (found.empty() || source_.table.columns[found[0]].words.empty()) return std::nullopt;
     const Column& words = source_.table.columns[found[0]];
+    if (std::ranges::none_of(words.words, [&](const auto& word) { return may_be_unit(word); }))
+      return std::nullopt;
     source_.account.uses[found[0]] = "units";
     UnitStatement stated{"column " + source_.title(found[0]), {.by_row = &words}};
     for (const std::string& word : words.words) {
@@ -194,28 +236,24 @@ class UnitReader {
     return stated;
   }
 
-  bool speaks_of(std::string_view text, const Heading& own, const Quantity* quantity) const {
-    const std::string label = as_identifier(own.label);
-    return (!label.empty() &&
-            ("_" + as_identifier(text) + "_").find("_" + label + "_") != std::string::npos) ||
-           (quantity != nullptr &&
-            (has_word(text, quantity->name) || suggested_quantity(text) == quantity));
+  static bool is_called(std::string_view name, const Heading& own, const Quantity* quantity) {
+    if (name == plain_name(own.label)) return true;
+    const std::string_view single = name.substr(0, name.size() - (name.ends_with('s') ? 1 : 0));
+    return quantity != nullptr && (single == quantity->name || name == lower(quantity->symbol) ||
+                                   is_one_of(single, quantity->synonyms) ||
+                                   (name.find('_') == std::string_view::npos && name != "km" &&
+                                    suggested_quantity(single) == quantity));
   }
 
-  Subject subject_of(std::string_view text) const {
-    // The gauge's own height is not its readings.
-    if (has_word(text, "datum altitude offset zero accuracy resolution pegelnullpunkt pnp") &&
-        !has_word(text, "above"))
-      return Subject::another_column;
-    if (speaks_of(text, heading_, find_quantity(quantity_))) return Subject::this_column;
+  Subject subject_of(std::string_view name) const {
+    if (is_called(name, heading_, find_quantity(quantity_))) return Subject::this_column;
     constexpr std::size_t most_compared = 200;
     for (std::size_t k = 0; k < std::min(source_.headings.size(), most_compared); ++k) {
       const Heading& other = source_.headings[k];
-      if (k != column_ && other.role == Role::none &&
-          speaks_of(text, other, other.quantity != nullptr ? other.quantity : other.resembles))
+      if (is_called(name, other, other.quantity != nullptr ? other.quantity : other.resembles))
         return Subject::another_column;
     }
-    return Subject::nobody;
+    return find_quantity(name) != nullptr ? Subject::another_column : Subject::unknown;
   }
 
   const TableSource& source_;

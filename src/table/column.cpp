@@ -19,6 +19,7 @@ ColumnBuilder::ColumnBuilder(Column column, const TableFormat& format)
       is_free && (heading.role == Role::parameter ||
                   (heading.role == Role::station && words_of(heading.label).size() > 1));
   if (holds_codes || is_one_of(lower(heading.title), format.worded)) content_ = Content::words;
+  awaits_code_ = holds_codes && format.worded.empty();
 }
 
 void ColumnBuilder::fail(const Location& where, const std::string& cause, const std::string& fix) {
@@ -51,6 +52,10 @@ bool ColumnBuilder::holds(Content content, std::string_view cell, const Location
 
 void ColumnBuilder::add(std::string_view cell, const Location& where) {
   if (content_ == Content::abandoned) return;
+  // No code has a fraction: `Reference site` is then a gauge's name.
+  if (std::exchange(awaits_code_, false) && cell.find_first_of(".,") != std::string_view::npos &&
+      parse_cell_number(cell, format_.decimal))
+    content_ = Content::nothing_yet;
   if (content_ == Content::words) return add_word(cell);
   if (content_ != Content::dates) {
     if (const auto number = parse_cell_number(cell, format_.decimal))

@@ -1,11 +1,15 @@
 #include "thalweg/table/netcdf_file.hpp"
 
+#include <hdf5_hl.h>
 #include <netcdf.h>
 #include <netcdf_mem.h>
 
 #include <array>
 #include <cerrno>
+#include <stdexcept>
+#include <utility>
 
+#include "thalweg/io/hdf5.hpp"
 #include "thalweg/io/limits.hpp"
 #include "thalweg/io/text.hpp"
 
@@ -88,6 +92,33 @@ std::vector<std::string> take_strings(std::vector<char*> strings) {
   for (const char* text : strings) texts.emplace_back(text == nullptr ? "" : text);
   nc_free_string(strings.size(), strings.data());
   return texts;
+}
+
+/// netCDF gives up on an HDF5 file with a link that leads nowhere. One that is damaged stays as it
+/// is.
+void remove_dangling_links(std::string& bytes) {
+  hdf5_start();
+  try {
+    const Hdf5Id file{H5LTopen_file_image(bytes.data(), bytes.size(), H5LT_FILE_IMAGE_OPEN_RW)};
+    for (const H5L_type_t type : {H5L_TYPE_EXTERNAL, H5L_TYPE_SOFT}) {
+      std::pair<H5L_type_t, std::vector<std::string>> links{type, {}};
+      const auto collect = [](hid_t, const char* name, const H5L_info_t* link, void* data) {
+        auto& [sought, names] = *static_cast<decltype(links)*>(data);
+        if (link->type == sought) names.emplace_back(name);
+        return herr_t{0};
+      };
+      hdf5_check(H5Lvisit(file, H5_INDEX_NAME, H5_ITER_NATIVE, collect, &links));
+      for (const std::string& name : links.second) {
+        if (type == H5L_TYPE_EXTERNAL || H5Oexists_by_name(file, name.c_str(), H5P_DEFAULT) <= 0)
+          hdf5_check(H5Ldelete(file, name.c_str(), H5P_DEFAULT));
+      }
+    }
+    hdf5_check(H5Fflush(file, H5F_SCOPE_GLOBAL));
+    std::string image(static_cast<std::size_t>(hdf5_check(H5Fget_file_image(file, nullptr, 0))), 0);
+    hdf5_check(H5Fget_file_image(file, image.data(), image.size()));
+    bytes = std::move(image);
+  } catch (const std::runtime_error&) {  // netCDF says what is wrong with it.
+  }
 }
 
 }  // namespace
@@ -177,6 +208,7 @@ NetcdfFile::NetcdfFile(std::string bytes) : bytes_{std::move(bytes)} {
   if (open() == NC_NOERR) return;
   // It reads a header in blocks, and so beyond the end of a file that is mostly header.
   if (bytes_.starts_with("CDF")) bytes_.append(bytes_.size() + 4096, '\xFF');
+  if (!bytes_.starts_with("CDF")) remove_dangling_links(bytes_);
   netcdf_check(open());
 }
 

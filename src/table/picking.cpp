@@ -86,7 +86,8 @@ std::string fix_for_blocks(std::span<const Table> blocks, const TableFormat& for
     if ((role != Role::station && role != Role::parameter) || other == blocks[1].columns.end())
       continue;
     const std::vector<std::string> own = distinct_labels(column);
-    if (own.size() == 1 && own != distinct_labels(*other) && format.picks.empty())
+    if (own.size() == 1 && !own[0].empty() && own != distinct_labels(*other) &&
+        format.picks.empty())
       return setting_text("where", column.title + ": " + own[0]);
   }
   return "`sheet = 1`";

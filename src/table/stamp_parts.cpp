@@ -3,6 +3,7 @@
 #include "thalweg/io/text.hpp"
 #include "thalweg/table/heading.hpp"
 #include "thalweg/table/numbers.hpp"
+#include "thalweg/table/statements.hpp"
 #include "thalweg/table/zones.hpp"
 
 namespace thalweg {
@@ -15,7 +16,7 @@ constexpr std::array<std::string_view, StampParts::count> part_titles{
     "day dy dd tag dag jour dia día",
     "doy day_of_year jday julian_day yday",
     "time hhmm hhmmss hour_minute zeit uhrzeit tijd heure",
-    "hour hours hour_of_day hr hh stunde uur hora",
+    "hour hour_of_day hr hh stunde uur hora",
     "minute minutes min mn mi mm minuut",
     "second seconds sec ss sekunde",
     "ms msec millisecond milliseconds",
@@ -52,6 +53,7 @@ class PartFinder {
         if (heading.is_called(title)) is_taken_[k] = quantity == "t" ? 0 : 1;
         is_time = is_time || (heading.is_called(title) && quantity == "t");
       }
+      is_time_.push_back(is_time);
       may_be_digits_.push_back((is_time || k == 0) && !find_unit(heading.unit, Measure::time) &&
                                (is_time || heading.quantity == nullptr));
     }
@@ -90,17 +92,24 @@ class PartFinder {
             (first_[k].size() == 10 && has_word(names_[k], "time")));
   }
 
+  bool suits(std::size_t k, StampParts::Part part, std::size_t lead) const {
+    const bool is_titled = is_one_of(names_[k], part_titles[part]);
+    // A bare `zone` may be one of the river.
+    if (part != StampParts::clock) return is_titled && (names_[k] != "zone" || zone_in(first_[k]));
+    if (!parse_time_of_day(first_[k])) return false;
+    if (first_[k].find(':') == std::string_view::npos) return is_titled && is_padded_clock(k);
+    // Under another title, it may be a duration or the time of a peak.
+    return is_titled || is_time_[k] || is_one_of(names_[k], part_titles[StampParts::hour]) ||
+           is_one_of(names_[k], "clock hh_mm hh_mm_ss") ||
+           ((k == lead + 1 || has_word(names_[k], "time zeit uhrzeit tijd heure")) &&
+            !has_word(names_[k], "duration dauer peak max min travel lag"));
+  }
+
   /// The first free column from `from` on that suits, or else the first before it.
   bool take(StampParts& parts, StampParts::Part part, std::size_t from) {
     for (std::size_t step = 0; step < count_; ++step) {
       const std::size_t k = (from + step) % count_;
-      const bool is_titled = is_one_of(names_[k], part_titles[part]);
-      const bool suits =
-          part != StampParts::clock
-              ? is_titled
-              : parse_time_of_day(first_[k]) && (first_[k].find(':') != std::string_view::npos ||
-                                                 (is_titled && is_padded_clock(k)));
-      if (is_taken_[k] != 0 || !suits) continue;
+      if (is_taken_[k] != 0 || !suits(k, part, from)) continue;
       is_taken_[k] = 1;
       parts.columns[part] = k;
       return true;
@@ -134,6 +143,7 @@ class PartFinder {
   const Cells& first_;
   std::size_t count_;
   std::vector<std::string> names_;
+  std::vector<bool> is_time_;
   std::vector<bool> may_be_digits_;
   std::vector<char> is_taken_;
 };

@@ -1,6 +1,7 @@
 // Reads a table from delimited text.
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <utility>
 
 #include "thalweg/io/limits.hpp"
@@ -14,12 +15,9 @@
 namespace thalweg {
 namespace {
 
-bool is_total_word(std::string_view cell) {
-  return cell.size() < 20 &&
-         has_word(cell,
-                  "total totals subtotal sum mean average avg median min max minimum maximum count "
-                  "std stdev summe mittel mittelwert gesamt moyenne gemiddelde totaal");
-}
+constexpr std::string_view total_words =
+    "total totals subtotal sum mean average avg median min max minimum maximum count std stdev "
+    "summe mittel mittelwert gesamt moyenne gemiddelde totaal";
 
 /// The rest of a file, from where another block starts.
 struct NextBlock {
@@ -40,6 +38,15 @@ class TextTable {
       columns.push_back({.title = layout_.titles[k],
                          .unit = std::string{k < layout_.units.size() ? layout_.units[k] : ""},
                          .about = k < layout_.about.size() ? layout_.about[k] : ""});
+    }
+    for (std::size_t k = 0; k < columns.size(); ++k) {
+      const Heading own{columns[k].title};
+      std::string_view quantity = own.quantity != nullptr ? own.quantity->name : "";
+      for (const auto& [title, named] : format.named) {
+        if (own.is_called(title)) quantity = named;
+      }
+      if (is_one_of(quantity, "x t")) axes_.push_back(k);
+      has_places_ = has_places_ || quantity == "x";
     }
     for (const StampParts& stamp : stamps_) name_stamp(stamp, columns, format);
     for (Column& column : columns) columns_.emplace_back(std::move(column), format);
@@ -106,16 +113,22 @@ class TextTable {
   }
 
   /// A second header of RDB does, and a comment that changes what the notes have said.
-  bool starts_block(const RowReader& rows) const {
+  bool starts_block(const RowReader& rows) {
     if (lines_.empty()) return false;
     if (!rows.is_comment()) return layout_.is_rdb && rows.cells()[0] == layout_.header[0];
     std::string_view rest = rows.from_row();
     const std::string note = as_note(take_line(rest));
-    return noted(note, "format") == "ZRXP" ||
-           std::ranges::any_of(std::array{station_keys, parameter_keys, unit_keys}, [&](auto keys) {
-             const std::string value = noted(note, keys);
-             return !value.empty() && value != noted(layout_.notes, keys);
-           });
+    for (const std::string_view keys : {station_keys, parameter_keys, unit_keys}) {
+      const std::string value = noted(note, keys);
+      if (value.empty() || (keys == station_keys && has_places_)) continue;
+      const std::string before = noted(layout_.notes, keys);
+      if (value == before) continue;
+      if (!before.empty() || (keys == unit_keys && measure_of(value) != Measure::none)) return true;
+      caution_ = fmt::format(
+          "the rows after {} are read as the same series; if they are another, split the file",
+          excerpt(trim(note.substr(0, note.size() - 1))));
+    }
+    return noted(note, "format") == "ZRXP";
   }
 
   /// As where files were joined.
@@ -127,17 +140,21 @@ class TextTable {
     return repeats(layout_.header) || repeats(layout_.units);
   }
 
-  /// A row that starts with a word such as Total: in place of a value, or with a gap after it.
+  /// A row that starts with a word such as Total in place of a value; or in a column of names, with
+  /// only such a word, and without a place or time of its own.
   bool is_total(const Cells& cells) const {
     if (is_digit_first(cells)) return false;
     const auto lead = std::ranges::find_if(cells, [](auto cell) { return !cell.empty(); });
     const auto k = static_cast<std::size_t>(lead - cells.begin());
-    if (k >= first_row_.size() || !is_total_word(*lead) || is_total_word(first_row_[k]))
+    if (lead == cells.end() || k >= first_row_.size() || lead->size() >= 20 ||
+        !has_word(*lead, total_words) || has_word(first_row_[k], total_words))
       return false;
-    for (std::size_t other = 0; other < std::min(cells.size(), first_row_.size()); ++other) {
-      if (is_value(first_row_[other]) && (other == k || cells[other].empty())) return true;
-    }
-    return is_one_of(as_identifier(*lead), "total totals sum mean average");
+    const auto is_filled = [&](std::size_t own) {
+      return own >= first_row_.size() || !is_value(first_row_[own]) ||
+             (own < cells.size() && is_value(cells[own]));
+    };
+    if (is_value(first_row_[k]) || !std::ranges::all_of(axes_, is_filled)) return true;
+    return has_only(*lead, axes_.empty() ? total_words : "total totals sum");
   }
 
   bool is_remark(const Cells& cells) const {
@@ -212,6 +229,7 @@ class TextTable {
     for (const ColumnBuilder& column : columns_) marks.add(column.evidence());
     Table table{.file = layout_.rows.where().file,
                 .dialect = dialect(marks.comma),
+                .caution = caution_,
                 .notes = layout_.notes,
                 .rows = lines_.size(),
                 .header_line = layout_.header_line,
@@ -238,6 +256,9 @@ class TextTable {
   std::vector<bool> is_part_;  // of one of them
   std::size_t shortest_;       // the columns that are still read
   std::vector<ColumnBuilder> columns_;
+  std::vector<std::size_t> axes_;  // the columns of x and t
+  bool has_places_ = false;
+  std::string caution_;
   Vector lines_;
   std::size_t totals_ = 0;
 };

@@ -51,6 +51,7 @@ def test_packed_netcdf_with_dates(order):
 def test_plain_hdf5_with_names_from_the_deck():
     with h5py.File("a.h5", "w") as file:
         file["piv/speed"], file["piv/s"], file["t"] = np.nan_to_num(U, nan=-9999), X, T
+        file["piv/old"] = h5py.SoftLink("/removed")
     assert_is_the_grid(read_observations("a.h5", velocity="piv/speed", x="piv/s", missing=-9999))
     run = thalweg("check", "deck.ini", "--table.a.h5.missing=-1", status=2)
     assert "missing = -1, -9999" in run.stderr

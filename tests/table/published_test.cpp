@@ -14,15 +14,15 @@ constexpr std::array record{1.25, 1.5, 1.375, 2.0};  // m, each quarter hour fro
 class Publisher {
  public:
   explicit Publisher(std::uint64_t seed) : random_{seed} {
-    // After the record, a value that is none; and then another station's.
+    // After the record, a value that is none; and then another station's two.
     is_none_added_ = chance(2);
     has_other_station_ = chance(4);
-    rows_ = record.size() + 2;
+    rows_ = record.size() + 3;
     add_times();
     add_values();
     if (has_other_station_ || chance(4)) {
       add(pick({"station", "site_no", "MEETPUNT_IDENTIFICATIE"}),
-          [](std::size_t row) { return row + 1 < record.size() + 2 ? "A7" : "B8"; });
+          [](std::size_t row) { return row <= record.size() ? "A7" : "B8"; });
     }
     if (chance(3)) add("Temp (°C)", [](std::size_t) { return "11"; });
     for (std::size_t k = 1; k < columns_.size(); ++k)
@@ -63,6 +63,8 @@ class Publisher {
   std::string pick(const std::vector<std::string>& choices) {
     return choices[random_.index(choices.size())];
   }
+  /// In quarter hours. The other station's rows start again.
+  static std::size_t step(std::size_t row) { return row % (record.size() + 1); }
   bool is_written(std::size_t row) const {
     return row < record.size() || (row == record.size() ? is_none_added_ : has_other_station_);
   }
@@ -77,7 +79,7 @@ class Publisher {
     if (chance(6)) {
       const std::size_t per_second = chance(2) ? 1 : 1000;
       return add("timestamp", [&](std::size_t row) {
-        return std::to_string((1'715'601'600 + 900 * row) * per_second);
+        return std::to_string((1'715'601'600 + 900 * step(row)) * per_second);
       });
     }
     const bool is_local = chance(2);
@@ -85,7 +87,8 @@ class Publisher {
         is_local ? pick({"CEST", "UTC+2", "GMT+02:00", "Europe/Berlin"}) : pick({"UTC", "GMT"});
     const auto written = [&](const std::string& form) {
       return [=](std::size_t row) {
-        return fmt::format(fmt::runtime(form), (is_local ? 14 : 12) + row / 4, row % 4 * 15);
+        return fmt::format(fmt::runtime(form), (is_local ? 14 : 12) + step(row) / 4,
+                           step(row) % 4 * 15);
       };
     };
     const std::size_t zone_place = random_.index(4);

@@ -1,4 +1,5 @@
-// Whatever a file says about its values is used, or the file is refused with a fix that works.
+// What a file states about its values is used, or the file is refused with a fix that works.
+// Prose changes nothing.
 #include <fmt/ranges.h>
 
 #include "support/fixes.hpp"
@@ -79,6 +80,10 @@ TEST(TableStatements, UnitsAboveTheHeader) {
        under("LEVEL\nUNIT: ft\nOffset: 0.0 ft\nTEMPERATURE\nUNIT: °C", feet),
        under("# 00065  Gage height, feet", feet),
        under("Wasserstand [cm]", centimetres),
+       under("# width in m, level in cm", centimetres),
+       under("# Water levels in cm above the gauge's zero", centimetres),
+       under("# Gauge readings in inches", readings(Kind::level, 3 * 0.0254, 4 * 0.0254)),
+       under("# Unit: in", readings(Kind::level, 3 * 0.0254, 4 * 0.0254)),
        under("# level in cm, discharge in l/s", centimetres),
        under("Station: Three Mile Creek at Ft Smith\nGauge datum: 120.5 ft", metres),
        under("# The sensor hangs 3 ft below the bridge", metres),
@@ -180,11 +185,17 @@ TEST(TableStatements, TheRepeatedHourOfAutumn) {
 
 TEST(TableStatements, MeansOverAnInterval) {
   const ObservedRows noons{{1, 100, 0, 3, 0}, {1, 100, 86'400, 4, 0}};
+  const ObservedRows midnight{{1, 100, 43'200, 4, 0}};
   const std::string days = "\n2024-05-13,3\n2024-05-14,4\n";
   expect_read({{"date,level (m)\n,Avg" + days, noons, of_file("t_offset", "12 h")},
-               {"date,Mean level" + days, noons, of_file("level", "Mean level")},
+               {"date,Daily mean level" + days, noons, of_file("level", "Daily mean level")},
+               {"date,Mean level" + days, midnight, of_file("level", "Mean level")},
+               {"# Values at midnight, not daily means\ndate,level" + days, midnight},
+               {"# Daily mean discharge\ndate,level" + days, midnight},
+               {"# Daily mean values\ndate,level" + days, midnight, of_file("t_offset", "0")},
+               {"# Daily mean level, m\ndate,level" + days, noons},
                {"# Daily mean values\ndate,level" + days, noons},
-               {"# Above mean sea level\ndate,level" + days, {{1, 100, 43'200, 4, 0}}}});
+               {"# Above mean sea level\ndate,level" + days, midnight}});
   const std::string logged =
       "TIMESTAMP,level\nTS,m\n,Avg\n2024-05-13 12:07:30,3\n2024-05-13 12:22:30,4\n";
   EXPECT_TRUE(
@@ -274,15 +285,8 @@ TEST(TableStatements, EachOfferedFixWorks) {
   const std::vector<Sample> samples{
       {"Station_Name,A\nObs_date,SLEV(feet)" + two_rows, feet},
       {"Zeit,Messwert" + two_rows, metres},
-      {"Date,Uhr,Level\n2024-05-13,12,3\n2024-05-13,13,4\n", {metres[0], {1, 100, 3600, 4, 0}}},
-      {"Nr,time,level\n501,2024-05-13 12:00,3\n502,2024-05-13 12:00,5\n501,2024-05-13 "
-       "12:15,4\n502,2024-05-13 12:15,6\n",
-       metres},
       {two_rows, metres},
-      {"time,Sensor 2 ft" + two_rows, feet, of_file("level", "Sensor 2 ft")},
       {"time,level (raw)" + two_rows, metres},
-      {"# Gauge readings in inches\ntime,level" + two_rows,
-       readings(Kind::level, 3 * 0.0254, 4 * 0.0254)},
       {"time,level,unit\n2024-05-13 12:00,3,m\n2024-05-13 12:15,4,m\n2024-05-13 12:15,9,°C\n",
        metres},
       {"time,level" + two_rows + "2024-05-13 12:30,-777\n2024-05-13 12:45,8888\n", metres},
@@ -296,13 +300,12 @@ TEST(TableStatements, EachOfferedFixWorks) {
       {"time,level\n2024-03-31 02:00,3\n2024-03-31 02:15,4\n", metres,
        of_file("zone", "Europe/Paris") + Settings{{"time.start", "2024-03-31 01:00Z"}}},
       {"time,stage,wse\n2024-05-13 12:00,3,7\n2024-05-13 12:15,4,8\n", metres},
-      {"Station,time,level\nA,2024-05-13 12:00,3\nA,2024-05-13 12:15,4\nB,2024-05-13 12:30,5\n",
-       metres},
-      {"Ort,time,level\nA,2024-05-13 12:00,3\nB,2024-05-13 12:00,5\nA,2024-05-13 "
-       "12:15,4\nB,2024-05-13 12:15,6\n",
+      {"Station,time,level\nA,2024-05-13 12:00,3\nA,2024-05-13 12:15,4\nB,2024-05-13 "
+       "12:05,5\nB,2024-05-13 12:30,5\n",
        metres},
       {"site,parameter,time,value\nA,level,2024-05-13 12:00,3\nA,level,2024-05-13 "
-       "12:15,4\nA,flow,2024-05-13 12:00,9\nB,level,2024-05-13 12:30,5\n",
+       "12:15,4\nA,flow,2024-05-13 12:00,9\nB,level,2024-05-13 12:00,5\nB,level,2024-05-13 "
+       "12:30,5\n",
        metres},
       {"# Station: A\ntime,level" + two_rows + "# Station: B\n" + others, metres},
       {"# Unit: ft\ntime,level" + two_rows + "# Unit: m\ntime,level\n" + others, feet},
@@ -327,6 +330,129 @@ TEST(TableStatements, EachOfferedFixWorks) {
   }
 }
 
+TEST(TableStatements, AHintGetsAWarningWhoseFixWorks) {
+  const auto two_of = [](const std::string& title) {
+    return title +
+           ",time,level\n501,2024-05-13 12:00,3\n502,2024-05-13 12:00,5\n"
+           "501,2024-05-13 12:15,4\n502,2024-05-13 12:15,6\n";
+  };
+  const std::vector<Sample> samples{
+      {"Date,Uhr,Level\n2024-05-13,0,3\n2024-05-13,1,4\n",
+       {metres[0], {1, 100, 3600, 4, 0}},
+       {{"time.start", "2024-05-13"}}},
+      {two_of("Nr"), metres},
+      {two_of("logger"), metres},
+      {two_of("measure"), metres},
+      {"Station,time,level\nA,2024-05-13 12:00,3\nA,2024-05-13 12:15,4\nB,2024-05-13 12:30,5\n",
+       metres},
+      {"time,Sensor 2 ft" + two_rows, feet, of_file("level", "Sensor 2 ft")},
+      {"Range = 1000 cm\ntime,level" + two_rows, centimetres},
+      {"# Level in cm as read by the observer\ntime,level" + two_rows, centimetres}};
+  for (const Sample& sample : samples) {
+    const Settings settings = gauge + sample.settings;
+    expect_read(
+        {{sample.bytes, sample.expected, offered_settings(warnings_of(sample.bytes, settings))}},
+        settings);
+  }
+}
+
+TEST(TableStatements, ProseChangesNothing) {
+  const std::string table = "\nx,time,w\n100,0,3\n100,900,4\n";
+  for (const std::string note : {"Time step (min): 5",
+                                 "Time step in minutes",
+                                 "Sampling time: min 5 s",
+                                 "time, min and max of the flow",
+                                 "Water level noise (cm): 1",
+                                 "Water level noise in cm",
+                                 "Water level, mm precision",
+                                 "Levels from the logger (mm resolution)",
+                                 "sensor: Keller, level range (ft): 30",
+                                 "Level (cm): 12",
+                                 "Level gauge, km 12",
+                                 "Level, km",
+                                 "Distance from the weir (km 512.3)",
+                                 "x: km 12",
+                                 "km 12.5 to 13.5",
+                                 "Gravel bed, d50 (mm): 20",
+                                 "date (mm/dd/yyyy)",
+                                 "rainfall in mm",
+                                 "Grand River at Lansing, MI",
+                                 "Wabash River at Lafayette, IN",
+                                 "Operator: MM",
+                                 "Gauge: CM",
+                                 "Station: Foot Bridge",
+                                 "level in feet, converted to metres",
+                                 "level in ft, now in m",
+                                 "original data in feet; now metres",
+                                 "level data from CM, checked by FT",
+                                 "missing values were filled from gauge 1000",
+                                 "rows are missing after t = 900"}) {
+    expect_read({{fmt::format("# {}{}", note, table), metres},
+                 {fmt::format("# {}{}", note, table), centimetres,
+                  of_file("level_unit", "cm") + of_file("x_unit", "m") + of_file("t_unit", "s")}},
+                {});
+  }
+  expect_read(
+      {{"# Unit: cm" + table, centimetres},
+       {"# Gaps (missing rows) were interpolated. Peak: 1200\nx,t,w\n100,0,3\n100,900,1200\n",
+        readings(Kind::level, 3, 1200)},
+       {"# Missing values: 1200\nx,t,w\n100,0,3\n100,900,1200\n", readings(Kind::level, 3, 1200)}},
+      {});
+  for (const std::string note : {"times are local, not EST", "times converted from EST to UTC",
+                                 "Time zone: not CET", "The gauge is in zone MET 2"})
+    expect_read(
+        {{fmt::format("# {}\ntime,level{}", note, two_rows), metres, {{"table.zone", "UTC"}}}},
+        utc_gauge);
+}
+
+TEST(TableStatements, AGaugesNameIsNoUnitAndNoRole) {
+  for (const std::string name :
+       {"Foot Bridge", "Bridge Foot", "FT 2", "MM", "Weir CM", "Level at Ft Smith", "Boat Yard",
+        "Knots Landing", "Gauge 300 ft", "Station", "Node", "Grade"}) {
+    expect_read(
+        {{"t," + name + ",Weir\n0,3,\n900,4,\n", metres,
+          of_file("kind", "level") + of_file("x", "100, 900")},
+         {"t," + name + "\n0,3\n900,4\n", metres, of_file("level", name) + of_file("x", "100")}},
+        {});
+  }
+  expect_read({{"t,Reference site,Weir\n0,3.0,\n900,4,\n", metres,
+                of_file("kind", "level") + of_file("x", "100, 900")}});
+  expect_read({{"time,Mile End" + two_rows, readings(Kind::discharge, 3, 4),
+                of_file("discharge", "Mile End")}});
+}
+
+TEST(TableStatements, OrdinaryColumnsAndCommentsChangeNothing) {
+  const std::vector<std::array<std::string, 3>> columns{{"unit", "A", "B"},
+                                                        {"unit", "1", "2"},
+                                                        {"unit", "M", "N"},
+                                                        {"unit", "Foot Bridge", "Weir"},
+                                                        {"measure", "first", "second"},
+                                                        {"status", "no ice", "no error"},
+                                                        {"status", "ADCP failed", "ok"},
+                                                        {"quality", ">95%", "90%"},
+                                                        {"site", "Upper", "Min River bridge"},
+                                                        {"site", "Upper", "Max"},
+                                                        {"name", "Ann", "Bob"},
+                                                        {"zone", "pool", "riffle"},
+                                                        {"hours", "24", "23"},
+                                                        {"duration", "0:45", "1:10"},
+                                                        {"peak time", "0:45", "1:10"}};
+  const ObservedRows days{metres[0], {1, 100, 86'400, 4, 0}};
+  for (const auto& [title, first, second] : columns) {
+    expect_read(
+        {{fmt::format("{},date,w,u\n{},2024-05-13,3,1\n{},2024-05-14,4,\n", title, first, second),
+          days},
+         {fmt::format("date,{},w\n2024-05-13,{},3\n2024-05-14,{},4\n", title, first, second),
+          days}},
+        gauge + Settings{{"time.start", "2024-05-13"}, {"observations.use", "level"}});
+  }
+  expect_read({{"x,t,w\n# gauge: upper\n100,0,3\n# gauge: lower\n100,900,4\n", metres},
+               {"x,t,w\n100,0,3\n# Location: moved to the bridge\n100,900,4\n", metres},
+               {"x,t,w\n100,0,3\n# Unit: replaced by a new one\n100,900,4\n", metres},
+               {"t,w\n0,3\n# Location: moved to the bridge\n900,4\n", metres, of_file("x", "100")}},
+              {});
+}
+
 TEST(TableStatements, AContraryUnitIsRefusedOrReported) {
   const std::string bytes = "# Unit: ft\ntime,level" + two_rows;
   EXPECT_TRUE(refuses([&] { observed(bytes, gauge + of_file("level_unit", "cm")); },
@@ -334,9 +460,6 @@ TEST(TableStatements, AContraryUnitIsRefusedOrReported) {
   EXPECT_NE(warnings_of(bytes, gauge + Settings{{"table.level_unit", "cm"}})
                 .find("the file's unit is used"),
             std::string::npos);
-  const std::string hinted = "Range = 1000 cm\ntime,level" + two_rows;
-  EXPECT_TRUE(are_close(observed(hinted, gauge + offered_settings(warnings_of(hinted, gauge))),
-                        centimetres));
   for (const char* title : {"Abs Pres, psi", "Flow cfs", "level (1000 ft)"}) {
     EXPECT_NE(refusal_of(fmt::format("time,\"{}\"{}", title, two_rows),
                          gauge + of_file("level", fmt::format("\"{}\"", title))),

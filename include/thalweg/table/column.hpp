@@ -41,6 +41,7 @@ class ColumnBuilder {
   const TableFormat& format_;
   Content content_ = Content::nothing_yet;
   bool is_flag_ = false;
+  bool awaits_code_ = false;
   DecimalMarks marks_;
   std::string cell_unit_;                           // as in `3.1 ft`
   std::unordered_map<std::string, double> places_;  // of the words
