@@ -166,12 +166,13 @@ void add_biases(OuterLoop& fit, std::vector<Suspect>& suspects) {
   }
 }
 
-/// How unlike the values of one kind are to these predictions, whatever their size.
+/// How far most values of one kind are from these predictions; 0 if there are none.
 double mismatch(const Observations& data, View predicted, Kind kind) {
-  double total = 0;
-  for (std::size_t row = 0; row < data.size(); ++row)
-    total += data.kind[row] == kind ? abs(predicted[row] - data.value[row]) : 0;
-  return total;
+  Vector distances;
+  for (std::size_t row = 0; row < data.size(); ++row) {
+    if (data.kind[row] == kind) distances.push_back(abs(predicted[row] - data.value[row]));
+  }
+  return distances.empty() ? 0 : quantile(std::move(distances), 0.75);
 }
 
 Suspect with_data(const Problem& problem, Observations data, const std::string& mistake) {

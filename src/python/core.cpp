@@ -84,7 +84,6 @@ struct Session {
   std::mutex turn;
 };
 
-// NOLINTNEXTLINE(performance-unnecessary-value-param): the signature is pybind11's
 void translate(std::exception_ptr failure) {
   const auto raise = [](const char* name, std::string_view message) {
     const auto text = py::reinterpret_steal<py::object>(
@@ -92,7 +91,7 @@ void translate(std::exception_ptr failure) {
     PyErr_SetObject(py::module_::import("thalweg.errors").attr(name).ptr(), text.ptr());
   };
   try {
-    std::rethrow_exception(failure);
+    std::rethrow_exception(std::move(failure));
   } catch (const InputError& error) {
     raise("InputError", error.what());
   } catch (const SolveError& error) {

@@ -331,8 +331,10 @@ std::optional<double> TableSource::mirror() const {
   if (direction == nullptr || direction->choice() == 0) return std::nullopt;
   const auto last = deck.number_if_set("channel.x_max");
   if (!last)
-    direction->refuse("is upstream, so it needs channel.x_max",
-                      "set channel.x_max to the station of the upstream end");
+    direction->refuse(
+        "is upstream, so it needs channel.x_max",
+        "give it; with sections, give channel.x_min and x_max as the x of the first and the last. "
+        "x is then x_min + x_max less the station, plus x_offset");
   return deck.number_if_set("channel.x_min").value_or(0) + *last;
 }
 

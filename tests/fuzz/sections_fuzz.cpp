@@ -42,11 +42,12 @@ void read_as_model(const GeometryFile& file) {
 
 void read_as_table(const std::string& bytes) {
   static const Deck deck = Deck::parse("", "a.ini");
-  const Table table = parse_text_table(bytes, "a.csv", {.worded = worded_section_titles});
+  const Table table = parse_table(bytes, "a.csv", {.worded = worded_section_titles});
   TableAccount account;
   std::set<std::string> warnings;
-  require_sound(
-      read_section_table({deck, table, {deck, "a.csv"}, account, Vocabulary::sections}, warnings));
+  std::optional<Zone> clock;
+  require_sound(read_section_table(
+      {deck, table, {deck, "a.csv"}, {account, warnings, clock}, Vocabulary::sections}, warnings));
 }
 
 }  // namespace
