@@ -102,10 +102,7 @@ void require_one_series(const TableSource& source, std::size_t column, bool has_
     const bool is_declared = source.table.columns[k].role != Role::none;
     if (has_places && (!is_declared || !source.settings.station_places().empty())) continue;
     const std::vector<std::string> labels = labels_beside(source, k, column);
-    // Labels that follow one another may be a gauge that was renamed.
-    if (labels.size() > 1)
-      report_several(source, k, labels, Role::station,
-                     is_declared || overlap_in_time(source, k, column));
+    if (labels.size() > 1) report_several(source, k, labels, Role::station, true);
   }
   if (has_places || source.settings.find("kind") != nullptr) return;
   // A title such as `id` may count rows; it may name stations if they come back.

@@ -128,7 +128,7 @@ TEST(Uncertainty, StillWaterGivesThePriorBack) {
     EXPECT_LT(max_abs(result.bed.value), 1e-9);
     // A shift by the depth, a tilt by a quarter of it, and a shape of a quarter, whose logarithm is
     // open.
-    for (std::size_t i = 0; i < 40; ++i) {
+    for (int i = 0; i < 40; ++i) {
       const double shape = sqrt(square(result.bed.sd[i]) - 1 - square(0.25 * (i / 19.5 - 1)));
       EXPECT_NEAR(shape, 0.25 * std::exp(square(0.75)), 0.03);
     }

@@ -175,7 +175,7 @@ TEST_F(Sections, LateralsAndDefaultsInTheResolvedDeck) {
   EXPECT_TRUE(refuses([] { Deck::parse("[lateral]\nx = 1\n", "a.ini"); }, {"[lateral NAME]"}));
 }
 
-TEST(Sections, ANoisyWaterSurfaceIsFlatButAShallowChannelIsNot) {
+TEST_F(Sections, ANoisyWaterSurfaceIsFlatButAShallowChannelIsNot) {
   SurveyedSection section{.points = {{0, 2}}, .waterline = 0};
   for (int k = 1; k < 30; ++k)
     section.points.push_back({1.0 * k, k == 9 ? -0.35 : 0.08 * std::sin(k * k)});

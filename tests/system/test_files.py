@@ -277,3 +277,11 @@ def test_daily_means_cover_their_days():
         right={"type": "normal_depth", "slope": 0.001},
         output={"gauges": 50, "times": "0, 12 h, 24 h, 48 h"}), "-o", "out")
     assert table("out/flow.csv")["Q"] == pytest.approx([4, 4, 6, 8])
+
+
+def test_stations_that_follow_one_another_are_not_merged():
+    Path("q.csv").write_text("station,t,discharge\nA,0,4\nA,60,5\nB,120,50\n")
+    deck = write_deck(
+        channel={"x_max": 100, "width": 9, "manning": 0.03}, initial={"level": 1},
+        time={"end": 120}, left={"type": "discharge", "discharge": "q.csv"}, right={"type": "open"})
+    assert "several stations: 'A', 'B'" in thalweg("check", deck, status=2).stderr

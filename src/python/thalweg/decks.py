@@ -81,7 +81,7 @@ def cell_text(value: Any) -> str:
 
 def with_gaps(column: Any) -> Any:
     """An array with None wherever a mask or pandas says that there is no value."""
-    gaps = column.isna() if hasattr(column, "isna") else np.ma.getmask(column)
+    gaps = column.isna() if hasattr(column, "isna") else getattr(column, "mask", False)
     values = np.asarray(column)
     if not np.any(gaps):
         return values
