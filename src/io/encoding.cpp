@@ -76,6 +76,13 @@ void screen_lines(std::string_view text, const std::string& file) {
 
 }  // namespace
 
+// A title may start with a bracket too, as in `[km],[h]`.
+bool is_json(std::string_view text) {
+  std::string start{text.substr(0, 200)};
+  std::erase_if(start, [](unsigned char c) { return c <= ' '; });
+  return start.starts_with("{\"") || start.starts_with("[{");
+}
+
 DecodedText decode_text(std::string bytes, const std::string& file) {
   refuse_known_binaries(bytes, file);
   DecodedText decoded{.encoding = "UTF-8"};
@@ -102,7 +109,7 @@ DecodedText decode_text(std::string bytes, const std::string& file) {
     replace_all(decoded.text, "\uFF09", ")");
   }
   decoded.text.erase(decoded.text.find_last_not_of("\x1A\0"sv) + 1);  // Loggers pad with these.
-  screen_lines(decoded.text, file);
+  if (!is_json(decoded.text)) screen_lines(decoded.text, file);       // It often is one line.
   return decoded;
 }
 

@@ -38,13 +38,6 @@ void for_each_table_field(AnyTable& table, Visit visit) {
   }
 }
 
-/// A title may start with a bracket too, as in `[km],[h]`.
-bool is_json(std::string_view text) {
-  std::string start{text.substr(0, 200)};
-  std::erase_if(start, [](unsigned char c) { return c <= ' '; });
-  return start.starts_with("{\"") || start.starts_with("[{");
-}
-
 }  // namespace
 
 std::string Column::label(double value) const {

@@ -285,3 +285,11 @@ def test_stations_that_follow_one_another_are_not_merged():
         channel={"x_max": 100, "width": 9, "manning": 0.03}, initial={"level": 1},
         time={"end": 120}, left={"type": "discharge", "discharge": "q.csv"}, right={"type": "open"})
     assert "several stations: 'A', 'B'" in thalweg("check", deck, status=2).stderr
+
+
+def test_json_may_be_one_long_line():
+    Path("a.json").write_text('[{"x": 0.5, "u": 0.1},' + " " * 11_000_000 + '{"x": 0.7, "u": 0.1}]')
+    deck = write_deck(channel={"x_max": 1, "manning": 0.03}, observations={"file": "a.json"},
+                      left={"type": "discharge", "discharge": 0.1},
+                      right={"type": "level", "level": 1})
+    assert "2 values used" in thalweg("check", deck).stdout

@@ -12,6 +12,8 @@ struct DecodedText {
   std::string encoding;
 };
 
+bool is_json(std::string_view text);
+
 /// Typographic spaces, brackets and minus signs become plain ones. Throws InputError if it is not
 /// text.
 DecodedText decode_text(std::string bytes, const std::string& file);
