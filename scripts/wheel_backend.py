@@ -29,6 +29,13 @@ def install(prefix: Path, build: Path) -> None:
         subprocess.run(["cmake", *map(str, words)], check=True)
 
 
+def lacks(module: str) -> bool:
+    """Debian's h5py goes by another name, so pip would not see that it is there."""
+    # -E leaves the environment in which pip isolates the build.
+    return subprocess.run([sys.executable, "-E", "-c", f"import {module}"],
+                          capture_output=True).returncode != 0
+
+
 def place_in_wheel(path: Path, name: str) -> str:
     if path.parts[0] == "lib":
         return str(Path(*path.parts[path.parts.index("thalweg"):]))
@@ -49,7 +56,8 @@ def build_wheel(wheel_directory: str, config_settings: object = None,
                  for path in sorted(prefix.rglob("*")) if path.is_file()}
     files[f"{name}.dist-info/METADATA"] = "\n".join([
         "Metadata-Version: 2.1", "Name: thalweg", f"Version: {version}", f"Summary: {summary}",
-        "Requires-Python: >=3.9", *(f"Requires-Dist: {need}" for need in NEEDS), ""]).encode()
+        "Requires-Python: >=3.9",
+        *(f"Requires-Dist: {need}" for need in NEEDS if lacks(need)), ""]).encode()
     files[f"{name}.dist-info/WHEEL"] = (
         f"Wheel-Version: 1.0\nGenerator: thalweg\nRoot-Is-Purelib: false\nTag: {tag}\n").encode()
     record = f"{name}.dist-info/RECORD"
