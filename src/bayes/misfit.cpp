@@ -109,16 +109,12 @@ Vector Misfit::weights(View residuals) const {
   return result;
 }
 
-std::vector<std::size_t> Misfit::outliers(View residuals) const {
-  std::vector<std::size_t> rows;
-  for_each_row(residuals, [&](int row, double r, double, double) {
-    if (loss_weight(loss_, r) < 0.4) rows.push_back(row);
-  });
-  return rows;
-}
-
 double Misfit::outlier_share(View residuals) const {
-  return static_cast<double>(outliers(residuals).size()) / static_cast<double>(residuals.size());
+  double count = 0;
+  for_each_row(residuals, [&](int, double r, double, double) {
+    count += loss_weight(loss_, r) < 0.4 ? 1 : 0;
+  });
+  return count / static_cast<double>(residuals.size());
 }
 
 double Misfit::value_of_far_rows(View residuals) const {
@@ -133,7 +129,7 @@ Misfit::FarRows Misfit::far_rows(View residuals) const {
   FarRows far;
   double most = blunder;
   for_each_row(residuals, [&](int row, double r, double, double) {
-    far.count += abs(r) > blunder ? 1 : 0;
+    if (abs(r) > blunder) far.rows.push_back(row);
     if (abs(r) > most) far.farthest = row;
     most = max(most, abs(r));
   });

@@ -34,13 +34,13 @@ void judge_errors(const ErrorGroup& group, double misfit, Result& result) {
 }
 
 void judge_far_rows(const Misfit& misfit, View residuals, Result& result) {
-  const auto [count, row] = misfit.far_rows(residuals);
-  if (count == 0) return;
+  const auto [rows, row] = misfit.far_rows(residuals);
+  if (rows.empty()) return;
   const Observations& data = misfit.data();
   result.warn(
       fmt::format("values far from the fit: {}; the farthest is the {} {:g} at x = {:g} "
                   "m, t = {:g} s, where the fit has {:g}",
-                  count, kinds[index_of(data.kind[row])].name, data.value[row], data.x[row],
+                  rows.size(), kinds[index_of(data.kind[row])].name, data.value[row], data.x[row],
                   data.t[row], data.value[row] + residuals[row]));
 }
 

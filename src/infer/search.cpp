@@ -36,7 +36,7 @@ Vector froude_numbers(const Model& model) {
 bool ignores_a_stretch(const OuterLoop& fit) {
   if (!fit.assumed().has_prior()) return false;
   const Misfit& misfit = fit.assumed().misfit();
-  Vector places = pick(misfit.data().x, misfit.outliers(fit.point().residuals));
+  Vector places = pick(misfit.data().x, misfit.far_rows(fit.point().residuals).rows);
   if (places.size() < 2) return false;
   std::ranges::sort(places);
   const std::size_t half = (places.size() + 1) / 2;

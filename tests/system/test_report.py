@@ -299,7 +299,7 @@ def test_the_page_opens_with_the_answer_its_trust_and_the_next_steps(weak_fit):
     assert "data is weak" in part(page, "How far to trust it") and 'class="good"' not in page
 
     steps, plan = part(page, "What to do next"), table("out/plan.csv")
-    assert f"{float(found.budget.max()**2 / (found.budget**2).sum()):.0%}, is what the" in steps
+    assert f"{float(found.budget.max()**2 / (found.budget**2).sum()):.0%}, is the trade" in steps
     assert found.exact_input_names.item().splitlines()[found.exact_input_effect.values.argmax()] \
         in steps
     assert re.findall(r"at x = (\S+) m", steps) == [f"{x:g}" for x in plan["x"][:3]]

@@ -63,12 +63,10 @@ class Misfit {
   double outlier_share(View residuals) const;
   /// Those that are dozens of errors from the fit.
   struct FarRows {
-    int count = 0;
+    std::vector<std::size_t> rows;
     int farthest = 0;
   };
   FarRows far_rows(View residuals) const;
-  /// Those that the loss all but ignores.
-  std::vector<std::size_t> outliers(View residuals) const;
   const Observations& data() const { return data_; }
 
   void save(Record& state) const;
