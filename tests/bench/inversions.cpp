@@ -2,7 +2,7 @@
 #include <fstream>
 
 #include "bench/benchmarks.hpp"
-#include "support/decks.hpp"
+#include "support/steady_reach.hpp"
 #include "thalweg/infer/inversion.hpp"
 #include "thalweg/infer/landscape.hpp"
 #include "thalweg/infer/plan.hpp"
@@ -77,22 +77,15 @@ void python_call(benchmark::State& state) {
 
 /// A steady survey of a reach with n unknown: strong with velocities and levels, weak with levels.
 void survey(benchmark::State& state, const std::string& use) {
-  Problem problem = basin({{"channel.x_max", "3000"},
-                           {"channel.cells", "200"},
-                           {"channel.width", "20"},
-                           {"channel.bed", "-0.001*x"},
-                           {"channel.manning", "0.03"},
-                           {"initial.state", "steady"},
-                           {"time.end", ""},
-                           {"left.type", "discharge"},
-                           {"left.discharge", "25"},
-                           {"right.type", "level"},
-                           {"right.level", "-1.7"},
-                           {"twin.bed", "0.25*sin(x/130) - 0.001*x"},
-                           {"twin.manning", "0.035"},
-                           {"twin.noise", "0.02"},
-                           {"observations.use", use},
-                           {"inversion.unknowns", "bed, manning"}});
+  Problem problem = basin(steady_reach + Settings{{"channel.x_max", "3000"},
+                                                  {"channel.cells", "200"},
+                                                  {"channel.width", "20"},
+                                                  {"left.discharge", "25"},
+                                                  {"right.level", "-1.7"},
+                                                  {"twin.bed", "0.25*sin(x/130) - 0.001*x"},
+                                                  {"twin.manning", "0.035"},
+                                                  {"twin.noise", "0.02"},
+                                                  {"observations.use", use}});
   constexpr int seeds = 4;
   time_units(state, seeds, [&] {
     for (int seed = 1; seed <= seeds; ++seed) {

@@ -4,7 +4,7 @@
 
 #include <map>
 
-#include "support/decks.hpp"
+#include "support/steady_reach.hpp"
 #include "thalweg/bayes/prior_scales.hpp"
 #include "thalweg/core/random.hpp"
 #include "thalweg/infer/search.hpp"
@@ -13,25 +13,16 @@
 namespace thalweg {
 namespace {
 
-const Settings reach{{"channel.x_max", "1200"},
-                     {"channel.cells", "10"},
-                     {"channel.width", "10"},
-                     {"channel.bed", "-0.001*x"},
-                     {"channel.manning", "0.03"},
-                     {"initial.state", "steady"},
-                     {"time.end", ""},
-                     {"left.type", "discharge"},
-                     {"left.discharge", "10"},
-                     {"right.type", "level"},
-                     {"right.level", "-0.1"},
-                     {"twin.bed", "0.25*sin(x/130) - 0.001*x"},
-                     {"twin.manning", "0.035"},
-                     {"twin.noise", "0.02"},
-                     {"observations.use", "velocity, level"},
-                     {"observations.velocity_error", "0.025"},
-                     {"observations.level_error", "0.025"},
-                     {"observations.correlated", "off"},
-                     {"inversion.unknowns", "bed, manning"}};
+const Settings reach = steady_reach + Settings{{"channel.x_max", "1200"},
+                                               {"channel.cells", "10"},
+                                               {"right.level", "-0.1"},
+                                               {"twin.bed", "0.25*sin(x/130) - 0.001*x"},
+                                               {"twin.manning", "0.035"},
+                                               {"twin.noise", "0.02"},
+                                               {"observations.use", "velocity, level"},
+                                               {"observations.velocity_error", "0.025"},
+                                               {"observations.level_error", "0.025"},
+                                               {"observations.correlated", "off"}};
 
 const std::map<std::string, Settings> cases{{"strong", {}},
                                             {"levels", {{"observations.use", "level"}}},

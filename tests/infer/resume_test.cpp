@@ -1,4 +1,4 @@
-#include "support/decks.hpp"
+#include "support/steady_reach.hpp"
 #include "thalweg/core/petsc.hpp"
 #include "thalweg/infer/inversion.hpp"
 #include "thalweg/results/schema.hpp"
@@ -74,22 +74,13 @@ TEST(Resume, HoldsForImplicitAndSteadySteps) {
 }
 
 TEST(Resume, HoldsOnARidgeAndWithErrorsOfTheInputs) {
-  const Problem weak = basin({{"channel.x_max", "1000"},
-                              {"channel.cells", "24"},
-                              {"channel.width", "10"},
-                              {"channel.bed", "-0.001*x"},
-                              {"channel.manning", "0.03"},
-                              {"initial.state", "steady"},
-                              {"time.end", ""},
-                              {"left.type", "discharge"},
-                              {"left.discharge", "10"},
-                              {"left.discharge_error", "5%"},
-                              {"right.type", "level"},
-                              {"right.level", "0.2"},
-                              {"twin.bed", "0.3*sin(x/100) - 0.001*x"},
-                              {"twin.noise", "0.01"},
-                              {"observations.use", "level"},
-                              {"inversion.unknowns", "bed, manning"}});
+  const Problem weak = basin(steady_reach + Settings{{"channel.x_max", "1000"},
+                                                     {"channel.cells", "24"},
+                                                     {"left.discharge_error", "5%"},
+                                                     {"right.level", "0.2"},
+                                                     {"twin.bed", "0.3*sin(x/100) - 0.001*x"},
+                                                     {"twin.noise", "0.01"},
+                                                     {"observations.use", "level"}});
   ASSERT_EQ(invert(weak).is_weak, 1);
   expect_exact_resumption(weak);
 }

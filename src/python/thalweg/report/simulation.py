@@ -11,7 +11,7 @@ from .plan import Plan
 from .planning import add_plan
 from .plots import (BLUE, GREEN, GREY, ORANGE, T_LABEL, X_LABEL, Axes, legend_above, legend_beside,
                     panels, ramp)
-from .results import Results, evenly
+from .results import Array, Results, evenly
 from .sections import add_sections
 from .wording import sentence
 
@@ -55,14 +55,17 @@ def draw_channel(results: Results) -> Figure:
     return figure
 
 
+def plot_curves(panel: Axes, along: Array, curves: Array, labels: list[str]) -> None:
+    for values, label, colour in zip(curves, labels, ramp(len(labels))):
+        panel.plot(along, values, "-" if len(along) > 20 else "o-", color=colour, label=label)
+
+
 def draw_profiles(results: Results) -> Figure:
     places, times = results.of("gauge_x"), results.of("t")
     shown = evenly(len(times), MOST_CURVES)
     figure, axes = panels(len(FIELDS), height=2.3, sharex=True)
     for panel, (name, words) in zip(axes, FIELDS.items()):
-        for time, values, colour in zip(times[shown], results.of(name)[shown], ramp(len(shown))):
-            panel.plot(places, values, "-" if len(places) > 20 else "o-", color=colour,
-                       label=f"{time:.7g}")
+        plot_curves(panel, places, results.of(name)[shown], [f"{t:.7g}" for t in times[shown]])
         if name + "_true" in results:
             panel.plot(places, results.of(name + "_true")[shown].T, ":", color="black")
         panel.set(ylabel=results.label(name, words))
@@ -77,9 +80,7 @@ def draw_series(results: Results) -> Figure:
     figure, axes = panels(len(FIELDS), height=2.3, sharex=True)
     for panel, (name, words) in zip(axes, FIELDS.items()):
         series = np.transpose(results.of(name)[:, shown])
-        for place, values, colour in zip(places[shown], series, ramp(len(shown))):
-            panel.plot(times, values, "-" if len(times) > 20 else "o-", color=colour,
-                       label=f"{place:.6g}")
+        plot_curves(panel, times, series, [f"{x:.6g}" for x in places[shown]])
         panel.set(ylabel=results.label(name, words))
     legend_beside(axes[0], X_LABEL)
     axes[-1].set(xlabel=T_LABEL)
