@@ -109,6 +109,15 @@ Vector Misfit::weights(View residuals) const {
   return result;
 }
 
+double Misfit::model_error_share() const {
+  double share = 0;
+  for (const ErrorGroup& group : groups_) {
+    const double noise = group.is_stated ? 1 : group.scatter;
+    share += (1 - square(noise / group.assumed())) * static_cast<double>(group.rows.size());
+  }
+  return share / static_cast<double>(data_.size());
+}
+
 double Misfit::outlier_share(View residuals) const {
   double count = 0;
   for_each_row(residuals, [&](int, double r, double, double) {

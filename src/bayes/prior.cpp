@@ -106,7 +106,7 @@ void Prior::build(const PriorField& field) {
   shifts_.clear();
   if (field.shift_sd == 0) return;
   std::array<Vector, 2> ways{Vector(rows_.size()), Vector(rows_.size())};
-  field.part.assign(ways[0], Vector(field.part.count, field.shift_sd));
+  field.part.assign(ways[0], scaled(field.shares_of_shift(), field.shift_sd));
   field.part.assign(ways[1], tipping(field));
   for (Vector& way : ways) way = triangle_times(way);
   // Turned so that they are at right angles.
@@ -158,12 +158,15 @@ void Prior::follow_edges(View x) {
 void Prior::follow_activity(View x, View variances) {
   for (PriorField& field : fields_) {
     if (field.envelope.empty()) continue;
-    const double shift =
-        field.shift_sd > 0 ? quantile(plus(field.part.of(x), -1, field.part.of(centre_)), 0.5) : 0;
-    Vector activity;
-    for (int i = field.part.first; i < field.part.end(); ++i)
-      activity.push_back(square(x[i] - centre_[i] - shift) + variances[i]);
-    activity = smoothed(activity, 0.05 * field.part.count);
+    Vector own = plus(field.part.of(x), -1, field.part.of(centre_));
+    if (field.shift_sd > 0) {
+      const Vector shares = field.shares_of_shift();
+      Vector shifts(own.size());
+      std::ranges::transform(own, shares, shifts.begin(), std::divides{});
+      add_scaled(own, -quantile(shifts, 0.5), shares);
+    }
+    const Vector activity =
+        smoothed(plus(times(own, own), 1, field.part.of(variances)), 0.05 * field.part.count);
     const double usual = mean(activity);
     constexpr double floor = 0.02;
     for (std::size_t i = 0; i < activity.size(); ++i)
@@ -257,8 +260,9 @@ Vector Prior::variances() const {
   }
   for (const PriorField& field : fields_) {
     const Vector tipped = tipping(field);
+    const Vector shifted = scaled(field.shares_of_shift(), field.shift_sd);
     for (int i = 0; i < field.part.count; ++i)
-      result[field.part.first + i] += square(field.shift_sd) + square(tipped[i]);
+      result[field.part.first + i] += square(shifted[i]) + square(tipped[i]);
   }
   return result;
 }

@@ -136,7 +136,7 @@ constexpr auto keys = std::to_array<Key>({
   {"table.columns", titles, "", "", "Titles for all columns in order, in place of a header"},
   {"table.skip", integer, "", "", "Lines to pass over before looking for the header", {0, 1e9}},
   {"inversion.unknowns", choices, "bed, manning, manning_profile, inflow, surface_factor, floodplain_manning, lateral", "bed", "What to infer; `manning` is one value, `inflow` the left end's discharge, and `lateral` that of each side inflow"},
-  {"inversion.inflow_knots", integer, "", "50", "The number of evenly spaced times at which an inflow is inferred", {2, 1e5}},
+  {"inversion.inflow_knots", integer, "", "50", "The number of evenly spaced times at which an inflow is inferred; if not given, as many more as its first guess needs", {2, 1e5}},
   {"inversion.uncertainty", choice, on_off, "", "Whether to compute error bars; on by default, but off for descent"},
   {"inversion.optimizer", choice, "gauss-newton, tao, descent", "gauss-newton", "The optimiser"},
   {"inversion.gradient", choice, "discrete, continuous", "discrete", "The exact adjoint of the scheme, or the paper's; Gauss-Newton and a steady start need the exact one"},

@@ -44,6 +44,12 @@ double Curve::near(double at, std::size_t& knot) const {
   return interpolate(values, place);
 }
 
+Curve Curve::at(const std::vector<double>& places) const {
+  Curve other{places, places};
+  for (double& value : other.values) value = (*this)(value);
+  return other;
+}
+
 std::vector<double> linspace(double first, double last, std::size_t count) {
   std::vector<double> points(count, first);
   for (std::size_t i = 1; i < count; ++i) {

@@ -8,16 +8,6 @@
 namespace thalweg {
 namespace {
 
-/// The share of the assumed variance of the rows that is not white noise of their stated size.
-double model_error_share(const Misfit& misfit) {
-  double share = 0;
-  for (const ErrorGroup& group : misfit.groups()) {
-    const double noise = group.is_stated ? 1 : group.scatter;
-    share += (1 - square(noise / group.assumed())) * static_cast<double>(group.rows.size());
-  }
-  return share / static_cast<double>(misfit.data().size());
-}
-
 /// Of an ordinary field campaign.
 std::vector<Bias> usual_biases(const Problem& problem, const Inputs& inputs,
                                const Observations& data) {
@@ -87,7 +77,7 @@ void add_budget(OuterLoop& fit, const LinearData& data, const Prior& prior,
   const bool is_weak = fit.assumed().ridge() != Ridge::none;
   if (is_weak) known.add(scaled(fit.place().gradient, 1 / held_within), 0);
   const double noise = mean(bed.of(Posterior{known, prior}.noise_variances()));
-  const double of_model = model_error_share(fit.assumed().misfit());
+  const double of_model = fit.assumed().misfit().model_error_share();
   add("noise", (1 - of_model) * noise);
   std::map<std::string, double> others{{"model error", of_model * noise}};
   for (const auto& [source, variances] : further) others[source] += mean(bed.of(variances));

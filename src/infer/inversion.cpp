@@ -8,15 +8,25 @@
 
 namespace thalweg {
 
-Result invert(const Problem& problem, const Monitor& monitor) {
-  const Record& saved = monitor.resume;
-  if (saved.numbers.contains("steps") && !saved.numbers.contains("stepping") &&
-      problem.model.scheme.stepping == Stepping::automatic) {
-    Problem as_begun = problem;  // By a release that had no other steps, and no biases.
-    as_begun.model.scheme.stepping = Stepping::explicit_steps;
-    as_begun.biases.clear();
-    return invert(as_begun, monitor);
+namespace {
+
+/// The problem as the first release saw it, which had only explicit steps, no biases, and no more
+/// knots than it was given.
+Problem as_released(Problem problem, const Record& saved) {
+  if (problem.model.scheme.stepping == Stepping::automatic)
+    problem.model.scheme.stepping = Stepping::explicit_steps;
+  problem.is_as_released = true;
+  problem.biases.clear();
+  if (problem.unknowns.inflow && saved.arrays.contains("x")) {
+    Curve& inflow = problem.model.left.discharge;
+    const std::size_t others = count_unknowns(problem) - inflow.knots.size();
+    inflow = inflow.at(
+        linspace(inflow.knots.front(), inflow.knots.back(), saved.array("x").size() - others));
   }
+  return problem;
+}
+
+Result fit_and_report(const Problem& problem, const Monitor& monitor) {
   const UnknownSpace space{problem};
   const Experiment experiment{problem};
   Search search{problem, experiment, space, monitor};
@@ -49,6 +59,16 @@ Result invert(const Problem& problem, const Monitor& monitor) {
   }
   if (problem.output.histories) add_histories(predictor, result);
   return result;
+}
+
+}  // namespace
+
+Result invert(const Problem& problem, const Monitor& monitor) {
+  const Record& saved = monitor.resume;
+  if (saved.numbers.contains("as_released") ||
+      (saved.numbers.contains("steps") && !saved.numbers.contains("stepping")))
+    return fit_and_report(as_released(problem, saved), monitor);
+  return fit_and_report(problem, monitor);
 }
 
 }  // namespace thalweg

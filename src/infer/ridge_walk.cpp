@@ -14,12 +14,45 @@ constexpr double longest_stride = 0.4;
 struct Node {
   double place;
   double cost;
+  double guesses_cost;  // the part of it that the first guesses of the inflow and n account for
   Vector x;
   Prior prior;
   Vector gradient;  // of the place
   Vector ridge;     // the change of x that adds 1 to it, and keeps the fit
   Gaussian quantities;
 };
+
+/// It takes the inflow by its mean, which the smooth departure can move as well as the factor.
+double cost_of_guesses(OuterLoop& fit, const Prior& prior) {
+  if (fit.assumed().ridge_blur() == 0) return 0;
+  const Problem& problem = fit.problem();
+  const double guess = mean(problem.model.left.discharge.values);
+  double sd = problem.prior.inflow.sd.value_or(0);
+  for (const Bias& bias : problem.biases) {
+    if (bias.of == Bias::Of::discharge && bias.index == 0) sd = std::hypot(sd, bias.slope(guess));
+  }
+  const double ratio = mean(fit.predictor().inputs.model.left.discharge.values) / guess;
+  const Vector white = prior.whiten(plus(fit.point().x, -1, prior.centre()));
+  return square(norm(fit.space().columns.of(&Sensitivity::manning).of(white))) +
+         (ratio > 0 && sd > 0 ? square(std::log(ratio) * guess / sd) : 0);
+}
+
+/// The nodes' costs, if what the data says of the place may be off by `blur`, and now and then by
+/// far more: as by Student's distribution.
+Vector costs_of(const std::deque<Node>& nodes, double blur) {
+  constexpr double degrees = 4;
+  Vector costs;
+  for (const Node& node : nodes) {
+    double least = node.cost;
+    for (std::size_t k = 0; blur > 0 && k < nodes.size(); ++k) {
+      const double apart = (nodes[k].place - node.place) / blur;
+      least = min(least, nodes[k].cost - nodes[k].guesses_cost + node.guesses_cost +
+                             (degrees + 1) * std::log1p(square(apart) / degrees));
+    }
+    costs.push_back(least);
+  }
+  return costs;
+}
 
 /// From x, across the ridge. `tightness` is the standard deviation that the place keeps.
 Node fit_node(OuterLoop& fit, const Vector& x, Prior prior, const Vector& gradient,
@@ -39,6 +72,7 @@ Node fit_node(OuterLoop& fit, const Vector& x, Prior prior, const Vector& gradie
   ridge = scaled(ridge, 1 / dot(new_gradient, ridge));
   return {place,
           cost,
+          cost_of_guesses(fit, prior),
           plus(fit.point().x, 1, retuned),
           prior,
           std::move(new_gradient),
@@ -47,14 +81,14 @@ Node fit_node(OuterLoop& fit, const Vector& x, Prior prior, const Vector& gradie
 }
 
 /// By ascending place, as far as there is a flow and the evidence counts.
-std::deque<Node> walk(OuterLoop& fit, Node first, double stride) {
-  const double tightness = 0.1 * stride;
+std::deque<Node> walk(OuterLoop& fit, Node first, double stride, double tightness) {
   std::deque<Node> nodes{std::move(first)};
   std::array strides{-stride, stride};
   while (nodes.size() < most_nodes) {
-    const double limit = std::ranges::min_element(nodes, {}, &Node::cost)->cost + negligible_cost;
+    const Vector costs = costs_of(nodes, fit.assumed().ridge_blur());
+    const double limit = std::ranges::min(costs) + negligible_cost;
     const auto cost_at = [&](int side) {
-      return strides[side] == 0 ? HUGE_VAL : (side == 0 ? nodes.front() : nodes.back()).cost;
+      return strides[side] == 0 ? HUGE_VAL : side == 0 ? costs.front() : costs.back();
     };
     const int side = cost_at(0) < cost_at(1) ? 0 : 1;
     if (cost_at(side) > limit) break;
@@ -84,10 +118,13 @@ std::optional<Mixture> integrate_along_ridge(OuterLoop& fit, const Posterior& at
   const Prior tuned = fit.assumed().prior();
   const Vector gradient = fit.place().gradient;
   const double sd = sqrt(dot(gradient, at_fit.covariance_times(gradient)));
-  const double stride = min(sd, longest_stride);
+  const double blur = fit.assumed().ridge_blur();
+  const double tightness = 0.1 * min(sd, longest_stride);
+  const double stride = min(max(sd, 0.8 * blur), longest_stride);
   std::deque<Node> nodes;
   try {
-    nodes = walk(fit, fit_node(fit, start, tuned.cautious(), gradient, 0.1 * stride), stride);
+    nodes =
+        walk(fit, fit_node(fit, start, tuned.cautious(), gradient, tightness), stride, tightness);
   } catch (const SolveError&) {  // Where even the first node fails, the Gaussian is all there is.
   }
   if (nodes.size() < 3) {
@@ -99,7 +136,8 @@ std::optional<Mixture> integrate_along_ridge(OuterLoop& fit, const Posterior& at
   constexpr int pieces = 4;
   Mixture found;
   Mixture places;
-  const double least = std::ranges::min_element(nodes, {}, &Node::cost)->cost;
+  const Vector costs = costs_of(nodes, blur);
+  const double least = std::ranges::min(costs);
   for (std::size_t k = 1; k < nodes.size(); ++k) {
     const Node& low = nodes[k - 1];
     const Node& high = nodes[k];
@@ -107,7 +145,8 @@ std::optional<Mixture> integrate_along_ridge(OuterLoop& fit, const Posterior& at
     const Vector change = plus(high.quantities.mean, -1, low.quantities.mean);
     for (int piece = 0; piece < pieces; ++piece) {
       const double share = (piece + 0.5) / pieces;
-      const double weight = span * std::exp(-0.5 * (std::lerp(low.cost, high.cost, share) - least));
+      const double weight =
+          span * std::exp(-0.5 * (std::lerp(costs[k - 1], costs[k], share) - least));
       constexpr double smear = 0.2 / (pieces * pieces);
       Vector variance =
           plus(scaled(low.quantities.variance, 1 - share), share, high.quantities.variance);
@@ -128,7 +167,7 @@ std::optional<Mixture> integrate_along_ridge(OuterLoop& fit, const Posterior& at
   Vector centre = nearest.x;
   try {
     centre = fit_node(fit, plus(low.x, share, plus(high->x, -1, low.x)), nearest.prior,
-                      nearest.gradient, 0.1 * stride)
+                      nearest.gradient, tightness)
                  .x;
   } catch (const SolveError&) {  // The nearest node will do.
   }

@@ -49,6 +49,11 @@ Unknown bed(const Problem& problem, double depth) {
     prior.envelope = even;
     if (!prior.is_anchored) prior.shift_sd = prior.free_shift = max(depth, prior.sd.usual);
   }
+  // More water deepens each section in proportion. With an even shift, the prior would take the
+  // size of the guess's pools and riffles for news of the depth.
+  for (std::size_t i = 0; model.survey && i < even.size(); ++i)
+    prior.shift_shares.push_back((*model.shapes)[i].waterline - model.bed[i]);
+  if (model.survey) prior.shift_shares = scaled(prior.shift_shares, 1 / mean(prior.shift_shares));
   Vector highest = given.bed_max;
   if (model.survey) highest.resize(even.size(), HUGE_VAL);
   for (std::size_t i = 0; model.survey && i < even.size(); ++i)

@@ -23,7 +23,40 @@ double read_bytes(const Setting& setting) {
   return *number * std::pow(unit.ends_with("ib") ? 1024.0 : 1000.0, static_cast<double>(power + 1));
 }
 
-Unknowns read_unknowns(const Deck& deck, Model& model) {
+/// The rms of what so many knots miss of a series, over its own.
+double loss_at_knots(const Curve& series, const TimeGrid& time, int count) {
+  const Vector times = linspace(time.start, time.end, 10000);
+  const Vector whole = series.at(times).values;
+  const Vector kept = series.at(linspace(time.start, time.end, count)).at(times).values;
+  return max_abs(whole) > 0 ? rms(plus(kept, -1, whole)) / rms(whole) : 0;
+}
+
+/// Puts the first guesses of the unknown series at the same evenly spaced times.
+void move_to_knots(const Deck& deck, Sources& sources, const TimeGrid& time,
+                   const std::vector<Curve*>& guesses) {
+  constexpr double small_loss = 0.03;
+  constexpr int most_chosen = 1000;
+  const auto loss = [&](int count) {
+    double most = 0;
+    for (const Curve* guess : guesses) most = max(most, loss_at_knots(*guess, time, count));
+    return most;
+  };
+  const int given = time.is_instant() ? 1 : deck.get("inversion.inflow_knots").integer();
+  // Each interval is divided, so that a checkpoint at the given knots can go on.
+  int needed = given;
+  while (given > 1 && needed + given <= most_chosen && loss(needed) > small_loss)
+    needed += given - 1;
+  const int count = deck.find("inversion.inflow_knots") != nullptr ? given : needed;
+  if (count > 1 && loss(count) > 2 * small_loss) {
+    sources.warnings.insert(fmt::format(
+        "{} knots miss the first guess of the inflow by {:.0f}% rms, and the bed would make up for "
+        "that; give inversion.inflow_knots = {} or more, or a shorter run",
+        count, 100 * loss(count), std::max(needed, 2 * count)));
+  }
+  for (Curve* guess : guesses) *guess = guess->at(linspace(time.start, time.end, count));
+}
+
+Unknowns read_unknowns(const Deck& deck, Sources& sources, Model& model) {
   const Setting setting = deck.get("inversion.unknowns");
   const std::vector<int> chosen = setting.choices();
   const auto has = [&](int index) { return std::ranges::count(chosen, index) > 0; };
@@ -37,27 +70,21 @@ Unknowns read_unknowns(const Deck& deck, Model& model) {
   }
   if (unknowns.manning && std::ranges::min(model.manning) < std::ranges::max(model.manning))
     std::ranges::fill(model.manning, mean(model.manning));
-  const auto on_knots = [&](const Curve& guess) {
-    Curve series{
-        linspace(model.time.start, model.time.end,
-                 model.time.is_instant() ? 1 : deck.get("inversion.inflow_knots").integer()),
-        {}};
-    for (const double time : series.knots) series.values.push_back(guess(time));
-    return series;
-  };
+  std::vector<Curve*> series;
   if (unknowns.inflow) {
     if (!model.left.takes_discharge() || max_abs(model.left.discharge.values) == 0) {
       setting.refuse("has inflow, but the left end has no discharge to start from",
                      "give left.type = discharge, with a first guess that is not zero");
     }
-    model.left.discharge = on_knots(model.left.discharge);
+    series.push_back(&model.left.discharge);
   }
   if (unknowns.lateral) {
     if (model.laterals.empty())
       setting.refuse("has lateral, but there is no side inflow",
                      "add [lateral NAME], with x and a first guess of its discharge");
-    for (Lateral& lateral : model.laterals) lateral.discharge = on_knots(lateral.discharge);
+    for (Lateral& lateral : model.laterals) series.push_back(&lateral.discharge);
   }
+  move_to_knots(deck, sources, model.time, series);
   if (unknowns.floodplain_manning) {
     if (!model.survey || std::ranges::all_of(*model.shapes, [](const SectionShape& shape) {
           return shape.plains.empty();
@@ -175,7 +202,7 @@ double iteration_limit_of(const Deck& deck) {
 }
 
 void read_inversion(const Deck& deck, Sources& sources, Problem& problem) {
-  problem.unknowns = read_unknowns(deck, problem.model);
+  problem.unknowns = read_unknowns(deck, sources, problem.model);
   read_optimizer(deck, problem);
   problem.prior = read_prior(deck, sources, problem);
   problem.errors = {static_cast<Loss>(deck.get("observations.loss").choice()),

@@ -10,7 +10,9 @@ namespace {
 TEST(Prior, ItsCovarianceAndPrecisionAreInverses) {
   const Problem problem = basin(small_bump + Settings{{"inversion.unknowns", "bed, manning"}});
   const UnknownSpace space{problem};
-  Prior prior = space.first_prior();
+  std::vector<PriorField> fields = space.first_prior().fields();
+  fields[0].shift_shares = linspace(0.5, 1.5, fields[0].part.count);
+  Prior prior{space.first_guess, fields};
   const int size = space.columns.count();
   for (const int form : {0, 1, 2, 3}) {
     prior.set_shifted(0, form % 2 == 1);

@@ -44,10 +44,10 @@ def sacramento(use="velocity, level", unknowns="bed, manning", manning=0.025):
 
 
 class Po:
-    def __init__(self, days=TWENTY_DAYS):
+    def __init__(self, days=TWENTY_DAYS, sections=slice(None)):
         with netCDF4.Dataset(DATA / "po" / "Po.nc") as file:
-            x, level, width, area, discharge = (np.array(file["XS_Timeseries"][name]).squeeze()
-                                                for name in "XHWAQ")
+            x, level, width, area, discharge = (
+                np.array(file["XS_Timeseries"][name]).squeeze()[..., sections] for name in "XHWAQ")
         self.x, self.t = x - x[0], 86400.0 * np.arange(len(level))[days]
         self.level, self.width, self.inflow = level[days], width[days], discharge[days, 0]
         self.velocity = (discharge / area)[days]

@@ -216,17 +216,28 @@ def test_the_po_from_velocity_level_and_width():
     assert rms(bed - po.mean_bed) <= 0.2
 
 
+def discharge_from_levels(po, factor, *flags):
+    """Its rms error, and the share of the time that it is in its band."""
+    thalweg("invert", write_deck(**po.deck(factor)), "-o", "out", "--observations.use=level",
+            "--inversion.unknowns=bed, manning, inflow", *flags)
+    found = table("out/inflow.csv")
+    centre, low, high = (np.interp(po.t, found["t"], found[name]) / po.inflow
+                         for name in ("discharge", "discharge_low", "discharge_high"))
+    error, held = rms(centre - 1), np.mean((low <= 1) & (1 <= high))
+    print(f"rms {error:.1%}, {held:.0%} in a band from {low.mean():.2f} to {high.mean():.2f}")
+    return error, held
+
+
 @pytest.mark.parametrize("factor", [0.7, 1.3])
 def test_the_pos_discharge_from_levels_and_widths(factor):
-    po = Po()
-    thalweg("invert", write_deck(**po.deck(factor)), "-o", "out", "--observations.use=level",
-            "--inversion.unknowns=bed, manning, inflow")
-    found = table("out/inflow.csv")
-    centre, low, high = (np.interp(po.t, found["t"], found[name])
-                         for name in ("discharge", "discharge_low", "discharge_high"))
-    held = np.mean((low <= po.inflow) & (po.inflow <= high))
-    print(f"rms {rms(centre / po.inflow - 1):.1%}, {held:.0%} in the band")
-    assert rms(centre / po.inflow - 1) <= 0.2
-    if factor < 1 and 0.7 <= held < 0.85:
-        pytest.xfail(f"the band holds the discharge {held:.0%} of the time, not 85%")
-    assert held >= 0.85
+    error, held = discharge_from_levels(Po(), factor)
+    assert error <= 0.2 and held >= 0.85
+
+
+@pytest.mark.parametrize("first_day, first_section, factor", [
+    (30, 34, 1.3), (200, 34, 0.7), (250, 0, 1.3)])
+def test_the_band_holds_the_pos_discharge_where_the_levels_mislead(first_day, first_section,
+                                                                   factor):
+    """Taken at face value, these give 1.4 to 2 times the discharge, within 20%."""
+    po = Po(slice(first_day, first_day + 21), slice(first_section, None))
+    assert discharge_from_levels(po, factor, "--channel.cells=100")[1] >= 0.85

@@ -59,6 +59,8 @@ class Misfit {
   Vector standardised(const ErrorGroup& group, View residuals) const;
   /// The errors that the weights leave out, as independent changes of the residuals.
   void for_each_broad_error(View residuals, const std::function<void(const Vector&)>& visit) const;
+  /// The share of the assumed variance of the rows that is not white noise of their stated size.
+  double model_error_share() const;
   /// The share of the rows that the loss all but ignores.
   double outlier_share(View residuals) const;
   /// Those that are dozens of errors from the fit.

@@ -35,6 +35,12 @@ struct PriorField {
   double shift_sd = 0;
   double free_shift = 0;  // what it is unless the data favours none
   bool may_lose_shift = true;
+  /// If not empty, the share that each value has in that shift.
+  Vector shift_shares;
+
+  Vector shares_of_shift() const {
+    return shift_shares.empty() ? Vector(part.count, 1.0) : shift_shares;
+  }
 };
 
 /// Its inverse covariance is L'L, where L is a lower triangle of three diagonals, followed by a

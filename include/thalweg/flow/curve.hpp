@@ -29,6 +29,8 @@ struct Curve {
   double operator()(double at) const { return interpolate(values, bracket(knots, at)); }
   /// The same, and quicker when asked in order: `knot` is where the last answer lay.
   double near(double at, std::size_t& knot) const;
+  /// Through its values at other knots.
+  Curve at(const std::vector<double>& places) const;
 };
 
 /// Whether a value is in [first, last], give or take the rounding of a printed number.

@@ -11,7 +11,7 @@ namespace thalweg {
 class Hyperparameters {
  public:
   /// `updates` is how often the prior is chosen; with none, there is no prior and no noise.
-  Hyperparameters(Misfit misfit, Prior prior, int updates);
+  Hyperparameters(Misfit misfit, Prior prior, int updates, bool depth_rests_on_friction);
 
   const Misfit& misfit() const { return misfit_; }
   const Prior& prior() const { return prior_; }
@@ -27,6 +27,8 @@ class Hyperparameters {
 
   /// The one that the data leaves open. The fit must hold still on it.
   Ridge ridge() const { return ridge_; }
+  /// How far the model's error may have moved the best fit along it, as a standard deviation.
+  double ridge_blur() const;
 
   /// To be called when the fit is close under the present choice.
   void advance_stage() { stage_ = stage_ == Stage::warm_up ? Stage::tuning : Stage::last; }
@@ -63,6 +65,7 @@ class Hyperparameters {
   Misfit misfit_;
   Prior prior_;
   int most_tunings_;
+  bool depth_rests_on_friction_;
   Stage stage_ = Stage::warm_up;
   bool is_settling_ = false;
   int warm_ups_ = 0;

@@ -111,7 +111,8 @@ struct Problem {
   double memory = 1e9;                 // bytes, for the stored states
   bool uncertainty = true;
   OutputRequest output;
-  std::string contradiction;  // among the inputs, with its fix; or empty
+  std::string contradiction;    // among the inputs, with its fix; or empty
+  bool is_as_released = false;  // to go on from a checkpoint of the first release
 
   /// Whether the data can be fitted exactly.
   bool is_exact_twin() const {
