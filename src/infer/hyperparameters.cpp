@@ -8,18 +8,16 @@ namespace {
 
 /// Of the signal, for a good instrument.
 constexpr double usual_error = 0.01;
-/// Of the logarithm of a depth that is told from how the level follows the flow. It gives the
-/// discharge the median error of 29% that is published for such methods on real rivers.
-constexpr double error_by_friction = 0.3;
+/// A blur of the depth that is wider than this follows the bend of the ridge.
+constexpr double straight_blur = 0.1;
 
 }  // namespace
 
-Hyperparameters::Hyperparameters(Misfit misfit, Prior prior, int updates,
-                                 bool depth_rests_on_friction)
+Hyperparameters::Hyperparameters(Misfit misfit, Prior prior, int updates, double friction_law_error)
     : misfit_{std::move(misfit)},
       prior_{std::move(prior)},
       most_tunings_{updates},
-      depth_rests_on_friction_{depth_rests_on_friction} {
+      friction_law_error_{friction_law_error} {
   if (!has_prior()) misfit_.assume_negligible_errors();
 }
 
@@ -29,12 +27,11 @@ void Hyperparameters::assume_usual_errors() {
   misfit_.assume_at_least(usual_error);
 }
 
-// A river's n changes with its stage, which another depth mimics. So that error is missing from
-// the residuals, but they do tell a real river from one that obeys the model.
-double Hyperparameters::ridge_blur() const {
+// The error of the law of friction is missing from the residuals, since another depth mimics it.
+// But they do tell a real river from one that obeys the model.
+double Hyperparameters::depth_blur() const {
   const double share = misfit_.model_error_share();
-  return depth_rests_on_friction_ && is_settling_ && share > 0.1 ? error_by_friction * sqrt(share)
-                                                                 : 0;
+  return is_settling_ && share > 0.1 ? friction_law_error_ * sqrt(share) : 0;
 }
 
 Round::Aim Hyperparameters::aim() const {
@@ -68,9 +65,9 @@ std::optional<Linearisation> Hyperparameters::update(
     return !gradient.empty() && is_open(gradient, condensed, prior_.cautious(), shrinking);
   };
   const Vector of_depth = gradient_of(Ridge::depth);
-  ridge_ = ridge_blur() > 0 || opens(of_depth)   ? Ridge::depth
-           : opens(gradient_of(Ridge::friction)) ? Ridge::friction
-                                                 : Ridge::none;
+  ridge_ = depth_blur() > straight_blur || opens(of_depth) ? Ridge::depth
+           : opens(gradient_of(Ridge::friction))           ? Ridge::friction
+                                                           : Ridge::none;
   if (ridge_ != Ridge::none) {  // The prior must suit the place where the fit is held.
     const Vector normal = scaled(gradient_of(ridge_), 1 / held_within);
     condensed.add(normal, dot(normal, plus(point.x, -1, prior_.centre())));

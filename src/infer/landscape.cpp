@@ -6,8 +6,7 @@ namespace thalweg {
 namespace {
 
 Problem with_exact_derivatives(Problem problem) {
-  problem.optimizer = Optimizer::gauss_newton;
-  problem.gradient = Gradient::discrete;
+  problem.use_gauss_newton();
   return problem;
 }
 

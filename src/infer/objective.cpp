@@ -22,17 +22,6 @@ bool forms_jacobian(const Problem& problem, double unknowns, double rows, double
   return columns <= 100 || (columns <= 2000 && formed < matrix_free);
 }
 
-/// Whether nothing measures the depth or the discharge, and the run is too slow for the speed of
-/// waves to tell them.
-static bool depth_rests_on_friction(const Problem& problem, const Observations& data) {
-  constexpr double slow_crossings = 10;
-  const Model& model = problem.model;
-  const double crossing = model.grid.length() / celerity(model.scheme.depth);
-  return problem.unknowns.bed && problem.unknowns.inflow && problem.prior.survey.empty() &&
-         std::ranges::count(data.kind, Kind::level) == std::ssize(data) &&
-         model.time.end - model.time.start > slow_crossings * crossing;
-}
-
 Hyperparameters first_hyperparameters(const Problem& problem, const Experiment& experiment,
                                       const UnknownSpace& space, const Model& model) {
   // The choice ends, so that there is one function to converge on. Edges take longer to settle.
@@ -40,7 +29,7 @@ Hyperparameters first_hyperparameters(const Problem& problem, const Experiment& 
   return {{*experiment.fitted, model, problem.errors},
           space.first_prior(),
           problem.is_exact_twin() ? 0 : updates,
-          depth_rests_on_friction(problem, *experiment.fitted)};
+          friction_law_error(problem, *experiment.fitted)};
 }
 
 FitObjective::FitObjective(const Problem& problem, const Experiment& experiment,

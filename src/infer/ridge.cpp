@@ -33,4 +33,27 @@ bool is_open(Vector gradient, LinearData data, const Prior& prior, double shrink
   return spread({data, prior}) < 0.7 * sd;
 }
 
+double friction_law_error(const Problem& problem, const Observations& data) {
+  const Model& model = problem.model;
+  const Unknowns& unknowns = problem.unknowns;
+  const auto has = [&](Kind kind) { return std::ranges::count(data.kind, kind) > 0; };
+  constexpr double slow_crossings = 10;
+  const bool has_waves = model.scheme.stepping != Stepping::steady &&
+                         (model.time.end - model.time.start) * celerity(model.scheme.depth) <
+                             slow_crossings * model.grid.length();
+  if (!unknowns.bed || has(Kind::velocity) || has(Kind::depth) || !problem.prior.survey.empty() ||
+      model.time.is_instant() || has_waves)
+    return 0;
+  // This gives the discharge the median error of 29% that is published for such methods.
+  if (unknowns.inflow && !has(Kind::discharge)) return 0.3;
+  // With the discharge known, the depth goes as n^0.6, and n changes by some 15% with the stage.
+  double of_manning =
+      unknowns.manning || unknowns.manning_profile ? problem.prior.manning.sd.value_or(1) : 0;
+  for (const Bias& bias : problem.biases) {
+    if (bias.of == Bias::Of::manning)
+      of_manning = bias.slope(mean(model.manning)) / mean(model.manning);
+  }
+  return 0.6 * min(0.15, of_manning);
+}
+
 }  // namespace thalweg

@@ -22,9 +22,13 @@ struct Node {
   Gaussian quantities;
 };
 
+double blur_of(const OuterLoop& fit) {
+  return fit.assumed().ridge() == Ridge::depth ? fit.assumed().depth_blur() : 0;
+}
+
 /// It takes the inflow by its mean, which the smooth departure can move as well as the factor.
 double cost_of_guesses(OuterLoop& fit, const Prior& prior) {
-  if (fit.assumed().ridge_blur() == 0) return 0;
+  if (blur_of(fit) == 0) return 0;
   const Problem& problem = fit.problem();
   const double guess = mean(problem.model.left.discharge.values);
   double sd = problem.prior.inflow.sd.value_or(0);
@@ -85,7 +89,7 @@ std::deque<Node> walk(OuterLoop& fit, Node first, double stride, double tightnes
   std::deque<Node> nodes{std::move(first)};
   std::array strides{-stride, stride};
   while (nodes.size() < most_nodes) {
-    const Vector costs = costs_of(nodes, fit.assumed().ridge_blur());
+    const Vector costs = costs_of(nodes, blur_of(fit));
     const double limit = std::ranges::min(costs) + negligible_cost;
     const auto cost_at = [&](int side) {
       return strides[side] == 0 ? HUGE_VAL : side == 0 ? costs.front() : costs.back();
@@ -118,7 +122,7 @@ std::optional<Mixture> integrate_along_ridge(OuterLoop& fit, const Posterior& at
   const Prior tuned = fit.assumed().prior();
   const Vector gradient = fit.place().gradient;
   const double sd = sqrt(dot(gradient, at_fit.covariance_times(gradient)));
-  const double blur = fit.assumed().ridge_blur();
+  const double blur = blur_of(fit);
   const double tightness = 0.1 * min(sd, longest_stride);
   const double stride = min(max(sd, 0.8 * blur), longest_stride);
   std::deque<Node> nodes;

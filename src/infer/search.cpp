@@ -147,8 +147,7 @@ std::unique_ptr<Attempt> Search::run(const Problem& problem, const Experiment& e
 
 std::unique_ptr<Attempt> Search::start_again(const LeadIn& lead_in) {
   Problem easier = later_;
-  easier.optimizer = Optimizer::gauss_newton;
-  easier.gradient = Gradient::discrete;
+  easier.use_gauss_newton();
   easier.twin.reset();
   easier.tolerance.reset();
   easier.output.details = false;

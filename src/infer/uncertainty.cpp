@@ -49,6 +49,14 @@ void Uncertainty::add_broad_errors() {
     const Vector shift = shift_by(error);
     add_scaled(variances, 1, times(shift, shift));
   });
+  // An open ridge of depth has had its blur.
+  if (const double blur = fit_.assumed().depth_blur();
+      blur > 0 && fit_.assumed().ridge() != Ridge::depth) {
+    const Vector gradient = place_on(Ridge::depth, fit_.predictor(), fit_.point().x).gradient;
+    const Vector along = posterior_->covariance_times(gradient);
+    const Vector shift = quantities_->changes(scaled(along, blur / dot(gradient, along)));
+    add_scaled(variances, 1, times(shift, shift));
+  }
   further_.push_back({"model error", std::move(variances)});
 }
 

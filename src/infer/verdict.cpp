@@ -63,8 +63,7 @@ bool vindicates_inputs(OuterLoop& fit) {
 
 /// Shows `visit` a quick fit, unless the problem has no flow.
 void refit(Problem problem, const std::function<void(OuterLoop&)>& visit) {
-  problem.optimizer = Optimizer::gauss_newton;
-  problem.gradient = Gradient::discrete;
+  problem.use_gauss_newton();
   problem.tolerance.reset();
   problem.max_iterations = 40;
   problem.output.details = false;

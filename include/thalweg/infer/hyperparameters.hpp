@@ -11,7 +11,8 @@ namespace thalweg {
 class Hyperparameters {
  public:
   /// `updates` is how often the prior is chosen; with none, there is no prior and no noise.
-  Hyperparameters(Misfit misfit, Prior prior, int updates, bool depth_rests_on_friction);
+  /// `friction_law_error` is that of the logarithm of the depth, on a real river.
+  Hyperparameters(Misfit misfit, Prior prior, int updates, double friction_law_error);
 
   const Misfit& misfit() const { return misfit_; }
   const Prior& prior() const { return prior_; }
@@ -27,8 +28,8 @@ class Hyperparameters {
 
   /// The one that the data leaves open. The fit must hold still on it.
   Ridge ridge() const { return ridge_; }
-  /// How far the model's error may have moved the best fit along it, as a standard deviation.
-  double ridge_blur() const;
+  /// How far the model's error may have moved the best fit along the ridge of depth, open or not.
+  double depth_blur() const;
 
   /// To be called when the fit is close under the present choice.
   void advance_stage() { stage_ = stage_ == Stage::warm_up ? Stage::tuning : Stage::last; }
@@ -65,7 +66,7 @@ class Hyperparameters {
   Misfit misfit_;
   Prior prior_;
   int most_tunings_;
-  bool depth_rests_on_friction_;
+  double friction_law_error_;
   Stage stage_ = Stage::warm_up;
   bool is_settling_ = false;
   int warm_ups_ = 0;

@@ -114,6 +114,11 @@ struct Problem {
   std::string contradiction;    // among the inputs, with its fix; or empty
   bool is_as_released = false;  // to go on from a checkpoint of the first release
 
+  /// With exact derivatives, whatever the deck asked for.
+  void use_gauss_newton() {
+    optimizer = Optimizer::gauss_newton;
+    gradient = Gradient::discrete;
+  }
   /// Whether the data can be fitted exactly.
   bool is_exact_twin() const {
     return twin && twin->noise == 0 && biases.empty() && twin->truth.grid.cells == model.grid.cells;

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "thalweg/bayes/linear_data.hpp"
+#include "thalweg/infer/problem.hpp"
 #include "thalweg/predict/predictor.hpp"
 
 namespace thalweg {
@@ -28,5 +29,9 @@ RidgePlace place_on(Ridge ridge, const Predictor& predictor, View x);
 /// Whether the bed trades against the other unknowns along this gradient, so widely that no
 /// Gaussian will do, even if the errors shrink by a factor.
 bool is_open(Vector gradient, LinearData data, const Prior& prior, double shrinking);
+
+/// Of the logarithm of the depth, where the data tells that only by how the level follows the flow:
+/// a river's n changes with its stage. It is 0 if anything else tells the depth.
+double friction_law_error(const Problem& problem, const Observations& data);
 
 }  // namespace thalweg
