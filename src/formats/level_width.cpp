@@ -120,6 +120,22 @@ void make_rising(std::vector<LevelWidth>& pairs) {
   }
 }
 
+/// The pair at the top of the banks. There the mean depth peaks, and then falls as a plain wets.
+std::size_t bankfull(Pairs widths) {
+  constexpr double clear_fall = 0.8;
+  double area = square(widths[0].width) / usual_width_per_depth * 2 / 3;  // of a parabola
+  std::pair<double, std::size_t> deepest{0, 0};
+  for (std::size_t i = 0; i < widths.size(); ++i) {
+    if (i > 0)
+      area +=
+          0.5 * (widths[i].width + widths[i - 1].width) * (widths[i].level - widths[i - 1].level);
+    const double depth = area / widths[i].width;
+    if (depth < clear_fall * deepest.first) return deepest.second;
+    if (depth > deepest.first) deepest = {depth, i};
+  }
+  return widths.size() - 1;
+}
+
 }  // namespace
 
 std::size_t remove_false_levels(std::vector<LevelWidth>& seen) {
@@ -151,8 +167,11 @@ std::vector<LevelWidth> fit_widths(std::vector<LevelWidth> seen) {
 }
 
 SurveyedSection symmetric_section(double x, const std::vector<LevelWidth>& widths) {
-  SurveyedSection section{
-      .x = x, .right_bank = 2 * widths.size() - 1, .waterline = widths.front().level};
+  const std::size_t bank = bankfull(widths);
+  SurveyedSection section{.x = x,
+                          .left_bank = widths.size() - 1 - bank,
+                          .right_bank = widths.size() + bank,
+                          .waterline = widths.front().level};
   for (auto pair = widths.rbegin(); pair != widths.rend(); ++pair)
     section.points.push_back({-0.5 * pair->width, pair->level});
   for (const LevelWidth& pair : widths) section.points.push_back({0.5 * pair.width, pair.level});

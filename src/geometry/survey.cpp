@@ -8,8 +8,6 @@
 namespace thalweg {
 namespace {
 
-/// Of a river that nothing else is known of.
-constexpr double usual_width_per_depth = 40;
 constexpr int shape_segments = 40;
 
 bool is_in_channel(const SurveyedSection& section, std::size_t segment) {

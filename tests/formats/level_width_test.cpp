@@ -70,5 +70,13 @@ TEST(LevelWidth, TheSectionIsFlatAtItsWaterline) {
   EXPECT_TRUE(section.is_flat_under_water());
 }
 
+TEST(LevelWidth, ASectionThatWidensAbruptlyHasBanksThere) {
+  const SurveyedSection section =
+      symmetric_section(0, {{10, 100}, {11, 104}, {12, 110}, {12.5, 400}, {13, 450}});
+  EXPECT_EQ(section.points[section.left_bank].station, -55);
+  EXPECT_EQ(section.points[section.right_bank].station, 55);
+  EXPECT_EQ(section.points[section.right_bank].elevation, 12);
+}
+
 }  // namespace
 }  // namespace thalweg

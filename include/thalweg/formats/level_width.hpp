@@ -18,7 +18,8 @@ std::size_t remove_false_levels(std::vector<LevelWidth>& seen);
 /// fall.
 std::vector<LevelWidth> fit_widths(std::vector<LevelWidth> seen);
 
-/// About station 0, flat at the lowest level, which is its waterline, and all of it channel.
+/// About station 0, flat at the lowest level, which is its waterline. It has plains if it widens
+/// abruptly.
 SurveyedSection symmetric_section(double x, const std::vector<LevelWidth>& widths);
 
 }  // namespace thalweg

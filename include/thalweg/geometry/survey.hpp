@@ -7,6 +7,9 @@
 
 namespace thalweg {
 
+/// Of a river that nothing else is known of.
+constexpr double usual_width_per_depth = 40;
+
 struct GroundPoint {
   double station;        // m, from left to right; it repeats at a vertical wall
   double elevation;      // m
