@@ -14,6 +14,22 @@ std::optional<Kind> only_kind(std::span<const Kind> used) {
   return used.size() == 1 ? std::optional{used[0]} : std::nullopt;
 }
 
+/// Taken for means, they would make the river a seventh too shallow.
+void question_surface_velocities(const TableSource& source) {
+  const Deck& deck = source.deck;
+  if (deck.find("observations.surface_factor") != nullptr ||
+      lower(deck.get("inversion.unknowns").text).find("surface") != std::string::npos)
+    return;
+  for (const auto& [column, use] : source.account.uses) {
+    const std::string& title = source.headings[column].title;
+    if (use.starts_with("velocity") &&
+        as_identifier(title + source.table.columns[column].about).find("surf") != std::string::npos)
+      source.warn(excerpt(title) +
+                  " is of the surface, but is taken as the mean of the section; give "
+                  "observations.surface_factor = 0.85, or 1 if it is the mean");
+  }
+}
+
 /// In one order, whatever the order of the files and their rows, and without repeats.
 std::vector<ObservedValue> read_file_values(const Deck& deck, const TableSource& source,
                                             const Model& model, const Survey* survey) {
@@ -36,6 +52,7 @@ std::vector<ObservedValue> read_file_values(const Deck& deck, const TableSource&
         });
   }
   question_unused_columns(source, used);
+  question_surface_velocities(source);
   if (!source.find("t") && !model.initial.is_steady) {
     source.refuse("there is no column t, so its flow is steady, but other files have times",
                   "add t, or set initial.state = steady to fit it to the start");

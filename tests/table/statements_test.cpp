@@ -474,6 +474,16 @@ TEST(TableStatements, UnusedColumnsAreNamed) {
   EXPECT_EQ(warnings_of(bytes, {{"observations.use", "level"}}).find("Temp"), std::string::npos);
 }
 
+TEST(TableStatements, VelocitiesOfTheSurfaceNeedTheirFactor) {
+  const std::string bytes = "x,t,Surface velocity (m/s)\n100,0,1\n";
+  const Settings named = of_file("velocity", "Surface velocity");
+  EXPECT_NE(warnings_of(bytes, named).find("observations.surface_factor = 0.85"),
+            std::string::npos);
+  for (const Settings& fix : {Settings{{"observations.surface_factor", "0.85"}},
+                              Settings{{"inversion.unknowns", "bed, surface_factor"}}})
+    EXPECT_EQ(warnings_of(bytes, named + fix).find("of the surface"), std::string::npos);
+}
+
 TEST(TableStatements, AFieldIsWeightedByItsDepths) {
   const Settings across = of_file("across", "y") + Settings{{"observations.use", "velocity"}};
   const std::string plain = "x,t,y,u\n100,0,2,1\n100,0,4,2\n100,0,6,\n";
