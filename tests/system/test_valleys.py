@@ -200,20 +200,35 @@ def test_a_twin_on_the_garonne_without_its_underwater_part():
     assert deviations["manning"] <= 2.5
 
 
+def mean_bed_against(po):
+    """Its rms error, and the share of the places at which it is in its band."""
+    found = results("out")
+    bed, low, high = (np.interp(po.x, found["x"], found[name][0]) - po.mean_bed
+                      for name in ("mean_bed", "mean_bed_low", "mean_bed_high"))
+    error, held = rms(bed), np.mean((low <= 0) & (0 <= high))
+    print(f"mean bed rms {error:.3f} m, {held:.0%} in the band")
+    return error, held
+
+
 def test_the_po_from_velocity_level_and_width():
     po = Po()
     deck, flags = write_deck(**po.deck()), []
     for _ in range(2):  # the second time with the cells that the first asks for
         run = thalweg("invert", deck, "-o", "out", "--fresh", *flags)
-        found = results("out")
-        bed, low, high = (np.interp(po.x, found["x"], found[name][0])
-                          for name in ("mean_bed", "mean_bed_low", "mean_bed_high"))
-        held = np.mean((low <= po.mean_bed) & (po.mean_bed <= high))
-        print(f"{flags}: mean bed rms {rms(bed - po.mean_bed):.3f} m, {held:.0%} in the band")
+        error, held = mean_bed_against(po)
         assert held >= 0.85
         flags = flags or ["--channel.cells=" + re.search(
             r"narrowing to 120 m at x = 87838.*?channel.cells = (\d+)", run.stderr, re.S)[1]]
-    assert rms(bed - po.mean_bed) <= 0.2
+    assert error <= 0.2
+
+
+@pytest.mark.parametrize("days, sections", [
+    (slice(118, 163), slice(5, 58)), (slice(177, 198), slice(4, 56))], ids=["flood", "summer"])
+def test_the_band_holds_the_pos_bed_from_levels_alone(days, sections):
+    po = Po(days, sections)
+    thalweg("invert", write_deck(**po.deck()), "-o", "out", "--observations.use=level",
+            "--channel.cells=100")
+    assert mean_bed_against(po)[1] >= 0.85
 
 
 def discharge_from_levels(po, factor, *flags):
