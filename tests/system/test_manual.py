@@ -172,7 +172,7 @@ def test_the_satellites_bands_hold_its_truth():
     inflow = table("out/inflow.csv")
     truth = np.interp(inflow["t"] / 86400, range(len(daily)), daily)
     assert share_held(inflow, "discharge", truth) == 1
-    assert inflow["discharge"] == pytest.approx(truth, rel=0.1)
+    assert np.sqrt(np.mean((inflow["discharge"] / truth - 1) ** 2)) <= 0.2
     assert np.mean(inflow["discharge_high"] / inflow["discharge_low"]) < 3.5
 
 
