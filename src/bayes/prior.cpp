@@ -67,8 +67,9 @@ Vector smoothed(Vector values, double reach) {
 
 /// One standard deviation of an error in the guess's slope.
 Vector tipping(const PriorField& field) {
-  return field.shift_sd > 0 ? linspace(-field.sd.usual, field.sd.usual, field.part.count)
-                            : Vector(field.part.count);
+  return field.shift_sd > 0 && field.may_tip
+             ? linspace(-field.sd.usual, field.sd.usual, field.part.count)
+             : Vector(field.part.count);
 }
 
 template <class Solve>
@@ -104,6 +105,10 @@ void Prior::build(const PriorField& field) {
   }
   if (field.free_shift == 0) return;
   shifts_.clear();
+  for (const PriorField& any : fields_) build_shifts(any);
+}
+
+void Prior::build_shifts(const PriorField& field) {
   if (field.shift_sd == 0) return;
   std::array<Vector, 2> ways{Vector(rows_.size()), Vector(rows_.size())};
   field.part.assign(ways[0], scaled(field.shares_of_shift(), field.shift_sd));
@@ -112,8 +117,9 @@ void Prior::build(const PriorField& field) {
   // Turned so that they are at right angles.
   const double angle =
       0.5 * std::atan2(2 * dot(ways[0], ways[1]), dot(ways[0], ways[0]) - dot(ways[1], ways[1]));
-  shifts_ = {plus(scaled(ways[0], std::cos(angle)), std::sin(angle), ways[1]),
-             plus(scaled(ways[1], std::cos(angle)), -std::sin(angle), ways[0])};
+  shifts_.push_back(plus(scaled(ways[0], std::cos(angle)), std::sin(angle), ways[1]));
+  if (field.may_tip)
+    shifts_.push_back(plus(scaled(ways[1], std::cos(angle)), -std::sin(angle), ways[0]));
 }
 
 void Prior::stretch_shifts(Matrix& matrix, double power) const {

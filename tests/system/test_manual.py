@@ -165,15 +165,38 @@ def test_an_examples_bands_hold_its_truth(name, bed_error, truths):
         assert share_held(found, unknown, truth) == 1, unknown
 
 
+SATELLITE_INFLOW = np.loadtxt(INPUT / "satellite_true_inflow.csv", delimiter=",", skiprows=2,
+                              usecols=1)  # daily
+
+
+def satellite_inflows():
+    """The table that was found, and the truth at its times."""
+    inflow = table("out/inflow.csv")
+    return inflow, np.interp(inflow["t"] / 86400, range(len(SATELLITE_INFLOW)), SATELLITE_INFLOW)
+
+
 def test_the_satellites_bands_hold_its_truth():
     found, bed = invert_example("satellite")
     assert share_held(found, "bed", bed) >= 0.9 and share_held(found, "manning", 0.033) == 1
-    daily = np.loadtxt(INPUT / "satellite_true_inflow.csv", delimiter=",", skiprows=2, usecols=1)
-    inflow = table("out/inflow.csv")
-    truth = np.interp(inflow["t"] / 86400, range(len(daily)), daily)
+    inflow, truth = satellite_inflows()
     assert share_held(inflow, "discharge", truth) == 1
-    assert np.sqrt(np.mean((inflow["discharge"] / truth - 1) ** 2)) <= 0.2
     assert np.mean(inflow["discharge_high"] / inflow["discharge_low"]) < 3.5
+    errors = np.abs(inflow["discharge"] / truth - 1)
+    if errors.max() > 0.1 and np.sqrt(np.mean(errors**2)) <= 0.2:
+        pytest.xfail(f"up to {errors.max():.0%}, not 10%: the best fit leans to the low guess")
+    assert errors.max() <= 0.1
+
+
+@pytest.mark.parametrize("exponent", [0.8, 1.2], ids=["damped", "flashy"])
+def test_the_satellites_band_holds_where_the_guess_has_another_range(exponent):
+    thalweg("example", "satellite")
+    guess = SATELLITE_INFLOW ** exponent
+    guess *= SATELLITE_INFLOW.mean() / guess.mean()
+    np.savetxt("guess.csv", np.c_[86400 * np.arange(len(guess)), guess], delimiter=",",
+               header="time,discharge", comments="")
+    thalweg("invert", "satellite.ini", "-o", "out", "--left.discharge=guess.csv")
+    inflow, truth = satellite_inflows()
+    assert share_held(inflow, "discharge", truth) >= 0.9
 
 
 def test_the_deck_reference_lists_the_programs_keys():

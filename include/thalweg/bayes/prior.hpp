@@ -31,8 +31,9 @@ struct PriorField {
   bool is_anchored = false;
   bool may_be_anchored = false;  // to be chosen from the data
   /// The standard deviation of a shift of the whole field, as when the guess is too deep
-  /// throughout. The field may then also tip, by its usual `sd` at each end.
+  /// throughout.
   double shift_sd = 0;
+  bool may_tip = true;    // with a shift, by its usual `sd` at each end
   double free_shift = 0;  // what it is unless the data favours none
   bool may_lose_shift = true;
   /// If not empty, the share that each value has in that shift.
@@ -44,7 +45,7 @@ struct PriorField {
 };
 
 /// Its inverse covariance is L'L, where L is a lower triangle of three diagonals, followed by a
-/// shrinking of the two directions in which the whole bed shifts and tips.
+/// shrinking of the directions in which a whole field shifts and tips.
 class Prior : public Penalty {
  public:
   /// The fields cover the unknowns, in order.
@@ -89,6 +90,7 @@ class Prior : public Penalty {
 
  private:
   void build(const PriorField& field);
+  void build_shifts(const PriorField& field);
   Vector triangle_times(View change) const;
   Vector triangle_transposed_times(View white) const;
   /// Multiplies the part of each column that lies along a shift by a power of its standard
