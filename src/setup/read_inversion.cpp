@@ -41,7 +41,8 @@ void move_to_knots(const Deck& deck, Sources& sources, const TimeGrid& time,
     for (const Curve* guess : guesses) most = max(most, loss_at_knots(*guess, time, count));
     return most;
   };
-  const int given = time.is_instant() ? 1 : deck.get("inversion.inflow_knots").integer();
+  const int given =
+      time.is_instant() ? 1 : static_cast<int>(deck.get("inversion.inflow_knots").integer());
   // Each interval is divided, so that a checkpoint at the given knots can go on.
   int needed = given;
   while (given > 1 && needed + given <= most_chosen && loss(needed) > small_loss)
@@ -144,7 +145,7 @@ void read_optimizer(const Deck& deck, Problem& problem) {
 /// From a table, or from pairs such as (0, 9.8), (500, 9.1).
 std::vector<SurveyPoint> read_survey(const Deck& deck, Sources& sources, const Setting& setting,
                                      const Model& model) {
-  const double error = deck.number_if_set("prior.survey_error").value_or(0.01 * depth_scale(model));
+  const double error = survey_error_of(deck, model);
   const Curve points = sources.points(deck, setting);
   std::vector<SurveyPoint> survey;
   for (std::size_t i = 0; i < points.knots.size(); ++i) {
@@ -199,6 +200,10 @@ double iteration_limit_of(const Deck& deck) {
   const bool is_tao =
       static_cast<Optimizer>(deck.get("inversion.optimizer").choice()) == Optimizer::tao;
   return deck.number_if_set("inversion.max_iterations").value_or(is_tao ? 1000 : 100);
+}
+
+double survey_error_of(const Deck& deck, const Model& model) {
+  return deck.number_if_set("prior.survey_error").value_or(0.01 * depth_scale(model));
 }
 
 void read_inversion(const Deck& deck, Sources& sources, Problem& problem) {

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "thalweg/flow/channel.hpp"
+#include "thalweg/setup/read_inversion.hpp"
 #include "thalweg/setup/read_observations.hpp"
 #include "thalweg/setup/read_problem.hpp"
 
@@ -20,9 +21,7 @@ PlanRequest read_plan(const Deck& deck, Sources& sources, const Problem& problem
       .times = read_places(deck, sources, "plan.times", model.time.start, model.time.end),
       .count = static_cast<int>(deck.get("plan.count").integer()),
       .sounding_error =
-          deck.number_if_set("plan.bed_error")
-              .value_or(
-                  deck.number_if_set("prior.survey_error").value_or(0.01 * depth_scale(model)))};
+          deck.number_if_set("plan.bed_error").value_or(survey_error_of(deck, model))};
   if (request.places.empty()) request.places = model.grid.centres();
   const Setting wanted = deck.get("plan.kinds");
   for (const int choice : wanted.choices()) {
