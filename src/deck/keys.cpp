@@ -55,6 +55,7 @@ constexpr auto keys = std::to_array<Key>({
   {"left.table", points, "m3/s", "", "The rating: the discharge that leaves, against the level", not_negative},
   {"left.discharge_error", error, "m3/s", "", "The error of the discharge, or of the rating's; 50% for an unknown inflow", positive},
   {"left.level_error", error, "m", "", "The error of the level, or of the rating's", positive},
+  {"left.slope_error", error, "", "", "The error of the slope", positive},
 
   {"right.type", choice, end_types, "", "What the downstream end imposes"},
   {"right.discharge", series, "m3/s", "", "The discharge, positive downstream"},
@@ -63,6 +64,7 @@ constexpr auto keys = std::to_array<Key>({
   {"right.table", points, "m3/s", "", "The rating: the discharge that leaves, against the level", not_negative},
   {"right.discharge_error", error, "m3/s", "", "The error of the discharge, or of the rating's", positive},
   {"right.level_error", error, "m", "", "The error of the level, or of the rating's", positive},
+  {"right.slope_error", error, "", "", "The error of the slope", positive},
 
   {"lateral.NAME.x", list, "m", "", "Where a side inflow enters; or two places, between which it is spread evenly"},
   {"lateral.NAME.discharge", series, "m3/s", "", "Its discharge in all, known or the first guess; negative takes water out"},

@@ -21,6 +21,8 @@ std::vector<Bias> usual_biases(const Problem& problem, const Inputs& inputs,
     if (end.takes_discharge() || end.type == EndType::rating)
       usual.push_back({discharge, side + ".discharge", 0.05, true, index});
     if (end.takes_level()) usual.push_back({level, side + ".level", levelling, false, index});
+    if (end.type == EndType::normal_depth)
+      usual.push_back({slope, side + ".slope", 0.3, true, index});
   }
   for (int k = 0; !problem.unknowns.lateral && k < std::ssize(model.laterals); ++k)
     usual.push_back({lateral, "lateral." + model.laterals[k].name + ".discharge", 0.2, true, k});

@@ -52,6 +52,9 @@ std::string describe_bias(const Bias& bias, const Inputs& fitted) {
     return fmt::format(
         "the level of {} is {:.2g} m too {}; add {:.3g} m to it, or to its file's level_offset",
         key, abs(size), size < 0 ? "high" : "low", size);
+  if (bias.of == slope)
+    return fmt::format("{0} is too {1}; multiply it by {2:.3g}, or state {0}_error", key,
+                       size < 1 ? "large" : "small", size);
   if (bias.of == surface_factor)
     return fmt::format(
         "the velocities are {:.3g} times the sections' mean; give observations.surface_factor = "
@@ -92,6 +95,7 @@ std::vector<Bias> gross_errors(const Problem& problem, const Observations& data)
     const std::string side = index == 0 ? "left" : "right";
     if (end.takes_level() || end.type == EndType::rating)
       all.push_back({level, side + ".level", 0.5 * depth, false, index});
+    if (end.type == EndType::normal_depth) all.push_back({slope, side + ".slope", 1, true, index});
     if (end.takes_discharge() && (index == 1 || !problem.unknowns.inflow))
       all.push_back({discharge, side + ".discharge", 0.5, true, index});
   }

@@ -5,7 +5,7 @@
 namespace thalweg {
 namespace {
 
-/// An error may take this share of a width, an exponent or an n, at most.
+/// An error may take this share of a width, a slope, an exponent or an n, at most.
 constexpr double largest_loss = 0.9;
 
 void widen(SectionShape& shape, double& width, double wider) {
@@ -40,6 +40,7 @@ void Bias::correct(Inputs& inputs, double deviations) const {
   const bool is_rated = end.type == EndType::rating;
   if (of == Of::discharge) correct_all(is_rated ? end.rating.values : end.discharge.values);
   if (of == Of::level) correct_all(is_rated ? end.rating.knots : end.level.values);
+  if (of == Of::slope) end.slope = positive(end.slope);
   if (of == Of::lateral) correct_all(model.laterals[index].discharge.values);
   if (of == Of::surface_factor) inputs.surface_factor = positive(inputs.surface_factor);
   if (of == Of::manning) std::ranges::transform(model.manning, model.manning.begin(), positive);

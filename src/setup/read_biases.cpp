@@ -22,6 +22,7 @@ class BiasReader {
           index == 0 && problem_.unknowns.inflow && !is_exact && !problem_.prior.inflow.sd ? 0.5
                                                                                            : 0);
       add(level, side + ".level", end.takes_level() || is_rated, index);
+      add(slope, side + ".slope", end.type == EndType::normal_depth, index);
     }
     for (int k = 0; k < std::ssize(model_.laterals); ++k)
       add(lateral, "lateral." + model_.laterals[k].name + ".discharge", true, k);

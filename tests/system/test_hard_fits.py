@@ -78,6 +78,21 @@ def test_a_stated_error_of_the_discharge_is_in_the_band_and_the_budget():
             == pytest.approx(np.mean(found["bed_sd"]**2)))
 
 
+def test_a_wrong_slope_at_the_outlet_is_named_or_allowed_for():
+    thalweg("example", "hecras")
+    x, bed = np.loadtxt("hecras_truth.csv", delimiter=",", skiprows=2, unpack=True)
+    wrong = ["invert", "hecras.ini", "--channel.cells=60", "--right.slope=0.0008"]
+    exact = thalweg(*wrong, "-o", "exact")
+    assert "right.slope_error = 30%" in exact.stdout
+    factor = re.search(r"right.slope is too large; multiply it by ([\d.]+)", exact.stderr)[1]
+    assert float(factor) == pytest.approx(5 / 8, rel=0.05)
+    thalweg(*wrong, "-o", "out", "--right.slope_error=50%")
+    found = results("out")
+    assert held(found, "bed", np.interp(found["x"], x, bed)) >= 0.9
+    (error,) = (row for row in rows("out/input_errors.csv") if row["input"] == "right.slope")
+    assert float(error["low"]) <= 5 / 8 <= float(error["high"]) < 1
+
+
 def test_the_effect_of_an_exact_input_is_what_its_error_does():
     deck = CASES / "discharge-ten-percent" / "deck.ini"
     said = thalweg("invert", deck, "-o", "given").stdout

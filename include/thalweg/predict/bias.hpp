@@ -15,7 +15,18 @@ struct Inputs {
 };
 
 struct Bias {
-  enum class Of { discharge, level, lateral, width, shape, manning, surface_factor, datum, clock };
+  enum class Of {
+    discharge,
+    level,
+    slope,
+    lateral,
+    width,
+    shape,
+    manning,
+    surface_factor,
+    datum,
+    clock
+  };
 
   Of of;
   std::string name;  // its key, less "_error"
