@@ -34,6 +34,13 @@ TimeGrid TimeGrid::refined(int factor) const {
   return finer;
 }
 
+TimeGrid TimeGrid::mended(int step) const {
+  Vector instants = times.empty() ? linspace(start, end, steps + 1) : times;
+  const Vector parts = linspace(time(step), time(step + 1), 6);
+  instants.insert(instants.begin() + step + 1, parts.begin() + 1, parts.end() - 1);
+  return through(std::move(instants), method);
+}
+
 TimeGrid TimeGrid::through(std::vector<double> instants, Stepping by) const {
   instants.insert(instants.begin(), start);
   std::erase_if(instants, [&](double time) { return time < start; });

@@ -6,24 +6,46 @@
 #include "thalweg/predict/sampler.hpp"
 
 namespace thalweg {
+namespace {
+
+/// An implicit step that the fit just solves may fail for inputs beside it. It is then mended for
+/// the whole difference, whose solves must share their steps.
+template <class Difference>
+Vector on_steps_that_hold(Inputs inputs, Difference difference) {
+  TimeGrid& time = inputs.model.time;
+  for (int repairs = 0;; ++repairs) {
+    try {
+      return difference(inputs);
+    } catch (const StepTooLong& failure) {
+      if (time.method != Stepping::implicit_steps || repairs == StepTooLong::most_repairs) throw;
+      time = time.mended(failure.step);
+    }
+  }
+}
+
+}  // namespace
 
 Vector residuals_of(const Inputs& inputs, const Observations& data) {
   return plus(with_surface_factor(data, sample_flow(inputs.model, data), inputs.surface_factor), -1,
               data.value);
 }
 
-Vector effect_of(const Bias& bias, Inputs inputs, const Observations& data, View residuals) {
+Vector effect_of(const Bias& bias, const Inputs& inputs, const Observations& data, View residuals) {
   constexpr double step = 0.05;
   const bool is_of_each = bias.is_of_gauge() && !std::isnan(bias.x);
   const std::vector<Bias> gauges = is_of_each ? for_each_gauge(bias, data) : std::vector{bias};
   Random random{1};
   Vector deviations(gauges.size());
   for (double& value : deviations) value = !is_of_each || random.uniform() < 0.5 ? step : -step;
-  bias.correct(inputs, step);
   const Observations moved = BiasEffects{gauges, data}.corrected(deviations);
-  return scaled(bias.of == Bias::Of::datum ? plus(data.value, -1, moved.value)
-                                           : plus(residuals_of(inputs, moved), -1, residuals),
-                1 / step);
+  if (bias.of == Bias::Of::datum) return scaled(plus(data.value, -1, moved.value), 1 / step);
+  return on_steps_that_hold(inputs, [&](Inputs own) {
+    const Vector before = own.model.time == inputs.model.time
+                              ? Vector(residuals.begin(), residuals.end())
+                              : residuals_of(own, data);
+    bias.correct(own, step);
+    return scaled(plus(residuals_of(own, moved), -1, before), 1 / step);
+  });
 }
 
 BiasEffects::BiasEffects(const std::vector<Bias>& biases, const Observations& given)
@@ -62,11 +84,14 @@ void BiasEffects::differentiate(const Inputs& inputs, const Observations& data) 
   of_flow_.clear();
   for (int k = 0; k < std::ssize(biases_); ++k) {
     if (biases_[k].is_of_gauge()) continue;
-    of_flow_.emplace_back(k, difference(2e-4, [&](double step) {
-                            Inputs moved = inputs;
-                            biases_[k].correct(moved, step);
-                            return residuals_of(moved, data);
-                          }));
+    const auto slopes_at = [&](const Inputs& own) {
+      return difference(2e-4, [&](double step) {
+        Inputs moved = own;
+        biases_[k].correct(moved, step);
+        return residuals_of(moved, data);
+      });
+    };
+    of_flow_.emplace_back(k, on_steps_that_hold(inputs, slopes_at));
   }
   OfGauges& datum = of_gauges_[datums];
   datum.slopes.assign(datum.bias.size(), 0);

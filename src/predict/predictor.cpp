@@ -96,7 +96,6 @@ void Predictor::set_steps(TimeGrid time) {
 }
 
 Vector Predictor::residuals(FlowMap::Keep keep) {
-  constexpr int most_repairs = 12;
   std::optional<TimeGrid> before;
   for (int repairs = 0;; ++repairs) {
     try {
@@ -107,17 +106,11 @@ Vector Predictor::residuals(FlowMap::Keep keep) {
       steps_have_failed_ = true;
       if (!may_choose_implicit_steps()) throw;
       if (!before) before = inputs.model.time;
-      std::optional<TimeGrid> steps = repairs == 0 ? implicit_steps_here() : inputs.model.time;
-      if (!steps || repairs == most_repairs) {
+      std::optional<TimeGrid> steps =
+          repairs == 0 ? implicit_steps_here() : inputs.model.time.mended(failure.step);
+      if (!steps || repairs == StepTooLong::most_repairs) {
         set_steps(*before);
         throw;
-      }
-      if (repairs > 0) {
-        const Vector parts =
-            linspace(steps->times[failure.step], steps->times[failure.step + 1], 6);
-        steps->times.insert(steps->times.begin() + failure.step + 1, parts.begin() + 1,
-                            parts.end() - 1);
-        steps->steps += 4;
       }
       set_steps(std::move(*steps));
     }

@@ -93,6 +93,14 @@ def test_a_wrong_slope_at_the_outlet_is_named_or_allowed_for():
     assert float(error["low"]) <= 5 / 8 <= float(error["high"]) < 1
 
 
+@pytest.mark.parametrize("slope", [0.002, 0.003])
+def test_a_step_that_fails_beside_the_fit_is_mended(slope):
+    """The outlet is near critical, and the differences by the inputs' errors cross a kink."""
+    thalweg("example", "hecras")
+    run = thalweg("invert", "hecras.ini", "--channel.cells=60", f"--right.slope={slope}")
+    assert re.search("right.slope is too large|the level misfit implies", run.stderr)
+
+
 def test_the_effect_of_an_exact_input_is_what_its_error_does():
     deck = CASES / "discharge-ten-percent" / "deck.ini"
     said = thalweg("invert", deck, "-o", "given").stdout

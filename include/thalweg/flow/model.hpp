@@ -54,6 +54,8 @@ struct TimeGrid {
   double position(double time) const;
   /// With each step cut into this many.
   TimeGrid refined(int factor) const;
+  /// With one step cut short enough to mend it, if it is an implicit one that had no solution.
+  TimeGrid mended(int step) const;
   /// The same window, with states at these ascending times.
   TimeGrid through(std::vector<double> instants, Stepping by) const;
 
@@ -148,6 +150,8 @@ std::vector<double> manning_along_survey(const Survey& survey, std::span<const d
 
 /// A wave crossed more than a cell in an explicit step, or an implicit one found no solution.
 struct StepTooLong : SolveError {
+  static constexpr int most_repairs = 12;  // of one solve
+
   StepTooLong(const std::string& message, int step) : SolveError{message}, step{step} {}
   int step;
 };

@@ -44,6 +44,6 @@ class BiasEffects {
 Vector residuals_of(const Inputs& inputs, const Observations& data);
 /// What one standard deviation of a bias does to these residuals. Gauges err up or down at random,
 /// unless the bias is of all together.
-Vector effect_of(const Bias& bias, Inputs inputs, const Observations& data, View residuals);
+Vector effect_of(const Bias& bias, const Inputs& inputs, const Observations& data, View residuals);
 
 }  // namespace thalweg
