@@ -26,6 +26,9 @@ add_room(cli thalweg_job Boost::program_options)
 if(THALWEG_SANITIZE)  # Unoptimised, the numerical rooms are too slow to test.
   foreach(room core optimise geometry flow predict bayes infer)
     target_compile_options(thalweg_${room} PRIVATE -O1)
+    # The linker keeps its first copy of an inline function, which must be an optimised one.
+    target_link_options(thalweg_${room} INTERFACE
+                        LINKER:--whole-archive,$<TARGET_FILE:thalweg_${room}>,--no-whole-archive)
   endforeach()
 endif()
 
