@@ -75,4 +75,4 @@ foreach(script ${scripts})
                        SKIP_REGULAR_EXPRESSION "(^|\n)[0-9]+ skipped in ")
 endforeach()
 
-set_tests_properties(unit.infer system.cluster system.slurm system.valleys PROPERTIES COST 2)  # The longest go first.
+set_tests_properties(unit.infer system.slurm system.valleys PROPERTIES COST 2)  # The longest go first.
