@@ -38,6 +38,20 @@ add_library(thalweg_vector_checks INTERFACE)
 target_compile_options(thalweg_vector_checks INTERFACE -fno-sanitize-address-use-after-scope
                        -fno-sanitize=alignment,pointer-overflow,vptr,null,object-size)
 
+# GCC would leave the kernels' lambdas as calls, and copy structs in half vectors, which stalls the
+# loads that follow.
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+  set(kernel_tuning -fschedule-insns -fsched-pressure)
+  if(NOT THALWEG_SANITIZE)
+    list(APPEND kernel_tuning --param=max-inline-insns-single=1000 --param=inline-unit-growth=300
+         --param=large-function-growth=1000 --param=large-stack-frame-growth=100000)
+  endif()
+  if(CMAKE_CXX_COMPILER_VERSION VERSION_GREATER_EQUAL 12)
+    set(avx2_tuning -mmove-max=256 -mstore-max=256)
+    set(avx512_tuning -mmove-max=512 -mstore-max=512)
+  endif()
+endif()
+
 # The kernels are built once per instruction set, and chosen at run time. They are always
 # optimised: a helper that was not inlined could be shared with code for an older processor.
 function(add_kernel isa)
@@ -46,7 +60,7 @@ function(add_kernel isa)
   target_link_libraries(thalweg_kernel_${isa} PRIVATE thalweg_options Boost::headers hwy::hwy)
   target_compile_definitions(thalweg_kernel_${isa} PRIVATE THALWEG_ISA=${isa} THALWEG_ISA_NAME="${isa}")
   target_compile_options(thalweg_kernel_${isa} PRIVATE -O2 -ffp-contract=fast ${ARGN}
-                         "$<$<CXX_COMPILER_ID:GNU>:-fschedule-insns;-fsched-pressure>")
+                         ${kernel_tuning} ${${isa}_tuning})
   if(THALWEG_SANITIZE AND NOT isa STREQUAL scalar)
     target_link_libraries(thalweg_kernel_${isa} PRIVATE thalweg_vector_checks)
   endif()

@@ -31,8 +31,10 @@ InputChoice inputs_of(std::span<const Directions> directions) {
 void InputSlopes::reset(int cell_count, int cell_reach, const InputChoice& chosen) {
   cells = cell_count;
   reach = cell_reach;
-  for (std::size_t input = 0; input < bands.size(); ++input)
-    bands[input].assign(chosen[input] ? 2L * (2 * reach + 1) * cells : 0, 0.0);
+  for (std::size_t input = 0; input < bands.size(); ++input) {
+    if (chosen[input] != static_cast<bool>(bands[input]))
+      bands[input] = {{cells}, chosen[input] ? band_row(2 * reach + 1, 0) : 0};
+  }
   series.clear();
 }
 
@@ -48,7 +50,8 @@ void InputSlopes::push_forward(const Kernel& kernel, const Directions& direction
   for (std::size_t input = 0; input < bands.size(); ++input) {
     if (!directions.panels[input]) continue;
     const auto [first, last] = directions.supports[input].widened(reach, cells);
-    add(first, last, bands[input].data(), directions.panels[input].row(0), sources.row(0));
+    add(first, last, bands[input][0], bands[input].stride, directions.panels[input].row(0),
+        sources.row(0));
   }
   for (const auto& [input, knot, equation, slope] : series) {
     if (knot < directions.supports[input].first || knot >= directions.supports[input].last)
@@ -61,11 +64,11 @@ void InputSlopes::push_forward(const Kernel& kernel, const Directions& direction
 template <class Visit>
 void InputSlopes::for_each_entry(Visit visit) const {
   for (std::size_t input = 0; input < bands.size(); ++input) {
-    for (int offset = -reach; !bands[input].empty() && offset <= reach; ++offset) {
-      for (int cell = std::max(-offset, 0); cell < cells - std::max(offset, 0); ++cell) {
-        const double* slopes = &bands[input][2L * ((2 * reach + 1) * cell + offset + reach)];
-        visit(flow_inputs[input], cell + offset, 2 * cell, slopes[0]);
-        visit(flow_inputs[input], cell + offset, 2 * cell + 1, slopes[1]);
+    for (int offset = -reach; bands[input] && offset <= reach; ++offset) {
+      for (const int field : {0, 1}) {
+        const double* slopes = bands[input][band_row(offset + reach, field)];
+        for (int cell = std::max(-offset, 0); cell < cells - std::max(offset, 0); ++cell)
+          visit(flow_inputs[input], cell + offset, 2 * cell + field, slopes[cell]);
       }
     }
   }

@@ -12,11 +12,10 @@ class SteadyIntegrator : public Integrator {
     return 0;
   }
 
-  void push_forward(const double* /*from*/, double* to, int step,
+  void push_forward(const double* /*from*/, const double* /*to*/, int step,
                     std::span<const Directions> directions, std::span<const Panel> /*before*/,
                     std::span<Panel> after) override {
     const SteadyFlow flow = flow_after(step);
-    std::ranges::copy(flow.state(), to);
     for (std::size_t k = 0; k < directions.size(); ++k) flow.push_forward(directions[k], after[k]);
   }
 

@@ -43,7 +43,7 @@ class ExplicitIntegrator : public Integrator {
   }
 
   // Each step is linearised once, after which a column costs 20 multiplications per cell.
-  void push_forward(const double* from, double* to, int step,
+  void push_forward(const double* from, const double* /*to*/, int step,
                     std::span<const Directions> directions, std::span<const Panel> before,
                     std::span<Panel> after) override {
     if (!jacobian_) jacobian_.emplace(stepper);
@@ -52,13 +52,11 @@ class ExplicitIntegrator : public Integrator {
       for (const Directions& some : directions) reached_.push_back(reached_at_start(model(), some));
       negligible_ = 1e-17 * std::ranges::min(model().width);
     }
-    stepper.advance(from, to, tick(step));
-    jacobian_->compute(from, tick(step));
-    const InputSlopes& by_inputs = jacobian_->by_inputs(inputs_of(directions), inflow_place(step));
+    jacobian_->compute(from, tick(step), inputs_of(directions), inflow_place(step));
     for (std::size_t k = 0; k < directions.size(); ++k) {
       follow(reached_[k], before[k], model().grid.cells, negligible_);
       jacobian_->multiply(reached_[k], before[k], after[k]);
-      by_inputs.push_forward(stepper.kernel(), directions[k], after[k]);
+      jacobian_->by_inputs.push_forward(stepper.kernel(), directions[k], after[k]);
     }
   }
 
@@ -67,8 +65,7 @@ class ExplicitIntegrator : public Integrator {
     if (!sums_) sums_.emplace(model());
     if (step >= last_pulled_) sums_->clear();
     last_pulled_ = step;
-    stepper.pull_back(from, {&adjoint, 1}, {&*sums_, 1}, tick(step));
-    adjoint.swap(sums_->state);
+    stepper.pull_back(from, adjoint, *sums_, tick(step));
     if (chosen[of_inflow]) distribute(gradient.inflow, inflow_place(step), sums_->inflow);
     stepper.for_each_lateral_share(tick(step).midpoint(),
                                    [&](int face, std::size_t knot, double share) {

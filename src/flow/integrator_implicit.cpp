@@ -29,16 +29,13 @@ class LinearStage {
     matrix_.factor();
     by_inputs_.reset(cells_, 1, chosen);
     if (chosen[of_bed] || chosen[of_manning]) balance(FaceVariables::bed_and_manning);
+    const PaddedRows& fields = stepper_.fields().rows;
     if (chosen[of_bed]) gather(of_bed, 0, [](int) { return 1.0; });
-    if (chosen[of_manning]) {
-      gather(of_manning, 1, [&](int i) {
-        return model.shapes ? smoothness_slope(model.manning[i])
-                            : model.grid.dx() * model.manning[i];
-      });
-    }
+    if (chosen[of_manning])
+      gather(of_manning, 1, [&](int i) { return fields[ModelFields::by_manning][i]; });
     if (chosen[of_plains] || chosen[of_lateral]) balance(FaceVariables::plains_and_lateral);
     if (chosen[of_plains])
-      gather(of_plains, 0, [&](int i) { return smoothness_slope(model.floodplain_manning[i]); });
+      gather(of_plains, 0, [&](int i) { return fields[ModelFields::by_plains][i]; });
     const std::array ends{stepper_.end_slopes(0, state, time), stepper_.end_slopes(1, state, time)};
     for (const int field : {0, 1}) {
       for (const int index : {0, 1})
@@ -53,8 +50,7 @@ class LinearStage {
 
   void push_forward(const Directions& directions, const Panel& history, Panel& changes) const {
     const Kernel& kernel = stepper_.kernel();
-    kernel.panels.multiply_by_blocks(0, cells_, &memory_.rows[0].slopes[0][0][0], history.row(0),
-                                     changes.row(0));
+    kernel.panels.multiply_by_blocks(cells_, memory_.rows.data(), history.row(0), changes.row(0));
     by_inputs_.push_forward(kernel, directions, changes);
     kernel.panels.solve(cells_, matrix_.rows.data(), changes.row(0));
   }
@@ -70,16 +66,16 @@ class LinearStage {
   /// From the faces' slopes by a variable of each cell, which is `factor` times the input there.
   template <class Factor>
   void gather(int input, int variable, Factor factor) {
-    for (int i = 0; i < cells_; ++i) {
-      const double gain = -factor(i);
-      for (int field = 0; field < 2; ++field) {
-        const auto slope = [&](int loser, int side, int face) {
-          return gain * rows_[BalanceRows::slope(2 * loser + field, 2 * side + variable)][face];
-        };
-        by_inputs_.at(input, field, i, i) = slope(0, 0, i + 1) + slope(1, 1, i);
-        if (i > 0) by_inputs_.at(input, field, i - 1, i) = slope(0, 1, i);
-        if (i + 1 < cells_) by_inputs_.at(input, field, i + 1, i) = slope(1, 0, i + 1);
-      }
+    for (int field = 0; field < 2; ++field) {
+      const auto slopes = [&](int loser, int side) {
+        return rows_[BalanceRows::slope(2 * loser + field, 2 * side + variable)];
+      };
+      for (int i = 0; i < cells_; ++i)
+        by_inputs_.at(input, field, i, i) = -factor(i) * (slopes(0, 0)[i + 1] + slopes(1, 1)[i]);
+      for (int i = 1; i < cells_; ++i)
+        by_inputs_.at(input, field, i - 1, i) = -factor(i) * slopes(0, 1)[i];
+      for (int i = 1; i < cells_; ++i)
+        by_inputs_.at(input, field, i, i - 1) = -factor(i - 1) * slopes(1, 0)[i];
     }
   }
 
@@ -136,10 +132,9 @@ class ImplicitIntegrator : public Integrator {
                       step);
   }
 
-  void push_forward(const double* from, double* to, int step,
+  void push_forward(const double* from, const double* to, int step,
                     std::span<const Directions> directions, std::span<const Panel> before,
                     std::span<Panel> after) override {
-    advance(from, to, step);
     linearise(from, to, step, inputs_of(directions));
     for (std::size_t k = 0; k < directions.size(); ++k) {
       stages_[0].push_forward(directions[k], before[k], history_);

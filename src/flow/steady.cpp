@@ -41,8 +41,9 @@ SteadyFlow::SteadyFlow(const Channel& channel, double time)
       matrix_{layout_.cells},
       scales_(layout_.cells) {
   solve();
-  by_inputs_ =
-      &jacobian_.by_inputs(inputs_of(model_), bracket(channel.model().left.discharge.knots, time));
+  jacobian_.compute(state_.data(), tick_, inputs_of(model_),
+                    bracket(channel.model().left.discharge.knots, time));
+  factor(Vector(layout_.cells, endless));
   fluxes_.resize(layout_.cells + 1);
   stepper_.advance(state_.data(), layout_.make().data(), tick_, fluxes_.data());
 }
@@ -153,8 +154,6 @@ bool SteadyFlow::iterate() {
     if (before < 1e-14 ||
         (before < 1e-9 && is_finite && max_abs(sizes_of(correction, false)) < 1e-9)) {
       if (is_finite) state_ = corrected(correction);
-      jacobian_.compute(state_.data(), tick_);
-      factor(Vector(layout_.cells, endless));
       return true;
     }
     AlignedVector trial = is_finite ? corrected(correction) : state_;
@@ -185,21 +184,21 @@ bool SteadyFlow::iterate() {
 
 AlignedVector SteadyFlow::push_forward(const Sensitivity& change) const {
   Vector sources(2 * static_cast<std::size_t>(layout_.cells));
-  by_inputs_->push_forward(change, sources);
+  jacobian_.by_inputs.push_forward(change, sources);
   matrix_.solve(sources);
   return layout_.padded(sources);
 }
 
 void SteadyFlow::push_forward(const Directions& directions, Panel& changes) const {
   changes.clear();
-  by_inputs_->push_forward(stepper_.kernel(), directions, changes);
+  jacobian_.by_inputs.push_forward(stepper_.kernel(), directions, changes);
   stepper_.kernel().panels.solve(layout_.cells, matrix_.rows.data(), changes.row(0));
 }
 
 void SteadyFlow::pull_back(const AlignedVector& adjoint, Sensitivity& gradient) const {
   Vector seeds = layout_.interleaved(adjoint.data());
   matrix_.solve_transposed(seeds);
-  by_inputs_->pull_back(seeds, gradient);
+  jacobian_.by_inputs.pull_back(seeds, gradient);
 }
 
 }  // namespace thalweg

@@ -97,6 +97,8 @@ StepTask Stepper::task(const double* from, Tick tick) {
            .softness = square(scheme.ripple)},
           scheme.limiter,
           fields_.with_state(layout_, from),
+          {fields_.rows[ModelFields::by_manning], fields_.rows[ModelFields::by_plains],
+           model_.floodplain_manning.empty()},
           scratch_.data(),
           marks_.data(),
           nullptr};

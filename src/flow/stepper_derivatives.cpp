@@ -46,7 +46,6 @@ void Stepper::balance(const double* state, const double* rate, double time, Face
                    {layout_.area(rate), layout_.discharge(rate)},
                    model_.scheme.limiter == Limiter::first_order ? 0 : model_.grid.dx(),
                    by,
-                   model_.floodplain_manning.empty(),
                    rows[0],
                    rows.stride});
   for (const int index : {0, 1}) {
@@ -113,60 +112,90 @@ void Stepper::push_forward(const double* from, const double* from_change, StepCh
   layout_.clear_padding(to_change);
 }
 
-void Stepper::pull_back(const double* from, std::span<const AlignedVector> seeds,
-                        std::span<StepAdjoint> results, Tick tick) {
-  if (model_.shapes) return pull_back_by<8>(from, seeds, results, tick);
-  pull_back_by<6>(from, seeds, results, tick);
+template <int Count>
+std::array<std::array<EndFace, Count>, 2> Stepper::differentiate_ends(const double* from,
+                                                                      StepTask& step,
+                                                                      Tick tick) const {
+  using Slopes = Dual<double, Count>;
+  std::array<std::array<EndFace, Count>, 2> slopes;
+  for (const int index : {0, 1}) {
+    const EndFlux<Slopes> flux = differentiate_end<Count>(index, from, step, tick);
+    step.from.ends[index] = orient(index, flux, [](const Slopes& part) { return part.value; });
+    for (int k = 0; k < Count; ++k) {
+      const double sign = k == 1 && index == 1 ? -1 : 1;  // An end's discharge counts inwards.
+      slopes[index][k] =
+          orient(index, flux, [&](const Slopes& part) { return sign * part.slope[k]; });
+    }
+  }
+  return slopes;
+}
+
+void Stepper::pull_back(const double* from, AlignedVector& adjoint, StepAdjoint& sums, Tick tick) {
+  if (model_.shapes) return pull_back_by<8>(from, adjoint, sums, tick);
+  pull_back_by<6>(from, adjoint, sums, tick);
 }
 
 template <int Count>
-void Stepper::pull_back_by(const double* from, std::span<const AlignedVector> seeds,
-                           std::span<StepAdjoint> results, Tick tick) {
-  using Slopes = Dual<double, Count>;
+void Stepper::pull_back_by(const double* from, AlignedVector& adjoint, StepAdjoint& sums,
+                           Tick tick) {
   beat();
   StepTask step = task(from, tick);
-  std::array<EndFlux<Slopes>, 2> fluxes;
+  const auto slopes = differentiate_ends<Count>(from, step, tick);
+  if (!model_.laterals.empty()) std::fill_n(sums.by_lateral(), layout_.cells + 1, 0.0);
+  PullBackTask back{{layout_.area(adjoint.data()), layout_.discharge(adjoint.data())},
+                    {layout_.area(sums.state.data()), layout_.discharge(sums.state.data())},
+                    {},
+                    sums.inputs[0],
+                    sums.inputs.stride};
+  steps().pull_back(step, back);
+  layout_.clear_padding(sums.state.data());
   for (const int index : {0, 1}) {
-    fluxes[index] = differentiate_end<Count>(index, from, step, tick);
-    step.from.ends[index] =
-        orient(index, fluxes[index], [](const Slopes& part) { return part.value; });
-  }
-  std::array<PullBackTask, colour_count> tasks;
-  for (std::size_t s = 0; s < seeds.size(); ++s) {
-    double* state = results[s].state.data();
-    PaddedRows& inputs = results[s].inputs;
-    if (!model_.laterals.empty())
-      std::fill_n(inputs[face_lateral - face_rise], layout_.cells + 1, 0.0);
-    tasks[s] = {{layout_.area(seeds[s].data()), layout_.discharge(seeds[s].data())},
-                {layout_.area(state), layout_.discharge(state)},
-                {},
-                inputs[0],
-                inputs.stride};
-  }
-  steps().pull_back(step, tasks.data(), static_cast<int>(seeds.size()));
-
-  for (std::size_t s = 0; s < seeds.size(); ++s) {
-    layout_.clear_padding(results[s].state.data());
-    for (const int index : {0, 1}) {
-      const EndFace& seed = tasks[s].ends[index];
-      const auto by = [&](int k) {
-        const EndFace slope =
-            orient(index, fluxes[index], [k](const Slopes& part) { return part.slope[k]; });
-        return seed.mass * slope.mass + seed.momentum * slope.momentum +
-               seed.minus_strength * slope.minus_strength +
-               seed.plus_strength * slope.plus_strength;
-      };
-      const EndSide at{model_, index};
-      tasks[s].result.area[at.cell] += by(0);
-      tasks[s].result.discharge[at.cell] += at.inward * by(1);
-      for (const int k : {2, 3, 4}) results[s].ends[index].*end_members<double>[k] += by(k);
-      if (index == 0) results[s].inflow = by(5);
-      if constexpr (Count > 6) {
-        results[s].ends[index].floodplain_manning += by(6);
-        results[s].inputs[face_lateral - face_rise][index * layout_.cells] = by(7);
-      }
+    const auto by = [&](int k) {
+      const EndFace& seed = back.ends[index];
+      const EndFace& slope = slopes[index][k];
+      return seed.mass * slope.mass + seed.momentum * slope.momentum +
+             seed.minus_strength * slope.minus_strength + seed.plus_strength * slope.plus_strength;
+    };
+    const int cell = EndSide{model_, index}.cell;
+    back.result.area[cell] += by(0);
+    back.result.discharge[cell] += by(1);
+    for (const int k : {2, 3, 4}) sums.ends[index].*end_members<double>[k] += by(k);
+    if (index == 0) sums.inflow = by(5);
+    if constexpr (Count > 6) {
+      sums.ends[index].floodplain_manning += by(6);
+      sums.by_lateral()[index * layout_.cells] = by(7);
     }
   }
+  adjoint.swap(sums.state);
+}
+
+void Stepper::linearise(const double* from, BandTask& bands, Tick tick) {
+  if (model_.shapes) return linearise_by<8>(from, bands, tick);
+  linearise_by<6>(from, bands, tick);
+}
+
+template <int Count>
+void Stepper::linearise_by(const double* from, BandTask& bands, Tick tick) {
+  beat();
+  StepTask step = task(from, tick);
+  const auto slopes = differentiate_ends<Count>(from, step, tick);
+  for (const int index : {0, 1}) {
+    const auto& by = slopes[index];
+    EndFace* own = bands.ends[index][1 - index];
+    EndFace* beyond = bands.ends[index][index];
+    own[cell_area] = by[0];
+    own[cell_discharge] = by[1];
+    own[cell_bed] = by[2];
+    beyond[cell_bed] = by[3];
+    own[cell_manning] = by[4];
+    beyond[cell_discharge] = by[5];
+    if constexpr (Count > 6) {
+      own[cell_plains] = by[6];
+      bands.ends[index][1][cell_lateral] = by[7];
+      if (step.manning.is_shared) own[cell_manning].add(by[6]);
+    }
+  }
+  steps().linearise(step, bands);
 }
 
 }  // namespace thalweg

@@ -30,8 +30,11 @@ double memory_needed(const Problem& problem) {
                     : 300 * unknowns);
   if (problem.output.histories) doubles += 16 * cells * steps;
   const StateLayout layout{model.grid.cells};
-  return libraries + 8 * doubles +
-         (forms ? 0 : StoragePlan::within(problem.memory, layout, steps).bytes(layout));
+  // A formed Jacobian keeps the states of implicit steps alone: two each, and far fewer steps.
+  const double states = forms
+                            ? min(0.25 * problem.memory, StoragePlan{steps / 15, {1}}.bytes(layout))
+                            : StoragePlan::within(problem.memory, layout, steps).bytes(layout);
+  return libraries + 8 * doubles + states;
 }
 
 }  // namespace thalweg

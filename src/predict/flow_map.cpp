@@ -14,6 +14,7 @@ FlowMap::FlowMap(const Model& model, const Observations& observations, double me
 
 void FlowMap::restart() {
   if (model_.heartbeat) model_.heartbeat();
+  is_recorded_ = false;
   stepper_.reload();
   start_.emplace(stepper_.channel());
 }
@@ -23,7 +24,12 @@ Vector FlowMap::predict(Keep keep) {
   restart();
   Vector values(rows_);
   const auto sample = [&](int step, const double* state) { sampler_.sample(step, state, values); };
-  if (keep == Keep::nothing) {
+  // A Jacobian would have to solve these steps again, and they are few and costly.
+  const bool is_worth_keeping =
+      !model_.time.is_explicit() &&
+      StoragePlan{model_.time.steps, {1}}.bytes(stepper_.layout()) * integrator_->state_parts() <
+          0.25 * memory_;
+  if (keep == Keep::nothing && !is_worth_keeping) {
     courant_ = march(*integrator_, *start_, sample);
     return values;
   }
@@ -31,6 +37,7 @@ Vector FlowMap::predict(Keep keep) {
     store_by(StoragePlan::within(memory_ / integrator_->state_parts(), stepper_.layout(),
                                  model_.time.steps));
   courant_ = trajectory_->record(*start_, sample);
+  is_recorded_ = true;
   return values;
 }
 
@@ -64,7 +71,8 @@ void FlowMap::jacobian(int count, const std::function<Sensitivity(int)>& change,
     work_.tangent_solves += count;
     std::vector<Directions> directions((count + panel_columns - 1) / panel_columns);
     for (int k = 0; k < count; ++k) directions[k / panel_columns].set(k % panel_columns, change(k));
-    return sweep_jacobian(*integrator_, *start_, sampler_, directions, visit);
+    return sweep_jacobian(*integrator_, *start_, is_recorded_ ? &*trajectory_ : nullptr, sampler_,
+                          directions, visit);
   }
   std::vector<Vector> by_column(count);
   for (int k = 0; k < count; ++k) by_column[k] = push_forward(change(k));

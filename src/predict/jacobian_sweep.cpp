@@ -9,8 +9,9 @@ void add_row(double* __restrict entries, double factor, const double* __restrict
 
 }  // namespace
 
-void sweep_jacobian(Integrator& integrator, const Start& start, const Sampler& sampler,
-                    std::span<const Directions> directions, const RowVisitor& visit) {
+void sweep_jacobian(Integrator& integrator, const Start& start, const Trajectory* solved,
+                    const Sampler& sampler, std::span<const Directions> directions,
+                    const RowVisitor& visit) {
   const Model& model = integrator.stepper.model();
   AlignedVector state = integrator.first_state(start);
   AlignedVector earlier = state;
@@ -44,6 +45,11 @@ void sweep_jacobian(Integrator& integrator, const Start& start, const Sampler& s
   for (int step = 0; step < sampler.last_step(); ++step) {
     state.swap(earlier);
     changes.swap(earlier_changes);
+    if (const double* kept = solved != nullptr ? solved->kept(step + 1) : nullptr) {
+      std::copy_n(kept, state.size(), state.begin());
+    } else {
+      integrator.advance(earlier.data(), state.data(), step);
+    }
     integrator.push_forward(earlier.data(), state.data(), step, directions, earlier_changes,
                             changes);
     sampler.linearise(step + 1, earlier.data(), state.data(), emit);

@@ -55,10 +55,10 @@ struct InputSlopes {
     double slope;
   };
 
-  /// Leaves zeros for the chosen cell inputs, and nothing else.
+  /// Makes room for the chosen cell inputs alone, and forgets the series.
   void reset(int cell_count, int cell_reach, const InputChoice& chosen);
   double& at(int input, int field, int cell, int source) {
-    return bands[input][2 * ((2 * reach + 1) * cell + source - cell + reach) + field];
+    return bands[input][band_row(source - cell + reach, field)][cell];
   }
   void add_inflow(Bracket place, int equation, double slope);
 
@@ -68,8 +68,8 @@ struct InputSlopes {
   void pull_back(View seeds, Sensitivity& gradient) const;
 
   int cells = 0;
-  int reach = 1;                                 // in cells: 1 or 2
-  std::array<Vector, cell_inputs.size()> bands;  // see PanelKernel
+  int reach = 1;                                     // in cells: 1 or 2
+  std::array<PaddedRows, cell_inputs.size()> bands;  // see band_row
   std::vector<SeriesEntry> series;
 
  private:

@@ -33,13 +33,8 @@ struct Face {
   Shape shape;
   FaceBed<T> bed;
 
-  /// The head [m] that contractions and expansions take, with the sign of the flow.
   THALWEG_INLINE T eddy_loss() const {
-    if constexpr (Shape::is_surveyed) {
-      const T gain = right.velocity - left.velocity;
-      return (0.5 / gravity) * (left.velocity + right.velocity) * gain *
-             select(gain > 0.0, T{shape.contraction}, T{-shape.expansion});
-    }
+    if constexpr (Shape::is_surveyed) return shape.eddy_loss(left.velocity, right.velocity);
     return T{0.0};
   }
 

@@ -55,6 +55,14 @@ inline RectangleFace<double> make_rectangle_face(double left_width, double right
           (right_width - left_width) / (left * right)};
 }
 
+/// By how much [m^2] the mean of the area over the depth is below the plain mean, given three
+/// changes from left to right. A bore then keeps its momentum. It is exact in any trapezoid, and
+/// never more than in a V.
+template <class T>
+THALWEG_INLINE T area_curvature(const T& width, const T& depth, const T& root_area) {
+  return min(max((1.0 / 12) * width * depth, T{0.0}), (1.0 / 6) * square(root_area));
+}
+
 /// Between two sections of any shape, whose cells know their n. The face's roughness is its length.
 template <class G>
 struct SurveyedFace {
@@ -66,10 +74,8 @@ struct SurveyedFace {
   THALWEG_INLINE FaceMean<T> mean(const Cell<T>& left, const Cell<T>& right,
                                   double tiny_depth) const {
     const T rise = right.depth - left.depth;
-    // The mean of the area over the depth, so that a bore keeps its momentum: exact in any
-    // trapezoid, and never further from the plain mean than in a V.
-    const T curvature = min(max((1.0 / 12) * (right.width - left.width) * rise, T{0.0}),
-                            (1.0 / 6) * square(right.root_area - left.root_area));
+    const T curvature =
+        area_curvature(right.width - left.width, rise, right.root_area - left.root_area);
     const T c = sqrt(0.5 * (square(left.celerity) + square(right.celerity)));
     const T widths = left.width + right.width;
     const T ease = 0.25 * square(left.ease + right.ease);
@@ -85,6 +91,13 @@ struct SurveyedFace {
   template <class T>
   THALWEG_INLINE T resistance(const Cell<T>& cell) const {
     return 1.0 / square(cell.ease);
+  }
+  /// The head [m] that contractions and expansions take between two velocities, with their sign.
+  template <class T>
+  THALWEG_INLINE T eddy_loss(const T& left, const T& right) const {
+    const T gain = right - left;
+    return (0.5 / gravity) * (left + right) * gain *
+           select(gain > 0.0, T{contraction}, T{-expansion});
   }
 };
 

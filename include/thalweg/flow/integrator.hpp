@@ -24,9 +24,9 @@ class Integrator {
 
   /// Returns the Courant number, if that has a limit. Throws SolveError.
   virtual double advance(const double* from, double* to, int step) = 0;
-  /// The same step, for the flow and for a panel of its changes by each set of directions. Steps
-  /// come in order.
-  virtual void push_forward(const double* from, double* to, int step,
+  /// Takes a panel of changes for each set of directions through a step that was solved. Steps come
+  /// in order.
+  virtual void push_forward(const double* from, const double* to, int step,
                             std::span<const Directions> directions, std::span<const Panel> before,
                             std::span<Panel> after) = 0;
   /// Turns the adjoint of the flow in `to` into that in `from`. Steps come last to first, and the

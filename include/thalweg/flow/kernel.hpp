@@ -46,6 +46,13 @@ struct EndFace {
   double momentum;
   double minus_strength;
   double plus_strength;
+
+  void add(const EndFace& other) {
+    mass += other.mass;
+    momentum += other.momentum;
+    minus_strength += other.minus_strength;
+    plus_strength += other.plus_strength;
+  }
 };
 
 /// The fields that a step depends on.
@@ -68,51 +75,62 @@ struct StateFields {
   D* discharge;
 };
 
+/// By each cell's n: the slopes of its smoothness, or of the roughness of its faces in rectangles.
+struct ManningSlopes {
+  const double* channel;
+  const double* plains;
+  bool is_shared;  // the plains have the channel's n
+};
+
 struct StepTask {
   ChannelArrays channel;
   StepConstants constants;
   Limiter limiter;
   StepFields<const double> from;
+  ManningSlopes manning;
   double* scratch;  // scratch_rows by scratch_row
   int* marks;       // scratch_row of them
   double* fluxes;   // if not null, it gets the discharge at each face
 };
 
-/// What a face depends on. Rectangles have the first six, with the roughness in place of the
-/// lateral. The last three are a cell's own, for its implicit friction.
-enum StepInput {
-  left_area,
-  left_discharge,
-  right_area,
-  right_discharge,
-  face_rise,
-  face_roughness,
-  face_lateral = face_roughness,
-  left_bed,
-  left_channel,
-  left_plains,
-  right_bed,
-  right_channel,
-  right_plains,
-  own_bed,
-  own_channel,
-  own_plains,
-  step_input_count
+/// What a step depends on in each cell. The side inflow is that of the face before it.
+enum CellVariable { cell_area, cell_discharge, cell_bed, cell_manning, cell_plains, cell_lateral };
+
+constexpr int variables_of(bool is_surveyed) {
+  return (is_surveyed ? cell_lateral : cell_manning) + 1;
+}
+
+/// Rows of slopes by the variables from cell_bed on. They go by face, for its left cell and its
+/// right one, or by cell.
+struct InputSums {
+  enum Role { as_left, as_right, alone };
+  static constexpr int row(Role role, int variable) { return 3 * (variable - cell_bed) + role; }
 };
 
-/// One transposed derivative of a step.
+/// The transposed derivative of a step.
 struct PullBackTask {
   StateFields<const double> seed;  // by the state after the step
   StateFields<double> result;      // overwritten, like the ends
   std::array<EndFace, 2> ends;
-  double* inputs;  // added to: a row of `stride` values for each StepInput from face_rise on
+  double* inputs;  // InputSums, added to
   int stride;
 };
 
-/// A cell's next state depends on this many cells, so seeds this far apart do not mix, and
-/// 2 * stencil of them give a step's whole Jacobian.
+/// A cell's next state depends on this many cells.
 inline constexpr int stencil = 5;
-inline constexpr int colour_count = 2 * stencil;
+
+/// A band has the slopes of each cell's area (field 0) and discharge (1) by one variable of the
+/// cells around it. It has a row for each field and place, the leftmost first.
+constexpr int band_row(int place, int field) { return 2 * place + field; }
+
+/// The whole Jacobian of a step.
+struct BandTask {
+  /// The slopes of each end by its face's left and right cell. The one beyond the channel has no
+  /// variables, so the caller may use their places for inputs of the end.
+  EndFace ends[2][2][variables_of(true)];
+  std::array<double*, variables_of(true)> bands;  // null where it is not wanted
+  int stride;
+};
 
 /// What the slopes of a balance are by: two variables of the left cell, then two of the right. The
 /// side inflow, which is the face's own, takes the place of the left cell's second.
@@ -133,7 +151,6 @@ struct BalanceTask {
   StateFields<const double> rate;  // of change, per second
   double correction_length;        // m: dx, or 0 at first order
   FaceVariables by;
-  bool plains_share_manning;
   double* rows;  // see BalanceRows; the end faces are left undefined
   int stride;
 };
@@ -145,16 +162,14 @@ inline constexpr int panel_columns = 16;
 
 struct BlockRow;
 
-/// Each makes cells [first, last) of the panel `to`. A band lists, for each cell and each row of
-/// `from` that is near it, the slopes of its area and its discharge.
+/// Each makes cells [first, last) of the panel `to`.
 struct PanelKernel {
-  using ByBand = void (*)(int first, int last, const double* band, const double* from, double* to);
-  /// By the Jacobian that the coloured pull-backs of an explicit step hold.
-  void (*multiply_by_step)(int first, int last, const PullBackTask* rows, const double* from,
-                           double* to);
-  ByBand multiply_by_blocks;
-  ByBand add_near_input;  // of a cell and its neighbours
-  ByBand add_far_input;   // and theirs
+  using ByBand = void (*)(int first, int last, const double* band, int stride, const double* from,
+                          double* to);
+  ByBand multiply_by_step;  // whose band by the discharge follows that by the area
+  ByBand add_near_input;    // of a cell and its neighbours
+  ByBand add_far_input;     // and theirs
+  void (*multiply_by_blocks)(int cells, const BlockRow* blocks, const double* from, double* to);
   void (*solve)(int cells, const BlockRow* factors, double* panel);
 };
 
@@ -165,8 +180,8 @@ struct StepKernel {
   /// Takes a step together with its derivative along `change`.
   void (*push_forward)(const StepTask& task, const StepFields<const double>& change,
                        StateFields<double> to, StateFields<double> to_change);
-  /// Of one seed, or of colour_count seeds.
-  void (*pull_back)(const StepTask& task, PullBackTask* seeds, int count);
+  void (*pull_back)(const StepTask& step, PullBackTask& task);
+  void (*linearise)(const StepTask& step, const BandTask& task);
 };
 
 struct Kernel {

@@ -68,4 +68,22 @@ struct StateLayout {
   }
 };
 
+/// Arrays that are padded like the fields of a state.
+class PaddedRows {
+ public:
+  PaddedRows() = default;
+  PaddedRows(const StateLayout& layout, int rows)
+      : stride{layout.field_size()}, values_(static_cast<std::size_t>(rows) * stride) {}
+
+  explicit operator bool() const { return !values_.empty(); }
+  double* operator[](int row) { return &values_[row * stride + padding]; }
+  const double* operator[](int row) const { return &values_[row * stride + padding]; }
+  void clear() { std::ranges::fill(values_, 0.0); }
+
+  int stride = 0;
+
+ private:
+  AlignedVector values_;
+};
+
 }  // namespace thalweg

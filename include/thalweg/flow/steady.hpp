@@ -46,7 +46,6 @@ class SteadyFlow {
   Tick tick_;
   AlignedVector state_;
   Tridiagonal matrix_;
-  const InputSlopes* by_inputs_ = nullptr;  // of the drift
   std::vector<CellScale> scales_;
   Vector fluxes_;
 };

@@ -20,29 +20,19 @@ struct EndSide {
   const End& end;
 };
 
-inline double smoothness_slope(double manning) {
-  return smoothness_of(Dual<double, 1>::variable(manning, 0)).slope[0];
-}
-
-/// Arrays that are padded like the fields of a state.
-class PaddedRows {
- public:
-  PaddedRows(const StateLayout& layout, int rows)
-      : stride{layout.field_size()}, values_(static_cast<std::size_t>(rows) * stride) {}
-
-  double* operator[](int row) { return &values_[row * stride + padding]; }
-  const double* operator[](int row) const { return &values_[row * stride + padding]; }
-  void clear() { std::ranges::fill(values_, 0.0); }
-
-  int stride;
-
- private:
-  AlignedVector values_;
-};
-
 /// What the bed and n make of a step's fields; or a change of them.
 struct ModelFields {
-  enum Row { rise, roughness, lateral, bed, channel_smoothness, plain_smoothness, count };
+  enum Row {
+    rise,
+    roughness,
+    lateral,
+    bed,
+    channel_smoothness,
+    plain_smoothness,
+    by_manning,  // these two as in ManningSlopes
+    by_plains,
+    count
+  };
 
   explicit ModelFields(const Model& model);
   ModelFields(const Model& model, const Sensitivity& change);
@@ -79,11 +69,11 @@ struct StepAdjoint {
   /// Adds the sums over steps to the gradient by each cell's bed and n.
   void add_to(const Model& model, Sensitivity& gradient) const;
   /// By the side inflow at each face in the last step.
-  const double* by_lateral() const { return inputs[face_lateral - face_rise]; }
+  double* by_lateral() { return inputs[InputSums::row(InputSums::as_right, cell_lateral)]; }
 
-  AlignedVector state;  // by the state before the last step
-  double inflow = 0;    // by the left end's discharge in the last step
-  PaddedRows inputs;    // see PullBackTask; summed over steps, but for the laterals
+  AlignedVector state;                     // room for the next adjoint
+  double inflow = 0;                       // by the left end's discharge in the last step
+  PaddedRows inputs;                       // InputSums; summed over steps, but for the laterals
   std::array<EndInput<double>, 2> ends{};  // bed, rise and n, summed over steps
 };
 

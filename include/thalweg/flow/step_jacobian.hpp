@@ -1,4 +1,4 @@
-// The whole Jacobian of one step, which is banded, from ten transposed steps.
+// The whole Jacobian of one step, which is banded.
 #pragma once
 
 #include "thalweg/flow/directions.hpp"
@@ -11,31 +11,34 @@ namespace thalweg {
 class StepJacobian {
  public:
   explicit StepJacobian(Stepper& stepper);
-  void compute(const double* state, Tick tick);
+  /// `inflow` places the step among the knots of the left end's discharge.
+  void compute(const double* state, Tick tick, const InputChoice& chosen = {}, Bracket inflow = {});
 
   double by_state(int field, int cell, int source_field, int source) const {
-    return adjoints_[colour(field, cell)].state[layout_.index(source_field, source)];
+    return entry(source_field * stencil, field, cell, source);
   }
-  /// `inflow` places the step among the knots of the left end's discharge.
-  const InputSlopes& by_inputs(const InputChoice& chosen, Bracket inflow);
 
   /// Multiplies changes of the state, for these cells.
   void multiply(Stretch cells, const Panel& changes, Panel& product) const {
-    stepper_.kernel().panels.multiply_by_step(cells.first, cells.last, rows_.data(), changes.row(0),
-                                              product.row(0));
+    stepper_.kernel().panels.multiply_by_step(cells.first, cells.last, bands_[0], bands_.stride,
+                                              changes.row(0), product.row(0));
   }
 
+  InputSlopes by_inputs;  // the chosen ones
+
  private:
-  static int colour(int field, int cell) { return field * stencil + cell % stencil; }
+  /// The first place of the band by the side inflow, which follows those by the state.
+  static constexpr int lateral_place = 2 * stencil;
+
+  double entry(int first_place, int field, int cell, int source) const {
+    return bands_[band_row(first_place + source - cell + stencil / 2, field)][cell];
+  }
+  void add_end_rise(const EndSide& end);
+  void add_laterals(Tick tick);
 
   Stepper& stepper_;
-  StateLayout layout_;
-  std::vector<AlignedVector> seeds_;
-  std::vector<StepAdjoint> adjoints_;
-  Tick tick_{};
-  Sensitivity by_model_;
-  InputSlopes by_inputs_;
-  std::array<PullBackTask, colour_count> rows_{};
+  PaddedRows bands_;
+  BandTask task_{};
 };
 
 }  // namespace thalweg

@@ -39,6 +39,7 @@ class Stepper {
   const Channel& channel() const { return channel_; }
   const StateLayout& layout() const { return layout_; }
   const Kernel& kernel() const { return kernel_; }
+  const ModelFields& fields() const { return fields_; }
 
   /// Writes the state after the step to `to`, and returns the fastest wave speed [m/s] before it.
   /// `fluxes`, if given, gets the discharge through each face.
@@ -46,9 +47,11 @@ class Stepper {
   /// The same step, and the change that follows from those of the state and the model.
   void push_forward(const double* from, const double* from_change, StepChange& change, double* to,
                     double* to_change, Tick tick);
-  /// The transpose, for one seed or colour_count seeds on the state after the step.
-  void pull_back(const double* from, std::span<const AlignedVector> seeds,
-                 std::span<StepAdjoint> results, Tick tick);
+  /// The transpose, which turns the adjoint of the state after the step into that before it.
+  void pull_back(const double* from, AlignedVector& adjoint, StepAdjoint& sums, Tick tick);
+  /// Fills the bands of the task. Beyond the ends, the bed's has the slopes by the end's rise, and
+  /// the discharge's those by its given discharge.
+  void linearise(const double* from, BandTask& bands, Tick tick);
 
   /// What the faces take from the cells of a state that changes at this rate; see BalanceRows. The
   /// end faces have slopes by the state alone.
@@ -114,11 +117,15 @@ class Stepper {
     return {-part(flux.mass), -part(flux.momentum), part(flux.fast_wave), part(flux.slow_wave)};
   }
 
-  /// By the first `Count` members of EndInput.
+  // These differentiate by the first `Count` members of EndInput.
   template <int Count>
-  void pull_back_by(const double* from, std::span<const AlignedVector> seeds,
-                    std::span<StepAdjoint> results, Tick tick);
-  /// By the first `Count` members of EndInput.
+  void pull_back_by(const double* from, AlignedVector& adjoint, StepAdjoint& sums, Tick tick);
+  template <int Count>
+  void linearise_by(const double* from, BandTask& bands, Tick tick);
+  /// Puts the ends' fluxes in the task, and returns their slopes by each member.
+  template <int Count>
+  std::array<std::array<EndFace, Count>, 2> differentiate_ends(const double* from, StepTask& step,
+                                                               Tick tick) const;
   template <int Count>
   EndFlux<Dual<double, Count>> differentiate_end(int index, const double* from,
                                                  const StepTask& task, Tick tick) const;

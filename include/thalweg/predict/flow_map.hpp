@@ -45,7 +45,10 @@ class FlowMap {
                                    const StateVisitor& visit = {});
 
   /// Overrides the plan that the memory implies.
-  void store_by(const StoragePlan& plan) { trajectory_.emplace(*integrator_, plan); }
+  void store_by(const StoragePlan& plan) {
+    is_recorded_ = false;
+    trajectory_.emplace(*integrator_, plan);
+  }
 
   InputChoice pulled_inputs;  // the gradient by the others may be left out
 
@@ -59,6 +62,7 @@ class FlowMap {
   Sampler sampler_;
   std::optional<Start> start_;
   std::optional<Trajectory> trajectory_;
+  bool is_recorded_ = false;  // the last prediction, in the trajectory
   double courant_ = 0;
 };
 

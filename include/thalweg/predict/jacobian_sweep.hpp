@@ -1,8 +1,8 @@
 // The Jacobian of the predictions, by advancing all its columns beside the flow.
 #pragma once
 
-#include "thalweg/flow/integrator.hpp"
 #include "thalweg/predict/sampler.hpp"
+#include "thalweg/predict/trajectory.hpp"
 
 namespace thalweg {
 
@@ -10,7 +10,9 @@ namespace thalweg {
 using RowVisitor = std::function<void(std::size_t row, View entries)>;
 
 /// Rows have panel_columns entries for each set of directions. No column depends on another.
-void sweep_jacobian(Integrator& integrator, const Start& start, const Sampler& sampler,
-                    std::span<const Directions> directions, const RowVisitor& visit);
+/// States that `solved` has kept are not solved again.
+void sweep_jacobian(Integrator& integrator, const Start& start, const Trajectory* solved,
+                    const Sampler& sampler, std::span<const Directions> directions,
+                    const RowVisitor& visit);
 
 }  // namespace thalweg

@@ -26,6 +26,8 @@ class Trajectory {
   double record(const Start& start, const StateVisitor& visit);
   /// Shows the same states, to the last bit, from the last to the first.
   void rewind(const StateVisitor& visit) { rewind(0, 0, plan_.steps, visit); }
+  /// That state, if all are kept; or else null.
+  const double* kept(int step) const { return levels_.size() == 1 ? levels_[0][step] : nullptr; }
 
  private:
   /// Fills a level with states first ... last, of which its slot 0 has the first.

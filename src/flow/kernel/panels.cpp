@@ -60,22 +60,17 @@ THALWEG_INLINE void multiply(int first, int last, const double* from, double* to
 }
 
 template <int reach, int fields, bool adds>
-[[gnu::flatten]] void by_band(int first, int last, const double* band, const double* from,
-                              double* to) {
+[[gnu::flatten]] void by_band(int first, int last, const double* band, int stride,
+                              const double* from, double* to) {
   multiply<reach, fields, adds>(first, last, from, to, [&](int cell, int term, int field) {
-    return band[2 * ((2 * reach + 1) * fields * cell + term) + field];
+    return band[band_row(term % fields * stencil + term / fields, field) * stride + cell];
   });
 }
 
-[[gnu::flatten]] void by_step(int first, int last, const PullBackTask* rows, const double* from,
-                              double* to) {
-  for (int cell = first; cell < last; ++cell) {
-    const StateFields<double> slopes[]{rows[cell % stencil].result,
-                                       rows[stencil + cell % stencil].result};
-    multiply<2, 2, false>(cell, cell + 1, from, to, [&](int, int term, int field) {
-      return (term % 2 == 0 ? slopes[field].area : slopes[field].discharge)[cell - 2 + term / 2];
-    });
-  }
+[[gnu::flatten]] void by_blocks(int cells, const BlockRow* blocks, const double* from, double* to) {
+  multiply<1, 2, false>(0, cells, from, to, [&](int cell, int term, int field) {
+    return blocks[cell].slopes[term / 2][term % 2][field];
+  });
 }
 
 [[gnu::flatten]] void solve(int cells, const BlockRow* factors, double* panel) {
@@ -93,6 +88,6 @@ extern const Kernel kernel{
     &rectangle_kernel,
     &surveyed_kernel,
     balance_faces,
-    {by_step, by_band<1, 2, false>, by_band<1, 1, true>, by_band<2, 1, true>, solve}};
+    {by_band<2, 2, false>, by_band<1, 1, true>, by_band<2, 1, true>, by_blocks, solve}};
 
 }  // namespace thalweg::THALWEG_ISA

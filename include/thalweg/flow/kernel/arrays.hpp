@@ -2,6 +2,7 @@
 #pragma once
 
 #include <type_traits>
+#include <utility>
 
 #include "thalweg/flow/cell.hpp"
 #include "thalweg/flow/dual.hpp"
@@ -12,6 +13,19 @@
 namespace thalweg::THALWEG_ISA {
 
 using TangentLanes = Dual<Lanes, 1>;
+
+/// A loop whose index is a constant in each pass, so that what it indexes stays in registers.
+template <int count, class Body>
+THALWEG_INLINE void unrolled(Body body) {
+  [&]<int... k>(std::integer_sequence<int, k...>) {
+    (body(k), ...);
+  }(std::make_integer_sequence<int, count>{});
+}
+
+template <class T>
+inline constexpr std::array cell_members{
+    &Cell<T>::area,      &Cell<T>::discharge, &Cell<T>::depth, &Cell<T>::velocity,
+    &Cell<T>::root_area, &Cell<T>::celerity,  &Cell<T>::width, &Cell<T>::ease};
 
 /// An array of T = Lanes, or of T = TangentLanes held as two arrays.
 template <class T, class D = double>

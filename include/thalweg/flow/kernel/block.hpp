@@ -141,40 +141,6 @@ class Block : public Rows, public Sections<is_surveyed> {
     return settle_discharge(updated, Base::own_resistance(i, updated), share, left_over, constants);
   }
 
-  /// A cell's inputs, as the variables from `index` on.
-  template <class Slopes>
-  THALWEG_INLINE CellInputs<Slopes> input_variables(int i, int index) const {
-    const Slopes none{0.0};
-    if constexpr (!is_surveyed) return {none, {none, none}};
-    const CellInputs<Lanes> own = inputs(i);
-    return {Slopes::variable(0.0, index),
-            {Slopes::variable(own.smoothness.channel, index + 1),
-             Slopes::variable(own.smoothness.plains, index + 2)}};
-  }
-
-  /// A face's solution with its slopes by each StepInput.
-  template <class Slopes>
-  [[gnu::noinline, gnu::flatten]] FaceSolution<Slopes> differentiate_face(int f) const {
-    const auto cell_with = [&](int i, int state, int own) {
-      return derive_cell(i, Slopes::variable(area[i], state),
-                         Slopes::variable(discharge[i], state + 1),
-                         input_variables<Slopes>(i, own));
-    };
-    Face<Slopes, Shape> at{
-        .left = cell_with(f - 1, left_area, left_bed),
-        .right = cell_with(f, right_area, right_bed),
-        .shape = shape(f),
-        .bed = {Slopes::variable(rise[f], face_rise), Slopes{roughness[f]}, Slopes{0.0}}};
-    at.mean = at.shape.mean(at.left, at.right, constants.tiny_depth);
-    if constexpr (is_surveyed) {
-      at.bed.lateral =
-          available_lateral(Slopes::variable(lateral[f], face_lateral), at.left, at.right);
-    } else {
-      at.bed.roughness.slope[face_roughness] = 1.0;
-    }
-    return weighted(solve_face_general(at, StepConstants{constants}));
-  }
-
   /// The first-order solution at every face. Returns the fastest wave speed [m/s].
   THALWEG_INLINE double solve_faces() {
     double fastest = derive_cells();
@@ -367,6 +333,7 @@ class Block : public Rows, public Sections<is_surveyed> {
       const Imbalance<T> jump = at.imbalance();
       LaneMask is_plain = is_gentle(at, jump, constants);
       if constexpr (!is_tranquil) is_plain = is_plain & is_far_from_critical(at);
+      if constexpr (is_surveyed) is_plain = is_plain & !(at.bed.lateral > lateral[f]);
       general_faces[general_count] = f;
       general_count += all(is_plain) ? 0 : 1;
       put_solution(f, solve_face_plain(at, jump, constants));

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "thalweg/flow/kernel/block_adjoint.hpp"
+#include "thalweg/flow/kernel/block_band.hpp"
 
 namespace thalweg::THALWEG_ISA {
 
@@ -35,24 +36,25 @@ struct Steps {
                        {to.discharge, to_change.discharge});
   }
 
-  template <int count>
-  [[gnu::flatten]] static void pull_back_seeds(const StepTask& task, PullBackTask* seeds) {
-    for_each_block(task.channel.cells, [&](int first, int last) {
-      BlockAdjoint<count, is_surveyed> block{task, seeds, first, last};
-      with_limiter(task.limiter, [&](auto limiter) { block.template undo_update<limiter()>(); });
+  [[gnu::flatten]] static void pull_back(const StepTask& step, PullBackTask& task) {
+    for_each_block(step.channel.cells, [&](int first, int last) {
+      BlockAdjoint<is_surveyed> block{step, task, first, last};
+      with_limiter(step.limiter, [&](auto limiter) { block.template undo_update<limiter()>(); });
       block.undo_faces();
     });
   }
 
-  static void pull_back(const StepTask& task, PullBackTask* seeds, int count) {
-    if (count == 1) {
-      pull_back_seeds<1>(task, seeds);
-    } else {
-      pull_back_seeds<colour_count>(task, seeds);
-    }
+  [[gnu::flatten]] static void linearise(const StepTask& step, const BandTask& task) {
+    for_each_block(step.channel.cells, [&](int first, int last) {
+      BlockBand<is_surveyed> block{step, task, first, last};
+      with_limiter(step.limiter,
+                   [&](auto limiter) { block.template differentiate_corrections<limiter()>(); });
+      block.differentiate_faces();
+      block.assemble_cells();
+    });
   }
 
-  static constexpr StepKernel kernel{advance, push_forward, pull_back};
+  static constexpr StepKernel kernel{advance, push_forward, pull_back, linearise};
 };
 
 }  // namespace thalweg::THALWEG_ISA
