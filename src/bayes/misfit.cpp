@@ -57,8 +57,8 @@ Misfit::Misfit(const Observations& data, const Model& model, ErrorModel errors)
   const std::array<double, 4> sizes = signal_sizes(data, model);
   for (const KindInfo& kind : kinds) {
     for (const bool is_stated : {true, false}) {
-      ErrorGroup group{kind.kind, is_stated, 0};
       const double size = sizes[index_of(kind.kind)] > 0 ? sizes[index_of(kind.kind)] : 1;
+      ErrorGroup group{kind.kind, is_stated, size, 0};
       for (int row = 0; row < std::ssize(data); ++row) {
         if (data.kind[row] != kind.kind || (data.error[row] > 0) != is_stated) continue;
         const double error = is_stated ? data.error[row] : size;
@@ -192,17 +192,21 @@ void Misfit::estimate_roughly(View residuals) {
   }
 }
 
-void Misfit::estimate(View residuals, double fitted, bool counts_offsets) {
+// A fit takes up part of the errors, so the residuals are the smaller.
+void Misfit::estimate(View residuals, View fitted, bool counts_offsets) {
   loss_ = errors_.loss;
-  double independent = 0;
-  for (ErrorGroup& group : groups_) {
+  for (std::size_t k = 0; k < groups_.size(); ++k) {
+    ErrorGroup& group = groups_[k];
     measure(group, residuals, counts_offsets);
-    independent += static_cast<double>(group.rows.size()) / group.correlation;
+    const double share = fitted[k] / static_cast<double>(group.rows.size());
+    group.scatter /= sqrt(std::max({1 - share * group.correlation, 0.5 * (1 - share), 0.01}));
   }
-  // A fit takes up part of the errors, so the residuals are the smaller.
-  const double left = std::max(
-      {1 - fitted / independent, 0.5 * (1 - fitted / static_cast<double>(residuals.size())), 0.01});
-  for (ErrorGroup& group : groups_) group.scatter /= sqrt(left);
+}
+
+bool Misfit::leaves_much_unexplained() const {
+  return std::ranges::any_of(groups_, [](const ErrorGroup& group) {
+    return group.scatter * group.typical > 0.1 * group.signal;
+  });
 }
 
 void Misfit::assume_at_least(double share) {

@@ -67,8 +67,8 @@ Vector smoothed(Vector values, double reach) {
 
 /// One standard deviation of an error in the guess's slope.
 Vector tipping(const PriorField& field) {
-  return field.shift_sd > 0 && field.may_tip
-             ? linspace(-field.sd.usual, field.sd.usual, field.part.count)
+  return field.shift_sd > 0 && field.tip_sd > 0
+             ? linspace(-field.tip_sd, field.tip_sd, field.part.count)
              : Vector(field.part.count);
 }
 
@@ -118,7 +118,7 @@ void Prior::build_shifts(const PriorField& field) {
   const double angle =
       0.5 * std::atan2(2 * dot(ways[0], ways[1]), dot(ways[0], ways[0]) - dot(ways[1], ways[1]));
   shifts_.push_back(plus(scaled(ways[0], std::cos(angle)), std::sin(angle), ways[1]));
-  if (field.may_tip)
+  if (field.tip_sd > 0)
     shifts_.push_back(plus(scaled(ways[1], std::cos(angle)), -std::sin(angle), ways[0]));
 }
 

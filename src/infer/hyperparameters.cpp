@@ -1,6 +1,7 @@
 #include "thalweg/infer/hyperparameters.hpp"
 
 #include "thalweg/bayes/prior_scales.hpp"
+#include "thalweg/core/random.hpp"
 
 namespace thalweg {
 
@@ -11,13 +12,41 @@ constexpr double usual_error = 0.01;
 /// A blur of the depth that is wider than this follows the bend of the ridge.
 constexpr double straight_blur = 0.1;
 
+/// Shares out the degrees of freedom of a fit. A velocity at every cell can be fitted exactly while
+/// the levels beside it are not, and its error would shrink to nothing if it were not told so.
+/// Each group's share is the trace of its part of the hat matrix, probed with random signs.
+Vector fitted_by_group(const Misfit& misfit, View residuals, const Posterior& posterior,
+                       double total, const std::function<Vector(View)>& transposed) {
+  if (misfit.groups().size() == 1) return {total};
+  const Vector weights = misfit.weights(residuals);
+  Random random{1};
+  Vector fitted;
+  for (const ErrorGroup& group : misfit.groups()) {
+    const auto rows = static_cast<double>(group.rows.size());
+    // These leave an error of about 2% of the rows.
+    const auto probes =
+        static_cast<std::size_t>(std::min({1 + 2 * total / square(0.02 * rows), rows, 16.0}));
+    fitted.push_back(0);
+    for (std::size_t probe = 0; probe < probes; ++probe) {
+      Vector seeds(residuals.size());
+      for (std::size_t k = probe; k < group.rows.size(); k += probes)
+        seeds[group.rows[k]] = (random.uniform() < 0.5 ? 1 : -1) * sqrt(weights[group.rows[k]]);
+      const Vector pull = transposed(seeds);
+      fitted.back() += std::clamp(dot(pull, posterior.covariance_times(pull)), 0.0,
+                                  std::ceil(rows / static_cast<double>(probes)));
+    }
+  }
+  return fitted;
+}
+
 }  // namespace
 
 Hyperparameters::Hyperparameters(Misfit misfit, Prior prior, int updates, double friction_law_error)
     : misfit_{std::move(misfit)},
       prior_{std::move(prior)},
       most_tunings_{updates},
-      friction_law_error_{friction_law_error} {
+      friction_law_error_{friction_law_error},
+      fitted_(misfit_.groups().size()) {
   if (!has_prior()) misfit_.assume_negligible_errors();
 }
 
@@ -45,9 +74,8 @@ void Hyperparameters::floor_errors_of_few_rows() {
   if (misfit_.data().size() < 2 * prior_.centre().size()) misfit_.assume_at_least(usual_error);
 }
 
-std::optional<Linearisation> Hyperparameters::update(
-    const Point& point, const std::function<Linearisation()>& linearise,
-    const std::function<Vector(Ridge)>& gradient_of, const std::function<void()>& heartbeat) {
+std::optional<Linearisation> Hyperparameters::update(const Point& point, const Slopes& slopes,
+                                                     const std::function<void()>& heartbeat) {
   finest_detail_ = 0;
   if (aim() == Round::Aim::converge) return std::nullopt;
   const bool is_tuned = update_errors(point.residuals);
@@ -55,7 +83,7 @@ std::optional<Linearisation> Hyperparameters::update(
   const bool may_slide =
       prior_.fields().size() > 1 && (is_tuned || (stage_ == Stage::warm_up && warm_ups_ > 2));
   if (!is_tuned && !may_slide) return std::nullopt;
-  Linearisation data = linearise();
+  Linearisation data = slopes.linearise();
   // Edges that were placed to suit the fit would vouch for any fit.
   prior_.even_out_edges();
   LinearData condensed{data, point.x, prior_};
@@ -64,15 +92,15 @@ std::optional<Linearisation> Hyperparameters::update(
   const auto opens = [&](const Vector& gradient) {
     return !gradient.empty() && is_open(gradient, condensed, prior_.cautious(), shrinking);
   };
-  const Vector of_depth = gradient_of(Ridge::depth);
+  const Vector of_depth = slopes.gradient_of(Ridge::depth);
   ridge_ = depth_blur() > straight_blur || opens(of_depth) ? Ridge::depth
-           : opens(gradient_of(Ridge::friction))           ? Ridge::friction
+           : opens(slopes.gradient_of(Ridge::friction))    ? Ridge::friction
                                                            : Ridge::none;
   if (ridge_ != Ridge::none) {  // The prior must suit the place where the fit is held.
-    const Vector normal = scaled(gradient_of(ridge_), 1 / held_within);
+    const Vector normal = scaled(slopes.gradient_of(ridge_), 1 / held_within);
     condensed.add(normal, dot(normal, plus(point.x, -1, prior_.centre())));
   }
-  if (is_tuned) update_prior(condensed, point.x, of_depth, heartbeat);
+  if (is_tuned) update_prior(condensed, point, slopes, of_depth, heartbeat);
   return data;
 }
 
@@ -107,14 +135,17 @@ bool Hyperparameters::update_errors(View residuals) {
   return true;
 }
 
-void Hyperparameters::update_prior(const LinearData& data, View x, const Vector& depth_gradient,
+void Hyperparameters::update_prior(const LinearData& data, const Point& point, const Slopes& slopes,
+                                   const Vector& depth_gradient,
                                    const std::function<void()>& heartbeat) {
+  const Vector& x = point.x;
   // Repeated for longer, this would make features of the noise.
   if (tunings_ <= 3) prior_.follow_activity(x, Posterior{data, prior_}.variances());
   if (ridge_ != Ridge::none) prior_ = prior_.cautious(true);
   tune_prior(data, prior_, heartbeat);
-  const Vector shares = Posterior{data, prior_}.resolutions();
-  fitted_ = sum(shares);
+  const Posterior posterior{data, prior_};
+  const Vector shares = posterior.resolutions();
+  fitted_ = fitted_by_group(misfit_, point.residuals, posterior, sum(shares), slopes.transposed);
   for (const PriorField& field : prior_.fields()) {
     const int window = field.part.count / 40 + 1;
     for (int first = field.part.first; first + window <= field.part.end(); first += window)
@@ -136,7 +167,7 @@ void Hyperparameters::for_each_counter(Self& self, Visit visit) {
   visit("last_misfit", self.last_misfit_);
   visit("tunings", self.tunings_);
   visit("is_settling", self.is_settling_);
-  visit("fitted", self.fitted_);
+  visit("fitted_by_group", self.fitted_);
   visit("misfit_at_estimate", self.misfit_at_estimate_);
 }
 

@@ -80,8 +80,10 @@ Point FitObjective::evaluate(Vector x, Need need) {
 
 double FitObjective::reducible_value(const Point& point) const {
   // A fit that is closer than the errors has nothing left to gain.
-  return max(point.value - misfit_.value_of_far_rows(point.residuals),
-             penalty != nullptr ? misfit_.expected_value() : 0);
+  const double value = max(point.value - misfit_.value_of_far_rows(point.residuals),
+                           penalty != nullptr ? misfit_.expected_value() : 0);
+  // Far from the data, slopes promise little: deep, calm water hardly feels its bed.
+  return penalty != nullptr && misfit_.leaves_much_unexplained() ? 0.1 * value : value;
 }
 
 Vector FitObjective::survey_slope(View x, bool measured) const {

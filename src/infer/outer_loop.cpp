@@ -110,10 +110,12 @@ void OuterLoop::update_hyperparameters() {
   if (is_coarse() && assumed_.has_lingered())
     objective_.jacobian.set_splines(fine_splines(problem_));
   const std::optional<FitObjective::Pin> pin = std::exchange(objective_.pin, std::nullopt);
-  data_ = assumed_.update(
-      point_, [&] { return objective_.linearise(point_); },
-      [&](Ridge ridge) { return place_on(ridge, predictor_, point_.x).gradient; },
-      problem_.model.heartbeat);
+  data_ =
+      assumed_.update(point_,
+                      {[&] { return objective_.linearise(point_); },
+                       [&](View seeds) { return objective_.jacobian.transposed(point_, seeds); },
+                       [&](Ridge ridge) { return place_on(ridge, predictor_, point_.x).gradient; }},
+                      problem_.model.heartbeat);
   if (assumed_.ridge() != Ridge::none) {
     objective_.pin = data_ ? FitObjective::Pin::at(point_.x, place().gradient, held_within) : pin;
     data_.reset();
@@ -133,10 +135,15 @@ void OuterLoop::move_to(Vector x, Prior prior) {
       objective_.evaluate(space_.domain.bounds.clamp(std::move(x)), objective_.need_to_linearise);
 }
 
-void OuterLoop::refit(Vector x, Prior prior, std::optional<FitObjective::Pin> pin) {
-  move_to(std::move(x), std::move(prior));
+void OuterLoop::hold(FitObjective::Pin pin) {
   objective_.pin = std::move(pin);
+  data_.reset();
   point_.value = objective_.value_at(point_);
+}
+
+void OuterLoop::refit(Vector x, Prior prior, FitObjective::Pin pin) {
+  move_to(std::move(x), std::move(prior));
+  hold(std::move(pin));
   // The start is near, and the pin's curvature would make the usual damping large.
   const auto optimiser = make_gauss_newton({.numbers = {{"damping", 1e-9}}});
   const Round round{.on_iterate = [](const Point&, const Record&, const std::optional<Stop>& last) {
@@ -146,7 +153,9 @@ void OuterLoop::refit(Vector x, Prior prior, std::optional<FitObjective::Pin> pi
   for (int iteration = 0; iteration < most_iterations; ++iteration) {
     if (optimiser->run(objective_, point_, data_, round)) break;
   }
-  if (data_ && !data_->formed) data_.reset();
+  data_.reset();
+  if (!objective_.was_last_evaluated_at(point_))
+    point_ = objective_.evaluate(point_.x, objective_.need_to_linearise);
 }
 
 const Linearisation& OuterLoop::linearisation() {

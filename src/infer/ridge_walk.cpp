@@ -8,6 +8,7 @@ namespace {
 /// A place this much costlier than the best, in -2 log of the evidence, ends a walk.
 constexpr double negligible_cost = 9;
 constexpr std::size_t most_nodes = 18;
+constexpr int most_restarts = 5;
 constexpr double longest_stride = 0.4;
 
 /// A fit at one place.
@@ -62,17 +63,19 @@ Vector costs_of(const std::deque<Node>& nodes, double blur) {
 Node fit_node(OuterLoop& fit, const Vector& x, Prior prior, const Vector& gradient,
               double tightness) {
   fit.refit(x, prior, FitObjective::Pin::at(x, gradient, tightness));
+  // The last node's gradient would let the linear model slip along the ridge, for next to nothing.
+  auto [place, new_gradient] = fit.place();
+  fit.hold(FitObjective::Pin::at(fit.point().x, new_gradient, tightness));
   const LinearData data{fit.linearisation(), fit.point().x, prior};
   const auto& heartbeat = fit.problem().model.heartbeat;
   const Vector before = Posterior{data, prior}.mean();
   const double cost = 2 * fit.misfit() + tune_prior(data, prior, heartbeat);
-  auto [place, new_gradient] = fit.place();
   const Posterior posterior{data, prior};
   const Vector retuned = plus(posterior.mean(), -1, before);
   const Quantities quantities{fit.space(), fit.predictor().inputs, fit.point().x};
   Gaussian gaussian = quantities.posterior(data, prior, heartbeat).collapsed();
   add_scaled(gaussian.mean, 1, quantities.changes(retuned));
-  Vector ridge = posterior.covariance_times(gradient);
+  Vector ridge = posterior.covariance_times(new_gradient);
   ridge = scaled(ridge, 1 / dot(new_gradient, ridge));
   return {place,
           cost,
@@ -88,6 +91,7 @@ Node fit_node(OuterLoop& fit, const Vector& x, Prior prior, const Vector& gradie
 std::deque<Node> walk(OuterLoop& fit, Node first, double stride, double tightness) {
   std::deque<Node> nodes{std::move(first)};
   std::array strides{-stride, stride};
+  int restarts = 0;
   while (nodes.size() < most_nodes) {
     const Vector costs = costs_of(nodes, blur_of(fit));
     const double limit = std::ranges::min(costs) + negligible_cost;
@@ -105,6 +109,14 @@ std::deque<Node> walk(OuterLoop& fit, Node first, double stride, double tightnes
       add_scaled(std::span{x}.first(bed.count), std::expm1(step) - step, last.ridge);
       Node next = fit_node(fit, x, last.prior, last.gradient, tightness);
       if (!((next.place - last.place) / step > 0.3)) throw SolveError("the ridge ends at a bound");
+      // Those before it were in a false minimum, or far out: the walk begins anew.
+      if (next.cost <
+              std::ranges::min_element(nodes, {}, &Node::cost)->cost - 2 * negligible_cost &&
+          restarts++ < most_restarts) {
+        nodes = {std::move(next)};
+        strides = {-stride, stride};
+        continue;
+      }
       if (abs(next.cost - last.cost) < 1)
         step = std::clamp(1.4 * step, -longest_stride, longest_stride);
       side == 0 ? nodes.push_front(std::move(next)) : nodes.push_back(std::move(next));

@@ -4,16 +4,6 @@
 
 namespace thalweg {
 
-/// An easier problem, whose fit is a new start.
-struct Search::LeadIn {
-  bool is_first_order = false;  // smeared jumps give the misfit a slope towards their true places
-  bool is_from_best = false;    // smoothed, in place of the first guess
-  double lowering = 0;  // of the start, in depths, and rise of its log n: the flow is calmer
-  int windows = 1;      // the data comes in by parts of its time, the earliest first
-  int splines = 16;     // of the bed, at first, so that its broad form is found before its detail
-  bool trusts_all_rows = false;  // for a narrow crest can pass for a few blunders
-};
-
 namespace {
 
 /// Of the wet cells at the start.
@@ -46,23 +36,27 @@ bool ignores_a_stretch(const OuterLoop& fit) {
   return false;
 }
 
+/// Whether its residuals are too large, or have a pattern.
+bool is_poor(const OuterLoop& fit) {
+  const Misfit& misfit = fit.assumed().misfit();
+  return std::ranges::any_of(misfit.groups(), [&](const ErrorGroup& group) {
+    if (!fit.assumed().has_prior())
+      return rms(misfit.standardised(group, fit.point().residuals)) > 1e-6;
+    return group.is_stated ? group.assumed() > 1.5 : group.correlation > 2;
+  });
+}
+
 /// It may be a false minimum. Slow, calm rivers have shown none.
 bool is_doubtful(const Attempt& attempt) {
   const Hyperparameters& assumed = attempt.fit->assumed();
   const Model& model = attempt.predictor.inputs.model;
-  const auto is_poor = [&](const ErrorGroup& group) {
-    if (!assumed.has_prior())
-      return rms(assumed.misfit().standardised(group, attempt.fit->point().residuals)) > 1e-6;
-    return group.is_stated ? group.assumed() > 1.5 : group.correlation > 2;
-  };
   if (attempt.result.status == Status::stalled) return true;
   // Near critical flow, one survey seems to fix an n that it leaves open in calmer water.
   const bool has_one_flow =
       model.time.is_instant() && assumed.has_prior() && assumed.prior().fields().size() > 1;
   const PriorField& bed = assumed.prior().fields()[0];
   const bool is_jagged = bed.length.is_free && bed.length.value < 3 * bed.spacing;
-  const bool is_odd =
-      has_one_flow || is_jagged || std::ranges::any_of(assumed.misfit().groups(), is_poor);
+  const bool is_odd = has_one_flow || is_jagged || is_poor(*attempt.fit);
   if (is_odd && model.time.is_explicit() && !model.time.is_instant()) return true;
   if (!is_odd && !assumed.has_prior()) return false;
   const Vector froude = froude_numbers(model);
@@ -83,29 +77,24 @@ Search::Search(const Problem& problem, const Experiment& experiment, const Unkno
   later_ = problem;
   later_.max_iterations = 50;
   later_.first_splines = fine_splines(problem);
-  constexpr std::array<LeadIn, 9> lead_ins{
-      {{.windows = 3},
-       {.is_first_order = true, .lowering = 0.3, .splines = 24},
-       {.is_from_best = true},
-       {.is_first_order = true, .is_from_best = true, .splines = 24},
-       {.is_first_order = true, .splines = 24},
-       {.is_from_best = true, .lowering = 0.2, .splines = 24},
-       {.is_first_order = true, .splines = 40},
-       {.is_first_order = true, .is_from_best = true},
-       {.is_from_best = true, .splines = 32}}};
-  const auto attempt = [&](const LeadIn& lead_in) {
-    if (starts_ >= problem.most_starts) return;
-    ++starts_;
-    try {
-      compare(start_again(lead_in));
-    } catch (const SolveError&) {  // This start has no flow; another may.
-    }
-  };
   if (ignores_a_stretch(*best->fit))
-    attempt({.splines = problem.model.grid.cells, .trusts_all_rows = true});
-  for (const LeadIn& lead_in : lead_ins) {
+    try_from({.splines = problem.model.grid.cells, .trusts_all_rows = true});
+  for (const LeadIn& lead_in : usual_lead_ins(problem)) {
     if (confirmations_ == 2 || starts_ >= problem.most_starts || !is_doubtful(*best)) break;
-    if (lead_in.windows == 1 || !experiment.time.is_instant()) attempt(lead_in);
+    try_from(lead_in);
+  }
+}
+
+void Search::try_from(const LeadIn& lead_in) {
+  if (starts_ >= problem_.most_starts) return;
+  try {
+    Vector x = lead_in.start(*best->fit, experiment_.time);
+    if (x.empty()) return;
+    ++starts_;
+    // That a poor fit leads back to itself is no reason to trust it.
+    const bool may_confirm = lead_in.from != LeadIn::From::best || !is_poor(*best->fit);
+    compare(start_again(lead_in, std::move(x)), may_confirm);
+  } catch (const SolveError&) {  // This start has no flow; another may.
   }
 }
 
@@ -145,27 +134,8 @@ std::unique_ptr<Attempt> Search::run(const Problem& problem, const Experiment& e
   }
 }
 
-std::unique_ptr<Attempt> Search::start_again(const LeadIn& lead_in) {
-  Problem easier = later_;
-  easier.use_gauss_newton();
-  easier.twin.reset();
-  easier.tolerance.reset();
-  easier.output.details = false;
-  easier.max_iterations = 15;
-  if (lead_in.is_first_order) easier.model.scheme.limiter = Limiter::first_order;
-  if (lead_in.trusts_all_rows) easier.errors = {Loss::squares, false};
-  easier.first_splines = lead_in.splines;
-  easier.prior.keeps_edges = false;
-  Vector x = space_.first_guess;
-  if (lead_in.is_from_best) {
-    const Basis basis{space_.columns, lead_in.splines};
-    const Vector weights = basis.reduce(plus(best->fit->point().x, -1, x));
-    for (int k = 0; k < basis.count(); ++k) add_scaled(x, weights[k], basis.direction(k));
-  }
-  for (int i = 0; i < problem_.model.grid.cells; ++i)
-    x[i] -= lead_in.lowering * space_.domain.scales[i];
-  const Part manning = space_.columns.of(&Sensitivity::manning);
-  for (int i = manning.first; i < manning.end(); ++i) x[i] += lead_in.lowering;
+std::unique_ptr<Attempt> Search::start_again(const LeadIn& lead_in, Vector x) {
+  Problem easier = lead_in.eased(later_);
   const Observations& data = *experiment_.fitted;
   for (int left = lead_in.windows - 1; left >= 0; --left) {
     const double last = std::lerp(experiment_.time.start, data.t.back(), std::pow(0.6, left));
@@ -187,7 +157,7 @@ std::unique_ptr<Attempt> Search::start_again(const LeadIn& lead_in) {
   return attempt;
 }
 
-void Search::compare(std::unique_ptr<Attempt> other) {
+void Search::compare(std::unique_ptr<Attempt> other, bool may_confirm) {
   OuterLoop& ours = *best->fit;
   OuterLoop& theirs = *other->fit;
   // By the errors of the closer fit: those that a false minimum assumes would excuse anything.
@@ -205,7 +175,7 @@ void Search::compare(std::unique_ptr<Attempt> other) {
   for (std::size_t i = 0; i < apart.size(); ++i)
     distance = max(distance, abs(apart[i]) / sqrt(old.variances[i] + found.variances[i] + 1e-12));
   const bool is_same = distance < 2;
-  if (is_same && abs(excess) < 20) ++confirmations_;
+  if (may_confirm && is_same && abs(excess) < 20) ++confirmations_;
   if (excess < 0) {
     std::swap(best, other);
     if (excess < -20) confirmations_ = 0;

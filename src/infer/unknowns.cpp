@@ -7,8 +7,14 @@ namespace {
 
 using Values = std::span<double>;
 
+/// Of the wet cells at the start, in m.
+struct Depths {
+  double mean;
+  double change = 0;  // from the first tenth of them to the last
+};
+
 /// The ends' own scale stands in for a channel that starts dry.
-double mean_wet_depth(const Model& model) {
+Depths wet_depths(const Model& model) {
   const Channel channel{model};
   const Start start{channel};
   Vector depths;
@@ -17,7 +23,9 @@ double mean_wet_depth(const Model& model) {
         channel.at(i).water(StateLayout{model.grid.cells}.area(start.state().data())[i]).depth;
     if (depth > model.scheme.thin_depth()) depths.push_back(depth);
   }
-  return depths.empty() ? model.scheme.depth : mean(depths);
+  if (depths.empty()) return {model.scheme.depth};
+  const std::size_t tenth = depths.size() / 10 + 1;
+  return {mean(depths), mean(View{depths}.last(tenth)) - mean(View{depths}.first(tenth))};
 }
 
 /// Of `count` values over `extent`, usually correlated over a share of it.
@@ -33,7 +41,8 @@ PriorField prior_of(const std::string& name, int count, double extent, const Fie
           scale(given.length, usual_share * extent)};
 }
 
-Unknown bed(const Problem& problem, double depth) {
+Unknown bed(const Problem& problem, Depths depths) {
+  const double depth = depths.mean;
   const Model& model = problem.model;
   const PriorSettings& given = problem.prior;
   const Vector even(model.grid.cells, 1.0);
@@ -48,6 +57,8 @@ Unknown bed(const Problem& problem, double depth) {
   } else if (!given.bed.sd) {
     prior.envelope = even;
     if (!prior.is_anchored) prior.shift_sd = prior.free_shift = max(depth, prior.sd.usual);
+    // A flow that backs up or draws down shows that the guess's slope was not made for it.
+    prior.tip_sd = max(prior.sd.usual, min(abs(depths.change), 0.5 * depth));
   }
   // More water deepens each section in proportion. With an even shift, the prior would take the
   // size of the guess's pools and riffles for news of the depth.
@@ -132,7 +143,7 @@ Unknown inflow(const Problem& problem) {
       max_abs(flashier(guess)) > 1e-3 * max_abs(guess)) {
     prior.shift_shares = flashier(guess);
     prior.shift_sd = prior.free_shift = 0.2;
-    prior.may_tip = prior.may_lose_shift = false;
+    prior.may_lose_shift = false;
   }
   return {.parameter = {[](Inputs& in) { return Values{in.model.left.discharge.values}; },
                         &Sensitivity::inflow},
@@ -161,16 +172,16 @@ Unknown biases(const Problem& problem) {
           .scale = 3};
 }
 
-std::vector<Unknown> describe_unknowns(const Problem& problem, double depth) {
+std::vector<Unknown> describe_unknowns(const Problem& problem, Depths depths) {
   std::vector<Unknown> unknowns;
   const Unknowns& chosen = problem.unknowns;
-  if (chosen.bed) unknowns.push_back(bed(problem, depth));  // Others count on its being first.
+  if (chosen.bed) unknowns.push_back(bed(problem, depths));  // Others count on its being first.
   if (chosen.manning || chosen.manning_profile) unknowns.push_back(manning(problem));
   if (chosen.inflow) unknowns.push_back(inflow(problem));
   if (chosen.surface_factor) unknowns.push_back(surface_factor(problem));
   if (chosen.floodplain_manning) unknowns.push_back(floodplain_manning(problem));
   for (int k = 0; chosen.lateral && k < std::ssize(problem.model.laterals); ++k)
-    unknowns.push_back(lateral(problem, k, depth));
+    unknowns.push_back(lateral(problem, k, depths.mean));
   if (!problem.biases.empty()) unknowns.push_back(biases(problem));  // And on these being last.
   return unknowns;
 }
@@ -179,13 +190,13 @@ std::vector<Unknown> describe_unknowns(const Problem& problem, double depth) {
 
 int count_unknowns(const Problem& problem) {
   int count = 0;
-  for (const Unknown& unknown : describe_unknowns(problem, 1)) count += unknown.prior.part.count;
+  for (const Unknown& unknown : describe_unknowns(problem, {1})) count += unknown.prior.part.count;
   return count;
 }
 
 UnknownSpace::UnknownSpace(const Problem& problem) {
-  const double depth = mean_wet_depth(problem.model);
-  unknowns = describe_unknowns(problem, depth);
+  const Depths depths = wet_depths(problem.model);
+  unknowns = describe_unknowns(problem, depths);
 
   Inputs inputs{problem.model, problem.surface_factor, Vector(problem.biases.size())};
   columns.biases = problem.biases;
@@ -219,7 +230,7 @@ UnknownSpace::UnknownSpace(const Problem& problem) {
     level.resize(problem.model.grid.cells, HUGE_VAL);
     level[i] = min(level[i], (*problem.model.shapes)[i].waterline);
   }
-  domain.headroom = [level, sliver = 0.01 * depth](int cell, double bed) {
+  domain.headroom = [level, sliver = 0.01 * depths.mean](int cell, double bed) {
     return cell >= std::ssize(level) || level[cell] - bed < sliver ? HUGE_VAL
                                                                    : level[cell] - bed + sliver;
   };

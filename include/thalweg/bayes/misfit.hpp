@@ -19,7 +19,8 @@ struct ErrorModel {
 struct ErrorGroup {
   Kind kind;
   bool is_stated;
-  double typical;  // the mean stated error, or the rms of the signal
+  double signal;   // its rms
+  double typical;  // the mean stated error, or else the signal
   std::vector<int> rows;
   double scatter = 1;      // of the residuals, in stated errors or in `typical`
   double correlation = 1;  // how many rows carry one row's worth of news
@@ -42,8 +43,10 @@ class Misfit {
 
   /// Estimates the scatter and the correlation of each group, warily while the fit is still rough.
   void estimate_roughly(View residuals);
-  /// `fitted` counts the degrees of freedom that the unknowns take up.
-  void estimate(View residuals, double fitted, bool counts_offsets);
+  /// `fitted` counts the degrees of freedom that the unknowns take up in each group.
+  void estimate(View residuals, View fitted, bool counts_offsets);
+  /// Whether the scatter of a group is over a tenth of its signal.
+  bool leaves_much_unexplained() const;
   /// Raises the errors that are not stated to this share of the signal.
   void assume_at_least(double share);
   /// The largest factor by which an assumed error exceeds the stated one, or else this share of the

@@ -33,7 +33,7 @@ struct PriorField {
   /// The standard deviation of a shift of the whole field, as when the guess is too deep
   /// throughout.
   double shift_sd = 0;
-  bool may_tip = true;    // with a shift, by its usual `sd` at each end
+  double tip_sd = 0;      // with a shift, its ends may also move against each other by this
   double free_shift = 0;  // what it is unless the data favours none
   bool may_lose_shift = true;
   /// If not empty, the share that each value has in that shift.

@@ -33,11 +33,15 @@ class Hyperparameters {
 
   /// To be called when the fit is close under the present choice.
   void advance_stage() { stage_ = stage_ == Stage::warm_up ? Stage::tuning : Stage::last; }
-  /// Estimates the errors anew and, once the fit is close, the prior too. `linearise` must use the
-  /// new errors. Returns the linearisation at the point, if it needed one.
-  std::optional<Linearisation> update(const Point& point,
-                                      const std::function<Linearisation()>& linearise,
-                                      const std::function<Vector(Ridge)>& gradient_of,
+  /// What an update asks of the fit, at its point.
+  struct Slopes {
+    std::function<Linearisation()> linearise;  // with the new errors
+    std::function<Vector(View)> transposed;    // the residuals' Jacobian, once linearised
+    std::function<Vector(Ridge)> gradient_of;
+  };
+  /// Estimates the errors anew and, once the fit is close, the prior too. Returns the linearisation
+  /// at the point, if it needed one.
+  std::optional<Linearisation> update(const Point& point, const Slopes& slopes,
                                       const std::function<void()>& heartbeat);
 
   /// Where none are stated, and no fit is to estimate them.
@@ -60,8 +64,8 @@ class Hyperparameters {
   void floor_errors_of_few_rows();
   /// Returns whether the prior is to be chosen too.
   bool update_errors(View residuals);
-  void update_prior(const LinearData& data, View x, const Vector& depth_gradient,
-                    const std::function<void()>& heartbeat);
+  void update_prior(const LinearData& data, const Point& point, const Slopes& slopes,
+                    const Vector& depth_gradient, const std::function<void()>& heartbeat);
 
   Misfit misfit_;
   Prior prior_;
@@ -76,7 +80,7 @@ class Hyperparameters {
   Vector misfit_at_estimate_;      // its bulk values when the errors were last estimated
   Ridge ridge_ = Ridge::none;
   double finest_detail_ = 0;
-  double fitted_ = 0;  // the degrees of freedom at the last tuning
+  Vector fitted_;  // the degrees of freedom of each group at the last tuning
 };
 
 }  // namespace thalweg

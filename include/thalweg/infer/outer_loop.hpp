@@ -21,7 +21,9 @@ class OuterLoop {
 
   /// Converges from x with the present errors, under this prior and pin. Throws SolveError if x has
   /// no flow.
-  void refit(Vector x, Prior prior, std::optional<FitObjective::Pin> pin);
+  void refit(Vector x, Prior prior, FitObjective::Pin pin);
+  /// Stays where it is, under another pin.
+  void hold(FitObjective::Pin pin);
   /// Goes there, with no pin.
   void move_to(Vector x, Prior prior);
 

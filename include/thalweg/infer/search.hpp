@@ -3,6 +3,7 @@
 #pragma once
 
 #include "thalweg/infer/attempt.hpp"
+#include "thalweg/infer/lead_in.hpp"
 
 namespace thalweg {
 
@@ -21,13 +22,12 @@ class Search {
   Result result() const;
 
  private:
-  struct LeadIn;
-
   /// The next in turn, whose progress joins that of those before it.
   std::unique_ptr<Attempt> run(const Problem& problem, const Experiment& experiment,
                                const Vector& start, ColumnHelpers* helpers);
-  std::unique_ptr<Attempt> start_again(const LeadIn& lead_in);
-  void compare(std::unique_ptr<Attempt> other);
+  void try_from(const LeadIn& lead_in);
+  std::unique_ptr<Attempt> start_again(const LeadIn& lead_in, Vector x);
+  void compare(std::unique_ptr<Attempt> other, bool may_confirm);
 
   const Problem& problem_;
   const Experiment& experiment_;
