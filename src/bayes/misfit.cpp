@@ -118,6 +118,11 @@ double Misfit::model_error_share() const {
   return share / static_cast<double>(data_.size());
 }
 
+// Cauchy's loss is Student's distribution, with one degree of freedom fewer than the bend's square.
+double Misfit::tail_variance() const {
+  return errors_.loss == Loss::cauchy ? 3 / (square(cauchy_bend) - 3) : 0;
+}
+
 double Misfit::outlier_share(View residuals) const {
   double count = 0;
   for_each_row(residuals, [&](int, double r, double, double) {
@@ -197,9 +202,15 @@ void Misfit::estimate(View residuals, View fitted, bool counts_offsets) {
   loss_ = errors_.loss;
   for (std::size_t k = 0; k < groups_.size(); ++k) {
     ErrorGroup& group = groups_[k];
+    const double before = group.is_stated ? 1 : group.scatter;
     measure(group, residuals, counts_offsets);
-    const double share = fitted[k] / static_cast<double>(group.rows.size());
-    group.scatter /= sqrt(std::max({1 - share * group.correlation, 0.5 * (1 - share), 0.01}));
+    const auto rows = static_cast<double>(group.rows.size());
+    const double left =
+        std::max({rows - fitted[k] * group.correlation, 0.5 * (rows - fitted[k]), 0.01 * rows});
+    // So few degrees of freedom would give any scatter. The last one makes up for them.
+    const double lacking = max(min(3.0, rows) - left, 0.0);
+    group.scatter =
+        sqrt((rows * square(group.scatter) + lacking * square(before)) / (left + lacking));
   }
 }
 

@@ -8,6 +8,12 @@ double left_of(double prior_variance, View known) {
   return max(prior_variance - dot(known, known), 1e-12 * prior_variance);
 }
 
+Vector combined(const Matrix& rows, const Functional& functional) {
+  Vector total(rows.columns);
+  for (const auto& [index, weight] : functional) add_scaled(total, weight, rows[index]);
+  return total;
+}
+
 }  // namespace
 
 Posterior::Posterior(const LinearData& data, const Prior& prior)
@@ -67,28 +73,25 @@ Vector Posterior::variances(std::span<const Functional> functionals) const {
   const Vector before = prior_.variances();
   Vector result;
   for (const Functional& functional : functionals) {
-    Vector known(data_.rank());
     double variance = 0;  // if its unknowns are independent, as those of a pair are
-    for (const auto& [index, weight] : functional) {
-      add_scaled(known, weight, explained()[index]);
-      variance += square(weight) * before[index];
-    }
+    for (const auto& [index, weight] : functional) variance += square(weight) * before[index];
     if (functional.size() > 2) {
       Vector weights(before.size());
       for (const auto& [index, weight] : functional) weights[index] += weight;
       variance = dot(weights, prior_.covariance_times(weights));
     }
-    result.push_back(left_of(variance, known));
+    result.push_back(left_of(variance, combined(explained(), functional)));
   }
   return result;
 }
 
-Vector Posterior::noise_variances() const {
+Vector Posterior::noise_variances(std::span<const Functional> functionals) const {
   Matrix gains = whitened_;
   solve_rows_twice(factor_, gains);
   prior_.colour_columns(gains);
-  Vector result(gains.rows);
-  for (int i = 0; i < gains.rows; ++i) result[i] = dot(gains[i], gains[i]);
+  Vector result;
+  for (const Functional& functional : functionals)
+    result.push_back(square(norm(combined(gains, functional))));
   return result;
 }
 

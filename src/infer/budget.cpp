@@ -78,7 +78,9 @@ void add_budget(OuterLoop& fit, const LinearData& data, const Prior& prior,
   }
   const bool is_weak = fit.assumed().ridge() != Ridge::none;
   if (is_weak) known.add(scaled(fit.place().gradient, 1 / held_within), 0);
-  const double noise = mean(bed.of(Posterior{known, prior}.noise_variances()));
+  std::vector<Functional> cells;
+  for (int i = bed.first; i < bed.end(); ++i) cells.push_back({{i, 1}});
+  const double noise = mean(Posterior{known, prior}.noise_variances(cells));
   const double of_model = fit.assumed().misfit().model_error_share();
   add("noise", (1 - of_model) * noise);
   std::map<std::string, double> others{{"model error", of_model * noise}};

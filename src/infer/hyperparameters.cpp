@@ -63,6 +63,13 @@ double Hyperparameters::depth_blur() const {
   return is_settling_ && share > 0.1 ? friction_law_error_ * sqrt(share) : 0;
 }
 
+double Hyperparameters::leverage() const {
+  double total = 0;
+  for (std::size_t k = 0; k < fitted_.size(); ++k)
+    total += square(fitted_[k]) / static_cast<double>(misfit_.groups()[k].rows.size());
+  return total > 0 ? min(total / sum(fitted_), 1.0) : 0;
+}
+
 Round::Aim Hyperparameters::aim() const {
   if (tunings_ >= most_tunings_) return Round::Aim::converge;
   return is_settling_ ? Round::Aim::settle : Round::Aim::approach;

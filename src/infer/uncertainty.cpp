@@ -44,8 +44,11 @@ Vector Uncertainty::shift_by(View change) {
 
 void Uncertainty::add_broad_errors() {
   if (!fit_.assumed().has_prior()) return;
-  Vector variances(quantities_->values.size());
-  fit_.assumed().misfit().for_each_broad_error(fit_.point().residuals, [&](const Vector& error) {
+  const Misfit& misfit = fit_.assumed().misfit();
+  // What a few rows decide alone has the heavy tails of their errors; many rows outvote a blunder.
+  Vector variances = scaled(posterior_->noise_variances(quantities_->slopes),
+                            fit_.assumed().leverage() * misfit.tail_variance());
+  misfit.for_each_broad_error(fit_.point().residuals, [&](const Vector& error) {
     const Vector shift = shift_by(error);
     add_scaled(variances, 1, times(shift, shift));
   });

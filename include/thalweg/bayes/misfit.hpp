@@ -64,6 +64,8 @@ class Misfit {
   void for_each_broad_error(View residuals, const std::function<void(const Vector&)>& visit) const;
   /// The share of the assumed variance of the rows that is not white noise of their stated size.
   double model_error_share() const;
+  /// What the tails of the loss add to the variance of one row's error, relative to it.
+  double tail_variance() const;
   /// The share of the rows that the loss all but ignores.
   double outlier_share(View residuals) const;
   /// Those that are dozens of errors from the fit.

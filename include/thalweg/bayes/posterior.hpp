@@ -27,7 +27,7 @@ class Posterior {
   Vector variances() const;
   Vector variances(std::span<const Functional> functionals) const;
   /// The part of each variance that comes from the data's noise, not from what the data cannot see.
-  Vector noise_variances() const;
+  Vector noise_variances(std::span<const Functional> functionals) const;
   Vector covariance_times(View weights) const;
 
  private:

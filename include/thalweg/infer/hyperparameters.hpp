@@ -25,6 +25,8 @@ class Hyperparameters {
   /// The degrees of freedom that a profile would have if the data told as much everywhere as where
   /// it tells most; as of the last update.
   double finest_detail() const { return finest_detail_; }
+  /// The share of its own fitted value that a row decides, for the rows that tell most.
+  double leverage() const;
 
   /// The one that the data leaves open. The fit must hold still on it.
   Ridge ridge() const { return ridge_; }
