@@ -50,6 +50,17 @@ double robust_scatter(Vector residuals, bool is_stated) {
   return rms(residuals);
 }
 
+/// A fit takes up part of the errors, so the residuals are the smaller. Where it leaves too few
+/// degrees of freedom to tell the scatter, the stated error or the last estimate makes up for them.
+void allow_for_fit(ErrorGroup& group, double fitted, double last_scatter) {
+  const auto rows = static_cast<double>(group.rows.size());
+  const double left =
+      std::max({rows - fitted * group.correlation, 0.5 * (rows - fitted), 0.01 * rows});
+  const double lacking = max(min(3.0, rows) - left, 0.0);
+  const double known = group.is_stated ? 1 : last_scatter;
+  group.scatter = sqrt((rows * square(group.scatter) + lacking * square(known)) / (left + lacking));
+}
+
 }  // namespace
 
 Misfit::Misfit(const Observations& data, const Model& model, ErrorModel errors)
@@ -90,6 +101,13 @@ double Misfit::value(View residuals) const {
   double total = 0;
   for_each_row(residuals,
                [&](int, double r, double share, double) { total += share * loss_value(loss_, r); });
+  return total;
+}
+
+double Misfit::deviance(View residuals) const {
+  double total = 2 * value(residuals);
+  for (const ErrorGroup& group : groups_)
+    total += 2 * static_cast<double>(group.rows.size()) * std::log(group.assumed() * group.typical);
   return total;
 }
 
@@ -197,20 +215,12 @@ void Misfit::estimate_roughly(View residuals) {
   }
 }
 
-// A fit takes up part of the errors, so the residuals are the smaller.
 void Misfit::estimate(View residuals, View fitted, bool counts_offsets) {
   loss_ = errors_.loss;
   for (std::size_t k = 0; k < groups_.size(); ++k) {
-    ErrorGroup& group = groups_[k];
-    const double before = group.is_stated ? 1 : group.scatter;
-    measure(group, residuals, counts_offsets);
-    const auto rows = static_cast<double>(group.rows.size());
-    const double left =
-        std::max({rows - fitted[k] * group.correlation, 0.5 * (rows - fitted[k]), 0.01 * rows});
-    // So few degrees of freedom would give any scatter. The last one makes up for them.
-    const double lacking = max(min(3.0, rows) - left, 0.0);
-    group.scatter =
-        sqrt((rows * square(group.scatter) + lacking * square(before)) / (left + lacking));
+    const double before = groups_[k].scatter;
+    measure(groups_[k], residuals, counts_offsets);
+    allow_for_fit(groups_[k], fitted[k], before);
   }
 }
 

@@ -3,12 +3,13 @@
 #include <numbers>
 #include <utility>
 
-#include "thalweg/flow/curve.hpp"
-
 namespace thalweg {
 namespace {
 
 using Rows = std::span<std::array<double, 3>>;
+
+/// Of the field: how far the liveliness of one place speaks for its neighbours.
+constexpr double activity_reach = 0.05;
 
 /// An autoregression with a double root, started so that the variance is 1 everywhere.
 void build_smooth(const PriorField& field, Rows rows) {
@@ -65,11 +66,28 @@ Vector smoothed(Vector values, double reach) {
   return values;
 }
 
-/// One standard deviation of an error in the guess's slope.
-Vector tipping(const PriorField& field) {
-  return field.shift_sd > 0 && field.tip_sd > 0
-             ? linspace(-field.tip_sd, field.tip_sd, field.part.count)
-             : Vector(field.part.count);
+/// All the ways in which a field may move as a whole, at one standard deviation.
+std::vector<Vector> whole_moves(const PriorField& field) {
+  if (field.shift_sd == 0) return {};
+  std::vector<Vector> moves = field.other_moves;
+  moves.push_back(scaled(field.shares_of_shift(), field.shift_sd));
+  return moves;
+}
+
+/// Turns them, pair by pair, until they are at right angles. The sum of their outer products stays.
+void make_orthogonal(std::span<Vector> ways) {
+  constexpr int sweeps = 5;
+  for (std::size_t sweep = 0; sweep < (ways.size() > 2 ? sweeps : 1); ++sweep) {
+    for (std::size_t k = 1; k < ways.size(); ++k) {
+      for (Vector& a : ways.first(k)) {
+        Vector& b = ways[k];
+        const double angle = 0.5 * std::atan(2 * dot(a, b) / (dot(a, a) - dot(b, b) + 1e-300));
+        Vector turned = plus(scaled(a, std::cos(angle)), std::sin(angle), b);
+        b = plus(scaled(b, std::cos(angle)), -std::sin(angle), a);
+        a = std::move(turned);
+      }
+    }
+  }
 }
 
 template <class Solve>
@@ -109,17 +127,13 @@ void Prior::build(const PriorField& field) {
 }
 
 void Prior::build_shifts(const PriorField& field) {
-  if (field.shift_sd == 0) return;
-  std::array<Vector, 2> ways{Vector(rows_.size()), Vector(rows_.size())};
-  field.part.assign(ways[0], scaled(field.shares_of_shift(), field.shift_sd));
-  field.part.assign(ways[1], tipping(field));
-  for (Vector& way : ways) way = triangle_times(way);
-  // Turned so that they are at right angles.
-  const double angle =
-      0.5 * std::atan2(2 * dot(ways[0], ways[1]), dot(ways[0], ways[0]) - dot(ways[1], ways[1]));
-  shifts_.push_back(plus(scaled(ways[0], std::cos(angle)), std::sin(angle), ways[1]));
-  if (field.tip_sd > 0)
-    shifts_.push_back(plus(scaled(ways[1], std::cos(angle)), -std::sin(angle), ways[0]));
+  const std::size_t first = shifts_.size();
+  for (const Vector& move : whole_moves(field)) {
+    Vector way(rows_.size());
+    field.part.assign(way, move);
+    shifts_.push_back(triangle_times(way));
+  }
+  make_orthogonal(std::span{shifts_}.subspan(first));
 }
 
 void Prior::stretch_shifts(Matrix& matrix, double power) const {
@@ -171,8 +185,8 @@ void Prior::follow_activity(View x, View variances) {
       std::ranges::transform(own, shares, shifts.begin(), std::divides{});
       add_scaled(own, -quantile(shifts, 0.5), shares);
     }
-    const Vector activity =
-        smoothed(plus(times(own, own), 1, field.part.of(variances)), 0.05 * field.part.count);
+    const Vector activity = smoothed(plus(times(own, own), 1, field.part.of(variances)),
+                                     activity_reach * field.part.count);
     const double usual = mean(activity);
     constexpr double floor = 0.02;
     for (std::size_t i = 0; i < activity.size(); ++i)
@@ -181,12 +195,28 @@ void Prior::follow_activity(View x, View variances) {
   }
 }
 
-Prior Prior::cautious(bool is_even) const {
+void Prior::follow_detail(View x) {
+  for (PriorField& field : fields_) {
+    if (field.envelope.empty()) continue;
+    const Vector own = plus(field.part.of(x), -1, field.part.of(centre_));
+    Vector bends(own.size());
+    for (std::size_t i = 1; i + 1 < own.size(); ++i)
+      bends[i] = square(own[i - 1] - 2 * own[i] + own[i + 1]);
+    const Vector activity = smoothed(bends, activity_reach * field.part.count);
+    // The mean keeps the envelope within bounds where most of the bed is straight.
+    const double usual = 6 * quantile(activity, 0.5) + 0.05 * mean(activity) + 1e-300;
+    for (std::size_t i = 0; i < activity.size(); ++i)
+      field.envelope[i] = sqrt(max(activity[i] / usual, 1.0));
+    build(field);
+  }
+}
+
+Prior Prior::cautious() const {
   Prior wider = *this;
   for (PriorField& field : wider.fields_) {
     field.is_anchored = field.is_anchored && !field.may_be_anchored;
     field.may_be_anchored = field.may_lose_shift = false;
-    for (double& share : field.envelope) share = is_even ? 1 : max(share, 0.5);
+    for (double& share : field.envelope) share = max(share, 0.5);
     field.shift_sd = field.free_shift;
   }
   wider.tilt(Vector(centre_.size()), centre_);
@@ -265,10 +295,9 @@ Vector Prior::variances() const {
     before = std::exchange(last, result[i]);
   }
   for (const PriorField& field : fields_) {
-    const Vector tipped = tipping(field);
-    const Vector shifted = scaled(field.shares_of_shift(), field.shift_sd);
-    for (int i = 0; i < field.part.count; ++i)
-      result[field.part.first + i] += square(shifted[i]) + square(tipped[i]);
+    for (const Vector& move : whole_moves(field))
+      add_scaled(std::span{result}.subspan(field.part.first, field.part.count), 1,
+                 times(move, move));
   }
   return result;
 }

@@ -55,4 +55,15 @@ void Start::pull_back(const AlignedVector& adjoint, Sensitivity& gradient) const
   });
 }
 
+std::vector<Cell<double>> cells_at_start(const Model& model) {
+  const Channel channel{model};
+  const Start start{channel};
+  const StateLayout layout{model.grid.cells};
+  const double* state = start.state().data();
+  std::vector<Cell<double>> cells(layout.cells);
+  for (int i = 0; i < layout.cells; ++i)
+    cells[i] = channel.at(i).cell(layout.area(state)[i], layout.discharge(state)[i]);
+  return cells;
+}
+
 }  // namespace thalweg

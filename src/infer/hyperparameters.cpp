@@ -147,8 +147,11 @@ void Hyperparameters::update_prior(const LinearData& data, const Point& point, c
                                    const std::function<void()>& heartbeat) {
   const Vector& x = point.x;
   // Repeated for longer, this would make features of the noise.
-  if (tunings_ <= 3) prior_.follow_activity(x, Posterior{data, prior_}.variances());
-  if (ridge_ != Ridge::none) prior_ = prior_.cautious(true);
+  if (tunings_ <= 3) {
+    ridge_ == Ridge::none ? prior_.follow_activity(x, Posterior{data, prior_}.variances())
+                          : prior_.follow_detail(x);
+  }
+  if (ridge_ != Ridge::none) prior_ = prior_.cautious();
   tune_prior(data, prior_, heartbeat);
   const Posterior posterior{data, prior_};
   const Vector shares = posterior.resolutions();

@@ -41,12 +41,7 @@ Vector with_sill(const OuterLoop& fit, const TimeGrid& time) {
   guess.model.time = time;
   const Model& model = guess.model;
   const Fall fall = missing_fall(guess, fit.assumed().misfit().data());
-  const Channel channel{model};
-  const Start start{channel};
-  const auto cell = static_cast<int>(model.grid.locate(fall.x).index);
-  const StateLayout layout{model.grid.cells};
-  const Cell<double> water = channel.at(cell).cell(layout.area(start.state().data())[cell],
-                                                   layout.discharge(start.state().data())[cell]);
+  const Cell<double> water = cells_at_start(model)[model.grid.locate(fall.x).index];
   const double drop = water.velocity < 0 ? -fall.height : fall.height;
   if (drop < 0.1 * water.depth) return {};
   const double critical = water.depth * std::cbrt(square(water.velocity / water.celerity));
@@ -72,7 +67,7 @@ Vector LeadIn::start(const OuterLoop& best, const TimeGrid& time) const {
   for (int i = 0; i < best.problem().model.grid.cells; ++i)
     x[i] -= lowering * space.domain.scales[i];
   const Part manning = space.columns.of(&Sensitivity::manning);
-  for (int i = manning.first; i < manning.end(); ++i) x[i] += lowering;
+  for (int i = manning.first; i < manning.end(); ++i) x[i] += max(lowering, 0.0);
   return x;
 }
 

@@ -8,16 +8,10 @@ namespace {
 
 /// Of the wet cells at the start.
 Vector froude_numbers(const Model& model) {
-  const Channel channel{model};
-  const Start start{channel};
-  const StateLayout layout{model.grid.cells};
   Vector numbers;
-  for (int i = 0; i < layout.cells; ++i) {
-    const double area = layout.area(start.state().data())[i];
-    const auto water = channel.at(i).water(area);
+  for (const Cell<double>& water : cells_at_start(model)) {
     if (water.depth > model.scheme.thin_depth())
-      numbers.push_back(abs(layout.discharge(start.state().data())[i]) /
-                        (area * celerity(water.depth)));
+      numbers.push_back(abs(water.velocity) / celerity(water.depth));
   }
   return numbers;
 }
@@ -46,6 +40,16 @@ bool is_poor(const OuterLoop& fit) {
   });
 }
 
+/// Whether it is about as far from the data as its first guess. Deep, calm water hardly feels its
+/// bed.
+bool has_found_nothing(const Attempt& attempt) {
+  const Vector& misfits = attempt.result.log.misfit;
+  return attempt.fit->assumed().has_prior() && misfits.back() > 0.5 * misfits.front() &&
+         std::ranges::any_of(attempt.fit->assumed().misfit().groups(), [](const ErrorGroup& group) {
+           return group.correlation > 2 && group.assumed() * group.typical > 0.1 * group.signal;
+         });
+}
+
 /// It may be a false minimum. Slow, calm rivers have shown none.
 bool is_doubtful(const Attempt& attempt) {
   const Hyperparameters& assumed = attempt.fit->assumed();
@@ -65,6 +69,19 @@ bool is_doubtful(const Attempt& attempt) {
   return model.initial.is_steady && max_abs(froude) > 0.9 && std::ranges::min(froude) < 1;
 }
 
+/// -2 log of the ratio of their likelihoods. If either is poor, both are held to the errors of the
+/// closer one: those that a false minimum assumes would excuse anything. Otherwise each has its
+/// own, or the one that had fitted the noise would win.
+double excess_misfit(const OuterLoop& of, const OuterLoop& over) {
+  const Misfit* first = &of.assumed().misfit();
+  const Misfit* second = &over.assumed().misfit();
+  if (is_poor(of) || is_poor(over) || !of.assumed().has_prior()) {
+    const Vector& residuals = over.point().residuals;
+    first = second = first->value(residuals) > second->value(residuals) ? first : second;
+  }
+  return first->deviance(of.point().residuals) - second->deviance(over.point().residuals);
+}
+
 }  // namespace
 
 Search::Search(const Problem& problem, const Experiment& experiment, const UnknownSpace& space,
@@ -77,6 +94,7 @@ Search::Search(const Problem& problem, const Experiment& experiment, const Unkno
   later_ = problem;
   later_.max_iterations = 50;
   later_.first_splines = fine_splines(problem);
+  if (has_found_nothing(*best)) try_from({.lowering = -0.7});
   if (ignores_a_stretch(*best->fit))
     try_from({.splines = problem.model.grid.cells, .trusts_all_rows = true});
   for (const LeadIn& lead_in : usual_lead_ins(problem)) {
@@ -160,21 +178,16 @@ std::unique_ptr<Attempt> Search::start_again(const LeadIn& lead_in, Vector x) {
 void Search::compare(std::unique_ptr<Attempt> other, bool may_confirm) {
   OuterLoop& ours = *best->fit;
   OuterLoop& theirs = *other->fit;
-  // By the errors of the closer fit: those that a false minimum assumes would excuse anything.
-  const auto strictness = [&](const OuterLoop& fit) {
-    return fit.assumed().misfit().value(ours.point().residuals);
-  };
-  const Misfit& misfit = (strictness(theirs) > strictness(ours) ? theirs : ours).assumed().misfit();
   const Minimum old{ours};
   const Minimum found{theirs};
-  const double excess =
-      2 * (misfit.value(theirs.point().residuals) - misfit.value(ours.point().residuals)) +
-      found.complexity - old.complexity;
+  const double excess = excess_misfit(theirs, ours) + found.complexity - old.complexity;
   const Vector apart = plus(theirs.point().x, -1, ours.point().x);
   double distance = 0;  // in standard deviations of the difference
   for (std::size_t i = 0; i < apart.size(); ++i)
     distance = max(distance, abs(apart[i]) / sqrt(old.variances[i] + found.variances[i] + 1e-12));
-  const bool is_same = distance < 2;
+  // A walk along an open ridge passes all the places on it.
+  const Ridge ridge = ours.assumed().ridge();
+  const bool is_same = distance < 2 || (ridge != Ridge::none && ridge == theirs.assumed().ridge());
   if (may_confirm && is_same && abs(excess) < 20) ++confirmations_;
   if (excess < 0) {
     std::swap(best, other);

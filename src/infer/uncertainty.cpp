@@ -96,6 +96,31 @@ void Uncertainty::add_grid_error(Result& result) {
       worst, unit * std::ceil(needed / unit)));
 }
 
+// Friction goes as the depth to the power -10/3, so relief that the fit has smoothed away adds to
+// it, and n makes up for that. No linear posterior knows of this.
+void Uncertainty::add_unseen_relief() {
+  const Columns& columns = fit_.space().columns;
+  const Part manning = columns.of(&Sensitivity::manning);
+  if (!manning || !fit_.problem().unknowns.bed || !fit_.assumed().has_prior()) return;
+  const Model& model = fit_.predictor().inputs.model;
+  const std::vector<Cell<double>> cells = cells_at_start(model);
+  const Vector before = posterior_->variances();
+  const Vector gradient = place_on(Ridge::friction, fit_.predictor(), fit_.point().x).gradient;
+  const Vector with_manning = posterior_->covariance_times(gradient);
+  double relative = 0;  // the variance of the depth at a given n, over its square
+  for (int i = 0; i < model.grid.cells; ++i) {
+    const double variance = before[i] - square(with_manning[i]) / dot(gradient, with_manning);
+    if (cells[i].depth > model.scheme.thin_depth())
+      relative += min(variance / square(cells[i].depth), 0.1) / model.grid.cells;
+  }
+  constexpr double power = 10.0 / 3;
+  const double of_log_manning = square(0.25 * power * (power + 1) * relative);
+  Vector variances(quantities_->values.size());
+  manning.assign(variances, Vector(manning.count, of_log_manning));
+  variances[columns.count()] = of_log_manning;  // The mean n follows the unknowns.
+  further_.push_back({"model error", std::move(variances)});
+}
+
 // The flow says next to nothing of the shape, which would soak up the model's errors if it were
 // inferred.
 void Uncertainty::add_effect_of(const Bias& bias) {
@@ -134,6 +159,7 @@ void Uncertainty::add_unseen_shapes() {
 void Uncertainty::add_to(Result& result) {
   add_grid_error(result);
   add_broad_errors();
+  add_unseen_relief();
   add_unseen_shapes();
   for (Gaussian& part : mixture_.parts) {
     for (const FurtherVariance& further : further_) add_scaled(part.variance, 1, further.variances);

@@ -15,13 +15,9 @@ struct Depths {
 
 /// The ends' own scale stands in for a channel that starts dry.
 Depths wet_depths(const Model& model) {
-  const Channel channel{model};
-  const Start start{channel};
   Vector depths;
-  for (int i = 0; i < model.grid.cells; ++i) {
-    const double depth =
-        channel.at(i).water(StateLayout{model.grid.cells}.area(start.state().data())[i]).depth;
-    if (depth > model.scheme.thin_depth()) depths.push_back(depth);
+  for (const Cell<double>& water : cells_at_start(model)) {
+    if (water.depth > model.scheme.thin_depth()) depths.push_back(water.depth);
   }
   if (depths.empty()) return {model.scheme.depth};
   const std::size_t tenth = depths.size() / 10 + 1;
@@ -41,6 +37,13 @@ PriorField prior_of(const std::string& name, int count, double extent, const Fie
           scale(given.length, usual_share * extent)};
 }
 
+/// Less the straight line that fits it best.
+Vector without_trend(View values) {
+  const Vector line = linspace(-1, 1, values.size());
+  return plus(plus(values, -mean(values), Vector(values.size(), 1.0)),
+              -dot(values, line) / dot(line, line), line);
+}
+
 Unknown bed(const Problem& problem, Depths depths) {
   const double depth = depths.mean;
   const Model& model = problem.model;
@@ -58,7 +61,12 @@ Unknown bed(const Problem& problem, Depths depths) {
     prior.envelope = even;
     if (!prior.is_anchored) prior.shift_sd = prior.free_shift = max(depth, prior.sd.usual);
     // A flow that backs up or draws down shows that the guess's slope was not made for it.
-    prior.tip_sd = max(prior.sd.usual, min(abs(depths.change), 0.5 * depth));
+    const double tip = max(prior.sd.usual, min(abs(depths.change), 0.5 * depth));
+    prior.other_moves = {linspace(-tip, tip, even.size())};
+    // A guess's pools and crests may all be too strong or too weak, which another depth mimics.
+    const Vector relief = without_trend(model.bed);
+    if (!model.survey && max_abs(relief) > 0.01 * depth)
+      prior.other_moves.push_back(scaled(relief, 0.5));
   }
   // More water deepens each section in proportion. With an even shift, the prior would take the
   // size of the guess's pools and riffles for news of the depth.

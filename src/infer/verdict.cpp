@@ -13,11 +13,9 @@ struct Merit {
   explicit Merit(OuterLoop& fit, double log_scale = 0) {
     const Misfit& misfit = fit.assumed().misfit();
     const Vector& residuals = fit.point().residuals;
-    cost = 2 * misfit.value(residuals) - 2 * log_scale;
+    cost = misfit.deviance(residuals) - 2 * log_scale;
     for (const ErrorGroup& group : misfit.groups()) {
       const Vector standardised = misfit.standardised(group, residuals);
-      cost +=
-          2 * static_cast<double>(group.rows.size()) * std::log(group.assumed() * group.typical);
       errors.push_back(max(group.assumed(), rms(standardised) * sqrt(group.correlation)));
       is_poor = is_poor || thalweg::is_poor(fit, group);
       if (group.is_stated && group.scatter > worst_scatter) {

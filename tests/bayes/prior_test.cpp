@@ -12,7 +12,7 @@ TEST(Prior, ItsCovarianceAndPrecisionAreInverses) {
   const UnknownSpace space{problem};
   std::vector<PriorField> fields = space.first_prior().fields();
   fields[0].shift_shares = linspace(0.5, 1.5, fields[0].part.count);
-  fields[0].tip_sd = 0.2;
+  fields[0].other_moves.push_back(times(fields[0].shift_shares, fields[0].shift_shares));
   fields[1].shift_sd = fields[1].free_shift = 0.3;
   Prior prior{space.first_guess, fields};
   const int size = space.columns.count();

@@ -52,6 +52,57 @@ def test_one_survey_leaves_the_inflow_open():
     assert held(found, "inflow", 10) == 1 and held(found, "bed", found["bed_true"]) >= 0.95
 
 
+def survey(relief, seed, guess=0, manning=0.03, use="velocity, level", unknowns="bed, manning"):
+    """One steady survey of 2 m of water over a relief, from a straight guess."""
+    line = "0.0008*(2500 - x)"
+    deck = write_deck(
+        channel={"x_max": 2500, "cells": 60, "width": "50*(1 + 0.15*sin(x/200))",
+                 "bed": f"{line} + {guess}", "manning": manning},
+        initial={"state": "steady"}, left={"type": "discharge", "discharge": 140},
+        right={"type": "level", "level": 2}, observations={"use": use},
+        twin={"bed": f"{line} + {relief}", "manning": 0.03, "refine": 5, "noise": 0.01,
+              "seed": seed}, inversion={"unknowns": unknowns})
+    thalweg("invert", deck, "-o", "out", "--fresh")
+    return results("out")
+
+
+@pytest.mark.parametrize("seed", [1, 2, 3])
+@pytest.mark.parametrize("use", ["level", "velocity"])
+def test_a_survey_is_not_caught_by_a_guess_that_chokes(use, seed):
+    found = survey("0.3*sin(x/250)", seed, guess=1.5, manning=0.013, use=use)
+    assert held(found, "manning", 0.03) == 1 and held(found, "bed", found["bed_true"]) >= 0.9
+    if use == "level":
+        assert found["level_error"].item() == pytest.approx(0.01 * 2, rel=0.4)
+
+
+def test_a_guess_so_deep_that_it_feels_no_bed_is_left():
+    found = survey("0.3*sin(x/250)", 1, guess=-6, manning=0.013, use="level")
+    assert found["level_misfit"].item() < 0.05 and held(found, "manning", 0.03) == 1
+
+
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_an_open_inflow_does_not_slide_to_a_trickle(seed):
+    found = survey("0.4*exp(-((x - 250)/90)^2) + 0.3*sin(x/350)", seed, guess=-2,
+                   unknowns="bed, manning, inflow")
+    assert held(found, "inflow", 140) == 1 and found["inflow"].item() > 70
+    noise = 0.01 * 140 / (50 * 2)
+    assert found["velocity_error"].item() == pytest.approx(noise, rel=0.4)
+
+
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_a_pool_in_a_weak_survey_is_not_taken_for_blunders(seed):
+    found = survey("-1.2*exp(-((x - 520)/60)^2)", seed, unknowns="bed, manning, surface_factor")
+    departure = found["bed"].ravel() - 0.0008 * (2500 - found["x"])
+    assert np.median(departure) - departure.min() == pytest.approx(1.2, rel=0.3)
+
+
+def test_the_relief_of_a_guess_is_no_measure_of_the_depth():
+    thalweg("invert", ROOT / "input" / "noise.ini", "-o", "out", "--sweep.channel.bed=1.5*bump",
+            "--sweep.time.end=0.05", "--sweep.twin.noise=0.01", "--sweep.twin.seed=1..4")
+    found = results("out")
+    assert held(found, "bed", found["bed_true"]) >= 0.9
+
+
 def test_the_surface_factor_does_not_drift():
     found = invert("surface-factor-drift")
     assert held(found, "surface_factor", 0.85) >= 0.9
@@ -117,6 +168,18 @@ def test_a_further_start_leaves_a_false_minimum(case, limit):
     error = np.sqrt(np.mean((found["bed"] - bed)**2))
     print(f"{error:.4f} m in {found['starts']} starts; {held(found, 'bed', bed):.0%} in the band")
     assert error <= limit and held(found, "bed", bed) >= 0.85
+
+
+def test_a_sill_is_put_where_the_surface_falls():
+    deck = write_deck(
+        channel={"x_max": 10, "cells": 100, "bed": -0.054, "manning": 0.012},
+        initial={"state": "steady"}, time={"end": 14}, right={"type": "level", "level": 0.21},
+        left={"type": "discharge", "discharge": "0.0823*(1 + 0.5*exp(-((t - 5)/2)^2))"},
+        twin={"bed": "0.195*exp(-((x - 3.85)/0.55)^2)", "refine": 5, "noise": 0.005,
+              "gauges": "linspace(0.25, 9.75, 20)", "times": "linspace(0, 14, 29)"},
+        observations={"use": "level"})
+    thalweg("invert", deck, "-o", "out", "--inversion.starts=3")
+    assert results("out")["bed_error_rms"] < 0.015
 
 
 def test_one_start_may_be_asked_for():

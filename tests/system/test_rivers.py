@@ -51,6 +51,8 @@ def test_sacramento(use, unknowns, manning, limit):
     _, error, held = invert(table(DATA / "sacramento" / "geometry.csv"),
                             **sacramento(use, unknowns, manning))
     assert held >= 0.85
+    if "manning" in unknowns:
+        assert results("out")["manning_low"] <= 0.035 <= results("out")["manning_high"]
     if limit == 0.1 < error <= 0.12:
         pytest.xfail(f"{error:.3f} m misses the target of 0.10 m")
     assert error <= limit

@@ -190,14 +190,8 @@ def test_a_twin_on_the_garonne_without_its_underwater_part():
     held = np.mean(abs(error) < 1.96 * found["mean_bed_sd"][0])
     print(f"mean bed: rms {rms(error):.3f} m of {depth:.1f} m, {held:.0%} in the band")
     assert rms(error) <= 0.05 * depth and held >= 0.85
-    deviations = {}
     for name, true, share in [("manning", 0.03, 0.03), ("floodplain_manning", 0.08, 0.15)]:
-        assert abs(found[name][0] - true) <= share * true
-        deviations[name] = abs(found[name][0] - true) / found[f"{name}_sd"][0]
-    assert deviations["floodplain_manning"] <= 2.5
-    if 2.5 < deviations["manning"] <= 3.5:
-        pytest.xfail(f"n is {deviations['manning']:.1f} sd off")
-    assert deviations["manning"] <= 2.5
+        assert abs(found[name][0] - true) <= min(share * true, 2.5 * found[f"{name}_sd"][0])
 
 
 def mean_bed_against(po):

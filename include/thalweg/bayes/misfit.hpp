@@ -35,7 +35,9 @@ class Misfit {
 
   /// Half the sum of squares, in assumed errors; less for outliers.
   double value(View residuals) const;
-  /// The same by kind, and without the rows that are far from the fit.
+  /// -2 log of the likelihood, less a constant. It compares between different errors.
+  double deviance(View residuals) const;
+  /// The value by kind, and without the rows that are far from the fit.
   Vector bulk_values(View residuals) const;
   double value_of_far_rows(View residuals) const;
   /// Times the residuals, these are the derivatives of the value.

@@ -33,11 +33,12 @@ struct PriorField {
   /// The standard deviation of a shift of the whole field, as when the guess is too deep
   /// throughout.
   double shift_sd = 0;
-  double tip_sd = 0;      // with a shift, its ends may also move against each other by this
   double free_shift = 0;  // what it is unless the data favours none
   bool may_lose_shift = true;
   /// If not empty, the share that each value has in that shift.
   Vector shift_shares;
+  /// Further changes of the whole field that come and go with the shift, at one standard deviation.
+  std::vector<Vector> other_moves;
 
   Vector shares_of_shift() const {
     return shift_shares.empty() ? Vector(part.count, 1.0) : shift_shares;
@@ -45,7 +46,7 @@ struct PriorField {
 };
 
 /// Its inverse covariance is L'L, where L is a lower triangle of three diagonals, followed by a
-/// shrinking of the directions in which a whole field shifts and tips.
+/// shrinking of the directions in which a whole field moves.
 class Prior : public Penalty {
  public:
   /// The fields cover the unknowns, in order.
@@ -61,10 +62,12 @@ class Prior : public Penalty {
   void even_out_edges();
   /// For error bars, which must not take for certain what was read from the data itself: where the
   /// bed is flat, and that its ends and its mean height are right.
-  /// If it `is_even`, it forgets where the bed is lively too.
-  Prior cautious(bool is_even = false) const;
+  Prior cautious() const;
   /// Widens the prior where x departs from the first guess, or may, and narrows it elsewhere.
   void follow_activity(View x, View variances);
+  /// Widens it only where x bends far more than it usually does. That is the same all along a
+  /// ridge, as the departure from the guess is not.
+  void follow_detail(View x);
 
   /// Adds slope . (x - origin) to the value, in place of any earlier tilt.
   void tilt(Vector slope, View origin);

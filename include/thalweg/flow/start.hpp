@@ -30,4 +30,7 @@ class Start {
   AlignedVector by_bed_;                      // each cell's state by its own bed
 };
 
+/// The water in each cell at the start.
+std::vector<Cell<double>> cells_at_start(const Model& model);
+
 }  // namespace thalweg

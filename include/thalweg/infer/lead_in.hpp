@@ -13,9 +13,9 @@ struct LeadIn {
   };
   From from = From::guess;
   bool is_first_order = false;  // smeared jumps give the misfit a slope towards their true places
-  double lowering = 0;  // of the start, in depths, and rise of its log n: the flow is calmer
-  int windows = 1;      // the data comes in by parts of its time, the earliest first
-  int splines = 16;     // of the bed, at first, so that its broad form is found before its detail
+  double lowering = 0;          // of the start, in depths. If above 0, log n rises by as much
+  int windows = 1;              // the data comes in by parts of its time, the earliest first
+  int splines = 16;  // of the bed, at first, so that its broad form is found before its detail
   bool trusts_all_rows = false;  // for a narrow crest can pass for a few blunders
 
   /// The unknowns, or none if the data suggests no such start. `time` suits the first guess.

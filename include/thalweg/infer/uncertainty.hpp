@@ -23,6 +23,7 @@ class Uncertainty {
   void add_effect_of(const Bias& bias);
   void add_broad_errors();
   void add_grid_error(Result& result);
+  void add_unseen_relief();
   void add_unseen_shapes();
 
   OuterLoop& fit_;
