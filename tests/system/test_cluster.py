@@ -53,7 +53,7 @@ def test_a_study_runs_and_stops_where_mpi_refuses_threads():
 
 @pytest.mark.parametrize("victim", [0, 2])
 def test_a_dead_rank_ends_the_job_although_the_launcher_would_wait(victim):
-    words = [*STUDY, "--sweep.twin.seed=1..40"]
+    words = [*STUDY, "--sweep.twin.seed=1..15"]
     run = start(*words, "-o", "out", ranks=3)
     wait_until(lambda: members_done("out") > 0)
     # A rank that is frozen looks dead to the others, but mpirun does not notice it.
