@@ -1,5 +1,6 @@
 #include "thalweg/infer/search.hpp"
 
+#include "thalweg/infer/grid_error.hpp"
 #include "thalweg/infer/minimum.hpp"
 
 namespace thalweg {
@@ -69,6 +70,18 @@ bool is_doubtful(const Attempt& attempt) {
   return model.initial.is_steady && max_abs(froude) > 0.9 && std::ranges::min(froude) < 1;
 }
 
+/// For each row, the square of the larger of the two fits' grid errors.
+Vector grid_variances(const OuterLoop& one, const OuterLoop& other) {
+  Vector variances(one.point().residuals.size());
+  for (const OuterLoop* fit : {&one, &other}) {
+    const Vector errors =
+        grid_error(fit->problem(), fit->predictor(), fit->point().x, fit->point().residuals);
+    for (std::size_t row = 0; row < errors.size(); ++row)
+      variances[row] = max(variances[row], square(errors[row]));
+  }
+  return variances;
+}
+
 /// -2 log of the ratio of their likelihoods. If either is poor, both are held to the errors of the
 /// closer one: those that a false minimum assumes would excuse anything. Otherwise each has its
 /// own, or the one that had fitted the noise would win.
@@ -79,7 +92,14 @@ double excess_misfit(const OuterLoop& of, const OuterLoop& over) {
     const Vector& residuals = over.point().residuals;
     first = second = first->value(residuals) > second->value(residuals) ? first : second;
   }
-  return first->deviance(of.point().residuals) - second->deviance(over.point().residuals);
+  // A gauge under a jump is far off in the best of fits. It must not decide for one that has bent
+  // its bed to move the jump, so each row counts only as far as the grid resolves it.
+  const Vector of_grid = grid_variances(of, over);
+  const Vector weights = second->weights(Vector(of_grid.size()));
+  Vector resolved = times(weights, of_grid);
+  for (double& share : resolved) share = 1 / sqrt(1 + share);
+  return first->deviance(times(resolved, of.point().residuals)) -
+         second->deviance(times(resolved, over.point().residuals));
 }
 
 }  // namespace

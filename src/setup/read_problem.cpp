@@ -178,7 +178,7 @@ Problem read_problem(const Deck& deck, Sources& sources, Task task) {
   mistakes.raise();
   settle_stepping(deck, problem);
   if (task != Task::simulate) read_biases(deck, sources, problem);
-  if (task == Task::invert && problem.uncertainty && !problem.is_exact_twin())
+  if (task == Task::invert && !problem.is_exact_twin())
     problem.finer = read_finer(deck, sources, problem.model);
   if (task == Task::invert) check_holdout(deck, problem);
   check_size(deck, problem);

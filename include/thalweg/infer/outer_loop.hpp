@@ -41,7 +41,7 @@ class OuterLoop {
 
   const Problem& problem() const { return problem_; }
   const UnknownSpace& space() const { return space_; }
-  Predictor& predictor() { return predictor_; }
+  Predictor& predictor() const { return predictor_; }
 
  private:
   bool is_coarse() const;
