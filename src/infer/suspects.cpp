@@ -117,6 +117,14 @@ Suspect with_free_bias(const Problem& problem, const Bias& bias) {
   return suspect;
 }
 
+/// A wrong end looks like a wrong datum of the gauge nearest to it, and can be too far off for a
+/// linear test.
+bool may_show_at(const Bias& end, const Bias& gauge, const Observations& data) {
+  using enum Bias::Of;
+  return (end.of == level || end.of == slope) && gauge.of == datum &&
+         gauge.x == (end.index == 0 ? std::ranges::min(data.x) : std::ranges::max(data.x));
+}
+
 /// Those that would remove most of the misfit if the flow were linear, by the score test.
 void add_biases(OuterLoop& fit, std::vector<Suspect>& suspects) {
   const Prior prior = fit.assumed().prior().cautious();
@@ -163,11 +171,16 @@ void add_biases(OuterLoop& fit, std::vector<Suspect>& suspects) {
     }
   }
   std::ranges::stable_sort(scored, std::greater{}, [](const auto& entry) { return entry.first; });
-  scored.resize(std::min<std::size_t>(scored.size(), 5));
+  std::vector<Bias> chosen;
   for (const auto& [score, bias] : scored) {
-    if (score > 0.25 * misfit && score > 0.4 * scored[0].first)
-      suspects.push_back(with_free_bias(fit.problem(), bias));
+    const bool scores_high =
+        chosen.size() < 5 && score > 0.25 * misfit && score > 0.4 * scored[0].first;
+    if (scores_high || std::ranges::any_of(chosen, [&, end = bias](const Bias& of) {
+          return may_show_at(end, of, data);
+        }))
+      chosen.push_back(bias);
   }
+  for (const Bias& bias : chosen) suspects.push_back(with_free_bias(fit.problem(), bias));
 }
 
 /// How far most values of one kind are from these predictions; 0 if there are none.

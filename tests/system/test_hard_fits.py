@@ -149,7 +149,8 @@ def test_a_step_that_fails_beside_the_fit_is_mended(slope):
     """The outlet is near critical, and the differences by the inputs' errors cross a kink."""
     thalweg("example", "hecras")
     run = thalweg("invert", "hecras.ini", "--channel.cells=60", f"--right.slope={slope}")
-    assert re.search("right.slope is too large|the level misfit implies", run.stderr)
+    factor = re.search(r"right.slope is too large; multiply it by ([\d.]+)", run.stderr)[1]
+    assert float(factor) * slope == pytest.approx(0.0005, rel=0.1)
 
 
 def test_the_effect_of_an_exact_input_is_what_its_error_does():
