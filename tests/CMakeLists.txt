@@ -75,4 +75,7 @@ foreach(script ${scripts})
                        SKIP_REGULAR_EXPRESSION "(^|\n)[0-9]+ skipped in ")
 endforeach()
 
-set_tests_properties(unit.infer system.slurm system.valleys PROPERTIES COST 2)  # The longest go first.
+# The longest go first.
+set_tests_properties(unit.infer system.slurm system.cluster PROPERTIES COST 2)
+set_tests_properties(calibration system.hard_fits system.manual system.report system.restart system.valleys
+                     PROPERTIES COST 1)

@@ -114,7 +114,9 @@ void Uncertainty::add_unseen_relief() {
       relative += min(variance / square(cells[i].depth), 0.1) / model.grid.cells;
   }
   constexpr double power = 10.0 / 3;
-  const double of_log_manning = square(0.25 * power * (power + 1) * relative);
+  const double told_by_data =
+      1 - dot(gradient, with_manning) / dot(gradient, prior_.covariance_times(gradient));
+  const double of_log_manning = square(0.25 * power * (power + 1) * relative * told_by_data);
   Vector variances(quantities_->values.size());
   manning.assign(variances, Vector(manning.count, of_log_manning));
   variances[columns.count()] = of_log_manning;  // The mean n follows the unknowns.
