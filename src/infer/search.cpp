@@ -60,7 +60,8 @@ bool is_doubtful(const Attempt& attempt) {
   const bool has_one_flow =
       model.time.is_instant() && assumed.has_prior() && assumed.prior().fields().size() > 1;
   const PriorField& bed = assumed.prior().fields()[0];
-  const bool is_jagged = bed.length.is_free && bed.length.value < 3 * bed.spacing;
+  const bool is_jagged =
+      assumed.has_prior() && bed.length.is_free && bed.length.value < 3 * bed.spacing;
   const bool is_odd = has_one_flow || is_jagged || is_poor(*attempt.fit);
   if (is_odd && model.time.is_explicit() && !model.time.is_instant()) return true;
   if (!is_odd && !assumed.has_prior()) return false;

@@ -183,6 +183,11 @@ def test_a_sill_is_put_where_the_surface_falls():
     assert results("out")["bed_error_rms"] < 0.015
 
 
+def test_an_exact_fit_takes_one_start_on_few_cells():
+    thalweg("invert", ROOT / "input" / "ensemble.ini", "-o", "out", "--sweep.twin.noise=0")
+    assert np.all(results("out")["starts"] == 1)
+
+
 def test_one_start_may_be_asked_for():
     assert invert("late-wave", "--inversion.starts=1")["starts"] == 1
 
