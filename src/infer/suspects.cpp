@@ -117,14 +117,6 @@ Suspect with_free_bias(const Problem& problem, const Bias& bias) {
   return suspect;
 }
 
-/// A wrong end looks like a wrong datum of the gauge nearest to it, and can be too far off for a
-/// linear test.
-bool may_show_at(const Bias& end, const Bias& gauge, const Observations& data) {
-  using enum Bias::Of;
-  return (end.of == level || end.of == slope) && gauge.of == datum &&
-         gauge.x == (end.index == 0 ? std::ranges::min(data.x) : std::ranges::max(data.x));
-}
-
 /// Those that would remove most of the misfit if the flow were linear, by the score test.
 void add_biases(OuterLoop& fit, std::vector<Suspect>& suspects) {
   const Prior prior = fit.assumed().prior().cautious();
@@ -156,6 +148,11 @@ void add_biases(OuterLoop& fit, std::vector<Suspect>& suspects) {
   };
   std::vector<std::pair<double, Bias>> scored;
   for (const Bias& bias : gross_errors(fit.problem(), data)) {
+    // An end's slope can be off severalfold, which the bed hides from a linear test.
+    if (bias.of == Bias::Of::slope) {
+      suspects.push_back(with_free_bias(fit.problem(), bias));
+      continue;
+    }
     try {
       const Vector change = effect(bias);
       const double slope = dot(change, pulls);
@@ -171,16 +168,11 @@ void add_biases(OuterLoop& fit, std::vector<Suspect>& suspects) {
     }
   }
   std::ranges::stable_sort(scored, std::greater{}, [](const auto& entry) { return entry.first; });
-  std::vector<Bias> chosen;
+  scored.resize(std::min<std::size_t>(scored.size(), 5));
   for (const auto& [score, bias] : scored) {
-    const bool scores_high =
-        chosen.size() < 5 && score > 0.25 * misfit && score > 0.4 * scored[0].first;
-    if (scores_high || std::ranges::any_of(chosen, [&, end = bias](const Bias& of) {
-          return may_show_at(end, of, data);
-        }))
-      chosen.push_back(bias);
+    if (score > 0.25 * misfit && score > 0.4 * scored[0].first)
+      suspects.push_back(with_free_bias(fit.problem(), bias));
   }
-  for (const Bias& bias : chosen) suspects.push_back(with_free_bias(fit.problem(), bias));
 }
 
 /// How far most values of one kind are from these predictions; 0 if there are none.

@@ -144,7 +144,7 @@ def test_a_wrong_slope_at_the_outlet_is_named_or_allowed_for():
     assert float(error["low"]) <= 5 / 8 <= float(error["high"]) < 1
 
 
-@pytest.mark.parametrize("slope", [0.002, 0.003])
+@pytest.mark.parametrize("slope", [0.002, 0.003, 0.004])
 def test_a_step_that_fails_beside_the_fit_is_mended(slope):
     """The outlet is near critical, and the differences by the inputs' errors cross a kink."""
     thalweg("example", "hecras")
