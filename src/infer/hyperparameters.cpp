@@ -189,6 +189,12 @@ void Hyperparameters::save(Record& state) const {
 
 void Hyperparameters::restore(const Record& state) {
   for_each_counter(*this, [&](const char* name, auto& value) { state.get(name, value); });
+  // Format 1 has one count for all groups, which it shared out by their rows.
+  if (state.numbers.contains("fitted")) {
+    const double per_row = state.number("fitted") / static_cast<double>(misfit_.data().size());
+    for (std::size_t k = 0; k < fitted_.size(); ++k)
+      fitted_[k] = per_row * static_cast<double>(misfit_.groups()[k].rows.size());
+  }
   misfit_.restore(state);
   prior_.restore(state);
 }

@@ -1,6 +1,7 @@
 #include "support/steady_reach.hpp"
 #include "thalweg/core/petsc.hpp"
 #include "thalweg/infer/inversion.hpp"
+#include "thalweg/infer/objective.hpp"
 #include "thalweg/results/schema.hpp"
 
 namespace thalweg {
@@ -103,6 +104,15 @@ TEST(Resume, ReplaysTaosOtherSolvers) {
     expect_exact_resumption(small_inversion("tao", "0"));
   }
   petsc_check(PetscOptionsClearValue(nullptr, "-tao_type"));
+}
+
+TEST(Resume, KeepsTheDegreesOfFreedomOfTheFirstFormat) {
+  const Problem problem = small_inversion("gauss-newton", "0.01");
+  const Experiment experiment{problem};
+  const UnknownSpace space{problem};
+  Hyperparameters assumed = first_hyperparameters(problem, experiment, space, problem.model);
+  assumed.restore({.numbers = {{"fitted", 6}}});
+  EXPECT_DOUBLE_EQ(assumed.leverage(), 6.0 / static_cast<double>(experiment.fitted->size()));
 }
 
 TEST(Resume, GoesOnFromTheSavedIterateWhenTheReplayDiverges) {
