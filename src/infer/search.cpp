@@ -32,7 +32,7 @@ bool ignores_a_stretch(const OuterLoop& fit) {
 }
 
 /// Whether its residuals are too large, or have a pattern.
-bool is_poor(const OuterLoop& fit) {
+bool leaves_signal(const OuterLoop& fit) {
   const Misfit& misfit = fit.assumed().misfit();
   return std::ranges::any_of(misfit.groups(), [&](const ErrorGroup& group) {
     if (!fit.assumed().has_prior())
@@ -62,7 +62,7 @@ bool is_doubtful(const Attempt& attempt) {
   const PriorField& bed = assumed.prior().fields()[0];
   const bool is_jagged =
       assumed.has_prior() && bed.length.is_free && bed.length.value < 3 * bed.spacing;
-  const bool is_odd = has_one_flow || is_jagged || is_poor(*attempt.fit);
+  const bool is_odd = has_one_flow || is_jagged || leaves_signal(*attempt.fit);
   if (is_odd && model.time.is_explicit() && !model.time.is_instant()) return true;
   if (!is_odd && !assumed.has_prior()) return false;
   const Vector froude = froude_numbers(model);
@@ -89,7 +89,7 @@ Vector grid_variances(const OuterLoop& one, const OuterLoop& other) {
 double excess_misfit(const OuterLoop& of, const OuterLoop& over) {
   const Misfit* first = &of.assumed().misfit();
   const Misfit* second = &over.assumed().misfit();
-  if (is_poor(of) || is_poor(over) || !of.assumed().has_prior()) {
+  if (leaves_signal(of) || leaves_signal(over) || !of.assumed().has_prior()) {
     const Vector& residuals = over.point().residuals;
     first = second = first->value(residuals) > second->value(residuals) ? first : second;
   }
@@ -131,7 +131,7 @@ void Search::try_from(const LeadIn& lead_in) {
     if (x.empty()) return;
     ++starts_;
     // That a poor fit leads back to itself is no reason to trust it.
-    const bool may_confirm = lead_in.from != LeadIn::From::best || !is_poor(*best->fit);
+    const bool may_confirm = lead_in.from != LeadIn::From::best || !leaves_signal(*best->fit);
     compare(start_again(lead_in, std::move(x)), may_confirm);
   } catch (const SolveError&) {  // This start has no flow; another may.
   }
