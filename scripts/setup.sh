@@ -4,10 +4,10 @@
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 build=${THALWEG_BUILD:-$root/build}
 
-build_packages=(g++ make cmake pkg-config openmpi-bin libopenmpi-dev libpetsc-real-dev
+build_packages=(g++ make cmake ccache pkg-config openmpi-bin libopenmpi-dev libpetsc-real-dev
   libhdf5-openmpi-dev libboost-program-options-dev libhwy-dev libmuparser-dev libfmt-dev
   libopenblas-serial-dev zlib1g-dev python3-dev pybind11-dev libnetcdf-dev libudunits2-dev
-  libhowardhinnant-date-dev tzdata nlohmann-json3-dev libzip-dev libpugixml-dev)
+  libhowardhinnant-date-dev tzdata nlohmann-json3-dev libzip-dev libpugixml-dev libssl-dev)
 
 report_packages=(python3-h5py python3-matplotlib python3-xarray)
 test_packages=("${report_packages[@]}" libgtest-dev python3-pytest python3-netcdf4
@@ -44,6 +44,10 @@ build_target() {
   shift 2
   # Compiling each room as one unit is three times quicker from scratch.
   [[ -e $folder/CMakeCache.txt ]] || fresh=(-DCMAKE_UNITY_BUILD=ON)
+  # With the base folder, checkouts share what they have in common.
+  local launcher=''
+  if command -v ccache >/dev/null; then launcher="env;CCACHE_BASEDIR=$root;$(command -v ccache)"; fi
+  fresh+=(-DCMAKE_CXX_COMPILER_LAUNCHER="$launcher")
   if ! cmake -S "$root" -B "$folder" --log-level=WARNING "${fresh[@]}" "$@"; then
     echo "Load or install what is named above, add its prefix to CMAKE_PREFIX_PATH, and run this again." >&2
     return 1
