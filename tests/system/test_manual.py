@@ -25,7 +25,7 @@ EVERYDAY = ("thalweg ", "mpirun ", "cat ", "cp ", "head ", "mkdir ", "export PAT
 # How a command starts: the file that runs its like, and the words by which it does.
 ELSEWHERE = {
     "scripts/run": ("tests/system/test_manual.py", 'ROOT / "scripts" / "run"'),
-    "scripts/test": (".ci/run", "&& scripts/test"),
+    "scripts/test": (".ci/run", "check tests scripts/test"),
     "scripts/calibrate": ("tests/CMakeLists.txt", "COMMAND calibration"),
     "scripts/bench": (".ci/lint", "shellcheck"),  # It is only linted: timings need an idle machine.
     "scripts/private-slurm": ("tests/system/test_slurm.py", '"private-slurm"'),
