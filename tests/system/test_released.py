@@ -11,11 +11,15 @@ from program import ROOT, results, summary, thalweg
 # The deck, the members done, and those of them that a higher limit must leave alone.
 INVERSIONS = {"finished": ("single.ini", 1, [0]), "stopped": ("study.ini", 2, [0, 1]),
               "at-limit": ("study.ini", 6, []), "shard": ("study.ini", 3, [0, 2])}
+# The decks of release d18f50c, with their exit status.
+LATER = {"sections": 0, "implicit": 0, "errors": 0, "starts": 0, "study": 1}
+LATER_FINISHED = [f"later/{name}-finished" for name in LATER]
 
 
 @pytest.fixture(autouse=True)
 def released_folders(in_empty_folder):
     shutil.copytree(ROOT / "tests" / "released" / "v1", ".", dirs_exist_ok=True)
+    shutil.copytree(ROOT / "tests" / "released" / "v1-d18f50c", "later")
 
 
 def journal_records(folder):
@@ -47,7 +51,7 @@ def tables_of(folder):
             for path in Path(folder).glob("*.csv")}
 
 
-@pytest.mark.parametrize("folder", ["finished", "at-limit"])
+@pytest.mark.parametrize("folder", ["finished", "at-limit", *LATER_FINISHED])
 def test_collecting_again_keeps_every_variable_and_column(folder):
     before, tables = results(folder), tables_of(folder)
     thalweg("collect", folder)
@@ -55,11 +59,14 @@ def test_collecting_again_keeps_every_variable_and_column(folder):
     for name in before:
         np.testing.assert_array_equal(after[name], before[name], err_msg=name)
     for name, rows in tables.items():
+        if name.startswith("plan"):  # A plan lasts until the results are written again.
+            continue
         for old, new in zip(rows, tables_of(folder)[name], strict=True):
             assert list(new.items())[:len(old)] == list(old.items()), name
 
 
-@pytest.mark.parametrize("folder", [*INVERSIONS, "simulation"])
+@pytest.mark.parametrize("folder", [*INVERSIONS, "simulation", "later/plan",
+                                    "later/sections-finished", "later/study-stopped"])
 def test_a_report_is_drawn(folder):
     thalweg("report", folder)
     assert "<img" in Path(folder, "report.html").read_text()
@@ -95,3 +102,34 @@ def test_a_simulation_opens_and_runs_again():
     assert list(tables_of("simulation")["flow.csv"][0]) == list(rows[0])
     for name in "w", "h", "u", "Q":
         assert results("simulation")[name] == pytest.approx(before[name], rel=0.01)
+
+
+@pytest.mark.parametrize("name", LATER)
+def test_a_finished_folder_of_d18f50c_is_left_as_it_is(name):
+    folder = f"later/{name}-finished"
+    before = results(folder)
+    thalweg("invert", f"later/{name}.ini", "-o", folder, status=LATER[name])
+    for variable, values in before.items():
+        np.testing.assert_array_equal(results(folder)[variable], values, err_msg=variable)
+
+
+@pytest.mark.parametrize("name", LATER)
+def test_a_stopped_folder_of_d18f50c_gets_as_far_as_that_release_did(name):
+    folder = f"later/{name}-stopped"
+    records = list(journal_records(folder))
+    assert "is saved at iteration" in thalweg("status", folder).stdout
+    thalweg("invert", f"later/{name}.ini", "-o", folder, status=LATER[name])
+    found, released = results(folder), results(f"later/{name}-finished")
+    for member, record in enumerate(records):
+        assert_holds(found, member, record)
+    assert list(found["status"]) == list(released["status"])
+    has_bed = found["status"] != b"failed"
+    assert np.all(abs(found["bed"] - released["bed"])[has_bed] <= released["bed_sd"][has_bed])
+
+
+def test_a_plan_is_made_again_from_a_fit_of_d18f50c():
+    before = tables_of("later/sections-finished")["plan.csv"]
+    thalweg("plan", "later/sections.ini", "-o", "later/sections-finished")
+    after = tables_of("later/sections-finished")["plan.csv"]
+    assert [float(row["bed_sd_mean"]) for row in after] == pytest.approx(
+        [float(row["bed_sd_mean"]) for row in before], rel=0.05)
