@@ -1,9 +1,9 @@
 // The part of the Python package that works in the process. thalweg/problem.py documents it.
 #include <fmt/format.h>
-#include <pybind11/numpy.h>
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 
+#include <algorithm>
 #include <chrono>
 #include <mutex>
 
@@ -17,9 +17,15 @@ namespace thalweg {
 namespace {
 
 namespace py = pybind11;
-using Array = py::array_t<double, py::array::c_style | py::array::forcecast>;
+// NumPy is reached through Python and the buffer protocol alone. pybind11's own arrays rely on
+// NumPy's layout in memory, and before 2.12 they misread that of NumPy 2 without a word.
+using Array = py::object;
 
-Array to_array(const Vector& values) { return Array{std::ssize(values), values.data()}; }
+Array to_array(const Vector& values) {
+  py::buffer array = py::module_::import("numpy").attr("empty")(values.size(), "float64");
+  std::ranges::copy(values, static_cast<double*>(array.request(true).ptr));
+  return array;
+}
 
 /// Taking the GIL can mean a wait, so it is done only now and then.
 void obey_signals() {
@@ -61,10 +67,13 @@ struct Session {
 
   Vector checked(const Array& x) const {
     const std::size_t count = landscape->space.first_guess.size();
-    if (x.ndim() != 1 || x.size() != static_cast<py::ssize_t>(count))
+    const py::buffer array = py::module_::import("numpy").attr("require")(x, "float64", "CA");
+    const py::buffer_info given = array.request();
+    if (given.ndim != 1 || given.size != static_cast<py::ssize_t>(count))
       throw py::value_error(
           fmt::format("the unknowns must be a vector of {} numbers, like first_guess", count));
-    Vector values(x.data(), x.data() + count);
+    const auto* first = static_cast<const double*>(given.ptr);
+    Vector values(first, first + count);
     if (!std::isfinite(sum(values))) throw py::value_error("the unknowns must be finite");
     return values;
   }
@@ -135,7 +144,7 @@ void define(py::module_& module) {
       .def("jacobian",
            [](Session& own, const Array& x) {
              const Matrix rows = own.call<&Landscape::jacobian>(x);
-             return Array{{rows.rows, rows.columns}, rows.values.data()};
+             return Array{to_array(rows.values).attr("reshape")(rows.rows, rows.columns)};
            })
       .def("log_posterior", &Session::call<&Landscape::log_posterior>)
       .def("gradient",

@@ -169,6 +169,18 @@ def test_a_problem_has_no_memory_and_survives_bad_unknowns():
 
 
 @needs_core
+def test_a_problems_arrays_are_right_under_any_numpy():
+    problem = thalweg.Problem(program.ROOT / "tests/cases/cluster/numpy2-problem/deck.ini",
+                              tune=False)
+    assert list(problem.centres) == list(range(50, 1000, 100))
+    bed = -0.001 * problem.centres
+    assert problem.predict(bed) == pytest.approx([0.857, 0.557, 0.257], abs=1e-3)
+    assert problem.jacobian(bed).shape == (3, 10)
+    for alike in list(bed), np.repeat(bed, 2)[::2], bed.astype(">f8"), pandas.Series(bed):
+        np.testing.assert_array_equal(problem.predict(alike), problem.predict(bed))
+
+
+@needs_core
 def test_other_threads_run_during_a_call():
     problem = thalweg.Problem(INPUT / "paper1.ini", tune=False,
                               overrides=LONG | {"channel.cells": 1000, "time.step": 1.6e-4})

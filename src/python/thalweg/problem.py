@@ -36,7 +36,7 @@ class Problem:
             core = importlib.import_module("thalweg._core")
         except ModuleNotFoundError as error:
             raise ImportError("this Thalweg was built without Problem, or for another Python; "
-                              "install python3-dev and pybind11-dev, and build it again") from error
+                              "get Python's headers and pybind11, and build it again") from error
         self._is_tuned = tune
         with tempfile.TemporaryDirectory() as scratch:
             path, keys = prepare(deck, overrides, Path(scratch))
