@@ -2,10 +2,8 @@
 # Shared by the checks. Source it.
 
 # What a run leaves for the next. ccache keeps its own folder beside it.
-export XDG_CACHE_HOME=${XDG_CACHE_HOME:-${HOME:-/nonexistent}/.cache}
-if [[ ! -d ${XDG_CACHE_HOME%/*} ]] || ! mkdir -p "$XDG_CACHE_HOME/thalweg" 2>/dev/null; then
-  XDG_CACHE_HOME=$(mktemp -d)
-fi
+export XDG_CACHE_HOME=${XDG_CACHE_HOME:-${HOME:-/dev/null}/.cache}
+mkdir -p "$XDG_CACHE_HOME/thalweg" 2>/dev/null || XDG_CACHE_HOME=$(mktemp -d)
 cache=$XDG_CACHE_HOME/thalweg
 mkdir -p "$cache"
 

@@ -21,6 +21,9 @@ from pathlib import Path
 
 CONFIG = Path(__file__).resolve().parents[1] / ".clang-tidy"
 TOOLS = {"parse": "clang++-16", "tidy": "clang-tidy-16"}
+# The dearest first.
+PRECOMPILED = ["gtest/gtest.h", "fmt/format.h", "algorithm cmath numeric span vector",
+               "string vector", "string", "vector"]
 CORES = len(os.sched_getaffinity(0))
 
 
@@ -59,25 +62,55 @@ def digest_of(file: str) -> str:
     return hashlib.sha256(Path(file).read_bytes()).hexdigest()
 
 
-def parse_command(unit: Unit, folder: Path) -> list[str]:
-    return [TOOLS["parse"], *unit.flags, "-fsyntax-only", "-Werror", unit.source]
+def opening_headers(unit: Unit, file: str) -> set[str]:
+    """The third-party headers that a unit includes before the first line of our own code."""
+    headers = set()
+    for line in Path(file).read_text().splitlines():
+        if found := re.match(r"#include <(.*)>", line):
+            headers.add(found[1])
+        elif found := re.match(r'#include "(.*)"', line):
+            own = [path for path in unit.reads if path.endswith(f"/{found[1]}")]
+            return headers | opening_headers(unit, own[0]) if len(own) == 1 else headers
+        elif not re.match(r"//|#pragma once|$", line):
+            break
+    return headers
 
 
-def tidy_command(unit: Unit, folder: Path) -> list[str]:
-    return [TOOLS["tidy"], "-p", str(folder), f"--config-file={CONFIG}", "--quiet", unit.source]
+def parse_commands(units: list[Unit], folder: Path) -> dict[Unit, list[str]]:
+    """A unit gets precompiled only what it opens with anyway, which hides no missing #include."""
+    commands = {unit: [TOOLS["parse"], *unit.flags, "-fsyntax-only", "-Werror", unit.source]
+                for unit in units}
+    sharers: dict[tuple[str, tuple[str, ...]], list[Unit]] = {}
+    for unit in units:
+        opening = opening_headers(unit, unit.source)
+        if headers := next((own for own in PRECOMPILED if opening >= set(own.split())), None):
+            sharers.setdefault((headers, unit.flags), []).append(unit)
+    for number, ((headers, flags), group) in enumerate(sharers.items()):
+        if len(group) > 2:
+            header = folder / f"opening{number}.hpp"
+            header.write_text("".join(f"#include <{name}>\n" for name in headers.split()))
+            output_of(TOOLS["parse"], *flags, "-fpch-instantiate-templates", str(header), "-o",
+                      f"{header}.pch")
+            for unit in group:
+                commands[unit] += ["-include-pch", f"{header}.pch"]
+    return commands
+
+
+def tidy_commands(units: list[Unit], folder: Path) -> dict[Unit, list[str]]:
+    return {unit: [TOOLS["tidy"], "-p", str(folder), f"--config-file={CONFIG}", "--quiet",
+                   unit.source] for unit in units}
 
 
 def main(check: str, folder: Path, passes: Path) -> bool:
     settings = [output_of(TOOLS[check], "--version"), digest_of(__file__),
                 digest_of(str(CONFIG)) if check == "tidy" else ""]
-    command_of = parse_command if check == "parse" else tidy_command
 
     def mark_of(unit: Unit) -> Path:
         facts = [settings, unit.source, unit.flags, unit.reads, list(map(digest_of, unit.reads))]
         return passes / hashlib.sha256(json.dumps(facts).encode()).hexdigest()
 
     def is_passed(unit: Unit) -> bool:
-        run = subprocess.run(command_of(unit, folder), capture_output=True, text=True)
+        run = subprocess.run(commands[unit], capture_output=True, text=True)
         if run.returncode == 0:
             marks[unit].touch()
         else:
@@ -89,6 +122,7 @@ def main(check: str, folder: Path, passes: Path) -> bool:
     # The longest go first.
     due = sorted((unit for unit in marks if not marks[unit].exists()),
                  key=lambda unit: -len(unit.reads))
+    commands = (parse_commands if check == "parse" else tidy_commands)(due, folder)
     with ThreadPoolExecutor(CORES) as pool:
         failures = list(pool.map(is_passed, due)).count(False)
     print(f"{check}: {len(marks)} units, of which {len(due)} were new and {failures} failed")
