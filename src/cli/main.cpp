@@ -36,13 +36,10 @@ ExitStatus run(const std::vector<std::string>& words, std::optional<World>& worl
   if (arguments.command == "invert" || arguments.command == "simulate")
     listen_for_stop(arguments.wall_time);
   if (arguments.command == "invert") {
-    if (launch.unconnected_copies > 1 && !arguments.shard) {
-      print_warning(fmt::format(
-          "srun started {} copies that each run alone; for them to share a study, give srun "
-          "--mpi=pmix",
-          launch.unconnected_copies));
-    }
-    return run_invert(arguments, world.emplace(arguments.petsc, launch.has_peers));
+    world.emplace(arguments.petsc, launch.has_peers);
+    if (launch.copies > world->size() && !arguments.shard)
+      print_warning(launch.unconnected_warning());
+    return run_invert(arguments, *world);
   }
   if (!launch.is_first) return exit_finished;
   if (arguments.gradient || arguments.command == "plan")

@@ -2,6 +2,8 @@
 
 #include <unistd.h>
 
+#include <algorithm>
+#include <array>
 #include <map>
 
 namespace thalweg {
@@ -9,9 +11,11 @@ namespace {
 
 /// All but the variables that say where the libraries are installed.
 bool belongs_to_a_launch(const std::string& name) {
-  if (name.find("_mca_base_") != std::string::npos || name == "PMIX_INSTALL_PREFIX") return false;
-  return name.starts_with("SLURM") || name.starts_with("PMI") || name.starts_with("OMPI_") ||
-         name.starts_with("ORTE_");
+  if (name.find("_mca_base_") != std::string::npos || name == "PMIX_INSTALL_PREFIX" ||
+      name == "UCX_MODULE_DIR")
+    return false;
+  constexpr std::array starts{"SLURM", "PMI", "OMPI_", "ORTE_", "HYDI_", "MPI_LOCAL", "UCX_"};
+  return std::ranges::any_of(starts, [&](const char* start) { return name.starts_with(start); });
 }
 
 /// With no launcher, daemon, network or session folder. The environment is left as it was.
@@ -29,6 +33,10 @@ void start_mpi_alone() {
   setenv("OMPI_MCA_ess_singleton_isolated", "1", 1);
   // All lone runs of a user would share one session folder, which the first to end removes.
   setenv("OMPI_MCA_orte_create_session_dirs", "0", 1);
+  // MPICH would open every network that it finds, and spend 0.4 s on watching memory for them.
+  setenv("UCX_MEM_EVENTS", "no", 1);
+  setenv("UCX_TLS", "self", 1);
+  setenv("UCX_MODULES", "^ib,rdmacm,cuda,rocm", 1);
   MPI_Init(nullptr, nullptr);
   clearenv();
   for (const auto& [name, value] : before) setenv(name.c_str(), value.c_str(), 1);

@@ -39,6 +39,12 @@ void Crew::ask(int helper, const Record& request) {
   message.put("member", member_);
   send(helpers_[helper].rank, Topic::columns_wanted, message);
   helpers_[helper].owes_answer = helpers_[helper].is_briefed = true;
+  // A long request travels only while this rank calls MPI. An idle helper takes it at once.
+  if (request.arrays.empty()) return;
+  wait_until([&] {
+    scheduler_.poll();
+    return is_all_sent(Topic::columns_wanted);
+  });
 }
 
 Vector Crew::answer(int helper) {

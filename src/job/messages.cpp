@@ -2,18 +2,47 @@
 
 #include <mpi.h>
 
+#include <algorithm>
 #include <chrono>
+#include <list>
+#include <mutex>
 #include <thread>
 
 namespace thalweg {
+namespace {
+
+struct Outgoing {
+  Topic topic;
+  std::string bytes;
+  MPI_Request request = MPI_REQUEST_NULL;
+};
+
+std::mutex outbox_mutex;  // Rank 0 sends from two threads.
+std::list<Outgoing> outbox;
+
+}  // namespace
 
 void send(int rank, Topic topic, const Record& message) {
-  const std::string bytes = encode(message);
-  MPI_Send(bytes.data(), static_cast<int>(bytes.size()), MPI_CHAR, rank, static_cast<int>(topic),
-           MPI_COMM_WORLD);
+  std::string bytes = encode(message);
+  const std::scoped_lock lock{outbox_mutex};
+  Outgoing& letter = outbox.emplace_back(Outgoing{topic, std::move(bytes)});
+  MPI_Isend(letter.bytes.data(), static_cast<int>(letter.bytes.size()), MPI_CHAR, rank,
+            static_cast<int>(topic), MPI_COMM_WORLD, &letter.request);
+}
+
+bool is_all_sent(std::optional<Topic> topic) {
+  const std::scoped_lock lock{outbox_mutex};
+  for (Outgoing& letter : outbox) {
+    int is_sent = 0;
+    MPI_Test(&letter.request, &is_sent, MPI_STATUS_IGNORE);
+  }
+  outbox.remove_if([](const Outgoing& letter) { return letter.request == MPI_REQUEST_NULL; });
+  return std::ranges::none_of(
+      outbox, [&](const Outgoing& letter) { return !topic || letter.topic == topic; });
 }
 
 std::optional<Letter> try_receive(int rank, Topic topic) {
+  is_all_sent();
   int arrived = 0;
   MPI_Status status;
   // The first probe may only drive the network.

@@ -174,6 +174,7 @@ std::string Scheduler::leave(const std::string& error, const std::function<void(
     send(0, {.numbers = {{"finished", finished_.load()}, {"stopped", stop_requested()}},
              .texts = {{"error", error}}});
     await_answer(meanwhile);
+    wait_until([] { return is_all_sent(); });
     return "";
   }
   note_error(error);
@@ -184,6 +185,7 @@ std::string Scheduler::leave(const std::string& error, const std::function<void(
     std::this_thread::sleep_for(dispatch_pause);
   }
   if (dispatcher_.joinable()) dispatcher_.join();
+  wait_until([] { return is_all_sent(); });
   return error_;
 }
 

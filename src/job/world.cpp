@@ -25,6 +25,9 @@ World::World(const std::vector<std::string>& petsc_arguments, bool has_peers) {
   mallopt(M_MMAP_THRESHOLD, 32 << 20);
   mallopt(M_TRIM_THRESHOLD, 256 << 20);
 #endif
+  // MPICH takes this signal for news of a dead rank, but here it asks for a stop.
+  struct sigaction on_warning {};
+  sigaction(SIGUSR1, nullptr, &on_warning);
   if (has_peers) {
     int provided = 0;
     MPI_Init_thread(nullptr, nullptr, MPI_THREAD_MULTIPLE, &provided);
@@ -34,6 +37,7 @@ World::World(const std::vector<std::string>& petsc_arguments, bool has_peers) {
     if (size_ > 1 && allows_threads_) watchdog_ = std::make_unique<Watchdog>(rank_, size_);
   }
   start_petsc(petsc_arguments);
+  sigaction(SIGUSR1, &on_warning, nullptr);
 }
 
 World::~World() = default;

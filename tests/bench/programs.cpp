@@ -41,9 +41,9 @@ void register_programs() {
                       {"twin.noise", "0"},
                       {"inversion.max_iterations", "0"},
                       {"inversion.uncertainty", "off"}};
-  add_command(
-      "start/bare", 1,
-      "env OMPI_MCA_pml=ob1 OMPI_MCA_btl=self OMPI_MCA_ess_singleton_isolated=1 bench_bare");
+  add_command("start/bare", 1,
+              "env OMPI_MCA_pml=ob1 OMPI_MCA_btl=self OMPI_MCA_ess_singleton_isolated=1 "
+              "UCX_TLS=self UCX_MEM_EVENTS=no bench_bare");
   add_command("start/thalweg", 1, run, with_deck(tiny));
   for (const int members : {10'000, 100'000}) {
     add_command(fmt::format("tiny/{}", members), members, "mpirun -n 2 " + run,
@@ -57,7 +57,8 @@ void register_programs() {
   add_command("end/written", 1, "thalweg invert a.ini --quiet", finished_study);
   add_command("end/deferred", 1, "thalweg invert a.ini --quiet --defer-results", finished_study);
   add_command("dispatch", 500'000,
-              "mpirun -n 32 --mca btl tcp,self --mca btl_tcp_if_include lo bench_dispatch 500000");
+              "env OMPI_MCA_btl=tcp,self OMPI_MCA_btl_tcp_if_include=lo MPIR_CVAR_NOLOCAL=1 "
+              "UCX_TLS=tcp,self UCX_NET_DEVICES=lo mpirun -n 32 bench_dispatch 500000");
   // The members differ a hundredfold in cost, and are enough to outweigh mpirun's start.
   const Settings uneven{{"channel.cells", "100"},        {"initial.level", "1 + 0.1*cos(pi*x)"},
                         {"twin.bed", "0.2*sin(pi*x)^4"}, {"twin.gauges", "linspace(0.1, 0.9, 9)"},

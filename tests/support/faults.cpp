@@ -2,8 +2,10 @@
 //   FAULT_LOCKS     locks are granted, but hold against no one, as on another node
 //   FAULT_CLOSE=S   closing a written file whose path has S reports a full quota
 //   FAULT_THREADS   MPI grants no second thread
+//   FAULT_BUFFERS   MPI buffers nothing: no send ends before its receive has begun
 #include <dlfcn.h>
 #include <fcntl.h>
+#include <mpi.h>
 
 #include <cerrno>
 #include <cstdarg>
@@ -50,8 +52,22 @@ extern "C" int close(int descriptor) {
   return fails ? -1 : result;
 }
 
+// NOLINTBEGIN(readability-inconsistent-declaration-parameter-name)
 extern "C" int MPI_Init_thread(int* count, char*** words, int required, int* provided) {
-  constexpr int funneled = 1;
-  return original<int(int*, char***, int, int*)>("MPI_Init_thread")(
-      count, words, std::getenv("FAULT_THREADS") != nullptr ? funneled : required, provided);
+  const bool refuses = std::getenv("FAULT_THREADS") != nullptr;
+  return original<decltype(MPI_Init_thread)>("MPI_Init_thread")(
+      count, words, refuses ? MPI_THREAD_FUNNELED : required, provided);
 }
+
+extern "C" int MPI_Send(const void* data, int count, MPI_Datatype type, int rank, int tag,
+                        MPI_Comm ranks) {
+  const char* name = std::getenv("FAULT_BUFFERS") != nullptr ? "MPI_Ssend" : "MPI_Send";
+  return original<decltype(MPI_Send)>(name)(data, count, type, rank, tag, ranks);
+}
+
+extern "C" int MPI_Isend(const void* data, int count, MPI_Datatype type, int rank, int tag,
+                         MPI_Comm ranks, MPI_Request* request) {
+  const char* name = std::getenv("FAULT_BUFFERS") != nullptr ? "MPI_Issend" : "MPI_Isend";
+  return original<decltype(MPI_Isend)>(name)(data, count, type, rank, tag, ranks, request);
+}
+// NOLINTEND(readability-inconsistent-declaration-parameter-name)

@@ -18,4 +18,7 @@ os.environ.update(
     OMPI_MCA_pml="ob1",
     OMPI_MCA_btl="self,vader",
     OMPI_MCA_oob_tcp_if_include="lo",
+    UCX_TLS="self,sm",  # for MPICH
+    UCX_MEM_EVENTS="no",
+    HYDRA_IFACE="lo",
 )

@@ -1,5 +1,6 @@
 """Runs the program as a user does, and reads what it writes."""
 import csv
+import functools
 import os
 import re
 import subprocess
@@ -16,6 +17,11 @@ INPUT = ROOT / "input"
 DATA = ROOT.parent / "shared" / "data"
 
 needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="the validation data is absent")
+
+
+@functools.cache
+def is_mpich():
+    return "HYDRA" in subprocess.run(["mpirun", "--version"], capture_output=True, text=True).stdout
 
 
 def command(*words, ranks=0):
@@ -35,8 +41,12 @@ def start(*words, ranks=0, **options):
 
 
 def ranks_of(launcher):
-    children = Path(f"/proc/{launcher.pid}/task/{launcher.pid}/children")
-    return [int(pid) for pid in children.read_text().split()]
+    """Their process ids, in order. MPICH has a proxy between the launcher and them."""
+    def children(pid):
+        return [int(word) for word in Path(f"/proc/{pid}/task/{pid}/children").read_text().split()]
+
+    ranks = children(launcher.pid)
+    return children(ranks[0]) if is_mpich() else ranks
 
 
 def write_deck(name="deck.ini", **sections):

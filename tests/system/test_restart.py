@@ -1,4 +1,5 @@
 """Runs that are killed, stopped, changed or damaged."""
+import contextlib
 import os
 import random
 import resource
@@ -46,8 +47,9 @@ def test_killed_runs_resume_to_the_same_numbers(optimizer):
         run = start(*words, "-o", "killed", ranks=ranks)
         wait_until(lambda: saved_at("killed") > before)
         time.sleep(chance.uniform(0, 0.1))
-        for pid in (ranks_of(run) if ranks else []) + [run.pid]:
-            os.kill(pid, signal.SIGKILL)
+        for pid in [run.pid] + (ranks_of(run) if ranks else []):
+            with contextlib.suppress(ProcessLookupError):  # MPICH's proxy may be quicker.
+                os.kill(pid, signal.SIGKILL)
         assert run.wait() == -signal.SIGKILL
         partly_done += "is saved at iteration" in thalweg("status", "killed").stdout
     assert partly_done > 0 and members_done("killed") < 48
@@ -67,6 +69,13 @@ def test_a_signal_to_any_rank_stops_a_long_solve(number, ranks):
     assert run.wait(timeout=30) == 75  # The solve itself would take hours.
     assert run.stderr.read().count("stopped early") == 1
     assert "stopped" in thalweg("status", "out").stdout
+
+
+def test_the_launcher_passes_a_warning_on():
+    run = start("invert", *LONG_SOLVE, "-o", "out", ranks=2)
+    wait_until(lambda: is_running("out"))
+    run.send_signal(signal.SIGUSR1)
+    assert run.wait(timeout=30) == 75
 
 
 def test_the_wall_time_stops_a_run_and_a_second_job_is_kept_out():
@@ -90,7 +99,8 @@ def test_finished_members_can_be_read_during_a_run():
 
 def test_more_ranks_than_members_over_tcp():
     thalweg("invert", *SMALL, "--twin.noise=0.01", "--time.end=5", "-o", "alone")
-    network = {"OMPI_MCA_btl": "self,tcp", "OMPI_MCA_btl_tcp_if_include": "lo"}
+    network = {"OMPI_MCA_btl": "self,tcp", "OMPI_MCA_btl_tcp_if_include": "lo",
+               "MPIR_CVAR_NOLOCAL": "1", "UCX_TLS": "self,tcp", "UCX_NET_DEVICES": "lo"}
     thalweg("invert", *SMALL, "--twin.noise=0.01", "--time.end=5", "-o", "tcp", ranks=4,
             env={**os.environ, **network})
     assert_same_results("alone", "tcp")

@@ -12,8 +12,8 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from program import (DATA, INPUT, PROGRAM, ROOT, assert_same_results, members_done, needs_data,
-                     table, thalweg, wait_until, write_deck)
+from program import (DATA, INPUT, PROGRAM, ROOT, assert_same_results, is_mpich, members_done,
+                     needs_data, table, thalweg, wait_until, write_deck)
 
 JOBS = ROOT / "jobs"
 LAUNCHERS = ["srun --mpi=pmix", "mpirun"]
@@ -26,6 +26,8 @@ SMALL = [INPUT / "ensemble.ini"]
 
 @pytest.fixture(scope="module")
 def cluster():
+    if is_mpich():
+        pytest.skip("these tests start the ranks in Open MPI's ways")
     script = ROOT / "scripts" / "private-slurm"
     with tempfile.TemporaryDirectory(dir="/tmp", ignore_cleanup_errors=True) as folder:
         started = subprocess.run([script, "start", folder], capture_output=True, text=True)

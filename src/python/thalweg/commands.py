@@ -37,7 +37,8 @@ def run(words: Sequence[str], launcher: Sequence[str] = (), may_fail: bool = Fal
     # A process that has started MPI must not pass its own launch on.
     environment = {name: value for name, value in os.environ.items()
                    if not name.startswith(("PMIX_", "OMPI_COMM_WORLD", "OMPI_MCA_orte_",
-                                           "OMPI_MCA_ess", "OMPI_MCA_pmix", "ORTE_"))
+                                           "OMPI_MCA_ess", "OMPI_MCA_pmix", "ORTE_", "PMI_",
+                                           "HYDI_", "MPI_LOCAL"))
                    or name == "PMIX_INSTALL_PREFIX"}
     with subprocess.Popen([*launcher, str(program()), *words, "--quiet"], env=environment,
                           stdin=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True,
