@@ -3,63 +3,112 @@
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 build=${THALWEG_BUILD:-$root/build}
-
-build_packages=(g++ make cmake ccache pkg-config openmpi-bin libopenmpi-dev libpetsc-real-dev
-  libhdf5-openmpi-dev libboost-program-options-dev libhwy-dev libmuparser-dev libfmt-dev
-  libopenblas-serial-dev zlib1g-dev python3-dev pybind11-dev libnetcdf-dev libudunits2-dev
-  libhowardhinnant-date-dev tzdata nlohmann-json3-dev libzip-dev libpugixml-dev libssl-dev)
-
-report_packages=(python3-h5py python3-matplotlib python3-xarray)
-test_packages=("${report_packages[@]}" libgtest-dev python3-pytest python3-netcdf4
-  python3-scipy python3-mpi4py python3-openpyxl netcdf-bin)
-sanitizer_packages=(libgtest-dev clang-16 libclang-rt-16-dev)
+[[ $build == /* ]] || build=$PWD/$build
+# shellcheck source=scripts/libraries.sh
+source "$root/scripts/libraries.sh"
 
 # Open MPI refuses root, and more ranks than cores, unless it is told otherwise.
 export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
 export OMPI_MCA_rmaps_base_oversubscribe=1 PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe
 
-# Installs the Debian packages that are missing, or names them if it cannot.
-install_packages() {
-  local package missing=() as_root=()
-  for package in "$@"; do
-    [[ $(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null) == installed ]] ||
-      missing+=("$package")
-  done
-  ((${#missing[@]})) || return 0
-  ((EUID == 0)) || as_root=(sudo)
-  [[ -t 0 ]] || ((EUID == 0)) || as_root+=(-n)
-  if command -v apt-get >/dev/null && "${as_root[@]}" true 2>/dev/null; then
-    echo "Installing ${missing[*]}"
-    "${as_root[@]}" apt-get update -qq || true
-    "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
-      apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null && return 0
+# Prints what CMake has found for a variable.
+cached() {
+  sed -n "/NOTFOUND\$/!s/^$1:[A-Z]*=//p" "$build/CMakeCache.txt" 2>/dev/null
+}
+
+# Usage: forget_configuration FOLDER. CMake would keep the compiler and the libraries that it found.
+forget_configuration() {
+  rm -rf "$1/CMakeCache.txt" "$1/CMakeFiles"
+}
+
+# Usage: configure FOLDER [CMAKE OPTION...]
+configure() {
+  local folder=$1 launcher='' options=(-S "$root" -B "$1" --log-level=WARNING "${@:2}")
+  # With the base folder, checkouts share what they have in common.
+  if command -v ccache >/dev/null; then launcher="env;CCACHE_BASEDIR=$root;$(command -v ccache)"; fi
+  options+=(-DCMAKE_CXX_COMPILER_LAUNCHER="$launcher")
+  if [[ -e $folder/CMakeCache.txt ]]; then
+    cmake "${options[@]}"
+  # Compiling each room as one unit is three times quicker from scratch.
+  elif ! cmake -DCMAKE_UNITY_BUILD=ON "${options[@]}"; then
+    forget_configuration "$folder"
+    return 1
   fi
-  echo "Cannot install packages here, so using what there is. Not found as Debian packages:" >&2
-  echo "  ${missing[*]}" >&2
+}
+
+# Usage: compile FOLDER TARGET
+compile() {
+  local cores
+  cores=$(nproc)
+  cmake --build "$1" --target "$2" --parallel $((cores < 8 ? cores : 8))
 }
 
 # Usage: build_target FOLDER TARGET [CMAKE OPTION...]
 build_target() {
-  local folder=$1 target=$2 fresh=()
-  shift 2
-  # Compiling each room as one unit is three times quicker from scratch.
-  [[ -e $folder/CMakeCache.txt ]] || fresh=(-DCMAKE_UNITY_BUILD=ON)
-  # With the base folder, checkouts share what they have in common.
-  local launcher=''
-  if command -v ccache >/dev/null; then launcher="env;CCACHE_BASEDIR=$root;$(command -v ccache)"; fi
-  fresh+=(-DCMAKE_CXX_COMPILER_LAUNCHER="$launcher")
-  if ! cmake -S "$root" -B "$folder" --log-level=WARNING "${fresh[@]}" "$@"; then
-    echo "Load or install what is named above, add its prefix to CMAKE_PREFIX_PATH, and run this again." >&2
-    return 1
-  fi
-  local cores
-  cores=$(nproc)
-  cmake --build "$folder" --target "$target" --parallel $((cores < 8 ? cores : 8))
+  configure "$1" "${@:3}" && compile "$1" "$2"
 }
 
-# Usage: build_sanitized FOLDER TARGET FLAGS. It takes Clang, which also has the fuzzer.
+# Usage: build_sanitized FOLDER TARGET FLAGS. It takes Debian's Clang, which also has the fuzzer.
 build_sanitized() {
-  install_packages "${build_packages[@]}" "${sanitizer_packages[@]}"
+  install_packages "${build_packages[@]}" "${sanitizer_packages[@]}" || true # They may be modules.
   build_target "$1" "$2" -DTHALWEG_SANITIZE=ON -DCMAKE_BUILD_TYPE=None \
     -DCMAKE_CXX_COMPILER=clang++-16 -DCMAKE_CXX_FLAGS="-gline-tables-only $3"
+}
+
+# Usage: lacking_extras product|tests|benchmarks. Names what a configured build must do without.
+lacking_extras() {
+  [[ $(cached THALWEG_REPORT_PYTHON) ]] || echo "For reports: a python3 with h5py, matplotlib and xarray"
+  [[ $(cached pybind11_DIR) ]] || echo "For thalweg.Problem: Python's headers and pybind11"
+  [[ $1 == product ]] || { [[ $(cached THALWEG_TEST_PYTHON) ]] && command -v ncdump >/dev/null; } ||
+    echo "For the system tests: ncdump, and a python3 with pytest, SciPy, mpi4py, netCDF4 and openpyxl too"
+}
+
+# Usage: configure_in_environment [CMAKE OPTION...]
+configure_in_environment() {
+  if ! has_current_environment; then
+    make_environment || return
+    forget_configuration "$build"
+    # A package's headers keep their dates, so make would not see that they are new.
+    find "$build/src" "$build/tests" -name '*.o' -delete 2>/dev/null || true
+  fi
+  enter_environment
+  configure "$build" "$@"
+}
+
+# Usage: set_up product|tests|benchmarks
+# Configures the build with the libraries that are there, else with Debian's, else with conda-forge's.
+set_up() {
+  local packages=("${build_packages[@]}" "${report_packages[@]}") options=() said='' is_fit=1
+  if [[ $1 != product ]]; then
+    packages+=("${test_packages[@]}")
+    options+=(-DBUILD_TESTING=ON)
+  fi
+  [[ $1 != benchmarks ]] || packages+=(libbenchmark-dev time)
+  options+=(-DTHALWEG_WANTED="$1")
+  if [[ -e $environment ]]; then
+    configure_in_environment "${options[@]}"
+    return
+  fi
+
+  said=$(configure "$build" "${options[@]}" 2>&1) || is_fit=0
+  if ((is_fit)) && [[ -z $(lacking_extras "$1") ]]; then return 0; fi
+  if [[ $(lacking_packages "${packages[@]}") ]] && install_packages "${packages[@]}"; then
+    forget_configuration "$build"
+    said=$(configure "$build" "${options[@]}" 2>&1) && is_fit=1 || is_fit=0
+  fi
+  if ((is_fit)); then
+    lacking_extras "$1" | sed '1i Building with the libraries that are here. These are missing:' >&2
+    return 0
+  fi
+
+  printf 'The libraries that are here will not do:\n%s\n' "$said" >&2
+  if conda_tool >/dev/null; then
+    configure_in_environment "${options[@]}"
+  else
+    echo "Get one of these, and run this again:
+  - modules with what docs/install.md lists, or their prefixes in CMAKE_PREFIX_PATH;
+  - micromamba, mamba or conda on the PATH, which need no root;
+  - on Debian 12, the right to use apt." >&2
+    return 1
+  fi
 }

@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include <cstdlib>
+#include <fstream>
 #include <sstream>
 
 #include "thalweg/cli/commands.hpp"
@@ -28,6 +29,10 @@ std::vector<std::string> python_candidates() {
     if (access(python.c_str(), X_OK) == 0 && std::ranges::count(candidates, python) == 0)
       candidates.push_back(python);
   }
+  std::string of_build;
+  if (std::getline(std::ifstream{shipped_files() / "interpreter"}, of_build) &&
+      std::ranges::count(candidates, of_build) == 0)
+    candidates.push_back(of_build);
   return candidates;
 }
 

@@ -1,11 +1,10 @@
 #include "thalweg/table/zones.hpp"
 
-#include <date/tz.h>
-
 #include <algorithm>
 #include <array>
 
 #include "thalweg/io/text.hpp"
+#include "thalweg/table/zone_rules.hpp"
 
 namespace thalweg {
 
@@ -43,25 +42,20 @@ std::optional<Zone> Zone::parse(std::string_view written) {
     return zone;
   }
   if (zone.name.find('/') == std::string::npos || !is_letter(zone.name[0])) return std::nullopt;
-  const std::string wanted = lower(zone.name);
-  try {
-    for (const date::time_zone& known : date::get_tzdb().zones) {
-      if (known.name().size() == wanted.size() && lower(known.name()) == wanted)
-        zone.rules_ = &known;
-    }
-  } catch (const std::runtime_error&) {  // This machine has no database, and so knows no names.
-  }
+  zone.rules_ = ZoneRules::find(zone.name);
   return zone.is_fixed() ? std::nullopt : std::optional{zone};
 }
 
 Zone::Offsets Zone::offsets(long reading) const {
   if (is_fixed()) return {ahead_, ahead_};
-  const date::local_info info =
-      rules_->get_info(date::local_seconds{std::chrono::seconds{reading}});
-  const date::sys_info& last =
-      info.result == date::local_info::ambiguous ? info.second : info.first;
-  return {static_cast<int>(info.first.offset.count()), static_cast<int>(last.offset.count()),
-          info.result != date::local_info::nonexistent};
+  // No clock is a day off UTC, or has changed twice in two days.
+  constexpr long day = 86'400;
+  const int before = rules_->ahead_at(reading - day);
+  const int after = rules_->ahead_at(reading + day);
+  const bool is_before = rules_->ahead_at(reading - before) == before;
+  const bool is_after = rules_->ahead_at(reading - after) == after;
+  return {is_after && !is_before ? after : before, is_after ? after : before,
+          is_before || is_after};
 }
 
 Stamp Zone::place(Stamp reading) const {

@@ -9,15 +9,15 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
-from program import (INPUT, PROGRAM, assert_same_results, command, members_done, ranks_of, start,
-                     thalweg, wait_until, write_deck)
+from program import (INPUT, PROGRAM, ROOT, assert_same_results, command, is_mpich, members_done,
+                     ranks_of, results, start, thalweg, wait_until, write_deck)
 
 SOAK = "THALWEG_SOAK" in os.environ
 STUDY = ["invert", INPUT / "ensemble.ini", "--quiet"]
 TINY = [*STUDY, "--channel.cells=6", "--time.end=1", "--twin.noise=0.01", "--channel.bed=0",
         "--inversion.max_iterations=1"]
 UCX = {"OMPI_MCA_pml": "ucx", "OMPI_MCA_pml_ucx_tls": "any", "OMPI_MCA_pml_ucx_devices": "any",
-       "OMPI_MCA_btl": "self", "UCX_TLS": "self,sm"}
+       "OMPI_MCA_btl": "self", "UCX_TLS": "self,sm", "MPIR_CVAR_NOLOCAL": "1"}
 
 
 def with_faults(**faults):
@@ -51,6 +51,31 @@ def test_a_study_runs_and_stops_where_mpi_refuses_threads():
     assert run.wait(timeout=60) == 75
 
 
+@pytest.mark.parametrize("threads", [{}, {"FAULT_THREADS": "1"}], ids=["threads", "none"])
+def test_a_study_runs_and_stops_where_mpi_buffers_nothing(threads):
+    unbuffered = with_faults(FAULT_BUFFERS="1", **threads)
+    thalweg(*STUDY, "-o", "alone")
+    for _ in range(50 if SOAK else 3):
+        thalweg(*STUDY, "--fresh", "-o", "out", ranks=3, env=unbuffered)
+        assert_same_results("alone", "out")
+
+    run = start(*STUDY, "--sweep.twin.seed=1..10000", "-o", "long", ranks=3, env=unbuffered)
+    wait_until(lambda: members_done("long") > 0)
+    os.kill(ranks_of(run)[-1], signal.SIGUSR1)
+    assert run.wait(timeout=60) == 75
+
+
+def test_the_other_mpis_launcher_gets_a_plain_message():
+    """These are the variables that it gives to the first of two ranks."""
+    foreign = ({"OMPI_COMM_WORLD_RANK": "0", "OMPI_COMM_WORLD_SIZE": "2", "PMIX_RANK": "0"}
+               if is_mpich() else
+               {"PMI_RANK": "0", "PMI_SIZE": "2", "PMI_FD": "9", "MPI_LOCALNRANKS": "2"})
+    said = thalweg(*STUDY, env={**os.environ, **foreign}).stderr
+    assert "started 2 copies that each run alone" in said
+    assert ("which is MPICH" if is_mpich() else "which is Open MPI") in said
+    assert thalweg(*STUDY, ranks=2).stderr == ""
+
+
 @pytest.mark.parametrize("victim", [0, 2])
 def test_a_dead_rank_ends_the_job_although_the_launcher_would_wait(victim):
     words = [*STUDY, "--sweep.twin.seed=1..15"]
@@ -79,7 +104,8 @@ def test_lone_runs_share_a_node():
     {"SLURM_JOB_ID": "7", "SLURM_JOBID": "7", "SLURM_STEP_ID": "0", "SLURM_STEPID": "0",
      "SLURM_NODELIST": "n1", "SLURM_STEP_NUM_TASKS": "4"},
     {"SLURM_STEP_ID": "0", "SLURM_STEP_NUM_TASKS": "1", "PMIX_RANK": "0", "PMIX_NAMESPACE": "gone"},
-    {"OMPI_MCA_pml": "absent", "TMPDIR": "/nonexistent"},
+    {"OMPI_MCA_pml": "absent", "UCX_TLS": "absent", "TMPDIR": "/nonexistent"},
+    {"PMI_RANK": "0", "PMI_SIZE": "1", "PMI_FD": "99", "MPI_LOCALNRANKS": "1"},
 ])
 def test_a_lone_run_needs_nothing_of_its_surroundings(launcher):
     thalweg(*TINY, env={**os.environ, **launcher})
@@ -145,8 +171,25 @@ def test_idle_ranks_share_an_inversion_and_leave_its_bits_alone():
              "observations": {"use": "velocity, level"}, "inversion": {"unknowns": "bed, manning"},
              "twin": {"bed": "5 - 0.0002*x + 0.4*sin(x/1500)", "noise": 0.01,
                       "gauges": "linspace(1000, 29000, 20)", "times": "linspace(0, 5184000, 61)"}}
-    for sweep in ({}, {"sweep": {"twin.seed": "1, 2"}}):
+    harsh = with_faults(FAULT_BUFFERS="1", FAULT_THREADS="1")
+    for sweep, others in ({}, [harsh]), ({"sweep": {"twin.seed": "1, 2"}}, []):
         deck = write_deck(**reach, **sweep)
         thalweg("invert", deck, "--fresh", "-o", "alone")
-        thalweg("invert", deck, "--fresh", "-o", "shared", ranks=3)
-        assert_same_results("alone", "shared")
+        for environment in [os.environ, *others]:
+            thalweg("invert", deck, "--fresh", "-o", "shared", ranks=3, env=environment)
+            assert_same_results("alone", "shared")
+
+
+@pytest.mark.parametrize("case, times", [("zone-after-2037", [18000, 21600]),
+                                         ("zone-slim-tzdata", [7200, 10800])])
+def test_a_named_zone_is_right_with_any_files_in_any_year(case, times):
+    folder = ROOT / "tests" / "cases" / "cluster" / case
+    thalweg("invert", folder / "deck.ini", "-o", "system")
+    assert list(results("system")["observation_t"].ravel()) == times
+
+    slim = {**os.environ, "TZDIR": str(folder.with_name("zone-slim-tzdata") / "zoneinfo")}
+    if case == "zone-slim-tzdata":
+        thalweg("invert", folder / "deck.ini", "-o", "slim", env=slim)
+        assert_same_results("system", "slim")
+    else:  # That folder has Berlin alone.
+        assert "America/Chicago" in thalweg("check", folder / "deck.ini", status=2, env=slim).stderr

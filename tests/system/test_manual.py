@@ -14,7 +14,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from program import INPUT, PROGRAM, ROOT, results, summary, table, thalweg
+from program import INPUT, PROGRAM, ROOT, results, table, thalweg
 
 DOCS = ROOT / "docs"
 PAGES = {page.name: page for page in [ROOT / "README.md", *sorted(DOCS.glob("*.md"))]}
@@ -24,14 +24,14 @@ EVERYDAY = ("thalweg ", "mpirun ", "cat ", "cp ", "head ", "mkdir ", "export PAT
 
 # How a command starts: the file that runs its like, and the words by which it does.
 ELSEWHERE = {
-    "scripts/run": ("tests/system/test_manual.py", 'ROOT / "scripts" / "run"'),
+    "scripts/run": ("tests/system/test_scripts.py", 'ROOT / "scripts" / "run"'),
     "scripts/test": (".ci/run", "check tests scripts/test"),
     "scripts/calibrate": ("tests/CMakeLists.txt", "COMMAND calibration"),
     "scripts/bench": (".ci/lint", "shellcheck"),  # It is only linted: timings need an idle machine.
     "scripts/private-slurm": ("tests/system/test_slurm.py", '"private-slurm"'),
     "export SLURM_CONF=": ("tests/system/test_slurm.py", '"SLURM_CONF"'),
     "sbatch ": ("tests/system/test_slurm.py", '"sbatch"'),
-    "cmake -B": ("scripts/setup.sh", "cmake -S"),
+    "cmake -B": ("scripts/setup.sh", "cmake -DCMAKE_UNITY_BUILD"),
     "cmake --build": ("scripts/setup.sh", "cmake --build"),
     "cmake --install": (".ci/run", "cmake --install"),
     "cpack ": (".ci/run", "cpack --config"),
@@ -129,16 +129,6 @@ def test_a_piece_of_a_deck_is_valid(page, index):
             if key not in replaced]
     Path("deck.ini").write_text("\n".join([*kept, piece]))
     assert thalweg("check", "deck.ini").stderr == ""
-
-
-def test_the_first_command_runs_a_study():
-    """With the build that is there: the mocks keep it from installing and compiling."""
-    for name, says in ("dpkg-query", "installed"), ("cmake", ""):
-        Path(name).write_text(f"#!/bin/sh\nprintf '{says}'\n")
-        Path(name).chmod(0o755)
-    subprocess.run([ROOT / "scripts" / "run"], check=True, timeout=600, env={
-        **os.environ, "PATH": f"{os.getcwd()}:{os.environ['PATH']}", "THALWEG_BUILD": str(BUILD)})
-    assert {row["status"] for row in summary("results/ensemble")} == {"converged"}
 
 
 def share_held(found, name, truth):

@@ -7,11 +7,9 @@
 
 #include "thalweg/table/dates.hpp"
 
-namespace date {
-class time_zone;
-}
-
 namespace thalweg {
+
+class ZoneRules;
 
 /// Seconds ahead of UTC, from Z, +02:00, UTC-5 or a name such as EDT.
 std::optional<int> parse_offset(std::string_view written);
@@ -37,7 +35,7 @@ class Zone {
   std::string name;
 
  private:
-  const date::time_zone* rules_ = nullptr;
+  const ZoneRules* rules_ = nullptr;
   int ahead_ = 0;
 };
 
