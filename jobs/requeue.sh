@@ -4,7 +4,8 @@
 # The last task of an array has the array's own id, which would stand for all its siblings.
 job_id=${SLURM_ARRAY_JOB_ID:-$SLURM_JOB_ID}${SLURM_ARRAY_TASK_ID:+_$SLURM_ARRAY_TASK_ID}
 job_child='' job_warned=0 job_terminated=0 job_interrupted=0
-# Above 0 once --fresh has been obeyed. A second time, it would discard the job's own work.
+# Above 0 once --fresh and --retry have been obeyed. A second time, the one would discard the job's
+# own work, and the other repeat its failures.
 job_runs=${SLURM_RESTART_COUNT:-0}
 
 # A dead rank must end the step, or the others wait for it until the time limit. Ranks that live
@@ -25,7 +26,7 @@ trap 'job_terminated=1; job_stop_child' TERM
 
 # Prints the results folder of a command line.
 job_results_folder() {
-  local deck='' folder=''
+  local deck='' folder='' suffix=''
   while (($#)) && [[ $1 != invert ]]; do shift; done
   while shift && (($#)); do
     case $1 in
@@ -34,11 +35,13 @@ job_results_folder() {
       --output=*) folder=${1#*=} ;;
       -o*) folder=${1#-o} ;;
       --wall-time | --shard) shift ;;
+      --member) shift && suffix=-member-${1:-} ;;
+      --member=*) suffix=-member-${1#*=} ;;
       -*) ;;
       *) deck=${1##*/} ;;
     esac
   done
-  printf '%s\n' "${folder:-results/${deck%.*}}"
+  printf '%s\n' "${folder:-results/${deck%.*}$suffix}"
 }
 
 # Prints something that changes when the run in a folder advances.
@@ -94,7 +97,7 @@ job_run() {
 run_and_requeue() {
   local word words=() status=0 folder note record reason=''
   for word in "$@"; do
-    if [[ $word != --fresh ]] || ((job_runs == 0)); then words+=("$word"); fi
+    if [[ $word != --fresh && $word != --retry ]] || ((job_runs == 0)); then words+=("$word"); fi
   done
   folder=$(job_results_folder "$@")
   note=$folder/.job-$job_id

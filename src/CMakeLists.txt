@@ -14,6 +14,7 @@ add_room(predict thalweg_flow)
 add_room(bayes thalweg_predict thalweg_optimise)
 add_room(infer thalweg_bayes)
 add_room(io thalweg_core fmt::fmt hdf5::hdf5 hdf5::hdf5_hl)
+target_link_libraries(thalweg_io PRIVATE OpenSSL::Crypto)
 add_room(table thalweg_io)
 target_link_libraries(thalweg_table PRIVATE PkgConfig::TABLE_FORMATS date::date-tz nlohmann_json::nlohmann_json)
 add_room(formats thalweg_table thalweg_geometry)
@@ -75,6 +76,16 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   target_compile_definitions(thalweg_flow PRIVATE THALWEG_X86_KERNELS)
 endif()
 
-add_executable(thalweg cli/main.cpp)
+# For the results, which say what made them. See cli/build.cpp.
+set(libraries "${CMAKE_CXX_COMPILER_ID} ${CMAKE_CXX_COMPILER_VERSION}, Boost ${Boost_VERSION}, Highway ${hwy_VERSION}, \
+fmt ${fmt_VERSION}, muparser ${MUPARSER_VERSION}, netCDF ${TABLE_FORMATS_netcdf_VERSION}")
+set(commit_source ${CMAKE_CURRENT_BINARY_DIR}/commit.cpp)
+add_custom_target(thalweg_commit BYPRODUCTS ${commit_source} VERBATIM
+                  COMMAND ${CMAKE_COMMAND} -DSOURCE=${PROJECT_SOURCE_DIR} -DOUTPUT=${commit_source}
+                          -DLIBRARIES=${libraries} -P ${CMAKE_CURRENT_SOURCE_DIR}/commit.cmake)
+
+add_executable(thalweg cli/main.cpp ${commit_source})
+add_dependencies(thalweg thalweg_commit)
+set_target_properties(thalweg PROPERTIES UNITY_BUILD OFF)
 target_link_libraries(thalweg PRIVATE thalweg_cli)
 target_link_options(thalweg PRIVATE LINKER:--as-needed)

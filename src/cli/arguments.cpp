@@ -16,21 +16,24 @@ namespace po = boost::program_options;
 
 struct Command {
   std::string_view name;
-  std::string_view target;   // in brackets if optional
+  std::string_view target;   // in brackets if optional, and with dots if it may repeat
   std::string_view options;  // those that apply, besides --quiet; "key" stands for deck keys
   std::string_view help;
 };
 
 constexpr auto commands = std::to_array<Command>({
-    {"simulate", "DECK", "key output fresh wall-time", "compute the flow over a known bed"},
-    {"invert", "DECK", "key output fresh wall-time shard defer-results",
+    {"simulate", "DECK", "key output fresh wall-time member", "compute the flow over a known bed"},
+    {"invert", "DECK", "key output fresh wall-time shard defer-results retry member",
      "run one inversion, or an ensemble if the deck has [sweep]; run again, it resumes"},
-    {"plan", "DECK", "key output",
+    {"estimate", "DECK", "key output fresh wall-time retry",
+     "foretell a study's cost and memory from a few members, which it keeps"},
+    {"plan", "DECK", "key output member",
      "rank where to measure next, after the fit in the results folder or before any data"},
-    {"check", "DECK", "key output gradient",
+    {"check", "DECK", "key output gradient member",
      "validate a deck; print it resolved, with its members and memory"},
-    {"status", "DIR", "", "say how far a run is, also while it runs"},
-    {"collect", "DIR", "", "write the results of the members that are done so far"},
+    {"status", "DIR", "", "say how far a run is, how fast it goes, and what has failed"},
+    {"collect", "DIR...", "output",
+     "write the results of the members done so far; with -o, merge folders"},
     {"report", "DIR", "", "write figures and DIR/report.html, also of an unfinished run"},
     {"example", "[NAME]", "", "list the shipped examples, or copy one into this folder"},
     {"keys", "", "", "print the reference of the deck's keys"},
@@ -43,6 +46,8 @@ po::options_description named_options() {
       ("output,o", po::value<std::string>()->value_name("DIR"), "the results folder (default: results/<deck name>)")
       ("wall-time", po::value<std::string>()->value_name("[D-]HH:MM:SS"), "save and stop after this long")
       ("fresh", "discard the run in the results folder, and start over")
+      ("retry", "run the members that have failed again")
+      ("member", po::value<std::string>()->value_name("N"), "take that member of the sweep alone, with all details")
       ("shard", po::value<std::string>()->value_name("I/N"), "run every Nth member, from member I on")
       ("defer-results", "only save the members; a run without this flag writes the results")
       ("gradient", "with check: add a Taylor test of the gradient")
@@ -102,6 +107,12 @@ Shard parse_shard(const std::string& text) {
   return {std::stoi(parts[1]), std::stoi(parts[2])};
 }
 
+std::size_t parse_member(const std::string& text) {
+  if (text.empty() || text.size() > 9 || !std::ranges::all_of(text, is_digit))
+    refuse("--member cannot be " + excerpt(text), "give its number in summary.csv, from 0 on");
+  return std::stoul(text);
+}
+
 const Command& find_command(const std::string& name) {
   const auto* found = std::ranges::find(commands, name, &Command::name);
   if (found != commands.end()) return *found;
@@ -117,7 +128,8 @@ void check_use(const Command& command, const std::vector<std::string>& words,
                const po::variables_map& options, bool has_keys) {
   const std::size_t most = command.target.empty() ? 1 : 2;
   const std::string form = fmt::format("write thalweg {} {}", command.name, command.target);
-  if (words.size() > most) refuse("unexpected word " + excerpt(words[most]), form);
+  if (words.size() > most && !command.target.ends_with("..."))
+    refuse("unexpected word " + excerpt(words[most]), form);
   if (words.size() < most && !command.target.starts_with('['))
     refuse(fmt::format("{} is missing", command.target), form);
   if (has_keys && !command.options.starts_with("key"))
@@ -159,11 +171,18 @@ Arguments parse_arguments(std::vector<std::string> words) {
 
   arguments.command = words[0];
   if (words.size() > 1) arguments.target = words[1];
+  if (words.size() > 2) arguments.more_targets.assign(words.begin() + 2, words.end());
   if (options.count("output") > 0) arguments.output = options["output"].as<std::string>();
+  if (!arguments.more_targets.empty() && !arguments.output)
+    refuse("several folders need one to be merged into", "add -o DIR, which may be one of them");
   arguments.gradient = options.count("gradient") > 0;
   if (options.count("wall-time") > 0)
     arguments.wall_time = parse_wall_time(options["wall-time"].as<std::string>());
   if (options.count("shard") > 0) arguments.shard = parse_shard(options["shard"].as<std::string>());
+  if (options.count("member") > 0)
+    arguments.member = parse_member(options["member"].as<std::string>());
+  if (arguments.member && arguments.shard) refuse("one member has no shards", "leave --shard out");
+  arguments.retries = options.count("retry") > 0;
   arguments.defers_results = options.count("defer-results") > 0;
   arguments.fresh = options.count("fresh") > 0;
   if (arguments.fresh && arguments.shard)

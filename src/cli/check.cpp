@@ -2,7 +2,6 @@
 
 #include "thalweg/cli/commands.hpp"
 #include "thalweg/cli/study.hpp"
-#include "thalweg/infer/footprint.hpp"
 #include "thalweg/infer/gradient_check.hpp"
 #include "thalweg/io/text.hpp"
 
@@ -38,8 +37,7 @@ ExitStatus check_gradient(Problem problem) {
 ExitStatus run_check(const Arguments& arguments) {
   Study study{arguments};
   const Task task = arguments.gradient ? Task::invert : task_of(study.sweep.deck_of(study.deck, 0));
-  double bytes = 0;
-  study.validate(task, [&](const Problem& problem) { bytes = max(bytes, memory_needed(problem)); });
+  study.validate(task);
   if (!arguments.quiet) {
     Deck shown = study.deck;
     if (is_steady_by_its_data(study.sweep.deck_of(study.deck, 0), study.sources, task))
@@ -49,8 +47,8 @@ ExitStatus run_check(const Arguments& arguments) {
       const std::string text = file + ": " + account.text();
       for (std::string_view lines = text; !lines.empty();) fmt::print("# {}\n", take_line(lines));
     }
-    fmt::print("# members: {}\n# memory: about {:.0f} MB per rank\n", study.sweep.size(),
-               bytes / 1e6);
+    fmt::print("# members: {}\n# memory: about {:.0f} MB per rank at most\n", study.sweep.size(),
+               study.memory(task) / 1e6);
   }
   return arguments.gradient ? check_gradient(study.problem(0, task)) : exit_finished;
 }

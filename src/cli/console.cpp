@@ -102,6 +102,17 @@ void print_warnings_of(const ResultSet& study) {
         fmt::format("{} more kinds of warning are in results.h5", rows.size() - most_kinds));
 }
 
+std::string two_digits(double value) {
+  const int decimals = value > 0 ? 1 - static_cast<int>(std::floor(std::log10(value))) : 0;
+  const double unit = std::pow(10, -decimals);
+  return fmt::format("{:.{}f}", std::round(value / unit) * unit, std::max(decimals, 0));
+}
+
+std::string clock_text(double seconds) {
+  const long whole = std::lround(seconds);
+  return fmt::format("{:02}:{:02}:{:02}", whole / 3600, whole / 60 % 60, whole % 60);
+}
+
 std::string steps_text(const Result& result) {
   if (result.stepping != "steady")
     return fmt::format("{} {}{}steps", result.steps, result.stepping,
@@ -156,6 +167,8 @@ void print_outcome(const Result& result) {
   if (!std::isnan(result.bed_error_max))
     fmt::print("  bed error  max {:.3e} m, rms {:.3e} m\n", result.bed_error_max,
                result.bed_error_rms);
+  if (!std::isnan(result.bed_in_band))
+    fmt::print("  in band    {:.0f}% of the true bed\n", 100 * result.bed_in_band);
   if (!result.doubt.empty())
     fmt::print("These numbers are NOT TO BE TRUSTED; the reason is above.\n");
 }

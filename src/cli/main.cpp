@@ -23,7 +23,8 @@ ExitStatus run_alone(const Arguments& arguments) {
   return exit_finished;
 }
 
-/// Only `invert` runs on all ranks. For other commands, the first rank's status is the job's.
+/// Only `invert` and `estimate` run on all ranks. For other commands, the first rank's status is
+/// the job's.
 ExitStatus run(const std::vector<std::string>& words, std::optional<World>& world) {
   const Launch launch = Launch::detect();
   Arguments arguments;
@@ -33,16 +34,17 @@ ExitStatus run(const std::vector<std::string>& words, std::optional<World>& worl
     if (!launch.is_first) return exit_finished;
     throw;
   }
-  if (arguments.command == "invert" || arguments.command == "simulate")
-    listen_for_stop(arguments.wall_time);
-  if (arguments.command == "invert") {
+  const bool runs_members = arguments.command == "invert" || arguments.command == "estimate";
+  if (runs_members || arguments.command == "simulate") listen_for_stop(arguments.wall_time);
+  if (runs_members) {
     if (launch.unconnected_copies > 1 && !arguments.shard) {
       print_warning(fmt::format(
           "srun started {} copies that each run alone; for them to share a study, give srun "
           "--mpi=pmix",
           launch.unconnected_copies));
     }
-    return run_invert(arguments, world.emplace(arguments.petsc, launch.has_peers));
+    const auto command = arguments.command == "invert" ? run_invert : run_estimate;
+    return command(arguments, world.emplace(arguments.petsc, launch.has_peers));
   }
   if (!launch.is_first) return exit_finished;
   if (arguments.gradient || arguments.command == "plan")

@@ -4,7 +4,8 @@
 #include <unistd.h>
 
 #include <algorithm>
-#include <cmath>
+
+#include "thalweg/cli/console.hpp"
 
 namespace thalweg {
 
@@ -20,11 +21,9 @@ void ProgressBar::show(std::size_t done, std::size_t total) {
   next_time_ = elapsed + (on_terminal_ ? 0.2 : std::clamp(elapsed, 5.0, 600.0));
   const std::size_t gained = done - done_at_start_.emplace(done_at_start_.value_or(done));
   std::string text = fmt::format("{} of {} members done", done, total);
-  if (gained > 0) {
-    const long left =
-        std::lround(elapsed * static_cast<double>(total - done) / static_cast<double>(gained));
-    text += fmt::format(", about {:02}:{:02}:{:02} left", left / 3600, left / 60 % 60, left % 60);
-  }
+  if (gained > 0)
+    text += fmt::format(", about {} left", clock_text(elapsed * static_cast<double>(total - done) /
+                                                      static_cast<double>(gained)));
   if (!on_terminal_) return fmt::print("{}\n", text);
   constexpr std::size_t width = 30;
   fmt::print("\r[{:<{}}] {}\033[K",

@@ -1,5 +1,7 @@
 #include "thalweg/cli/publish.hpp"
 
+#include <fmt/format.h>
+
 #include "thalweg/cli/console.hpp"
 #include "thalweg/job/claimed_files.hpp"
 
@@ -18,6 +20,16 @@ bool may_write(const fs::path& folder, const std::string& name) {
 }  // namespace
 
 void publish(const fs::path& folder, const ResultSet& results) {
+  for (const OutcomeColumn& outcome : results.outcomes) {
+    std::size_t lacking = 0;
+    for (std::size_t i = 0; i < results.count; ++i)
+      lacking += std::isnan(outcome.values[i]) && !results.stored(i).array("bed").empty() ? 1 : 0;
+    if (lacking > 0)
+      print_warning(fmt::format(
+          "outcome {} has no value in {} members that are done: they lack one of its variables or "
+          "its place, or it is not finite",
+          outcome.name, lacking));
+  }
   write_results_h5(folder / "results.h5", results);
   write_summary_csv(folder / "summary.csv", results);
   for (const ResultTable& table : results.tables) {
@@ -67,14 +79,6 @@ bool is_published(const fs::path& folder) {
   files.push_back(paths.manifests()[0]);
   return std::ranges::all_of(
       files, [&](const fs::path& file) { return fs::last_write_time(file, error) <= written; });
-}
-
-Manifest require_manifest(const fs::path& folder) {
-  std::optional<Manifest> manifest = read_manifest(CheckpointPaths{folder});
-  if (!manifest)
-    throw InputError({folder.string()}, "there is no run of thalweg invert here",
-                     "give the folder that it wrote: results/<deck name>, or its -o");
-  return std::move(*manifest);
 }
 
 std::size_t collect(const fs::path& folder) {

@@ -34,6 +34,7 @@ ExitStatus run_simulate(const Arguments& arguments) {
   write_flow_csv(folder / "flow.csv", result);
   write_results_h5(folder / "results.h5",
                    {.deck = study.deck.resolved_text(),
+                    .provenance = study.provenance(),
                     .is_simulation = true,
                     .count = 1,
                     .stored = [&](std::size_t) { return to_record(result); }});

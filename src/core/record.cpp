@@ -79,6 +79,16 @@ std::string encode(const Record& record) {
   return out;
 }
 
+Record decode_numbers(std::string_view bytes) {
+  std::string_view rest = bytes;
+  while (rest.starts_with(number_tag)) {
+    take(rest, 1);
+    take_sized(rest);
+    take_sized(rest);
+  }
+  return decode(bytes.substr(0, bytes.size() - rest.size()));
+}
+
 Record decode(std::string_view bytes) {
   Record record;
   while (!bytes.empty()) {

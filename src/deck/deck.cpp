@@ -25,6 +25,8 @@ std::string_view section_of(std::string_view name) { return name.substr(0, name.
   std::string fix = "`thalweg keys` lists the keys";
   if (setting.name.starts_with("lateral")) {
     fix = "write [lateral NAME], with a name of letters and digits, and under it x and discharge";
+  } else if (setting.name.starts_with("outcome")) {
+    fix = "write [outcome NAME], and under it value, and x, over or unit if need be";
   } else if (const std::string_view side = section_of(setting.name);
              is_one_of(side, "left right initial") &&
              is_one_of(leaf_of(setting.name), "depth stage h height elevation")) {
@@ -68,13 +70,16 @@ std::string canonical_key(std::string_view name) {
   return lowered;
 }
 
-/// From `[section]`, `[lateral NAME]` or `[table FILE]`; nothing for any other line.
+/// From `[section]`, `[KIND NAME]` or `[table FILE]`; nothing for any other line.
 std::optional<std::string> section_in(std::string_view line) {
   if (!line.starts_with('[')) return std::nullopt;
   const std::string_view bare = strip_comment(line, true);
   if (!bare.ends_with(']')) return std::nullopt;
   const std::string_view name = trim(bare.substr(1, bare.size() - 2));
-  if (lower(name).starts_with("lateral ")) return "lateral." + lower(unquote(trim(name.substr(8))));
+  for (const std::string_view kind : named_sections) {
+    if (lower(name).starts_with(std::string{kind} + " "))
+      return fmt::format("{}.{}", kind, lower(unquote(trim(name.substr(kind.size())))));
+  }
   if (!lower(name).starts_with("table ") && !lower(name).starts_with("table.")) return lower(name);
   return "table." + std::string{unquote(trim(name.substr(6)))};
 }
@@ -92,7 +97,7 @@ std::string plain_text(std::string_view bytes, const std::string& file) {
 Setting named_key(std::string_view name, const Location& where) {
   Setting setting{canonical_key(name), "", where};
   if (find_key(setting.name) == nullptr) refuse_unknown(setting);
-  if (setting.name.starts_with(sweep_prefix))
+  if (setting.name.starts_with(sweep_prefix) || setting.name.starts_with("outcome."))
     setting.refuse("cannot be swept", "give it one value");
   return setting;
 }
@@ -210,6 +215,14 @@ void Deck::set(Setting setting) {
   settings_.insert_or_assign(name, std::move(setting));
 }
 
+void Deck::drop_sweep() {
+  sweep_.clear();
+  std::erase_if(settings_, [](const auto& entry) {
+    return entry.first.starts_with(sweep_prefix) ||
+           (entry.first == "output.details" && entry.second.where.file != "command line");
+  });
+}
+
 const Setting* Deck::find(std::string_view name) const {
   const auto found = settings_.find(name);
   return found == settings_.end() ? nullptr : &found->second;
@@ -252,10 +265,10 @@ std::string_view Deck::default_of(const Key& key) const {
              : key.fallback;
 }
 
-std::vector<std::string> Deck::laterals() const {
+std::vector<std::string> Deck::names_of(std::string_view kind) const {
   std::set<std::string> names;
-  for (const std::string& section : sections_) names.emplace(lateral_of(section + "."));
-  for (const Setting& swept : sweep_) names.emplace(lateral_of(swept.name));
+  for (const std::string& section : sections_) names.emplace(own_name_in(section + ".", kind));
+  for (const Setting& swept : sweep_) names.emplace(own_name_in(swept.name, kind));
   names.erase("");
   return {names.begin(), names.end()};
 }

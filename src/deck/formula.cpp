@@ -77,33 +77,57 @@ std::string expand_definitions(const Deck& deck, const Setting& setting) {
   return expanded;
 }
 
-Formula::Formula(Setting setting, const std::string& text, std::string variable)
+std::vector<std::string> names_in(std::string_view text) {
+  std::vector<std::string> names;
+  for (const auto* at = text.begin(); at != text.end();) {
+    const auto* end = std::max(at + 1, std::find_if_not(at, text.end(), is_name_character));
+    if (is_letter(*at)) names.emplace_back(at, end);
+    at = end;
+  }
+  return names;
+}
+
+Formula::Formula(Setting setting, const std::string& text, const std::string& variable)
+    : Formula{std::move(setting),
+              text,
+              {variable},
+              fmt::format("give a number, a formula such as 1 + 0.5*sin({}), or a table file",
+                          variable)} {}
+
+Formula::Formula(Setting setting, const std::string& text, std::vector<std::string> variables,
+                 const std::string& fix)
     : setting_{std::move(setting)},
-      variable_{std::move(variable)},
+      variables_{std::move(variables)},
+      arguments_(variables_.size()),
       parser_{std::make_unique<mu::Parser>()} {
   screen(setting_, text);
   try {
-    parser_->DefineVar(variable_, &argument_);
+    for (std::size_t k = 0; k < variables_.size(); ++k)
+      parser_->DefineVar(variables_[k], &arguments_[k]);
     parser_->DefineConst("pi", std::numbers::pi);
     parser_->DefineFun("subcritical_depth", depth_for_head<0>);
     parser_->DefineFun("supercritical_depth", depth_for_head<1>);
     parser_->SetExpr(text);
     parser_->Eval();
   } catch (const mu::Parser::exception_type& error) {
-    setting_.refuse(fmt::format("is not a formula in {}: {} in {}", variable_,
+    setting_.refuse(fmt::format("is not a formula{}: {} in {}",
+                                variables_.size() == 1 ? " in " + variables_[0] : "",
                                 excerpt(error.GetMsg()), excerpt(setting_.text)),
-                    fmt::format("give a number, a formula such as 1 + 0.5*sin({}), or a table file",
-                                variable_));
+                    fix);
   }
 }
 
 Formula::~Formula() = default;
 
+double Formula::unchecked(View at) {
+  std::ranges::copy(at, arguments_.begin());
+  return parser_->Eval();
+}
+
 double Formula::operator()(double at) {
-  argument_ = at;
-  const double value = parser_->Eval();
+  const double value = unchecked({&at, 1});
   if (!std::isfinite(value)) {
-    setting_.refuse(fmt::format("is not finite at {} = {:.6g}", variable_, at),
+    setting_.refuse(fmt::format("is not finite at {} = {:.6g}", variables_[0], at),
                     "look for a division by zero, or the root or logarithm of a negative number");
   }
   return value;

@@ -201,6 +201,12 @@ constexpr auto keys = std::to_array<Key>({
   {"sweep.samples", integer, "", "", "The number of samples of the ranges; a power of two suits Sobol points", {1, limits::members}},
   {"sweep.seed", integer, "", "1", "The seed of the samples", {0, 9e15}},
   {"sweep.table", text, "", "", "A table of members, with a column per key"},
+  {"sweep.member_time", number, "s", "", "The most CPU time that a member may take, over all runs; it then fails", positive},
+
+  {"outcome.NAME.value", text, "", "", "A formula in the variables of the results, such as `bed`, `width` or `manning`"},
+  {"outcome.NAME.x", list, "m", "", "Where it is taken: at one place, or between two; by default over the whole channel"},
+  {"outcome.NAME.over", choice, "mean, integral, min, max, rms", "", "What is taken of it along a stretch; by default the mean"},
+  {"outcome.NAME.unit", text, "", "", "The unit that labels it"},
 
   {"define.NAME", text, "", "", "A formula that other formulas can use by this name"},
 });
@@ -226,9 +232,12 @@ std::string_view middle_of(std::string_view name, std::string_view prefix) {
 /// Without the part that the user chooses.
 std::string listed_name(std::string_view name) {
   if (name.starts_with("define.")) return "define.NAME";
-  if (table_file_of(name).empty() && lateral_of(name).empty()) return std::string{name};
-  return (lateral_of(name).empty() ? "table" : "lateral.NAME") +
-         std::string{name.substr(name.rfind('.'))};
+  const std::string leaf{name.substr(std::min(name.rfind('.'), name.size()))};
+  if (!table_file_of(name).empty()) return "table" + leaf;
+  for (const std::string_view kind : named_sections) {
+    if (!own_name_in(name, kind).empty()) return std::string{kind} + ".NAME" + leaf;
+  }
+  return std::string{name};
 }
 
 }  // namespace
@@ -256,8 +265,8 @@ const Key* find_key(std::string_view name) {
 
 std::string_view table_file_of(std::string_view name) { return middle_of(name, "table."); }
 
-std::string_view lateral_of(std::string_view name) {
-  const std::string_view own = middle_of(name, "lateral.");
+std::string_view own_name_in(std::string_view name, std::string_view kind) {
+  const std::string_view own = middle_of(name, std::string{kind} + ".");
   // It must survive in a sweep's keys, and in the names of results.
   return own.find_first_of("./\\,;#=[]()\"'") == std::string_view::npos && own == trim(own) ? own
                                                                                             : "";
@@ -265,8 +274,9 @@ std::string_view lateral_of(std::string_view name) {
 
 std::string section_title(std::string_view section) {
   if (section.starts_with("table.")) return fmt::format("table \"{}\"", section.substr(6));
-  if (section.starts_with("lateral.")) return fmt::format("lateral {}", section.substr(8));
-  return std::string{section};
+  std::string title{section};
+  if (const std::size_t dot = title.find('.'); dot != std::string::npos) title[dot] = ' ';
+  return title;
 }
 
 std::string key_reference() {

@@ -33,11 +33,13 @@ double march(const Model& model, const StateVisitor& visit) {
 }
 
 double march(Integrator& integrator, const Start& start, const StateVisitor& visit) {
+  const Model& model = integrator.stepper.model();
+  if (model.time.steps > 0) ++model.work->forward_solves;
   AlignedVector state = integrator.first_state(start);
   AlignedVector next = state;
   visit(0, state.data());
   double courant = 0;
-  for (int step = 0; step < integrator.stepper.model().time.steps; ++step) {
+  for (int step = 0; step < model.time.steps; ++step) {
     courant = max(courant, integrator.advance(state.data(), next.data(), step));
     state.swap(next);
     visit(step + 1, state.data());
@@ -63,6 +65,7 @@ int steps_for_run(const Model& model, double cfl) {
   if (model.time.is_instant()) return 0;
   Stepper stepper{model};
   const Start start{stepper.channel()};
+  ++model.work->forward_solves;
   AlignedVector state = start.state();
   AlignedVector next = state;
   const double dx = model.grid.dx();

@@ -7,6 +7,7 @@ namespace thalweg {
 Start::Start(const Channel& channel)
     : layout_{channel.model().grid.cells}, state_{layout_.make()}, by_bed_{layout_.make()} {
   const Model& model = channel.model();
+  if (model.time.is_instant()) ++model.work->forward_solves;  // It is the whole flow.
   if (model.initial.is_steady) {
     steady_ = std::make_unique<SteadyFlow>(channel, model.time.start);
     state_ = steady_->state();

@@ -147,6 +147,7 @@ std::optional<TimeGrid> try_implicit_steps(Stepper& stepper, const Start& start,
                             : 2 * duration / explicit_dt + 10 * fewest_steps;
   if (budget < fewest_steps) return std::nullopt;
 
+  ++model.work->forward_solves;
   const double accuracy = step_accuracy(model);
   ImplicitStepper solver{stepper, 1e-4 * accuracy};
   FlowScales scales{stepper, start.state().data()};

@@ -38,16 +38,15 @@ void refuse_other_model_files(const fs::path& path, const Location& named_at) {
   }
 }
 
-std::string project_beside(fs::path path, const Location& named_at) {
+}  // namespace
+
+std::optional<fs::path> project_beside(fs::path geometry) {
   for (const char* ending : {".prj", ".PRJ"}) {
     std::error_code ignored;
-    if (fs::is_regular_file(path.replace_extension(ending), ignored))
-      return read_input_file(path, named_at);
+    if (fs::is_regular_file(geometry.replace_extension(ending), ignored)) return geometry;
   }
-  return "";
+  return std::nullopt;
 }
-
-}  // namespace
 
 Record GeometryFile::to_record() const {
   Record record{.texts = {{"path", path}, {"bytes", bytes}, {"project", project}}};
@@ -70,9 +69,10 @@ std::optional<GeometryFile> open_geometry(const fs::path& path, const Location& 
     refuse_other_model_files(path, named_at);
     return std::nullopt;
   }
+  const auto project = format == GeometryFormat::hec_ras ? project_beside(path) : std::nullopt;
   return GeometryFile{*format, path.string(),
                       read_input_file(path, named_at, limits::geometry_bytes),
-                      format == GeometryFormat::hec_ras ? project_beside(path, named_at) : ""};
+                      project ? read_input_file(*project, named_at) : ""};
 }
 
 Survey read_geometry(const GeometryFile& file, const GeometryChoice& choice,

@@ -99,6 +99,8 @@ Experiment::Experiment(const Problem& problem)
   if (problem.unknowns.inflow) wishes.corners = model.left.discharge.knots;
   if (problem.unknowns.lateral) wishes.corners = model.laterals[0].discharge.knots;
   model.time = choose_steps(model, wishes);
+  // Making a twin's data is no part of the inversion, and members may share it.
+  model.work = std::make_shared<Work>();
   if (problem.twin)
     fitted = std::make_shared<Observations>(observe_twin(*problem.twin, model, wishes));
   time = model.time;

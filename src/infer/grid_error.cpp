@@ -31,6 +31,7 @@ Inputs finer_inputs(const Problem& problem, const Columns& columns, View x) {
   model.laterals = fitted.model.laterals;
   model.scheme = fitted.model.scheme;
   model.heartbeat = fitted.model.heartbeat;
+  model.work = fitted.model.work;
   if (problem.unknowns.floodplain_manning) model.floodplain_manning.resize(model.grid.cells);
   for (const Parameter& parameter : columns.parameters) {
     if (std::ranges::count(cell_inputs, parameter.through_flow) == 0) continue;

@@ -26,7 +26,8 @@ Problem as_released(Problem problem, const Record& saved) {
   return problem;
 }
 
-Result fit_and_report(const Problem& problem, const Monitor& monitor) {
+Result fit_and_report(Problem problem, const Monitor& monitor) {
+  const Work& work = *(problem.model.work = std::make_shared<Work>());
   const UnknownSpace space{problem};
   const Experiment experiment{problem};
   Search search{problem, experiment, space, monitor};
@@ -47,6 +48,8 @@ Result fit_and_report(const Problem& problem, const Monitor& monitor) {
   add_estimates(problem, space, predictor.inputs, result);
   if (fit) add_assumptions(space, fit->assumed(), fit->point(), result);
   if (problem.uncertainty) uncertainty->add_to(result);
+  if (problem.twin && problem.unknowns.bed)
+    result.bed_in_band = share_in_band(result.bed, problem.twin->bed);
   add_misfits(problem, experiment, predictor.inputs,
               fit ? fit->point().residuals : predictor.residuals(FlowMap::Keep::nothing), result);
   add_flows(problem, experiment, predictor.inputs.model, result);
@@ -57,6 +60,9 @@ Result fit_and_report(const Problem& problem, const Monitor& monitor) {
     if (verdict.is_cause) result.warnings.clear();
     if (!result.doubt.empty()) result.warnings.insert(0, result.doubt + "\n");
   }
+  result.forward_solves = static_cast<double>(work.forward_solves);
+  result.adjoint_solves = static_cast<double>(work.adjoint_solves);
+  result.tangent_solves = static_cast<double>(work.tangent_solves);
   if (problem.output.histories) add_histories(predictor, result);
   return result;
 }

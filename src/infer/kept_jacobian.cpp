@@ -92,24 +92,25 @@ void KeptJacobian::form(const Point& point) {
       std::ranges::copy(entries, &rows_[static_cast<int>(row)][part.first]);
     });
   };
-  for (int share = 1; share < shares; ++share) {
+  // The last share stays here. It has the inputs' errors, whose solves are counted and used again.
+  for (int share = 0; share + 1 < shares; ++share) {
     Record request{.numbers = {{"splines", basis_.splines()},
                                {"first", part_of(share).first},
                                {"count", part_of(share).count}},
                    .arrays = {{"x", point.x}, {"residuals", point.residuals}}};
     request.put("kernel", find_kernel(model.scheme.kernel).name);
     save_steps(model.time, request);
-    helpers->ask(share - 1, request);
+    helpers->ask(share, request);
   }
-  form_here(part_of(0));
-  for (int share = 1; share < shares; ++share) {
+  form_here(part_of(shares - 1));
+  for (int share = 0; share + 1 < shares; ++share) {
     const Part part = part_of(share);
-    const Vector entries = helpers->answer(share - 1);
+    const Vector entries = helpers->answer(share);
     if (entries.empty()) {
       form_here(part);
       continue;
     }
-    predictor_.work.tangent_solves += part.count;
+    model.work->tangent_solves += part.count;
     for (int row = 0; row < rows_.rows; ++row)
       std::copy_n(&entries[static_cast<std::size_t>(row) * part.count], part.count,
                   &rows_[row][part.first]);

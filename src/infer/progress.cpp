@@ -28,7 +28,8 @@ void Progress::begin(View residuals, const Record& state) {
   const Record& saved = monitor_.resume;
   if (!saved.numbers.contains("iterations")) return log_iterate(residuals, state);
   for_each_log(log_, [&](const char* name, Vector& values) { saved.get(name, values); });
-  for_each_count(predictor_.work, [&](const char* name, long& count) { saved.get(name, count); });
+  for_each_count(*problem_.model.work,
+                 [&](const char* name, long& count) { saved.get(name, count); });
   saved.get("answers", evaluations);
   if (rms(residuals) != log_.misfit.back()) {
     monitor_.on_notice(
@@ -55,7 +56,8 @@ void Progress::mark(Record state) {
   save_steps(predictor_.inputs.model.time, mark_);
   if (problem_.is_as_released) mark_.put("as_released", true);
   mark_.put("answer_count", evaluations.size());
-  for_each_count(predictor_.work, [&](const char* name, long count) { mark_.put(name, count); });
+  for_each_count(*problem_.model.work,
+                 [&](const char* name, long count) { mark_.put(name, count); });
   monitor_.on_progress([this] { return checkpoint(); });
 }
 
@@ -75,13 +77,9 @@ std::optional<Stop> Progress::limit_reached() const {
 }
 
 Result Progress::result(const Stop& stop) const {
-  const Work& work = predictor_.work;
   Result result{.status = static_cast<Status>(stop.reason),
                 .message = stop.message,
                 .iterations = static_cast<double>(iterations()),
-                .forward_solves = static_cast<double>(work.forward_solves),
-                .adjoint_solves = static_cast<double>(work.adjoint_solves),
-                .tangent_solves = static_cast<double>(work.tangent_solves),
                 .log = log_};
   if (result.status == Status::max_iterations && limit_reached()) result.progress = checkpoint();
   return result;

@@ -163,9 +163,6 @@ std::unique_ptr<Attempt> Search::run(const Problem& problem, const Experiment& e
     auto attempt = std::make_unique<Attempt>(problem, experiment, space_, std::move(own));
     finished_ = joined(attempt->progress.checkpoint());
     keep_finished();
-    work_.forward_solves += attempt->predictor.work.forward_solves;
-    work_.adjoint_solves += attempt->predictor.work.adjoint_solves;
-    work_.tangent_solves += attempt->predictor.work.tangent_solves;
     return attempt;
   } catch (const SolveError&) {
     keep_finished();
@@ -226,9 +223,6 @@ void Search::compare(std::unique_ptr<Attempt> other, bool may_confirm) {
 Result Search::result() const {
   Result all = best->result;
   all.starts = starts_;
-  all.forward_solves = static_cast<double>(work_.forward_solves);
-  all.adjoint_solves = static_cast<double>(work_.adjoint_solves);
-  all.tangent_solves = static_cast<double>(work_.tangent_solves);
   return all;
 }
 

@@ -72,8 +72,16 @@ void add_misfits(const Problem& problem, const Experiment& experiment, const Inp
   if (problem.output.details) add_rows(held, errors, true, result);
 }
 
-void add_flows(const Problem& problem, const Experiment& experiment, const Model& model,
-               Result& result) {
+double share_in_band(const Estimate& estimate, View truth) {
+  if (estimate.low.empty()) return NAN;
+  double held = 0;
+  for (std::size_t i = 0; i < truth.size(); ++i)
+    held += estimate.low[i] <= truth[i] && truth[i] <= estimate.high[i] ? 1 : 0;
+  return held / static_cast<double>(truth.size());
+}
+
+void add_flows(const Problem& problem, const Experiment& experiment, Model model, Result& result) {
+  model.work = std::make_shared<Work>();  // What is asked to be stored does not change the counts.
   if (!problem.output.details) {
     if (model.left.type != EndType::rating && model.right.type != EndType::rating) return;
     Result unstored;

@@ -8,6 +8,8 @@
 
 #include "thalweg/infer/inversion.hpp"
 #include "thalweg/job/claimed_files.hpp"
+#include "thalweg/job/timing.hpp"
+#include "thalweg/study/outcomes.hpp"
 #include "thalweg/study/statistics.hpp"
 
 namespace thalweg {
@@ -77,7 +79,8 @@ Checkpoint::Checkpoint(const CheckpointPaths& paths, const Manifest& manifest,
                        std::function<void()> heartbeat)
     : manifest_{manifest}, heartbeat_{std::move(heartbeat)} {
   const auto precedence = [](const EntryLabel& label) {
-    return std::tuple{label.kind >= EntryKind::finished, label.iterations, label.kind, label.limit};
+    return std::tuple{label.retries, label.kind >= EntryKind::finished, label.iterations,
+                      label.kind, label.limit};
   };
   for (const fs::path& path : paths.journals()) {
     const auto access = path.filename().string().starts_with("done-") ? JournalReader::Access::map
@@ -119,6 +122,10 @@ bool Checkpoint::is_done(std::size_t member) const {
           (latest->kind == EntryKind::at_limit && latest->limit >= manifest_.iteration_limit));
 }
 
+bool Checkpoint::has_failed(std::size_t member) const {
+  return is_done(member) && label(member)->kind == EntryKind::failed;
+}
+
 std::size_t Checkpoint::pending() const {
   std::size_t count = 0;
   for (std::size_t member = 0; member < manifest_.identities.size(); ++member)
@@ -126,11 +133,22 @@ std::size_t Checkpoint::pending() const {
   return count;
 }
 
+Record Checkpoint::stored(std::size_t member) const {
+  const Place* place = find(member);
+  if (place == nullptr) return {};
+  account(place->entry.length);
+  return place->file->read(place->entry);
+}
+
+Record Checkpoint::numbers(std::size_t member) const {
+  const Place* place = find(member);
+  if (place == nullptr) return {};
+  account(place->entry.length);
+  return decode_numbers(place->file->bytes(place->entry));
+}
+
 Record Checkpoint::result(std::size_t member) const {
-  if (!is_done(member)) return to_record(preview(decode(progress(member))));
-  const Place& place = *find(member);
-  account(place.entry.length);
-  return place.file->read(place.entry);
+  return is_done(member) ? stored(member) : to_record(preview(decode(progress(member))));
 }
 
 std::string Checkpoint::progress(std::size_t member) const {
@@ -143,10 +161,16 @@ std::string Checkpoint::progress(std::size_t member) const {
 
 ResultSet Checkpoint::results() const {
   ResultSet results{.deck = manifest_.deck,
+                    .provenance = manifest_.provenance,
                     .count = manifest_.identities.size(),
                     .stored = [this](std::size_t member) { return result(member); },
                     .factors = manifest_.factors,
                     .heartbeat = heartbeat_};
+  for (std::size_t member = 0; member < size(); ++member)
+    results.ended = std::fmax(results.ended, Timing{numbers(member)}.ended);
+  Deck definitions;
+  for (const auto& [name, text] : manifest_.outcomes) definitions.set({name, text, {"manifest"}});
+  results.outcomes = own_outcomes(std::move(definitions), results);
   results.tables = study_statistics(results, manifest_.axes);
   return results;
 }

@@ -25,7 +25,8 @@ struct Header {
   std::uint32_t checksum;  // CRC-32 of all that follows, record included
   std::uint32_t version;
   std::uint64_t length;
-  std::uint64_t kind;
+  EntryKind kind;
+  std::uint32_t retries;
   double member;
   double iterations;
   double limit;
@@ -55,7 +56,8 @@ std::string frame_entry(const EntryLabel& label, const Record& record) {
                 0,
                 checkpoint_format_version,
                 entry.size() - sizeof(Header),
-                static_cast<std::uint64_t>(label.kind),
+                label.kind,
+                label.retries,
                 label.member,
                 label.iterations,
                 label.limit};
@@ -114,10 +116,9 @@ bool JournalReader::scan(const std::function<void(const Entry&)>& visit) const {
                        fmt::format("its format, {}, is newer than this program's", header->version),
                        "use the Thalweg that wrote it, or a later one");
     }
-    visit(
-        {{static_cast<EntryKind>(header->kind), header->member, header->iterations, header->limit},
-         at + sizeof(Header),
-         header->length});
+    visit({{header->kind, header->member, header->iterations, header->limit, header->retries},
+           at + sizeof(Header),
+           header->length});
     is_damaged = is_damaged || file_.find_first_not_of(blank, end) < at;
     end = at += sizeof(Header) + header->length;
   }

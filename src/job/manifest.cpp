@@ -7,6 +7,7 @@
 #include <unordered_set>
 
 #include "thalweg/core/hash.hpp"
+#include "thalweg/deck/formula.hpp"
 #include "thalweg/io/text.hpp"
 #include "thalweg/setup/canonical.hpp"
 #include "thalweg/setup/read_inversion.hpp"
@@ -23,7 +24,7 @@ constexpr std::string_view way_out = Manifest::way_out;
 bool is_incidental(std::string_view name) {
   return name == limit_key || name == "inversion.memory" || name == "scheme.kernel" ||
          name.starts_with("checkpoint.") || name.starts_with("plan.") ||
-         name.starts_with("sweep.") || name.starts_with("table.");
+         name.starts_with("outcome.") || name.starts_with("sweep.") || name.starts_with("table.");
 }
 
 /// The options that steer a solver, with their values.
@@ -65,6 +66,18 @@ std::string lookup(const std::map<std::string, std::string>& map, const std::str
   return found == map.end() ? "" : found->second;
 }
 
+/// Whether it is a name of [define] that no value of the folder's run has, as for a new outcome.
+bool is_unused_name(std::string_view key, const Manifest& earlier) {
+  const auto uses = [&](const std::string& text) {
+    return std::ranges::count(names_in(lower(text)), leaf_of(key)) > 0;
+  };
+  return key.starts_with("define.") &&
+         std::ranges::none_of(earlier.written, [&](const auto& own) { return uses(own.second); }) &&
+         std::ranges::none_of(earlier.factors, [&](const FactorColumn& factor) {
+           return std::ranges::any_of(factor.values, uses);
+         });
+}
+
 void require_same_keys(const Manifest& now, const Manifest& earlier, const Deck& deck) {
   std::map<std::string, std::string> names = now.canonical;
   names.insert(earlier.canonical.begin(), earlier.canonical.end());
@@ -72,7 +85,8 @@ void require_same_keys(const Manifest& now, const Manifest& earlier, const Deck&
   for (const auto& entry : names) {
     const std::string& name = entry.first;
     const Setting* setting = deck.find(name);
-    const bool is_newer_than_the_folder = !earlier.canonical.contains(name) && setting == nullptr;
+    const bool is_newer_than_the_folder =
+        !earlier.canonical.contains(name) && (setting == nullptr || is_unused_name(name, earlier));
     const bool is_swept = std::ranges::count(now.factors, name, &FactorColumn::name) +
                               std::ranges::count(earlier.factors, name, &FactorColumn::name) >
                           0;
@@ -122,27 +136,54 @@ Vector identify_members(const Manifest& manifest, const Deck& deck, const Sweep&
   return identities;
 }
 
-void require_same_members(const Manifest& now, const Manifest& earlier, const Deck& deck) {
+}  // namespace
+
+std::size_t check_dropped_members(const Manifest& now, const Manifest& earlier,
+                                  const std::function<bool(std::size_t)>& has_failed,
+                                  const Location& deck) {
   const std::unordered_set<double> kept{now.identities.begin(), now.identities.end()};
-  for (std::size_t member = 0; member < earlier.identities.size(); ++member) {
-    if (kept.contains(earlier.identities[member])) continue;
+  const auto values_of = [&](std::size_t member) {
     std::vector<std::string> values;
-    values.reserve(now.factors.size());
     for (const FactorColumn& factor : earlier.factors)
       values.push_back(factor.name + " = " + factor.values[member]);
+    return values;
+  };
+  std::vector<std::size_t> dropped;
+  for (std::size_t member = 0; member < earlier.identities.size(); ++member) {
+    if (!kept.contains(earlier.identities[member])) dropped.push_back(member);
+  }
+  if (dropped.empty()) return 0;
+  std::unordered_set<std::string> withdrawn;  // values that have failed, and that no member keeps
+  for (const std::size_t member : dropped) {
+    if (has_failed(member))
+      std::ranges::move(values_of(member), std::inserter(withdrawn, withdrawn.end()));
+  }
+  for (std::size_t member = 0; member < earlier.identities.size(); ++member) {
+    if (!kept.contains(earlier.identities[member])) continue;
+    for (const std::string& value : values_of(member)) withdrawn.erase(value);
+  }
+  // A key with one value has it in every member, and so takes no blame.
+  for (const FactorColumn& factor : earlier.factors) {
+    if (std::ranges::count(factor.values, factor.values[0]) == std::ssize(factor.values))
+      withdrawn.erase(factor.name + " = " + factor.values[0]);
+  }
+  std::erase_if(dropped, has_failed);
+  for (const std::size_t member : dropped) {
+    std::vector<std::string> values = values_of(member);
+    if (std::ranges::any_of(values, [&](const auto& value) { return withdrawn.contains(value); }))
+      continue;
     for (const FactorColumn& factor : now.factors) {
       if (std::ranges::count(earlier.factors, factor.name, &FactorColumn::name) == 0)
         values.push_back(factor.name + " = " + lookup(earlier.written, factor.name));
     }
-    throw InputError({deck.path().string()},
+    throw InputError(deck,
                      fmt::format("the results folder has a member with {}, which the sweep no "
                                  "longer has, or whose data has changed",
                                  fmt::join(values, ", ")),
                      std::string{way_out});
   }
+  return dropped.size();
 }
-
-}  // namespace
 
 Manifest Manifest::describe(const Deck& deck, const Sweep& sweep, Sources& sources,
                             std::span<const std::string> petsc_arguments, const Manifest* earlier) {
@@ -153,10 +194,17 @@ Manifest Manifest::describe(const Deck& deck, const Sweep& sweep, Sources& sourc
   for (const std::string& warning : sources.warnings)
     manifest.deck += "# warning: " + warning + "\n";
   describe_keys(manifest, deck, sources);
+  for (const auto& [name, setting] : deck.settings()) {
+    if (name.starts_with("outcome.") || name.starts_with("define."))
+      manifest.outcomes[name] = setting.text;
+  }
   manifest.canonical[std::string{petsc_key}] = manifest.written[std::string{petsc_key}] =
       solver_options(petsc_arguments);
   if (earlier != nullptr) {
     require_same_keys(manifest, *earlier, deck);
+    manifest.provenance = earlier->provenance;
+    // Identities count from the first deck's values, also where that had none.
+    for (const FactorColumn& factor : earlier->factors) manifest.canonical.erase(factor.name);
     for (const auto& [name, canonical] : earlier->canonical) manifest.canonical[name] = canonical;
     for (const auto& [name, text] : earlier->written) manifest.written[name] = text;
   }
@@ -169,7 +217,6 @@ Manifest Manifest::describe(const Deck& deck, const Sweep& sweep, Sources& sourc
                      factor.name + " is swept in the results folder, but not now",
                      std::string{way_out});
   }
-  require_same_members(manifest, *earlier, deck);
   if (std::ranges::count(manifest.factors, limit_key, &FactorColumn::name) > 0) {
     manifest.iteration_limit = earlier->iteration_limit;  // Each member has its own.
   } else if (manifest.iteration_limit < earlier->iteration_limit) {
@@ -181,6 +228,13 @@ Manifest Manifest::describe(const Deck& deck, const Sweep& sweep, Sources& sourc
         std::string{way_out});
   }
   return manifest;
+}
+
+std::string Manifest::settings_of(std::size_t member) const {
+  std::string text;
+  for (const FactorColumn& factor : factors)
+    text += fmt::format("{}{} = {}", text.empty() ? "" : ", ", factor.name, factor.values[member]);
+  return text;
 }
 
 void Manifest::forget_solver_options() { canonical[std::string{petsc_key}].clear(); }
@@ -196,6 +250,9 @@ Record Manifest::to_record() const {
                                  static_cast<double>(axis.keys)});
   for (const auto& [name, text] : canonical) record.put("meaning/" + name, text);
   for (const auto& [name, text] : written) record.put("written/" + name, text);
+  for (const auto& [name, text] : outcomes) record.put("outcomes/" + name, text);
+  Provenance::for_each(provenance,
+                       [&](const char* name, const std::string& text) { record.put(name, text); });
   for (std::size_t k = 0; k < factors.size(); ++k) {
     record.put(fmt::format("factor/{:04}", k),
                fmt::format("{}\n{}\n{}\n", factors[k].name, factors[k].unit,
@@ -208,6 +265,9 @@ Manifest Manifest::from_record(const Record& record) {
   Manifest manifest{.deck = record.text("deck"),
                     .identities = record.array("identities"),
                     .iteration_limit = record.number("iteration_limit")};
+  Provenance::for_each(manifest.provenance, [&](const char* name, std::string& text) {
+    record.get(name, text = "not recorded");
+  });
   for (View rest = record.array("axes"); rest.size() >= 3; rest = rest.subspan(3)) {
     manifest.axes.push_back({static_cast<AxisShape::Kind>(static_cast<int>(rest[0])),
                              static_cast<std::size_t>(rest[1]), static_cast<std::size_t>(rest[2])});
@@ -216,6 +276,7 @@ Manifest Manifest::from_record(const Record& record) {
     const std::string name = field.substr(field.find('/') + 1);
     if (field.starts_with("meaning/")) manifest.canonical[name] = text;
     if (field.starts_with("written/")) manifest.written[name] = text;
+    if (field.starts_with("outcomes/")) manifest.outcomes[name] = text;
     if (!field.starts_with("factor/")) continue;
     std::string_view lines = text;
     FactorColumn& factor = manifest.factors.emplace_back();

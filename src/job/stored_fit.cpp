@@ -16,6 +16,8 @@ std::optional<Result> read_stored_fit(const fs::path& folder, const Deck& deck, 
   Manifest manifest;
   try {
     manifest = Manifest::describe(deck, sweep, sources, {}, &*earlier);
+    check_dropped_members(manifest, *earlier, [](std::size_t) { return false; },
+                          {deck.path().string()});
   } catch (const InputError& error) {
     std::string message = error.what();
     replace_all(message, Manifest::way_out,

@@ -2,12 +2,11 @@
 
 namespace thalweg {
 
-FlowMap::FlowMap(const Model& model, const Observations& observations, double memory, Work& work)
+FlowMap::FlowMap(const Model& model, const Observations& observations, double memory)
     : pulled_inputs{inputs_of(model)},
       model_{model},
       rows_{observations.size()},
       memory_{memory},
-      work_{work},
       stepper_{model},
       integrator_{make_integrator(stepper_)},
       sampler_{stepper_.channel(), observations} {}
@@ -20,7 +19,6 @@ void FlowMap::restart() {
 }
 
 Vector FlowMap::predict(Keep keep) {
-  ++work_.forward_solves;
   restart();
   Vector values(rows_);
   const auto sample = [&](int step, const double* state) { sampler_.sample(step, state, values); };
@@ -49,7 +47,7 @@ Vector FlowMap::push_forward(const Sensitivity& change) {
         [&](std::size_t row, View entries) { values[row] = entries[0]; });
     return values;
   }
-  ++work_.tangent_solves;
+  ++model_.work->tangent_solves;
   StepChange step_change{model_, change};
   std::array states{start_->state(), start_->state()};
   std::array changes{start_->push_forward(change), stepper_.layout().make()};
@@ -68,7 +66,7 @@ void FlowMap::jacobian(int count, const std::function<Sensitivity(int)>& change,
   // Linearising an explicit step costs about as much as this many tangent steps.
   constexpr int few_columns = 8;
   if (count > few_columns || !model_.time.is_explicit()) {
-    work_.tangent_solves += count;
+    model_.work->tangent_solves += count;
     std::vector<Directions> directions((count + panel_columns - 1) / panel_columns);
     for (int k = 0; k < count; ++k) directions[k / panel_columns].set(k % panel_columns, change(k));
     return sweep_jacobian(*integrator_, *start_, is_recorded_ ? &*trajectory_ : nullptr, sampler_,
@@ -84,7 +82,7 @@ void FlowMap::jacobian(int count, const std::function<Sensitivity(int)>& change,
 }
 
 Sensitivity FlowMap::pull_back(View seeds, const StateVisitor& visit) {
-  ++work_.adjoint_solves;
+  ++model_.work->adjoint_solves;
   Sensitivity gradient{model_};
   AlignedVector adjoint = stepper_.layout().make();
   AlignedVector later(integrator_->state_parts() > 1 ? integrator_->state_size() : 0);
@@ -101,7 +99,7 @@ Sensitivity FlowMap::pull_back(View seeds, const StateVisitor& visit) {
 
 Sensitivity FlowMap::pull_back_continuous(View seeds, ContinuousReading reading,
                                           const StateVisitor& visit) {
-  ++work_.adjoint_solves;
+  ++model_.work->adjoint_solves;
   ContinuousAdjoint adjoint{model_, reading.ends};
   AlignedVector forcing = stepper_.layout().make();
   Sensitivity direct{model_};

@@ -90,7 +90,7 @@ std::pair<double, Vector> Predictor::log_depth(View x) const {
 void Predictor::set_steps(TimeGrid time) {
   inputs.model.time = std::move(time);
   knows_effects_ = false;
-  map_.emplace(inputs.model, data(), options_.memory, work);
+  map_.emplace(inputs.model, data(), options_.memory);
   for (const FlowInput input : {of_plains, of_inflow, of_lateral})
     map_->pulled_inputs[input] = static_cast<bool>(columns.of(flow_inputs[input]));
 }

@@ -37,6 +37,7 @@ Trajectory::Trajectory(Integrator& integrator, StoragePlan plan)
 }
 
 double Trajectory::record(const Start& start, const StateVisitor& visit) {
+  if (plan_.steps > 0) ++integrator_.stepper.model().work->forward_solves;
   std::ranges::copy(integrator_.first_state(start), levels_[0][0]);
   visit(0, levels_[0][0]);
   return fill(0, 0, plan_.steps, visit);

@@ -47,29 +47,30 @@ void write_summary_csv(const fs::path& path, const ResultSet& results) {
     header += "," + (factor.name.find_first_of(",\"") == std::string::npos ? factor.name
                                                                            : csv_text(factor.name));
   }
-  write_csv(
-      path,
-      header +
-          ",iterations,forward_solves,adjoint_solves,misfit,manning,manning_sd,bed_error_max,"
-          "bed_error_rms,seconds,message,floodplain_manning,floodplain_manning_sd,manning_low,"
-          "manning_high,doubt",
-      results.count, [&](std::size_t i) {
-        const Result member = results.member(i);
-        std::vector<std::string> cells{std::to_string(i), std::string{name_of(member.status)}};
-        for (const FactorColumn& factor : results.factors)
-          cells.push_back(csv_text(factor.values[i]));
-        for (const double number : {member.iterations, member.forward_solves, member.adjoint_solves,
-                                    member.misfit.all, member.manning, member.manning_sd,
-                                    member.bed_error_max, member.bed_error_rms, member.seconds})
-          cells.push_back(csv_number(number));
-        cells.push_back(csv_text(member.message));
-        cells.push_back(csv_number(member.floodplain_manning));
-        cells.push_back(csv_number(member.floodplain_manning_sd));
-        std::ranges::move(csv_row({&member.mean_manning.low, &member.mean_manning.high}, 0),
-                          std::back_inserter(cells));
-        cells.push_back(csv_text(member.doubt));
-        return cells;
-      });
+  header +=
+      ",iterations,forward_solves,adjoint_solves,misfit,manning,manning_sd,bed_error_max,"
+      "bed_error_rms,seconds,message,floodplain_manning,floodplain_manning_sd,manning_low,"
+      "manning_high,doubt,bed_in_band";
+  for (const OutcomeColumn& outcome : results.outcomes) header += "," + outcome.name;
+  write_csv(path, header, results.count, [&](std::size_t i) {
+    const Result member = results.member(i);
+    std::vector<std::string> cells{std::to_string(i), std::string{name_of(member.status)}};
+    for (const FactorColumn& factor : results.factors) cells.push_back(csv_text(factor.values[i]));
+    for (const double number : {member.iterations, member.forward_solves, member.adjoint_solves,
+                                member.misfit.all, member.manning, member.manning_sd,
+                                member.bed_error_max, member.bed_error_rms, member.seconds})
+      cells.push_back(csv_number(number));
+    cells.push_back(csv_text(member.message));
+    cells.push_back(csv_number(member.floodplain_manning));
+    cells.push_back(csv_number(member.floodplain_manning_sd));
+    std::ranges::move(csv_row({&member.mean_manning.low, &member.mean_manning.high}, 0),
+                      std::back_inserter(cells));
+    cells.push_back(csv_text(member.doubt));
+    cells.push_back(csv_number(member.bed_in_band));
+    for (const OutcomeColumn& outcome : results.outcomes)
+      cells.push_back(csv_number(outcome.values[i]));
+    return cells;
+  });
 }
 
 void write_table_csv(const fs::path& path, const ResultTable& table) {

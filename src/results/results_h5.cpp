@@ -1,3 +1,5 @@
+#include <array>
+#include <ctime>
 #include <set>
 
 #include "thalweg/io/text.hpp"
@@ -161,6 +163,18 @@ void write_members(DatasetFile& file, const ResultSet& results, const Census& ce
   }
 }
 
+void write_provenance(DatasetFile& file, const ResultSet& results) {
+  Provenance::for_each(results.provenance, [&](const char* name, const std::string& text) {
+    hdf5_put_attribute(file.root(), name, text);
+  });
+  const auto time =
+      static_cast<std::time_t>(std::isnan(results.ended) ? unix_time() : results.ended);
+  std::tm parts{};
+  std::array<char, 32> date{};
+  std::strftime(date.data(), date.size(), "%FT%TZ", gmtime_r(&time, &parts));
+  hdf5_put_attribute(file.root(), "date", std::string{date.data()});
+}
+
 }  // namespace
 
 Vector FactorColumn::numbers() const {
@@ -181,10 +195,15 @@ void write_results_h5(const fs::path& path, const ResultSet& results) {
     hdf5_put_attribute(file.root(), "thalweg_version", THALWEG_VERSION);
     hdf5_put_attribute(file.root(), "command", results.is_simulation ? "simulate" : "invert");
     hdf5_put_attribute(file.root(), "deck", results.deck);
+    write_provenance(file, results);
     if (!results.is_simulation) file.add_index("member", results.count);
     add_dimensions(file, census);
     for (const FactorColumn& factor : results.factors) write_factor(file, factor);
     write_members(file, results, census);
+    for (const OutcomeColumn& outcome : results.outcomes) {
+      file.add_variable({outcome.name, outcome.unit, outcome.meaning}, {"member"});
+      file.write(outcome.name, 0, outcome.values);
+    }
     for (const ResultTable& table : results.tables) write_table(file, table);
     file.commit();
   } catch (const std::runtime_error& error) {

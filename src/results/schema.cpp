@@ -94,6 +94,7 @@ void for_each_field(Result& r, std::string& status, PointRows& points, Field fie
   field({"bed_sd_mean", "m", "standard deviation of the bed, mean over the channel"}, r.bed_sd_mean);
   field({"bed_error_max", "m", "largest error of the bed"}, r.bed_error_max);
   field({"bed_error_rms", "m", "rms error of the bed"}, r.bed_error_rms);
+  field({"bed_in_band", "1", "share of the true bed in the 95% band"}, r.bed_in_band);
   field({"x", "m", "cell centre", "cell"}, r.x);
   field({"width", "m", "width", "cell"}, r.width);
   field({"bed", "m", "bed", "cell"}, r.bed.value);

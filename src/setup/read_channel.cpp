@@ -19,7 +19,7 @@ class ChannelReader {
     const std::shared_ptr<const Survey> survey = sources_.survey(deck_);
     mistakes.attempt([&] { survey ? read_sections(*survey) : read_prism(); });
     mistakes.attempt([&] { read_friction(); });
-    for (const std::string& name : deck_.laterals())
+    for (const std::string& name : deck_.names_of("lateral"))
       mistakes.attempt([&] { read_lateral("lateral." + name); });
     mistakes.raise();
     model_.radius = static_cast<Radius>(deck_.get("channel.radius").choice());
@@ -71,8 +71,8 @@ class ChannelReader {
           .refuse(fmt::format("must be positive, but is 0 at x = {:.6g}", model_.grid.centre(i)),
                   "correct it, or give channel.side_slope for a V");
     }
-    if (max_abs(slopes) == 0 && deck_.laterals().empty() && find("contraction") == nullptr &&
-        find("expansion") == nullptr)
+    if (max_abs(slopes) == 0 && deck_.names_of("lateral").empty() &&
+        find("contraction") == nullptr && find("expansion") == nullptr)
       return;
     std::vector<SectionShape> shapes(slopes.size());
     std::ranges::transform(model_.width, slopes, shapes.begin(), trapezoid);
@@ -237,7 +237,8 @@ class ChannelReader {
     }
     const Setting* truth = choice_.is_truth ? deck_.find(section + ".true_discharge") : nullptr;
     model_.laterals.push_back(
-        {std::string{lateral_of(place.name)}, min(x.front(), x.back()), max(x.front(), x.back()),
+        {std::string{own_name_in(place.name, "lateral")}, min(x.front(), x.back()),
+         max(x.front(), x.back()),
          sources_.series(deck_, truth != nullptr ? *truth : deck_.get(section + ".discharge"),
                          model_.time)});
   }

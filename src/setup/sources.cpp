@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "thalweg/io/checksum.hpp"
 #include "thalweg/io/text.hpp"
 #include "thalweg/setup/read_sections.hpp"
 #include "thalweg/setup/table_curve.hpp"
@@ -84,7 +85,11 @@ TableSource Sources::table(const Deck& deck, const Setting& setting, std::string
   if (setting.key().type == Type::sections) format.worded = worded_section_titles;
   const std::string id =
       fmt::format("{}\n{} {}", path.string(), settings.format_id(), format.worded);
-  if (!tables_.contains(id)) tables_[id] = read_table(path, format, setting.where);
+  if (!tables_.contains(id)) {
+    std::string bytes = read_input_file(path, setting.where, limits::table_bytes);
+    checksums.insert(checksum_line(bytes, path.string()));
+    tables_[id] = parse_table(std::move(bytes), path.string(), format);
+  }
   const Table& read = tables_[id];
   if (!read.caution.empty()) warnings.insert(read.file + ": " + read.caution);
   return {deck,
@@ -112,8 +117,13 @@ const GeometryFile* Sources::geometry_file(const Deck& deck) {
   const Setting* setting = deck.find("channel.sections");
   if (setting == nullptr) return nullptr;
   const std::string path = deck.resolve(unquote(setting->text));
-  if (!geometry_files_.contains(path))
-    geometry_files_.emplace(path, open_geometry(path, setting->where));
+  if (!geometry_files_.contains(path)) {
+    if (const auto& read = geometry_files_[path] = open_geometry(path, setting->where)) {
+      checksums.insert(checksum_line(read->bytes, path));
+      if (const auto project = project_beside(path); project && !read->project.empty())
+        checksums.insert(checksum_line(read->project, project->string()));
+    }
+  }
   const std::optional<GeometryFile>& file = geometry_files_[path];
   return file ? &*file : nullptr;
 }

@@ -14,18 +14,20 @@ namespace thalweg {
 namespace {
 
 constexpr std::array outcome_names{
-    "bed_error_rms", "bed_error_max", "bed_mean",       "bed_sd_mean", "manning",
-    "manning_sd",    "misfit",        "holdout_misfit", "iterations",  "floodplain_manning"};
+    "bed_error_rms", "bed_error_max",      "bed_mean",   "bed_sd_mean",
+    "manning",       "manning_sd",         "misfit",     "holdout_misfit",
+    "iterations",    "floodplain_manning", "bed_in_band"};
 
 std::array<double, outcome_names.size()> outcomes_of(const Result& r) {
-  return {r.bed_error_rms, r.bed_error_max,     r.bed_mean,   r.bed_sd_mean,
-          r.manning,       r.manning_sd,        r.misfit.all, r.holdout_misfit.all,
-          r.iterations,    r.floodplain_manning};
+  return {r.bed_error_rms, r.bed_error_max,      r.bed_mean,   r.bed_sd_mean,
+          r.manning,       r.manning_sd,         r.misfit.all, r.holdout_misfit.all,
+          r.iterations,    r.floodplain_manning, r.bed_in_band};
 }
 
 /// One pass over the members.
 struct Outcomes {
-  explicit Outcomes(const ResultSet& results) {
+  explicit Outcomes(const ResultSet& results)
+      : names(outcome_names.begin(), outcome_names.end()), values(names.size()) {
     for (std::size_t i = 0; i < results.count; ++i) {
       const Result member = results.member(i);
       failed.push_back(member.status == Status::failed);
@@ -36,12 +38,17 @@ struct Outcomes {
         values[k].push_back(pending.back() ? NAN : own[k]);
       if (!pending.back() && member.x.size() > finest_x.size()) finest_x = member.x;
     }
+    for (const OutcomeColumn& own : results.outcomes) {
+      names.push_back(own.name);
+      values.push_back(own.values);
+    }
     for (Vector& outcome : values) {
       if (Moments{outcome}.count == 0) outcome.clear();
     }
   }
 
-  std::array<Vector, outcome_names.size()> values;  // by member; empty if none has it
+  std::vector<std::string> names;
+  std::vector<Vector> values;  // by member; empty if none has it
   std::vector<bool> failed;
   std::vector<bool> pending;
   Vector finest_x;
@@ -98,9 +105,9 @@ void add_level(ResultTable& table, const std::string& factor, const Level& level
     return static_cast<double>(
         std::ranges::count_if(level.members, [&](std::size_t member) { return marks[member]; }));
   };
-  for (std::size_t k = 0; k < outcome_names.size(); ++k) {
+  for (std::size_t k = 0; k < outcomes.names.size(); ++k) {
     if (outcomes.values[k].empty()) continue;
-    table.add_row({factor, level.label, level.value, outcome_names[k], count(outcomes.failed),
+    table.add_row({factor, level.label, level.value, outcomes.names[k], count(outcomes.failed),
                    count(outcomes.pending)},
                   spread_of(pick(outcomes.values[k], level.members)));
   }
@@ -127,13 +134,13 @@ ResultTable sensitivity_table(const ResultSet& results, std::span<const AxisShap
                               const Outcomes& outcomes) {
   ResultTable table{"sensitivity"};
   const SensitivityAnalysis analysis{axes, results.factors, results.heartbeat};
-  for (std::size_t k = 0; k < outcome_names.size(); ++k) {
+  for (std::size_t k = 0; k < outcomes.names.size(); ++k) {
     if (outcomes.values[k].empty()) continue;
     const std::vector<SensitivityIndices> indices = analysis.indices(outcomes.values[k]);
     for (std::size_t factor = 0; factor < indices.size(); ++factor) {
       const auto& [first, total] = indices[factor];
       if (std::isnan(first.value)) continue;
-      table.add_row({outcome_names[k], results.factors[factor].name, first.value, first.low,
+      table.add_row({outcomes.names[k], results.factors[factor].name, first.value, first.low,
                      first.high, total.value, total.low, total.high},
                     {static_cast<double>(std::ranges::count(outcomes.failed, true)),
                      static_cast<double>(std::ranges::count(outcomes.pending, true)),

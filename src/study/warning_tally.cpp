@@ -4,16 +4,20 @@
 
 namespace thalweg {
 
+std::string kind_of_message(std::string_view message) {
+  std::string words;
+  for (std::size_t k = 0; k < message.size(); ++k) {
+    const bool is_exponent = message[k] == 'e' && k > 0 && is_digit(message[k - 1]);
+    if (is_letter(message[k]) && !is_exponent) words += message[k];
+  }
+  return words;
+}
+
 void WarningTally::add(std::size_t member, const Result& result) {
   for (std::string_view lines = result.warnings; !lines.empty();) {
     const std::string_view line = take_line(lines);
-    std::string words;
-    for (std::size_t k = 0; k < line.size(); ++k) {
-      const bool is_exponent = line[k] == 'e' && k > 0 && is_digit(line[k - 1]);
-      if (is_letter(line[k]) && !is_exponent) words += line[k];
-    }
     const auto [found, is_new] = kinds_.try_emplace(
-        words, Entry{line == result.doubt, 1, member, member, std::string{line}});
+        kind_of_message(line), Entry{line == result.doubt, 1, member, member, std::string{line}});
     Entry& entry = found->second;
     if (!is_new && entry.last != member) ++entry.members;
     entry.last = member;

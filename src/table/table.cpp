@@ -116,8 +116,4 @@ Table parse_table(std::string bytes, const std::string& file, const TableFormat&
   return pick_rows(std::move(blocks), format);
 }
 
-Table read_table(const fs::path& path, const TableFormat& format, const Location& named_at) {
-  return parse_table(read_input_file(path, named_at, limits::table_bytes), path.string(), format);
-}
-
 }  // namespace thalweg

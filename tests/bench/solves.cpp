@@ -34,7 +34,6 @@ struct Reach {
 
   Model model;
   Observations gauges;
-  Work work;
 };
 
 /// The same flood over plains on both sides, which it wets and leaves. Each section has `points`.
@@ -58,19 +57,19 @@ Reach valley(int cells, int steps, int points, const Settings& changes = {}) {
 }
 
 void forward(benchmark::State& state, Reach reach) {
-  FlowMap map{reach.model, reach.gauges, 1e9, reach.work};
+  FlowMap map{reach.model, reach.gauges, 1e9};
   time_units(state, reach.cell_steps(), [&] { map.predict(FlowMap::Keep::nothing); });
 }
 
 void gradient(benchmark::State& state, Reach reach, double memory) {
-  FlowMap map{reach.model, reach.gauges, memory, reach.work};
+  FlowMap map{reach.model, reach.gauges, memory};
   map.pulled_inputs = {true, true};    // The bed and n.
   map.predict(FlowMap::Keep::states);  // An inversion takes its memory once.
   time_units(state, reach.cell_steps(), [&] { map.pull_back(map.predict(FlowMap::Keep::states)); });
 }
 
 void jacobian(benchmark::State& state, Reach reach) {
-  FlowMap map{reach.model, reach.gauges, 1e9, reach.work};
+  FlowMap map{reach.model, reach.gauges, 1e9};
   map.predict(FlowMap::Keep::nothing);
   const Columns columns = UnknownSpace{{reach.model}}.columns;
   const Basis whole{columns, columns.count()};

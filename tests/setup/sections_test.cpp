@@ -166,7 +166,7 @@ TEST_F(Sections, LateralsAndDefaultsInTheResolvedDeck) {
       "a.ini", Settings{{"lateral.a.x", "5"}});
   const std::string text = own.resolved_text();
   for (const Deck& same : {own, Deck::parse(text, "a.ini")}) {
-    EXPECT_EQ(same.laterals(), (std::vector<std::string>{"a", "drain", "mill brook"}));
+    EXPECT_EQ(same.names_of("lateral"), (std::vector<std::string>{"a", "drain", "mill brook"}));
     EXPECT_EQ(same.get("lateral.mill brook.x").list(), (Vector{1000, 2000}));
   }
   for (const char* key : {"\nwidth =", "\nbed =", "\nx_min ="})

@@ -6,8 +6,9 @@
 
 namespace thalweg {
 
-/// Runs on all ranks.
+// These run on all ranks.
 ExitStatus run_invert(const Arguments& arguments, const World& world);
+ExitStatus run_estimate(const Arguments& arguments, const World& world);
 
 // These run on rank 0 alone.
 ExitStatus run_simulate(const Arguments& arguments);

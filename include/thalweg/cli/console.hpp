@@ -13,6 +13,10 @@ void print_warning(std::string_view text);
 void print_warnings_of(const Result& result, const std::set<std::string>& printed = {});
 /// How many members have each.
 void print_warnings_of(const ResultSet& study);
+/// Rounded to two digits, and without an exponent.
+std::string two_digits(double value);
+/// As HH:MM:SS.
+std::string clock_text(double seconds);
 /// How many, and of which kind.
 std::string steps_text(const Result& result);
 void print_iteration(const IterationLog& log);

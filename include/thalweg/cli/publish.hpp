@@ -1,7 +1,7 @@
 // From a checkpoint to the result files.
 #pragma once
 
-#include "thalweg/job/checkpoint.hpp"
+#include "thalweg/job/merge.hpp"
 
 namespace thalweg {
 
@@ -12,9 +12,6 @@ void publish_extras(const fs::path& folder, const Result& result);
 
 /// Whether results.h5 is there, with all that the checkpoint holds.
 bool is_published(const fs::path& folder);
-
-/// The manifest of a results folder. Throws InputError if it has none.
-Manifest require_manifest(const fs::path& folder);
 
 /// Publishes what a run has done so far, and returns how many members are still pending.
 std::size_t collect(const fs::path& folder);

@@ -25,6 +25,12 @@ struct Study {
   /// Throws InputError if results in this folder would replace the file of the sections.
   void protect_sections(const fs::path& folder, Task task);
 
+  /// The most bytes that a rank needs.
+  double memory(Task task);
+
+  /// Of this build, and of the files read so far.
+  Provenance provenance() const;
+
   Deck deck;
   std::string member_table;
   Sweep sweep;

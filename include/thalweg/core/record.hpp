@@ -51,5 +51,7 @@ struct Record {
 std::string encode(const Record& record);
 /// Throws std::runtime_error if the bytes are no record.
 Record decode(std::string_view bytes);
+/// Its numbers alone, which is quick, as they come first.
+Record decode_numbers(std::string_view bytes);
 
 }  // namespace thalweg

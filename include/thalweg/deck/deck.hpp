@@ -32,10 +32,12 @@ class Deck {
   bool has_section(std::string_view section) const;
   /// The key's default; empty if it has none, or if channel.sections takes its place.
   std::string_view default_of(const Key& key) const;
-  /// The NAMEs of [lateral NAME], sorted.
-  std::vector<std::string> laterals() const;
+  /// The NAMEs of [KIND NAME], sorted.
+  std::vector<std::string> names_of(std::string_view kind) const;
 
   void set(Setting setting);
+  /// Makes it a single inversion with all details, unless the command line turns those off.
+  void drop_sweep();
   /// In the deck's order, with names that lack the "sweep." in front.
   const std::vector<Setting>& sweep() const { return sweep_; }
   bool is_ensemble() const { return !sweep_.empty() || find("sweep.table") != nullptr; }

@@ -1,6 +1,7 @@
 // Every key of a deck, with its type, default and meaning.
 #pragma once
 
+#include <array>
 #include <limits>
 #include <span>
 #include <string>
@@ -63,8 +64,11 @@ inline std::string_view leaf_of(std::string_view name) { return name.substr(name
 /// The FILE of table.FILE.key; empty for any other name.
 std::string_view table_file_of(std::string_view name);
 
-/// The NAME of lateral.NAME.key; empty for any other name.
-std::string_view lateral_of(std::string_view name);
+/// The kinds of section that a deck may have several of, each as [KIND NAME].
+inline constexpr auto named_sections = std::to_array<std::string_view>({"lateral", "outcome"});
+
+/// The NAME of KIND.NAME.key; empty for any other name.
+std::string_view own_name_in(std::string_view name, std::string_view kind);
 
 /// What stands between the brackets above a section's keys.
 std::string section_title(std::string_view section);

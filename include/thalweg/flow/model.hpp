@@ -112,6 +112,13 @@ struct Scheme {
   double tiny_depth() const { return 1e-6 * dry_depth; }
 };
 
+/// Counts of solves. A solve is of the whole time window, or of a steady problem's one flow.
+struct Work {
+  long forward_solves = 0;
+  long adjoint_solves = 0;
+  long tangent_solves = 0;  // a formed Jacobian counts one per column
+};
+
 struct Model {
   Grid grid;
   std::vector<double> width;    // m, by cell
@@ -133,6 +140,8 @@ struct Model {
   TimeGrid time;
   /// Called every few milliseconds of a solve. It may throw to abandon the solve.
   std::function<void()> heartbeat;
+  /// Shared by the model's copies, so that whatever solves one of them is counted.
+  std::shared_ptr<Work> work = std::make_shared<Work>();
 
   Section<double> rectangle(int cell) const { return make_section(width[cell], radius); }
   const std::vector<double>& plains_manning() const {

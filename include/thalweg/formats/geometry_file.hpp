@@ -33,6 +33,9 @@ struct GeometryChoice {
 
 // These throw InputError.
 
+/// The HEC-RAS project that has the same name as a geometry file, if there is one.
+std::optional<fs::path> project_beside(fs::path geometry);
+
 /// Nothing if it is neither program's, by its name and by its start.
 std::optional<GeometryFile> open_geometry(const fs::path& path, const Location& named_at);
 

@@ -17,7 +17,7 @@ struct Attempt {
   Predictor predictor;
   Progress progress;
   std::optional<OuterLoop> fit;  // none for descent without error bars
-  Result result;                 // with the stop, the log and the work alone
+  Result result;                 // with the stop and the log alone
 };
 
 }  // namespace thalweg

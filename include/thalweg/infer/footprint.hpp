@@ -5,7 +5,8 @@
 
 namespace thalweg {
 
-/// An estimate of one rank's peak [bytes], made without solving.
+/// In bytes, beyond what the problem itself takes. It errs upwards: what only the run can tell,
+/// such as its steps and its further starts, is taken at its worst.
 double memory_needed(const Problem& problem);
 
 }  // namespace thalweg

@@ -21,7 +21,7 @@ class Progress {
   int iterations() const { return static_cast<int>(log_.misfit.size()) - 1; }
   std::optional<Stop> limit_reached() const;
 
-  /// With the stop, the log and the work so far.
+  /// With the stop and the log.
   Result result(const Stop& stop) const;
 
   /// The state to resume from the last iterate.

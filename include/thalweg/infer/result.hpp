@@ -101,7 +101,7 @@ struct Result {
 
   // Of a twin.
   Vector bed_true;
-  double manning_true = NAN, bed_error_max = NAN, bed_error_rms = NAN;
+  double manning_true = NAN, bed_error_max = NAN, bed_error_rms = NAN, bed_in_band = NAN;
   double floodplain_manning_true = NAN;
   FlowFields true_flow;
 

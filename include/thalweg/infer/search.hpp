@@ -18,7 +18,7 @@ class Search {
   std::unique_ptr<Attempt> rival;  // another minimum that fits about as well, or null
   double rival_share = 0;          // of the posterior
 
-  /// The best one's stop and log, with the work of all.
+  /// The best one's stop and log.
   Result result() const;
 
  private:
@@ -38,7 +38,6 @@ class Search {
   int starts_ = 1;
   int confirmations_ = 0;  // starts that found the best minimum again
   Record finished_;        // the progress of the runs so far
-  Work work_;
 };
 
 }  // namespace thalweg

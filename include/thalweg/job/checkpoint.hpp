@@ -52,7 +52,12 @@ class Checkpoint {
   const EntryLabel* label(std::size_t member) const;
   /// False if it stopped at a limit that has since been raised.
   bool is_done(std::size_t member) const;
+  bool has_failed(std::size_t member) const;
+  std::size_t size() const { return manifest_.identities.size(); }
   std::size_t pending() const;
+  /// The record of its latest entry, and the numbers of that alone; empty if it has none.
+  Record stored(std::size_t member) const;
+  Record numbers(std::size_t member) const;
   /// Its status is "pending" if it is not done.
   Record result(std::size_t member) const;
   /// Empty, or the encoded state to continue from.

@@ -17,9 +17,10 @@ enum class EntryKind : std::uint32_t { manifest, progress, at_limit, finished, f
 
 struct EntryLabel {
   EntryKind kind;
-  double member = 0;      // its identity, not its number
-  double iterations = 0;  // done so far
-  double limit = 0;       // the deck's inversion.max_iterations
+  double member = 0;          // its identity, not its number
+  double iterations = 0;      // done so far
+  double limit = 0;           // the deck's inversion.max_iterations
+  std::uint32_t retries = 0;  // how often the member has been taken up again after a failure
 };
 
 struct Entry {

@@ -10,18 +10,12 @@
 
 namespace thalweg {
 
-struct Work {
-  long forward_solves = 0;
-  long adjoint_solves = 0;
-  long tangent_solves = 0;  // a formed Jacobian counts one per column
-};
-
 /// Reads the model anew at each prediction; its grids must stay. Derivatives are those of the last
 /// prediction, which must have kept its states for a pull-back.
 class FlowMap {
  public:
   /// `memory` [bytes] bounds the stored states.
-  FlowMap(const Model& model, const Observations& observations, double memory, Work& work);
+  FlowMap(const Model& model, const Observations& observations, double memory);
 
   enum class Keep { nothing, states };
   /// Throws SolveError.
@@ -56,7 +50,6 @@ class FlowMap {
   const Model& model_;
   std::size_t rows_;
   double memory_;
-  Work& work_;
   Stepper stepper_;
   std::unique_ptr<Integrator> integrator_;
   Sampler sampler_;

@@ -60,7 +60,6 @@ class Predictor {
   Inputs inputs;  // with their errors corrected
   const Observations& observations;
   const Columns columns;
-  Work work;
 
  private:
   /// Turns the mean velocities among these values into those that are observed.

@@ -6,6 +6,7 @@
 
 #include "thalweg/infer/plan.hpp"
 #include "thalweg/io/files.hpp"
+#include "thalweg/results/provenance.hpp"
 #include "thalweg/results/schema.hpp"
 
 namespace thalweg {
@@ -18,6 +19,14 @@ struct FactorColumn {
 
   /// Empty unless all values are numbers.
   std::vector<double> numbers() const;
+};
+
+/// An outcome that the user has defined.
+struct OutcomeColumn {
+  std::string name;
+  std::string unit;
+  std::string meaning;
+  Vector values;  // by member; NaN where it has none
 };
 
 /// A table about all members, with the columns that the schema gives its name.
@@ -36,10 +45,13 @@ struct ResultTable {
 /// Members are fetched one at a time, so that a large ensemble never sits in memory.
 struct ResultSet {
   std::string deck;  // resolved
+  Provenance provenance;
+  double ended = NAN;  // s since 1970: when the last member did, if that is known
   bool is_simulation = false;
   std::size_t count = 0;
   std::function<Record(std::size_t)> stored;
   std::vector<FactorColumn> factors;
+  std::vector<OutcomeColumn> outcomes;
   std::vector<ResultTable> tables;
   std::function<void()> heartbeat = [] {};  // for long passes over them; it may throw
 

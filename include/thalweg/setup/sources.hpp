@@ -38,6 +38,7 @@ struct Sources {
   void import_tables(const Record& tables);
 
   std::set<std::string> warnings;
+  std::set<std::string> checksums;               // of the files read; see checksum_line
   std::map<std::string, TableAccount> accounts;  // by file
   /// The observations last assembled, and the settings that they were assembled for.
   std::pair<std::string, std::shared_ptr<const Observations>> last_observations;

@@ -7,7 +7,9 @@
 
 namespace thalweg {
 
-/// Warnings are of one kind if they differ only in their numbers.
+/// Messages are of one kind if they differ only in their numbers.
+std::string kind_of_message(std::string_view message);
+
 class WarningTally {
  public:
   void add(std::size_t member, const Result& result);

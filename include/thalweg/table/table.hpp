@@ -80,8 +80,7 @@ std::string in_table_section(std::string_view file);
 /// The fix that gives a key this title or word, quoted if need be.
 std::string setting_text(std::string_view key, std::string_view value);
 
-// These tell the format by the content, and throw InputError.
-Table read_table(const fs::path& path, const TableFormat& format, const Location& named_at);
+/// It tells the format by the content. Throws InputError.
 Table parse_table(std::string bytes, const std::string& file, const TableFormat& format);
 
 }  // namespace thalweg

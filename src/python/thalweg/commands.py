@@ -61,18 +61,22 @@ def run(words: Sequence[str], launcher: Sequence[str] = (), may_fail: bool = Fal
 
 
 def run_deck(command: str, deck: Deck, overrides: Settings | None, output: Folder,
-             fresh: bool = False, launcher: Sequence[str] = (), may_fail: bool = False) -> Path:
+             fresh: bool = False, launcher: Sequence[str] = (), may_fail: bool = False,
+             retry: bool = False, member: int | None = None) -> Path:
     name = "python" if isinstance(deck, Mapping) else Path(deck).stem
+    name += "" if member is None else f"-member-{member}"
     folder = Path("results", name) if output is None else Path(output)
     path, keys = prepare(deck, overrides, folder / "python-input")
     run([command, str(path.absolute() if str(path).startswith("-") else path), f"--output={folder}",
          *(f"--{key}={text}" for key, text in keys.items()),
-         *(["--fresh"] if fresh else [])], launcher, may_fail)
+         *["--fresh"] * fresh, *["--retry"] * retry,
+         *[f"--member={member}"] * (member is not None)], launcher, may_fail)
     return folder
 
 
 def invert(deck: Deck, overrides: Settings | None = None, *, output: Folder = None,
-           fresh: bool = False, ranks: int = 1, launcher: str = "mpirun -n") -> xarray.Dataset:
+           fresh: bool = False, ranks: int = 1, launcher: str = "mpirun -n",
+           retry: bool = False, member: int | None = None) -> xarray.Dataset:
     """Runs an inversion or a study, or resumes it, and returns its results.
 
     `deck` is a file, or a dict such as {"channel": {"cells": 100}} or {"channel.cells": 100}, and
@@ -81,12 +85,14 @@ def invert(deck: Deck, overrides: Settings | None = None, *, output: Folder = No
 
     `output` is results/<the deck's name> by default, and `fresh` discards the run that is there.
     Several `ranks` are started by the `launcher`, such as "srun --mpi=pmix -n".
+    `retry` runs the members that have failed again, and `member` runs that one alone.
 
     Raises InputError for bad input, and SolveError if a single inversion fails. A study warns of
     its failed members. Ctrl-C saves the work, and the same call goes on from there.
     """
     start = [*shlex.split(launcher), str(ranks)] if ranks > 1 else []
-    found = datasets.open(run_deck("invert", deck, overrides, output, fresh, start, may_fail=True))
+    found = datasets.open(run_deck("invert", deck, overrides, output, fresh, start, may_fail=True,
+                                   retry=retry, member=member))
     if "member" not in found.dims and found["status"] == "failed":
         raise SolveError(found["message"].item())
     return found

@@ -40,7 +40,7 @@ def open(folder: str | os.PathLike[str]) -> xarray.Dataset:
         raise InputError(str(error)) from None
     found = xarray.Dataset(variables, attrs={
         "command": results.command, "deck": results.deck, "thalweg_version": results.version,
-        "folder": str(path.parent.absolute())})
+        "folder": str(path.parent.absolute()), **results.provenance})
     for name in "doubt", "warnings":  # The file leaves out what is empty.
         if name not in found:
             found[name] = xarray.full_like(found["status"], "") if "status" in found else ""

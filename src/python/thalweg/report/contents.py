@@ -29,4 +29,5 @@ def open_page(folder: Path) -> Iterator[Page]:
             ensemble.describe(results, plan, page)
         else:
             inversion.describe(results, plan, page)
+        page.provenance = results.provenance
         yield page

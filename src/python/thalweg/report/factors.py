@@ -5,6 +5,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
 
+from .factor_maps import draw_maps, mappable
 from .page import Page
 from .plots import BLUE, GREY, ORANGE, RED, Axes, legend_above, panels, plain, spans_decades
 from .results import Array, Results, Table, evenly, rows_where
@@ -15,13 +16,19 @@ OUTCOMES = {"bed_error_rms": "rms bed error", "holdout_misfit": "held-out misfit
 MOST_FACTORS = 12
 
 
+def words_for(outcome: str) -> str:
+    return {**OUTCOMES, "bed_in_band": "share of the bed in its band"}.get(outcome, outcome)
+
+
+def differs(results: Results, outcome: str) -> bool:
+    """Between the members."""
+    values = results[outcome][np.isfinite(results[outcome])]
+    return bool(values.size > 0 and np.ptp(values) > 1e-12 * abs(values).max())
+
+
 def chief_outcomes(results: Results) -> list[str]:
     """Up to three that differ between members, the most telling first."""
-    def varies(name: str) -> bool:
-        values = results[name][np.isfinite(results[name])]
-        return bool(values.size > 0 and np.ptp(values) > 1e-12 * abs(values).max())
-
-    names = [name for name in OUTCOMES if name in results and varies(name)]
+    names = [name for name in OUTCOMES if name in results and differs(results, name)]
     if "bed_mean" not in results and "bed_error_rms" in names:  # The bed is no unknown.
         names.remove("bed_error_rms")
     if "channel.manning" in results.factors and "manning_sd" not in results:  # It is that factor.
@@ -77,7 +84,7 @@ def draw_effects(results: Results, outcome: str) -> Figure:
         draw_effect(panel, results, factor, outcome,
                     rows_where(table, factor=factor, outcome=outcome))
     for panel in axes[::columns]:
-        panel.set(ylabel=results.label(outcome, OUTCOMES[outcome]))
+        panel.set(ylabel=results.label(outcome, words_for(outcome)))
     # Exact fits would stretch a logarithmic axis over empty decades.
     if spans_decades(results[outcome], 1.5) and not spans_decades(results[outcome], 6):
         axes[0].set(yscale="log")
@@ -109,7 +116,7 @@ def draw_rankings(results: Results, table: Table, outcomes: list[str]) -> Figure
     figure, axes = panels(len(outcomes), height=height)
     for panel, outcome in zip(axes, outcomes):
         draw_ranking(panel, rows_where(table, outcome=outcome))
-        panel.set(xlabel=f"share of the variance of the {OUTCOMES[outcome]}")
+        panel.set(xlabel=f"share of the variance of the {words_for(outcome)}")
     legend_above(axes[0])
     return figure
 
@@ -129,14 +136,25 @@ def add_rankings(results: Results, page: Page, outcomes: list[str]) -> None:
 
 
 def add_factors(results: Results, page: Page) -> None:
-    outcomes = chief_outcomes(results)
+    further = [name for name in [*results.own_outcomes(), "bed_in_band"]
+               if name in results and differs(results, name)]
+    outcomes = chief_outcomes(results) + further
     page.heading("Which factors matter")
     if not outcomes:
         return page.text("No outcome differs between the members that are done.")
     add_rankings(results, page, outcomes)
     for outcome in outcomes:
         page.figure(f"factors_{outcome}", partial(draw_effects, results, outcome),
-                    f"The {OUTCOMES[outcome]} against each factor: members (grey), their median "
+                    f"The {words_for(outcome)} against each factor: members (grey), their median "
                     "and quartiles (blue), and their mean (orange). factors.csv has all the "
                     "numbers."
                     + " Red squares: not to be trusted." * bool(results.is_doubted().any()))
+    levels = mappable(results, results.factors[:MOST_FACTORS])
+    if len(levels) < 2:
+        return
+    page.heading("How factors act together")
+    for outcome in dict.fromkeys(outcomes[:1] + further):
+        page.figure(f"map_{outcome}",
+                    partial(draw_maps, results, levels, outcome, words_for(outcome)),
+                    f"The median {words_for(outcome)} against two factors at once, over all values "
+                    "of the others. The pair that interacts most comes first.")

@@ -54,6 +54,7 @@ class Page:
 
     def __init__(self, folder: Path, deck: str = "", version: str = "") -> None:
         self.folder, self.deck, self._version = folder, deck, version
+        self.provenance: dict[str, str] = {}
         self._parts: list[str] = []
         self._drawings: dict[str, Callable[[], Figure]] = {}
         self._figure_parts: dict[str, int] = {}
@@ -121,6 +122,10 @@ class Page:
             parts += ["<h2>Deck</h2><details>",
                       f"<summary>As resolved by Thalweg {escape(self._version)}</summary>",
                       f"<pre>{escape(self.deck)}</pre></details>"]
+        if self.provenance:
+            said = "\n\n".join(f"{name}:\n{text}" for name, text in self.provenance.items())
+            parts += ["<details><summary>What made these results</summary>",
+                      f"<pre>{escape(said)}</pre></details>"]
         title, path = escape(self.folder.resolve().name), self.folder / "report.html"
         replace_file(path, "\n".join([
             '<!DOCTYPE html><html lang="en"><head><meta charset="utf-8">',

@@ -11,6 +11,7 @@ Table = dict[str, Array]
 Band = tuple[Array, Array]
 
 NEWEST_FORMAT = 1
+PROVENANCE = ("commit", "date", "libraries", "inputs")
 SDS_IN_BAND = 1.96
 UNITS = {"m s-1": "m/s", "m3 s-1": "m³/s", "m3/s": "m³/s", "s m^(-1/3)": "s/m^(1/3)", "1": ""}
 
@@ -34,6 +35,8 @@ class Results:
             raise Unreadable(path, "its format is newer than this program's",
                              "use the Thalweg that wrote it, or a later one")
         self.factors = [name for name in self._file if "." in name]
+        self.provenance = {name: str(self._file.attrs[name]) for name in PROVENANCE
+                           if name in self._file.attrs}
 
     def close(self) -> None:
         self._file.close()
@@ -86,6 +89,10 @@ class Results:
     def is_doubted(self) -> Array:
         """By member."""
         return self["doubt"] != "" if "doubt" in self else np.zeros(len(self["status"]), bool)
+
+    def own_outcomes(self) -> list[str]:
+        """Those of [outcome NAME]."""
+        return [name for name in re.findall(r"^\[outcome (.*)\]$", self.deck, re.M) if name in self]
 
     def table(self, name: str) -> Table:
         prefix = name + "_"

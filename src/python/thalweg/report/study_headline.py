@@ -44,6 +44,9 @@ def give_answer(results: Results, done: Array, page: Page) -> None:
     if "bed_mean" in results and "bed_error_rms" in results:
         error = np.nanmedian(results["bed_error_rms"][done])
         page.answer(f"The twins' beds are typically {rounded(error)} m rms from the truth.")
+    if "bed_in_band" in results:
+        page.answer(f"Their 95% bands hold {percent(np.nanmean(results['bed_in_band']))} of the "
+                    "true beds.")
     for text in chief_factor(results):
         page.answer(text)
 
@@ -77,7 +80,8 @@ def next_steps(results: Results, counts: Counter[str], warnings: list[Trouble],
                budget: Optional[Budget], plan: Optional[Plan]) -> list[str]:
     steps = [advice.mend(kind.message) for kind in warnings[:MOST_NAMED] if kind.is_doubt]
     if counts["failed"]:
-        steps.append("Mend the causes under Failures, or take those values out of the sweep.")
+        steps.append("Mend the causes under Failures and run again with --retry, or replace those "
+                     "values in the sweep.")
     if counts["pending"]:
         steps.append(advice.RESUME)
     if counts["max_iterations"]:
