@@ -44,11 +44,16 @@ Forecast forecast_total(View costs, std::size_t members) {
   const Moments moments{costs};
   const double rest = static_cast<double>(members) - moments.count;
   if (rest == 0) return {sum(costs), sum(costs), sum(costs)};
+  // One rare and costly member would sway a plain mean, but hardly that of a lognormal law. Where
+  // the costs lie in groups far apart, it is that law which overshoots.
+  Moments logs;
+  for (const double cost : costs) logs.add(std::log(std::max(cost, 1e-9)));
+  const double typical = std::min(moments.mean(), std::exp(logs.mean() + 0.5 * logs.variance()));
   // Costs are skewed, so the interval is that of a factor on the members that have not run.
   const double error =
       std::sqrt(moments.sample_variance() * (1 / moments.count + 1 / rest)) / moments.mean();
   const double factor = std::exp(student_point(moments.count - 1) * error);
-  const double to_come = rest * moments.mean();
+  const double to_come = rest * typical;
   return {sum(costs) + to_come, sum(costs) + to_come / factor, sum(costs) + to_come * factor};
 }
 

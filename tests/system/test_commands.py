@@ -16,7 +16,8 @@ def test_a_sweep_is_the_same_on_any_rank_count():
     assert list(rows[0]) == (
         "member status twin.noise channel.bed time.end iterations forward_solves adjoint_solves "
         "misfit manning manning_sd bed_error_max bed_error_rms seconds message "
-        "floodplain_manning floodplain_manning_sd manning_low manning_high doubt bed_in_band").split()
+        "floodplain_manning floodplain_manning_sd manning_low manning_high doubt "
+        "bed_in_band").split()
     assert [row["member"] for row in rows] == [str(i) for i in range(12)]
     assert [float(row["misfit"]) for row in rows] == list(results("1")["misfit"])
 
