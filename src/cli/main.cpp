@@ -23,7 +23,8 @@ ExitStatus run_alone(const Arguments& arguments) {
   return exit_finished;
 }
 
-/// Only `invert` runs on all ranks. For other commands, the first rank's status is the job's.
+/// Only `invert` and `estimate` run on all ranks. For other commands, the first rank's status is
+/// the job's.
 ExitStatus run(const std::vector<std::string>& words, std::optional<World>& world) {
   const Launch launch = Launch::detect();
   Arguments arguments;
@@ -33,13 +34,13 @@ ExitStatus run(const std::vector<std::string>& words, std::optional<World>& worl
     if (!launch.is_first) return exit_finished;
     throw;
   }
-  if (arguments.command == "invert" || arguments.command == "simulate")
-    listen_for_stop(arguments.wall_time);
-  if (arguments.command == "invert") {
+  const bool runs_members = arguments.command == "invert" || arguments.command == "estimate";
+  if (runs_members || arguments.command == "simulate") listen_for_stop(arguments.wall_time);
+  if (runs_members) {
     world.emplace(arguments.petsc, launch.has_peers);
     if (launch.copies > world->size() && !arguments.shard)
       print_warning(launch.unconnected_warning());
-    return run_invert(arguments, *world);
+    return (arguments.command == "invert" ? run_invert : run_estimate)(arguments, *world);
   }
   if (!launch.is_first) return exit_finished;
   if (arguments.gradient || arguments.command == "plan")
