@@ -15,6 +15,8 @@ add_room(bayes thalweg_predict thalweg_optimise)
 add_room(infer thalweg_bayes)
 add_room(io thalweg_core fmt::fmt hdf5::hdf5 hdf5::hdf5_hl)
 target_link_libraries(thalweg_io PRIVATE OpenSSL::Crypto)
+find_library(ICONV_LIBRARY iconv)  # Where there is one, its header hides that of the C library.
+target_link_libraries(thalweg_io PRIVATE $<$<BOOL:${ICONV_LIBRARY}>:${ICONV_LIBRARY}>)
 add_room(table thalweg_io)
 target_link_libraries(thalweg_table PRIVATE PkgConfig::TABLE_FORMATS udunits nlohmann_json::nlohmann_json)
 # An environment brings zone files of its own, for a machine that has none.

@@ -19,9 +19,11 @@ Uncertainty::Uncertainty(OuterLoop& fit, bool may_move) : fit_{fit}, prior_{fit.
       return;
     }
   }
-  mixture_ = fit.assumed().has_prior()
-                 ? quantities_->posterior(*data_, prior_, fit.problem().model.heartbeat)
-                 : Mixture{{{1, quantities_->values, posterior_->variances(quantities_->slopes)}}};
+  if (fit.assumed().has_prior()) {
+    mixture_ = quantities_->posterior(*data_, prior_, fit.problem().model.heartbeat);
+  } else {
+    mixture_ = Mixture{{{1, quantities_->values, posterior_->variances(quantities_->slopes)}}};
+  }
 }
 
 void Uncertainty::linearise() {
