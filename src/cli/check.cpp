@@ -2,7 +2,7 @@
 
 #include "thalweg/cli/commands.hpp"
 #include "thalweg/cli/study.hpp"
-#include "thalweg/infer/gradient_check.hpp"
+#include "thalweg/invert/gradient_check.hpp"
 #include "thalweg/io/text.hpp"
 
 namespace thalweg {

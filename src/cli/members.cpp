@@ -5,7 +5,7 @@
 #include "thalweg/cli/console.hpp"
 #include "thalweg/cli/progress_bar.hpp"
 #include "thalweg/infer/column_server.hpp"
-#include "thalweg/infer/inversion.hpp"
+#include "thalweg/invert/inversion.hpp"
 #include "thalweg/setup/read_sections.hpp"
 
 namespace thalweg {

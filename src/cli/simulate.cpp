@@ -4,9 +4,9 @@
 #include "thalweg/cli/console.hpp"
 #include "thalweg/cli/publish.hpp"
 #include "thalweg/cli/study.hpp"
-#include "thalweg/infer/simulation.hpp"
 #include "thalweg/job/checkpoint.hpp"
 #include "thalweg/job/stop.hpp"
+#include "thalweg/simulate/simulation.hpp"
 
 namespace thalweg {
 

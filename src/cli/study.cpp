@@ -7,7 +7,7 @@
 
 #include "thalweg/cli/build.hpp"
 #include "thalweg/cli/console.hpp"
-#include "thalweg/infer/footprint.hpp"
+#include "thalweg/invert/footprint.hpp"
 #include "thalweg/io/checksum.hpp"
 #include "thalweg/io/text.hpp"
 #include "thalweg/job/claimed_files.hpp"

@@ -6,8 +6,8 @@
 #include <algorithm>
 #include <numbers>
 
-#include "thalweg/flow/section.hpp"
 #include "thalweg/io/text.hpp"
+#include "thalweg/river/rectangle.hpp"
 
 namespace thalweg {
 namespace {

@@ -5,9 +5,9 @@
 #include <algorithm>
 #include <cmath>
 
-#include "thalweg/flow/curve.hpp"
 #include "thalweg/io/limits.hpp"
 #include "thalweg/io/text.hpp"
+#include "thalweg/river/curve.hpp"
 #include "thalweg/table/units.hpp"
 #include "thalweg/table/zones.hpp"
 

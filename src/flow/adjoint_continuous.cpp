@@ -29,7 +29,7 @@ double limit_as(Limiter limiter, double upwind, double local) {
 
 }  // namespace
 
-ContinuousAdjoint::ContinuousAdjoint(const Model& model, AdjointEnds ends)
+ContinuousAdjoint::ContinuousAdjoint(const Model& model, AdjointBoundaries ends)
     : model_{model},
       ends_{ends},
       layout_{model.grid.cells},
@@ -53,20 +53,20 @@ void ContinuousAdjoint::step_back(const double* state, const double* forcing) {
 
 void ContinuousAdjoint::fill_ghosts(const double* state) {
   layout_.seal(variables_.data());
-  if (ends_ == AdjointEnds::copy) return;
+  if (ends_ == AdjointBoundaries::copy) return;
   double* lambda = layout_.area(variables_.data());
   double* mu = layout_.discharge(variables_.data());
   for (const int outward : {-1, 1}) {
     const int cell = outward < 0 ? 0 : layout_.cells - 1;
     const int ghost = cell + outward;
-    const End& end = outward < 0 ? model_.left : model_.right;
+    const BoundaryCondition& end = outward < 0 ? model_.left : model_.right;
     const double u = velocity(state, cell);
     const double c = celerity(model_.rectangle(cell).depth(layout_.area(state)[cell]));
-    if (end.type == EndType::wall) {
+    if (end.type == BoundaryType::wall) {
       mu[ghost] = -mu[cell];
     } else if (-outward * u > c) {
       continue;  // Supercritical inflow: both adjoint waves leave.
-    } else if (outward * u > c || end.type == EndType::open) {
+    } else if (outward * u > c || end.type == BoundaryType::open) {
       lambda[ghost] = mu[ghost] = 0;
     } else if (end.takes_discharge() && (!end.takes_level() || outward * u < 0)) {
       mu[ghost] = 0;

@@ -60,17 +60,18 @@ class Reach {
 
   /// The area of the last cell that the outflow end holds.
   double control_area() const {
-    const End& end = reversed_ ? model_.left : model_.right;
+    const BoundaryCondition& end = reversed_ ? model_.left : model_.right;
     const CrossSection<double> section = channel_.at(cell(last_));
-    if (end.type == EndType::normal_depth) {
+    if (end.type == BoundaryType::normal_depth) {
       return root_above(0, critical(last_), [&](double area) {
         return section.water(area).conveyance * sqrt(end.slope) / discharges_[last_] - 1;
       });
     }
     const double fall = 0.5 * (bed(last_ - 1) - bed(last_));
-    const double level = end.type == EndType::rating ? rated_level(end.rating, discharges_[last_])
-                         : end.takes_level()         ? end.level(0)
-                                                     : -HUGE_VAL;
+    const double level = end.type == BoundaryType::rating
+                             ? rated_level(end.rating, discharges_[last_])
+                         : end.takes_level() ? end.level(0)
+                                             : -HUGE_VAL;
     const double held = max(section.area_at(max(level - bed(last_) + fall, 0.0)), critical(last_));
     return area_behind(last_, water(last_, held), -fall, 0.5);
   }
@@ -86,13 +87,13 @@ class Reach {
 
   /// Replaces the areas that supercritical flow sweeps away.
   void add_supercritical(Vector& area) const {
-    const End& end = reversed_ ? model_.right : model_.left;
+    const BoundaryCondition& end = reversed_ ? model_.right : model_.left;
     const auto keep_if_stronger = [&](int place, double fast) {
       if (!is_stiff(water(place, fast)) && force(place, fast) > force(place, area[place]))
         area[place] = fast;
     };
     const double given = end.level(0) - 1.5 * bed(0) + 0.5 * bed(1);
-    if (end.type == EndType::discharge_level && given > 0) {
+    if (end.type == BoundaryType::discharge_level && given > 0) {
       const double entering = channel_.at(cell(0)).area_at(given);
       if (entering < critical(0)) keep_if_stronger(0, entering);
     }
@@ -124,7 +125,7 @@ class Reach {
     return at.depth + square(at.velocity) / (2 * gravity);
   }
   double half_loss(const Cell<double>& at) const {
-    return 0.5 * model_.grid.dx() * square(at.velocity / at.ease);
+    return 0.5 * model_.grid.dx() * square(at.velocity / at.conveyance_per_area);
   }
   bool is_stiff(const Cell<double>& at) const {
     return stiffness(2 * half_loss(at) / at.velocity, 1 / at.celerity) > 1.5;
@@ -162,9 +163,9 @@ class Reach {
 };
 
 /// The level at which an end neither gives nor takes water.
-double resting_level(const End& end) {
+double resting_level(const BoundaryCondition& end) {
   if (end.takes_level()) return end.level(0);
-  return end.type == EndType::rating ? end.rating.knots.front() : -HUGE_VAL;
+  return end.type == BoundaryType::rating ? end.rating.knots.front() : -HUGE_VAL;
 }
 
 /// The side inflow upstream of each cell's centre; and last, all of it.
@@ -181,8 +182,8 @@ Vector side_inflows(const Model& model) {
 /// At the left end, positive downstream.
 double first_discharge(const Channel& channel, View joined) {
   const Model& model = channel.model();
-  if (model.left.type == EndType::wall) return 0;
-  if (model.right.type == EndType::wall) return -joined.back();
+  if (model.left.type == BoundaryType::wall) return 0;
+  if (model.right.type == BoundaryType::wall) return -joined.back();
   if (model.left.takes_discharge()) return model.left.discharge(0);
   if (model.right.takes_discharge()) return model.right.discharge(0) - joined.back();
   // The levels drive it.
@@ -214,10 +215,11 @@ AlignedVector backwater_estimate(const Channel& channel) {
     for (int i = 0; i < layout.cells; ++i)
       area.push_back(channel.at(i).area_at(max(level - model.bed[i], 0.0)));
   } else {
-    const End& entry = reversed ? model.right : model.left;
-    const End& exit = reversed ? model.left : model.right;
+    const BoundaryCondition& entry = reversed ? model.right : model.left;
+    const BoundaryCondition& exit = reversed ? model.left : model.right;
     double last_area = reach.control_area();
-    if ((exit.type == EndType::discharge || exit.type == EndType::wall) && entry.takes_level()) {
+    if ((exit.type == BoundaryType::discharge || exit.type == BoundaryType::wall) &&
+        entry.takes_level()) {
       last_area = root_above(0.1 * last_area, last_area, [&](double trial) {
         return reach.level(0, reach.subcritical(trial)[0]) - entry.level(0);
       });

@@ -55,7 +55,7 @@ double depth_scale(const Model& model) {
     depth = max(depth, model.initial.level[i] - model.bed[i]);
   }
   for (const int cell : {0, model.grid.cells - 1}) {
-    const End& end = cell == 0 ? model.left : model.right;
+    const BoundaryCondition& end = cell == 0 ? model.left : model.right;
     if (end.takes_level()) depth = max(depth, std::ranges::max(end.level.values) - model.bed[cell]);
     if (!end.takes_discharge()) continue;
     const auto [least, most] = std::ranges::minmax(end.discharge.values);

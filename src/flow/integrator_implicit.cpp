@@ -39,7 +39,7 @@ class LinearStage {
     const std::array ends{stepper_.end_slopes(0, state, time), stepper_.end_slopes(1, state, time)};
     for (const int field : {0, 1}) {
       for (const int index : {0, 1})
-        add_end(EndSide{model, index}, field, ends[index][field], chosen);
+        add_end(BoundarySide{model, index}, field, ends[index][field], chosen);
       if (chosen[of_inflow])
         by_inputs_.add_inflow(bracket(model.left.discharge.knots, time), field,
                               -ends[0][field].given_discharge);
@@ -79,7 +79,7 @@ class LinearStage {
     }
   }
 
-  void add_end(const EndSide& end, int field, const EndInput<double>& slopes,
+  void add_end(const BoundarySide& end, int field, const BoundaryInput<double>& slopes,
                const InputChoice& chosen) {
     const auto add = [&](int input, int source, double slope) {
       if (chosen[input]) by_inputs_.at(input, field, end.cell, source) -= slope;

@@ -1,6 +1,6 @@
 #include "thalweg/flow/kernel.hpp"
 
-#include "thalweg/flow/model.hpp"
+#include "thalweg/river/model.hpp"
 
 namespace thalweg {
 

@@ -14,14 +14,14 @@ constexpr double endless = 1e13;
 Model frozen(Model model, double time) {
   model.time = {time, time};
   model.scheme.limiter = Limiter::first_order;
-  for (End* end : {&model.left, &model.right}) {
+  for (BoundaryCondition* end : {&model.left, &model.right}) {
     end->discharge = Curve::constant(end->discharge(model.time.start));
     end->level = Curve::constant(end->level(model.time.start));
-    if (end->type != EndType::open) continue;
+    if (end->type != BoundaryType::open) continue;
     // Any level is steady at an open end, so one is chosen: that of uniform flow, or an overfall.
     const bool can_be_uniform =
         end->slope > 0 && (end == &model.left ? model.manning.front() : model.manning.back()) > 0;
-    end->type = can_be_uniform ? EndType::normal_depth : EndType::level;
+    end->type = can_be_uniform ? BoundaryType::normal_depth : BoundaryType::level;
     end->level = Curve::constant(std::ranges::min(model.bed) - model.scheme.depth);
   }
   return model;

@@ -10,15 +10,15 @@ ModelFields::ModelFields(const Model& model) : rows{{model.grid.cells}, count} {
     rows[roughness][f] =
         model.shapes ? dx : 0.5 * dx * (square(model.manning[f - 1]) + square(model.manning[f]));
   }
-  const auto put_smoothness = [&](Row value, Row slope, const Vector& manning, int i) {
-    const auto smoothness =
-        smoothness_of(Dual<double, 1>::variable(manning[std::clamp(i, 0, cells - 1)], 0));
-    rows[value][i] = smoothness.value;
-    rows[slope][i] = smoothness.slope[0];
+  const auto put_strickler = [&](Row value, Row slope, const Vector& manning, int i) {
+    const auto strickler =
+        strickler_of(Dual<double, 1>::variable(manning[std::clamp(i, 0, cells - 1)], 0));
+    rows[value][i] = strickler.value;
+    rows[slope][i] = strickler.slope[0];
   };
   for (int i = -padding; model.shapes && i < rows.stride - padding; ++i) {
-    put_smoothness(channel_smoothness, by_manning, model.manning, i);
-    put_smoothness(plain_smoothness, by_plains, model.plains_manning(), i);
+    put_strickler(channel_strickler, by_manning, model.manning, i);
+    put_strickler(plain_strickler, by_plains, model.plains_manning(), i);
   }
   for (int i = 0; !model.shapes && i < cells; ++i) rows[by_manning][i] = dx * model.manning[i];
 }
@@ -33,8 +33,8 @@ ModelFields::ModelFields(const Model& model, const Sensitivity& change)
   }
   for (int i = 0; model.shapes && i < model.grid.cells; ++i) {
     rows[bed][i] = change.bed[i];
-    rows[channel_smoothness][i] = of_manning(i);
-    rows[plain_smoothness][i] = at.rows[by_plains][i] * (change.*cell_inputs_of(model)[2])[i];
+    rows[channel_strickler][i] = of_manning(i);
+    rows[plain_strickler][i] = at.rows[by_plains][i] * (change.*cell_inputs_of(model)[2])[i];
   }
 }
 
@@ -60,7 +60,7 @@ void StepAdjoint::add_to(const Model& model, Sensitivity& gradient) const {
     }
   }
   for (const int index : {0, 1}) {
-    const EndSide at{model, index};
+    const BoundarySide at{model, index};
     gradient.bed[at.cell] += ends[index].bed - 0.5 * ends[index].rise;
     gradient.bed[at.next] += 0.5 * ends[index].rise;
     gradient.manning[at.cell] += ends[index].manning;

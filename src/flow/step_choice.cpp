@@ -36,7 +36,7 @@ class FlowScales {
  public:
   FlowScales(const Stepper& stepper, const double* first)
       : model_{stepper.model()}, layout_{stepper.layout()}, first_{first} {
-    for (const End* end : {&model_.left, &model_.right}) {
+    for (const BoundaryCondition* end : {&model_.left, &model_.right}) {
       if (end->takes_discharge()) discharges_.push_back(&end->discharge);
       if (end->takes_level()) levels_.push_back(&end->level);
     }

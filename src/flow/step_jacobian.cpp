@@ -23,7 +23,7 @@ void StepJacobian::compute(const double* state, Tick tick, const InputChoice& ch
   if (chosen[of_lateral]) add_laterals(tick);
 }
 
-void StepJacobian::add_end_rise(const EndSide& end) {
+void StepJacobian::add_end_rise(const BoundarySide& end) {
   for (const int cell : {end.cell, end.next}) {
     for (const int field : {0, 1}) {
       const double by_rise = by_inputs.at(of_bed, field, cell, end.cell - end.inward);

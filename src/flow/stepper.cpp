@@ -61,8 +61,8 @@ std::array<double, 2> Stepper::spread_laterals(View values, Tick tick, double* r
   return {std::exchange(row[0], 0), std::exchange(row[layout_.cells], 0)};
 }
 
-EndInput<double> Stepper::end_input(int index, const double* from, Tick tick) const {
-  const EndSide at{model_, index};
+BoundaryInput<double> Stepper::end_input(int index, const double* from, Tick tick) const {
+  const BoundarySide at{model_, index};
   return {layout_.area(from)[at.cell],
           at.inward * layout_.discharge(from)[at.cell],
           model_.bed[at.cell],
@@ -117,7 +117,7 @@ double Stepper::advance(const double* from, double* to, Tick tick, double* fluxe
   step.fluxes = fluxes;
   double fastest = 0;
   for (const int index : {0, 1}) {
-    const EndFlux<double> flux = solve_end(index, end_input(index, from, tick), step, tick);
+    const BoundaryFlux<double> flux = solve_end(index, end_input(index, from, tick), step, tick);
     step.from.ends[index] = orient(index, flux, std::identity{});
     fastest = max(fastest, flux.speed);
   }

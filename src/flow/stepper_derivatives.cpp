@@ -5,21 +5,21 @@
 namespace thalweg {
 namespace {
 
-/// The members of EndInput<T>, in order.
+/// The members of BoundaryInput<T>, in order.
 template <class T>
-constexpr std::array end_members{&EndInput<T>::area,
-                                 &EndInput<T>::discharge,
-                                 &EndInput<T>::bed,
-                                 &EndInput<T>::rise,
-                                 &EndInput<T>::manning,
-                                 &EndInput<T>::given_discharge,
-                                 &EndInput<T>::floodplain_manning,
-                                 &EndInput<T>::lateral};
+constexpr std::array end_members{&BoundaryInput<T>::area,
+                                 &BoundaryInput<T>::discharge,
+                                 &BoundaryInput<T>::bed,
+                                 &BoundaryInput<T>::rise,
+                                 &BoundaryInput<T>::manning,
+                                 &BoundaryInput<T>::given_discharge,
+                                 &BoundaryInput<T>::floodplain_manning,
+                                 &BoundaryInput<T>::lateral};
 
 /// An input of type T, whose member k is make(the value of member k, k).
 template <class T, class Make>
-EndInput<T> lift(const EndInput<double>& input, Make make) {
-  EndInput<T> lifted;
+BoundaryInput<T> lift(const BoundaryInput<double>& input, Make make) {
+  BoundaryInput<T> lifted;
   for (int k = 0; k < std::ssize(end_members<T>); ++k)
     lifted.*end_members<T>[k] = make(input.*end_members<double>[k], k);
   return lifted;
@@ -28,8 +28,9 @@ EndInput<T> lift(const EndInput<double>& input, Make make) {
 }  // namespace
 
 template <int Count>
-EndFlux<Dual<double, Count>> Stepper::differentiate_end(int index, const double* from,
-                                                        const StepTask& task, Tick tick) const {
+BoundaryFlux<Dual<double, Count>> Stepper::differentiate_end(int index, const double* from,
+                                                             const StepTask& task,
+                                                             Tick tick) const {
   using Slopes = Dual<double, Count>;
   const auto variable = [](double value, int k) {
     return k < Count ? Slopes::variable(value, k) : Slopes{value};
@@ -58,7 +59,7 @@ void Stepper::balance(const double* state, const double* rate, double time, Face
       rows[row_of(own + 1)][face] = factor * inward * momentum;
     };
     if (by == FaceVariables::none) {
-      const EndFlux<double> flux = solve_end(index, end_input(index, state, tick), step, tick);
+      const BoundaryFlux<double> flux = solve_end(index, end_input(index, state, tick), step, tick);
       put(BalanceRows::loss, 1, flux.mass, flux.momentum);
     } else if (by == FaceVariables::state) {
       const auto flux = differentiate_end<2>(index, state, step, tick);
@@ -71,7 +72,8 @@ void Stepper::balance(const double* state, const double* rate, double time, Face
   }
 }
 
-std::array<EndInput<double>, 2> Stepper::end_slopes(int index, const double* state, double time) {
+std::array<BoundaryInput<double>, 2> Stepper::end_slopes(int index, const double* state,
+                                                         double time) {
   const Tick tick = instant_at(model_, time);
   const auto flux = differentiate_end<8>(index, state, task(state, tick), tick);
   return {
@@ -89,7 +91,7 @@ void Stepper::push_forward(const double* from, const double* from_change, StepCh
       spread_laterals(of.lateral, tick, change.fields.rows[ModelFields::lateral]);
   StepFields<const double> changes = change.fields.with_state(layout_, from_change);
   for (const int index : {0, 1}) {
-    const EndSide at{model_, index};
+    const BoundarySide at{model_, index};
     const std::array<double, 8> slopes{
         changes.area[at.cell],
         at.inward * changes.discharge[at.cell],
@@ -102,7 +104,7 @@ void Stepper::push_forward(const double* from, const double* from_change, StepCh
     const auto input = lift<Tangent>(end_input(index, from, tick), [&](double value, int k) {
       return Tangent::make(value, [&](int) { return slopes[k]; });
     });
-    const EndFlux<Tangent> flux = solve_end(index, input, step, tick);
+    const BoundaryFlux<Tangent> flux = solve_end(index, input, step, tick);
     step.from.ends[index] = orient(index, flux, [](const Tangent& part) { return part.value; });
     changes.ends[index] = orient(index, flux, [](const Tangent& part) { return part.slope[0]; });
   }
@@ -113,13 +115,13 @@ void Stepper::push_forward(const double* from, const double* from_change, StepCh
 }
 
 template <int Count>
-std::array<std::array<EndFace, Count>, 2> Stepper::differentiate_ends(const double* from,
-                                                                      StepTask& step,
-                                                                      Tick tick) const {
+std::array<std::array<BoundaryFace, Count>, 2> Stepper::differentiate_ends(const double* from,
+                                                                           StepTask& step,
+                                                                           Tick tick) const {
   using Slopes = Dual<double, Count>;
-  std::array<std::array<EndFace, Count>, 2> slopes;
+  std::array<std::array<BoundaryFace, Count>, 2> slopes;
   for (const int index : {0, 1}) {
-    const EndFlux<Slopes> flux = differentiate_end<Count>(index, from, step, tick);
+    const BoundaryFlux<Slopes> flux = differentiate_end<Count>(index, from, step, tick);
     step.from.ends[index] = orient(index, flux, [](const Slopes& part) { return part.value; });
     for (int k = 0; k < Count; ++k) {
       const double sign = k == 1 && index == 1 ? -1 : 1;  // An end's discharge counts inwards.
@@ -151,12 +153,12 @@ void Stepper::pull_back_by(const double* from, AlignedVector& adjoint, StepAdjoi
   layout_.clear_padding(sums.state.data());
   for (const int index : {0, 1}) {
     const auto by = [&](int k) {
-      const EndFace& seed = back.ends[index];
-      const EndFace& slope = slopes[index][k];
+      const BoundaryFace& seed = back.ends[index];
+      const BoundaryFace& slope = slopes[index][k];
       return seed.mass * slope.mass + seed.momentum * slope.momentum +
              seed.minus_strength * slope.minus_strength + seed.plus_strength * slope.plus_strength;
     };
-    const int cell = EndSide{model_, index}.cell;
+    const int cell = BoundarySide{model_, index}.cell;
     back.result.area[cell] += by(0);
     back.result.discharge[cell] += by(1);
     for (const int k : {2, 3, 4}) sums.ends[index].*end_members<double>[k] += by(k);
@@ -181,8 +183,8 @@ void Stepper::linearise_by(const double* from, BandTask& bands, Tick tick) {
   const auto slopes = differentiate_ends<Count>(from, step, tick);
   for (const int index : {0, 1}) {
     const auto& by = slopes[index];
-    EndFace* own = bands.ends[index][1 - index];
-    EndFace* beyond = bands.ends[index][index];
+    BoundaryFace* own = bands.ends[index][1 - index];
+    BoundaryFace* beyond = bands.ends[index][index];
     own[cell_area] = by[0];
     own[cell_discharge] = by[1];
     own[cell_bed] = by[2];

@@ -16,12 +16,12 @@ std::vector<Bias> usual_biases(const Problem& problem, const Inputs& inputs,
   const double levelling = min(0.05, 0.02 * model.scheme.depth);  // m
   std::vector<Bias> usual;
   for (const int index : {0, 1}) {
-    const End& end = index == 0 ? model.left : model.right;
+    const BoundaryCondition& end = index == 0 ? model.left : model.right;
     const std::string side = index == 0 ? "left" : "right";
-    if (end.takes_discharge() || end.type == EndType::rating)
+    if (end.takes_discharge() || end.type == BoundaryType::rating)
       usual.push_back({discharge, side + ".discharge", 0.05, true, index});
     if (end.takes_level()) usual.push_back({level, side + ".level", levelling, false, index});
-    if (end.type == EndType::normal_depth)
+    if (end.type == BoundaryType::normal_depth)
       usual.push_back({slope, side + ".slope", 0.3, true, index});
   }
   for (int k = 0; !problem.unknowns.lateral && k < std::ssize(model.laterals); ++k)
@@ -55,7 +55,7 @@ bool assumes_shape(const Problem& problem) {
 
 void add_budget(OuterLoop& fit, const LinearData& data, const Prior& prior,
                 std::span<const FurtherVariance> further, Result& result) {
-  const Columns& columns = fit.space().columns;
+  const ParameterMap& columns = fit.space().columns;
   const Part bed = columns.of(&Sensitivity::bed);
   double left = square(rms(result.bed.sd));
   const auto add = [&](const std::string& source, double variance) {

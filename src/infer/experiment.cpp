@@ -115,7 +115,8 @@ Experiment::Experiment(const Problem& problem)
   fitted = std::make_shared<Observations>(fitted->pick(rows[0]));
 }
 
-Predictor make_predictor(const Problem& problem, const Experiment& experiment, Columns columns) {
+Predictor make_predictor(const Problem& problem, const Experiment& experiment,
+                         ParameterMap columns) {
   Inputs inputs{problem.model, problem.surface_factor};
   inputs.model.time = experiment.time;
   Predictor::Options options{problem.memory};
@@ -124,8 +125,8 @@ Predictor make_predictor(const Problem& problem, const Experiment& experiment, C
   if (problem.gradient == Gradient::continuous) {
     const bool copies =
         problem.optimizer == Optimizer::descent && starts_with_supercritical_inflow(problem.model);
-    options.continuous = {problem.paper.adjoint_ends.value_or(copies ? AdjointEnds::copy
-                                                                     : AdjointEnds::characteristic),
+    options.continuous = {problem.paper.adjoint_ends.value_or(
+                              copies ? AdjointBoundaries::copy : AdjointBoundaries::characteristic),
                           problem.paper.initial_term};
   }
   return {std::move(inputs), *experiment.fitted, std::move(columns), options};

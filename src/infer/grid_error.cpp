@@ -20,7 +20,7 @@ Vector refined(View values) {
 }
 
 /// The finer problem's own profiles, with what the fit has added to the first guess.
-Inputs finer_inputs(const Problem& problem, const Columns& columns, View x) {
+Inputs finer_inputs(const Problem& problem, const ParameterMap& columns, View x) {
   Inputs guess{problem.model, problem.surface_factor, Vector(columns.biases.size())};
   Inputs fitted = guess;
   columns.write(x, fitted);

@@ -58,7 +58,7 @@ void Hyperparameters::assume_usual_errors() {
 
 // The error of the law of friction is missing from the residuals, since another depth mimics it.
 // But they do tell a real river from one that obeys the model.
-double Hyperparameters::depth_blur() const {
+double Hyperparameters::log_depth_discrepancy_sd() const {
   const double share = misfit_.model_error_share();
   return is_settling_ && share > 0.1 ? friction_law_error_ * sqrt(share) : 0;
 }
@@ -100,9 +100,9 @@ std::optional<Linearisation> Hyperparameters::update(const Point& point, const S
     return !gradient.empty() && is_open(gradient, condensed, prior_.cautious(), shrinking);
   };
   const Vector of_depth = slopes.gradient_of(Ridge::depth);
-  ridge_ = depth_blur() > straight_blur || opens(of_depth) ? Ridge::depth
-           : opens(slopes.gradient_of(Ridge::friction))    ? Ridge::friction
-                                                           : Ridge::none;
+  ridge_ = log_depth_discrepancy_sd() > straight_blur || opens(of_depth) ? Ridge::depth
+           : opens(slopes.gradient_of(Ridge::friction))                  ? Ridge::friction
+                                                                         : Ridge::none;
   if (ridge_ != Ridge::none) {  // The prior must suit the place where the fit is held.
     const Vector normal = scaled(slopes.gradient_of(ridge_), 1 / held_within);
     condensed.add(normal, dot(normal, plus(point.x, -1, prior_.centre())));
@@ -189,12 +189,6 @@ void Hyperparameters::save(Record& state) const {
 
 void Hyperparameters::restore(const Record& state) {
   for_each_counter(*this, [&](const char* name, auto& value) { state.get(name, value); });
-  // Format 1 has one count for all groups, which it shared out by their rows.
-  if (state.numbers.contains("fitted")) {
-    const double per_row = state.number("fitted") / static_cast<double>(misfit_.data().size());
-    for (std::size_t k = 0; k < fitted_.size(); ++k)
-      fitted_[k] = per_row * static_cast<double>(misfit_.groups()[k].rows.size());
-  }
   misfit_.restore(state);
   prior_.restore(state);
 }

@@ -54,7 +54,6 @@ void Progress::mark(Record state) {
   mark_ = std::move(state);
   mark_.put("iterations", iterations());
   save_steps(predictor_.inputs.model.time, mark_);
-  if (problem_.is_as_released) mark_.put("as_released", true);
   mark_.put("answer_count", evaluations.size());
   for_each_count(*problem_.model.work,
                  [&](const char* name, long count) { mark_.put(name, count); });

@@ -4,7 +4,7 @@ namespace thalweg {
 namespace {
 
 /// Its place among the biases; -1 if there is none.
-int find_bias(const Columns& columns, Bias::Of of) {
+int find_bias(const ParameterMap& columns, Bias::Of of) {
   const auto found = std::ranges::find(columns.biases, of, &Bias::of);
   return found == columns.biases.end() ? -1 : static_cast<int>(found - columns.biases.begin());
 }
@@ -18,7 +18,7 @@ void Quantities::add(double value, bool logarithm, Functional slope) {
 }
 
 Quantities::Quantities(const UnknownSpace& space, const Inputs& inputs, View x) {
-  const Columns& columns = space.columns;
+  const ParameterMap& columns = space.columns;
   const Part biases = columns.bias_part();
   for (const Parameter& parameter : columns.parameters) {
     const int own = columns.bias_of(parameter);
@@ -44,7 +44,7 @@ Quantities::Quantities(const UnknownSpace& space, const Inputs& inputs, View x) 
   if (inputs.model.survey && columns.of(&Sensitivity::bed)) add_mean_beds(columns, inputs);
 }
 
-void Quantities::add_mean_manning(const Columns& columns, const Model& model) {
+void Quantities::add_mean_manning(const ParameterMap& columns, const Model& model) {
   const double total = sum(model.manning);
   const Part part = columns.of(&Sensitivity::manning);
   Functional slope;
@@ -56,7 +56,7 @@ void Quantities::add_mean_manning(const Columns& columns, const Model& model) {
   add(total > 0 ? std::log(mean(model.manning)) : 0, true, std::move(slope));
 }
 
-void Quantities::add_mean_beds(const Columns& columns, const Inputs& inputs) {
+void Quantities::add_mean_beds(const ParameterMap& columns, const Inputs& inputs) {
   constexpr double step = 0.01;
   const Model& model = inputs.model;
   const int k = find_bias(columns, Bias::Of::shape);

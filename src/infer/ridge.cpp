@@ -5,7 +5,7 @@
 namespace thalweg {
 
 RidgePlace place_on(Ridge ridge, const Predictor& predictor, View x) {
-  const Columns& columns = predictor.columns;
+  const ParameterMap& columns = predictor.columns;
   if (!columns.of(&Sensitivity::bed) || columns.parameters.size() == 1) return {};
   if (ridge == Ridge::depth) {
     auto [value, gradient] = predictor.log_depth(x);

@@ -24,7 +24,7 @@ struct Node {
 };
 
 double blur_of(const OuterLoop& fit) {
-  return fit.assumed().ridge() == Ridge::depth ? fit.assumed().depth_blur() : 0;
+  return fit.assumed().ridge() == Ridge::depth ? fit.assumed().log_depth_discrepancy_sd() : 0;
 }
 
 /// It takes the inflow by its mean, which the smooth departure can move as well as the factor.

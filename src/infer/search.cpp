@@ -32,7 +32,7 @@ bool ignores_a_stretch(const OuterLoop& fit) {
 }
 
 /// Whether its residuals are too large, or have a pattern.
-bool leaves_signal(const OuterLoop& fit) {
+bool has_structured_residuals(const OuterLoop& fit) {
   const Misfit& misfit = fit.assumed().misfit();
   return std::ranges::any_of(misfit.groups(), [&](const ErrorGroup& group) {
     if (!fit.assumed().has_prior())
@@ -62,7 +62,7 @@ bool is_doubtful(const Attempt& attempt) {
   const PriorField& bed = assumed.prior().fields()[0];
   const bool is_jagged =
       assumed.has_prior() && bed.length.is_free && bed.length.value < 3 * bed.spacing;
-  const bool is_odd = has_one_flow || is_jagged || leaves_signal(*attempt.fit);
+  const bool is_odd = has_one_flow || is_jagged || has_structured_residuals(*attempt.fit);
   if (is_odd && model.time.is_explicit() && !model.time.is_instant()) return true;
   if (!is_odd && !assumed.has_prior()) return false;
   const Vector froude = froude_numbers(model);
@@ -89,7 +89,7 @@ Vector grid_variances(const OuterLoop& one, const OuterLoop& other) {
 double excess_misfit(const OuterLoop& of, const OuterLoop& over) {
   const Misfit* first = &of.assumed().misfit();
   const Misfit* second = &over.assumed().misfit();
-  if (leaves_signal(of) || leaves_signal(over) || !of.assumed().has_prior()) {
+  if (has_structured_residuals(of) || has_structured_residuals(over) || !of.assumed().has_prior()) {
     const Vector& residuals = over.point().residuals;
     first = second = first->value(residuals) > second->value(residuals) ? first : second;
   }
@@ -118,21 +118,22 @@ Search::Search(const Problem& problem, const Experiment& experiment, const Unkno
   if (has_found_nothing(*best)) try_from({.lowering = -0.7});
   if (ignores_a_stretch(*best->fit))
     try_from({.splines = problem.model.grid.cells, .trusts_all_rows = true});
-  for (const LeadIn& lead_in : usual_lead_ins(problem)) {
+  for (const ContinuationStart& continuation : usual_continuations(problem)) {
     if (confirmations_ == 2 || starts_ >= problem.most_starts || !is_doubtful(*best)) break;
-    try_from(lead_in);
+    try_from(continuation);
   }
 }
 
-void Search::try_from(const LeadIn& lead_in) {
+void Search::try_from(const ContinuationStart& continuation) {
   if (starts_ >= problem_.most_starts) return;
   try {
-    Vector x = lead_in.start(*best->fit, experiment_.time);
+    Vector x = continuation.start(*best->fit, experiment_.time);
     if (x.empty()) return;
     ++starts_;
     // That a poor fit leads back to itself is no reason to trust it.
-    const bool may_confirm = lead_in.from != LeadIn::From::best || !leaves_signal(*best->fit);
-    compare(start_again(lead_in, std::move(x)), may_confirm);
+    const bool may_confirm =
+        continuation.from != ContinuationStart::From::best || !has_structured_residuals(*best->fit);
+    compare(start_again(continuation, std::move(x)), may_confirm);
   } catch (const SolveError&) {  // This start has no flow; another may.
   }
 }
@@ -170,10 +171,10 @@ std::unique_ptr<Attempt> Search::run(const Problem& problem, const Experiment& e
   }
 }
 
-std::unique_ptr<Attempt> Search::start_again(const LeadIn& lead_in, Vector x) {
-  Problem easier = lead_in.eased(later_);
+std::unique_ptr<Attempt> Search::start_again(const ContinuationStart& continuation, Vector x) {
+  Problem easier = continuation.eased(later_);
   const Observations& data = *experiment_.fitted;
-  for (int left = lead_in.windows - 1; left >= 0; --left) {
+  for (int left = continuation.windows - 1; left >= 0; --left) {
     const double last = std::lerp(experiment_.time.start, data.t.back(), std::pow(0.6, left));
     std::vector<std::size_t> rows(std::ranges::upper_bound(data.t, left == 0 ? HUGE_VAL : last) -
                                   data.t.begin());
@@ -182,7 +183,7 @@ std::unique_ptr<Attempt> Search::start_again(const LeadIn& lead_in, Vector x) {
     Experiment early = experiment_;
     early.fitted = std::make_shared<Observations>(data.pick(rows));
     x = run(easier, early, space_.domain.bounds.clamp(x), nullptr)->fit->point().x;
-    easier.first_splines = 2 * lead_in.splines;
+    easier.first_splines = 2 * continuation.splines;
   }
   std::unique_ptr<Attempt> attempt = run(later_, experiment_, x, monitor_.helpers);
   if (attempt->result.status == Status::max_iterations) {
@@ -198,7 +199,7 @@ void Search::compare(std::unique_ptr<Attempt> other, bool may_confirm) {
   OuterLoop& theirs = *other->fit;
   const Minimum old{ours};
   const Minimum found{theirs};
-  const double excess = excess_misfit(theirs, ours) + found.complexity - old.complexity;
+  const double excess = excess_misfit(theirs, ours) + found.occam_factor - old.occam_factor;
   const Vector apart = plus(theirs.point().x, -1, ours.point().x);
   double distance = 0;  // in standard deviations of the difference
   for (std::size_t i = 0; i < apart.size(); ++i)

@@ -4,7 +4,6 @@
 
 #include <utility>
 
-#include "thalweg/infer/diagnosis.hpp"
 #include "thalweg/infer/grid_error.hpp"
 #include "thalweg/infer/ridge_walk.hpp"
 
@@ -55,7 +54,7 @@ void Uncertainty::add_broad_errors() {
     add_scaled(variances, 1, times(shift, shift));
   });
   // An open ridge of depth has had its blur.
-  if (const double blur = fit_.assumed().depth_blur();
+  if (const double blur = fit_.assumed().log_depth_discrepancy_sd();
       blur > 0 && fit_.assumed().ridge() != Ridge::depth) {
     const Vector gradient = place_on(Ridge::depth, fit_.predictor(), fit_.point().x).gradient;
     const Vector along = posterior_->covariance_times(gradient);
@@ -101,7 +100,7 @@ void Uncertainty::add_grid_error(Result& result) {
 // Friction goes as the depth to the power -10/3, so relief that the fit has smoothed away adds to
 // it, and n makes up for that. No linear posterior knows of this.
 void Uncertainty::add_unseen_relief() {
-  const Columns& columns = fit_.space().columns;
+  const ParameterMap& columns = fit_.space().columns;
   const Part manning = columns.of(&Sensitivity::manning);
   if (!manning || !fit_.problem().unknowns.bed || !fit_.assumed().has_prior()) return;
   const Model& model = fit_.predictor().inputs.model;
@@ -170,7 +169,10 @@ void Uncertainty::add_to(Result& result) {
   }
   quantities_->add_bands(fit_.space(), mixture_, result);
   result.is_weak = fit_.assumed().ridge() == Ridge::none ? 0 : 1;
-  judge_posterior(fit_, *data_, prior_, *posterior_, result);
+  result.degrees_of_freedom = sum(posterior_->resolutions());
+  if (fit_.problem().unknowns.bed) result.bed_sd_mean = mean(result.bed.sd);
+  if (fit_.problem().unknowns.floodplain_manning)
+    result.floodplain_manning_sd = result.floodplain.sd[0];
   if (!fit_.problem().unknowns.bed || !fit_.assumed().has_prior()) return;
   add_budget(fit_, *data_, prior_, further_, result);
   add_exact_inputs(fit_, *posterior_, result);

@@ -6,7 +6,7 @@
 #include <fstream>
 #include <utility>
 
-#include "thalweg/infer/inversion.hpp"
+#include "thalweg/infer/progress.hpp"
 #include "thalweg/job/claimed_files.hpp"
 #include "thalweg/job/timing.hpp"
 #include "thalweg/study/outcomes.hpp"

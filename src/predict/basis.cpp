@@ -11,7 +11,8 @@ double cubic_spline(double distance) {
 
 }  // namespace
 
-Basis::Basis(const Columns& columns, int splines) : splines_{splines}, unknowns_{columns.count()} {
+Basis::Basis(const ParameterMap& columns, int splines)
+    : splines_{splines}, unknowns_{columns.count()} {
   for (const Parameter& parameter : columns.parameters) {
     const auto [first, count] = parameter.part;
     // Nearly as many splines as cells would save little, and be ill-conditioned.

@@ -36,8 +36,8 @@ void Bias::correct(Inputs& inputs, double deviations) const {
   const auto correct_all = [&](Vector& values) {
     for (double& value : values) value = corrected(value, deviations);
   };
-  End& end = index == 0 ? model.left : model.right;
-  const bool is_rated = end.type == EndType::rating;
+  BoundaryCondition& end = index == 0 ? model.left : model.right;
+  const bool is_rated = end.type == BoundaryType::rating;
   if (of == Of::discharge) correct_all(is_rated ? end.rating.values : end.discharge.values);
   if (of == Of::level) correct_all(is_rated ? end.rating.knots : end.level.values);
   if (of == Of::slope) end.slope = positive(end.slope);

@@ -19,7 +19,7 @@ double log_bed_width(const Model& model) {
 
 }  // namespace
 
-Predictor::Predictor(Inputs first, const Observations& observations, Columns columns,
+Predictor::Predictor(Inputs first, const Observations& observations, ParameterMap columns,
                      Options options)
     : inputs{std::move(first)},
       observations{observations},

@@ -8,7 +8,7 @@
 #include <mutex>
 
 #include "thalweg/core/petsc.hpp"
-#include "thalweg/infer/landscape.hpp"
+#include "thalweg/invert/log_posterior.hpp"
 #include "thalweg/io/hdf5.hpp"
 #include "thalweg/job/stored_fit.hpp"
 #include "thalweg/setup/read_problem.hpp"
@@ -52,7 +52,7 @@ struct Session {
     }
     if (!problem.contradiction.empty()) sources.warnings.insert(problem.contradiction);
     problem.model.heartbeat = obey_signals;
-    landscape.emplace(std::move(problem));
+    posterior.emplace(std::move(problem));
   }
 
   void adopt_fit(const std::string& folder) {
@@ -62,11 +62,11 @@ struct Session {
           {deck.path().string()},
           "a fit by descent, or by the first release, does not keep its errors and prior",
           "fit anew with another inversion.optimizer, or give tune=False");
-    landscape->adopt(fit->state);
+    posterior->adopt(fit->state);
   }
 
   Vector checked(const Array& x) const {
-    const std::size_t count = landscape->space.first_guess.size();
+    const std::size_t count = posterior->space.first_guess.size();
     const py::buffer array = py::module_::import("numpy").attr("require")(x, "float64", "CA");
     const py::buffer_info given = array.request();
     if (given.ndim != 1 || given.size != static_cast<py::ssize_t>(count))
@@ -84,12 +84,12 @@ struct Session {
     const Vector values = checked(x);
     const py::gil_scoped_release released;
     const std::lock_guard lock{turn};
-    return ((*landscape).*member)(values);
+    return ((*posterior).*member)(values);
   }
 
   Deck deck;
   Sources sources;
-  std::optional<Landscape> landscape;
+  std::optional<LogPosterior> posterior;
   std::mutex turn;
 };
 
@@ -116,45 +116,47 @@ void define(py::module_& module) {
       .def(py::init<const std::string&, const std::vector<Override>&>())
       .def("adopt_fit", &Session::adopt_fit)
       .def("warnings", [](Session& own) { return own.sources.warnings; })
-      .def("first_guess", [](Session& own) { return to_array(own.landscape->space.first_guess); })
-      .def("fit", [](Session& own) { return to_array(own.landscape->centre); })
+      .def("first_guess", [](Session& own) { return to_array(own.posterior->space.first_guess); })
+      .def("fit", [](Session& own) { return to_array(own.posterior->centre); })
       .def("centres",
-           [](Session& own) { return to_array(own.landscape->problem.model.grid.centres()); })
+           [](Session& own) { return to_array(own.posterior->problem.model.grid.centres()); })
       .def("bounds",
            [](Session& own) {
-             const Box& bounds = own.landscape->space.domain.bounds;
+             const Box& bounds = own.posterior->space.domain.bounds;
              return py::make_tuple(to_array(bounds.lower), to_array(bounds.upper));
            })
       .def("parts",
            [](Session& own) {
              py::list parts;
-             for (const PriorField& field : own.landscape->prior().fields())
+             for (const PriorField& field : own.posterior->prior().fields())
                parts.append(py::make_tuple(field.name, field.part.first, field.part.end()));
              return parts;
            })
       .def("observations",
            [](Session& own) {
-             const Observations& data = *own.landscape->experiment.fitted;
+             const Observations& data = *own.posterior->experiment.fitted;
              py::list names;
              for (const Kind kind : data.kind) names.append(kinds[index_of(kind)].name);
              return py::make_tuple(names, to_array(data.x), to_array(data.t), to_array(data.value));
            })
-      .def("predict",
-           [](Session& own, const Array& x) { return to_array(own.call<&Landscape::predict>(x)); })
+      .def("predict", [](Session& own,
+                         const Array& x) { return to_array(own.call<&LogPosterior::predict>(x)); })
       .def("jacobian",
            [](Session& own, const Array& x) {
-             const Matrix rows = own.call<&Landscape::jacobian>(x);
+             const Matrix rows = own.call<&LogPosterior::jacobian>(x);
              return Array{to_array(rows.values).attr("reshape")(rows.rows, rows.columns)};
            })
-      .def("log_posterior", &Session::call<&Landscape::log_posterior>)
+      .def("log_posterior", &Session::call<&LogPosterior::log_posterior>)
       .def("gradient",
-           [](Session& own, const Array& x) { return to_array(own.call<&Landscape::gradient>(x)); })
+           [](Session& own, const Array& x) {
+             return to_array(own.call<&LogPosterior::gradient>(x));
+           })
       .def("colour",
            [](Session& own, const Array& x) {
-             return to_array(own.landscape->prior().colour(own.checked(x)));
+             return to_array(own.posterior->prior().colour(own.checked(x)));
            })
       .def("colour_gradient", [](Session& own, const Array& x) {
-        return to_array(own.landscape->prior().colour_transposed(own.checked(x)));
+        return to_array(own.posterior->prior().colour_transposed(own.checked(x)));
       });
 }
 

@@ -138,9 +138,9 @@ void warn_of_narrows(Sources& sources, std::string_view key, const Curve& width,
 
 /// An open end keeps the level that it has, so it does not follow a slow change of subcritical
 /// flow.
-void warn_of_open_end(Sources& sources, std::string_view side, const End& end, double manning,
-                      const Model& model, double depth) {
-  if (end.type != EndType::open || !(end.slope > 0) || !(manning > 0)) return;
+void warn_of_open_end(Sources& sources, std::string_view side, const BoundaryCondition& end,
+                      double manning, const Model& model, double depth) {
+  if (end.type != BoundaryType::open || !(end.slope > 0) || !(manning > 0)) return;
   const double velocity = std::cbrt(square(depth)) * sqrt(end.slope) / manning;  // of uniform flow
   const double friction_time = velocity / (gravity * end.slope);
   const double crossing_time = model.grid.length() / (velocity + celerity(depth));

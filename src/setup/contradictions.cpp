@@ -2,8 +2,8 @@
 
 #include <fmt/format.h>
 
+#include "thalweg/diagnose/unit_slips.hpp"
 #include "thalweg/flow/channel.hpp"
-#include "thalweg/infer/unit_slips.hpp"
 #include "thalweg/setup/water_scales.hpp"
 
 namespace thalweg {
@@ -11,9 +11,9 @@ namespace {
 
 /// Each question returns a mistake, or nothing. Comparisons with NaN are false, so what the inputs
 /// do not tell raises no alarm.
-class CrossExamination {
+class ConsistencyChecks {
  public:
-  CrossExamination(const Deck& deck, const Problem& problem)
+  ConsistencyChecks(const Deck& deck, const Problem& problem)
       : problem_{problem},
         model_{problem.model},
         water_{problem},
@@ -22,7 +22,7 @@ class CrossExamination {
 
   /// An earlier mistake would upset the later questions.
   std::string first_mistake() const {
-    using Self = CrossExamination;
+    using Self = ConsistencyChecks;
     for (const auto question : {&Self::axes, &Self::observed_levels, &Self::direction,
                                 &Self::end_levels, &Self::passage}) {
       if (std::string mistake = (this->*question)(); !mistake.empty()) return mistake;
@@ -146,11 +146,11 @@ class CrossExamination {
 
   std::string end_levels() const {
     for (const bool is_left : {false, true}) {
-      const End& end = is_left ? model_.left : model_.right;
+      const BoundaryCondition& end = is_left ? model_.left : model_.right;
       const double level = usual_level(end, is_left ? NAN : water_.discharge);
       const double depth = level - (is_left ? model_.bed.front() : model_.bed.back());
       const std::string key = std::string{is_left ? "left" : "right"} +
-                              (end.type == EndType::rating ? ".table" : ".level");
+                              (end.type == BoundaryType::rating ? ".table" : ".level");
       const bool is_seen = !water_.levels.knots.empty();
       // A level a little under the bed is a usual way to ask for a free fall.
       const double drop =
@@ -222,7 +222,7 @@ class CrossExamination {
 }  // namespace
 
 std::string find_contradiction(const Deck& deck, const Problem& problem) {
-  return CrossExamination{deck, problem}.first_mistake();
+  return ConsistencyChecks{deck, problem}.first_mistake();
 }
 
 void warn_of_gaps(const Deck& deck, Sources& sources, const Model& model) {
@@ -231,7 +231,7 @@ void warn_of_gaps(const Deck& deck, Sources& sources, const Model& model) {
         model.scheme.stepping == Stepping::steady || name.starts_with("twin."))
       continue;
     const bool is_left = name.starts_with("left.");
-    const End& end = is_left ? model.left : model.right;
+    const BoundaryCondition& end = is_left ? model.left : model.right;
     if (!name.starts_with("lateral.") &&
         !(name.ends_with(".level") ? end.takes_level() : end.takes_discharge()))
       continue;

@@ -15,14 +15,14 @@ class BiasReader {
   void read() {
     const bool is_exact = problem_.is_exact_twin();
     for (const int index : {0, 1}) {
-      const End& end = index == 0 ? model_.left : model_.right;
+      const BoundaryCondition& end = index == 0 ? model_.left : model_.right;
       const std::string side = index == 0 ? "left" : "right";
-      const bool is_rated = end.type == EndType::rating;
+      const bool is_rated = end.type == BoundaryType::rating;
       add(discharge, side + ".discharge", end.takes_discharge() || is_rated, index,
           index == 0 && problem_.unknowns.inflow && !is_exact && !problem_.prior.inflow.sd ? 0.5
                                                                                            : 0);
       add(level, side + ".level", end.takes_level() || is_rated, index);
-      add(slope, side + ".slope", end.type == EndType::normal_depth, index);
+      add(slope, side + ".slope", end.type == BoundaryType::normal_depth, index);
     }
     for (int k = 0; k < std::ssize(model_.laterals); ++k)
       add(lateral, "lateral." + model_.laterals[k].name + ".discharge", true, k);

@@ -139,7 +139,7 @@ void read_optimizer(const Deck& deck, Problem& problem) {
   problem.paper.initial_term = deck.is_on("inversion.initial_term", !is_descent);
   problem.paper.pin_ends = deck.is_on("inversion.pin_ends", continuous);
   if (const Setting* ends = deck.find("inversion.adjoint_ends"))
-    problem.paper.adjoint_ends = static_cast<AdjointEnds>(ends->choice());
+    problem.paper.adjoint_ends = static_cast<AdjointBoundaries>(ends->choice());
 }
 
 /// From a table, or from pairs such as (0, 9.8), (500, 9.1).

@@ -90,8 +90,9 @@ Curve read_rating(const Deck& deck, Sources& sources, const Setting& setting) {
   return rating;
 }
 
-End read_end(const Deck& deck, Sources& sources, const std::string& side, const TimeGrid& time) {
-  End end{static_cast<EndType>(deck.get(side + ".type").choice())};
+BoundaryCondition read_end(const Deck& deck, Sources& sources, const std::string& side,
+                           const TimeGrid& time) {
+  BoundaryCondition end{static_cast<BoundaryType>(deck.get(side + ".type").choice())};
   const auto wanted = [&](const std::string& key, bool is_taken) {
     if (!is_taken && deck.find(side + key) != nullptr) {
       sources.warnings.insert(fmt::format("{}{} is not used by an end of type {}", side, key,
@@ -103,9 +104,9 @@ End read_end(const Deck& deck, Sources& sources, const std::string& side, const 
     end.discharge = sources.series(deck, deck.get(side + ".discharge"), time);
   if (wanted(".level", end.takes_level()))
     end.level = sources.series(deck, deck.get(side + ".level"), time);
-  if (wanted(".slope", end.type == EndType::normal_depth))
+  if (wanted(".slope", end.type == BoundaryType::normal_depth))
     end.slope = deck.get(side + ".slope").number();
-  if (wanted(".table", end.type == EndType::rating))
+  if (wanted(".table", end.type == BoundaryType::rating))
     end.rating = read_rating(deck, sources, deck.get(side + ".table"));
   return end;
 }
@@ -142,14 +143,14 @@ void check_ends(const Deck& deck, const Model& model) {
   for (const auto& [key, end, manning] :
        {std::tuple{"left.type", &model.left, model.manning.front()},
         {"right.type", &model.right, model.manning.back()}}) {
-    if (end->type == EndType::normal_depth && manning == 0)
+    if (end->type == BoundaryType::normal_depth && manning == 0)
       deck.get(key).refuse("cannot be normal_depth without friction",
                            "give channel.manning, or another type");
   }
-  const auto is_blind = [](const End& end) {
-    return end.type == EndType::wall || end.type == EndType::discharge;
+  const auto is_blind = [](const BoundaryCondition& end) {
+    return end.type == BoundaryType::wall || end.type == BoundaryType::discharge;
   };
-  const auto is_passive = [](const End& end) {
+  const auto is_passive = [](const BoundaryCondition& end) {
     return !end.takes_discharge() && !end.takes_level();
   };
   if (model.initial.is_steady && ((is_blind(model.left) && is_blind(model.right)) ||
@@ -205,9 +206,9 @@ Model read_model(const Deck& deck, Sources& sources, bool steady, bool infers_be
   // Over the last tenth of the channel, so that one rough cell has no say.
   const int span = std::max(1, model.grid.cells / 10);
   const double length = span * model.grid.dx();
-  if (model.left.type == EndType::open)
+  if (model.left.type == BoundaryType::open)
     model.left.slope = (model.bed[span] - model.bed.front()) / length;
-  if (model.right.type == EndType::open)
+  if (model.right.type == BoundaryType::open)
     model.right.slope = (model.bed.rbegin()[span] - model.bed.back()) / length;
   return model;
 }

@@ -4,8 +4,8 @@
 
 #include "thalweg/core/hash.hpp"
 #include "thalweg/io/text.hpp"
-#include "thalweg/setup/table_columns.hpp"
-#include "thalweg/setup/table_gauges.hpp"
+#include "thalweg/series/columns.hpp"
+#include "thalweg/series/gauges.hpp"
 
 namespace thalweg {
 namespace {

@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 
 #include "thalweg/io/text.hpp"
-#include "thalweg/setup/table_sections.hpp"
+#include "thalweg/series/sections.hpp"
 
 namespace thalweg {
 namespace {

@@ -4,9 +4,9 @@
 
 #include "thalweg/io/checksum.hpp"
 #include "thalweg/io/text.hpp"
+#include "thalweg/series/curve.hpp"
+#include "thalweg/series/sections.hpp"
 #include "thalweg/setup/read_sections.hpp"
-#include "thalweg/setup/table_curve.hpp"
-#include "thalweg/setup/table_sections.hpp"
 
 namespace thalweg {
 namespace {

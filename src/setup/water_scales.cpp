@@ -68,9 +68,9 @@ double depth_where(double value, Measurement measure) {
 
 }  // namespace
 
-double usual_level(const End& end, double discharge) {
+double usual_level(const BoundaryCondition& end, double discharge) {
   if (end.takes_level()) return median_or_nan(end.level.values);
-  if (end.type != EndType::rating) return NAN;
+  if (end.type != BoundaryType::rating) return NAN;
   return Curve{end.rating.values, end.rating.knots}(std::fmax(discharge, 0));
 }
 
@@ -102,7 +102,7 @@ WaterScales::WaterScales(const Problem& problem) {
   // A river, not a tide or a wave: water enters all the time, and leaves at the other end.
   const Curve& inflow = model.left.discharge;
   if (model.left.takes_discharge() && std::ranges::min(inflow.values) > 0 &&
-      model.right.type != EndType::wall) {
+      model.right.type != BoundaryType::wall) {
     discharge = median_or_nan(inflow.values);
     if (!std::isnan(velocity))
       discharge = of_rows(Kind::velocity, [&](std::size_t row) { return inflow(rows.t[row]); });

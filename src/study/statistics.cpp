@@ -5,8 +5,8 @@
 #include <unordered_map>
 
 #include "thalweg/core/moments.hpp"
-#include "thalweg/flow/curve.hpp"
 #include "thalweg/io/text.hpp"
+#include "thalweg/river/curve.hpp"
 #include "thalweg/study/indices.hpp"
 #include "thalweg/study/warning_tally.hpp"
 

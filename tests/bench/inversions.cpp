@@ -3,9 +3,9 @@
 
 #include "bench/benchmarks.hpp"
 #include "support/steady_reach.hpp"
-#include "thalweg/infer/inversion.hpp"
-#include "thalweg/infer/landscape.hpp"
-#include "thalweg/infer/plan.hpp"
+#include "thalweg/invert/inversion.hpp"
+#include "thalweg/invert/log_posterior.hpp"
+#include "thalweg/plan/plan.hpp"
 
 namespace thalweg {
 namespace {
@@ -53,8 +53,8 @@ const Settings one_call{{"channel.cells", "200"},
                         {"twin.times", "0.1, 0.2, 0.3"}};
 
 void native_call(benchmark::State& state) {
-  Landscape landscape{basin(one_call)};
-  time_units(state, 1, [&] { landscape.predict(landscape.centre); });
+  LogPosterior posterior{basin(one_call)};
+  time_units(state, 1, [&] { posterior.predict(posterior.centre); });
 }
 
 void python_call(benchmark::State& state) {

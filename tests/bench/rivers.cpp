@@ -1,7 +1,7 @@
 // Runs on the public rivers.
 #include "bench/benchmarks.hpp"
 #include "support/decks.hpp"
-#include "thalweg/infer/simulation.hpp"
+#include "thalweg/simulate/simulation.hpp"
 
 namespace thalweg {
 namespace {

@@ -71,7 +71,7 @@ void gradient(benchmark::State& state, Reach reach, double memory) {
 void jacobian(benchmark::State& state, Reach reach) {
   FlowMap map{reach.model, reach.gauges, 1e9};
   map.predict(FlowMap::Keep::nothing);
-  const Columns columns = UnknownSpace{{reach.model}}.columns;
+  const ParameterMap columns = UnknownSpace{{reach.model}}.columns;
   const Basis whole{columns, columns.count()};
   time_units(state, reach.cell_steps() * columns.count(), [&] {
     map.jacobian(

@@ -7,8 +7,8 @@
 #include <map>
 
 #include "calibration/families.hpp"
-#include "thalweg/infer/inversion.hpp"
 #include "thalweg/infer/unknowns.hpp"
+#include "thalweg/invert/inversion.hpp"
 #include "thalweg/job/world.hpp"
 
 namespace thalweg {

@@ -1,7 +1,7 @@
 // Steady flow at any depth and cell size.
 #include "support/valleys.hpp"
 #include "thalweg/flow/start.hpp"
-#include "thalweg/infer/simulation.hpp"
+#include "thalweg/simulate/simulation.hpp"
 
 namespace thalweg {
 namespace {

@@ -2,7 +2,7 @@
 #include <numbers>
 
 #include "support/decks.hpp"
-#include "thalweg/infer/simulation.hpp"
+#include "thalweg/simulate/simulation.hpp"
 
 namespace thalweg {
 namespace {

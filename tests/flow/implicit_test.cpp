@@ -1,8 +1,8 @@
 // Implicit and steady stepping, against explicit steps.
 #include "support/decks.hpp"
 #include "thalweg/core/random.hpp"
-#include "thalweg/infer/simulation.hpp"
 #include "thalweg/predict/predictor.hpp"
+#include "thalweg/simulate/simulation.hpp"
 
 namespace thalweg {
 namespace {

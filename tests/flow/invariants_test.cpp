@@ -2,7 +2,7 @@
 #include "support/decks.hpp"
 #include "thalweg/core/random.hpp"
 #include "thalweg/flow/march.hpp"
-#include "thalweg/infer/simulation.hpp"
+#include "thalweg/simulate/simulation.hpp"
 
 namespace thalweg {
 namespace {

@@ -3,7 +3,7 @@
 
 #include "support/valleys.hpp"
 #include "thalweg/flow/march.hpp"
-#include "thalweg/infer/simulation.hpp"
+#include "thalweg/simulate/simulation.hpp"
 
 namespace thalweg {
 namespace {

@@ -1,6 +1,6 @@
 #include "support/decks.hpp"
 #include "thalweg/core/random.hpp"
-#include "thalweg/infer/simulation.hpp"
+#include "thalweg/simulate/simulation.hpp"
 
 namespace thalweg {
 namespace {

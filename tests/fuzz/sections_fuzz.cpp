@@ -4,7 +4,7 @@
 
 #include "thalweg/formats/geometry_file.hpp"
 #include "thalweg/formats/point_rows.hpp"
-#include "thalweg/setup/table_sections.hpp"
+#include "thalweg/series/sections.hpp"
 
 namespace thalweg {
 namespace {

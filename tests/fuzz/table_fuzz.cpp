@@ -3,9 +3,9 @@
 
 #include <cstdlib>
 
-#include "thalweg/setup/table_columns.hpp"
-#include "thalweg/setup/table_curve.hpp"
-#include "thalweg/setup/table_gauges.hpp"
+#include "thalweg/series/columns.hpp"
+#include "thalweg/series/curve.hpp"
+#include "thalweg/series/gauges.hpp"
 #include "thalweg/study/sweep.hpp"
 #include "thalweg/table/formats.hpp"
 

@@ -1,6 +1,6 @@
 #include "support/decks.hpp"
 #include "thalweg/core/petsc.hpp"
-#include "thalweg/infer/inversion.hpp"
+#include "thalweg/invert/inversion.hpp"
 
 namespace thalweg {
 namespace {

@@ -2,7 +2,7 @@
 #include "support/decks.hpp"
 #include "thalweg/core/random.hpp"
 #include "thalweg/infer/experiment.hpp"
-#include "thalweg/infer/inversion.hpp"
+#include "thalweg/invert/inversion.hpp"
 
 namespace thalweg {
 namespace {

@@ -1,7 +1,7 @@
 #include "support/steady_reach.hpp"
 #include "thalweg/core/petsc.hpp"
-#include "thalweg/infer/inversion.hpp"
-#include "thalweg/infer/objective.hpp"
+#include "thalweg/infer/migration.hpp"
+#include "thalweg/invert/inversion.hpp"
 #include "thalweg/results/schema.hpp"
 
 namespace thalweg {
@@ -106,13 +106,44 @@ TEST(Resume, ReplaysTaosOtherSolvers) {
   petsc_check(PetscOptionsClearValue(nullptr, "-tao_type"));
 }
 
-TEST(Resume, KeepsTheDegreesOfFreedomOfTheFirstFormat) {
-  const Problem problem = small_inversion("gauss-newton", "0.01");
-  const Experiment experiment{problem};
-  const UnknownSpace space{problem};
-  Hyperparameters assumed = first_hyperparameters(problem, experiment, space, problem.model);
-  assumed.restore({.numbers = {{"fitted", 6}}});
-  EXPECT_DOUBLE_EQ(assumed.leverage(), 6.0 / static_cast<double>(experiment.fitted->size()));
+Problem gauged_steady_reach() {
+  return basin({{"channel.x_max", "5000"},
+                {"channel.cells", "16"},
+                {"channel.width", "30"},
+                {"channel.width_error", "3%"},
+                {"channel.bed", "-0.0005*x"},
+                {"channel.manning", "0.03"},
+                {"initial.state", "steady"},
+                {"left.type", "discharge"},
+                {"left.discharge", "40 + t/1000"},
+                {"left.discharge_error", "5%"},
+                {"right.type", "normal_depth"},
+                {"right.slope", "0.0005"},
+                {"time.end", "20000"},
+                {"scheme.stepping", "steady"},
+                {"observations.use", "velocity, level"},
+                {"twin.bed", "-0.0005*x + 0.2*sin(x/700)"},
+                {"twin.noise", "0.01"},
+                {"twin.times", "0, 10000, 20000"}});
+}
+
+TEST(Resume, CountsTheSolvesForErrorsOfInputsAlike) {
+  expect_exact_resumption(gauged_steady_reach());
+}
+
+TEST(Resume, TheFirstReleasesIterateGainsKnotsAndErrorsOfInputs) {
+  Problem problem = gauged_steady_reach();
+  problem.unknowns.inflow = problem.unknowns.surface_factor = true;
+  problem.model.left.discharge = {{0, 10000, 20000}, {40, 50, 60}};
+  Vector old(16, -1.0);
+  old.insert(old.end(), {30, 70, 0.1});
+  const Record progress = migrated(
+      {.numbers = {{"steps", 9}, {"iterations", 3}, {"damping", 1}}, .arrays = {{"x", old}}},
+      UnknownSpace{problem});
+  old.resize(16);
+  old.insert(old.end(), {30, 50, 70, 0.1, 0, 0});
+  EXPECT_EQ(progress.array("x"), old);
+  EXPECT_TRUE(progress.numbers == (Record{.numbers = {{"iterations", 3}}}.numbers));
 }
 
 TEST(Resume, GoesOnFromTheSavedIterateWhenTheReplayDiverges) {

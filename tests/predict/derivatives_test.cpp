@@ -2,7 +2,7 @@
 #include "support/decks.hpp"
 #include "support/fit.hpp"
 #include "thalweg/core/random.hpp"
-#include "thalweg/infer/gradient_check.hpp"
+#include "thalweg/invert/gradient_check.hpp"
 
 namespace thalweg {
 namespace {
@@ -56,7 +56,7 @@ Vector random_vector(std::size_t size, Random& random) {
   return values;
 }
 
-Columns every_input(Problem problem) {
+ParameterMap every_input(Problem problem) {
   problem.unknowns = {.bed = true, .manning_profile = true, .inflow = true};
   return UnknownSpace{problem}.columns;
 }
@@ -70,7 +70,7 @@ TEST(Derivatives, TangentAndAdjointAgree) {
                         std::array{"smooth", "superbee", "first_order"}[trial / 4 % 3]}});
     Fit fit{problem};
     fit.predictor.map().pulled_inputs = inputs_of(problem.model);
-    const Columns columns = every_input(problem);
+    const ParameterMap columns = every_input(problem);
     const Vector seeds =
         random_vector(fit.predictor.residuals(FlowMap::Keep::states).size(), random);
     const Vector change = random_vector(columns.count(), random);
@@ -90,7 +90,7 @@ TEST(Derivatives, TheFormedJacobianIsTheTangent) {
         basin(random_twin(trial) + Settings{{"left.discharge", trial % 2 == 0 ? "1 + t" : "2"},
                                             {"channel.cells", std::to_string(9 + 6 * trial)}});
     Fit fit{problem};
-    const Columns columns = trial % 8 == 0 ? every_input(problem) : fit.space.columns;
+    const ParameterMap columns = trial % 8 == 0 ? every_input(problem) : fit.space.columns;
     Vector product = fit.predictor.residuals(FlowMap::Keep::nothing);
     const Vector change = random_vector(columns.count(), random);
     const Basis whole{columns, columns.count()};

@@ -1,7 +1,7 @@
 // Seeded property tests of the derivatives on compound reaches, with water on the plains.
 #include "support/fit.hpp"
 #include "support/valleys.hpp"
-#include "thalweg/infer/gradient_check.hpp"
+#include "thalweg/invert/gradient_check.hpp"
 
 namespace thalweg {
 namespace {

@@ -1,6 +1,6 @@
 // An unknown inflow must keep the shape of its first guess.
 #include "support/sections.hpp"
-#include "thalweg/infer/inversion.hpp"
+#include "thalweg/invert/inversion.hpp"
 
 namespace thalweg {
 namespace {

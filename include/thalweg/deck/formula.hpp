@@ -5,7 +5,7 @@
 
 #include "thalweg/core/vectors.hpp"
 #include "thalweg/deck/deck.hpp"
-#include "thalweg/flow/curve.hpp"
+#include "thalweg/river/curve.hpp"
 
 namespace mu {
 class Parser;

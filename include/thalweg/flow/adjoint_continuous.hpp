@@ -8,14 +8,14 @@
 
 namespace thalweg {
 
-enum class AdjointEnds {
+enum class AdjointBoundaries {
   characteristic,  // the conditions that the flow regime calls for
   copy             // both variables copied into the ghost cells
 };
 
 /// A reading of the paper's gradient.
 struct ContinuousReading {
-  AdjointEnds ends;
+  AdjointBoundaries ends;
   bool has_initial_term;
 };
 
@@ -23,7 +23,7 @@ struct ContinuousReading {
 /// (lambda, mu) is minus the derivative of J by (A, Q), times the cell count and the duration.
 class ContinuousAdjoint {
  public:
-  ContinuousAdjoint(const Model& model, AdjointEnds ends);
+  ContinuousAdjoint(const Model& model, AdjointBoundaries ends);
 
   /// Steps back from `state`. `forcing` is the direct derivative of J by that state.
   void step_back(const double* state, const double* forcing);
@@ -51,7 +51,7 @@ class ContinuousAdjoint {
   double velocity(const double* state, int cell) const;
 
   const Model& model_;
-  AdjointEnds ends_;
+  AdjointBoundaries ends_;
   StateLayout layout_;
   double forcing_scale_;
   AlignedVector variables_;

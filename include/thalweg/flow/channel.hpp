@@ -2,14 +2,14 @@
 #pragma once
 
 #include "thalweg/flow/cell.hpp"
-#include "thalweg/flow/model.hpp"
 #include "thalweg/flow/section_table.hpp"
+#include "thalweg/river/model.hpp"
 
 namespace thalweg {
 
 /// Without friction, a conveyance is very large, but must stay finite.
 template <class T>
-THALWEG_INLINE T smoothness_of(const T& manning) {
+THALWEG_INLINE T strickler_of(const T& manning) {
   return 1.0 / max(manning, T{1e-20});
 }
 
@@ -20,14 +20,14 @@ struct CrossSection {
   Section<double> rectangle;
   double tiny_area;
   T bed_change;  // 0, with the bed's slopes
-  Smoothness<T> smoothness;
+  Strickler<T> strickler;
 
   Water<T> water(const T& area) const {
     if (table != nullptr)
-      return water_in(segment(table->index_of_area(value_of(area))), area, smoothness, tiny_area);
+      return water_in(segment(table->index_of_area(value_of(area))), area, strickler, tiny_area);
     const T width{rectangle.width};
     const T floored = max(area, T{tiny_area});
-    const T conveyance = smoothness.channel * floored *
+    const T conveyance = strickler.channel * floored *
                          square(inverse_cbrt(rectangle.inverse_radius(width / floored)));
     return {rectangle.depth(area), width, floored, width, floored, conveyance, conveyance};
   }
@@ -88,7 +88,7 @@ class Channel {
             tables_ ? Section<double>{} : model_.rectangle(cell),
             tiny_area_,
             bed - value_of(bed),
-            {smoothness_of(manning), tables_ ? smoothness_of(floodplain_manning) : T{0.0}}};
+            {strickler_of(manning), tables_ ? strickler_of(floodplain_manning) : T{0.0}}};
   }
   CrossSection<double> at(int cell) const {
     return at(cell, 0.0, model_.manning[cell], model_.plains_manning()[cell]);

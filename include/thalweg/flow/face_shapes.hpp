@@ -78,19 +78,20 @@ struct SurveyedFace {
         area_curvature(right.width - left.width, rise, right.root_area - left.root_area);
     const T c = sqrt(0.5 * (square(left.celerity) + square(right.celerity)));
     const T widths = left.width + right.width;
-    const T ease = 0.25 * square(left.ease + right.ease);
-    const T inverse = 1.0 / (c * widths * ease);
+    const T conveyance_per_area =
+        0.25 * square(left.conveyance_per_area + right.conveyance_per_area);
+    const T inverse = 1.0 / (c * widths * conveyance_per_area);
     return {roe_velocity(left, right),
             max(0.5 * (left.depth + right.depth), T{tiny_depth}),
             c,
-            inverse * (widths * ease),
+            inverse * (widths * conveyance_per_area),
             inverse * (c * widths),
             0.5 * (left.area + right.area) - curvature,
-            2.0 * (right.area - left.area) * (inverse * (c * ease)) - rise};
+            2.0 * (right.area - left.area) * (inverse * (c * conveyance_per_area)) - rise};
   }
   template <class T>
   THALWEG_INLINE T resistance(const Cell<T>& cell) const {
-    return 1.0 / square(cell.ease);
+    return 1.0 / square(cell.conveyance_per_area);
   }
   /// The head [m] that contractions and expansions take between two velocities, with their sign.
   template <class T>

@@ -1,7 +1,7 @@
 // What the arithmetic of a face takes and gives. T carries derivatives or lanes, G lanes alone.
 #pragma once
 
-#include "thalweg/flow/section.hpp"
+#include "thalweg/river/rectangle.hpp"
 
 namespace thalweg {
 
@@ -25,8 +25,8 @@ struct Cell {
   T root_area;  // m
   T celerity;   // m/s
   // For SurveyedFace alone:
-  T width;  // m, of the live area
-  T ease;   // m/s: the velocity at a friction slope of 1
+  T width;                // m, of the live area
+  T conveyance_per_area;  // m/s: the velocity at a friction slope of 1
 };
 
 /// The part of a face that an inversion changes.

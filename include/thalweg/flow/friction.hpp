@@ -1,7 +1,7 @@
 // Manning friction. "Roughness" is n^2 times the length that it acts over [s^2 m^(1/3)].
 #pragma once
 
-#include "thalweg/flow/section.hpp"
+#include "thalweg/river/rectangle.hpp"
 
 namespace thalweg {
 

@@ -41,13 +41,13 @@ struct ChannelArrays {
 };
 
 /// An end face as the kernels see it: in the channel's own direction.
-struct EndFace {
+struct BoundaryFace {
   double mass;
   double momentum;
   double minus_strength;
   double plus_strength;
 
-  void add(const EndFace& other) {
+  void add(const BoundaryFace& other) {
     mass += other.mass;
     momentum += other.momentum;
     minus_strength += other.minus_strength;
@@ -65,8 +65,8 @@ struct StepFields {
   // Of surveyed sections alone: by face, and then by cell.
   D* lateral;
   D* bed;
-  Smoothness<D*> smoothness;
-  std::array<EndFace, 2> ends;  // left, right
+  Strickler<D*> strickler;
+  std::array<BoundaryFace, 2> ends;  // left, right
 };
 
 template <class D>
@@ -111,7 +111,7 @@ struct InputSums {
 struct PullBackTask {
   StateFields<const double> seed;  // by the state after the step
   StateFields<double> result;      // overwritten, like the ends
-  std::array<EndFace, 2> ends;
+  std::array<BoundaryFace, 2> ends;
   double* inputs;  // InputSums, added to
   int stride;
 };
@@ -127,7 +127,7 @@ constexpr int band_row(int place, int field) { return 2 * place + field; }
 struct BandTask {
   /// The slopes of each end by its face's left and right cell. The one beyond the channel has no
   /// variables, so the caller may use their places for inputs of the end.
-  EndFace ends[2][2][variables_of(true)];
+  BoundaryFace ends[2][2][variables_of(true)];
   std::array<double*, variables_of(true)> bands;  // null where it is not wanted
   int stride;
 };

@@ -2,10 +2,9 @@
 #pragma once
 
 #include "thalweg/core/number.hpp"
+#include "thalweg/river/limiter.hpp"
 
 namespace thalweg {
-
-enum class Limiter { smooth, superbee, first_order };
 
 /// The limited strength of a wave, given the one upwind of it. The smooth limiter (van Albada's)
 /// stops limiting waves whose square is below `softness`.

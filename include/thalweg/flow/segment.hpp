@@ -26,7 +26,7 @@ struct Segment {
 
 /// One over Manning's n [m^(1/3)/s], of the channel and of the plains.
 template <class T>
-struct Smoothness {
+struct Strickler {
   T channel;
   T plains;
 };
@@ -43,15 +43,15 @@ struct Water {
 };
 
 template <class T>
-THALWEG_INLINE Water<T> water_in(const Segment<T>& s, const T& area,
-                                 const Smoothness<T>& smoothness, double tiny_area) {
+THALWEG_INLINE Water<T> water_in(const Segment<T>& s, const T& area, const Strickler<T>& strickler,
+                                 double tiny_area) {
   const T excess = max(area - s.area, T{0.0});
   const T width = sqrt(square(s.width) + 2.0 * s.width_rate * excess);
   const T height = 2.0 * excess / (s.width + width);
   const T channel_area =
       max(area_above(s.channel_area, s.channel_width, s.channel_rate, height), T{tiny_area});
   // A R^(2/3), without a division.
-  const T of_channel = smoothness.channel * square(channel_area) *
+  const T of_channel = strickler.channel * square(channel_area) *
                        inverse_cbrt(channel_area * square(s.perimeter + s.perimeter_rate * height));
   return {s.depth + height,
           width,
@@ -59,7 +59,7 @@ THALWEG_INLINE Water<T> water_in(const Segment<T>& s, const T& area,
           s.live_width + s.live_rate * height,
           channel_area,
           of_channel,
-          of_channel + smoothness.plains * square(s.plain_root + s.plain_rate * height)};
+          of_channel + strickler.plains * square(s.plain_root + s.plain_rate * height)};
 }
 
 /// Water that only stores makes waves slower, but lets them run against a faster flow.

@@ -4,7 +4,7 @@
 #include <array>
 
 #include "thalweg/core/vectors.hpp"
-#include "thalweg/flow/model.hpp"
+#include "thalweg/river/model.hpp"
 
 namespace thalweg {
 

@@ -1,15 +1,15 @@
 // Changes of a model in the form that steps take them, and the transpose.
 #pragma once
 
-#include "thalweg/flow/ends.hpp"
+#include "thalweg/flow/boundary.hpp"
 #include "thalweg/flow/kernel.hpp"
 #include "thalweg/flow/sensitivity.hpp"
 
 namespace thalweg {
 
 /// An end (0 left, 1 right): its cell, the next one in, and +1 or -1 for the way in.
-struct EndSide {
-  EndSide(const Model& model, int index)
+struct BoundarySide {
+  BoundarySide(const Model& model, int index)
       : cell{index * (model.grid.cells - 1)},
         inward{1 - 2 * index},
         next{cell + inward},
@@ -17,7 +17,7 @@ struct EndSide {
   int cell;
   int inward;
   int next;
-  const End& end;
+  const BoundaryCondition& end;
 };
 
 /// What the bed and n make of a step's fields; or a change of them.
@@ -27,8 +27,8 @@ struct ModelFields {
     roughness,
     lateral,
     bed,
-    channel_smoothness,
-    plain_smoothness,
+    channel_strickler,
+    plain_strickler,
     by_manning,  // these two as in ManningSlopes
     by_plains,
     count
@@ -45,7 +45,7 @@ struct ModelFields {
             rows[roughness],
             rows[lateral],
             rows[bed],
-            {rows[channel_smoothness], rows[plain_smoothness]},
+            {rows[channel_strickler], rows[plain_strickler]},
             {}};
   }
 
@@ -71,10 +71,10 @@ struct StepAdjoint {
   /// By the side inflow at each face in the last step.
   double* by_lateral() { return inputs[InputSums::row(InputSums::as_right, cell_lateral)]; }
 
-  AlignedVector state;                     // room for the next adjoint
-  double inflow = 0;                       // by the left end's discharge in the last step
-  PaddedRows inputs;                       // InputSums; summed over steps, but for the laterals
-  std::array<EndInput<double>, 2> ends{};  // bed, rise and n, summed over steps
+  AlignedVector state;  // room for the next adjoint
+  double inflow = 0;    // by the left end's discharge in the last step
+  PaddedRows inputs;    // InputSums; summed over steps, but for the laterals
+  std::array<BoundaryInput<double>, 2> ends{};  // bed, rise and n, summed over steps
 };
 
 }  // namespace thalweg

@@ -33,7 +33,7 @@ class StepJacobian {
   double entry(int first_place, int field, int cell, int source) const {
     return bands_[band_row(first_place + source - cell + stencil / 2, field)][cell];
   }
-  void add_end_rise(const EndSide& end);
+  void add_end_rise(const BoundarySide& end);
   void add_laterals(Tick tick);
 
   Stepper& stepper_;

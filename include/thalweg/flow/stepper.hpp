@@ -58,7 +58,7 @@ class Stepper {
   void balance(const double* state, const double* rate, double time, FaceVariables by,
                PaddedRows& rows);
   /// The slopes of the area and the discharge that an end takes from its cell.
-  std::array<EndInput<double>, 2> end_slopes(int index, const double* state, double time);
+  std::array<BoundaryInput<double>, 2> end_slopes(int index, const double* state, double time);
 
   /// Calls visit(face, knot, share) for each knot of a lateral that has a share in a face's side
   /// inflow at this time. Knots count as in Sensitivity::lateral.
@@ -99,36 +99,38 @@ class Stepper {
   /// Fills a row from the laterals' values at their knots, and returns what falls to the two ends.
   std::array<double, 2> spread_laterals(View values, Tick tick, double* row) const;
   StepTask task(const double* from, Tick tick);
-  EndInput<double> end_input(int index, const double* from, Tick tick) const;
+  BoundaryInput<double> end_input(int index, const double* from, Tick tick) const;
 
   template <class T>
-  EndFlux<T> solve_end(int index, const EndInput<T>& input, const StepTask& task, Tick tick) const {
-    const EndSide at{model_, index};
-    return EndSolver<T>{input, channel_, at.cell, task.constants}.solve(
+  BoundaryFlux<T> solve_end(int index, const BoundaryInput<T>& input, const StepTask& task,
+                            Tick tick) const {
+    const BoundarySide at{model_, index};
+    return BoundarySolver<T>{input, channel_, at.cell, task.constants}.solve(
         at.end, at.end.level.near(tick.midpoint(), level_knots_[index]));
   }
 
   /// Turns an end's flux to the channel's direction; `part` picks the value or a slope.
   template <class T, class Part>
-  static EndFace orient(int index, const EndFlux<T>& flux, Part part) {
+  static BoundaryFace orient(int index, const BoundaryFlux<T>& flux, Part part) {
     if (index == 0) {
       return {part(flux.mass), part(flux.momentum), part(flux.slow_wave), part(flux.fast_wave)};
     }
     return {-part(flux.mass), -part(flux.momentum), part(flux.fast_wave), part(flux.slow_wave)};
   }
 
-  // These differentiate by the first `Count` members of EndInput.
+  // These differentiate by the first `Count` members of BoundaryInput.
   template <int Count>
   void pull_back_by(const double* from, AlignedVector& adjoint, StepAdjoint& sums, Tick tick);
   template <int Count>
   void linearise_by(const double* from, BandTask& bands, Tick tick);
   /// Puts the ends' fluxes in the task, and returns their slopes by each member.
   template <int Count>
-  std::array<std::array<EndFace, Count>, 2> differentiate_ends(const double* from, StepTask& step,
-                                                               Tick tick) const;
+  std::array<std::array<BoundaryFace, Count>, 2> differentiate_ends(const double* from,
+                                                                    StepTask& step,
+                                                                    Tick tick) const;
   template <int Count>
-  EndFlux<Dual<double, Count>> differentiate_end(int index, const double* from,
-                                                 const StepTask& task, Tick tick) const;
+  BoundaryFlux<Dual<double, Count>> differentiate_end(int index, const double* from,
+                                                      const StepTask& task, Tick tick) const;
   void beat();
 
   const Model& model_;

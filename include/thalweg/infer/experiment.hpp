@@ -17,6 +17,7 @@ struct Experiment {
 };
 
 /// Of the fitted data, by the problem's adjoint, starting at the first guess.
-Predictor make_predictor(const Problem& problem, const Experiment& experiment, Columns columns);
+Predictor make_predictor(const Problem& problem, const Experiment& experiment,
+                         ParameterMap columns);
 
 }  // namespace thalweg

@@ -31,7 +31,7 @@ class Hyperparameters {
   /// The one that the data leaves open. The fit must hold still on it.
   Ridge ridge() const { return ridge_; }
   /// How far the model's error may have moved the best fit along the ridge of depth, open or not.
-  double depth_blur() const;
+  double log_depth_discrepancy_sd() const;
 
   /// To be called when the fit is close under the present choice.
   void advance_stage() { stage_ = stage_ == Stage::warm_up ? Stage::tuning : Stage::last; }

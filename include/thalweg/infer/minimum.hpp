@@ -13,10 +13,10 @@ struct Minimum {
     const LinearData data{fit.linearisation(), fit.point().x, prior};
     const Posterior posterior{data, prior};
     variances = posterior.variances();
-    complexity = 2 * prior.value(fit.point().x) + posterior.shrinkage() + hyperprior_cost(prior);
+    occam_factor = 2 * prior.value(fit.point().x) + posterior.shrinkage() + hyperprior_cost(prior);
   }
 
-  double complexity = 0;  // -2 log of the prior's mass there
+  double occam_factor = 0;  // -2 log of the prior's mass there
   Vector variances;
 };
 

@@ -16,7 +16,7 @@ enum class Gradient { discrete, continuous };
 /// The readings of the paper's method. What is unset follows the flow regime.
 struct PaperChoices {
   bool initial_term = true;
-  std::optional<AdjointEnds> adjoint_ends;
+  std::optional<AdjointBoundaries> adjoint_ends;
   bool pin_ends = false;
 };
 
@@ -111,8 +111,7 @@ struct Problem {
   double memory = 1e9;                 // bytes, for the stored states
   bool uncertainty = true;
   OutputRequest output;
-  std::string contradiction;    // among the inputs, with its fix; or empty
-  bool is_as_released = false;  // to go on from a checkpoint of the first release
+  std::string contradiction;  // among the inputs, with its fix; or empty
 
   /// With exact derivatives, whatever the deck asked for.
   void use_gauss_newton() {

@@ -1,11 +1,26 @@
 // The log of an inversion's iterates, and the state to resume it from.
 #pragma once
 
-#include "thalweg/infer/inversion.hpp"
+#include "thalweg/infer/problem.hpp"
+#include "thalweg/infer/result.hpp"
 #include "thalweg/optimise/optimiser.hpp"
 #include "thalweg/predict/predictor.hpp"
 
 namespace thalweg {
+
+struct ColumnHelpers;
+
+struct Monitor {
+  /// Progress to continue from, with the numbers of an uninterrupted run; or empty.
+  Record resume;
+  std::function<void(const IterationLog&)> on_iteration = [](const IterationLog&) {};
+  /// Is given a way to get the progress up to the last iteration, for use during the inversion.
+  std::function<void(const std::function<Record()>&)> on_progress =
+      [](const std::function<Record()>&) {};
+  /// Is told what concerns this run of the inversion, but not its result.
+  std::function<void(const std::string&)> on_notice = [](const std::string&) {};
+  ColumnHelpers* helpers = nullptr;
+};
 
 /// Iterates are read from the predictor's model.
 class Progress {
@@ -38,5 +53,8 @@ class Progress {
   IterationLog log_;
   Record mark_;  // the checkpoint, less the logs
 };
+
+/// A pending result, with the iterations that this progress holds, if any.
+Result preview(const Record& progress);
 
 }  // namespace thalweg

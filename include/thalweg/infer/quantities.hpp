@@ -27,8 +27,8 @@ struct Quantities {
 
  private:
   void add(double value, bool logarithm, Functional slope);
-  void add_mean_manning(const Columns& columns, const Model& model);
-  void add_mean_beds(const Columns& columns, const Inputs& inputs);
+  void add_mean_manning(const ParameterMap& columns, const Model& model);
+  void add_mean_beds(const ParameterMap& columns, const Inputs& inputs);
 };
 
 }  // namespace thalweg

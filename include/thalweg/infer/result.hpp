@@ -57,7 +57,7 @@ struct Result {
   IterationLog log;
   /// At the iteration limit: what a higher one goes on from.
   std::optional<Record> progress;
-  /// Of a single inversion: its unknowns, errors, prior and steps. See Landscape.
+  /// Of a single inversion: its unknowns, errors, prior and steps. See LogPosterior.
   Record state;
 
   Misfits misfit, holdout_misfit;

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "thalweg/infer/attempt.hpp"
-#include "thalweg/infer/lead_in.hpp"
+#include "thalweg/infer/continuation.hpp"
 
 namespace thalweg {
 
@@ -25,8 +25,8 @@ class Search {
   /// The next in turn, whose progress joins that of those before it.
   std::unique_ptr<Attempt> run(const Problem& problem, const Experiment& experiment,
                                const Vector& start, ColumnHelpers* helpers);
-  void try_from(const LeadIn& lead_in);
-  std::unique_ptr<Attempt> start_again(const LeadIn& lead_in, Vector x);
+  void try_from(const ContinuationStart& continuation);
+  std::unique_ptr<Attempt> start_again(const ContinuationStart& continuation, Vector x);
   void compare(std::unique_ptr<Attempt> other, bool may_confirm);
 
   const Problem& problem_;

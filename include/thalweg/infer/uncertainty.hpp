@@ -15,6 +15,11 @@ class Uncertainty {
   /// Bands, the budget, and their warnings. The result must have the estimates.
   void add_to(Result& result);
 
+  // Linearised at the fit's point.
+  const LinearData& data() const { return *data_; }
+  const Prior& prior() const { return prior_; }
+  const Posterior& posterior() const { return *posterior_; }
+
  private:
   /// At the fit's point.
   void linearise();

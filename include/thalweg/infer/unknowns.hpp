@@ -4,7 +4,7 @@
 #include "thalweg/bayes/prior.hpp"
 #include "thalweg/infer/problem.hpp"
 #include "thalweg/infer/result.hpp"
-#include "thalweg/predict/columns.hpp"
+#include "thalweg/predict/parameter_map.hpp"
 
 namespace thalweg {
 
@@ -28,7 +28,7 @@ struct UnknownSpace {
   bool needs_rescaling(View origin, View x) const;
 
   std::vector<Unknown> unknowns;
-  Columns columns;
+  ParameterMap columns;
   Vector first_guess;
   Domain domain;
 };

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "thalweg/core/dense.hpp"
-#include "thalweg/predict/columns.hpp"
+#include "thalweg/predict/parameter_map.hpp"
 
 namespace thalweg {
 
@@ -10,7 +10,7 @@ namespace thalweg {
 /// data is then taken to depend on the profile's least-squares fit by those alone.
 class Basis {
  public:
-  Basis(const Columns& columns, int splines);
+  Basis(const ParameterMap& columns, int splines);
 
   int splines() const { return splines_; }
   int count() const { return static_cast<int>(members_.size()); }

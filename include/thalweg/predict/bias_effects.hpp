@@ -1,7 +1,7 @@
 // What errors of the inputs do to the residuals. There are few, so differences of solves serve.
 #pragma once
 
-#include "thalweg/predict/columns.hpp"
+#include "thalweg/predict/parameter_map.hpp"
 
 namespace thalweg {
 

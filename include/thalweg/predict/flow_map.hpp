@@ -4,8 +4,8 @@
 #include <optional>
 
 #include "thalweg/flow/adjoint_continuous.hpp"
-#include "thalweg/predict/columns.hpp"
 #include "thalweg/predict/jacobian_sweep.hpp"
+#include "thalweg/predict/parameter_map.hpp"
 #include "thalweg/predict/trajectory.hpp"
 
 namespace thalweg {

@@ -5,7 +5,7 @@
 #include <cstdint>
 
 #include "thalweg/core/vectors.hpp"
-#include "thalweg/flow/model.hpp"
+#include "thalweg/river/model.hpp"
 
 namespace thalweg {
 

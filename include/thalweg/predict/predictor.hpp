@@ -19,7 +19,7 @@ class Predictor {
     std::optional<StepWishes> wishes;             // if the time steps may be changed
     std::optional<ContinuousReading> continuous;  // in place of the exact adjoint
   };
-  Predictor(Inputs first, const Observations& observations, Columns columns, Options options);
+  Predictor(Inputs first, const Observations& observations, ParameterMap columns, Options options);
   Predictor(const Predictor&) = delete;
 
   void move_to(View x);
@@ -59,7 +59,7 @@ class Predictor {
 
   Inputs inputs;  // with their errors corrected
   const Observations& observations;
-  const Columns columns;
+  const ParameterMap columns;
 
  private:
   /// Turns the mean velocities among these values into those that are observed.

@@ -4,8 +4,8 @@
 #include <functional>
 #include <variant>
 
-#include "thalweg/infer/plan.hpp"
 #include "thalweg/io/files.hpp"
+#include "thalweg/plan/plan.hpp"
 #include "thalweg/results/provenance.hpp"
 #include "thalweg/results/schema.hpp"
 

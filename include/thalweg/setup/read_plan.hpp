@@ -1,7 +1,7 @@
 // The survey that a deck's [plan] asks for.
 #pragma once
 
-#include "thalweg/infer/candidates.hpp"
+#include "thalweg/plan/candidates.hpp"
 #include "thalweg/setup/sources.hpp"
 
 namespace thalweg {

@@ -4,10 +4,10 @@
 #include <set>
 
 #include "thalweg/deck/formula.hpp"
-#include "thalweg/flow/model.hpp"
 #include "thalweg/formats/geometry_file.hpp"
 #include "thalweg/infer/problem.hpp"
-#include "thalweg/setup/table_source.hpp"
+#include "thalweg/river/model.hpp"
+#include "thalweg/series/source.hpp"
 
 namespace thalweg {
 

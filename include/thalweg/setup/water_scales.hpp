@@ -39,6 +39,6 @@ struct WaterScales {
 };
 
 /// The level [m] that an end holds at a usual time, or with this discharge; NaN if it holds none.
-double usual_level(const End& end, double discharge);
+double usual_level(const BoundaryCondition& end, double discharge);
 
 }  // namespace thalweg

@@ -25,7 +25,7 @@ THALWEG_INLINE void unrolled(Body body) {
 template <class T>
 inline constexpr std::array cell_members{
     &Cell<T>::area,      &Cell<T>::discharge, &Cell<T>::depth, &Cell<T>::velocity,
-    &Cell<T>::root_area, &Cell<T>::celerity,  &Cell<T>::width, &Cell<T>::ease};
+    &Cell<T>::root_area, &Cell<T>::celerity,  &Cell<T>::width, &Cell<T>::conveyance_per_area};
 
 /// An array of T = Lanes, or of T = TangentLanes held as two arrays.
 template <class T, class D = double>
@@ -62,7 +62,7 @@ THALWEG_INLINE Section<Lanes> load_section(const SectionArrays& arrays, int i) {
 template <class U>
 struct CellInputs {
   U bed_change;  // 0, with the bed's slopes
-  Smoothness<U> smoothness;
+  Strickler<U> strickler;
 };
 
 /// The segments of cells from i on that hold these areas.
@@ -103,7 +103,7 @@ struct Sections {
                                      const CellInputs<U>& own) const {
     if constexpr (is_surveyed) {
       return make_cell(water_in(load_segment(channel.segments, i, value_of(a), own.bed_change), a,
-                                own.smoothness, constants.tiny_area),
+                                own.strickler, constants.tiny_area),
                        q);
     } else {
       return make_cell(a, q, load_section(channel.cell_section, i),

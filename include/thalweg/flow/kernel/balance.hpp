@@ -54,14 +54,14 @@ class Balance : Sections<is_surveyed> {
     CellInputs<Own> own{Own{0.0}, {Own{0.0}, Own{0.0}}};
     if constexpr (is_surveyed) {
       own = {seeded<Own>(from.bed + i, is_by(bed_and_manning), 0),
-             {seeded<Own>(from.smoothness.channel + i, 0, is_by(bed_and_manning)),
-              seeded<Own>(from.smoothness.plains + i, is_by(plains_and_lateral),
+             {seeded<Own>(from.strickler.channel + i, 0, is_by(bed_and_manning)),
+              seeded<Own>(from.strickler.plains + i, is_by(plains_and_lateral),
                           task_.step.manning.is_shared ? is_by(bed_and_manning) : 0)}};
     }
     const Cell<Own> cell = Base::derive_cell(i, seeded<Own>(from.area + i, is_by(state), 0),
                                              seeded<Own>(from.discharge + i, 0, is_by(state)), own);
     const Own values[]{cell.area,      cell.discharge, cell.depth, cell.velocity,
-                       cell.root_area, cell.celerity,  cell.width, cell.ease};
+                       cell.root_area, cell.celerity,  cell.width, cell.conveyance_per_area};
 #pragma GCC unroll 8
     for (int k = 0; k < members; ++k) {
       value_of(values[k]).store(&cells_[k][0][padding + place]);

@@ -48,7 +48,7 @@ struct Rows {
     live_area,
     cell_celerity,
     live_width,
-    ease,
+    conveyance_per_area,
     mean_area,
     mean_widening,
     side_inflow
@@ -74,8 +74,8 @@ class Block : public Rows, public Sections<is_surveyed> {
         roughness{task.from.roughness, change.roughness},
         lateral{task.from.lateral, change.lateral},
         bed{task.from.bed, change.bed},
-        smoothness{{task.from.smoothness.channel, change.smoothness.channel},
-                   {task.from.smoothness.plains, change.smoothness.plains}},
+        strickler{{task.from.strickler.channel, change.strickler.channel},
+                  {task.from.strickler.plains, change.strickler.plains}},
         first{first},
         last{last},
         low{first == 0 ? 0 : first - padding},
@@ -91,8 +91,10 @@ class Block : public Rows, public Sections<is_surveyed> {
 
   THALWEG_INLINE Cell<T> cell(int i) const {
     if constexpr (is_surveyed) {
-      return {row(live_area)[i], discharge[i],          row(depth)[i],      row(velocity)[i],
-              row(root_area)[i], row(cell_celerity)[i], row(live_width)[i], row(ease)[i]};
+      return {row(live_area)[i],  discharge[i],
+              row(depth)[i],      row(velocity)[i],
+              row(root_area)[i],  row(cell_celerity)[i],
+              row(live_width)[i], row(conveyance_per_area)[i]};
     } else {
       return {area[i],
               discharge[i],
@@ -129,7 +131,7 @@ class Block : public Rows, public Sections<is_surveyed> {
   }
 
   THALWEG_INLINE CellInputs<T> inputs(int i) const {
-    if constexpr (is_surveyed) return {bed[i], {smoothness.channel[i], smoothness.plains[i]}};
+    if constexpr (is_surveyed) return {bed[i], {strickler.channel[i], strickler.plains[i]}};
     return {T{0.0}, {T{0.0}, T{0.0}}};
   }
 
@@ -156,8 +158,8 @@ class Block : public Rows, public Sections<is_surveyed> {
     }
     for (int k = 0; k < general_count; ++k) solve_general(general_faces[k]);
     for_each_end([&](int side, int f) {
-      const EndFace& end = ends_[side];
-      const EndFace& change = end_changes_[side];
+      const BoundaryFace& end = ends_[side];
+      const BoundaryFace& change = end_changes_[side];
       row(minus_strength).put_one(f, end.minus_strength, change.minus_strength);
       row(plus_strength).put_one(f, end.plus_strength, change.plus_strength);
       if (!has_shore) return;
@@ -232,7 +234,7 @@ class Block : public Rows, public Sections<is_surveyed> {
   }
 
   const Field<T, const double> area, discharge, rise, roughness, lateral, bed;
-  const Smoothness<Field<T, const double>> smoothness;
+  const Strickler<Field<T, const double>> strickler;
   const int first, last;     // the cells to update
   const int low, high;       // with the halo
   int* const general_faces;  // the first of each vector that is not plain
@@ -253,7 +255,7 @@ class Block : public Rows, public Sections<is_surveyed> {
         row(live_area).put(i, at.area);
         row(cell_celerity).put(i, at.celerity);
         row(live_width).put(i, at.width);
-        row(ease).put(i, at.ease);
+        row(conveyance_per_area).put(i, at.conveyance_per_area);
       } else {
         const Lanes speed = abs(value_of(at.velocity));
         fastest =
@@ -365,8 +367,8 @@ class Block : public Rows, public Sections<is_surveyed> {
     row(deferred).put(f, solution.deferred);
   }
 
-  const std::array<EndFace, 2> ends_;
-  const std::array<EndFace, 2> end_changes_;
+  const std::array<BoundaryFace, 2> ends_;
+  const std::array<BoundaryFace, 2> end_changes_;
   double* const scratch_;
   bool is_tranquil_ = false;
 };

@@ -126,7 +126,7 @@ class BlockBand : BlockSlopes<is_surveyed> {
     limited(0, 1).value[f] = limited(1, 1).value[f] = 0;
     for (int side = 0; side < 2; ++side) {
       for (int variable = 0; variable < variables; ++variable) {
-        const EndFace& by = task_.ends[end][side][variable];
+        const BoundaryFace& by = task_.ends[end][side][variable];
         const double slopes[result_count]{by.mass, by.momentum, by.momentum, by.minus_strength,
                                           by.plus_strength};
         for (int result = 0; result < results; ++result)

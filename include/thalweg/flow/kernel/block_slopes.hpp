@@ -146,13 +146,13 @@ class BlockSlopes : public Block<Lanes, is_surveyed> {
   THALWEG_INLINE CellInputs<Slopes> input_variables(int i) const {
     CellInputs<Slopes> own{Slopes{0.0}, {Slopes{0.0}, Slopes{0.0}}};
     if constexpr (is_surveyed) {
-      const Smoothness<Lanes> smoothness = Base::inputs(i).smoothness;
+      const Strickler<Lanes> strickler = Base::inputs(i).strickler;
       own = {Slopes::variable(0.0, cell_bed),
-             {Slopes{smoothness.channel}, Slopes{smoothness.plains}}};
+             {Slopes{strickler.channel}, Slopes{strickler.plains}}};
       const Lanes of_plains = Lanes::load(manning_.plains + i);
-      own.smoothness.channel.slope[cell_manning] = Lanes::load(manning_.channel + i);
-      own.smoothness.plains.slope[cell_manning] = manning_.is_shared ? of_plains : Lanes{0.0};
-      own.smoothness.plains.slope[cell_plains] = manning_.is_shared ? Lanes{0.0} : of_plains;
+      own.strickler.channel.slope[cell_manning] = Lanes::load(manning_.channel + i);
+      own.strickler.plains.slope[cell_manning] = manning_.is_shared ? of_plains : Lanes{0.0};
+      own.strickler.plains.slope[cell_plains] = manning_.is_shared ? Lanes{0.0} : of_plains;
     }
     return own;
   }

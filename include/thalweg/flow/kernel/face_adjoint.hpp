@@ -155,7 +155,8 @@ class SurveyedAdjoint {
                             Dual<Lanes, 2>::variable(right.velocity, 1));
     inverse_roots_ = 1.0 / (left.root_area + right.root_area);
     inverse_widths_ = 1.0 / (left.width + right.width);
-    drag_by_ease_ = -2.0 * waves_.jump.drag / (left.ease + right.ease);
+    drag_by_conveyance_ =
+        -2.0 * waves_.jump.drag / (left.conveyance_per_area + right.conveyance_per_area);
   }
 
   THALWEG_INLINE Gradient operator()(const FaceSolution<Lanes>& seed) const {
@@ -177,7 +178,7 @@ class SurveyedAdjoint {
           .celerity = by.celerity * (0.5 * mean.inverse_celerity) * cell.celerity,
           .width =
               by_curvature * curvature_.slope[0] - by_gain * (waves_.jump.area * inverse_widths_),
-          .ease = by.drag * drag_by_ease_};
+          .conveyance_per_area = by.drag * drag_by_conveyance_};
     };
     return {by_cell(waves_.face.left, 0), by_cell(waves_.face.right, 1), by_rise, by.lateral};
   }
@@ -186,7 +187,7 @@ class SurveyedAdjoint {
   WavesAdjoint<SurveyedFace<Lanes>> waves_;
   Dual<Lanes, 3> curvature_;
   Dual<Lanes, 2> eddy_;
-  Lanes inverse_roots_, inverse_widths_, drag_by_ease_;
+  Lanes inverse_roots_, inverse_widths_, drag_by_conveyance_;
 };
 
 }  // namespace thalweg::THALWEG_ISA

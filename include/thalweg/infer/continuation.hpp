@@ -1,0 +1,29 @@
+// Further starts of a fit: where they begin, and the easier problems that lead them in.
+#pragma once
+
+#include "thalweg/infer/outer_loop.hpp"
+
+namespace thalweg {
+
+struct ContinuationStart {
+  enum class From {
+    guess,
+    sill,  // the guess, with a control where the observed surface falls and its own does not
+    best   // smoothed
+  };
+  From from = From::guess;
+  bool is_first_order = false;  // smeared jumps give the misfit a slope towards their true places
+  double lowering = 0;          // of the start, in depths. If above 0, log n rises by as much
+  int windows = 1;              // the data comes in by parts of its time, the earliest first
+  int splines = 16;  // of the bed, at first, so that its broad form is found before its detail
+  bool trusts_all_rows = false;  // for a narrow crest can pass for a few blunders
+
+  /// The unknowns, or none if the data suggests no such start. `time` suits the first guess.
+  Vector start(const OuterLoop& best, const TimeGrid& time) const;
+  Problem eased(Problem problem) const;
+};
+
+/// In the order in which they are tried.
+std::span<const ContinuationStart> usual_continuations(const Problem& problem);
+
+}  // namespace thalweg

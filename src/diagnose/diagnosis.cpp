@@ -1,0 +1,184 @@
+#include "thalweg/diagnose/diagnosis.hpp"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+namespace thalweg {
+namespace {
+
+/// `misfit` is the rms residual, in the measure of the scatter.
+void judge_errors(const ErrorGroup& group, double misfit, Result& result) {
+  const KindInfo& kind = kinds[index_of(group.kind)];
+  result.assumed_error[index_of(kind.kind)] = group.assumed() * group.typical;
+  result.rows_per_independent[index_of(kind.kind)] = group.correlation;
+  if (group.correlation > 10) {
+    result.warn(
+        fmt::format("the {} residuals are systematic, so {:.0f} rows count as one: the "
+                    "model misses something (check the ends, the width and the datum), or "
+                    "the fit is in a false minimum (try another first guess)",
+                    kind.name, group.correlation));
+  }
+  if (!group.is_stated) return;
+  const bool are_many = group.rows.size() >= 10;
+  if (group.scatter > (are_many ? 2 : 4)) {
+    result.warn(
+        fmt::format("the {} misfit implies {:.1f} times its stated error: the errors are "
+                    "understated, or the model misses something; the fit has allowed for it",
+                    kind.name, group.scatter));
+  } else if (are_many && max(group.scatter, misfit) < 0.3) {
+    result.warn(
+        fmt::format("the {} misfit is only {:.2g} of its stated error: if the errors are "
+                    "overstated, the bed is smoother and its band wider than they need be",
+                    kind.name, misfit));
+  }
+}
+
+void judge_far_rows(const Misfit& misfit, View residuals, Result& result) {
+  const auto [rows, row] = misfit.far_rows(residuals);
+  if (rows.empty()) return;
+  const Observations& data = misfit.data();
+  result.warn(
+      fmt::format("values far from the fit: {}; the farthest is the {} {:g} at x = {:g} "
+                  "m, t = {:g} s, where the fit has {:g}",
+                  rows.size(), kinds[index_of(data.kind[row])].name, data.value[row], data.x[row],
+                  data.t[row], data.value[row] + residuals[row]));
+}
+
+/// The bed's mean over the channel, as a function of the unknowns.
+struct MeanBed {
+  MeanBed(Part bed, const Posterior& posterior, std::size_t unknowns) : weights(unknowns) {
+    bed.assign(weights, Vector(bed.count, 1.0 / bed.count));
+    variance = dot(weights, posterior.covariance_times(weights));
+  }
+
+  /// Whether the data fixes the bed's shape, but would fit as well if all of it were shifted.
+  bool is_unidentified(const Prior& prior, View bed_variances) const {
+    return variance > 0.5 * dot(weights, prior.covariance_times(weights)) &&
+           variance > 0.8 * mean(bed_variances);
+  }
+
+  Vector weights;
+  double variance;
+};
+
+/// The stretches where the data has left the bed nearly as uncertain as it was.
+void judge_reach(const Grid& grid, const LinearData& data, Prior prior, Result& result) {
+  prior.set_shifted(0, false);  // Data anywhere fixes a shift everywhere.
+  const Vector before = prior.variances();
+  const Vector after = Posterior{data, prior}.variances();
+  std::vector<std::string> stretches;
+  const auto is_blind = [&](int i) { return i < grid.cells && after[i] > 0.8 * before[i]; };
+  for (int first = 0; first < grid.cells; ++first) {
+    int end = first;
+    while (is_blind(end)) ++end;
+    if (end - first > 0.03 * grid.cells)
+      stretches.push_back(fmt::format("from x = {:.5g} to {:.5g} m", grid.x_min + first * grid.dx(),
+                                      grid.x_min + end * grid.dx()));
+    first = end;
+  }
+  if (stretches.empty()) return;
+  result.warn(
+      fmt::format("the data does not constrain the bed {}: there it follows the first guess, "
+                  "and its band is the prior's",
+                  fmt::join(stretches, ", nor ")));
+}
+
+void judge_manning(const Parameter& manning, const Posterior& posterior, const Prior& prior,
+                   const MeanBed& mean_bed, Result& result) {
+  const Estimate& profile = result.manning_profile;
+  const auto cells = static_cast<int>(profile.value.size());
+  Vector weights(prior.centre().size());  // the derivative of the mean n by the unknowns
+  for (int i = 0; i < cells; ++i) weights[manning.column(i)] += profile.value[i] / cells;
+  const Vector covariances = posterior.covariance_times(weights);
+  const double prior_variance = dot(weights, prior.covariance_times(weights));
+  const double mean_sd = sqrt(max(dot(weights, covariances), 1e-12 * prior_variance));
+  if (square(mean_sd) > 0.8 * prior_variance)
+    result.warn("the data does not constrain n: it is little more than the first guess");
+  if (result.bed.sd.empty()) return;
+  Vector& correlations = result.bed_manning_correlation;
+  const Vector variances = posterior.variances();
+  for (int i = 0; i < cells; ++i)
+    correlations.push_back(std::clamp(covariances[i] / (sqrt(variances[i]) * mean_sd), -1.0, 1.0));
+  const double with_mean_bed =
+      dot(mean_bed.weights, covariances) / (sqrt(mean_bed.variance) * mean_sd);
+  const double strongest = min(max(max_abs(correlations), abs(with_mean_bed)), 1.0);
+  if (strongest > 0.9 && mean_sd > 0.05 * result.manning) {
+    result.warn(
+        fmt::format("the bed and n cannot be told apart (their correlation reaches "
+                    "{:.2f}): add another kind of "
+                    "data, another discharge, or a surveyed point",
+                    strongest));
+  }
+}
+
+}  // namespace
+
+void add_assumptions(const UnknownSpace& space, const Hyperparameters& assumed, const Point& point,
+                     Result& result) {
+  if (!assumed.has_prior()) return;
+  const Misfit& misfit = assumed.misfit();
+  for (const ErrorGroup& group : misfit.groups())
+    judge_errors(group, rms(misfit.standardised(group, point.residuals)), result);
+  judge_far_rows(misfit, point.residuals, result);
+  result.outlier_share = misfit.outlier_share(point.residuals);
+  for (std::size_t k = 0; k < space.unknowns.size(); ++k) {
+    const PriorField& field = assumed.prior().fields()[k];
+    Estimate& estimate = result.*space.unknowns[k].output;
+    estimate.prior_sd = field.sd.value;
+    estimate.prior_length = field.length.value;
+    estimate.prior_shift = field.shift_sd;
+    estimate.prior_anchored = field.is_anchored ? 1 : 0;
+  }
+}
+
+void warn_of_rival(const Model& best, const Model& rival, Result& result) {
+  const Vector apart = plus(rival.bed, -1, best.bed);
+  const auto most = std::ranges::max_element(apart, {}, [](double value) { return abs(value); });
+  result.warn(
+      fmt::format("another bed fits about as well, {:.2g} m {} at x = {:.5g} m; the band holds "
+                  "both, and a sounding there would decide",
+                  abs(*most), *most > 0 ? "higher" : "lower",
+                  best.grid.centre(static_cast<int>(most - apart.begin()))));
+}
+
+void judge_posterior(const OuterLoop& fit, const LinearData& data, const Prior& prior,
+                     const Posterior& posterior, Result& result) {
+  const Grid& grid = fit.problem().model.grid;
+  const UnknownSpace& space = fit.space();
+  const Hyperparameters& assumed = fit.assumed();
+  const Vector variances = posterior.variances();
+  const double fitted = result.degrees_of_freedom;
+  const Observations& rows = assumed.misfit().data();
+  if (assumed.has_prior() && fitted > 0.7 * static_cast<double>(rows.size()) &&
+      std::ranges::min(rows.error) == 0) {
+    result.warn(
+        "there are too few observations to estimate their errors, so the bands are rough: state "
+        "the errors");
+  }
+  if (data.is_truncated)
+    result.warn(fmt::format(
+        "the error bars use {} patterns in the data, but it holds more; they are too wide",
+        data.rank()));
+
+  const Part bed = space.columns.of(&Sensitivity::bed);
+  const MeanBed mean_bed{bed, posterior, variances.size()};
+  if (bed && fitted > 1 && mean_bed.is_unidentified(prior, bed.of(variances))) {
+    result.warn(
+        "the data gives the bed's shape but not its height, which is the first guess's: add a "
+        "level, or a surveyed point");
+  } else if (bed) {
+    judge_reach(grid, data, prior, result);
+  }
+  if (const Part plains = space.columns.of(&Sensitivity::floodplain_manning)) {
+    if (variances[plains.first] > 0.8 * prior.variances()[plains.first])
+      result.warn(
+          "the data does not constrain the plains' n: it needs levels or velocities while they are "
+          "flooded");
+  }
+  for (const Parameter& parameter : space.columns.parameters) {
+    if (parameter.through_flow == &Sensitivity::manning)
+      judge_manning(parameter, posterior, prior, mean_bed, result);
+  }
+}
+
+}  // namespace thalweg

@@ -1,0 +1,166 @@
+#include "thalweg/diagnose/verdict.hpp"
+
+#include <fmt/format.h>
+
+#include "thalweg/diagnose/suspects.hpp"
+#include "thalweg/infer/minimum.hpp"
+
+namespace thalweg {
+namespace {
+
+/// How well a fit does, in measures that compare between mended problems.
+struct Merit {
+  explicit Merit(OuterLoop& fit, double log_scale = 0) {
+    const Misfit& misfit = fit.assumed().misfit();
+    const Vector& residuals = fit.point().residuals;
+    cost = misfit.deviance(residuals) - 2 * log_scale;
+    for (const ErrorGroup& group : misfit.groups()) {
+      const Vector standardised = misfit.standardised(group, residuals);
+      errors.push_back(max(group.assumed(), rms(standardised) * sqrt(group.correlation)));
+      is_poor = is_poor || thalweg::is_poor(fit, group);
+      if (group.is_stated && group.scatter > worst_scatter) {
+        worst_scatter = group.scatter;
+        worst_kind = group.kind;
+      }
+    }
+    const Model& guess = fit.problem().model;
+    const Model& fitted = fit.predictor().inputs.model;
+    manning = mean(fitted.manning);
+    const double ratio = manning / mean(guess.manning);
+    is_unnatural = (manning < 0.008 && ratio < 0.4) || (manning > 0.25 && ratio > 2.5);
+    const bool is_far =
+        ratio < 0.3 || ratio > 3.3 || mean(guess.bed) - mean(fitted.bed) > 5 * guess.scheme.depth;
+    is_poor = is_poor || is_unnatural || is_far;
+  }
+
+  /// Whether it has lost most of what was wrong with another.
+  bool mends(const Merit& other) const {
+    if (is_unnatural || cost > other.cost - 4) return false;
+    if (other.is_unnatural) return true;
+    Vector ratios(errors.size());
+    std::ranges::transform(errors, other.errors, ratios.begin(), std::divides{});
+    const auto [least, most] = std::ranges::minmax(ratios);
+    return cost < other.cost - 12 && least < (is_poor ? 0.4 : 0.65) && (!is_poor || most < 1.2);
+  }
+
+  double cost;    // -2 log of the likelihood, or with the complexity, of the evidence
+  Vector errors;  // by group, in stated errors or in the signal
+  double manning;
+  bool is_unnatural;  // its n
+  bool is_poor = false;
+  double worst_scatter = 0;  // in stated errors
+  Kind worst_kind = Kind::velocity;
+};
+
+/// Whether it is close to both the data and the first guess, so that odd inputs were meant.
+bool fits_near_first_guess(OuterLoop& fit) {
+  const Model& guess = fit.problem().model;
+  return fit.assumed().has_prior() && !Merit{fit}.is_poor &&
+         max_abs(plus(fit.predictor().inputs.model.bed, -1, guess.bed)) < 0.5 * guess.scheme.depth;
+}
+
+/// Shows `visit` a quick fit, unless the problem has no flow.
+void refit(Problem problem, const std::function<void(OuterLoop&)>& visit) {
+  problem.use_gauss_newton();
+  problem.tolerance.reset();
+  problem.max_iterations = 40;
+  problem.output.details = false;
+  try {
+    const UnknownSpace space{problem};
+    const Experiment experiment{problem};
+    Attempt attempt{problem, experiment, space, {}};
+    visit(*attempt.fit);
+  } catch (const SolveError&) {  // That clears the suspect.
+  }
+}
+
+std::string blame_bound(const OuterLoop& fit, const std::string& key) {
+  const Suspect suspect = without_manning_bounds(fit.problem(), key);
+  std::string text = key + " holds n back; widen the bound";
+  refit(suspect.mended, [&](OuterLoop& free) { text = suspect.describe(free.predictor().inputs); });
+  return text;
+}
+
+/// The best explanation, and those that the data cannot tell from it.
+std::string blame_suspects(OuterLoop& fit, const Experiment& experiment, Merit merit) {
+  merit.cost += Minimum{fit}.occam_factor;
+  std::vector<std::pair<double, std::string>> guilty;
+  for (const Suspect& suspect : find_suspects(fit, experiment)) {
+    refit(suspect.mended, [&](OuterLoop& mended) {
+      Merit own{mended, suspect.log_scale};
+      own.cost += Minimum{mended}.occam_factor;
+      if (own.mends(merit))
+        guilty.emplace_back(own.cost, suspect.describe(mended.predictor().inputs));
+    });
+  }
+  std::ranges::sort(guilty);
+  std::string text;
+  for (const auto& [cost, mistake] : guilty) {
+    if (cost < guilty[0].first + 8) text += (text.empty() ? "" : ". Or else ") + mistake;
+  }
+  return text;
+}
+
+/// What no posterior that the bands describe would give; or nothing.
+std::string fault_of_estimates(OuterLoop& fit, const Result& result) {
+  const Problem& problem = fit.problem();
+  const char* advice =
+      problem.unknowns.inflow
+          ? "give a first guess of the inflow with the hydrograph's shape, and check the datums"
+          : "check the first guesses, the datums and the stated errors";
+  const Vector& deviations = fit.predictor().inputs.biases;
+  for (std::size_t k = 0; k < deviations.size(); ++k) {
+    if (abs(deviations[k]) > 5)
+      return fmt::format("the fit corrects {} by {:.0f} times its stated error; {}",
+                         problem.biases[k].name, abs(deviations[k]), advice);
+  }
+  const Vector& bed = fit.predictor().inputs.model.bed;
+  const double relief = std::ranges::max(bed) - std::ranges::min(bed);
+  if (result.bed_sd_mean > 10 * (problem.model.scheme.depth + relief))
+    return fmt::format("the fit is too sensitive for its bands to mean anything; {}", advice);
+  for (const Estimate* estimate : {&result.bed, &result.mean_manning, &result.inflow}) {
+    const Vector& values =
+        estimate == &result.mean_manning ? Vector{result.manning} : estimate->value;
+    std::size_t outside = 0;
+    for (std::size_t i = 0; i < estimate->low.size(); ++i) {
+      const double margin = 0.05 * (estimate->high[i] - estimate->low[i]) + 1e-6 * abs(values[i]);
+      outside +=
+          values[i] < estimate->low[i] - margin || values[i] > estimate->high[i] + margin ? 1 : 0;
+    }
+    if (2 * outside > estimate->low.size())
+      return fmt::format("the fit lies outside its own bands; {}", advice);
+  }
+  return {};
+}
+
+}  // namespace
+
+Verdict judge(OuterLoop& fit, const Experiment& experiment, const Result& result) {
+  const Problem& problem = fit.problem();
+  if (!problem.contradiction.empty() && !fits_near_first_guess(fit))
+    return {problem.contradiction, true};
+  if (result.status == Status::max_iterations) return {};
+  if (const char* key = binding_bound(fit)) return {blame_bound(fit, key), true};
+  if (!fit.assumed().has_prior()) return {};
+  const Merit merit{fit};
+  if (merit.is_poor && problem.observations) {
+    try {
+      if (std::string cause = blame_suspects(fit, experiment, merit); !cause.empty())
+        return {std::move(cause), true};
+    } catch (const SolveError&) {  // The fit stands without a diagnosis.
+    }
+  }
+  if (std::string fault = fault_of_estimates(fit, result); !fault.empty())
+    return {std::move(fault)};
+  if (merit.is_unnatural)
+    return {fmt::format("no river has n = {:.2g}; check the units, the widths and the discharge",
+                        merit.manning)};
+  if (merit.worst_scatter > 5)
+    return {fmt::format(
+        "the {} misfit is {:.0f} times its stated error, and no usual mistake explains it; "
+        "check the data, the ends and that error",
+        kinds[index_of(merit.worst_kind)].name, merit.worst_scatter)};
+  return {};
+}
+
+}  // namespace thalweg

@@ -1,0 +1,110 @@
+#include "thalweg/infer/continuation.hpp"
+
+#include <map>
+
+namespace thalweg {
+namespace {
+
+struct Fall {
+  double x = 0;       // m
+  double height = 0;  // m: from left to right
+};
+
+/// The step that best fits what the observed levels have above the first guess's.
+Fall missing_fall(const Inputs& guess, const Observations& data) {
+  const Vector residuals = residuals_of(guess, data);
+  std::map<double, Vector> by_gauge;
+  for (std::size_t row = 0; row < data.size(); ++row) {
+    if (data.kind[row] == Kind::level) by_gauge[data.x[row]].push_back(-residuals[row]);
+  }
+  Vector places;
+  Vector totals;  // of the excess, up to each gauge
+  for (const auto& [x, excess] : by_gauge) {
+    places.push_back(x);
+    totals.push_back((totals.empty() ? 0 : totals.back()) + mean(excess));
+  }
+  Fall best;
+  double most = 0;
+  for (int left = 1; left < std::ssize(places); ++left) {
+    const auto right = static_cast<double>(std::ssize(places) - left);
+    const double height = totals[left - 1] / left - (totals.back() - totals[left - 1]) / right;
+    const double explained = square(height) * left * right;
+    if (explained > most) best = {0.5 * (places[left - 1] + places[left]), height};
+    most = max(most, explained);
+  }
+  return best;
+}
+
+/// Over a crest, the flow is critical: the pool behind it stands 1.5 critical depths higher.
+Vector with_sill(const OuterLoop& fit, const TimeGrid& time) {
+  Inputs guess{fit.problem().model, fit.problem().surface_factor};
+  guess.model.time = time;
+  const Model& model = guess.model;
+  const Fall fall = missing_fall(guess, fit.assumed().misfit().data());
+  const Cell<double> water = cells_at_start(model)[model.grid.locate(fall.x).index];
+  const double drop = water.velocity < 0 ? -fall.height : fall.height;
+  if (drop < 0.1 * water.depth) return {};
+  const double critical = water.depth * std::cbrt(square(water.velocity / water.celerity));
+  const double height = water.depth + drop - 1.5 * critical;
+  Vector x = fit.space().first_guess;
+  for (int i = 0; i < model.grid.cells; ++i)
+    x[i] +=
+        height * std::exp(-square((model.grid.centre(i) - fall.x) / (0.07 * model.grid.length())));
+  return x;
+}
+
+}  // namespace
+
+Vector ContinuationStart::start(const OuterLoop& best, const TimeGrid& time) const {
+  const UnknownSpace& space = best.space();
+  if (from == From::sill) return with_sill(best, time);
+  Vector x = space.first_guess;
+  if (from == From::best) {
+    const Basis basis{space.columns, splines};
+    const Vector weights = basis.reduce(plus(best.point().x, -1, x));
+    for (int k = 0; k < basis.count(); ++k) add_scaled(x, weights[k], basis.direction(k));
+  }
+  for (int i = 0; i < best.problem().model.grid.cells; ++i)
+    x[i] -= lowering * space.domain.scales[i];
+  const Part manning = space.columns.of(&Sensitivity::manning);
+  for (int i = manning.first; i < manning.end(); ++i) x[i] += max(lowering, 0.0);
+  return x;
+}
+
+Problem ContinuationStart::eased(Problem problem) const {
+  problem.use_gauss_newton();
+  problem.twin.reset();
+  problem.tolerance.reset();
+  problem.output.details = false;
+  problem.max_iterations = 15;
+  if (is_first_order) problem.model.scheme.limiter = Limiter::first_order;
+  if (trusts_all_rows) problem.errors = {Loss::squares, false};
+  problem.first_splines = splines;
+  problem.prior.keeps_edges = false;
+  return problem;
+}
+
+std::span<const ContinuationStart> usual_continuations(const Problem& problem) {
+  using enum ContinuationStart::From;
+  // A steady flow is of first order already, and has no early part.
+  static constexpr std::array<ContinuationStart, 5> steady{{{.lowering = 1.2},
+                                                            {.from = sill, .splines = 24},
+                                                            {.lowering = 0.3, .splines = 24},
+                                                            {.from = best},
+                                                            {.from = best, .splines = 32}}};
+  static constexpr std::array<ContinuationStart, 10> unsteady{
+      {{.from = sill, .is_first_order = true, .splines = 24},
+       {.windows = 3},
+       {.is_first_order = true, .lowering = 0.3, .splines = 24},
+       {.from = best},
+       {.from = best, .is_first_order = true, .splines = 24},
+       {.is_first_order = true, .splines = 24},
+       {.from = best, .lowering = 0.2, .splines = 24},
+       {.is_first_order = true, .splines = 40},
+       {.from = best, .is_first_order = true},
+       {.from = best, .splines = 32}}};
+  if (problem.model.time.is_instant()) return steady;
+  return unsteady;
+}
+
+}  // namespace thalweg

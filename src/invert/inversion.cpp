@@ -1,0 +1,58 @@
+#include "thalweg/invert/inversion.hpp"
+
+#include "thalweg/diagnose/diagnosis.hpp"
+#include "thalweg/diagnose/verdict.hpp"
+#include "thalweg/infer/migration.hpp"
+#include "thalweg/infer/search.hpp"
+#include "thalweg/infer/uncertainty.hpp"
+#include "thalweg/invert/summary.hpp"
+
+namespace thalweg {
+
+Result invert(Problem problem, Monitor monitor) {
+  const Work& work = *(problem.model.work = std::make_shared<Work>());
+  const UnknownSpace space{problem};
+  monitor.resume = migrated(std::move(monitor.resume), space);
+  const Experiment experiment{problem};
+  Search search{problem, experiment, space, monitor};
+  Result result = search.result();
+  std::optional<OuterLoop>& fit = search.best->fit;
+  Predictor& predictor = search.best->predictor;
+
+  std::optional<Uncertainty> uncertainty;
+  const bool may_move =
+      problem.optimizer != Optimizer::descent && result.status != Status::max_iterations;
+  // The middle of a ridge is only found along with its distribution.
+  if (problem.uncertainty || (may_move && fit->assumed().ridge() != Ridge::none))
+    uncertainty.emplace(*fit, may_move);
+  if (uncertainty && search.rival)
+    uncertainty->mix_with(Uncertainty{*search.rival->fit, true}, search.rival_share);
+  if (search.rival)
+    warn_of_rival(predictor.inputs.model, search.rival->predictor.inputs.model, result);
+  add_estimates(problem, space, predictor.inputs, result);
+  if (fit) add_assumptions(space, fit->assumed(), fit->point(), result);
+  if (problem.uncertainty) {
+    uncertainty->add_to(result);
+    judge_posterior(*fit, uncertainty->data(), uncertainty->prior(), uncertainty->posterior(),
+                    result);
+  }
+  if (problem.twin && problem.unknowns.bed)
+    result.bed_in_band = share_in_band(result.bed, problem.twin->bed);
+  add_misfits(problem, experiment, predictor.inputs,
+              fit ? fit->point().residuals : predictor.residuals(FlowMap::Keep::nothing), result);
+  add_flows(problem, experiment, predictor.inputs.model, result);
+  if (fit && problem.optimizer != Optimizer::descent) {
+    if (!problem.output.is_of_study) result.state = fit->state();
+    const Verdict verdict = judge(*fit, experiment, result);
+    result.doubt = verdict.doubt;
+    if (verdict.is_cause) result.warnings.clear();
+    if (!result.doubt.empty()) result.warnings.insert(0, result.doubt + "\n");
+  }
+  result.forward_solves = static_cast<double>(work.forward_solves);
+  result.adjoint_solves = static_cast<double>(work.adjoint_solves);
+  result.tangent_solves = static_cast<double>(work.tangent_solves);
+  if (problem.output.histories) add_histories(predictor, result);
+  return result;
+}
+
+}  // namespace thalweg

@@ -1,0 +1,119 @@
+#include "thalweg/invert/summary.hpp"
+
+#include "thalweg/infer/paper_method.hpp"
+#include "thalweg/simulate/flow_output.hpp"
+#include "thalweg/simulate/simulation.hpp"
+
+namespace thalweg {
+namespace {
+
+Misfits misfits_of(const Observations& data, View residuals) {
+  Misfits misfits{rms(residuals)};
+  std::array<Vector, kinds.size()> by_kind;
+  for (std::size_t i = 0; i < data.size(); ++i)
+    by_kind[index_of(data.kind[i])].push_back(residuals[i]);
+  std::ranges::transform(by_kind, misfits.by_kind.begin(), rms);  // NaN where there is none
+  return misfits;
+}
+
+void add_rows(const Observations& data, View residuals, bool held_out, Result& result) {
+  const auto append = [](Vector& to, View more) { to.insert(to.end(), more.begin(), more.end()); };
+  for (const Kind kind : data.kind) result.rows.kind.push_back(static_cast<double>(kind));
+  append(result.rows.x, data.x);
+  append(result.rows.t, data.t);
+  append(result.rows.held_out, Vector(data.size(), held_out ? 1 : 0));
+  append(result.rows.observed, data.value);
+  append(result.rows.fitted, plus(data.value, 1, residuals));
+}
+
+}  // namespace
+
+void add_estimates(const Problem& problem, const UnknownSpace& space, Inputs& fitted,
+                   Result& result) {
+  const Model& model = fitted.model;
+  add_channel(model, result);
+  for (const Unknown& unknown : space.unknowns) {
+    const View values = unknown.parameter.values(fitted);
+    Vector& stored = (result.*unknown.output).value;
+    stored.resize(unknown.parameter.offset);
+    stored.insert(stored.end(), values.begin(), values.end());
+  }
+  result.bed_guess = problem.model.bed;
+  result.manning = mean(model.manning);
+  for (std::size_t k = 0; k < problem.biases.size(); ++k) {
+    const Bias& bias = problem.biases[k];
+    result.bias_names += bias.name + "\n";
+    result.bias_x.push_back(bias.is_of_gauge() ? bias.x : NAN);
+    result.bias_is_factor.push_back(bias.is_factor ? 1 : 0);
+    result.bias_stated.push_back(bias.sd);
+    result.bias.value[k] = bias.corrected(bias.is_factor ? 1 : 0, fitted.biases[k]);
+  }
+  if (problem.unknowns.bed) result.bed_mean = mean(model.bed);
+  if (problem.unknowns.inflow) result.inflow_t = model.left.discharge.knots;
+  if (problem.unknowns.lateral) result.lateral_t = model.laterals[0].discharge.knots;
+  if (problem.output.details || !problem.output.is_of_study) add_sections(model, result);
+  if (!problem.twin) return;
+  if (model.survey) result.floodplain_manning_true = mean(problem.twin->truth.plains_manning());
+  const Vector error = plus(model.bed, -1, problem.twin->bed);
+  result.bed_true = problem.twin->bed;
+  result.manning_true = mean(problem.twin->truth.manning);
+  result.bed_error_max = max_abs(error);
+  result.bed_error_rms = rms(error);
+}
+
+void add_misfits(const Problem& problem, const Experiment& experiment, const Inputs& fitted,
+                 View residuals, Result& result) {
+  result.misfit = misfits_of(*experiment.fitted, residuals);
+  if (problem.output.details) add_rows(*experiment.fitted, residuals, false, result);
+  const Observations& held = experiment.held_out;
+  if (held.size() == 0) return;
+  const Vector errors = residuals_of(fitted, held);
+  result.holdout_misfit = misfits_of(held, errors);
+  if (problem.output.details) add_rows(held, errors, true, result);
+}
+
+double share_in_band(const Estimate& estimate, View truth) {
+  if (estimate.low.empty()) return NAN;
+  double held = 0;
+  for (std::size_t i = 0; i < truth.size(); ++i)
+    held += estimate.low[i] <= truth[i] && truth[i] <= estimate.high[i] ? 1 : 0;
+  return held / static_cast<double>(truth.size());
+}
+
+void add_flows(const Problem& problem, const Experiment& experiment, Model model, Result& result) {
+  model.work = std::make_shared<Work>();  // What is asked to be stored does not change the counts.
+  if (!problem.output.details) {
+    if (model.left.type != BoundaryType::rating && model.right.type != BoundaryType::rating) return;
+    Result unstored;
+    add_flow(model, {{model.time.end}, {model.grid.x_max}}, unstored);
+    result.warnings += unstored.warnings;
+    return;
+  }
+  add_flow(model, problem.output, result);
+  // A finer truth would cost more than the inversion.
+  if (!problem.twin || problem.twin->truth.grid.cells != model.grid.cells) return;
+  Model truth = problem.twin->truth;
+  truth.time = experiment.time;
+  truth.heartbeat = model.heartbeat;
+  Result of_truth;
+  add_flow(truth, problem.output, of_truth);
+  result.true_flow = std::move(of_truth.flow);
+}
+
+void add_histories(Predictor& predictor, Result& result) {
+  const Model& model = predictor.inputs.model;
+  const StateLayout layout{model.grid.cells};
+  const History history{layout, model.time.steps + 1};
+  const auto store = [&](int step, const double* state) {
+    std::copy_n(state, layout.size(), history[step]);
+  };
+  result.step_t = model.time.times.empty()
+                      ? linspace(model.time.start, model.time.end, model.time.steps + 1)
+                      : model.time.times;
+  march(model, store);
+  result.states = {history.field(0), history.field(1)};
+  PaperObjective{predictor}.gradient(predictor.residuals(FlowMap::Keep::states), store);
+  result.adjoints = {history.field(0), history.field(1)};
+}
+
+}  // namespace thalweg

@@ -1,0 +1,164 @@
+#include "thalweg/plan/plan.hpp"
+
+#include "thalweg/bayes/posterior.hpp"
+#include "thalweg/invert/log_posterior.hpp"
+
+namespace thalweg {
+namespace {
+
+/// A Gaussian posterior that takes in candidates one by one.
+class Forecast {
+ public:
+  Forecast(const Posterior& posterior, const ParameterMap& columns,
+           std::vector<Candidate> candidates)
+      : candidates_{std::move(candidates)},
+        mean_log_manning_(columns.count()),
+        bed_{columns.of(&Sensitivity::bed)} {
+    const Part manning = columns.of(&Sensitivity::manning);
+    manning.assign(mean_log_manning_, Vector(manning.count, 1.0 / std::max(manning.count, 1)));
+    variances = posterior.variances();
+    variances.resize(bed_.count);
+    variances.push_back(dot(mean_log_manning_, posterior.covariance_times(mean_log_manning_)));
+    for (const Candidate& candidate : candidates_) {
+      Matrix& own = covariances_.emplace_back(candidate.slopes);
+      for (int k = 0; k < own.rows; ++k)
+        std::ranges::copy(posterior.covariance_times(own[k]), own[k].begin());
+    }
+  }
+
+  std::size_t size() const { return candidates_.size(); }
+
+  Vector variances_after(std::size_t candidate) const {
+    const Matrix news = news_of(candidate);
+    Vector left = variances;
+    for (int i = 0; i < bed_.count; ++i) left[i] -= dot(news[i], news[i]);
+    left.back() -= square(norm(multiply_transposed(news, mean_log_manning_)));
+    for (std::size_t i = 0; i < left.size(); ++i) left[i] = max(left[i], 1e-12 * variances[i]);
+    return left;
+  }
+
+  Candidate take(std::size_t candidate) {
+    variances = variances_after(candidate);
+    const Matrix news = transposed(news_of(candidate));
+    Candidate taken = std::move(candidates_[candidate]);
+    candidates_.erase(candidates_.begin() + static_cast<std::ptrdiff_t>(candidate));
+    covariances_.erase(covariances_.begin() + static_cast<std::ptrdiff_t>(candidate));
+    for (std::size_t other = 0; other < size(); ++other) {
+      const Matrix& slopes = candidates_[other].slopes;
+      for (int k = 0; k < slopes.rows; ++k)
+        add_scaled(covariances_[other][k], -1,
+                   multiply_transposed(news, multiply(news, slopes[k])));
+    }
+    return taken;
+  }
+
+  Vector variances;  // of each cell's bed, and last of the mean of log n
+
+ private:
+  /// N, where the candidate would take NN' off the covariance.
+  Matrix news_of(std::size_t index) const {
+    const Candidate& candidate = candidates_[index];
+    const Matrix& covariances = covariances_[index];
+    Matrix spread{covariances.rows, covariances.rows};
+    for (int k = 0; k < spread.rows; ++k) {
+      for (int j = 0; j <= k; ++j)
+        spread[k][j] = dot(candidate.slopes[k], covariances[j]) + square(candidate.datum_error) +
+                       (j == k ? 1 : 0);
+    }
+    Matrix news = transposed(covariances);
+    if (!factor_cholesky(spread))
+      return {news.rows, news.columns};  // Rounding hides what it tells.
+    solve_rows(spread, news);
+    return news;
+  }
+
+  std::vector<Candidate> candidates_;
+  std::vector<Matrix> covariances_;  // of each reading with the unknowns
+  Vector mean_log_manning_;          // as weights of the unknowns
+  Part bed_;
+};
+
+/// The share of a fit's variance that comes from its grid and its sections' form, which stays.
+double lasting_share(const Result& fit) {
+  double lasting = 0;
+  std::string_view names = fit.budget_names;
+  for (const double sd : fit.budget) {
+    const std::string_view name = names.substr(0, names.find('\n'));
+    names.remove_prefix(name.size() + 1);
+    if (name == "grid" || name == "form of each section" || name == "channel.shape")
+      lasting += square(sd / norm(fit.budget));
+  }
+  return lasting;
+}
+
+Plan choose(Forecast forecast, const Problem& problem, const Result* fit, int count) {
+  const Vector first = forecast.variances;
+  const std::size_t cells = first.size() - 1;
+  Plan plan{.x = problem.model.grid.centres(),
+            .bed = fit != nullptr ? fit->bed.value : problem.model.bed};
+  // A fit's bands hold more than the Gaussian does, so they are scaled, not replaced.
+  const bool has_bands = fit != nullptr && !(fit->bed.sd.empty() && std::isnan(fit->manning_sd));
+  for (std::size_t i = 0; i < cells; ++i)
+    plan.bed_sd.push_back(has_bands ? fit->bed.sd[i] : sqrt(first[i]));
+  const double manning = fit != nullptr ? fit->manning : mean(problem.model.manning);
+  const double manning_sd = first.back() == 0 ? NAN
+                            : has_bands       ? fit->manning_sd
+                                              : manning * sqrt(first.back());
+  const double lasting = has_bands ? lasting_share(*fit) : 0;
+  const auto bed_sd = [&](View variances) {
+    Vector left = plan.bed_sd;
+    for (std::size_t i = 0; i < cells; ++i)
+      left[i] *= sqrt(std::lerp(variances[i] / first[i], 1, lasting));
+    return left;
+  };
+  const auto left_by = [&](View variances) {
+    return Plan::Step{"", NAN, NAN, mean(bed_sd(variances)),
+                      manning_sd * sqrt(std::lerp(variances.back() / first.back(), 1, lasting))};
+  };
+  plan.before = left_by(first);
+  // The bed is many unknowns, and n is one.
+  const auto cost = [&](const Plan::Step& left) {
+    return std::fmax(left.bed_sd_mean / plan.before.bed_sd_mean, 0) +
+           0.2 * std::fmax(left.manning_sd / manning_sd, 0);
+  };
+  while (std::ssize(plan.steps) < count && forecast.size() > 0) {
+    Vector costs;
+    for (std::size_t k = 0; k < forecast.size(); ++k)
+      costs.push_back(cost(left_by(forecast.variances_after(k))));
+    const Candidate best = forecast.take(std::ranges::min_element(costs) - costs.begin());
+    Plan::Step& step = plan.steps.emplace_back(left_by(forecast.variances));
+    step.kind = best.kind ? kinds[index_of(*best.kind)].name : "bed";
+    step.x = best.x;
+    step.t = best.t;
+  }
+  plan.bed_sd_planned = bed_sd(forecast.variances);
+  return plan;
+}
+
+}  // namespace
+
+Plan make_plan(const Problem& problem, const Result* fit, PlanRequest request) {
+  const auto plan_from = [&](const UnknownSpace& space, View x, const Observations& rows,
+                             const LinearData& data, const Prior& prior) {
+    return choose({{data, prior}, space.columns, list_candidates(problem, space, x, rows, request)},
+                  problem, fit, request.count);
+  };
+  if (fit == nullptr) {
+    const UnknownSpace space{problem};
+    const Prior prior = space.first_prior().cautious();
+    LinearData known{space.columns.count()};
+    for (const SurveyPoint& point : problem.prior.survey)
+      known.add(sounding_at(problem, space.columns.count(), point.x, point.error).slopes[0], 0);
+    return plan_from(space, space.first_guess, {}, known, prior);
+  }
+  for (std::size_t k = 0; k < kinds.size(); ++k) {
+    if (request.errors[k] == 0) request.errors[k] = std::fmax(fit->assumed_error[k], 0);
+  }
+  LogPosterior posterior{problem};
+  posterior.adopt(fit->state);
+  const Prior prior = posterior.prior().cautious();
+  return plan_from(posterior.space, posterior.centre, *posterior.experiment.fitted,
+                   posterior.linear_data(prior), prior);
+}
+
+}  // namespace thalweg

@@ -1,0 +1,194 @@
+#include "thalweg/simulate/flow_output.hpp"
+
+#include <fmt/format.h>
+
+#include "thalweg/flow/step_choice.hpp"
+#include "thalweg/predict/sampler.hpp"
+
+namespace thalweg {
+namespace {
+
+/// A cell in which a jump or a fall stands holds two flows at once, and its momentum is not the
+/// discharge through it. So that is held between the discharges through its faces. They belong to
+/// the step to `next`, so it keeps the leeway of its change in that step.
+void correct_mixed_cells(const Channel& channel, View fluxes, const double* next, double* state) {
+  const StateLayout layout{channel.model().grid.cells};
+  std::vector<Cell<double>> cells;
+  cells.reserve(layout.cells);
+  for (int i = 0; i < layout.cells; ++i)
+    cells.push_back(channel.at(i).cell(layout.area(state)[i], layout.discharge(state)[i]));
+  for (int i = 0; i < layout.cells; ++i) {
+    const auto near =
+        std::span{cells}.subspan(std::max(i - 1, 0), i == 0 || i + 1 == layout.cells ? 2 : 3);
+    const auto [shallow, deep] = std::ranges::minmax(near, {}, &Cell<double>::area);
+    const bool is_rapid_or_stiff = std::ranges::any_of(near, [&](const Cell<double>& at) {
+      return abs(at.velocity) > tranquil_froude * at.celerity ||
+             stiffness(
+                 channel.model().grid.dx() * abs(at.velocity) / square(at.conveyance_per_area),
+                 1 / at.celerity) > 1;
+    });
+    if (cells[i].depth < channel.model().scheme.dry_depth ||
+        !(is_rapid_or_stiff || deep.area > 2 * shallow.area ||
+          shallow.depth < channel.model().scheme.thin_depth()))
+      continue;
+    double& discharge = layout.discharge(state)[i];
+    const double change = abs(layout.discharge(next)[i] - discharge);
+    discharge = std::clamp(discharge, min(fluxes[i], fluxes[i + 1]) - change,
+                           max(fluxes[i], fluxes[i + 1]) + change);
+  }
+}
+
+void warn_of_rating(const char* side, const BoundaryCondition& end, double least, double most,
+                    Result& result) {
+  if (end.type != BoundaryType::rating) return;
+  const Vector& rated = end.rating.values;
+  const double margin = 1e-3 * rated.back();
+  if (most <= rated.back() + margin && (least >= rated.front() - margin || rated.front() == 0))
+    return;
+  result.warn(
+      fmt::format("the rating was extended: {}.table runs from {:.4g} to {:.4g} m3/s, but {:.4g} "
+                  "m3/s leave; add rows that cover the flow",
+                  side, rated.front(), rated.back(), most > rated.back() + margin ? most : least));
+}
+
+/// Is shown the states of a solve, and keeps what is asked for.
+class FlowRecorder {
+ public:
+  FlowRecorder(Stepper& stepper, const Start& start, const OutputRequest& output)
+      : stepper_{stepper},
+        model_{stepper.model()},
+        start_{start},
+        output_{output},
+        places_{Observations::on_grid(Vector{0.0}, all_kinds, output.gauges)},
+        sampler_{stepper.channel(), places_, {}} {}
+
+  /// The state before must still be there.
+  void visit(double time, const double* state) {
+    watch_ends(state);
+    const double span = before_ != nullptr ? time - last_time_ : 0;
+    if (span > 0 && model_.time.is_explicit() && model_.time.steps > 0) probe_dt_ = span;
+    Vector earlier = std::move(read_);
+    read_.clear();
+    for (; next_ < output_.times.size() &&
+           (output_.times[next_] <= time + 1e-7 * span || time >= model_.time.end);
+         ++next_) {
+      if (read_.empty()) read_ = read(time, state);
+      const double back = span > 0 ? (time - output_.times[next_]) / span : 0;
+      if (back >= 1e-7 && earlier.empty()) earlier = read(last_time_, before_);
+      store(back < 1e-7 ? read_ : plus(read_, back, plus(earlier, -1, read_)));
+    }
+    before_ = state;
+    last_time_ = time;
+  }
+
+  void visit_steady(const SteadyFlow& flow) {
+    watch_ends(flow.state().data());
+    store(read(flow.state().data(), flow.fluxes(), flow.state().data()));
+  }
+
+  void add_to(Result& result) {
+    result.flow = std::move(flow_);
+    result.t = output_.times;
+    result.gauge_x = output_.gauges;
+    warn_of_rating("left", model_.left, least_[0], most_[0], result);
+    warn_of_rating("right", model_.right, least_[1], most_[1], result);
+  }
+
+ private:
+  static constexpr std::array all_kinds{Kind::velocity, Kind::level, Kind::depth, Kind::discharge};
+
+  void watch_ends(const double* state) {
+    for (const int side : {0, 1}) {
+      const BoundarySide end{model_, side};
+      const double outflow = -end.inward * stepper_.layout().discharge(state)[end.cell];
+      least_[side] = min(least_[side], outflow);
+      most_[side] = max(most_[side], outflow);
+    }
+  }
+
+  Vector read(double time, const double* state) {
+    if (time == model_.time.start) return read(state, start_.steady_fluxes(), state);
+    Vector fluxes(model_.grid.cells + 1);
+    AlignedVector next = stepper_.layout().make();
+    stepper_.advance(
+        state, next.data(),
+        probe_dt_ > 0 ? Tick{time - 0.5 * probe_dt_, probe_dt_} : instant_at(model_, time),
+        fluxes.data());
+    return read(state, fluxes, next.data());
+  }
+
+  Vector read(const double* state, View fluxes, const double* next) const {
+    AlignedVector shown{state, state + stepper_.layout().size()};
+    if (!fluxes.empty()) correct_mixed_cells(stepper_.channel(), fluxes, next, shown.data());
+    Vector values(places_.size());
+    sampler_.sample(0, shown.data(), values);
+    return values;
+  }
+
+  void store(View values) {
+    for (std::size_t i = 0; i < values.size(); ++i) {
+      // Beyond the outer cell centres, a shore extrapolates to a negative depth.
+      flow_[index_of(places_.kind[i])].push_back(
+          places_.kind[i] == Kind::depth ? max(values[i], 0.0) : values[i]);
+    }
+  }
+
+  Stepper& stepper_;
+  const Model& model_;
+  const Start& start_;
+  const OutputRequest& output_;
+  Observations places_;
+  Sampler sampler_;
+  FlowFields flow_;
+  std::size_t next_ = 0;  // of the output times
+  const double* before_ = nullptr;
+  double last_time_ = 0;
+  Vector read_;                                      // of the last state, if it was read
+  double probe_dt_ = 0;                              // s, of an explicit step
+  std::array<double, 2> least_{HUGE_VAL, HUGE_VAL};  // of what leaves by each end
+  std::array<double, 2> most_{-HUGE_VAL, -HUGE_VAL};
+};
+
+}  // namespace
+
+void add_flow(const Model& model, const OutputRequest& output, Result& result) {
+  Stepper stepper{model};
+  const Start start{stepper.channel()};
+  FlowRecorder recorder{stepper, start, output};
+  if (model.time.method == Stepping::steady) {
+    for (const double time : output.times) recorder.visit_steady({stepper.channel(), time});
+  } else {
+    march(*make_integrator(stepper), start,
+          [&](int step, const double* state) { recorder.visit(model.time.time(step), state); });
+  }
+  recorder.add_to(result);
+}
+
+void choose_steps_and_add_flow(Model& model, double cfl, const OutputRequest& output,
+                               Result& result) {
+  const StepWishes wishes{cfl, output.times};
+  if (model.time.steps > 0 || model.time.is_instant() ||
+      model.scheme.stepping == Stepping::steady) {
+    model.time = choose_steps(model, wishes);
+    return add_flow(model, output, result);
+  }
+  if (model.scheme.stepping != Stepping::explicit_steps) {
+    Stepper stepper{model};
+    const Start start{stepper.channel()};
+    FlowRecorder recorder{stepper, start, output};
+    if (auto steps = try_implicit_steps(stepper, start, wishes,
+                                        std::bind_front(&FlowRecorder::visit, &recorder))) {
+      model.time = std::move(*steps);
+      return recorder.add_to(result);
+    }
+  }
+  model.time.steps = steps_for_start(model, cfl);
+  try {
+    add_flow(model, output, result);
+  } catch (const StepTooLong&) {  // The flow outgrew the step that suited its start.
+    model.time.steps = steps_for_run(model, cfl);
+    add_flow(model, output, result);
+  }
+}
+
+}  // namespace thalweg
