@@ -11,26 +11,43 @@ using Rows = std::span<std::array<double, 3>>;
 /// Of the field: how far the liveliness of one place speaks for its neighbours.
 constexpr double activity_reach = 0.05;
 
-/// An autoregression with a double root, started so that the variance is 1 everywhere.
+/// exp(-gap / length) before each value; `length` is in units of the field's spacing.
+Vector decays(const PriorField& field, double length) {
+  Vector all(field.part.count, std::exp(-1 / length));
+  for (std::size_t i = 0; i < field.gaps.size(); ++i) all[i] = std::exp(-field.gaps[i] / length);
+  return all;
+}
+
+/// Matern's field of order 3/2 solves (d/dx + sqrt(3) / length)^2 f = white noise (Lindgren, Rue
+/// and Lindstrom 2011). So each value less the decayed one before it is itself an autoregression,
+/// here of variance 1. Evenly spaced, the values then have variance 1 too; otherwise nearly.
 void build_smooth(const PriorField& field, Rows rows) {
-  const double a = std::exp(-std::numbers::sqrt3 * field.spacing / field.length.value);
-  const double fresh = 1 - square(a);
-  const double total = 1 + square(a);
-  const double later = sqrt(total / (fresh * square(fresh)));
-  std::ranges::fill(rows, std::array{later, -2 * a * later, square(a) * later});
+  const Vector a = decays(field, field.length.value / (std::numbers::sqrt3 * field.spacing));
   rows[0] = {1, 0, 0};
-  if (rows.size() > 1) rows[1] = {total / fresh, -2 * a / fresh, 0};
+  double last_gain = 0;
+  for (std::size_t i = 1; i < rows.size(); ++i) {
+    const double gain = sqrt(1 + square(a[i])) / (1 - square(a[i]));
+    const double memory = sqrt(a[i] * a[i - 1]);
+    const double scale = 1 / sqrt(1 - square(memory));
+    rows[i] = {scale * gain, -scale * (a[i] * gain + memory * last_gain),
+               scale * memory * a[i - 1] * last_gain};
+    last_gain = gain;
+  }
+  if (rows.size() > 1)  // The second value has only one before it.
+    rows[1] = {(1 + square(a[1])) / (1 - square(a[1])), -2 * a[1] / (1 - square(a[1])), 0};
 }
 
 /// Factors, from the last value back, a sum of squared steps and squared values. With even
 /// weights, the variance is 1 everywhere.
 void build_edged(const PriorField& field, Rows rows) {
-  const double a = std::exp(-field.spacing / field.length.value);
+  const Vector a = decays(field, field.length.value / field.spacing);
+  const auto share = [&](std::size_t gap) {
+    return gap == 0 || gap == rows.size() ? 0.5 : 0.5 * (1 - a[gap]) / (1 + a[gap]);
+  };
   double carried = 0;  // what the later values add to the weight of this one
   for (std::size_t i = rows.size(); i-- > 0;) {
-    const bool is_end = i == 0 || i + 1 == rows.size();
-    const double of_value = carried + (is_end ? 1 : 1 - a) / ((1 + a) * field.heights[i]);
-    const double of_step = i == 0 ? 0 : a / ((1 - square(a)) * field.edges[i]);
+    const double of_value = carried + (share(i) + share(i + 1)) / field.heights[i];
+    const double of_step = i == 0 ? 0 : a[i] / ((1 - square(a[i])) * field.edges[i]);
     const double diagonal = sqrt(of_value + of_step);
     rows[i] = {diagonal, -of_step / diagonal, 0};
     carried = of_step * of_value / (of_value + of_step);
@@ -56,14 +73,21 @@ void add_anchor(Rows rows, std::size_t index, double weight) {
 /// The factor gives each step Laplace's distribution, with the field's standard deviation.
 double variance_for(double size) { return std::hypot(size, 0.01) / (2 * std::numbers::sqrt2); }
 
-/// A running mean over about `reach` values on each side.
-Vector smoothed(Vector values, double reach) {
-  const double keep = std::exp(-2 / reach);
-  for (int pass = 0; pass < 4; ++pass) {
-    for (std::size_t i = 1; i < values.size(); ++i) values[i] += keep * (values[i - 1] - values[i]);
-    std::ranges::reverse(values);
+/// A running mean over about the activity's reach on each side.
+Vector smoothed(Vector values, const PriorField& field) {
+  const Vector keep = decays(field, 0.5 * activity_reach * field.part.count);
+  for (int pass = 0; pass < 2; ++pass) {
+    for (std::size_t i = 1; i < values.size(); ++i)
+      values[i] += keep[i] * (values[i - 1] - values[i]);
+    for (std::size_t i = values.size() - 1; i > 0; --i)
+      values[i - 1] += keep[i] * (values[i] - values[i - 1]);
   }
   return values;
+}
+
+/// Over the field's extent.
+double mean_along(View values, const PriorField& field) {
+  return field.gaps.empty() ? mean(values) : dot(values, field.gaps) / sum(field.gaps);
 }
 
 /// All the ways in which a field may move as a whole, at one standard deviation.
@@ -167,7 +191,7 @@ void Prior::follow_edges(View x) {
   for (PriorField& field : fields_) {
     const View own = field.part.of(departure);
     for (std::size_t i = 0; i < field.edges.size(); ++i) {
-      const double slope = i == 0 ? 0 : (own[i] - own[i - 1]) / field.spacing;
+      const double slope = i == 0 ? 0 : (own[i] - own[i - 1]) / (field.gap(i) * field.spacing);
       field.edges[i] = variance_for(slope * field.length.value / field.sd.value);
       field.heights[i] = variance_for(own[i] / field.sd.value);
     }
@@ -185,9 +209,8 @@ void Prior::follow_activity(View x, View variances) {
       std::ranges::transform(own, shares, shifts.begin(), std::divides{});
       add_scaled(own, -quantile(shifts, 0.5), shares);
     }
-    const Vector activity = smoothed(plus(times(own, own), 1, field.part.of(variances)),
-                                     activity_reach * field.part.count);
-    const double usual = mean(activity);
+    const Vector activity = smoothed(plus(times(own, own), 1, field.part.of(variances)), field);
+    const double usual = mean_along(activity, field);
     constexpr double floor = 0.02;
     for (std::size_t i = 0; i < activity.size(); ++i)
       field.envelope[i] = sqrt(floor + (1 - floor) * activity[i] / usual);
@@ -200,11 +223,13 @@ void Prior::follow_detail(View x) {
     if (field.envelope.empty()) continue;
     const Vector own = plus(field.part.of(x), -1, field.part.of(centre_));
     Vector bends(own.size());
+    // A second difference of this field has a variance that goes as the cube of the gap.
     for (std::size_t i = 1; i + 1 < own.size(); ++i)
-      bends[i] = square(own[i - 1] - 2 * own[i] + own[i + 1]);
-    const Vector activity = smoothed(bends, activity_reach * field.part.count);
+      bends[i] = square((own[i + 1] - own[i]) / field.gap(i + 1) - (own[i] - own[i - 1]) / field.gap(i)) /
+                 std::midpoint(field.gap(i), field.gap(i + 1));
+    const Vector activity = smoothed(bends, field);
     // The mean keeps the envelope within bounds where most of the bed is straight.
-    const double usual = 6 * quantile(activity, 0.5) + 0.05 * mean(activity) + 1e-300;
+    const double usual = 6 * quantile(activity, 0.5) + 0.05 * mean_along(activity, field) + 1e-300;
     for (std::size_t i = 0; i < activity.size(); ++i)
       field.envelope[i] = sqrt(max(activity[i] / usual, 1.0));
     build(field);

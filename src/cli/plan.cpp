@@ -5,6 +5,7 @@
 #include "thalweg/cli/publish.hpp"
 #include "thalweg/cli/study.hpp"
 #include "thalweg/invert/log_posterior.hpp"
+#include "thalweg/infer/migration.hpp"
 #include "thalweg/job/stored_fit.hpp"
 #include "thalweg/setup/read_plan.hpp"
 
@@ -38,8 +39,8 @@ ExitStatus run_plan(const Arguments& arguments) {
   const Problem problem = study.problem(0, fit ? Task::invert : Task::plan);
   const PlanRequest request = read_plan(study.sweep.deck_of(study.deck, 0), study.sources, problem);
   for (const std::string& warning : study.sources.warnings) print_warning(warning);
-  // A study's members, descent and the first release keep no state.
-  if (fit && fit->state.arrays.empty()) fit = fit_with_state(problem);
+  // A study's members, descent and the first release keep no state, and other cells have another.
+  if (fit && (fit->state.arrays.empty() || !has_centres(problem.model.grid, fit->x))) fit = fit_with_state(problem);
   if (const std::string& doubt = fit ? fit->doubt : problem.contradiction; !doubt.empty())
     print_warning("the plan is not to be trusted: " + doubt);
   if (!fit && task_of(study.deck) == Task::invert)

@@ -25,7 +25,8 @@ constexpr std::string_view end_types =
 constexpr auto keys = std::to_array<Key>({
   {"channel.x_min", number, "m", "0", "The upstream end; with `sections`, the first of them by default"},
   {"channel.x_max", number, "m", "", "The downstream end; with `sections`, the last of them by default"},
-  {"channel.cells", integer, "", "200", "The number of equal cells", {4, limits::cells}},
+  {"channel.cells", integer, "", "200", "The number of equal cells; or `auto`, for unequal ones that follow the sections", {4, limits::cells}, true},
+  {"channel.refine", integer, "", "", "Cuts each of those cells into this many", {1, 1000}},
   {"channel.width", profile, "m", "1", "The width of a rectangle, or of a trapezoid's bottom, which may be 0", not_negative},
   {"channel.side_slope", profile, "", "", "The run per rise of both sides, which makes a trapezoid on `width`", not_negative},
   {"channel.sections", sections, "", "", "Cross-sections, in place of `width`: a table, or the geometry file of HEC-RAS or Mascaret"},
@@ -48,19 +49,19 @@ constexpr auto keys = std::to_array<Key>({
   {"initial.velocity", profile, "m/s", "", "The velocity; at rest by default"},
   {"initial.discharge", profile, "m3/s", "", "The discharge, in place of the velocity"},
 
-  {"left.type", choice, end_types, "", "What the upstream end imposes"},
+  {"left.type", choice, end_types, "", "The upstream boundary condition"},
   {"left.discharge", series, "m3/s", "", "The discharge, positive downstream"},
   {"left.level", series, "m", "", "The water level"},
-  {"left.slope", number, "", "", "The slope of the uniform flow that leaves by a `normal_depth` end", {0, 1, true}},
+  {"left.slope", number, "", "", "The slope of the uniform flow that leaves by a `normal_depth` boundary", {0, 1, true}},
   {"left.table", points, "m3/s", "", "The rating: the discharge that leaves, against the level", not_negative},
   {"left.discharge_error", error, "m3/s", "", "The error of the discharge, or of the rating's; 50% for an unknown inflow", positive},
   {"left.level_error", error, "m", "", "The error of the level, or of the rating's", positive},
   {"left.slope_error", error, "", "", "The error of the slope", positive},
 
-  {"right.type", choice, end_types, "", "What the downstream end imposes"},
+  {"right.type", choice, end_types, "", "The downstream boundary condition"},
   {"right.discharge", series, "m3/s", "", "The discharge, positive downstream"},
   {"right.level", series, "m", "", "The water level"},
-  {"right.slope", number, "", "", "The slope of the uniform flow that leaves by a `normal_depth` end", {0, 1, true}},
+  {"right.slope", number, "", "", "The slope of the uniform flow that leaves by a `normal_depth` boundary", {0, 1, true}},
   {"right.table", points, "m3/s", "", "The rating: the discharge that leaves, against the level", not_negative},
   {"right.discharge_error", error, "m3/s", "", "The error of the discharge, or of the rating's", positive},
   {"right.level_error", error, "m", "", "The error of the level, or of the rating's", positive},
@@ -148,7 +149,7 @@ constexpr auto keys = std::to_array<Key>({
   {"inversion.jacobian", choice, "auto, formed, matrix-free", "auto", "How Gauss-Newton uses the Jacobian; `auto` takes the cheaper way"},
   {"inversion.memory", text, "", "1 GB", "The most that the stored states may take per rank, in kB, MB, GB or TB; beyond it they are recomputed"},
   {"inversion.initial_term", choice, on_off, "", "Whether the continuous gradient has its t = 0 term; by default off for descent, and on for TAO"},
-  {"inversion.adjoint_ends", choice, "characteristic, copy", "", "The ends of the continuous adjoint; by default `copy` for descent with supercritical inflow"},
+  {"inversion.adjoint_ends", choice, "characteristic, copy", "", "The boundary conditions of the continuous adjoint; by default `copy` for descent with supercritical inflow"},
   {"inversion.pin_ends", choice, on_off, "", "Whether descent holds the bed in the two cells at each end; by default on with the continuous gradient"},
 
   {"prior.type", choice, "smooth, edges", "smooth", "The bed's departure from the first guess: smooth (Matern 3/2), or mostly flat with sills and steps"},
@@ -158,7 +159,7 @@ constexpr auto keys = std::to_array<Key>({
   {"prior.bed_min", profile, "m", "", "The lowest that the bed can be"},
   {"prior.bed_max", profile, "m", "", "The highest that the bed can be"},
   {"prior.survey", points, "m", "", "Surveyed points: the bed against x"},
-  {"prior.survey_error", number, "m", "", "Their standard deviation; by default 1% of the largest depth that the start and the ends imply", positive},
+  {"prior.survey_error", number, "m", "", "Their standard deviation; by default 1% of the largest depth that the start and the boundaries imply", positive},
   {"prior.manning_sd", number, "", "", "The standard deviation of log n; by default 0.7 for one value, and chosen from the data for a profile", positive},
   {"prior.manning_length", number, "m", "", "The correlation length of a profile of n; by default chosen from the data", positive},
   {"prior.manning_min", number, "s/m^(1/3)", "1e-6", "The least that n can be", {0, 10, true}},
@@ -216,6 +217,7 @@ std::string type_text(const Key& key) {
   if (key.type == choice) return fmt::format("one of: {}", key.unit);
   if (key.type == unit) return fmt::format("unit, such as {}", key.unit);
   if (key.type == choices) return fmt::format("any of: {}", key.unit);
+  if (key.takes_auto) return "integer, or auto";
   constexpr std::array names{"number", "integer", "",     "",     "list",           "profile",
                              "series", "points",  "file", "text", "number or date", "unit",
                              "zone",   "titles",  "file", "error"};

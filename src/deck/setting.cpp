@@ -103,6 +103,8 @@ Setting::Error Setting::error() const {
   return {*percent / 100, true};
 }
 
+bool Setting::is_auto() const { return key().takes_auto && lower(unquote(text)) == "auto"; }
+
 int Setting::choice() const { return choice_in(*this, text); }
 
 std::vector<std::string> Setting::items() const {
@@ -151,7 +153,7 @@ void Setting::validate() const {
       error();
       break;
     case Type::integer:
-      integer();
+      if (!is_auto()) integer();
       break;
     case Type::choice:
       choice();

@@ -46,15 +46,14 @@ void judge_far_rows(const Misfit& misfit, View residuals, Result& result) {
 
 /// The bed's mean over the channel, as a function of the unknowns.
 struct MeanBed {
-  MeanBed(Part bed, const Posterior& posterior, std::size_t unknowns) : weights(unknowns) {
-    bed.assign(weights, Vector(bed.count, 1.0 / bed.count));
-    variance = dot(weights, posterior.covariance_times(weights));
-  }
+  MeanBed(const ParameterMap& columns, const Posterior& posterior)
+      : weights{columns.mean_weights(&Sensitivity::bed)},
+        variance{dot(weights, posterior.covariance_times(weights))} {}
 
   /// Whether the data fixes the bed's shape, but would fit as well if all of it were shifted.
-  bool is_unidentified(const Prior& prior, View bed_variances) const {
+  bool is_unidentified(const Prior& prior, View variances) const {
     return variance > 0.5 * dot(weights, prior.covariance_times(weights)) &&
-           variance > 0.8 * mean(bed_variances);
+           variance > 0.8 * dot(weights, variances);
   }
 
   Vector weights;
@@ -71,9 +70,8 @@ void judge_reach(const Grid& grid, const LinearData& data, Prior prior, Result& 
   for (int first = 0; first < grid.cells; ++first) {
     int end = first;
     while (is_blind(end)) ++end;
-    if (end - first > 0.03 * grid.cells)
-      stretches.push_back(fmt::format("from x = {:.5g} to {:.5g} m", grid.x_min + first * grid.dx(),
-                                      grid.x_min + end * grid.dx()));
+    if (grid.face(end) - grid.face(first) > 0.03 * grid.length())
+      stretches.push_back(fmt::format("from x = {:.5g} to {:.5g} m", grid.face(first), grid.face(end)));
     first = end;
   }
   if (stretches.empty()) return;
@@ -83,12 +81,12 @@ void judge_reach(const Grid& grid, const LinearData& data, Prior prior, Result& 
                   fmt::join(stretches, ", nor ")));
 }
 
-void judge_manning(const Parameter& manning, const Posterior& posterior, const Prior& prior,
+void judge_manning(const Parameter& manning, const Grid& grid, const Posterior& posterior, const Prior& prior,
                    const MeanBed& mean_bed, Result& result) {
   const Estimate& profile = result.manning_profile;
   const auto cells = static_cast<int>(profile.value.size());
   Vector weights(prior.centre().size());  // the derivative of the mean n by the unknowns
-  for (int i = 0; i < cells; ++i) weights[manning.column(i)] += profile.value[i] / cells;
+  for (int i = 0; i < cells; ++i) weights[manning.column(i)] += profile.value[i] * grid.cell_length(i) / grid.length();
   const Vector covariances = posterior.covariance_times(weights);
   const double prior_variance = dot(weights, prior.covariance_times(weights));
   const double mean_sd = sqrt(max(dot(weights, covariances), 1e-12 * prior_variance));
@@ -161,8 +159,8 @@ void judge_posterior(const OuterLoop& fit, const LinearData& data, const Prior& 
         data.rank()));
 
   const Part bed = space.columns.of(&Sensitivity::bed);
-  const MeanBed mean_bed{bed, posterior, variances.size()};
-  if (bed && fitted > 1 && mean_bed.is_unidentified(prior, bed.of(variances))) {
+  const MeanBed mean_bed{space.columns, posterior};
+  if (bed && fitted > 1 && mean_bed.is_unidentified(prior, variances)) {
     result.warn(
         "the data gives the bed's shape but not its height, which is the first guess's: add a "
         "level, or a surveyed point");
@@ -177,7 +175,7 @@ void judge_posterior(const OuterLoop& fit, const LinearData& data, const Prior& 
   }
   for (const Parameter& parameter : space.columns.parameters) {
     if (parameter.through_flow == &Sensitivity::manning)
-      judge_manning(parameter, posterior, prior, mean_bed, result);
+      judge_manning(parameter, grid, posterior, prior, mean_bed, result);
   }
 }
 

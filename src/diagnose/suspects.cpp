@@ -62,7 +62,7 @@ std::string describe_bias(const Bias& bias, const Inputs& fitted) {
         1 / fitted.surface_factor, fitted.surface_factor);
   if (bias.of == manning)
     return fmt::format("n is near {:.3g}, not channel.manning; add manning to inversion.unknowns",
-                       mean(fitted.model.manning));
+                       fitted.model.grid.mean(fitted.model.manning));
   return fmt::format("{} is too {}; multiply {} by {:.3g}", bias.of == width ? bias.name : key,
                      size < 1 ? "large" : "small",
                      bias.of == width ? "the widths" : "the discharge", size);
@@ -101,7 +101,7 @@ std::vector<Bias> gross_errors(const Problem& problem, const Observations& data)
       all.push_back({discharge, side + ".discharge", 0.5, true, index});
   }
   all.push_back({width, "channel.width", 0.3, true});
-  if (!problem.unknowns.manning && !problem.unknowns.manning_profile && mean(model.manning) > 0)
+  if (!problem.unknowns.manning && !problem.unknowns.manning_profile && model.grid.mean(model.manning) > 0)
     all.push_back({manning, "channel.manning", 0.7, true});
   if (!problem.unknowns.surface_factor && std::ranges::count(data.kind, Kind::velocity) > 0)
     all.push_back({surface_factor, "observations.surface_factor", 0.2, true});
@@ -239,8 +239,8 @@ void add_misreadings(const Problem& problem, const Experiment& experiment,
 /// A wrong unit of the inflow or of the widths leaves a fit far shallower or deeper than its guess.
 void add_misread_inputs(const Problem& problem, const Model& fitted,
                         std::vector<Suspect>& suspects) {
-  const double rise = (mean(fitted.bed) - mean(problem.model.bed)) / problem.model.scheme.depth;
-  const double rougher = mean(fitted.manning) / mean(problem.model.manning);
+  const double rise = (fitted.grid.mean(fitted.bed) - problem.model.grid.mean(problem.model.bed)) / problem.model.scheme.depth;
+  const double rougher = fitted.grid.mean(fitted.manning) / problem.model.grid.mean(problem.model.manning);
   const auto add = [&](const Bias& bias, const UnitSlip& slip) {
     Inputs inputs{problem.model};
     bias.correct(inputs, std::log(slip.factor));
@@ -275,7 +275,7 @@ void add_bed_bounds(const Problem& problem, const Model& fitted, std::vector<Sus
 /// On a ridge, a fit can stop well short of the bound that spoils it.
 void add_manning_bounds(const Problem& problem, const Model& fitted,
                         std::vector<Suspect>& suspects) {
-  const double manning = mean(fitted.manning);
+  const double manning = fitted.grid.mean(fitted.manning);
   const bool is_upper = manning > 0.7 * problem.prior.manning_max;
   if (!is_upper && 0.7 * manning > problem.prior.manning_min) return;
   if (problem.unknowns.manning || problem.unknowns.manning_profile)
@@ -324,7 +324,7 @@ Suspect without_manning_bounds(Problem problem, const std::string& key) {
   problem.prior.manning_max = 10;
   return {std::move(problem), [key](const Inputs& free) {
             return fmt::format("{} holds n back: without it, n is {:.3g}; widen the bound", key,
-                               mean(free.model.manning));
+                               free.model.grid.mean(free.model.manning));
           }};
 }
 

@@ -2,6 +2,7 @@
 
 #include "thalweg/flow/cell.hpp"
 #include "thalweg/flow/face_roe.hpp"
+#include "thalweg/flow/limiter.hpp"
 
 namespace thalweg {
 namespace {

@@ -89,7 +89,7 @@ class Reach {
   void add_supercritical(Vector& area) const {
     const BoundaryCondition& end = reversed_ ? model_.right : model_.left;
     const auto keep_if_stronger = [&](int place, double fast) {
-      if (!is_stiff(water(place, fast)) && force(place, fast) > force(place, area[place]))
+      if (!is_stiff(place, water(place, fast)) && force(place, fast) > force(place, area[place]))
         area[place] = fast;
     };
     const double given = end.level(0) - 1.5 * bed(0) + 0.5 * bed(1);
@@ -100,10 +100,10 @@ class Reach {
     for (int place = 1; place <= last_; ++place) {
       const Cell<double> before = water(place - 1, area[place - 1]);
       if (before.velocity < 0.99 * before.celerity) continue;
-      const double target = bed(place - 1) + specific_head(before) - half_loss(before);
+      const double target = bed(place - 1) + specific_head(before) - half_loss(place - 1, before);
       const auto shortfall = [&](double trial) {
         const Cell<double> here = water(place, trial);
-        return (target - bed(place)) / (specific_head(here) + half_loss(here)) - 1;
+        return (target - bed(place)) / (specific_head(here) + half_loss(place - 1, here)) - 1;
       };
       if (shortfall(critical(place)) > 0)
         keep_if_stronger(place,
@@ -124,11 +124,13 @@ class Reach {
   static double specific_head(const Cell<double>& at) {
     return at.depth + square(at.velocity) / (2 * gravity);
   }
-  double half_loss(const Cell<double>& at) const {
-    return 0.5 * model_.grid.dx() * square(at.velocity / at.conveyance_per_area);
+  /// From this place to the next, in m.
+  double spacing(int place) const { return model_.grid.spacing(cell(place) + (reversed_ ? 0 : 1)); }
+  double half_loss(int place, const Cell<double>& at) const {
+    return 0.5 * spacing(place) * square(at.velocity / at.conveyance_per_area);
   }
-  bool is_stiff(const Cell<double>& at) const {
-    return stiffness(2 * half_loss(at) / at.velocity, 1 / at.celerity) > 1.5;
+  bool is_stiff(int place, const Cell<double>& at) const {
+    return stiffness(2 * half_loss(place, at) / at.velocity, 1 / at.celerity) > 1.5;
   }
   double force(int place, double area) const {
     const Cell<double> at = water(place, area);
@@ -149,10 +151,10 @@ class Reach {
           ahead,
           shape.mean(here, ahead, tiny),
           shape,
-          {rise, length * model_.grid.dx(), ahead.discharge - here.discharge}};
+          {rise, length * spacing(place), ahead.discharge - here.discharge}};
       return 2 * relaxed_discharge(face, tiny) / (here.discharge + ahead.discharge) - 1;
     });
-    return area < least && !is_stiff(water(place, area)) ? least : area;
+    return area < least && !is_stiff(place, water(place, area)) ? least : area;
   }
 
   const Channel& channel_;

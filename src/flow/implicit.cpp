@@ -2,7 +2,7 @@
 
 namespace thalweg {
 
-void assemble_stage(const PaddedRows& rows, double dx, double tau, bool faces,
+void assemble_stage(const PaddedRows& rows, View lengths, double tau, bool faces,
                     Tridiagonal& matrix) {
   const double rate = 1 / tau;
   const double share = faces ? 1 : 0;
@@ -14,12 +14,12 @@ void assemble_stage(const PaddedRows& rows, double dx, double tau, bool faces,
       const double* right_by_right = rows[BalanceRows::slope(2 + field, 2 + source)];
       const double* left_by_left = rows[BalanceRows::slope(field, source)];
       const double* left_by_right = rows[BalanceRows::slope(field, 2 + source)];
-      const double storage = source == field ? dx : 0;
+      const double storage = source == field ? 1 : 0;
       for (std::size_t i = 0; i < matrix.rows.size(); ++i) {
         auto& slopes = matrix.rows[i].slopes;
         slopes[BlockRow::before][source][field] = share * right_by_left[i] - rate * by_rate[i];
         slopes[BlockRow::own][source][field] = share * (right_by_right[i] + left_by_left[i + 1]) +
-                                               rate * (storage + by_rate[i + 1] - by_rate[i]);
+                                               rate * (storage * lengths[i] + by_rate[i + 1] - by_rate[i]);
         slopes[BlockRow::after][source][field] =
             share * left_by_right[i + 1] + rate * by_rate[i + 1];
       }
@@ -34,6 +34,7 @@ ImplicitStepper::ImplicitStepper(Stepper& stepper, double precision)
       rows_{layout_, BalanceRows::count},
       matrix_{layout_.cells},
       history_{layout_.make()},
+      lengths_{stepper.model().grid.cell_lengths()},
       correction_(2 * static_cast<std::size_t>(layout_.cells)),
       last_correction_{correction_} {}
 
@@ -64,7 +65,6 @@ void ImplicitStepper::recall_stage(const double* from, const double* to, Tick ti
 
 bool ImplicitStepper::solve_stage(double time, double tau, bool is_matrix_stale, double* state) {
   const std::size_t size = layout_.size();
-  const double dx = stepper_.model().grid.dx();
   double* rate = state + size;
   const auto follow_state = [&, inverse = 1 / tau] {
     for (std::size_t i = 0; i < size; ++i) rate[i] = (state[i] - history_[i]) * inverse;
@@ -80,7 +80,7 @@ bool ImplicitStepper::solve_stage(double time, double tau, bool is_matrix_stale,
     stepper_.balance(state, rate, time,
                      is_matrix_stale ? FaceVariables::state : FaceVariables::none, rows_);
     if (is_matrix_stale) {
-      assemble_stage(rows_, dx, tau, true, matrix_);
+      assemble_stage(rows_, lengths_, tau, true, matrix_);
       for (int i = 0; has_inertia && i < layout_.cells; ++i) {
         for (const int field : {0, 1})
           matrix_.rows[i].slopes[BlockRow::own][field][field] += inertia_[i];
@@ -93,7 +93,7 @@ bool ImplicitStepper::solve_stage(double time, double tau, bool is_matrix_stale,
       const double* as_left = rows_[BalanceRows::loss(field)];
       const double* as_right = rows_[BalanceRows::loss(2 + field)];
       for (int i = 0; i < layout_.cells; ++i)
-        correction_[2 * i + field] = -(dx * own_rate[i] + as_left[i + 1] + as_right[i]);
+        correction_[2 * i + field] = -(lengths_[i] * own_rate[i] + as_left[i + 1] + as_right[i]);
     }
     matrix_.solve(correction_);
     const double change = correct(state);

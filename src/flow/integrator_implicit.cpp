@@ -13,6 +13,7 @@ class LinearStage {
   explicit LinearStage(Stepper& stepper)
       : stepper_{stepper},
         cells_{stepper.layout().cells},
+        lengths_{stepper.model().grid.cell_lengths()},
         rows_{stepper.layout(), BalanceRows::count},
         matrix_{cells_},
         memory_{cells_} {}
@@ -24,8 +25,8 @@ class LinearStage {
       stepper_.balance(state, state + stepper_.layout().size(), time, by, rows_);
     };
     balance(FaceVariables::state);
-    assemble_stage(rows_, model.grid.dx(), tau, true, matrix_);
-    assemble_stage(rows_, model.grid.dx(), tau, false, memory_);
+    assemble_stage(rows_, lengths_, tau, true, matrix_);
+    assemble_stage(rows_, lengths_, tau, false, memory_);
     matrix_.factor();
     by_inputs_.reset(cells_, 1, chosen);
     if (chosen[of_bed] || chosen[of_manning]) balance(FaceVariables::bed_and_manning);
@@ -106,6 +107,7 @@ class LinearStage {
 
   Stepper& stepper_;
   int cells_;
+  Vector lengths_;
   PaddedRows rows_;
   Tridiagonal matrix_;
   Tridiagonal memory_;

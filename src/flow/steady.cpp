@@ -63,7 +63,7 @@ void SteadyFlow::measure_cells() {
     const double area = max(state_[layout_.index(0, i)], stepper_.channel().thin_area(i));
     const Cell<double> water = stepper_.channel().at(i).cell(area, state_[layout_.index(1, i)]);
     const double speed = min(abs(water.velocity), 10 * water.celerity) + water.celerity;
-    scales_[i] = {area, area * speed, model_.grid.dx() / (speed * tick_.dt)};
+    scales_[i] = {area, area * speed, model_.grid.cell_length(i) / (speed * tick_.dt)};
   }
 }
 

@@ -8,7 +8,7 @@ ModelFields::ModelFields(const Model& model) : rows{{model.grid.cells}, count} {
   for (int f = 1; f < cells; ++f) {
     rows[rise][f] = model.bed[f] - model.bed[f - 1];
     rows[roughness][f] =
-        model.shapes ? dx : 0.5 * dx * (square(model.manning[f - 1]) + square(model.manning[f]));
+        model.shapes ? model.grid.spacing(f) : 0.5 * dx * (square(model.manning[f - 1]) + square(model.manning[f]));
   }
   const auto put_strickler = [&](Row value, Row slope, const Vector& manning, int i) {
     const auto strickler =

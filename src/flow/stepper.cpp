@@ -12,7 +12,8 @@ Stepper::Stepper(Channel channel)
       segments_{channel_},
       geometry_{layout_, row_count},
       fields_{model_},
-      scratch_(static_cast<std::size_t>(scratch_rows) * scratch_row) {
+      scratch_(static_cast<std::size_t>(scratch_rows) * scratch_row),
+      instant_{instant_at(model_, 0)} {
   const Model& model = model_;
   const auto held = [&](const Vector& values, int i) {
     return values[std::clamp(i, 0, layout_.cells - 1)];
@@ -23,6 +24,10 @@ Stepper::Stepper(Channel channel)
     geometry_[first + 2][i] = section.walls;
   };
   for (int i = -padding; i < layout_.field_size() - padding; ++i) {
+    const Grid& grid = model.grid;
+    geometry_[cell_length][i] = grid.cell_length(i) / grid.dx();
+    geometry_[cell_shortness][i] = grid.dx() / grid.cell_length(i);
+    geometry_[closeness][i] = grid.dx() / grid.spacing(i);
     if (model.shapes) {
       geometry_[contraction][i] =
           0.5 * (held(model.contraction, i - 1) + held(model.contraction, i));
@@ -87,7 +92,7 @@ StepTask Stepper::task(const double* from, Tick tick) {
            row[widening],
            segments_.arrays(),
            row[contraction],
-           row[expansion]},
+           row[expansion], row[cell_length], row[cell_shortness], row[closeness]},
           {.ratio = ratio,
            .centring = scheme.limiter == Limiter::first_order ? 0 : 0.25 * ratio,
            .dry_depth = scheme.dry_depth,
@@ -119,7 +124,7 @@ double Stepper::advance(const double* from, double* to, Tick tick, double* fluxe
   for (const int index : {0, 1}) {
     const BoundaryFlux<double> flux = solve_end(index, end_input(index, from, tick), step, tick);
     step.from.ends[index] = orient(index, flux, std::identity{});
-    fastest = max(fastest, flux.speed);
+    fastest = max(fastest, flux.speed * geometry_[closeness][index * layout_.cells]);
   }
   fastest = max(fastest, steps().advance(step, {layout_.area(to), layout_.discharge(to)}));
   layout_.seal(to);

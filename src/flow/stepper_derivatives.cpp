@@ -41,7 +41,7 @@ BoundaryFlux<Dual<double, Count>> Stepper::differentiate_end(int index, const do
 void Stepper::balance(const double* state, const double* rate, double time, FaceVariables by,
                       PaddedRows& rows) {
   beat();
-  const Tick tick = instant_at(model_, time);
+  const Tick tick = instant(time);
   const StepTask step = task(state, tick);
   kernel_.balance({step,
                    {layout_.area(rate), layout_.discharge(rate)},
@@ -74,7 +74,7 @@ void Stepper::balance(const double* state, const double* rate, double time, Face
 
 std::array<BoundaryInput<double>, 2> Stepper::end_slopes(int index, const double* state,
                                                          double time) {
-  const Tick tick = instant_at(model_, time);
+  const Tick tick = instant(time);
   const auto flux = differentiate_end<8>(index, state, task(state, tick), tick);
   return {
       lift<double>({}, [&](double, int k) { return -flux.mass.slope[k]; }),

@@ -28,7 +28,7 @@ std::vector<Bias> usual_biases(const Problem& problem, const Inputs& inputs,
     usual.push_back({lateral, "lateral." + model.laterals[k].name + ".discharge", 0.2, true, k});
   usual.push_back({width, "channel.width", 0.03, true});
   if (model.survey && !assumes_shape(problem)) usual.push_back(usual_shape_error());
-  if (!problem.unknowns.manning && !problem.unknowns.manning_profile && mean(model.manning) > 0)
+  if (!problem.unknowns.manning && !problem.unknowns.manning_profile && model.grid.mean(model.manning) > 0)
     usual.push_back({manning, "channel.manning", 0.2, true});
   const auto has = [&](Kind kind) { return std::ranges::count(data.kind, kind) > 0; };
   if (has(Kind::velocity) && !problem.unknowns.surface_factor)
@@ -57,7 +57,8 @@ void add_budget(OuterLoop& fit, const LinearData& data, const Prior& prior,
                 std::span<const FurtherVariance> further, Result& result) {
   const ParameterMap& columns = fit.space().columns;
   const Part bed = columns.of(&Sensitivity::bed);
-  double left = square(rms(result.bed.sd));
+  const Grid& grid = columns.grid;
+  double left = square(grid.rms(result.bed.sd));
   const auto add = [&](const std::string& source, double variance) {
     variance = std::clamp(variance, 0.0, left);
     left -= variance;
@@ -66,7 +67,7 @@ void add_budget(OuterLoop& fit, const LinearData& data, const Prior& prior,
   };
   // Each input's share is what knowing it would remove, once those before it are known.
   LinearData known = data;
-  const auto bed_variance = [&] { return mean(bed.of(Posterior{known, prior}.variances())); };
+  const auto bed_variance = [&] { return grid.mean(bed.of(Posterior{known, prior}.variances())); };
   std::vector<std::pair<std::string, double>> inputs;
   double before = columns.biases.empty() ? 0 : bed_variance();
   for (std::size_t k = 0; k < columns.biases.size(); ++k) {
@@ -80,11 +81,11 @@ void add_budget(OuterLoop& fit, const LinearData& data, const Prior& prior,
   if (is_weak) known.add(scaled(fit.place().gradient, 1 / held_within), 0);
   std::vector<Functional> cells;
   for (int i = bed.first; i < bed.end(); ++i) cells.push_back({{i, 1}});
-  const double noise = mean(Posterior{known, prior}.noise_variances(cells));
+  const double noise = grid.mean(Posterior{known, prior}.noise_variances(cells));
   const double of_model = fit.assumed().misfit().model_error_share();
   add("noise", (1 - of_model) * noise);
   std::map<std::string, double> others{{"model error", of_model * noise}};
-  for (const auto& [source, variances] : further) others[source] += mean(bed.of(variances));
+  for (const auto& [source, variances] : further) others[source] += grid.mean(bed.of(variances));
   for (const auto& [source, variance] : inputs) add(source, variance);
   for (const auto& [source, variance] : others) add(source, variance);
   // The rest is what knowing the place on the ridge would remove.
@@ -99,7 +100,7 @@ void add_exact_inputs(OuterLoop& fit, const Posterior& posterior, Result& result
     try {
       const Vector pull =
           fit.pull_of(effect_of(bias, predictor.inputs, predictor.data(), fit.point().residuals));
-      result.exact_effects.push_back(rms(bed.of(posterior.covariance_times(pull))));
+      result.exact_effects.push_back(predictor.columns.grid.rms(bed.of(posterior.covariance_times(pull))));
     } catch (const SolveError&) {
       continue;
     }

@@ -3,8 +3,13 @@
 namespace thalweg {
 namespace {
 
-/// At the centres of twice the cells: cubic, but linear at the ends.
-Vector refined(View values) {
+/// At the centres of twice the cells. Between equal ones it is cubic, but linear at the ends.
+Vector refined(View values, const Grid& grid) {
+  if (!grid.is_even()) {
+    Vector finer = grid.refined(2).centres();
+    for (double& value : finer) value = interpolate(values, grid.locate(value));
+    return finer;
+  }
   const auto last = static_cast<int>(values.size()) - 1;
   const auto at = [&](int i) {
     const int held = std::clamp(i, 0, last);
@@ -37,11 +42,11 @@ Inputs finer_inputs(const Problem& problem, const ParameterMap& columns, View x)
     if (std::ranges::count(cell_inputs, parameter.through_flow) == 0) continue;
     const std::span<double> values = parameter.values(finer);
     if (parameter.is_logarithm) {
-      const Vector logs = parameter.part.count > 1 ? refined(parameter.part.of(x))
+      const Vector logs = parameter.part.count > 1 ? refined(parameter.part.of(x), columns.grid)
                                                    : Vector(values.size(), x[parameter.part.first]);
       std::ranges::transform(logs, values.begin(), [](double value) { return std::exp(value); });
     } else {
-      add_scaled(values, 1, refined(plus(parameter.values(fitted), -1, parameter.values(guess))));
+      add_scaled(values, 1, refined(plus(parameter.values(fitted), -1, parameter.values(guess)), columns.grid));
     }
   }
   for (int i = 0; model.survey && i < model.grid.cells; ++i)

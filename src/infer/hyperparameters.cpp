@@ -14,7 +14,7 @@ constexpr double straight_blur = 0.1;
 
 /// Shares out the degrees of freedom of a fit. A velocity at every cell can be fitted exactly while
 /// the levels beside it are not, and its error would shrink to nothing if it were not told so.
-/// Each group's share is the trace of its part of the hat matrix, probed with random signs.
+/// Each group's share is the trace of its part of the hat matrix, by Hutchinson's (1989) estimator.
 Vector fitted_by_group(const Misfit& misfit, View residuals, const Posterior& posterior,
                        double total, const std::function<Vector(View)>& transposed) {
   if (misfit.groups().size() == 1) return {total};

@@ -26,6 +26,11 @@ Vector with_todays_unknowns(View old, const UnknownSpace& space) {
 
 }  // namespace
 
+bool has_centres(const Grid& grid, View centres) {
+  return std::ssize(centres) == grid.cells &&
+         max_abs(plus(centres, -1, grid.centres())) < 1e-6 * grid.shortest();
+}
+
 Record migrated(Record progress, const UnknownSpace& space) {
   // The paper's descent has not changed, and saves no vector of unknowns.
   if (!is_of_first_release(progress) || !progress.arrays.contains("x")) return progress;

@@ -45,15 +45,16 @@ Quantities::Quantities(const UnknownSpace& space, const Inputs& inputs, View x) 
 }
 
 void Quantities::add_mean_manning(const ParameterMap& columns, const Model& model) {
-  const double total = sum(model.manning);
+  const Vector lengths = model.grid.cell_lengths();
+  const double total = dot(model.manning, lengths);
   const Part part = columns.of(&Sensitivity::manning);
   Functional slope;
   for (int i = 0; i < part.count; ++i)
-    slope.emplace_back(part.first + i, part.count > 1 ? model.manning[i] / total : 1);
+    slope.emplace_back(part.first + i, part.count > 1 ? model.manning[i] * lengths[i] / total : 1);
   if (const int k = find_bias(columns, Bias::Of::manning); k >= 0)
     slope.emplace_back(columns.bias_part().first + k,
-                       columns.biases[k].slope(mean(model.manning)) / mean(model.manning));
-  add(total > 0 ? std::log(mean(model.manning)) : 0, true, std::move(slope));
+                       columns.biases[k].slope(model.grid.mean(model.manning)) / model.grid.mean(model.manning));
+  add(total > 0 ? std::log(model.grid.mean(model.manning)) : 0, true, std::move(slope));
 }
 
 void Quantities::add_mean_beds(const ParameterMap& columns, const Inputs& inputs) {

@@ -13,8 +13,7 @@ RidgePlace place_on(Ridge ridge, const Predictor& predictor, View x) {
   }
   const Part manning = columns.of(&Sensitivity::manning);
   if (!manning) return {};
-  Vector gradient(x.size());
-  manning.assign(gradient, Vector(manning.count, 0.6 / manning.count));  // As in uniform flow.
+  const Vector gradient = scaled(columns.mean_weights(&Sensitivity::manning), 0.6);  // As in uniform flow.
   return {dot(gradient, x), gradient};
 }
 
@@ -51,7 +50,7 @@ double friction_law_error(const Problem& problem, const Observations& data) {
       unknowns.manning || unknowns.manning_profile ? problem.prior.manning.sd.value_or(1) : 0;
   for (const Bias& bias : problem.biases) {
     if (bias.of == Bias::Of::manning)
-      of_manning = bias.slope(mean(model.manning)) / mean(model.manning);
+      of_manning = bias.slope(model.grid.mean(model.manning)) / model.grid.mean(model.manning);
   }
   return 0.6 * min(0.15, of_manning);
 }

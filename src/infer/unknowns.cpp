@@ -37,11 +37,29 @@ PriorField prior_of(const std::string& name, int count, double extent, const Fie
           scale(given.length, usual_share * extent)};
 }
 
+/// Of a value for each cell.
+PriorField prior_along(const std::string& name, const Grid& grid, const FieldSettings& given,
+                       double usual_sd, double usual_share) {
+  PriorField prior = prior_of(name, grid.cells, grid.length(), given, usual_sd, usual_share);
+  for (int i = 0; !grid.is_even() && i < grid.cells; ++i)
+    prior.gaps.push_back(grid.spacing(i) / grid.dx());
+  return prior;
+}
+
+/// From -1 in the first cell to 1 in the last.
+Vector ramp(const Grid& grid) {
+  const double first = grid.centre(0);
+  const double half = 0.5 * (grid.centre(grid.cells - 1) - first);
+  Vector line = grid.centres();
+  for (double& x : line) x = (x - first) / half - 1;
+  return line;
+}
+
 /// Less the straight line that fits it best.
-Vector without_trend(View values) {
-  const Vector line = linspace(-1, 1, values.size());
-  return plus(plus(values, -mean(values), Vector(values.size(), 1.0)),
-              -dot(values, line) / dot(line, line), line);
+Vector without_trend(View values, const Grid& grid) {
+  const Vector line = ramp(grid);
+  return plus(plus(values, -grid.mean(values), Vector(values.size(), 1.0)),
+              -grid.mean(times(values, line)) / square(grid.rms(line)), line);
 }
 
 Unknown bed(const Problem& problem, Depths depths) {
@@ -51,7 +69,7 @@ Unknown bed(const Problem& problem, Depths depths) {
   const Vector even(model.grid.cells, 1.0);
   // A steep reach strays from a guessed line by more than its depth.
   const double fall = std::ranges::max(model.bed) - std::ranges::min(model.bed);
-  PriorField prior = prior_of("bed", model.grid.cells, model.grid.length(), given.bed,
+  PriorField prior = prior_along("bed", model.grid, given.bed,
                               max(0.25 * depth, 0.1 * fall), 0.05);
   prior.is_anchored = given.anchored.value_or(false);
   prior.may_be_anchored = !given.anchored;
@@ -62,9 +80,9 @@ Unknown bed(const Problem& problem, Depths depths) {
     if (!prior.is_anchored) prior.shift_sd = prior.free_shift = max(depth, prior.sd.usual);
     // A flow that backs up or draws down shows that the guess's slope was not made for it.
     const double tip = max(prior.sd.usual, min(abs(depths.change), 0.5 * depth));
-    prior.other_moves = {linspace(-tip, tip, even.size())};
+    prior.other_moves = {scaled(ramp(model.grid), tip)};
     // A guess's pools and crests may all be too strong or too weak, which another depth mimics.
-    const Vector relief = without_trend(model.bed);
+    const Vector relief = without_trend(model.bed, model.grid);
     if (!model.survey && max_abs(relief) > 0.01 * depth)
       prior.other_moves.push_back(scaled(relief, 0.5));
   }
@@ -72,7 +90,7 @@ Unknown bed(const Problem& problem, Depths depths) {
   // size of the guess's pools and riffles for news of the depth.
   for (std::size_t i = 0; model.survey && i < even.size(); ++i)
     prior.shift_shares.push_back((*model.shapes)[i].waterline - model.bed[i]);
-  if (model.survey) prior.shift_shares = scaled(prior.shift_shares, 1 / mean(prior.shift_shares));
+  if (model.survey) prior.shift_shares = scaled(prior.shift_shares, 1 / model.grid.mean(prior.shift_shares));
   Vector highest = given.bed_max;
   if (model.survey) highest.resize(even.size(), HUGE_VAL);
   for (std::size_t i = 0; model.survey && i < even.size(); ++i)
@@ -91,7 +109,8 @@ Unknown manning(const Problem& problem) {
   const int count = problem.unknowns.manning_profile ? grid.cells : 1;
   return {.parameter = {[](Inputs& in) { return Values{in.model.manning}; }, &Sensitivity::manning,
                         nullptr, true},
-          .prior = prior_of("manning", count, grid.length(), problem.prior.manning, 0.7, 0.5),
+          .prior = count > 1 ? prior_along("manning", grid, problem.prior.manning, 0.7, 0.5)
+                             : prior_of("manning", 1, grid.length(), problem.prior.manning, 0.7, 0.5),
           .output = &Result::manning_profile,
           .lower = Vector(count, std::log(problem.prior.manning_min)),
           .upper = Vector(count, std::log(problem.prior.manning_max)),
@@ -208,6 +227,7 @@ UnknownSpace::UnknownSpace(const Problem& problem) {
 
   Inputs inputs{problem.model, problem.surface_factor, Vector(problem.biases.size())};
   columns.biases = problem.biases;
+  columns.grid = problem.model.grid;
   for (Unknown& unknown : unknowns) {
     unknown.parameter.size = static_cast<int>(unknown.parameter.values(inputs).size());
     const Part part{columns.count(), unknown.prior.part.count};

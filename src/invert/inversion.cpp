@@ -12,6 +12,11 @@ namespace thalweg {
 Result invert(Problem problem, Monitor monitor) {
   const Work& work = *(problem.model.work = std::make_shared<Work>());
   const UnknownSpace space{problem};
+  if (const Vector& saved = monitor.resume.array("centres");
+      !saved.empty() && !has_centres(problem.model.grid, saved)) {
+    monitor.on_notice("this processor or release chooses other cells than the one that saved it; it starts again");
+    monitor.resume = {};
+  }
   monitor.resume = migrated(std::move(monitor.resume), space);
   const Experiment experiment{problem};
   Search search{problem, experiment, space, monitor};
@@ -37,7 +42,7 @@ Result invert(Problem problem, Monitor monitor) {
                     result);
   }
   if (problem.twin && problem.unknowns.bed)
-    result.bed_in_band = share_in_band(result.bed, problem.twin->bed);
+    result.bed_in_band = share_in_band(problem.model.grid, result.bed, problem.twin->bed);
   add_misfits(problem, experiment, predictor.inputs,
               fit ? fit->point().residuals : predictor.residuals(FlowMap::Keep::nothing), result);
   add_flows(problem, experiment, predictor.inputs.model, result);

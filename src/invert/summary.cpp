@@ -39,7 +39,7 @@ void add_estimates(const Problem& problem, const UnknownSpace& space, Inputs& fi
     stored.insert(stored.end(), values.begin(), values.end());
   }
   result.bed_guess = problem.model.bed;
-  result.manning = mean(model.manning);
+  result.manning = model.grid.mean(model.manning);
   for (std::size_t k = 0; k < problem.biases.size(); ++k) {
     const Bias& bias = problem.biases[k];
     result.bias_names += bias.name + "\n";
@@ -48,17 +48,17 @@ void add_estimates(const Problem& problem, const UnknownSpace& space, Inputs& fi
     result.bias_stated.push_back(bias.sd);
     result.bias.value[k] = bias.corrected(bias.is_factor ? 1 : 0, fitted.biases[k]);
   }
-  if (problem.unknowns.bed) result.bed_mean = mean(model.bed);
+  if (problem.unknowns.bed) result.bed_mean = model.grid.mean(model.bed);
   if (problem.unknowns.inflow) result.inflow_t = model.left.discharge.knots;
   if (problem.unknowns.lateral) result.lateral_t = model.laterals[0].discharge.knots;
   if (problem.output.details || !problem.output.is_of_study) add_sections(model, result);
   if (!problem.twin) return;
-  if (model.survey) result.floodplain_manning_true = mean(problem.twin->truth.plains_manning());
+  if (model.survey) result.floodplain_manning_true = problem.twin->truth.grid.mean(problem.twin->truth.plains_manning());
   const Vector error = plus(model.bed, -1, problem.twin->bed);
   result.bed_true = problem.twin->bed;
-  result.manning_true = mean(problem.twin->truth.manning);
+  result.manning_true = problem.twin->truth.grid.mean(problem.twin->truth.manning);
   result.bed_error_max = max_abs(error);
-  result.bed_error_rms = rms(error);
+  result.bed_error_rms = model.grid.rms(error);
 }
 
 void add_misfits(const Problem& problem, const Experiment& experiment, const Inputs& fitted,
@@ -72,12 +72,12 @@ void add_misfits(const Problem& problem, const Experiment& experiment, const Inp
   if (problem.output.details) add_rows(held, errors, true, result);
 }
 
-double share_in_band(const Estimate& estimate, View truth) {
+double share_in_band(const Grid& grid, const Estimate& estimate, View truth) {
   if (estimate.low.empty()) return NAN;
-  double held = 0;
+  Vector held;
   for (std::size_t i = 0; i < truth.size(); ++i)
-    held += estimate.low[i] <= truth[i] && truth[i] <= estimate.high[i] ? 1 : 0;
-  return held / static_cast<double>(truth.size());
+    held.push_back(estimate.low[i] <= truth[i] && truth[i] <= estimate.high[i] ? 1 : 0);
+  return grid.mean(held);
 }
 
 void add_flows(const Problem& problem, const Experiment& experiment, Model model, Result& result) {

@@ -12,10 +12,8 @@ class Forecast {
   Forecast(const Posterior& posterior, const ParameterMap& columns,
            std::vector<Candidate> candidates)
       : candidates_{std::move(candidates)},
-        mean_log_manning_(columns.count()),
+        mean_log_manning_{columns.mean_weights(&Sensitivity::manning)},
         bed_{columns.of(&Sensitivity::bed)} {
-    const Part manning = columns.of(&Sensitivity::manning);
-    manning.assign(mean_log_manning_, Vector(manning.count, 1.0 / std::max(manning.count, 1)));
     variances = posterior.variances();
     variances.resize(bed_.count);
     variances.push_back(dot(mean_log_manning_, posterior.covariance_times(mean_log_manning_)));
@@ -100,7 +98,7 @@ Plan choose(Forecast forecast, const Problem& problem, const Result* fit, int co
   const bool has_bands = fit != nullptr && !(fit->bed.sd.empty() && std::isnan(fit->manning_sd));
   for (std::size_t i = 0; i < cells; ++i)
     plan.bed_sd.push_back(has_bands ? fit->bed.sd[i] : sqrt(first[i]));
-  const double manning = fit != nullptr ? fit->manning : mean(problem.model.manning);
+  const double manning = fit != nullptr ? fit->manning : problem.model.grid.mean(problem.model.manning);
   const double manning_sd = first.back() == 0 ? NAN
                             : has_bands       ? fit->manning_sd
                                               : manning * sqrt(first.back());
@@ -112,7 +110,7 @@ Plan choose(Forecast forecast, const Problem& problem, const Result* fit, int co
     return left;
   };
   const auto left_by = [&](View variances) {
-    return Plan::Step{"", NAN, NAN, mean(bed_sd(variances)),
+    return Plan::Step{"", NAN, NAN, cells > 0 ? problem.model.grid.mean(bed_sd(variances)) : NAN,
                       manning_sd * sqrt(std::lerp(variances.back() / first.back(), 1, lasting))};
   };
   plan.before = left_by(first);

@@ -3,10 +3,24 @@
 namespace thalweg {
 namespace {
 
-/// At this many knots from its centre.
-double cubic_spline(double distance) {
-  const auto cube = [](double a) { return a > 0 ? a * a * a : 0; };
-  return (cube(2 - abs(distance)) - 4 * cube(1 - abs(distance))) / 6;
+/// The B-spline on these knots, by the recursion of Cox and de Boor.
+double b_spline(View knots, double x) {
+  if (knots.size() == 2) return knots[0] <= x && x < knots[1] ? 1 : 0;
+  const View before = knots.first(knots.size() - 1);
+  const View after = knots.subspan(1);
+  return (x - before.front()) / (before.back() - before.front()) * b_spline(before, x) +
+         (after.back() - x) / (after.back() - after.front()) * b_spline(after, x);
+}
+
+/// Of cubic splines that are smooth in x, and have as many cells between each two knots.
+Vector knots_for(const Grid& grid, int splines) {
+  Vector knots;
+  for (int k = -3; k <= splines; ++k) {
+    const double position = k * (grid.cells - 1.0) / (splines - 3);
+    const int below = std::clamp(static_cast<int>(position), 0, grid.cells - 2);
+    knots.push_back(grid.centre(below) + (position - below) * grid.spacing(below + 1));
+  }
+  return knots;
 }
 
 }  // namespace
@@ -20,12 +34,12 @@ Basis::Basis(const ParameterMap& columns, int splines)
       for (int i = 0; i < count; ++i) members_.push_back({first + i, {1}});
       continue;
     }
-    const double spacing = (count - 1.0) / (splines - 3);
-    for (int k = -1; k < splines - 1; ++k) {
-      const int from = std::max(static_cast<int>((k - 2) * spacing), 0);
+    const Vector knots = knots_for(columns.grid, splines);
+    for (int k = 0; k < splines; ++k) {
+      const auto from = static_cast<int>(columns.grid.locate(knots[k]).index);
       Member& member = members_.emplace_back(Member{first + from, {}});
-      for (int i = from; i < count && i < (k + 2) * spacing; ++i)
-        member.values.push_back(cubic_spline(i / spacing - k));
+      for (int i = from; i < count && columns.grid.centre(i) < knots[k + 4]; ++i)
+        member.values.push_back(b_spline(View{knots}.subspan(k, 5), columns.grid.centre(i)));
     }
   }
   if (count() == unknowns_) return;

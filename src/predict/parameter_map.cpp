@@ -11,6 +11,13 @@ Part ParameterMap::of(Vector Sensitivity::*input) const {
   return all;
 }
 
+Vector ParameterMap::mean_weights(Vector Sensitivity::*input) const {
+  Vector weights(count());
+  const Part part = of(input);
+  part.assign(weights, part.count > 1 ? grid.shares() : Vector{1});
+  return weights;
+}
+
 Vector ParameterMap::read(Inputs inputs) const {
   Vector x;
   for (const Parameter& parameter : parameters) {

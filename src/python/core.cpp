@@ -9,6 +9,7 @@
 
 #include "thalweg/core/petsc.hpp"
 #include "thalweg/invert/log_posterior.hpp"
+#include "thalweg/infer/migration.hpp"
 #include "thalweg/io/hdf5.hpp"
 #include "thalweg/job/stored_fit.hpp"
 #include "thalweg/setup/read_problem.hpp"
@@ -62,6 +63,9 @@ struct Session {
           {deck.path().string()},
           "a fit by descent, or by the first release, does not keep its errors and prior",
           "fit anew with another inversion.optimizer, or give tune=False");
+    if (!has_centres(posterior->problem.model.grid, fit->x))
+      throw InputError({folder}, "the fit here has other cells than this release chooses",
+                       "fit anew in another folder");
     posterior->adopt(fit->state);
   }
 

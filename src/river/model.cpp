@@ -1,20 +1,25 @@
 #include "thalweg/river/model.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace thalweg {
 
 std::vector<std::pair<int, double>> Lateral::shares(const Grid& grid) const {
   // Face f gathers what enters between the centres of its two cells.
-  const auto position = [&](double x) {
-    return std::clamp((x - grid.x_min) / grid.dx() + 0.5, 0.5, grid.cells + 0.5);
+  const auto face_at = [&](double x) {
+    const Bracket place = grid.locate(x);
+    return static_cast<int>(place.index) + 1 + static_cast<int>(std::floor(place.weight));
   };
-  const double first = position(from);
-  const double last = position(to);
-  if (!(last > first)) return {{static_cast<int>(first), 1}};
+  const double first = std::clamp(from, grid.x_min, grid.x_max);
+  const double last = std::clamp(to, grid.x_min, grid.x_max);
+  if (!(last > first)) return {{face_at(first), 1}};
   std::vector<std::pair<int, double>> found;
-  for (auto face = static_cast<int>(first); face < last; ++face)
-    found.emplace_back(face, (min(last, face + 1) - max(first, face)) / (last - first));
+  for (double at = first; at < last;) {
+    const int face = found.empty() ? face_at(first) : found.back().first + 1;
+    const double end = face < grid.cells ? min(grid.centre(face), last) : last;
+    found.emplace_back(face, (end - std::exchange(at, end)) / (last - first));
+  }
   return found;
 }
 

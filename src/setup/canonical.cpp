@@ -34,6 +34,7 @@ std::string digest_survey(const Survey& survey) {
 
 std::string canonical_value(const Deck& deck, const Setting& setting, Sources& sources) {
   if (setting.text.empty()) return "";
+  if (setting.is_auto()) return "auto";
   switch (setting.key().type) {
     case Type::instant:
       if (const auto date = setting.date())

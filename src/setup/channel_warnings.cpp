@@ -60,21 +60,6 @@ std::string cells_to_keep(const Curve& curve, const LostPeak& peak, const Grid& 
              : fmt::format("lengthen it to a cell's {:.3g} m", grid.dx());
 }
 
-/// Its rows, or its formula at many places; nothing for a number.
-std::optional<Curve> fine_profile(const Deck& deck, Sources& sources, const Setting* setting,
-                                  const Grid& grid) {
-  if (setting == nullptr || setting->is_number()) return std::nullopt;
-  if (const Curve* curve = sources.table_curve(deck, *setting)) return *curve;
-  // An odd count per cell puts one on its centre.
-  const int per_cell = std::clamp(100'000 / grid.cells, 1, 31) | 1;
-  const Grid fine{grid.x_min, grid.x_max, per_cell * grid.cells};
-  try {
-    return Curve{fine.centres(), sources.profile(deck, *setting, fine, 0)};
-  } catch (const InputError&) {  // A formula need only be valid at the centres.
-    return std::nullopt;
-  }
-}
-
 template <class Measurement>
 Curve by_section(const Survey& survey, Measurement measure) {
   Curve curve;
@@ -161,17 +146,17 @@ void warn_of_channel(const Deck& deck, Sources& sources, const Model& model) {
   const double depth = depth_scale(model);
   const std::shared_ptr<const Survey>& survey = model.survey;
   const Setting* bed = deck.find("channel.bed");
-  if (const auto curve = fine_profile(deck, sources, bed, grid))
+  if (const auto curve = sources.fine_profile(deck, bed, grid))
     warn_of_crests(sources, bed->name, *curve, grid, depth);
   if (survey) {
     if (bed == nullptr)
       warn_of_crests(sources, "channel.sections",
                      by_section(*survey, std::mem_fn(&SurveyedSection::lowest)), grid, depth);
     warn_of_narrows(sources, "channel.sections", surveyed_widths(*survey, depth), 0, grid);
-  } else if (const auto width = fine_profile(deck, sources, deck.find("channel.width"), grid)) {
+  } else if (const auto width = sources.fine_profile(deck, deck.find("channel.width"), grid)) {
     const Setting* slope = deck.find("channel.side_slope");
     const double sides =
-        slope == nullptr ? 0 : depth * mean(sources.profile(deck, *slope, grid, 0.5 * grid.dx()));
+        slope == nullptr ? 0 : depth * mean(sources.profile(deck, *slope, grid, table_slack(deck, grid)));
     warn_of_narrows(sources, "channel.width", *width, sides, grid);
   }
   warn_of_open_end(sources, "left", model.left, model.manning.front(), model, depth);

@@ -30,9 +30,9 @@ class BiasReader {
     add(shape, "channel.shape", model_.survey != nullptr);
     const Unknowns& unknowns = problem_.unknowns;
     if (unknowns.manning || unknowns.manning_profile) {
-      narrow_prior("channel.manning", mean(model_.manning), problem_.prior.manning);
+      narrow_prior("channel.manning", model_.grid.mean(model_.manning), problem_.prior.manning);
     } else {
-      add(manning, "channel.manning", mean(model_.manning) > 0);
+      add(manning, "channel.manning", model_.grid.mean(model_.manning) > 0);
     }
     if (unknowns.surface_factor) {
       narrow_prior("observations.surface_factor", problem_.surface_factor,

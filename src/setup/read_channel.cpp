@@ -71,7 +71,7 @@ class ChannelReader {
           .refuse(fmt::format("must be positive, but is 0 at x = {:.6g}", model_.grid.centre(i)),
                   "correct it, or give channel.side_slope for a V");
     }
-    if (max_abs(slopes) == 0 && deck_.names_of("lateral").empty() &&
+    if (max_abs(slopes) == 0 && model_.grid.is_even() && deck_.names_of("lateral").empty() &&
         find("contraction") == nullptr && find("expansion") == nullptr)
       return;
     std::vector<SectionShape> shapes(slopes.size());
@@ -131,7 +131,7 @@ class ChannelReader {
                             deck_.find("twin.bed") != nullptr ||
                             deck_.find("channel.shape") != nullptr;
     Hash id;
-    id.add(std::array{grid.x_min, grid.x_max, 1.0 * grid.cells, bed_varies ? 1.0 : 0.0});
+    id.add(std::array{grid.x_min, grid.x_max, 1.0 * grid.cells, bed_varies ? 1.0 : 0.0}).add(grid.points);
     for (const SurveyedSection& section : *model_.survey) {
       id.add(std::array{section.x, section.waterline, section.shape})
           .add(section.left_bank)

@@ -70,7 +70,7 @@ Unknowns read_unknowns(const Deck& deck, Sources& sources, Model& model) {
                 "give a first guess; a clean river is near 0.03");
   }
   if (unknowns.manning && std::ranges::min(model.manning) < std::ranges::max(model.manning))
-    std::ranges::fill(model.manning, mean(model.manning));
+    std::ranges::fill(model.manning, model.grid.mean(model.manning));
   std::vector<Curve*> series;
   if (unknowns.inflow) {
     if (!model.left.takes_discharge() || max_abs(model.left.discharge.values) == 0) {
@@ -92,7 +92,7 @@ Unknowns read_unknowns(const Deck& deck, Sources& sources, Model& model) {
         }))
       setting.refuse("has floodplain_manning, but the channel has no plains",
                      "give channel.sections with their banks, or remove it");
-    const double guess = mean(model.plains_manning());
+    const double guess = model.grid.mean(model.plains_manning());
     if (!(guess > 0))
       setting.refuse("has floodplain_manning, whose first guess is 0",
                      "give channel.floodplain_manning; meadows are near 0.05");
@@ -177,9 +177,9 @@ PriorSettings read_prior(const Deck& deck, Sources& sources, const Problem& prob
   if (const Setting* anchored = deck.find("prior.anchored")) prior.anchored = anchored->is_on();
   const Grid& grid = problem.model.grid;
   if (const Setting* least = deck.find("prior.bed_min"))
-    prior.bed_min = sources.profile(deck, *least, grid, 0.5 * grid.dx());
+    prior.bed_min = sources.profile(deck, *least, grid, table_slack(deck, grid));
   if (const Setting* most = deck.find("prior.bed_max"))
-    prior.bed_max = sources.profile(deck, *most, grid, 0.5 * grid.dx());
+    prior.bed_max = sources.profile(deck, *most, grid, table_slack(deck, grid));
   for (std::size_t i = 0; i < std::min(prior.bed_min.size(), prior.bed_max.size()); ++i) {
     if (prior.bed_min[i] <= prior.bed_max[i]) continue;
     deck.get("prior.bed_max")

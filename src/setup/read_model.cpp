@@ -4,19 +4,22 @@
 
 #include "thalweg/flow/march.hpp"
 #include "thalweg/io/limits.hpp"
+#include "thalweg/setup/auto_cells.hpp"
 #include "thalweg/setup/read_channel.hpp"
 
 namespace thalweg {
 namespace {
 
+/// Equal cells, which automatic ones start from.
 Grid read_grid(const Deck& deck, Sources& sources) {
   const std::shared_ptr<const Survey> survey = sources.survey(deck);
   const auto end = [&](const char* key, const SurveyedSection* section) {
     return section != nullptr && deck.find(key) == nullptr ? section->x : deck.get(key).number();
   };
-  const Grid grid{end("channel.x_min", survey ? &survey->front() : nullptr),
+  const Setting cells = deck.get("channel.cells");
+  Grid grid{end("channel.x_min", survey ? &survey->front() : nullptr),
                   end("channel.x_max", survey ? &survey->back() : nullptr),
-                  static_cast<int>(deck.get("channel.cells").integer())};
+                  cells.is_auto() ? fewest_auto_cells : static_cast<int>(cells.integer())};
   if (!(grid.length() > 0) || !std::isnormal(grid.dx())) {
     if (deck.find("channel.x_max") == nullptr)
       deck.get("channel.x_min")
@@ -164,7 +167,7 @@ void check_ends(const Deck& deck, const Model& model) {
 
 struct ModelChoice {
   ChannelChoice channel;
-  int refine;
+  std::optional<Grid> grid;  // or else that of read_grid
   bool steady;
 };
 
@@ -173,16 +176,14 @@ Model read_model_with(const Deck& deck, Sources& sources, const ModelChoice& cho
   model.initial.is_steady = choice.steady || deck.get("initial.state").choice() == 1 ||
                             read_stepping(deck) == Stepping::steady;
   Mistakes mistakes;
-  mistakes.attempt([&] { model.grid = read_grid(deck, sources); });
+  mistakes.attempt([&] { model.grid = choice.grid ? *choice.grid : read_grid(deck, sources); });
   mistakes.attempt([&] {
     model.time =
         read_time(deck, sources,
                   choice.steady || (model.initial.is_steady && deck.find("time.end") == nullptr));
   });
   mistakes.raise();
-  // A table at the cell centres, such as bed.csv, covers the channel.
-  const double slack = 0.5 * model.grid.dx();
-  model.grid.cells *= choice.refine;
+  const double slack = table_slack(deck, model.grid);
   mistakes.attempt([&] {
     read_channel(deck, sources, {choice.channel.is_truth, choice.channel.infers_bed, slack}, model);
   });
@@ -199,18 +200,41 @@ Model read_model_with(const Deck& deck, Sources& sources, const ModelChoice& cho
   return model;
 }
 
+Grid refined(const Grid& grid, const Setting& factor) {
+  if (factor.number() * grid.cells > limits::cells)
+    factor.refuse(fmt::format("makes more than {:.0f} cells", limits::cells), "lower it");
+  return grid.refined(static_cast<int>(factor.integer()));
+}
+
+Model read_on(const Deck& deck, Sources& sources, const ModelChoice& choice) {
+  Model model = read_model_with(deck, sources, choice);
+  // Over the last tenth of the channel, so that one rough cell has no say.
+  const auto fall_to_end = [&](int cell, int inward) {
+    const int other = cell + inward * std::max(1, model.grid.cells / 10);
+    return (model.bed[other] - model.bed[cell]) / abs(model.grid.centre(other) - model.grid.centre(cell));
+  };
+  if (model.left.type == BoundaryType::open) model.left.slope = fall_to_end(0, 1);
+  if (model.right.type == BoundaryType::open)
+    model.right.slope = fall_to_end(model.grid.cells - 1, -1);
+  return model;
+}
+
 }  // namespace
 
 Model read_model(const Deck& deck, Sources& sources, bool steady, bool infers_bed) {
-  Model model = read_model_with(deck, sources, {{false, infers_bed}, 1, steady});
-  // Over the last tenth of the channel, so that one rough cell has no say.
-  const int span = std::max(1, model.grid.cells / 10);
-  const double length = span * model.grid.dx();
-  if (model.left.type == BoundaryType::open)
-    model.left.slope = (model.bed[span] - model.bed.front()) / length;
-  if (model.right.type == BoundaryType::open)
-    model.right.slope = (model.bed.rbegin()[span] - model.bed.back()) / length;
-  return model;
+  const auto on = [&](std::optional<Grid> grid) {
+    return read_on(deck, sources, {{false, infers_bed}, std::move(grid), steady});
+  };
+  std::optional<Grid> grid;
+  if (deck.get("channel.cells").is_auto()) {
+    const std::string id = fmt::format("{}{} {}", flow_settings_id(deck), steady, infers_bed);
+    if (sources.last_cells.first != id)
+      sources.last_cells = {id, choose_cells(deck, sources, read_grid(deck, sources), on)};
+    grid = sources.last_cells.second;
+  }
+  if (const Setting* factor = deck.find("channel.refine"))
+    grid = refined(grid ? *grid : read_grid(deck, sources), *factor);
+  return on(std::move(grid));
 }
 
 std::shared_ptr<const Model> read_finer(const Deck& deck, Sources& sources, const Model& model) {
@@ -219,7 +243,7 @@ std::shared_ptr<const Model> read_finer(const Deck& deck, Sources& sources, cons
   try {
     finer = std::make_shared<Model>(read_model_with(
         deck, sources,
-        {{false, model.survey && !model.shapes->front().is_rigid}, 2, model.time.is_instant()}));
+        {{false, model.survey && !model.shapes->front().is_rigid}, model.grid.refined(2), model.time.is_instant()}));
   } catch (const InputError&) {  // A formula need only be valid at the centres.
   }
   sources.warnings = warnings;
@@ -227,12 +251,9 @@ std::shared_ptr<const Model> read_finer(const Deck& deck, Sources& sources, cons
 }
 
 Model read_truth(const Deck& deck, Sources& sources, const Model& model) {
-  const Setting refine = deck.get("twin.refine");
-  if (refine.number() * model.grid.cells > limits::cells)
-    refine.refuse(fmt::format("makes more than {:.0f} cells", limits::cells), "lower it");
   Model truth = read_model_with(deck, sources,
                                 {{true, model.survey && !model.shapes->front().is_rigid},
-                                 static_cast<int>(refine.integer()),
+                                 refined(model.grid, deck.get("twin.refine")),
                                  false});
   truth.left.slope = model.left.slope;
   truth.right.slope = model.right.slope;

@@ -33,12 +33,7 @@ OutputRequest read_output(const Deck& deck, Sources& sources, const Model& model
 }
 
 std::shared_ptr<ObservedTruth> shared_truth(const Deck& deck, Sources& sources) {
-  std::string id;
-  for (const auto& [name, setting] : deck.settings()) {
-    if (name != "twin.seed" && name != "twin.noise" && !name.starts_with("prior.") &&
-        (!name.starts_with("inversion.") || name == "inversion.unknowns"))
-      id += name + "=" + setting.text + "\n";
-  }
+  const std::string id = flow_settings_id(deck);
   if (sources.last_truth.first != id) sources.last_truth = {id, std::make_shared<ObservedTruth>()};
   return sources.last_truth.second;
 }
@@ -48,7 +43,7 @@ Twin read_twin(const Deck& deck, Sources& sources, const Model& model) {
     file->refuse("and [twin] both supply the data", "keep one of the two");
   const Setting* bed = deck.find("twin.bed");
   Twin twin{.truth = read_truth(deck, sources, model),
-            .bed = bed != nullptr ? sources.profile(deck, *bed, model.grid, 0.5 * model.grid.dx())
+            .bed = bed != nullptr ? sources.profile(deck, *bed, model.grid, table_slack(deck, model.grid))
                                   : model.bed,
             .noise = deck.get("twin.noise").number(),
             .seed = static_cast<std::uint64_t>(deck.get("twin.seed").integer()),
@@ -114,7 +109,7 @@ void check_holdout(const Deck& deck, const Problem& problem) {
           : Observations{};
   for (const double x : problem.holdout) {
     const double nearest = nearest_gauge(problem.twin ? gauges : *problem.observations, x);
-    if (abs(nearest - x) > 0.5 * grid.dx()) {
+    if (abs(nearest - x) > table_slack(deck, grid)) {
       deck.get("observations.holdout")
           .refuse(fmt::format("names x = {}, where there is no gauge", x),
                   fmt::format("the nearest is at {}", nearest));
@@ -159,7 +154,8 @@ Problem read_problem(const Deck& deck, Sources& sources, Task task) {
       .model = read_model(deck, sources, is_steady_by_its_data(deck, sources, task),
                           task != Task::simulate &&
                               std::ranges::count(deck.get("inversion.unknowns").choices(), 0) > 0),
-      .cfl = deck.get("time.cfl").number()};
+      .cfl = deck.get("time.cfl").number(),
+      .refine = deck.number_if_set("channel.refine").value_or(1)};
   Mistakes mistakes;
   mistakes.attempt([&] { problem.output = read_output(deck, sources, problem.model); });
   if (task != Task::simulate) mistakes.attempt([&] { read_inversion(deck, sources, problem); });

@@ -2,10 +2,12 @@
 
 #include <fmt/format.h>
 
+#include "thalweg/core/hash.hpp"
 #include "thalweg/io/checksum.hpp"
 #include "thalweg/io/text.hpp"
 #include "thalweg/series/curve.hpp"
 #include "thalweg/series/sections.hpp"
+#include "thalweg/setup/auto_cells.hpp"
 #include "thalweg/setup/read_sections.hpp"
 
 namespace thalweg {
@@ -76,6 +78,21 @@ std::string table_settings_id(const Deck& deck) {
                         deck.number_if_set("channel.x_max").value_or(0));
   }
   return id;
+}
+
+std::string flow_settings_id(const Deck& deck) {
+  std::string id;
+  for (const auto& [name, setting] : deck.settings()) {
+    if (name != "twin.seed" && name != "twin.noise" && !name.starts_with("prior.") &&
+        (!name.starts_with("inversion.") || name == "inversion.unknowns"))
+      id += name + "=" + setting.text + "\n";
+  }
+  return id;
+}
+
+double table_slack(const Deck& deck, const Grid& grid) {
+  const Setting cells = deck.get("channel.cells");
+  return 0.5 * grid.length() / (cells.is_auto() ? fewest_auto_cells : cells.number());
 }
 
 TableSource Sources::table(const Deck& deck, const Setting& setting, std::string_view written) {
@@ -192,7 +209,7 @@ Vector Sources::profile(const Deck& deck, const Setting& setting, const Grid& gr
   refuse_pairs(setting);
   const std::string text = expand_definitions(deck, setting);
   const std::string id =
-      fmt::format("{}\n{}\n{} {} {}", setting.name, text, grid.x_min, grid.x_max, grid.cells);
+      fmt::format("{}\n{}\n{} {} {} {}", setting.name, text, grid.x_min, grid.x_max, grid.cells, Hash{}.add(grid.points).value());
   if (const auto known = profiles_.find(id); known != profiles_.end()) return known->second;
   Formula formula{setting, text, "x"};
   for (double& value : values) {
@@ -205,6 +222,20 @@ Vector Sources::profile(const Deck& deck, const Setting& setting, const Grid& gr
   }
   if (profiles_.size() * values.size() > 10'000'000) profiles_.clear();
   return profiles_[id] = values;
+}
+
+std::optional<Curve> Sources::fine_profile(const Deck& deck, const Setting* setting,
+                                  const Grid& grid) {
+  if (setting == nullptr || setting->is_number()) return std::nullopt;
+  if (const Curve* curve = table_curve(deck, *setting)) return *curve;
+  // An odd count per cell puts one on its centre.
+  const int per_cell = std::clamp(100'000 / grid.cells, 1, 31) | 1;
+  const Grid fine{grid.x_min, grid.x_max, per_cell * grid.cells};
+  try {
+    return Curve{fine.centres(), profile(deck, *setting, fine, 0)};
+  } catch (const InputError&) {  // A formula need only be valid at the centres.
+    return std::nullopt;
+  }
 }
 
 Curve Sources::series(const Deck& deck, const Setting& setting, const TimeGrid& time) {

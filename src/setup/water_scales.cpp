@@ -123,7 +123,7 @@ WaterScales::WaterScales(const Problem& problem) {
   if (levels.knots.size() > 1 && levels.values.front() - levels.values.back() > 5 * level_error)
     slope =
         (levels.values.front() - levels.values.back()) / (levels.knots.back() - levels.knots[0]);
-  const double manning = mean(model.manning);
+  const double manning = model.grid.mean(model.manning);
   if (!(manning > 0)) slope = NAN;
   const Channel channel{model};
   const auto along = [&](auto measure) {

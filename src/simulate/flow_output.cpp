@@ -24,7 +24,7 @@ void correct_mixed_cells(const Channel& channel, View fluxes, const double* next
     const bool is_rapid_or_stiff = std::ranges::any_of(near, [&](const Cell<double>& at) {
       return abs(at.velocity) > tranquil_froude * at.celerity ||
              stiffness(
-                 channel.model().grid.dx() * abs(at.velocity) / square(at.conveyance_per_area),
+                 channel.model().grid.cell_length(i) * abs(at.velocity) / square(at.conveyance_per_area),
                  1 / at.celerity) > 1;
     });
     if (cells[i].depth < channel.model().scheme.dry_depth ||

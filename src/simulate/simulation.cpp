@@ -22,7 +22,7 @@ void add_channel(const Model& model, Result& result) {
   }
   if (!model.survey) return;
   result.floodplain.value = model.plains_manning();
-  result.floodplain_manning = mean(model.plains_manning());
+  result.floodplain_manning = model.grid.mean(model.plains_manning());
   for (int i = 0; i < model.grid.cells; ++i) {
     const SectionShape& shape = (*model.shapes)[i];
     result.waterline.push_back(shape.waterline);

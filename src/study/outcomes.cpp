@@ -32,11 +32,10 @@ bool is_taken(std::string_view name) {
          is_one_of(name.substr(0, name.find('_')), "member factors sensitivity ensemble warned");
 }
 
-/// Where a cell begins, given the centres; the index may be one beyond the last.
-double face_of(View centres, std::size_t cell) {
-  const std::size_t inner = std::clamp<std::size_t>(cell, 1, centres.size() - 1);
-  const double face = std::midpoint(centres[inner - 1], centres[inner]);
-  return cell == inner ? face : 2 * centres[std::min(cell, centres.size() - 1)] - face;
+Grid grid_of(const Vector& centres) {
+  return {std::lerp(centres[0], centres[1], -0.5),
+          std::lerp(centres.back(), centres.rbegin()[1], -0.5), static_cast<int>(centres.size()),
+          centres};
 }
 
 class Outcome {
@@ -71,13 +70,12 @@ class Outcome {
   double of(const Record& member) {
     const Vector& centres = member.array("x");
     if (centres.empty()) return NAN;
-    const double first = face_of(centres, 0);
-    const double last = face_of(centres, centres.size());
-    if (!std::ranges::all_of(places, [&](double x) { return is_within(x, first, last); }))
+    const Grid grid = grid_of(centres);
+    if (!std::ranges::all_of(places, [&](double x) { return is_within(x, grid.x_min, grid.x_max); }))
       return NAN;
-    const double value = places.size() == 1 ? at(member, places[0])
-                         : places.empty()   ? along(member, first, last)
-                                            : along(member, places[0], places[1]);
+    const double value = places.size() == 1 ? evaluate(member, grid.locate(places[0]))
+                         : places.empty()   ? along(member, grid, grid.x_min, grid.x_max)
+                                            : along(member, grid, places[0], places[1]);
     return std::isfinite(value) ? value : NAN;
   }
 
@@ -103,23 +101,15 @@ class Outcome {
     return std::isnan(sum(arguments)) ? NAN : formula_.unchecked(arguments);
   }
 
-  /// In the outer half cells, the variables go on as they come.
-  double at(const Record& member, double x) {
-    const Vector& centres = member.array("x");
-    const std::size_t below = std::min(bracket(centres, x).index, centres.size() - 2);
-    return evaluate(member, {below, (x - centres[below]) / (centres[below + 1] - centres[below])});
-  }
-
   /// Each cell counts by its length inside the stretch.
-  double along(const Record& member, double from, double to) {
-    const Vector& centres = member.array("x");
+  double along(const Record& member, const Grid& grid, double from, double to) {
     Vector values;
     Vector lengths;
-    for (std::size_t i = 0; i < centres.size(); ++i) {
-      const double length = min(face_of(centres, i + 1), to) - max(face_of(centres, i), from);
+    for (int i = 0; i < grid.cells; ++i) {
+      const double length = min(grid.face(i + 1), to) - max(grid.face(i), from);
       if (length <= 1e-9 * (to - from)) continue;
       lengths.push_back(length);
-      values.push_back(evaluate(member, {i, 0}));
+      values.push_back(evaluate(member, {static_cast<std::size_t>(i), 0}));
     }
     const double integral = dot(values, lengths);
     if (over_ == Over::integral || std::isnan(integral)) return integral;

@@ -162,9 +162,8 @@ ResultTable bed_spread(const ResultSet& results, View places) {
       const Result member = results.member(i);
       const Vector& x = member.x;
       const Vector& bed = member.bed.value;
-      const double half_cell = bed.empty() ? 0 : 0.5 * (x[1] - x[0]);
       for (std::size_t k = 0; !bed.empty() && k < beds.size(); ++k) {
-        if (is_within(places[k], x.front() - half_cell, x.back() + half_cell))
+        if (is_within(places[k], std::lerp(x[0], x[1], -0.5), std::lerp(x.back(), x.rbegin()[1], -0.5)))
           beds[k][i] = interpolate(bed, bracket(x, places[k]));
       }
     }

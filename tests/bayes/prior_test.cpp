@@ -3,6 +3,7 @@
 
 #include "support/decks.hpp"
 #include "thalweg/infer/unknowns.hpp"
+#include "thalweg/predict/basis.hpp"
 
 namespace thalweg {
 namespace {
@@ -31,6 +32,46 @@ TEST(Prior, ItsCovarianceAndPrecisionAreInverses) {
       EXPECT_LT(max_abs(plus(prior.whiten(prior.colour(unit)), -1, unit)), 1e-9) << form;
     }
   }
+}
+
+TEST(Prior, OnUnequalCellsItIsTheSameInMetres) {
+  for (const bool keeps_edges : {false, true}) {
+    // Over 400 m: a value every metre, or one every 0.2 m up to 200 m and then one every 4 m.
+    const auto prior_with = [&](const Vector& gaps) {
+      const auto count = static_cast<int>(gaps.size());
+      PriorField field{"bed", {0, count}, 400.0 / count, {0.5}, {40}};
+      field.gaps = scaled(gaps, 1 / field.spacing);
+      if (keeps_edges) field.edges = field.heights = Vector(count, 1.0);
+      return Prior{Vector(count), {field}};
+    };
+    const auto covariance = [](const Prior& prior, int one, int other) {
+      Vector unit(prior.centre().size());
+      unit[one] = 1;
+      return prior.covariance_times(unit)[other];
+    };
+    Vector gaps(1001, 0.2);
+    gaps.resize(1051, 4);
+    const Prior even = prior_with(Vector(401, 1.0));
+    const Prior uneven = prior_with(gaps);
+    for (const double variance : uneven.variances()) ASSERT_NEAR(variance, 0.25, 0.005);
+    EXPECT_NEAR(covariance(uneven, 900, 1005), covariance(even, 180, 220), 0.005);
+    EXPECT_NEAR(covariance(uneven, 1020, 1025), covariance(even, 280, 300), 0.005);
+  }
+}
+
+TEST(Basis, OnUnequalCellsItHoldsACubicInMetres) {
+  ParameterMap columns;
+  Vector places = linspace(30, 40, 40);
+  for (const double x : linspace(100, 900, 30)) places.push_back(x);
+  columns.grid = Grid::through(0, 1000, places);
+  columns.parameters = {{.through_flow = &Sensitivity::bed, .part = {0, columns.grid.cells}}};
+  Vector cubic = columns.grid.centres();
+  for (double& x : cubic) x = 1 + 1e-3 * x - 1e-9 * x * x * x;
+  const Basis basis{columns, 16};
+  const Vector weights = basis.reduce(cubic);
+  for (int k = 0; k < basis.count(); ++k) add_scaled(cubic, -weights[k], basis.direction(k));
+  EXPECT_EQ(basis.count(), 16);
+  EXPECT_LT(max_abs(cubic), 1e-9);
 }
 
 }  // namespace

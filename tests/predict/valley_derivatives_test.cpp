@@ -125,6 +125,30 @@ TEST(ImplicitDerivatives, AgreeAndAreOfSecondOrder) {
   }
 }
 
+TEST(UnequalDerivatives, AgreeAndAreOfSecondOrderWithEachKindOfStep) {
+  const Scratch folder;
+  Random random{3};
+  for (int trial = 0; trial < draws(6); ++trial) {
+    SCOPED_TRACE(trial);
+    folder.write(
+        "bed.csv",
+        uneven_rows([](double x) { return 0.001 * (1000 - x) + 0.2 * std::sin(x / 90); }, random));
+    Settings changes{{"channel.cells", "auto"},
+                     {"channel.bed", "bed.csv"},
+                     {"time.end", "5"},
+                     {"twin.times", "0, 2, 5"}};
+    if (trial % 3 == 0) {
+      changes = changes + Settings{{"scheme.stepping", trial % 2 == 0 ? "implicit" : "steady"},
+                                   {"time.end", "900"},
+                                   {"twin.times", "0, 400, 900"}};
+    }
+    const Problem problem = random_valley(trial, folder, changes);
+    ASSERT_LT(problem.model.grid.shortest(), 0.5 * problem.model.grid.dx());
+    expect_one_derivative(problem, random);
+    EXPECT_GE(test_gradient(problem).order, 1.9);
+  }
+}
+
 TEST(ImplicitDerivatives, RecomputedStatesGiveTheSameBits) {
   const Scratch folder;
   const Problem problem = slow_reach(1, folder);

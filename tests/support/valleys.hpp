@@ -47,4 +47,13 @@ inline std::string random_sections(const Valley& valley, Random& random) {
   return table;
 }
 
+/// A table of a bed over 1000 m, whose rows lie from 1 to 60 m apart. Automatic cells follow them.
+template <class Bed>
+std::string uneven_rows(Bed bed, Random& random) {
+  std::string table = "x,bed\n";
+  for (double x = 0; x < 999; x += std::pow(60, random.uniform()))
+    table += fmt::format("{},{}\n", x, bed(x));
+  return table + fmt::format("1000,{}\n", bed(1000));
+}
+
 }  // namespace thalweg

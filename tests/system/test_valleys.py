@@ -101,6 +101,25 @@ def test_steady_levels_from_tables_and_from_the_original_files(river, limit):
     assert rms(tabled - original) <= (0.03 if river == "alum" else 0.005)
 
 
+@pytest.mark.parametrize("river", ["garonne", "baxter", "alum"])
+def test_automatic_cells_give_the_converged_levels(river):
+    channel = channel_of(river, False)[0]
+    places = np.linspace(0.01, table(DATA / river / "reference.csv")["x"].max() - 0.01, 499)
+    for flow in np.atleast_1d(table(DATA / river / "boundary.csv"))[::3]:
+        def levels(**keys):
+            return simulate(channel={**channel, **keys}, **STEADY,
+                            left={"type": "discharge", "discharge": flow["inflow"]},
+                            right={"type": "level", "level": flow["downstream_level"]},
+                            output={"gauges": ", ".join(map(str, places))})["w"]
+
+        converged = levels(cells="auto", refine=12)
+        of_equal, error = rms(levels(cells=200) - converged), rms(levels(cells="auto") - converged)
+        cells = len(results("out")["x"])
+        print(f"{river} at {flow['inflow']:.0f} m3/s: {error:.4f} m rms on {cells} cells; "
+              f"{of_equal:.4f} m on 200 equal ones")
+        assert error <= 0.02 and cells <= 500
+
+
 def test_the_garonne_flood():
     reference = np.sort(table(GARONNE / "flood_reference.csv"), order=["t", "x"])
     places, end = np.unique(reference["x"]), reference["t"].max()
@@ -214,6 +233,14 @@ def test_the_po_from_velocity_level_and_width():
         flags = flags or ["--channel.cells=" + re.search(
             r"narrowing to 120 m at x = 87838.*?channel.cells = (\d+)", run.stderr, re.S)[1]]
     assert error <= 0.2
+
+
+def test_the_po_on_automatic_cells():
+    po = Po()
+    run = thalweg("invert", write_deck(**po.deck()), "-o", "out", "--channel.cells=auto")
+    error, held = mean_bed_against(po)
+    print(f"on {len(results('out')['x'])} cells")
+    assert error <= 0.2 and held >= 0.85 and "between cell centres" not in run.stderr
 
 
 @pytest.mark.parametrize("days, sections", [

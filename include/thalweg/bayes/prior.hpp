@@ -18,7 +18,7 @@ struct PriorField {
 
   std::string name;
   Part part;
-  double spacing;  // of its values, in the unit of the length
+  double spacing;  // of its values on average, in the unit of the length
   Scale sd;
   Scale length;
   /// Empty for a Matern 3/2 field. Otherwise the field is exponentially correlated, and these are
@@ -40,6 +40,10 @@ struct PriorField {
   /// Further changes of the whole field that come and go with the shift, at one standard deviation.
   std::vector<Vector> other_moves;
 
+  /// From each value to the one before it, in units of `spacing`; empty if they are evenly spaced.
+  Vector gaps;
+
+  double gap(std::size_t value) const { return gaps.empty() ? 1 : gaps[value]; }
   Vector shares_of_shift() const {
     return shift_shares.empty() ? Vector(part.count, 1.0) : shift_shares;
   }

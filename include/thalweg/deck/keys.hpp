@@ -46,6 +46,7 @@ struct Key {
   std::string_view fallback;  // the default, if it is a fixed value
   std::string_view help;
   Range range = {};
+  bool takes_auto = false;  // in place of its number
 
   bool takes_several() const {
     return type == Type::choices || type == Type::list || type == Type::points ||

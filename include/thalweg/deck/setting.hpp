@@ -19,6 +19,7 @@ struct Setting {
 
   /// Whether it is a number, with or without a unit, and no formula, file or date.
   bool is_number() const;
+  bool is_auto() const;
   /// Nothing unless it is one.
   std::optional<Stamp> date() const;
 

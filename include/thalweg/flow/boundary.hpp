@@ -1,5 +1,5 @@
-// The flux through an end of the channel. Each end is treated as a left end: discharge is positive
-// into the channel. The end imposes the waves that come in and lets the others leave, so it
+// The flux through a boundary of the channel. Each is treated as a left one: discharge is positive
+// into the channel. Its condition imposes the waves that come in and lets the others leave, so it
 // follows the flow regime, and a steady flow stays steady up to the last cell.
 #pragma once
 
@@ -39,7 +39,8 @@ class BoundarySolver {
       : in_{input},
         section_{channel.at(cell, input.bed, input.manning, input.floodplain_manning)},
         constants_{constants},
-        half_length_{0.5 * channel.model().grid.dx()},
+        half_length_{0.5 * channel.model().grid.cell_length(cell)},
+        ratio_{constants.ratio * channel.model().grid.dx() / (2 * half_length_)},
         cell_{section_.cell(input.area, input.discharge)} {
     if (channel.model().laterals.empty()) return;
     // The end sees the cell's flow as it is before the side inflow joins it.
@@ -121,7 +122,7 @@ class BoundarySolver {
 
   /// The half cell between a state on the end and the end cell.
   HalfFace half_face(const Cell<T>& from) const {
-    constexpr SurveyedFace<double> prism{0, 0};
+    constexpr SurveyedFace<double> prism{0, 0, 1};
     return {from,
             cell_,
             prism.mean(from, cell_, constants_.tiny_depth),
@@ -140,7 +141,7 @@ class BoundarySolver {
 
   /// The flux when one wave enters, at `speed`, and brings the discharge at the end to `mass`.
   BoundaryFlux<T> one_wave(const T& mass, const T& speed) const {
-    const T allowed = max(mass, -outflow_limit(in_.area, -in_.discharge, constants_.ratio));
+    const T allowed = max(mass, -outflow_limit(in_.area, -in_.discharge, ratio_));
     const T strength = cell_.discharge - allowed;
     return {allowed, speed * strength, T{0.0}, strength, speed};
   }
@@ -281,6 +282,7 @@ class BoundarySolver {
   CrossSection<T> section_;
   StepConstants constants_;
   double half_length_;  // m
+  double ratio_;  // s/m: the step over the cell's length
   Cell<T> cell_;
 };
 

@@ -26,12 +26,12 @@ THALWEG_INLINE T outflow_limit(const T& area, const T& outward, double ratio) {
 
 /// The discharge of an updated cell beside a shore face, after the friction that its faces
 /// deferred. `shore_share` and `deferred` are sums over its two faces.
-template <class T>
+template <class T, class G>
 THALWEG_INLINE T settle_discharge(const Cell<T>& cell, const T& resistance, const T& shore_share,
-                                  const T& deferred, const StepConstants& constants) {
+                                  const T& deferred, const G& ratio, double dry_depth) {
   const T drag = friction_drag(0.5 * deferred, resistance, cell.velocity);
-  const T dryness = 1.0 - smoothstep(cell.depth * (1.0 / constants.dry_depth) - 1.0);
-  return friction_implicit(cell.discharge, drag, constants.ratio) *
+  const T dryness = 1.0 - smoothstep(cell.depth * (1.0 / dry_depth) - 1.0);
+  return friction_implicit(cell.discharge, drag, ratio) *
          (1.0 - min(shore_share, T{1.0}) * dryness);
 }
 

@@ -198,13 +198,14 @@ THALWEG_INLINE T upwind_of(const T& speed, const T& leftwards, const T& rightwar
   return select(speed > 0.0, leftwards, rightwards);
 }
 
-/// A wave's second-order mass flux, given its strength at the faces on either side.
-template <Limiter limiter, class T>
+/// A wave's second-order mass flux, given its strength at the faces on either side. `ratio` [s/m]
+/// is the step over the distance between the centres.
+template <Limiter limiter, class T, class G>
 THALWEG_INLINE T wave_correction(const Wave<T>& wave, const T& leftwards, const T& rightwards,
-                                 const StepConstants& constants) {
-  return correction_weight(wave.speed, constants.ratio) *
+                                 const G& ratio, double softness) {
+  return correction_weight(wave.speed, ratio) *
          limit<limiter>(upwind_of(wave.speed, leftwards, rightwards), wave.strength,
-                        constants.softness);
+                        softness);
 }
 
 /// The second-order flux of an implicit step. A face's waves are what changes its cells, so the
@@ -217,8 +218,8 @@ THALWEG_INLINE Flux<T> rate_correction(const FaceMean<T>& mean, const T& minus_w
   Wave<T> minus;
   Wave<T> plus;
   roe_waves(mean, T{area}, T{discharge}, minus, plus);
-  const T of_minus = correction_weight(minus.speed, 0) * minus_weight * minus.strength;
-  const T of_plus = correction_weight(plus.speed, 0) * plus_weight * plus.strength;
+  const T of_minus = correction_weight(minus.speed, 0.0) * minus_weight * minus.strength;
+  const T of_plus = correction_weight(plus.speed, 0.0) * plus_weight * plus.strength;
   const T momentum = minus.speed * of_minus + plus.speed * of_plus;
   return {of_minus + of_plus, momentum, -momentum};
 }

@@ -21,6 +21,9 @@ struct RectangleFace {
   G left_weight;       // of the left depth in the mean depth
   G widening;          // change of width over mean width
 
+  /// Rectangles have equal cells.
+  THALWEG_INLINE static double per_spacing(double per_dx) { return per_dx; }
+
   /// All but the resistance, whose long chain of dependent operations runs best in its own loop.
   template <class T>
   THALWEG_INLINE FaceMean<T> mean_but_resistance(const Cell<T>& left, const Cell<T>& right,
@@ -69,6 +72,9 @@ struct SurveyedFace {
   static constexpr bool is_surveyed = true;
   G contraction;  // shares of the change of velocity head that are lost
   G expansion;
+  G closeness;  // the mean length of a cell, over the distance between these two centres
+
+  THALWEG_INLINE G per_spacing(double per_dx) const { return per_dx * closeness; }
 
   template <class T>
   THALWEG_INLINE FaceMean<T> mean(const Cell<T>& left, const Cell<T>& right,

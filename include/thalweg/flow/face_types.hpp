@@ -7,7 +7,7 @@ namespace thalweg {
 
 /// The numbers that are the same at every face of a step.
 struct StepConstants {
-  double ratio;       // s/m: dt/dx
+  double ratio;       // s/m: dt/dx, where dx is the mean length of a cell
   double centring;    // s/m: dt/(4 dx), or 0 at first order
   double dry_depth;   // m: shallower water loses its momentum
   double thin_depth;  // m: shallower water is left to the shore flux

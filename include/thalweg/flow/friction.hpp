@@ -18,8 +18,8 @@ THALWEG_INLINE T friction_drag(const T& roughness, const T& resistance, const T&
 }
 
 /// Discharge after friction acts on it for a step; `ratio` is dt/dx [s/m]. Stable at any depth.
-template <class T>
-THALWEG_INLINE T friction_implicit(const T& discharge, const T& drag, double ratio) {
+template <class T, class G>
+THALWEG_INLINE T friction_implicit(const T& discharge, const T& drag, const G& ratio) {
   // Rationalised backward-Euler root: avoids cancellation when the drag is tiny.
   return 2.0 * discharge / (1.0 + sqrt(1.0 + (4.0 * gravity * ratio) * drag));
 }

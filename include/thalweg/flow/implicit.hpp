@@ -1,6 +1,6 @@
 // Implicit steps: Alexander's (1977) two-stage method, which is second order and damps what it does
 // not resolve. Each stage solves, for the state U and its rate (U - history) / tau,
-//     dx rate + what the faces take from U = 0.
+//     length rate + what the faces take from U = 0.
 // The faces are those of the explicit step, so both have the same steady states.
 #pragma once
 
@@ -22,7 +22,7 @@ inline double stage_time(Tick tick, int stage) {
 }
 
 /// The matrix of a stage's equations by its state; or, without the `faces`, by minus its history.
-void assemble_stage(const PaddedRows& rows, double dx, double tau, bool faces, Tridiagonal& matrix);
+void assemble_stage(const PaddedRows& rows, View lengths, double tau, bool faces, Tridiagonal& matrix);
 
 /// Its states are two of the stepper's: the flow, and its rate of change.
 class ImplicitStepper {
@@ -48,6 +48,7 @@ class ImplicitStepper {
   PaddedRows rows_;
   Tridiagonal matrix_;
   AlignedVector history_;
+  Vector lengths_;  // m, by cell
   Vector correction_;
   Vector last_correction_;
   Vector inertia_;  // m/s, by cell: added to the diagonal

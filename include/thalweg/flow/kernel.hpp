@@ -38,6 +38,10 @@ struct ChannelArrays {
   SegmentArrays segments;
   const double* contraction;
   const double* expansion;
+  // They may have unequal cells too. These are relative to the mean length of a cell.
+  const double* cell_length;
+  const double* cell_shortness;  // its inverse
+  const double* closeness;       // the inverse of the distance between a face's centres
 };
 
 /// An end face as the kernels see it: in the channel's own direction.
@@ -149,7 +153,7 @@ struct BalanceRows {
 struct BalanceTask {
   StepTask step;
   StateFields<const double> rate;  // of change, per second
-  double correction_length;        // m: dx, or 0 at first order
+  double correction_length;        // m: dx, or 0 at first order; unequal cells scale it
   FaceVariables by;
   double* rows;  // see BalanceRows; the end faces are left undefined
   int stride;
@@ -175,7 +179,8 @@ struct PanelKernel {
 
 /// For one kind of section.
 struct StepKernel {
-  /// Takes a step, and returns the fastest wave speed [m/s] before it.
+  /// Takes a step, and returns the fastest wave speed [m/s] before it. In a short cell, a wave
+  /// counts as the one that would cross a mean cell in the same time.
   double (*advance)(const StepTask& task, StateFields<double> to);
   /// Takes a step together with its derivative along `change`.
   void (*push_forward)(const StepTask& task, const StepFields<const double>& change,

@@ -24,8 +24,8 @@ THALWEG_INLINE T limit(const T& upwind, const T& local, double softness) {
 }
 
 /// Lax-Wendroff weight of a wave of this speed [m/s]; `ratio` is dt/dx [s/m].
-template <class T>
-THALWEG_INLINE T correction_weight(const T& speed, double ratio) {
+template <class T, class G>
+THALWEG_INLINE T correction_weight(const T& speed, const G& ratio) {
   return select(speed > 0.0, T{0.5}, T{-0.5}) - (0.5 * ratio) * speed;
 }
 

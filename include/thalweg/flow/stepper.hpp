@@ -22,7 +22,7 @@ inline Tick tick_of(const TimeGrid& grid, int step) {
 
 /// A step about this time that no flow outruns. Its length has no say in a wet steady state.
 inline Tick instant_at(const Model& model, double time) {
-  const double dt = 0.01 * model.grid.dx() / celerity(model.scheme.depth);
+  const double dt = 0.01 * model.grid.shortest() / celerity(model.scheme.depth);
   return {time - 0.5 * dt, dt};
 }
 
@@ -41,7 +41,8 @@ class Stepper {
   const Kernel& kernel() const { return kernel_; }
   const ModelFields& fields() const { return fields_; }
 
-  /// Writes the state after the step to `to`, and returns the fastest wave speed [m/s] before it.
+  /// Writes the state after the step to `to`, and returns the fastest wave speed [m/s] before it,
+  /// as StepKernel::advance counts it.
   /// `fluxes`, if given, gets the discharge through each face.
   double advance(const double* from, double* to, Tick tick, double* fluxes = nullptr);
   /// The same step, and the change that follows from those of the state and the model.
@@ -90,12 +91,16 @@ class Stepper {
     widening,
     contraction,
     expansion,
+    cell_length,
+    cell_shortness,
+    closeness,
     row_count
   };
 
   const StepKernel& steps() const {
     return model_.shapes ? *kernel_.surveyed : *kernel_.rectangles;
   }
+  Tick instant(double time) const { return {time + instant_.time, instant_.dt}; }
   /// Fills a row from the laterals' values at their knots, and returns what falls to the two ends.
   std::array<double, 2> spread_laterals(View values, Tick tick, double* row) const;
   StepTask task(const double* from, Tick tick);
@@ -147,6 +152,7 @@ class Stepper {
   mutable std::array<std::size_t, 2> level_knots_{};
   AlignedVector scratch_;
   std::array<int, scratch_row> marks_{};
+  Tick instant_;  // about time 0
   long cells_since_heartbeat_ = 0;
 };
 

@@ -6,6 +6,10 @@
 
 namespace thalweg {
 
+/// Whether stored values, at these centres, belong to the grid. Automatic cells follow from solved
+/// flows, so another release may choose others.
+bool has_centres(const Grid& grid, View centres);
+
 /// Progress of another algorithm keeps its log and its last iterate, from which today's goes on.
 Record migrated(Record progress, const UnknownSpace& space);
 

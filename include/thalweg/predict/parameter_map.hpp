@@ -26,6 +26,9 @@ struct ParameterMap {
   /// All of that input; empty if it is known.
   Part of(Vector Sensitivity::*input) const;
 
+  /// The weights of the unknowns in the mean of that input over the channel.
+  Vector mean_weights(Vector Sensitivity::*input) const;
+
   Vector read(Inputs inputs) const;
   /// The biases are left to be corrected for.
   void write(View x, Inputs& inputs) const;
@@ -45,6 +48,7 @@ struct ParameterMap {
 
   std::vector<Parameter> parameters;
   std::vector<Bias> biases = {};
+  Grid grid = {};  // of the inputs that have a value for each cell
 };
 
 }  // namespace thalweg

@@ -14,12 +14,21 @@ namespace thalweg {
 /// Equal for decks that read every table alike.
 std::string table_settings_id(const Deck& deck);
 
+/// Equal for decks that differ only in a twin's noise, or in how they are inverted.
+std::string flow_settings_id(const Deck& deck);
+
+/// How far [m] a table may stop short of each end: one at the cell centres, such as bed.csv, covers
+/// the channel.
+double table_slack(const Deck& deck, const Grid& grid);
+
 struct Sources {
   /// `written` is a path as the setting gives it.
   TableSource table(const Deck& deck, const Setting& setting, std::string_view written);
 
   /// The values at the grid's cell centres. A table may stop `slack` [m] short of each end.
   Vector profile(const Deck& deck, const Setting& setting, const Grid& grid, double slack);
+  /// Its rows, or its formula at many places; nothing for a number.
+  std::optional<Curve> fine_profile(const Deck& deck, const Setting* setting, const Grid& grid);
   Curve series(const Deck& deck, const Setting& setting, const TimeGrid& time);
 
   /// From a table, or from pairs such as (0, 9.8), (500, 9.1).
@@ -45,6 +54,7 @@ struct Sources {
   /// Likewise a twin's truth, and whether the files have no times.
   std::pair<std::string, std::shared_ptr<ObservedTruth>> last_truth;
   std::pair<std::string, bool> last_steadiness;
+  std::pair<std::string, Grid> last_cells;  // that were chosen automatically
   /// The shapes of recent channels, by a digest of what they follow from.
   std::map<std::uint64_t, std::shared_ptr<const std::vector<SectionShape>>> shapes;
 

@@ -91,11 +91,29 @@ struct Sections {
 
   THALWEG_INLINE Shape shape(int f) const {
     if constexpr (is_surveyed) {
-      return {Lanes::load(channel.contraction + f), Lanes::load(channel.expansion + f)};
+      return {Lanes::load(channel.contraction + f), Lanes::load(channel.expansion + f),
+              Lanes::load(channel.closeness + f)};
     } else {
       return {load_section(channel.face_section, f), Lanes::load(channel.left_weight + f),
               Lanes::load(channel.widening + f)};
     }
+  }
+
+  /// dt/dx [s/m] of a cell, and of the stretch between a face's centres.
+  THALWEG_INLINE auto cell_ratio(int i) const {
+    if constexpr (is_surveyed) {
+      return constants.ratio * Lanes::load(channel.cell_shortness + i);
+    } else {
+      return constants.ratio;
+    }
+  }
+  THALWEG_INLINE auto face_ratio(int f) const { return shape(f).per_spacing(constants.ratio); }
+
+  /// The area that would hold cell i's water in a cell of the mean length.
+  template <class U>
+  THALWEG_INLINE U content(int i, const U& area) const {
+    if constexpr (is_surveyed) return area * Lanes::load(channel.cell_length + i);
+    return area;
   }
 
   template <class U>

@@ -135,7 +135,8 @@ class Balance : Sections<is_surveyed> {
     const auto store = [&](int row, Lanes value) {
       value.store(task_.rows + row * task_.stride + f);
     };
-    const double reach = -0.5 * task_.correction_length;
+    Lanes reach = -0.5 * task_.correction_length;
+    if constexpr (is_surveyed) reach = reach / Base::shape(f).closeness;
     const auto both = [&](const double* rate) {
       return reach * (Lanes::load(rate + f - 1) + Lanes::load(rate + f));
     };
@@ -160,7 +161,7 @@ class Balance : Sections<is_surveyed> {
 #pragma GCC unroll 2
       for (int source = 0; source < 2; ++source) {
         const Flux<Lanes> by_rate = rate_correction(plain, minus_weight.value, plus_weight.value,
-                                                    reach * (1 - source), reach * source);
+                                                    reach * (1.0 - source), reach * (1.0 * source));
         store(BalanceRows::by_rate(0, source), by_rate.mass);
         store(BalanceRows::by_rate(1, source), by_rate.momentum_left);
       }

@@ -61,7 +61,7 @@ template <class T, bool is_surveyed>
 class Block : public Rows, public Sections<is_surveyed> {
  public:
   using Base = Sections<is_surveyed>;
-  using Base::channel, Base::constants, Base::shape, Base::derive_cell;
+  using Base::channel, Base::constants, Base::shape, Base::derive_cell, Base::cell_ratio, Base::face_ratio;
   using Shape = typename Base::Shape;
   static constexpr int row_count = (is_surveyed ? side_inflow : final_mass) + 1;
 
@@ -140,7 +140,7 @@ class Block : public Rows, public Sections<is_surveyed> {
   THALWEG_INLINE U settled(int i, const U& a, const U& q, const U& share, const U& left_over,
                            const CellInputs<U>& own) const {
     const Cell<U> updated = derive_cell(i, a, q, own);
-    return settle_discharge(updated, Base::own_resistance(i, updated), share, left_over, constants);
+    return settle_discharge(updated, Base::own_resistance(i, updated), share, left_over, cell_ratio(i), constants.dry_depth);
   }
 
   /// The first-order solution at every face. Returns the fastest wave speed [m/s].
@@ -178,10 +178,10 @@ class Block : public Rows, public Sections<is_surveyed> {
 
   /// The mass flux at a face, held to what its cells can give.
   template <class U>
-  THALWEG_INLINE U drainable(const U& flux, const U& area_left, const U& discharge_left,
+  THALWEG_INLINE U drainable(int f, const U& flux, const U& area_left, const U& discharge_left,
                              const U& area_right, const U& discharge_right) const {
-    return max(min(flux, outflow_limit(area_left, discharge_left, constants.ratio)),
-               -outflow_limit(area_right, -discharge_right, constants.ratio));
+    return max(min(flux, outflow_limit(Base::content(f - 1, area_left), discharge_left, constants.ratio)),
+               -outflow_limit(Base::content(f, area_right), -discharge_right, constants.ratio));
   }
 
   /// Adds the second-order corrections, and puts the ends' own fluxes in place.
@@ -191,12 +191,12 @@ class Block : public Rows, public Sections<is_surveyed> {
       const Wave<T> minus{speed(-1, f), row(minus_strength)[f]};
       const Wave<T> plus{speed(1, f), row(plus_strength)[f]};
       const T of_minus = wave_correction<limiter>(minus, row(minus_strength)[f - 1],
-                                                  row(minus_strength)[f + 1], constants);
+                                                  row(minus_strength)[f + 1], face_ratio(f), constants.softness);
       const T of_plus = wave_correction<limiter>(plus, row(plus_strength)[f - 1],
-                                                 row(plus_strength)[f + 1], constants);
+                                                 row(plus_strength)[f + 1], face_ratio(f), constants.softness);
       const T momentum = minus.speed * of_minus + plus.speed * of_plus;
       row(final_mass)
-          .put(f, drainable(row(mass)[f] + (of_minus + of_plus), area[f - 1], discharge[f - 1],
+          .put(f, drainable(f, row(mass)[f] + (of_minus + of_plus), area[f - 1], discharge[f - 1],
                             area[f], discharge[f]));
       row(momentum_left).put(f, row(momentum_left)[f] + momentum);
       row(momentum_right).put(f, row(momentum_right)[f] - momentum);
@@ -211,10 +211,10 @@ class Block : public Rows, public Sections<is_surveyed> {
   THALWEG_INLINE T updated_area(int i) const {
     T outflow = row(final_mass)[i + 1] - row(final_mass)[i];
     if constexpr (is_surveyed) outflow = outflow - 0.5 * face_sum(side_inflow, i);
-    return area[i] - constants.ratio * outflow;
+    return area[i] - cell_ratio(i) * outflow;
   }
   THALWEG_INLINE T updated_discharge(int i) const {
-    return discharge[i] - constants.ratio * (row(momentum_right)[i] + row(momentum_left)[i + 1]);
+    return discharge[i] - cell_ratio(i) * (row(momentum_right)[i] + row(momentum_left)[i + 1]);
   }
   THALWEG_INLINE T face_sum(Row of, int i) const { return row(of)[i] + row(of)[i + 1]; }
 
@@ -303,8 +303,8 @@ class Block : public Rows, public Sections<is_surveyed> {
       const auto own = [&](Row of, int offset = 0) { return value_of(row(of)[i + offset]); };
       const Lanes narrowness =
           0.5 + 0.25 * (own(live_area, -1) + own(live_area, 1)) / own(live_area);
-      fastest =
-          max(fastest, abs(own(velocity)) + own(cell_celerity) * min(max(narrowness, 1.0), 3.0));
+      const Lanes speed = abs(own(velocity)) + own(cell_celerity) * min(max(narrowness, 1.0), 3.0);
+      fastest = max(fastest, speed * max(shape(i).closeness, shape(i + 1).closeness));
     }
     return fastest.largest();
   }

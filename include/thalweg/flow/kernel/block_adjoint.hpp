@@ -55,12 +55,12 @@ class BlockAdjoint : BlockSlopes<is_surveyed> {
   static_assert(by_deferred < scratch_rows);
 
   THALWEG_INLINE Lanes by_area(int i) const { return Lanes::load(by_updated_.area + i); }
-  THALWEG_INLINE Lanes by_final_mass(int f) const {
-    return constants.ratio * (by_area(f) - by_area(f - 1));
-  }
+  /// By a discharge into cell i.
+  THALWEG_INLINE Lanes by_inflow(int i) const { return Base::cell_ratio(i) * by_area(i); }
+  THALWEG_INLINE Lanes by_final_mass(int f) const { return by_inflow(f) - by_inflow(f - 1); }
   /// By the momentum that a face gives to cell i.
   THALWEG_INLINE Lanes by_momentum(int i) const {
-    return -constants.ratio * Lanes::load(by_updated_.discharge + i);
+    return -Base::cell_ratio(i) * Lanes::load(by_updated_.discharge + i);
   }
 
   THALWEG_INLINE void add_to_input(InputSums::Role role, int variable, int i, Lanes slope) const {
@@ -90,7 +90,7 @@ class BlockAdjoint : BlockSlopes<is_surveyed> {
     const Lanes by_push = by_momentum(f - 1) - by_momentum(f);
     row(by_mass).put(f, by_raw);
     const auto undo = [&](const Correction& correction, int first_row) {
-      const auto [local, upwind] = correction.undo(by_raw, by_push, constants.ratio);
+      const auto [local, upwind] = correction.undo(by_raw, by_push, Base::face_ratio(f));
       row(first_row).put(f, local.speed);
       row(first_row + 1).put(f, local.strength);
       row(first_row + 2).put(f, upwind);
@@ -108,8 +108,9 @@ class BlockAdjoint : BlockSlopes<is_surveyed> {
                                 sign * row(Rows::mean_celerity).value[f + inward];
       return (next_speed > 0) == (side == 0) ? row(upwind).value[f + inward] : 0.0;
     };
-    task_.ends[side] = {inward * constants.ratio * by_updated_.area[f - side],
-                        -constants.ratio * by_updated_.discharge[f - side],
+    const double ratio = constants.ratio * Base::channel.cell_shortness[f - side];
+    task_.ends[side] = {inward * ratio * by_updated_.area[f - side],
+                        -ratio * by_updated_.discharge[f - side],
                         by_strength(-1, by_minus_upwind), by_strength(1, by_plus_upwind)};
   }
 
@@ -129,7 +130,7 @@ class BlockAdjoint : BlockSlopes<is_surveyed> {
             wave(1, by_plus_speed),
             of_shore(by_shore_share),
             of_shore(by_deferred),
-            (0.5 * constants.ratio) * (by_area(f - 1) + by_area(f))};
+            0.5 * (by_inflow(f - 1) + by_inflow(f))};
   }
 
   THALWEG_INLINE void put_gradient(int f, const typename Base::Gradient& gradient) const {

@@ -10,7 +10,7 @@ namespace thalweg::THALWEG_ISA {
 template <bool is_surveyed>
 class BlockBand : BlockSlopes<is_surveyed> {
   using Base = BlockSlopes<is_surveyed>;
-  using Base::first, Base::last, Base::low, Base::high, Base::has_shore, Base::constants;
+  using Base::first, Base::last, Base::low, Base::high, Base::has_shore;
   using Base::row, Base::variables;
 
  public:
@@ -97,7 +97,7 @@ class BlockBand : BlockSlopes<is_surveyed> {
   THALWEG_INLINE Correction correction(int wave, int f) const {
     const Lanes speed = Base::speed(2 * wave - 1, f);
     return {
-        speed, correction_weight(speed, constants.ratio),
+        speed, correction_weight(speed, Base::face_ratio(f)),
         Dual<Lanes, 2>::make(limited(wave, 0)[f], [&](int k) { return limited(wave, 1 + k)[f]; })};
   }
 
@@ -110,7 +110,7 @@ class BlockBand : BlockSlopes<is_surveyed> {
     const auto wave = [&](int k) {
       const Wave<Lanes> by =
           corrections[k]
-              .undo(by_mass, is(momentum_left) - is(momentum_right), constants.ratio)
+              .undo(by_mass, is(momentum_left) - is(momentum_right), Base::face_ratio(f))
               .local;
       return Wave<Lanes>{by.speed, by.strength + is(minus_strength + k)};
     };
@@ -181,7 +181,7 @@ class BlockBand : BlockSlopes<is_surveyed> {
       if constexpr (is_surveyed) outflow = outflow - 0.5 * sum_slope(lateral, i, variable, place);
       const auto put = [&](int field, Lanes loss) {
         const double kept = place == stencil / 2 && variable == field ? 1 : 0;
-        band(variable, place, field).put(i, kept - constants.ratio * loss);
+        band(variable, place, field).put(i, kept - Base::cell_ratio(i) * loss);
       };
       put(cell_area, outflow);
       put(cell_discharge, before.momentum_right + after.momentum_left);

@@ -18,7 +18,7 @@ struct Correction {
   };
 
   /// From the seeds of the mass flux, and of the momentum that it moves to the right cell.
-  THALWEG_INLINE Adjoint undo(Lanes by_mass, Lanes by_push, double ratio) const {
+  THALWEG_INLINE Adjoint undo(Lanes by_mass, Lanes by_push, Lanes ratio) const {
     const Lanes by_correction = by_mass + speed * by_push;
     const Lanes by_limited = by_correction * weight;
     return {{limited.value * (weight * by_push - (0.5 * ratio) * by_correction),
@@ -73,7 +73,7 @@ class BlockSlopes : public Block<Lanes, is_surveyed> {
     using Slopes = Dual<Lanes, 2>;
     const auto of = [&](Lanes speed, Field<Lanes> strength) __attribute__((always_inline)) {
       return Correction{
-          speed, correction_weight(speed, constants.ratio),
+          speed, correction_weight(speed, Base::face_ratio(f)),
           limit<limiter>(Slopes::variable(upwind_of(speed, strength[f - 1], strength[f + 1]), 0),
                          Slopes::variable(strength[f], 1), constants.softness)};
     };
@@ -82,7 +82,7 @@ class BlockSlopes : public Block<Lanes, is_surveyed> {
     const Lanes raw =
         row(mass)[f] + (minus.weight * minus.limited.value + plus.weight * plus.limited.value);
     const LaneMask is_limited =
-        abs(Base::drainable(raw, area[f - 1], discharge[f - 1], area[f], discharge[f]) - raw) > 0.0;
+        abs(Base::drainable(f, raw, area[f - 1], discharge[f - 1], area[f], discharge[f]) - raw) > 0.0;
     row(raw_mass).put(f, raw);
     row(is_free).put(f, select(is_limited, 0.0, 1.0));
     has_limited_outflow |= any(is_limited);
@@ -92,7 +92,7 @@ class BlockSlopes : public Block<Lanes, is_surveyed> {
   /// Of the mass flux where an outflow limit holds: by each cell's area and discharge.
   THALWEG_INLINE std::array<Lanes, 4> outflow_slopes(int f) const {
     using Slopes = Dual<Lanes, 4>;
-    return Base::drainable(Slopes{row(raw_mass)[f]}, Slopes::variable(area[f - 1], 0),
+    return Base::drainable(f, Slopes{row(raw_mass)[f]}, Slopes::variable(area[f - 1], 0),
                            Slopes::variable(discharge[f - 1], 1), Slopes::variable(area[f], 2),
                            Slopes::variable(discharge[f], 3))
         .slope;

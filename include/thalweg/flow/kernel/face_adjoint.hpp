@@ -24,7 +24,7 @@ template <class Shape>
 class WavesAdjoint {
  public:
   THALWEG_INLINE WavesAdjoint(const Face<Lanes, Shape>& face, double centring)
-      : face{face}, jump{face.imbalance()}, centring_{gravity * centring} {
+      : face{face}, jump{face.imbalance()}, centring_{face.shape.per_spacing(gravity * centring)} {
     roe_waves(face.mean, jump.discharge, jump.momentum, minus_, plus_);
     slope_ = resolved_slope(Dual<Lanes, 2>::variable(source_area_slope(face, jump), 0),
                             Dual<Lanes, 2>::variable(face.mean.inverse_celerity, 1));
@@ -86,7 +86,7 @@ class WavesAdjoint {
   const Imbalance<Lanes> jump;
 
  private:
-  double centring_;
+  Lanes centring_;
   Wave<Lanes> minus_, plus_;
   Dual<Lanes, 2> slope_;
 };

@@ -17,7 +17,7 @@ REMEDIES = {
     "unseen": ("what the data cannot see",
                "Add gauges, soundings, another kind of data, or another discharge."),
     "model error": ("the model's error", "Check the ends, the widths and the datums."),
-    "grid": ("the grid's error", "Raise channel.cells."),
+    "grid": ("the grid's error", "Raise channel.cells, or channel.refine."),
     "channel.shape": ("the assumed form under water", SOUND_SECTIONS),
     "form of each section": ("the form of each section under water", SOUND_SECTIONS)}
 RESUME = "Let the run finish, or resume it with the same thalweg invert; then report again."
@@ -29,9 +29,9 @@ def mend(cause: str) -> str:
 
 
 def refine_grid(warnings: Iterable[str]) -> list[str]:
-    asked = [int(cells) for warning in warnings
-             for cells in re.findall(r"give channel\.cells = (\d+)", warning)]
-    return [f"Refine the grid: give channel.cells = {max(asked)}."] if asked else []
+    asked = [(int(count), key) for warning in warnings
+             for key, count in re.findall(r"give (channel\.(?:cells|refine)) = (\d+)", warning)]
+    return ["Refine the grid: give {1} = {0}.".format(*max(asked))] if asked else []
 
 
 def left_out(budget: Budget) -> tuple[str, str]:

@@ -7,7 +7,7 @@ from . import advice, inputs
 from .budget import Budget
 from .page import Page
 from .plan import Plan
-from .results import KINDS, Results
+from .results import KINDS, Results, mean_along
 from .wording import percent, rounded, sentence, to_band
 
 SURPRISING_CORRECTION = 3  # in stated errors
@@ -17,7 +17,8 @@ def band_in_words(results: Results, name: str, subject: str) -> str:
     ends = results.band(name)
     if ends is None:
         return f"{subject} has no error bars."
-    below, above = np.mean(results.of(name) - ends[0]), np.mean(ends[1] - results.of(name))
+    below = mean_along(results.of("x"), results.of(name) - ends[0])
+    above = mean_along(results.of("x"), ends[1] - results.of(name))
     is_skewed = abs(above - below) > 0.1 * (above + below) and min(below, above) > 0
     reach = (f"from {rounded(below)} m below it to {rounded(above)} m above" if is_skewed
              else f"of ±{rounded((below + above) / 2)} m")
@@ -95,7 +96,7 @@ def list_evidence(results: Results, page: Page) -> None:
         text = f"This twin's bed is {rounded(results.of('bed_error_rms'))} m rms from its truth"
         if "bed_true" in results and (ends := results.band("bed")):
             truth = results.of("bed_true")
-            share = np.mean((ends[0] <= truth) & (truth <= ends[1]))
+            share = mean_along(results.of("x"), (ends[0] <= truth) & (truth <= ends[1]))
             text += f", which the band holds in {percent(share)} of the cells"
         page.text(text + ".")
     if "starts" in results and results.of("starts") > 1:

@@ -6,7 +6,7 @@ from typing import Optional
 
 import numpy as np
 
-from .results import Results, Table, Unreadable
+from .results import Results, Table, Unreadable, mean_along
 
 MEASUREMENTS = {"bed": "sounding", "velocity": "velocity", "level": "level gauge",
                 "depth": "depth gauge", "discharge": "discharge gauging"}
@@ -21,6 +21,10 @@ class Plan:
     def __len__(self) -> int:
         return len(self.steps["kind"])
 
+    def mean_of(self, name: str) -> float:
+        """Of a column of the band, over the channel."""
+        return mean_along(self.band["x"], self.band[name])
+
     def measurement(self, step: int) -> str:
         kind = str(self.steps["kind"][step])
         return MEASUREMENTS.get(kind, kind)
@@ -34,7 +38,7 @@ class Plan:
         """Whether it starts from the fit's bands. A fit may have gone on since it was made."""
         if self.band and "bed_sd_mean" in results:
             fitted = results.of("bed_sd_mean")
-            return bool(fitted / ALIKE <= self.band["bed_sd"].mean() <= fitted * ALIKE)
+            return bool(fitted / ALIKE <= self.mean_of("bed_sd") <= fitted * ALIKE)
         return "manning_sd" not in results or bool(
             self.steps["manning_sd"][0] <= ALIKE * results.of("manning_sd"))
 

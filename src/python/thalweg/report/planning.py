@@ -19,7 +19,7 @@ def first_places(plan: Plan) -> str:
     count = min(len(plan), FIRST_PLACES)
     text = "Measure next: " + "; then ".join(map(plan.in_words, range(count))) + "."
     if plan.band:
-        gain = 1 - plan.steps["bed_sd_mean"][count - 1] / plan.band["bed_sd"].mean()
+        gain = 1 - plan.steps["bed_sd_mean"][count - 1] / plan.mean_of("bed_sd")
         return f"{text} That would narrow the bed's band by {percent(gain)}."
     return (f"{text} That would leave n within about "
             f"±{rounded(SDS_IN_BAND * plan.steps['manning_sd'][count - 1])}.")
@@ -85,7 +85,7 @@ def describe(plan: Plan, page: Page) -> None:
     page.heading("Answer")
     page.answer(f"There is no fit here yet, only a plan of {counted(len(plan), 'measurement')}.")
     if plan.band:
-        now, after = (rounded(SDS_IN_BAND * plan.band[name].mean())
+        now, after = (rounded(SDS_IN_BAND * plan.mean_of(name))
                       for name in ("bed_sd", "bed_sd_planned"))
         page.answer(f"They would narrow the bed's 95% band from ±{now} m to ±{after} m on average.")
     if np.isfinite(plan.steps["manning_sd"][-1]):

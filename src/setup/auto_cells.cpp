@@ -1,0 +1,77 @@
+#include "thalweg/setup/auto_cells.hpp"
+
+#include <fmt/format.h>
+
+#include "thalweg/flow/mesh_refinement.hpp"
+
+namespace thalweg {
+namespace {
+
+/// Places that are nearer than this share of the channel count as one, as the shortest cell sets an
+/// explicit step. What is lost by that gets the warning of a crest between centres.
+constexpr double least_spacing = 2e-5;
+
+/// Where a curve turns: a crest, a pool or a narrowing, or the edge of a flat one.
+void add_turns(const Curve& curve, Vector& places) {
+  const Vector& y = curve.values;
+  const double rounding = 1e-12 * max_abs(y);
+  const auto trend = [&](std::size_t k) {
+    return abs(y[k] - y[k - 1]) <= rounding ? 0 : y[k] > y[k - 1] ? 1 : -1;
+  };
+  for (std::size_t k = 1; k + 1 < y.size(); ++k) {
+    if (trend(k) != trend(k + 1)) places.push_back(curve.knots[k]);
+  }
+}
+
+Vector places_to_keep(const Deck& deck, Sources& sources, const Grid& even) {
+  Vector places;
+  if (const auto survey = sources.survey(deck)) {
+    for (const SurveyedSection& section : *survey) places.push_back(section.x);
+  }
+  for (const char* key : {"channel.bed", "channel.width", "channel.side_slope"}) {
+    const Setting* setting = deck.find(key);
+    const std::optional<Curve> curve = sources.fine_profile(deck, setting, even);
+    if (!curve) continue;
+    if (sources.table_curve(deck, *setting) != nullptr) {
+      places.insert(places.end(), curve->knots.begin(), curve->knots.end());
+    } else {
+      add_turns(*curve, places);
+    }
+  }
+  std::ranges::sort(places);
+  return places;
+}
+
+/// With evenly spaced centres between those places.
+Grid first_grid(const Vector& kept, const Grid& even) {
+  const double least = least_spacing * even.length();
+  Vector marks{even.x_min};
+  for (const double x : kept) {
+    if (x - marks.back() >= least && even.x_max - x >= least) marks.push_back(x);
+  }
+  marks.push_back(even.x_max);
+  Vector places;
+  for (std::size_t k = 1; k < marks.size(); ++k) {
+    const double count = std::ceil((marks[k] - marks[k - 1]) / even.dx() - 1e-9);
+    for (int j = 1; j <= count; ++j) places.push_back(std::lerp(marks[k - 1], marks[k], j / count));
+  }
+  places.pop_back();  // The end is no centre.
+  return Grid::through(even.x_min, even.x_max, places);
+}
+
+}  // namespace
+
+Grid choose_cells(const Deck& deck, Sources& sources, const Grid& even,
+                  const std::function<Model(const Grid&)>& model_on) {
+  const auto [grid, error] =
+      refine_for_steady_flows(first_grid(places_to_keep(deck, sources, even), even), model_on);
+  if (error > 0 && deck.find("channel.refine") == nullptr) {
+    sources.warnings.insert(fmt::format(
+        "channel.cells = auto stops at {} cells, where the steady levels may still be {:.2g} m rms "
+        "from the converged ones; to see how much that matters, give channel.refine = 2",
+        grid.cells, error));
+  }
+  return grid;
+}
+
+}  // namespace thalweg
