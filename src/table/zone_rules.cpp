@@ -81,7 +81,8 @@ struct ZoneBytes {
   /// CET-1CEST,M3.5.0,M10.5.0/3. Its offsets count westwards.
   std::optional<ZoneRules::Yearly> closing_rule() {
     if (!skip('\n')) throw NoZoneFile{};
-    if (!skip_name()) return std::nullopt;
+    if (skip('\n')) return std::nullopt;
+    if (!skip_name()) throw NoZoneFile{};
     ZoneRules::Yearly rule{.standard = -clock()};
     if (skip_name()) {
       rule.summer = rest.starts_with(',') ? rule.standard + 3600 : -clock();

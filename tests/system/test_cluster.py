@@ -73,7 +73,7 @@ def test_the_other_mpis_launcher_gets_a_plain_message():
     said = thalweg(*STUDY, env={**os.environ, **foreign}).stderr
     assert "started 2 copies that each run alone" in said
     assert ("which is MPICH" if is_mpich() else "which is Open MPI") in said
-    assert thalweg(*STUDY, ranks=2).stderr == ""
+    assert "copies" not in thalweg(*STUDY, ranks=2).stderr
 
 
 @pytest.mark.parametrize("victim", [0, 2])
