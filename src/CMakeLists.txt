@@ -28,6 +28,9 @@ add_room(deck thalweg_table thalweg_flow PkgConfig::MUPARSER)
 add_room(setup thalweg_deck thalweg_formats thalweg_infer)
 add_room(results thalweg_formats thalweg_infer)
 add_room(study thalweg_deck thalweg_results)
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_GREATER_EQUAL 16)
+  target_compile_options(thalweg_study PRIVATE -Wno-maybe-uninitialized)  # It misfires in std::variant.
+endif()
 add_room(job thalweg_study thalweg_setup ZLIB::ZLIB Threads::Threads)
 add_room(cli thalweg_job Boost::program_options)
 if(THALWEG_SANITIZE)  # Unoptimised, the numerical rooms are too slow to test.

@@ -59,8 +59,8 @@ struct Outcomes {
 std::vector<ResultTable::Cell> spread_of(Vector values) {
   std::erase_if(values, [](double value) { return std::isnan(value); });
   const Moments moments{values};
-  const Vector first{moments.count, moments.mean(), std::sqrt(moments.sample_variance())};
-  std::vector<ResultTable::Cell> cells(first.begin(), first.end());
+  std::vector<ResultTable::Cell> cells{moments.count, moments.mean(),
+                                       std::sqrt(moments.sample_variance())};
   for (const double share : {0.05, 0.25, 0.5, 0.75, 0.95})
     cells.emplace_back(values.empty() ? NAN : quantile(values, share));
   return cells;
