@@ -74,9 +74,11 @@ def run_page(page):
     Path("build").symlink_to(BUILD)
     path = os.environ["PATH"] if "export PATH=" in script else f"{BUILD}:{os.environ['PATH']}"
     programs = [["bash", "-ec", script], [sys.executable, "-Bc", "".join(blocks(page, "python"))]]
+    cache = os.path.expanduser("~/.cache")  # In a new home, Matplotlib would list the fonts anew.
     for program in programs:
         run = subprocess.run(program, capture_output=True, text=True, timeout=600,
-                             env={**os.environ, "PATH": path, "HOME": os.getcwd()})
+                             env={"XDG_CACHE_HOME": cache, **os.environ, "PATH": path,
+                                  "HOME": os.getcwd()})
         assert run.returncode == 0, run.stdout + run.stderr
         assert page in MAY_WARN or "warning" not in run.stderr.lower(), run.stderr
 
