@@ -1,5 +1,5 @@
 # What scripts/run and scripts/test build with where the libraries are missing and apt is out of
-# reach. scripts/libraries.sh lists the same for Debian.
+# reach. scripts/libraries.sh lists the same packages for Debian.
 name: thalweg
 channels:
   - conda-forge

@@ -58,11 +58,15 @@ make_environment() {
     echo "Making $environment needs micromamba, mamba or conda on the PATH." >&2
     return 1
   fi
-  echo "Making $environment from environment.yml, with $tool. It takes about 3 GB."
+  echo "Making $environment from environment.yml, with $tool. It takes about 2.5 GB."
   rm -rf "$environment"
   mkdir -p "$build"
   CONDA_ALWAYS_YES=true MAMBA_ALWAYS_YES=true \
     "$tool" env create --quiet --prefix "$environment" --file "$root/environment.yml" || return
+  # As it is loaded, UCX would spend 0.4 s on hooks into the allocator, and take over SIGHUP. The
+  # file is replaced, not edited: it may be a link into the cache of packages.
+  local ucx=$environment/etc/ucx/ucx.conf
+  [[ ! -f $ucx ]] || sed -i '1i UCX_MEM_EVENTS=no\nUCX_DEBUG_SIGNO=0\n' "$ucx"
   # Beside the program, so that one folder on the PATH brings the launcher that fits it.
   printf '#!/bin/sh\nexec %q "$@"\n' "$environment/bin/mpirun" >"$build/mpirun"
   chmod +x "$build/mpirun"

@@ -33,10 +33,10 @@ void start_mpi_alone() {
   setenv("OMPI_MCA_ess_singleton_isolated", "1", 1);
   // All lone runs of a user would share one session folder, which the first to end removes.
   setenv("OMPI_MCA_orte_create_session_dirs", "0", 1);
-  // MPICH would open every network that it finds, and spend 0.4 s on watching memory for them.
-  setenv("UCX_MEM_EVENTS", "no", 1);
+  // MPICH would open every network that it finds, and a file of 1 MB for other ranks' messages.
   setenv("UCX_TLS", "self", 1);
-  setenv("UCX_MODULES", "^ib,rdmacm,cuda,rocm", 1);
+  setenv("MPIR_CVAR_CH4_SHM_POSIX_IQUEUE_NUM_CELLS", "2", 1);
+  setenv("MPIR_CVAR_CH4_SHM_POSIX_IQUEUE_CELL_SIZE", "1024", 1);
   MPI_Init(nullptr, nullptr);
   clearenv();
   for (const auto& [name, value] : before) setenv(name.c_str(), value.c_str(), 1);
@@ -56,6 +56,10 @@ void start_petsc(const std::vector<std::string>& options) {
   if (has_mpi == 0) start_mpi_alone();
   static std::vector<std::string> words{"thalweg", "-no_signal_handler"};
   static std::vector<char*> pointers;  // PETSc keeps them.
+#if PETSC_VERSION_GE(3, 21, 0)
+  // It would sum in another order wherever vectors happen to lie side by side in memory.
+  words.insert(words.end(), {"-vec_mdot_use_gemv", "0", "-vec_maxpy_use_gemv", "0"});
+#endif
   words.insert(words.end(), options.begin(), options.end());
   pointers.reserve(words.size() + 1);
   for (std::string& word : words) pointers.push_back(word.data());
