@@ -11,7 +11,14 @@ foreach(room optimise flow predict bayes infer table formats deck setup study jo
   target_link_libraries(test_${room} PRIVATE thalweg_test_support GTest::gtest_main)
   target_compile_options(test_${room} PRIVATE $<$<CONFIG:Release>:-O1>)
   add_dependencies(unit_tests test_${room})
-  add_test(NAME unit.${room} COMMAND test_${room})
+  if(NOT room STREQUAL infer)
+    add_test(NAME unit.${room} COMMAND test_${room})
+  endif()
+endforeach()
+# In one process, these would still run when all others have ended.
+foreach(shard 0 1 2)
+  add_test(NAME unit.infer.${shard} COMMAND test_infer)
+  set_tests_properties(unit.infer.${shard} PROPERTIES COST 1 ENVIRONMENT "GTEST_TOTAL_SHARDS=3;GTEST_SHARD_INDEX=${shard}")
 endforeach()
 target_compile_definitions(test_table PRIVATE THALWEG_ZONE_FOLDER="${THALWEG_ZONE_FOLDER}")
 
@@ -73,6 +80,6 @@ foreach(script ${scripts})
 endforeach()
 
 # The longest go first.
-set_tests_properties(unit.infer system.slurm system.cluster PROPERTIES COST 2)
+set_tests_properties(system.slurm system.cluster PROPERTIES COST 2)
 set_tests_properties(calibration system.hard_fits system.manual system.report system.restart system.valleys
                      PROPERTIES COST 1)
