@@ -45,7 +45,7 @@ find_path(UDUNITS_INCLUDE_DIR udunits2.h PATH_SUFFIXES udunits2 REQUIRED)
 add_library(udunits UNKNOWN IMPORTED)
 set_target_properties(udunits PROPERTIES IMPORTED_LOCATION ${UDUNITS_LIBRARY}
                       INTERFACE_INCLUDE_DIRECTORIES ${UDUNITS_INCLUDE_DIR})
-include(cmake/fitness.cmake)
+include(src/fitness.cmake)
 
 add_library(thalweg_options INTERFACE)
 target_include_directories(thalweg_options INTERFACE include)

@@ -98,7 +98,7 @@ def test_a_petsc_with_other_numbers_gets_a_plain_message(macros):
     Path("petscconf.h").write_text("".join(f"#define PETSC_USE_{name} 1\n" for name in macros))
     Path("CMakeLists.txt").write_text(
         "cmake_minimum_required(VERSION 3.25)\nproject(trial CXX)\nset(CMAKE_CXX_STANDARD 20)\n"
-        f'set(PETSC_INCLUDE_DIRS "{Path.cwd()}")\ninclude("{ROOT}/cmake/fitness.cmake")\n')
+        f'set(PETSC_INCLUDE_DIRS "{Path.cwd()}")\ninclude("{ROOT}/src/fitness.cmake")\n')
     ran = subprocess.run(["cmake", "-B", "build"], capture_output=True, text=True)
     assert ran.returncode == 1 and "needs a PETSc with real numbers" in ran.stderr
     Path("petscconf.h").write_text("#define PETSC_USE_REAL_DOUBLE 1\n")
