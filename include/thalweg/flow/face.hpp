@@ -15,6 +15,10 @@ namespace thalweg {
 /// shore: depths within a factor of 5 raise the mean's by under a tenth.
 inline constexpr double tranquil_froude = 0.85;
 
+/// Beyond this Froude number, an expansion coefficient of up to 1 - 1 / 1.5^2 = 0.55 leaves
+/// supercritical flow its character; see eddy_relief.
+inline constexpr double rapid_froude = 1.5;
+
 /// A section is abrupt from where it changes by this share between two cells at one level.
 inline constexpr double abrupt_change = 0.15;
 
@@ -57,11 +61,39 @@ THALWEG_INLINE auto needs_other_flux(const Face<T, Shape>& face, const Imbalance
   }
 }
 
+template <class T>
+THALWEG_INLINE auto keeps_eddy_loss(const Cell<T>& cell) {
+  const T speed = abs(cell.velocity);
+  return (speed < tranquil_froude * cell.celerity) | (speed > rapid_froude * cell.celerity);
+}
+
 template <class T, class Shape>
 THALWEG_INLINE auto is_gentle(const Face<T, Shape>& face, const Imbalance<T>& jump,
                               const StepConstants& constants) {
-  return (!needs_other_flux(face, jump, constants)) &
-         (section_change(face, jump) < abrupt_change * face.mean.depth);
+  const auto is = (!needs_other_flux(face, jump, constants)) &
+                  (section_change(face, jump) < abrupt_change * face.mean.depth);
+  if constexpr (Shape::is_surveyed) {
+    return is & (keeps_eddy_loss(face.left) | keeps_eddy_loss(face.right));
+  } else {
+    return is;
+  }
+}
+
+/// How far a cell is from critical flow: 0 there, and 1 where it turns tranquil or rapid.
+template <class T>
+THALWEG_INLINE T distance_from_critical(const Cell<T>& cell) {
+  const T excess = abs(cell.velocity) / cell.celerity - 1.0;
+  return max(excess * (1 / (tranquil_froude - 1)), excess * (1 / (rapid_froude - 1)));
+}
+
+/// The momentum flux [m^4/s^2] of the eddy loss that is waived between two cells near critical
+/// flow. With a coefficient C, the loss turns the 1 - Fr^2 of the backwater equation into
+/// 1 - (1 + C) Fr^2 or 1 - (1 - C) Fr^2. Where that changed its sign, the waves would be upwinded
+/// from the wrong side, and the flow would break into a train of jumps that never settles.
+template <class T, class Shape>
+THALWEG_INLINE T eddy_relief(const Face<T, Shape>& face) {
+  const T distance = max(distance_from_critical(face.left), distance_from_critical(face.right));
+  return (1.0 - smoothstep(distance)) * gravity * face.mean.area * face.eddy_loss();
 }
 
 template <class T, class Shape>
@@ -132,6 +164,7 @@ template <class T, class Shape>
   const T abruptness = smoothstep(change / (abrupt_change * mean.depth) - 1.0);
   if (any(abruptness > 0.0))
     jump.momentum = jump.momentum + abruptness * contraction_force(face, jump);
+  if constexpr (Shape::is_surveyed) jump.momentum = jump.momentum - eddy_relief(face);
   GeneralSolution<T> out{solve_face_plain(face, jump, constants), T{1.0}, T{1.0}};
 
   if (any(!is_far_from_critical(face))) {
