@@ -40,6 +40,13 @@ double rated_level(const Curve& rating, double discharge) {
                    gain > 0 ? (discharge - rating.values[above - 1]) / gain : 1);
 }
 
+/// The force by which the water behind a face exceeds what a steady flow needs, as a share of the
+/// momentum that the water ahead carries.
+double surplus_at(const Face<double, SurveyedFace<double>>& face) {
+  return (eddy_relief(face) - face.imbalance().momentum) /
+         (face.right.discharge * face.right.velocity);
+}
+
 /// The channel in the direction of its flow: place 0 is the cell where the water enters.
 class Reach {
  public:
@@ -50,9 +57,11 @@ class Reach {
         reversed_{reversed},
         last_{model_.grid.cells - 1} {
     const double least = 1e-6 * max(abs(first_discharge), max_abs(joined));
-    for (int place = 0; place <= last_; ++place)
+    for (int place = 0; place <= last_; ++place) {
       discharges_.push_back(
           max((reversed ? -1 : 1) * (first_discharge + joined[cell(place)]), least));
+      critical_.push_back(critical_area(place));
+    }
   }
 
   int cell(int place) const { return reversed_ ? last_ - place : place; }
@@ -63,16 +72,17 @@ class Reach {
     const BoundaryCondition& end = reversed_ ? model_.left : model_.right;
     const CrossSection<double> section = channel_.at(cell(last_));
     if (end.type == BoundaryType::normal_depth) {
-      return root_above(0, critical(last_), [&](double area) {
-        return section.water(area).conveyance * sqrt(end.slope) / discharges_[last_] - 1;
-      });
+      return governed(
+          last_, root_above(0, critical_[last_], [&](double area) {
+            return section.water(area).conveyance * sqrt(end.slope) / discharges_[last_] - 1;
+          }));
     }
     const double fall = 0.5 * (bed(last_ - 1) - bed(last_));
     const double level = end.type == BoundaryType::rating
                              ? rated_level(end.rating, discharges_[last_])
                          : end.takes_level() ? end.level(0)
                                              : -HUGE_VAL;
-    const double held = max(section.area_at(max(level - bed(last_) + fall, 0.0)), critical(last_));
+    const double held = max(section.area_at(max(level - bed(last_) + fall, 0.0)), critical_[last_]);
     return area_behind(last_, water(last_, held), -fall, 0.5);
   }
 
@@ -88,26 +98,28 @@ class Reach {
   /// Replaces the areas that supercritical flow sweeps away.
   void add_supercritical(Vector& area) const {
     const BoundaryCondition& end = reversed_ ? model_.right : model_.left;
-    const auto keep_if_stronger = [&](int place, double fast) {
-      if (!is_stiff(place, water(place, fast)) && force(place, fast) > force(place, area[place]))
-        area[place] = fast;
-    };
     const double given = end.level(0) - 1.5 * bed(0) + 0.5 * bed(1);
     if (end.type == BoundaryType::discharge_level && given > 0) {
       const double entering = channel_.at(cell(0)).area_at(given);
-      if (entering < critical(0)) keep_if_stronger(0, entering);
+      const Cell<double> fast = water(0, entering);
+      if (entering < critical_[0] && !is_stiff(0, fast) &&
+          surplus_at(face(0, fast, water(0, area[0]), 0, 0)) > 0)
+        area[0] = entering;
     }
     for (int place = 1; place <= last_; ++place) {
+      if (area[place - 1] > critical_[place - 1]) continue;
       const Cell<double> before = water(place - 1, area[place - 1]);
-      if (before.velocity < 0.99 * before.celerity) continue;
-      const double target = bed(place - 1) + specific_head(before) - half_loss(place - 1, before);
-      const auto shortfall = [&](double trial) {
+      const auto surplus = [&](double trial) {
         const Cell<double> here = water(place, trial);
-        return (target - bed(place)) / (specific_head(here) + half_loss(place - 1, here)) - 1;
+        return surplus_at(face(place - 1, before, here, bed(place) - bed(place - 1), 1));
       };
-      if (shortfall(critical(place)) > 0)
-        keep_if_stronger(place,
-                         root_above(1e-3 * critical(place), 0.999 * critical(place), shortfall));
+      if (area[place] > critical_[place] && !(surplus(area[place]) > 0)) continue;  // a jump
+      // A section with plains may be critical at several areas, so the nearest root is preferred.
+      const double near = min(1.1 * area[place - 1], critical_[place]);
+      const double most = surplus(near) > 0 ? near : critical_[place];
+      if (!(surplus(most) > 0)) continue;
+      const double fast = root_above(1e-3 * most, 0.999 * most, surplus);
+      if (!is_stiff(place, water(place, fast))) area[place] = fast;
     }
   }
 
@@ -116,45 +128,57 @@ class Reach {
   Cell<double> water(int place, double area) const {
     return channel_.at(cell(place)).cell(area, discharges_[place]);
   }
-  double critical(int place) const {
-    const CrossSection<double> section = channel_.at(cell(place));
-    return section.critical_area(
-        discharges_[place], section.critical_area(discharges_[place], 0.1 * discharges_[place]));
-  }
-  static double specific_head(const Cell<double>& at) {
-    return at.depth + square(at.velocity) / (2 * gravity);
+  double critical_area(int place) const {
+    const double guess = place > 0 ? critical_[place - 1] : discharges_[place];
+    return root_above(1e-3 * guess, guess, [&](double area) {
+      const Cell<double> at = water(place, area);
+      return at.celerity / at.velocity - 1;
+    });
   }
   /// From this place to the next, in m.
   double spacing(int place) const { return model_.grid.spacing(cell(place) + (reversed_ ? 0 : 1)); }
-  double half_loss(int place, const Cell<double>& at) const {
-    return 0.5 * spacing(place) * square(at.velocity / at.conveyance_per_area);
-  }
   bool is_stiff(int place, const Cell<double>& at) const {
-    return stiffness(2 * half_loss(place, at) / at.velocity, 1 / at.celerity) > 1.5;
+    return stiffness(spacing(place) * at.velocity / square(at.conveyance_per_area),
+                     1 / at.celerity) > 1.5;
   }
-  double force(int place, double area) const {
-    const Cell<double> at = water(place, area);
-    return at.discharge * at.velocity + 0.5 * gravity * square(at.area) / at.width;
+
+  /// Water from below holds no supercritical flow, unless friction decides alone.
+  double governed(int place, double area) const {
+    return area < critical_[place] && !is_stiff(place, water(place, area)) ? critical_[place]
+                                                                           : area;
+  }
+
+  /// The scheme's face after a place, between waters `length` cells apart, whose bed rises by
+  /// `rise` [m].
+  Face<double, SurveyedFace<double>> face(int place, const Cell<double>& behind,
+                                          const Cell<double>& ahead, double rise,
+                                          double length) const {
+    const SurveyedFace<double> shape{model_.shapes ? model_.contraction[cell(place)] : 0,
+                                     model_.shapes ? model_.expansion[cell(place)] : 0, 1};
+    return {behind,
+            ahead,
+            shape.mean(behind, ahead, model_.scheme.tiny_depth()),
+            shape,
+            {rise, length * spacing(place), ahead.discharge - behind.discharge}};
   }
 
   /// The area that drives a cell's discharge into the water `length` cells on, whose bed is `rise`
   /// higher.
   double area_behind(int place, const Cell<double>& ahead, double rise, double length) const {
-    const SurveyedFace<double> shape{model_.shapes ? model_.contraction[cell(place)] : 0,
-                                     model_.shapes ? model_.expansion[cell(place)] : 0};
-    const double tiny = model_.scheme.tiny_depth();
-    const double least = critical(place);
+    const double least = critical_[place];
     const double area = root_above(1e-3 * least, max(ahead.area, least), [&](double trial) {
       const Cell<double> here = water(place, trial);
-      const Face<double, SurveyedFace<double>> face{
-          here,
-          ahead,
-          shape.mean(here, ahead, tiny),
-          shape,
-          {rise, length * spacing(place), ahead.discharge - here.discharge}};
-      return 2 * relaxed_discharge(face, tiny) / (here.discharge + ahead.discharge) - 1;
+      const double passed =
+          relaxed_discharge(face(place, here, ahead, rise, length), model_.scheme.tiny_depth());
+      return 2 * passed / (here.discharge + ahead.discharge) - 1;
     });
-    return area < least && !is_stiff(place, water(place, area)) ? least : area;
+    const Cell<double> found = water(place, area);
+    if (found.velocity > tranquil_froude * found.celerity && !is_stiff(place, found)) {
+      return root_above(least, 0.2 * least, [&](double trial) {
+        return surplus_at(face(place, water(place, trial), ahead, rise, length));
+      });
+    }
+    return governed(place, area);
   }
 
   const Channel& channel_;
@@ -162,6 +186,7 @@ class Reach {
   bool reversed_;
   int last_;
   Vector discharges_;  // m^3/s, positive
+  Vector critical_;    // m^2: the areas of critical flow
 };
 
 /// The level at which an end neither gives nor takes water.

@@ -3,12 +3,15 @@
 #include <fmt/format.h>
 
 #include "thalweg/flow/backwater.hpp"
+#include "thalweg/flow/water_budget.hpp"
 
 namespace thalweg {
 namespace {
 
 /// An implicit step in which waves cross this many cells is Newton's.
 constexpr double endless = 1e13;
+/// In this many crossings a step is all but explicit, and a shorter one is no easier.
+constexpr double shortest = 0.02;
 
 /// The model with its ends held at their values of this time.
 Model frozen(Model model, double time) {
@@ -105,34 +108,75 @@ AlignedVector SteadyFlow::corrected(View correction) const {
   return next;
 }
 
-// Where Newton's method finds nothing, the flow itself shows the way, each cell at its own pace.
-// A flow that never settles circles its root, so its mean is tried too.
+// Where Newton's method finds nothing from the backwater curve, the flow itself shows the way, by
+// pseudo-transient continuation (Kelley and Keyes 1998). Its steps are implicit, so they damp the
+// swaying of a jump that would never settle in explicit ones.
 void SteadyFlow::solve() {
-  constexpr double local_courant = 0.3;
-  for (int sweeps = 300; sweeps < 50'000; sweeps += sweeps / 2) {
-    const AlignedVector marched = state_;
+  constexpr int most_steps = 1280;  // of the last round; a jump takes a few steps to cross a cell
+  if (const std::string reason = overfilling(model_); !reason.empty()) refuse(reason);
+  double courant = 1;
+  for (int steps = 10;; steps *= 2) {
+    const AlignedVector continued = state_;
     if (iterate()) return;
-    state_ = marched;
-    AlignedVector mean = layout_.make();
-    for (int sweep = 0; sweep < sweeps; ++sweep) {
-      if (sweep % 4 == 0) measure_cells();
-      Vector change = drift(state_);
-      layout_.for_each([&](int field, int cell, int /*index*/) {
-        change[unknown(field, cell)] *= local_courant * scales_[cell].crossing;
-      });
-      state_ = corrected(change);
-      for (std::size_t i = 0; i < mean.size(); ++i) mean[i] += state_[i] / sweeps;
-    }
-    layout_.seal(mean.data());
-    state_.swap(mean);
-    if (iterate()) return;
-    state_.swap(mean);
+    state_ = continued;
+    if (steps > most_steps) break;
+    for (int step = 0; step < steps; ++step)
+      courant = std::clamp(courant * (step_implicitly(courant) ? 2 : 0.25), shortest, endless);
   }
+  if (const std::string reason = draining(model_); !reason.empty()) refuse(reason);
+  const Vector sizes = sizes_of(drift(state_), true);
+  throw SolveError(fmt::format(
+      "the steady solver did not converge at t = {:.10g} s: the flow does not settle near x = "
+      "{:.6g} m; try another number of cells, or give the initial state",
+      model_.time.start,
+      model_.grid.centre(static_cast<int>(std::ranges::max_element(sizes) - sizes.begin()))));
+}
+
+void SteadyFlow::refuse(const std::string& reason) const {
   throw SolveError(
-      fmt::format("no steady flow was found for the boundary values at t = {:.10g} s; check that "
-                  "they can be sustained, "
-                  "or give the initial state",
-                  model_.time.start));
+      fmt::format("no steady flow exists at t = {:.10g} s: {}", model_.time.start, reason));
+}
+
+bool SteadyFlow::step_implicitly(double courant) {
+  constexpr int most_iterations = 8;  // beyond which a shorter step is cheaper
+  constexpr int most_halvings = 4;    // likewise
+  constexpr double precision = 1e-4;  // of the flow: less than a weak jump's cycle between cells
+  measure_cells();
+  const AlignedVector from = state_;
+  const Vector crossings(layout_.cells, courant);
+  const auto residual_at = [&](const AlignedVector& state) {
+    Vector residual = drift(state);
+    layout_.for_each([&](int field, int cell, int index) {
+      residual[unknown(field, cell)] -=
+          (state[index] - from[index]) / (courant * scales_[cell].crossing);
+    });
+    return residual;
+  };
+  Vector residual = residual_at(state_);
+  bool has_fallen = true;
+  for (int iteration = 0; has_fallen && iteration < most_iterations; ++iteration) {
+    jacobian_.compute(state_.data(), tick_);
+    factor(crossings);
+    Vector correction = residual;
+    matrix_.solve(correction);
+    if (!std::isfinite(sum(correction))) break;
+    const double change = max_abs(sizes_of(correction, false));
+    if (change < precision) {
+      state_ = corrected(correction);
+      return true;
+    }
+    const double before = norm(sizes_of(residual, true));
+    has_fallen = false;
+    for (int halving = 0; !has_fallen && halving < most_halvings; ++halving) {
+      AlignedVector trial =
+          corrected(scaled(correction, std::ldexp(min(1 / change, 1.0), -halving)));
+      residual = residual_at(trial);
+      has_fallen = norm(sizes_of(residual, true)) < before;
+      if (has_fallen) state_.swap(trial);
+    }
+  }
+  if (courant > shortest) state_ = from;  // The shortest step is taken as far as it got.
+  return false;
 }
 
 // Newton's method cycles at the kinks of jumps and controls. So each cell takes an implicit step of
@@ -170,7 +214,7 @@ bool SteadyFlow::iterate() {
       const double error = std::max(
           {errors[std::max(i - 1, 0)], errors[i], errors[std::min(i + 1, layout_.cells - 1)]});
       if (!is_finite || error > max(0.2 * before, 0.1 * worst)) {
-        crossings[i] = max(0.25 * min(crossings[i], 100), 0.02);
+        crossings[i] = max(0.25 * min(crossings[i], 100), shortest);
       } else if (has_moved) {
         crossings[i] = min(crossings[i] * (worst < 0.1 * before ? 4 : 2), endless);
       }

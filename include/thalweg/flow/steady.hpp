@@ -36,6 +36,10 @@ class SteadyFlow {
   void factor(View crossings);
   AlignedVector corrected(View correction) const;
   void solve();
+  [[noreturn]] void refuse(const std::string& reason) const;
+  /// A backward Euler step at this Courant number in every cell, by Newton's method with a line
+  /// search. False if it does not converge.
+  bool step_implicitly(double courant);
   /// False if it does not converge.
   bool iterate();
 

@@ -1,0 +1,54 @@
+#include "thalweg/flow/water_budget.hpp"
+
+#include <fmt/format.h>
+
+namespace thalweg {
+namespace {
+
+/// Discharges that differ by this share are equal but for rounding.
+constexpr double rounding = 1e-9;
+
+/// In m^3/s.
+struct WaterBudget {
+  double given = 0;            // inflows that are prescribed
+  double drawn = 0;            // outflows that are prescribed
+  double most_outflow = 0;     // through the other ends
+  bool has_reservoir = false;  // an end whose level can drive any inflow
+
+  explicit WaterBudget(const Model& model) {
+    for (const Lateral& lateral : model.laterals) add(lateral.discharge(model.time.start));
+    add(model.left, model.left.discharge(0));
+    add(model.right, -model.right.discharge(0));
+  }
+
+  void add(double inflow) { (inflow > 0 ? given : drawn) += std::abs(inflow); }
+
+  void add(const BoundaryCondition& end, double inflow) {
+    if (end.type == BoundaryType::wall) return;
+    if (end.type == BoundaryType::discharge || (end.takes_discharge() && inflow > 0))
+      return add(inflow);
+    has_reservoir = has_reservoir || end.takes_level();
+    const auto& rated = end.rating.values;
+    const bool levels_off =
+        end.type == BoundaryType::rating && rated.back() == rated[rated.size() - 2];
+    most_outflow += levels_off ? rated.back() : HUGE_VAL;
+  }
+};
+
+}  // namespace
+
+std::string overfilling(const Model& model) {
+  const WaterBudget budget{model};
+  const double most = budget.drawn + budget.most_outflow;
+  if (budget.given <= (1 + rounding) * most) return {};
+  return fmt::format("{:.6g} m3/s enter, and at most {:.6g} m3/s can leave", budget.given, most);
+}
+
+std::string draining(const Model& model) {
+  const WaterBudget budget{model};
+  if (budget.has_reservoir || budget.drawn <= (1 + rounding) * budget.given) return {};
+  return fmt::format("{:.6g} m3/s are drawn, and only {:.6g} m3/s enter", budget.drawn,
+                     budget.given);
+}
+
+}  // namespace thalweg
