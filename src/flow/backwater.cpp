@@ -195,6 +195,29 @@ double resting_level(const BoundaryCondition& end) {
   return end.type == BoundaryType::rating ? end.rating.knots.front() : -HUGE_VAL;
 }
 
+/// The bed [m] at an end, half a cell beyond the last centre.
+double end_bed(const Model& model, bool is_right) {
+  const Vector& bed = model.bed;
+  return is_right ? 1.5 * bed.back() - 0.5 * bed[bed.size() - 2] : 1.5 * bed[0] - 0.5 * bed[1];
+}
+
+/// By cell. The higher end's level fills the reach, but for what drains to the other beyond a
+/// crest.
+Vector still_levels(const Model& model) {
+  const bool is_right_higher = resting_level(model.right) > resting_level(model.left);
+  const BoundaryCondition& lower = is_right_higher ? model.left : model.right;
+  const bool drains = lower.type != BoundaryType::wall && lower.type != BoundaryType::discharge;
+  double level = resting_level(is_right_higher ? model.right : model.left);
+  if (drains && end_bed(model, is_right_higher) >= level) level = resting_level(lower);
+  Vector levels(model.grid.cells);
+  for (int place = 0; place < model.grid.cells; ++place) {
+    const int cell = is_right_higher ? model.grid.cells - 1 - place : place;
+    if (drains && model.bed[cell] >= level) level = resting_level(lower);
+    levels[cell] = level;
+  }
+  return levels;
+}
+
 /// The side inflow upstream of each cell's centre; and last, all of it.
 Vector side_inflows(const Model& model) {
   Vector joined(model.grid.cells + 1);
@@ -217,8 +240,8 @@ double first_discharge(const Channel& channel, View joined) {
   const bool reversed =
       !model.left.takes_level() || resting_level(model.right) > resting_level(model.left);
   const double level = resting_level(reversed ? model.right : model.left);
-  if (level <= max(resting_level(reversed ? model.left : model.right), std::ranges::max(model.bed)))
-    return 0;
+  const double crest = max(std::ranges::max(model.bed), end_bed(model, reversed));
+  if (level <= max(resting_level(reversed ? model.left : model.right), crest)) return 0;
   const double usual = (reversed ? -1 : 1) * channel.at(0).area_at(model.scheme.depth) *
                        celerity(model.scheme.depth);
   return usual * root_above(1e-9, 1, [&](double share) {
@@ -238,9 +261,9 @@ AlignedVector backwater_estimate(const Channel& channel) {
   const Reach reach{channel, reversed, discharge, joined};
   Vector area;
   if (discharge == 0 && max_abs(joined) == 0) {
-    const double level = max(resting_level(model.left), resting_level(model.right));
+    const Vector levels = still_levels(model);
     for (int i = 0; i < layout.cells; ++i)
-      area.push_back(channel.at(i).area_at(max(level - model.bed[i], 0.0)));
+      area.push_back(channel.at(i).area_at(max(levels[i] - model.bed[i], 0.0)));
   } else {
     const BoundaryCondition& entry = reversed ? model.right : model.left;
     const BoundaryCondition& exit = reversed ? model.left : model.right;

@@ -2,18 +2,21 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+#include <cmath>
+
 namespace thalweg {
 namespace {
 
 /// Discharges that differ by this share are equal but for rounding.
 constexpr double rounding = 1e-9;
 
-/// In m^3/s.
+/// Discharges are in m^3/s.
 struct WaterBudget {
-  double given = 0;            // inflows that are prescribed
-  double drawn = 0;            // outflows that are prescribed
-  double most_outflow = 0;     // through the other ends
-  bool has_reservoir = false;  // an end whose level can drive any inflow
+  double given = 0;          // inflows that are prescribed
+  double drawn = 0;          // outflows that are prescribed
+  double most_outflow = 0;   // through the other ends
+  double level = -HUGE_VAL;  // m: the highest that an end holds
 
   explicit WaterBudget(const Model& model) {
     for (const Lateral& lateral : model.laterals) add(lateral.discharge(model.time.start));
@@ -27,7 +30,7 @@ struct WaterBudget {
     if (end.type == BoundaryType::wall) return;
     if (end.type == BoundaryType::discharge || (end.takes_discharge() && inflow > 0))
       return add(inflow);
-    has_reservoir = has_reservoir || end.takes_level();
+    if (end.takes_level()) level = std::max(level, end.level(0));
     const auto& rated = end.rating.values;
     const bool levels_off =
         end.type == BoundaryType::rating && rated.back() == rated[rated.size() - 2];
@@ -46,7 +49,10 @@ std::string overfilling(const Model& model) {
 
 std::string draining(const Model& model) {
   const WaterBudget budget{model};
-  if (budget.has_reservoir || budget.drawn <= (1 + rounding) * budget.given) return {};
+  // A level supplies the far end only over the highest bed, but a side outlet may lie before that.
+  const auto [lowest, highest] = std::ranges::minmax(model.bed);
+  const bool is_supplied = budget.level > (model.laterals.empty() ? highest : lowest);
+  if (is_supplied || budget.drawn <= (1 + rounding) * budget.given) return {};
   return fmt::format("{:.6g} m3/s are drawn, and only {:.6g} m3/s enter", budget.drawn,
                      budget.given);
 }

@@ -41,12 +41,13 @@ testing::AssertionResult carries(Model model, double discharge) try {
   return testing::AssertionFailure() << error.what();
 }
 
+const Settings plain_reach{
+    {"initial.state", "steady"},   {"initial.level", ""},      {"time.end", ""},
+    {"channel.x_max", "1000"},     {"channel.cells", "20"},    {"channel.width", "10"},
+    {"channel.bed", "1 - x/1000"}, {"channel.manning", "0.03"}};
+
 std::string failure_of(const Settings& settings) try {
-  const Settings reach{
-      {"initial.state", "steady"},   {"initial.level", ""},      {"time.end", ""},
-      {"channel.x_max", "1000"},     {"channel.cells", "20"},    {"channel.width", "10"},
-      {"channel.bed", "1 - x/1000"}, {"channel.manning", "0.03"}};
-  simulate(basin(reach + settings));
+  simulate(basin(plain_reach + settings));
   return "none";
 } catch (const SolveError& error) {
   return error.what();
@@ -89,6 +90,15 @@ TEST(Steady, IsFoundInSurveyedCreeksOnAnyGrid) {
   }
 }
 
+TEST(Steady, GroundBeyondACrestThatHoldsTheWaterBackIsDry) {
+  const Result flow = simulate(basin(plain_reach + Settings{{"channel.bed", "1 - abs(x - 300)/500"},
+                                                            {"left.type", "level"},
+                                                            {"left.level", "0.8"},
+                                                            {"right.type", "open"}}));
+  for (int i = 0; i < 20; ++i)
+    EXPECT_NEAR(flow.flow_of(Kind::depth)[i], i < 4 ? 0.8 - flow.bed.value[i] : 0, 1e-12) << i;
+}
+
 TEST(Steady, SaysWhyNoneExists) {
   const Settings inflow{
       {"left.type", "discharge_level"}, {"left.discharge", "5"}, {"left.level", "2"}};
@@ -99,6 +109,9 @@ TEST(Steady, SaysWhyNoneExists) {
   };
   EXPECT_EQ(rated("(0, 0), (1, 4), (2, 4)"), none + "5 m3/s enter, and at most 4 m3/s can leave");
   EXPECT_EQ(rated("(0, 0), (1, 3), (2, 4)"), "none");
+  EXPECT_EQ(
+      failure_of({{"left.type", "discharge"}, {"left.discharge", "-3"}, {"right.type", "open"}}),
+      none + "3 m3/s are drawn, and only 0 m3/s enter");
 }
 
 }  // namespace
