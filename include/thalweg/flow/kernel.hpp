@@ -79,7 +79,7 @@ struct StateFields {
   D* discharge;
 };
 
-/// By each cell's n: the slopes of its smoothness, or of the roughness of its faces in rectangles.
+/// By each cell's n: the slopes of its Strickler values, or of its faces' roughness in rectangles.
 struct ManningSlopes {
   const double* channel;
   const double* plains;
