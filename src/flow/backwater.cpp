@@ -129,11 +129,16 @@ class Reach {
     return channel_.at(cell(place)).cell(area, discharges_[place]);
   }
   double critical_area(int place) const {
-    const double guess = place > 0 ? critical_[place - 1] : discharges_[place];
-    return root_above(1e-3 * guess, guess, [&](double area) {
+    const CrossSection<double> section = channel_.at(cell(place));
+    const double discharge = discharges_[place];
+    const double guess =
+        section.critical_area(discharge, section.critical_area(discharge, 0.1 * discharge));
+    const auto calm = [&](double area) {
       const Cell<double> at = water(place, area);
       return at.celerity / at.velocity - 1;
-    });
+    };
+    // The section's own iteration is quick, but may cycle where plains begin.
+    return abs(calm(guess)) < 0.1 * sonic_band ? guess : root_above(1e-3 * guess, guess, calm);
   }
   /// From this place to the next, in m.
   double spacing(int place) const { return model_.grid.spacing(cell(place) + (reversed_ ? 0 : 1)); }

@@ -140,7 +140,8 @@ void SteadyFlow::refuse(const std::string& reason) const {
 bool SteadyFlow::step_implicitly(double courant) {
   constexpr int most_iterations = 8;  // beyond which a shorter step is cheaper
   constexpr int most_halvings = 4;    // likewise
-  constexpr double precision = 1e-4;  // of the flow: less than a weak jump's cycle between cells
+  // Relative to the flow. A long step must not pass a small cycle about a kink for a solution.
+  const double precision = std::clamp(0.01 / courant, 1e-10, 1e-4);
   measure_cells();
   const AlignedVector from = state_;
   const Vector crossings(layout_.cells, courant);
