@@ -56,10 +56,6 @@ void start_petsc(const std::vector<std::string>& options) {
   if (has_mpi == 0) start_mpi_alone();
   static std::vector<std::string> words{"thalweg", "-no_signal_handler"};
   static std::vector<char*> pointers;  // PETSc keeps them.
-#if PETSC_VERSION_GE(3, 21, 0)
-  // It would sum in another order wherever vectors happen to lie side by side in memory.
-  words.insert(words.end(), {"-vec_mdot_use_gemv", "0", "-vec_maxpy_use_gemv", "0"});
-#endif
   words.insert(words.end(), options.begin(), options.end());
   pointers.reserve(words.size() + 1);
   for (std::string& word : words) pointers.push_back(word.data());
@@ -68,6 +64,15 @@ void start_petsc(const std::vector<std::string>& options) {
   char** first = pointers.data();
   petsc_check(PetscInitialize(&count, &first, nullptr, nullptr));
   petsc_check(PetscPushErrorHandler(PetscReturnErrorHandler, nullptr));
+  // Since 3.21, it would sum in another order wherever vectors happen to lie side by side.
+  for (const char* name : {"-vec_mdot_use_gemv", "-vec_maxpy_use_gemv"}) {
+    PetscBool is_set = PETSC_FALSE;
+    petsc_check(PetscOptionsHasName(nullptr, nullptr, name, &is_set));
+    if (is_set == PETSC_TRUE) continue;
+    petsc_check(PetscOptionsSetValue(nullptr, name, "0"));
+    // Asking marks it as used. A run that makes no vector would end with a warning.
+    petsc_check(PetscOptionsHasName(nullptr, nullptr, name, &is_set));
+  }
 }
 
 }  // namespace thalweg
