@@ -8,6 +8,7 @@
 #include "thalweg/bayes/prior_scales.hpp"
 #include "thalweg/core/random.hpp"
 #include "thalweg/infer/search.hpp"
+#include "thalweg/invert/inversion.hpp"
 #include "thalweg/job/world.hpp"
 
 namespace thalweg {
