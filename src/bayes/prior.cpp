@@ -225,8 +225,9 @@ void Prior::follow_detail(View x) {
     Vector bends(own.size());
     // A second difference of this field has a variance that goes as the cube of the gap.
     for (std::size_t i = 1; i + 1 < own.size(); ++i)
-      bends[i] = square((own[i + 1] - own[i]) / field.gap(i + 1) - (own[i] - own[i - 1]) / field.gap(i)) /
-                 std::midpoint(field.gap(i), field.gap(i + 1));
+      bends[i] =
+          square((own[i + 1] - own[i]) / field.gap(i + 1) - (own[i] - own[i - 1]) / field.gap(i)) /
+          std::midpoint(field.gap(i), field.gap(i + 1));
     const Vector activity = smoothed(bends, field);
     // The mean keeps the envelope within bounds where most of the bed is straight.
     const double usual = 6 * quantile(activity, 0.5) + 0.05 * mean_along(activity, field) + 1e-300;

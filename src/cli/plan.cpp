@@ -4,8 +4,8 @@
 #include "thalweg/cli/console.hpp"
 #include "thalweg/cli/publish.hpp"
 #include "thalweg/cli/study.hpp"
-#include "thalweg/invert/log_posterior.hpp"
 #include "thalweg/infer/migration.hpp"
+#include "thalweg/invert/log_posterior.hpp"
 #include "thalweg/job/stored_fit.hpp"
 #include "thalweg/setup/read_plan.hpp"
 
@@ -40,7 +40,8 @@ ExitStatus run_plan(const Arguments& arguments) {
   const PlanRequest request = read_plan(study.sweep.deck_of(study.deck, 0), study.sources, problem);
   for (const std::string& warning : study.sources.warnings) print_warning(warning);
   // A study's members, descent and the first release keep no state, and other cells have another.
-  if (fit && (fit->state.arrays.empty() || !has_centres(problem.model.grid, fit->x))) fit = fit_with_state(problem);
+  if (fit && (fit->state.arrays.empty() || !has_centres(problem.model.grid, fit->x)))
+    fit = fit_with_state(problem);
   if (const std::string& doubt = fit ? fit->doubt : problem.contradiction; !doubt.empty())
     print_warning("the plan is not to be trusted: " + doubt);
   if (!fit && task_of(study.deck) == Task::invert)

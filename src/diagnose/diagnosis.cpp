@@ -71,7 +71,8 @@ void judge_reach(const Grid& grid, const LinearData& data, Prior prior, Result& 
     int end = first;
     while (is_blind(end)) ++end;
     if (grid.face(end) - grid.face(first) > 0.03 * grid.length())
-      stretches.push_back(fmt::format("from x = {:.5g} to {:.5g} m", grid.face(first), grid.face(end)));
+      stretches.push_back(
+          fmt::format("from x = {:.5g} to {:.5g} m", grid.face(first), grid.face(end)));
     first = end;
   }
   if (stretches.empty()) return;
@@ -81,12 +82,13 @@ void judge_reach(const Grid& grid, const LinearData& data, Prior prior, Result& 
                   fmt::join(stretches, ", nor ")));
 }
 
-void judge_manning(const Parameter& manning, const Grid& grid, const Posterior& posterior, const Prior& prior,
-                   const MeanBed& mean_bed, Result& result) {
+void judge_manning(const Parameter& manning, const Grid& grid, const Posterior& posterior,
+                   const Prior& prior, const MeanBed& mean_bed, Result& result) {
   const Estimate& profile = result.manning_profile;
   const auto cells = static_cast<int>(profile.value.size());
   Vector weights(prior.centre().size());  // the derivative of the mean n by the unknowns
-  for (int i = 0; i < cells; ++i) weights[manning.column(i)] += profile.value[i] * grid.cell_length(i) / grid.length();
+  for (int i = 0; i < cells; ++i)
+    weights[manning.column(i)] += profile.value[i] * grid.cell_length(i) / grid.length();
   const Vector covariances = posterior.covariance_times(weights);
   const double prior_variance = dot(weights, prior.covariance_times(weights));
   const double mean_sd = sqrt(max(dot(weights, covariances), 1e-12 * prior_variance));

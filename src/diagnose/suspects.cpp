@@ -101,7 +101,8 @@ std::vector<Bias> gross_errors(const Problem& problem, const Observations& data)
       all.push_back({discharge, side + ".discharge", 0.5, true, index});
   }
   all.push_back({width, "channel.width", 0.3, true});
-  if (!problem.unknowns.manning && !problem.unknowns.manning_profile && model.grid.mean(model.manning) > 0)
+  if (!problem.unknowns.manning && !problem.unknowns.manning_profile &&
+      model.grid.mean(model.manning) > 0)
     all.push_back({manning, "channel.manning", 0.7, true});
   if (!problem.unknowns.surface_factor && std::ranges::count(data.kind, Kind::velocity) > 0)
     all.push_back({surface_factor, "observations.surface_factor", 0.2, true});
@@ -239,8 +240,10 @@ void add_misreadings(const Problem& problem, const Experiment& experiment,
 /// A wrong unit of the inflow or of the widths leaves a fit far shallower or deeper than its guess.
 void add_misread_inputs(const Problem& problem, const Model& fitted,
                         std::vector<Suspect>& suspects) {
-  const double rise = (fitted.grid.mean(fitted.bed) - problem.model.grid.mean(problem.model.bed)) / problem.model.scheme.depth;
-  const double rougher = fitted.grid.mean(fitted.manning) / problem.model.grid.mean(problem.model.manning);
+  const double rise = (fitted.grid.mean(fitted.bed) - problem.model.grid.mean(problem.model.bed)) /
+                      problem.model.scheme.depth;
+  const double rougher =
+      fitted.grid.mean(fitted.manning) / problem.model.grid.mean(problem.model.manning);
   const auto add = [&](const Bias& bias, const UnitSlip& slip) {
     Inputs inputs{problem.model};
     bias.correct(inputs, std::log(slip.factor));

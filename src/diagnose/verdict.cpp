@@ -29,7 +29,8 @@ struct Merit {
     const double ratio = manning / guess.grid.mean(guess.manning);
     is_unnatural = (manning < 0.008 && ratio < 0.4) || (manning > 0.25 && ratio > 2.5);
     const bool is_far =
-        ratio < 0.3 || ratio > 3.3 || guess.grid.mean(guess.bed) - fitted.grid.mean(fitted.bed) > 5 * guess.scheme.depth;
+        ratio < 0.3 || ratio > 3.3 ||
+        guess.grid.mean(guess.bed) - fitted.grid.mean(fitted.bed) > 5 * guess.scheme.depth;
     is_poor = is_poor || is_unnatural || is_far;
   }
 

@@ -18,8 +18,9 @@ void assemble_stage(const PaddedRows& rows, View lengths, double tau, bool faces
       for (std::size_t i = 0; i < matrix.rows.size(); ++i) {
         auto& slopes = matrix.rows[i].slopes;
         slopes[BlockRow::before][source][field] = share * right_by_left[i] - rate * by_rate[i];
-        slopes[BlockRow::own][source][field] = share * (right_by_right[i] + left_by_left[i + 1]) +
-                                               rate * (storage * lengths[i] + by_rate[i + 1] - by_rate[i]);
+        slopes[BlockRow::own][source][field] =
+            share * (right_by_right[i] + left_by_left[i + 1]) +
+            rate * (storage * lengths[i] + by_rate[i + 1] - by_rate[i]);
         slopes[BlockRow::after][source][field] =
             share * left_by_right[i + 1] + rate * by_rate[i + 1];
       }

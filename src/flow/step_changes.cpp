@@ -7,8 +7,9 @@ ModelFields::ModelFields(const Model& model) : rows{{model.grid.cells}, count} {
   const double dx = model.grid.dx();
   for (int f = 1; f < cells; ++f) {
     rows[rise][f] = model.bed[f] - model.bed[f - 1];
-    rows[roughness][f] =
-        model.shapes ? model.grid.spacing(f) : 0.5 * dx * (square(model.manning[f - 1]) + square(model.manning[f]));
+    rows[roughness][f] = model.shapes
+                             ? model.grid.spacing(f)
+                             : 0.5 * dx * (square(model.manning[f - 1]) + square(model.manning[f]));
   }
   const auto put_strickler = [&](Row value, Row slope, const Vector& manning, int i) {
     const auto strickler =

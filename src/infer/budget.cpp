@@ -28,7 +28,8 @@ std::vector<Bias> usual_biases(const Problem& problem, const Inputs& inputs,
     usual.push_back({lateral, "lateral." + model.laterals[k].name + ".discharge", 0.2, true, k});
   usual.push_back({width, "channel.width", 0.03, true});
   if (model.survey && !assumes_shape(problem)) usual.push_back(usual_shape_error());
-  if (!problem.unknowns.manning && !problem.unknowns.manning_profile && model.grid.mean(model.manning) > 0)
+  if (!problem.unknowns.manning && !problem.unknowns.manning_profile &&
+      model.grid.mean(model.manning) > 0)
     usual.push_back({manning, "channel.manning", 0.2, true});
   const auto has = [&](Kind kind) { return std::ranges::count(data.kind, kind) > 0; };
   if (has(Kind::velocity) && !problem.unknowns.surface_factor)
@@ -100,7 +101,8 @@ void add_exact_inputs(OuterLoop& fit, const Posterior& posterior, Result& result
     try {
       const Vector pull =
           fit.pull_of(effect_of(bias, predictor.inputs, predictor.data(), fit.point().residuals));
-      result.exact_effects.push_back(predictor.columns.grid.rms(bed.of(posterior.covariance_times(pull))));
+      result.exact_effects.push_back(
+          predictor.columns.grid.rms(bed.of(posterior.covariance_times(pull))));
     } catch (const SolveError&) {
       continue;
     }

@@ -46,7 +46,9 @@ Inputs finer_inputs(const Problem& problem, const ParameterMap& columns, View x)
                                                    : Vector(values.size(), x[parameter.part.first]);
       std::ranges::transform(logs, values.begin(), [](double value) { return std::exp(value); });
     } else {
-      add_scaled(values, 1, refined(plus(parameter.values(fitted), -1, parameter.values(guess)), columns.grid));
+      add_scaled(
+          values, 1,
+          refined(plus(parameter.values(fitted), -1, parameter.values(guess)), columns.grid));
     }
   }
   for (int i = 0; model.survey && i < model.grid.cells; ++i)

@@ -52,8 +52,9 @@ void Quantities::add_mean_manning(const ParameterMap& columns, const Model& mode
   for (int i = 0; i < part.count; ++i)
     slope.emplace_back(part.first + i, part.count > 1 ? model.manning[i] * lengths[i] / total : 1);
   if (const int k = find_bias(columns, Bias::Of::manning); k >= 0)
-    slope.emplace_back(columns.bias_part().first + k,
-                       columns.biases[k].slope(model.grid.mean(model.manning)) / model.grid.mean(model.manning));
+    slope.emplace_back(
+        columns.bias_part().first + k,
+        columns.biases[k].slope(model.grid.mean(model.manning)) / model.grid.mean(model.manning));
   add(total > 0 ? std::log(model.grid.mean(model.manning)) : 0, true, std::move(slope));
 }
 

@@ -13,7 +13,8 @@ RidgePlace place_on(Ridge ridge, const Predictor& predictor, View x) {
   }
   const Part manning = columns.of(&Sensitivity::manning);
   if (!manning) return {};
-  const Vector gradient = scaled(columns.mean_weights(&Sensitivity::manning), 0.6);  // As in uniform flow.
+  const Vector gradient =
+      scaled(columns.mean_weights(&Sensitivity::manning), 0.6);  // As in uniform flow.
   return {dot(gradient, x), gradient};
 }
 

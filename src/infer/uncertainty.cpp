@@ -97,7 +97,8 @@ void Uncertainty::add_grid_error(Result& result) {
       worst,
       fit_.problem().model.grid.is_even()
           ? fmt::format("channel.cells = {:.0f}", unit * std::ceil(needed / unit))
-          : fmt::format("channel.refine = {:.0f}", std::ceil(fit_.problem().refine * needed / cells))));
+          : fmt::format("channel.refine = {:.0f}",
+                        std::ceil(fit_.problem().refine * needed / cells))));
 }
 
 // Friction goes as the depth to the power -10/3, so relief that the fit has smoothed away adds to
@@ -115,7 +116,8 @@ void Uncertainty::add_unseen_relief() {
   for (int i = 0; i < model.grid.cells; ++i) {
     const double variance = before[i] - square(with_manning[i]) / dot(gradient, with_manning);
     if (cells[i].depth > model.scheme.thin_depth())
-      relative += min(variance / square(cells[i].depth), 0.1) * model.grid.cell_length(i) / model.grid.length();
+      relative += min(variance / square(cells[i].depth), 0.1) * model.grid.cell_length(i) /
+                  model.grid.length();
   }
   constexpr double power = 10.0 / 3;
   const double told_by_data =
@@ -173,7 +175,8 @@ void Uncertainty::add_to(Result& result) {
   quantities_->add_bands(fit_.space(), mixture_, result);
   result.is_weak = fit_.assumed().ridge() == Ridge::none ? 0 : 1;
   result.degrees_of_freedom = sum(posterior_->resolutions());
-  if (fit_.problem().unknowns.bed) result.bed_sd_mean = fit_.problem().model.grid.mean(result.bed.sd);
+  if (fit_.problem().unknowns.bed)
+    result.bed_sd_mean = fit_.problem().model.grid.mean(result.bed.sd);
   if (fit_.problem().unknowns.floodplain_manning)
     result.floodplain_manning_sd = result.floodplain.sd[0];
   if (!fit_.problem().unknowns.bed || !fit_.assumed().has_prior()) return;

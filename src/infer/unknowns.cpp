@@ -69,8 +69,7 @@ Unknown bed(const Problem& problem, Depths depths) {
   const Vector even(model.grid.cells, 1.0);
   // A steep reach strays from a guessed line by more than its depth.
   const double fall = std::ranges::max(model.bed) - std::ranges::min(model.bed);
-  PriorField prior = prior_along("bed", model.grid, given.bed,
-                              max(0.25 * depth, 0.1 * fall), 0.05);
+  PriorField prior = prior_along("bed", model.grid, given.bed, max(0.25 * depth, 0.1 * fall), 0.05);
   prior.is_anchored = given.anchored.value_or(false);
   prior.may_be_anchored = !given.anchored;
   if (given.keeps_edges) {
@@ -90,7 +89,8 @@ Unknown bed(const Problem& problem, Depths depths) {
   // size of the guess's pools and riffles for news of the depth.
   for (std::size_t i = 0; model.survey && i < even.size(); ++i)
     prior.shift_shares.push_back((*model.shapes)[i].waterline - model.bed[i]);
-  if (model.survey) prior.shift_shares = scaled(prior.shift_shares, 1 / model.grid.mean(prior.shift_shares));
+  if (model.survey)
+    prior.shift_shares = scaled(prior.shift_shares, 1 / model.grid.mean(prior.shift_shares));
   Vector highest = given.bed_max;
   if (model.survey) highest.resize(even.size(), HUGE_VAL);
   for (std::size_t i = 0; model.survey && i < even.size(); ++i)
@@ -109,8 +109,9 @@ Unknown manning(const Problem& problem) {
   const int count = problem.unknowns.manning_profile ? grid.cells : 1;
   return {.parameter = {[](Inputs& in) { return Values{in.model.manning}; }, &Sensitivity::manning,
                         nullptr, true},
-          .prior = count > 1 ? prior_along("manning", grid, problem.prior.manning, 0.7, 0.5)
-                             : prior_of("manning", 1, grid.length(), problem.prior.manning, 0.7, 0.5),
+          .prior = count > 1
+                       ? prior_along("manning", grid, problem.prior.manning, 0.7, 0.5)
+                       : prior_of("manning", 1, grid.length(), problem.prior.manning, 0.7, 0.5),
           .output = &Result::manning_profile,
           .lower = Vector(count, std::log(problem.prior.manning_min)),
           .upper = Vector(count, std::log(problem.prior.manning_max)),

@@ -14,7 +14,9 @@ Result invert(Problem problem, Monitor monitor) {
   const UnknownSpace space{problem};
   if (const Vector& saved = monitor.resume.array("centres");
       !saved.empty() && !has_centres(problem.model.grid, saved)) {
-    monitor.on_notice("this processor or release chooses other cells than the one that saved it; it starts again");
+    monitor.on_notice(
+        "this processor or release chooses other cells than the one that saved it; it starts "
+        "again");
     monitor.resume = {};
   }
   monitor.resume = migrated(std::move(monitor.resume), space);

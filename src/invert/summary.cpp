@@ -53,7 +53,9 @@ void add_estimates(const Problem& problem, const UnknownSpace& space, Inputs& fi
   if (problem.unknowns.lateral) result.lateral_t = model.laterals[0].discharge.knots;
   if (problem.output.details || !problem.output.is_of_study) add_sections(model, result);
   if (!problem.twin) return;
-  if (model.survey) result.floodplain_manning_true = problem.twin->truth.grid.mean(problem.twin->truth.plains_manning());
+  if (model.survey)
+    result.floodplain_manning_true =
+        problem.twin->truth.grid.mean(problem.twin->truth.plains_manning());
   const Vector error = plus(model.bed, -1, problem.twin->bed);
   result.bed_true = problem.twin->bed;
   result.manning_true = problem.twin->truth.grid.mean(problem.twin->truth.manning);

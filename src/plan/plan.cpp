@@ -98,7 +98,8 @@ Plan choose(Forecast forecast, const Problem& problem, const Result* fit, int co
   const bool has_bands = fit != nullptr && !(fit->bed.sd.empty() && std::isnan(fit->manning_sd));
   for (std::size_t i = 0; i < cells; ++i)
     plan.bed_sd.push_back(has_bands ? fit->bed.sd[i] : sqrt(first[i]));
-  const double manning = fit != nullptr ? fit->manning : problem.model.grid.mean(problem.model.manning);
+  const double manning =
+      fit != nullptr ? fit->manning : problem.model.grid.mean(problem.model.manning);
   const double manning_sd = first.back() == 0 ? NAN
                             : has_bands       ? fit->manning_sd
                                               : manning * sqrt(first.back());

@@ -8,8 +8,8 @@
 #include <mutex>
 
 #include "thalweg/core/petsc.hpp"
-#include "thalweg/invert/log_posterior.hpp"
 #include "thalweg/infer/migration.hpp"
+#include "thalweg/invert/log_posterior.hpp"
 #include "thalweg/io/hdf5.hpp"
 #include "thalweg/job/stored_fit.hpp"
 #include "thalweg/setup/read_problem.hpp"

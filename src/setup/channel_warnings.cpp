@@ -156,7 +156,9 @@ void warn_of_channel(const Deck& deck, Sources& sources, const Model& model) {
   } else if (const auto width = sources.fine_profile(deck, deck.find("channel.width"), grid)) {
     const Setting* slope = deck.find("channel.side_slope");
     const double sides =
-        slope == nullptr ? 0 : depth * mean(sources.profile(deck, *slope, grid, table_slack(deck, grid)));
+        slope == nullptr
+            ? 0
+            : depth * mean(sources.profile(deck, *slope, grid, table_slack(deck, grid)));
     warn_of_narrows(sources, "channel.width", *width, sides, grid);
   }
   warn_of_open_end(sources, "left", model.left, model.manning.front(), model, depth);

@@ -131,7 +131,8 @@ class ChannelReader {
                             deck_.find("twin.bed") != nullptr ||
                             deck_.find("channel.shape") != nullptr;
     Hash id;
-    id.add(std::array{grid.x_min, grid.x_max, 1.0 * grid.cells, bed_varies ? 1.0 : 0.0}).add(grid.points);
+    id.add(std::array{grid.x_min, grid.x_max, 1.0 * grid.cells, bed_varies ? 1.0 : 0.0})
+        .add(grid.points);
     for (const SurveyedSection& section : *model_.survey) {
       id.add(std::array{section.x, section.waterline, section.shape})
           .add(section.left_bank)

@@ -18,8 +18,8 @@ Grid read_grid(const Deck& deck, Sources& sources) {
   };
   const Setting cells = deck.get("channel.cells");
   Grid grid{end("channel.x_min", survey ? &survey->front() : nullptr),
-                  end("channel.x_max", survey ? &survey->back() : nullptr),
-                  cells.is_auto() ? fewest_auto_cells : static_cast<int>(cells.integer())};
+            end("channel.x_max", survey ? &survey->back() : nullptr),
+            cells.is_auto() ? fewest_auto_cells : static_cast<int>(cells.integer())};
   if (!(grid.length() > 0) || !std::isnormal(grid.dx())) {
     if (deck.find("channel.x_max") == nullptr)
       deck.get("channel.x_min")
@@ -211,7 +211,8 @@ Model read_on(const Deck& deck, Sources& sources, const ModelChoice& choice) {
   // Over the last tenth of the channel, so that one rough cell has no say.
   const auto fall_to_end = [&](int cell, int inward) {
     const int other = cell + inward * std::max(1, model.grid.cells / 10);
-    return (model.bed[other] - model.bed[cell]) / abs(model.grid.centre(other) - model.grid.centre(cell));
+    return (model.bed[other] - model.bed[cell]) /
+           abs(model.grid.centre(other) - model.grid.centre(cell));
   };
   if (model.left.type == BoundaryType::open) model.left.slope = fall_to_end(0, 1);
   if (model.right.type == BoundaryType::open)
@@ -241,9 +242,11 @@ std::shared_ptr<const Model> read_finer(const Deck& deck, Sources& sources, cons
   const std::set<std::string> warnings = sources.warnings;
   std::shared_ptr<const Model> finer;
   try {
-    finer = std::make_shared<Model>(read_model_with(
-        deck, sources,
-        {{false, model.survey && !model.shapes->front().is_rigid}, model.grid.refined(2), model.time.is_instant()}));
+    finer = std::make_shared<Model>(
+        read_model_with(deck, sources,
+                        {{false, model.survey && !model.shapes->front().is_rigid},
+                         model.grid.refined(2),
+                         model.time.is_instant()}));
   } catch (const InputError&) {  // A formula need only be valid at the centres.
   }
   sources.warnings = warnings;

@@ -43,8 +43,9 @@ Twin read_twin(const Deck& deck, Sources& sources, const Model& model) {
     file->refuse("and [twin] both supply the data", "keep one of the two");
   const Setting* bed = deck.find("twin.bed");
   Twin twin{.truth = read_truth(deck, sources, model),
-            .bed = bed != nullptr ? sources.profile(deck, *bed, model.grid, table_slack(deck, model.grid))
-                                  : model.bed,
+            .bed = bed != nullptr
+                       ? sources.profile(deck, *bed, model.grid, table_slack(deck, model.grid))
+                       : model.bed,
             .noise = deck.get("twin.noise").number(),
             .seed = static_cast<std::uint64_t>(deck.get("twin.seed").integer()),
             .surface_factor = deck.number_if_set("twin.surface_factor")

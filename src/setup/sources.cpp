@@ -208,8 +208,8 @@ Vector Sources::profile(const Deck& deck, const Setting& setting, const Grid& gr
   }
   refuse_pairs(setting);
   const std::string text = expand_definitions(deck, setting);
-  const std::string id =
-      fmt::format("{}\n{}\n{} {} {} {}", setting.name, text, grid.x_min, grid.x_max, grid.cells, Hash{}.add(grid.points).value());
+  const std::string id = fmt::format("{}\n{}\n{} {} {} {}", setting.name, text, grid.x_min,
+                                     grid.x_max, grid.cells, Hash{}.add(grid.points).value());
   if (const auto known = profiles_.find(id); known != profiles_.end()) return known->second;
   Formula formula{setting, text, "x"};
   for (double& value : values) {
@@ -225,7 +225,7 @@ Vector Sources::profile(const Deck& deck, const Setting& setting, const Grid& gr
 }
 
 std::optional<Curve> Sources::fine_profile(const Deck& deck, const Setting* setting,
-                                  const Grid& grid) {
+                                           const Grid& grid) {
   if (setting == nullptr || setting->is_number()) return std::nullopt;
   if (const Curve* curve = table_curve(deck, *setting)) return *curve;
   // An odd count per cell puts one on its centre.

@@ -23,9 +23,9 @@ void correct_mixed_cells(const Channel& channel, View fluxes, const double* next
     const auto [shallow, deep] = std::ranges::minmax(near, {}, &Cell<double>::area);
     const bool is_rapid_or_stiff = std::ranges::any_of(near, [&](const Cell<double>& at) {
       return abs(at.velocity) > tranquil_froude * at.celerity ||
-             stiffness(
-                 channel.model().grid.cell_length(i) * abs(at.velocity) / square(at.conveyance_per_area),
-                 1 / at.celerity) > 1;
+             stiffness(channel.model().grid.cell_length(i) * abs(at.velocity) /
+                           square(at.conveyance_per_area),
+                       1 / at.celerity) > 1;
     });
     if (cells[i].depth < channel.model().scheme.dry_depth ||
         !(is_rapid_or_stiff || deep.area > 2 * shallow.area ||

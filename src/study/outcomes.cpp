@@ -71,7 +71,8 @@ class Outcome {
     const Vector& centres = member.array("x");
     if (centres.empty()) return NAN;
     const Grid grid = grid_of(centres);
-    if (!std::ranges::all_of(places, [&](double x) { return is_within(x, grid.x_min, grid.x_max); }))
+    if (!std::ranges::all_of(places,
+                             [&](double x) { return is_within(x, grid.x_min, grid.x_max); }))
       return NAN;
     const double value = places.size() == 1 ? evaluate(member, grid.locate(places[0]))
                          : places.empty()   ? along(member, grid, grid.x_min, grid.x_max)

@@ -163,7 +163,8 @@ ResultTable bed_spread(const ResultSet& results, View places) {
       const Vector& x = member.x;
       const Vector& bed = member.bed.value;
       for (std::size_t k = 0; !bed.empty() && k < beds.size(); ++k) {
-        if (is_within(places[k], std::lerp(x[0], x[1], -0.5), std::lerp(x.back(), x.rbegin()[1], -0.5)))
+        if (is_within(places[k], std::lerp(x[0], x[1], -0.5),
+                      std::lerp(x.back(), x.rbegin()[1], -0.5)))
           beds[k][i] = interpolate(bed, bracket(x, places[k]));
       }
     }

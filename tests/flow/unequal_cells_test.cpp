@@ -8,8 +8,8 @@ namespace {
 
 /// Over a wavy bed, with rows drawn anew each time.
 Settings uneven_channel(const Scratch& folder, Random& random) {
-  folder.write("bed.csv", uneven_rows([](double x) { return 0.3 * std::sin(x / 40) - 0.001 * x; },
-                                      random));
+  folder.write("bed.csv",
+               uneven_rows([](double x) { return 0.3 * std::sin(x / 40) - 0.001 * x; }, random));
   return {{"channel.x_max", "1000"}, {"channel.cells", "auto"},   {"channel.bed", "bed.csv"},
           {"channel.width", "20"},   {"channel.manning", "0.03"}, {"time.end", "100"}};
 }
@@ -46,11 +46,12 @@ TEST(UnequalCells, DamBreaksKeepTheirMassAndStayPositive) {
   Random random{2};
   for (int trial = 0; trial < draws(12); ++trial) {
     Model model =
-        basin(uneven_channel(folder, random) +
-                  Settings{{"initial.level", fmt::format("x < 300 ? 2 : {}", random.uniform(-3, 1))},
-                           {"lateral.brook.x", trial % 2 == 0 ? "0, 1000" : "640"},
-                           {"lateral.brook.discharge", "0.01*t"}},
-              folder.path)
+        basin(
+            uneven_channel(folder, random) +
+                Settings{{"initial.level", fmt::format("x < 300 ? 2 : {}", random.uniform(-3, 1))},
+                         {"lateral.brook.x", trial % 2 == 0 ? "0, 1000" : "640"},
+                         {"lateral.brook.discharge", "0.01*t"}},
+            folder.path)
             .model;
     model.time.steps = steps_for_run(model, 0.8);
     double first = 0;
@@ -68,14 +69,14 @@ TEST(UnequalCells, DamBreaksKeepTheirMassAndStayPositive) {
 TEST(UnequalCells, AWaveConvergesToThatOfEqualCellsAtSecondOrder) {
   const Scratch folder;
   Random random{3};
-  const Settings wave = uneven_channel(folder, random) +
-                        Settings{{"initial.state", "steady"},
-                                 {"left.type", "discharge"},
-                                 {"left.discharge", "40 + 20*sin(t/40)^2"},
-                                 {"right.type", "level"},
-                                 {"right.level", "1.5"},
-                                 {"time.end", "150"},
-                                 {"output.gauges", "linspace(20, 980, 49)"}};
+  const Settings wave =
+      uneven_channel(folder, random) + Settings{{"initial.state", "steady"},
+                                                {"left.type", "discharge"},
+                                                {"left.discharge", "40 + 20*sin(t/40)^2"},
+                                                {"right.type", "level"},
+                                                {"right.level", "1.5"},
+                                                {"time.end", "150"},
+                                                {"output.gauges", "linspace(20, 980, 49)"}};
   const auto levels = [&](const Settings& more) {
     return simulate(basin(wave + more, folder.path)).flow_of(Kind::level);
   };

@@ -282,7 +282,7 @@ class BoundarySolver {
   CrossSection<T> section_;
   StepConstants constants_;
   double half_length_;  // m
-  double ratio_;  // s/m: the step over the cell's length
+  double ratio_;        // s/m: the step over the cell's length
   Cell<T> cell_;
 };
 

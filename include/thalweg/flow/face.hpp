@@ -237,8 +237,7 @@ template <Limiter limiter, class T, class G>
 THALWEG_INLINE T wave_correction(const Wave<T>& wave, const T& leftwards, const T& rightwards,
                                  const G& ratio, double softness) {
   return correction_weight(wave.speed, ratio) *
-         limit<limiter>(upwind_of(wave.speed, leftwards, rightwards), wave.strength,
-                        softness);
+         limit<limiter>(upwind_of(wave.speed, leftwards, rightwards), wave.strength, softness);
 }
 
 /// The second-order flux of an implicit step. A face's waves are what changes its cells, so the

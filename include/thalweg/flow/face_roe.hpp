@@ -103,7 +103,8 @@ template <class T, class Shape>
 THALWEG_INLINE T source_centring(const Face<T, Shape>& face, const Imbalance<T>& jump,
                                  double centring) {
   const T slope = resolved_slope(source_area_slope(face, jump), face.mean.inverse_celerity);
-  return face.shape.per_spacing(gravity * centring) * (slope * jump.discharge - 2.0 * jump.drag * jump.momentum);
+  return face.shape.per_spacing(gravity * centring) *
+         (slope * jump.discharge - 2.0 * jump.drag * jump.momentum);
 }
 
 template <class T, class Shape>

@@ -22,7 +22,8 @@ inline double stage_time(Tick tick, int stage) {
 }
 
 /// The matrix of a stage's equations by its state; or, without the `faces`, by minus its history.
-void assemble_stage(const PaddedRows& rows, View lengths, double tau, bool faces, Tridiagonal& matrix);
+void assemble_stage(const PaddedRows& rows, View lengths, double tau, bool faces,
+                    Tridiagonal& matrix);
 
 /// Its states are two of the stepper's: the flow, and its rate of change.
 class ImplicitStepper {

@@ -91,7 +91,7 @@ struct OutputRequest {
 struct Problem {
   Model model;  // with the first guess, and no step count unless the step is fixed
   double cfl = 0.8;
-  double refine = 1;  // the deck's, for advice on it
+  double refine = 1;                                 // the deck's, for advice on it
   std::shared_ptr<const Observations> observations;  // or else a twin
   std::optional<Twin> twin;
   double surface_factor = 1;  // the mean velocity over the observed one

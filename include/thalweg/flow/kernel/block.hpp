@@ -61,7 +61,8 @@ template <class T, bool is_surveyed>
 class Block : public Rows, public Sections<is_surveyed> {
  public:
   using Base = Sections<is_surveyed>;
-  using Base::channel, Base::constants, Base::shape, Base::derive_cell, Base::cell_ratio, Base::face_ratio;
+  using Base::channel, Base::constants, Base::shape, Base::derive_cell, Base::cell_ratio,
+      Base::face_ratio;
   using Shape = typename Base::Shape;
   static constexpr int row_count = (is_surveyed ? side_inflow : final_mass) + 1;
 
@@ -140,7 +141,8 @@ class Block : public Rows, public Sections<is_surveyed> {
   THALWEG_INLINE U settled(int i, const U& a, const U& q, const U& share, const U& left_over,
                            const CellInputs<U>& own) const {
     const Cell<U> updated = derive_cell(i, a, q, own);
-    return settle_discharge(updated, Base::own_resistance(i, updated), share, left_over, cell_ratio(i), constants.dry_depth);
+    return settle_discharge(updated, Base::own_resistance(i, updated), share, left_over,
+                            cell_ratio(i), constants.dry_depth);
   }
 
   /// The first-order solution at every face. Returns the fastest wave speed [m/s].
@@ -180,8 +182,9 @@ class Block : public Rows, public Sections<is_surveyed> {
   template <class U>
   THALWEG_INLINE U drainable(int f, const U& flux, const U& area_left, const U& discharge_left,
                              const U& area_right, const U& discharge_right) const {
-    return max(min(flux, outflow_limit(Base::content(f - 1, area_left), discharge_left, constants.ratio)),
-               -outflow_limit(Base::content(f, area_right), -discharge_right, constants.ratio));
+    return max(
+        min(flux, outflow_limit(Base::content(f - 1, area_left), discharge_left, constants.ratio)),
+        -outflow_limit(Base::content(f, area_right), -discharge_right, constants.ratio));
   }
 
   /// Adds the second-order corrections, and puts the ends' own fluxes in place.
@@ -190,10 +193,12 @@ class Block : public Rows, public Sections<is_surveyed> {
     for (int f = low; f <= high; f += Lanes::count) {
       const Wave<T> minus{speed(-1, f), row(minus_strength)[f]};
       const Wave<T> plus{speed(1, f), row(plus_strength)[f]};
-      const T of_minus = wave_correction<limiter>(minus, row(minus_strength)[f - 1],
-                                                  row(minus_strength)[f + 1], face_ratio(f), constants.softness);
-      const T of_plus = wave_correction<limiter>(plus, row(plus_strength)[f - 1],
-                                                 row(plus_strength)[f + 1], face_ratio(f), constants.softness);
+      const T of_minus =
+          wave_correction<limiter>(minus, row(minus_strength)[f - 1], row(minus_strength)[f + 1],
+                                   face_ratio(f), constants.softness);
+      const T of_plus =
+          wave_correction<limiter>(plus, row(plus_strength)[f - 1], row(plus_strength)[f + 1],
+                                   face_ratio(f), constants.softness);
       const T momentum = minus.speed * of_minus + plus.speed * of_plus;
       row(final_mass)
           .put(f, drainable(f, row(mass)[f] + (of_minus + of_plus), area[f - 1], discharge[f - 1],

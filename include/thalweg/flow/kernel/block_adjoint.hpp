@@ -110,8 +110,8 @@ class BlockAdjoint : BlockSlopes<is_surveyed> {
     };
     const double ratio = constants.ratio * Base::channel.cell_shortness[f - side];
     task_.ends[side] = {inward * ratio * by_updated_.area[f - side],
-                        -ratio * by_updated_.discharge[f - side],
-                        by_strength(-1, by_minus_upwind), by_strength(1, by_plus_upwind)};
+                        -ratio * by_updated_.discharge[f - side], by_strength(-1, by_minus_upwind),
+                        by_strength(1, by_plus_upwind)};
   }
 
   THALWEG_INLINE FaceSolution<Lanes> face_seed(int f) const {

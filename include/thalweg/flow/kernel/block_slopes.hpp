@@ -82,7 +82,8 @@ class BlockSlopes : public Block<Lanes, is_surveyed> {
     const Lanes raw =
         row(mass)[f] + (minus.weight * minus.limited.value + plus.weight * plus.limited.value);
     const LaneMask is_limited =
-        abs(Base::drainable(f, raw, area[f - 1], discharge[f - 1], area[f], discharge[f]) - raw) > 0.0;
+        abs(Base::drainable(f, raw, area[f - 1], discharge[f - 1], area[f], discharge[f]) - raw) >
+        0.0;
     row(raw_mass).put(f, raw);
     row(is_free).put(f, select(is_limited, 0.0, 1.0));
     has_limited_outflow |= any(is_limited);

@@ -48,9 +48,10 @@ def medians(outcome: Array, across: Levels, up: Levels) -> Array:
 
 def interaction(table: Array) -> float:
     """The mean square of what the effects of its rows and of its columns leave unexplained."""
-    cells = np.ma.masked_invalid(table)
-    rest = cells - cells.mean(axis=0) - cells.mean(axis=1)[:, None] + cells.mean()
-    return float(np.mean(rest.filled(0)**2))
+    known = np.isfinite(table)
+    cells = np.where(known, table - np.mean(table[known]), 0)
+    of_columns, of_rows = (cells.sum(axis) / np.maximum(known.sum(axis), 1) for axis in (0, 1))
+    return float(np.mean(known * (cells - of_columns - of_rows[:, None])**2))
 
 
 def mappable(results: Results, factors: list[str]) -> list[Levels]:

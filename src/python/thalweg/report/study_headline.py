@@ -45,8 +45,8 @@ def give_answer(results: Results, done: Array, page: Page) -> None:
         error = np.nanmedian(results["bed_error_rms"][done])
         page.answer(f"The twins' beds are typically {rounded(error)} m rms from the truth.")
     if "bed_in_band" in results:
-        page.answer(f"Their 95% bands hold {percent(np.nanmean(results['bed_in_band']))} of the "
-                    "true beds.")
+        held = float(np.nanmean(results["bed_in_band"]))
+        page.answer(f"Their 95% bands hold {percent(held)} of the true beds.")
     for text in chief_factor(results):
         page.answer(text)
 
