@@ -15,6 +15,10 @@ TaylorTest taylor_test(const std::function<double(double)>& f, double slope) {
   double rounding = 1e-16 * abs(base);
   for (const double step : {1e-14, -1e-12, 1e-11})
     rounding = max(rounding, abs(f(step) - base - step * slope));
+  // Iterative solvers stop elsewhere only over longer steps. A third difference shows that noise
+  // whatever the slope (More and Wild 2011); its weights add up to 8.
+  constexpr double apart = 1e-8;
+  rounding = max(rounding, abs(f(2 * apart) - 3 * f(apart) + 3 * base - f(-apart)) / 8);
 
   TaylorTest test{.order = NAN};
   for (int k = 0; k < 11; ++k) {
