@@ -1,5 +1,6 @@
 // An unknown inflow must keep the shape of its first guess.
 #include "support/sections.hpp"
+#include "thalweg/infer/migration.hpp"
 #include "thalweg/invert/inversion.hpp"
 
 namespace thalweg {
@@ -32,20 +33,28 @@ TEST(InflowKnots, ThatAreGivenAndTooFewGetAWarningWithEnough) {
   EXPECT_TRUE(warnings({{"inversion.inflow_knots", "148"}}).empty());
 }
 
-TEST(InflowKnots, OfAReleasedCheckpointStayAsTheyWere) {
+TEST(InflowKnots, OfAReleasedCheckpointAreCarriedOverToTodays) {
   Problem released = basin(restless + fifty_knots);
   released.biases.clear();
   released.model.scheme.stepping = Stepping::explicit_steps;
   released.max_iterations = 2;
   Record progress;
-  invert(released, {.on_progress = [&](const auto& state) { progress = state(); }});
+  const Result before =
+      invert(released, {.on_progress = [&](const auto& state) { progress = state(); }});
   ASSERT_EQ(progress.numbers.erase("stepping"), 1);
   Problem today = basin(restless);
+  const UnknownSpace space{today};
+  const Vector x = migrated(progress, space).array("x");
+  const View old = progress.array("x");
+  const Part inflow = space.columns.of(&Sensitivity::inflow);
+  ASSERT_EQ(inflow.count, 3 * 49 + 1);  // So every third knot is an old one.
+  for (int k = 0; k < std::ssize(before.inflow_t); ++k)
+    EXPECT_NEAR(inflow.of(x)[3 * k], old[inflow.first + k], 1e-12) << k;
   for (const int limit : {3, 4}) {  // The second time from a checkpoint of today.
     today.max_iterations = limit;
     const Result result = invert(today, {.resume = progress});
     EXPECT_EQ(result.iterations, limit);
-    EXPECT_EQ(result.inflow_t, released.model.left.discharge.knots);
+    EXPECT_EQ(result.inflow_t, today.model.left.discharge.knots);
     progress = result.progress.value();
   }
 }
