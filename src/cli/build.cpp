@@ -5,6 +5,7 @@
 #include <hdf5.h>
 #include <petscsys.h>
 
+#include <algorithm>
 #include <array>
 
 #include "thalweg/io/text.hpp"

@@ -1,6 +1,7 @@
 #include "thalweg/infer/paper_method.hpp"
 
 #include "support/fit.hpp"
+#include "thalweg/invert/inversion.hpp"
 
 namespace thalweg {
 namespace {
