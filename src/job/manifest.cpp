@@ -144,6 +144,7 @@ std::size_t check_dropped_members(const Manifest& now, const Manifest& earlier,
   const std::unordered_set<double> kept{now.identities.begin(), now.identities.end()};
   const auto values_of = [&](std::size_t member) {
     std::vector<std::string> values;
+    values.reserve(earlier.factors.size());
     for (const FactorColumn& factor : earlier.factors)
       values.push_back(factor.name + " = " + factor.values[member]);
     return values;

@@ -71,7 +71,8 @@ bool arrange_as_grid(Manifest& both, const Manifest& one, const Manifest& other)
       own[member] =
           rows.try_emplace(row_of(both, member, first, axis.keys), rows.size()).first->second;
     if (axis.is_sampled() && rows.size() != axis.rows) return false;
-    if ((size *= rows.size()) > count) return false;
+    size *= rows.size();
+    if (size > count) return false;
     for (std::size_t member = 0; member < count; ++member)
       places[member] = places[member] * rows.size() + own[member];
     if (axis.kind == AxisShape::Kind::list && rows.size() != axis.rows) {

@@ -56,12 +56,12 @@ Reach valley(int cells, int steps, int points, const Settings& changes = {}) {
               changes};
 }
 
-void forward(benchmark::State& state, Reach reach) {
+void forward(benchmark::State& state, const Reach& reach) {
   FlowMap map{reach.model, reach.gauges, 1e9};
   time_units(state, reach.cell_steps(), [&] { map.predict(FlowMap::Keep::nothing); });
 }
 
-void gradient(benchmark::State& state, Reach reach, double memory) {
+void gradient(benchmark::State& state, const Reach& reach, double memory) {
   FlowMap map{reach.model, reach.gauges, memory};
   map.pulled_inputs = {true, true};    // The bed and n.
   map.predict(FlowMap::Keep::states);  // An inversion takes its memory once.

@@ -73,7 +73,7 @@ TEST(Steady, AJumpThatSwaysLiesBetweenItsNeighbours) {
   for (const double own : flow.flow_of(Kind::discharge)) EXPECT_NEAR(own, 31, 1e-6);
   const Vector low = flow_at("30").flow_of(Kind::depth);
   const Vector high = flow_at("32").flow_of(Kind::depth);
-  const Vector depth = flow.flow_of(Kind::depth);
+  const Vector& depth = flow.flow_of(Kind::depth);
   for (std::size_t i = 0; i < depth.size(); ++i) {
     // The first cell behind a jump overshoots, by what the jump's place within its cell decides.
     const double overshoot = i > 0 && depth[i] > 1.5 * depth[i - 1] ? 0.005 : 0;  // m
