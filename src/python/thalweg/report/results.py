@@ -121,7 +121,10 @@ def rows_where(table: Table, **values: str) -> Table:
 
 def mean_along(x: Array, values: Array) -> float:
     """Over the channel's length, of values at the centres of cells that may be unequal."""
-    return float(np.average(values, weights=np.gradient(x)))
+    known = np.isfinite(values)
+    if not known.any():
+        return np.nan
+    return float(np.average(values[known], weights=np.gradient(x)[known]))
 
 
 def evenly(count: int, most: int) -> Array:

@@ -9,7 +9,7 @@ from .budget import Budget
 from .factors import OUTCOMES, chief_outcomes, importance
 from .page import Page
 from .plan import Plan
-from .results import SDS_IN_BAND, Array, Results, rows_where
+from .results import SDS_IN_BAND, Array, Results, mean_along, rows_where
 from .troubles import Trouble
 from .wording import counted, percent, rounded, sentence, to_band
 
@@ -31,8 +31,9 @@ def chief_factor(results: Results) -> list[str]:
 def give_answer(results: Results, done: Array, page: Page) -> None:
     if "bed_mean" in results:
         fan = results.table("ensemble")
-        text = (f"Nine in ten of the members' beds lie within a range of "
-                f"{rounded(np.nanmean(fan['q95'] - fan['q05']))} m, on average over the reach.")
+        spread = mean_along(fan["x"], fan["q95"] - fan["q05"])
+        text = (f"Nine in ten of the members' beds lie within a range of {rounded(spread)} m, "
+                "on average over the reach.")
         if "bed_sd_mean" in results:
             reach = SDS_IN_BAND * np.nanmedian(results["bed_sd_mean"][done])
             text += f" A member's own 95% band is typically about ±{rounded(reach)} m."
