@@ -89,6 +89,7 @@ void mark_sources(View errors, std::set<int>& marked) {
 struct ErrorEstimate {
   double error = 0;      // m: the largest rms error of a flow that is over its tolerance
   std::set<int> marked;  // the faces to bisect
+  std::string failure;
 };
 
 ErrorEstimate estimate_error(const Model& coarse, const Model& fine) {
@@ -112,7 +113,8 @@ ErrorEstimate estimate_error(const Model& coarse, const Model& fine) {
       if (grid.rms(errors) <= tolerance) continue;
       estimate.error = max(estimate.error, grid.rms(errors));
       mark_sources(errors, estimate.marked);
-    } catch (const SolveError&) {  // An unsteady run may pass through values that none sustains.
+    } catch (const SolveError& error) {  // An unsteady run may pass values that none sustains.
+      estimate.failure = error.what();
     }
   }
   return estimate;
@@ -140,7 +142,8 @@ RefinedGrid refine_for_steady_flows(Grid grid, const std::function<Model(const G
     const Model coarse = scaled_on(grid);
     if (telling_times(coarse).empty()) return {std::move(grid)};
     const ErrorEstimate estimate = estimate_error(coarse, scaled_on(grid.refined(2)));
-    if (estimate.marked.empty() || round == most_rounds) return {std::move(grid), estimate.error};
+    if (estimate.marked.empty() || round == most_rounds)
+      return {std::move(grid), estimate.error, estimate.failure};
     grid = bisected(grid, estimate.marked);
   }
 }

@@ -63,14 +63,20 @@ Grid first_grid(const Vector& kept, const Grid& even) {
 
 Grid choose_cells(const Deck& deck, Sources& sources, const Grid& even,
                   const std::function<Model(const Grid&)>& model_on) {
-  const auto [grid, error] =
+  const auto [grid, error, failure] =
       refine_for_steady_flows(first_grid(places_to_keep(deck, sources, even), even), model_on);
-  if (error > 0 && deck.find("channel.refine") == nullptr) {
+  const auto warn = [&](const std::string& doubt) {
+    if (deck.find("channel.refine") != nullptr) return;
     sources.warnings.insert(fmt::format(
-        "channel.cells = auto stops at {} cells, where the steady levels may still be {:.2g} m rms "
-        "from the converged ones; to see how much that matters, give channel.refine = 2",
-        grid.cells, error));
+        "channel.cells = auto {}; to see how much that matters, give channel.refine = 2", doubt));
+  };
+  if (error > 0) {
+    warn(
+        fmt::format("stops at {} cells, where the steady levels may still be {:.2g} m rms from the "
+                    "converged ones",
+                    grid.cells, error));
   }
+  if (!failure.empty()) warn(fmt::format("could not check its cells at one flow ({})", failure));
   return grid;
 }
 

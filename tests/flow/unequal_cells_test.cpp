@@ -1,4 +1,5 @@
 // Unequal cells keep what equal ones do, and converge to the same flow.
+#include "support/sections.hpp"
 #include "support/valleys.hpp"
 #include "thalweg/flow/march.hpp"
 #include "thalweg/simulate/simulation.hpp"
@@ -114,6 +115,22 @@ TEST(AutomaticCells, KeepANarrowCrestThatEqualCellsLose) {
   EXPECT_LT(automatic.x.size(), 400);
   EXPECT_LT(rms(plus(automatic.flow_of(Kind::level), -1, converged)), 0.01);
   EXPECT_GT(rms(plus(flow("200").flow_of(Kind::level), -1, converged)), 0.1);
+}
+
+TEST(AutomaticCells, WarnOfAFlowThatTheyCannotBeCheckedAt) {
+  const auto warnings = [](const char* inflow) {
+    Sources sources;
+    read_problem(basin_deck({{"channel.cells", "auto"},
+                             {"channel.manning", "0.03"},
+                             {"left.type", "discharge"},
+                             {"left.discharge", inflow},
+                             {"right.type", "rating"},
+                             {"right.table", "(0, 0), (1, 0.4), (2, 0.4)"}}),
+                 sources, Task::simulate);
+    return sources.warnings;
+  };
+  EXPECT_TRUE(warns(warnings("0.5"), {"could not check its cells", "at most 0.4 m3/s can leave"}));
+  EXPECT_TRUE(warnings("0.3").empty());
 }
 
 }  // namespace

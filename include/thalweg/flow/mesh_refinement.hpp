@@ -8,6 +8,7 @@ namespace thalweg {
 struct RefinedGrid {
   Grid grid;
   double excess_error = 0;  // m: the estimated rms error of its steady levels, if that is too large
+  std::string failure = {};  // why one of those flows was not found on it, if so
 };
 
 /// The error is judged on the steady flows of the model's least, middle and greatest discharge.
