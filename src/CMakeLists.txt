@@ -29,7 +29,7 @@ find_path(THALWEG_ZONE_FOLDER Etc/UTC PATH_SUFFIXES share/zoneinfo)
 target_compile_definitions(thalweg_table PRIVATE
                            THALWEG_ZONE_FOLDER="$<$<BOOL:${THALWEG_ZONE_FOLDER}>:${THALWEG_ZONE_FOLDER}>")
 add_room(formats thalweg_table thalweg_geometry)
-add_room(deck thalweg_table thalweg_river PkgConfig::MUPARSER)
+add_room(deck thalweg_table thalweg_infer PkgConfig::MUPARSER)
 add_room(series thalweg_deck thalweg_formats thalweg_predict)
 add_room(setup thalweg_series thalweg_plan)
 add_room(results thalweg_formats thalweg_plan)

@@ -69,8 +69,9 @@ Correlation correlation_of(const Observations& data, std::span<const int> rows, 
   Vector moments;
   for (const int row : rows) moments.push_back(data.t[row]);
   std::vector<std::pair<double, double>> by_gauge;
+  const Vector distances = data.distances();
   for (std::size_t i = 0; i < rows.size(); ++i)
-    by_gauge.emplace_back(data.x[rows[i]], residuals[i]);
+    by_gauge.emplace_back(distances[rows[i]], residuals[i]);
   std::ranges::stable_sort(by_gauge, {}, &std::pair<double, double>::first);
   Vector places;
   Vector values;
@@ -100,14 +101,16 @@ void for_each_broad_error(const Observations& data, std::span<const int> rows,
                           const std::function<void(const Vector&)>& visit) {
   const double left_out = 1 - 1 / min(correlation.in_time, correlation.in_space);
   if (left_out < 0.2) return;
-  const Waves along{data.x, rows, correlation.in_space};
+  const Vector distances = data.distances();
+  const Waves along{distances, rows, correlation.in_space};
   const Waves during{data.t, rows, correlation.in_time};
   const double size = sqrt(left_out / (along.count * during.count));
   constexpr double most_waves = 4;  // Shorter ones are detail.
   for (int i = 0; i < min(along.count, most_waves); ++i) {
     for (int j = 0; j < min(during.count, most_waves); ++j) {
       Vector error(data.size());
-      for (const int row : rows) error[row] = size * along(i, data.x[row]) * during(j, data.t[row]);
+      for (const int row : rows)
+        error[row] = size * along(i, distances[row]) * during(j, data.t[row]);
       visit(error);
     }
   }

@@ -15,6 +15,7 @@ constexpr double activity_reach = 0.05;
 Vector decays(const PriorField& field, double length) {
   Vector all(field.part.count, std::exp(-1 / length));
   for (std::size_t i = 0; i < field.gaps.size(); ++i) all[i] = std::exp(-field.gaps[i] / length);
+  for (const Part path : std::span{field.paths}.subspan(1)) all[path.first] = 0;
   return all;
 }
 
@@ -33,8 +34,11 @@ void build_smooth(const PriorField& field, Rows rows) {
                scale * memory * a[i - 1] * last_gain};
     last_gain = gain;
   }
-  if (rows.size() > 1)  // The second value has only one before it.
-    rows[1] = {(1 + square(a[1])) / (1 - square(a[1])), -2 * a[1] / (1 - square(a[1])), 0};
+  for (const Part path : field.paths) {
+    const int i = path.first + 1;  // The second value has only one before it.
+    if (i < path.end())
+      rows[i] = {(1 + square(a[i])) / (1 - square(a[i])), -2 * a[i] / (1 - square(a[i])), 0};
+  }
 }
 
 /// Factors, from the last value back, a sum of squared steps and squared values. With even
@@ -137,8 +141,10 @@ void Prior::build(const PriorField& field) {
   (field.edges.empty() ? build_smooth : build_edged)(field, rows);
   if (field.is_anchored) {
     constexpr double tightness = 50;
-    for (const std::size_t end : {std::size_t{0}, rows.size() - 1})
-      add_anchor(rows, end, tightness);
+    for (const Part path : field.paths) {
+      for (const int end : {0, path.count - 1})
+        add_anchor(rows.subspan(path.first, path.count), end, tightness);
+    }
   }
   for (std::size_t i = 0; i < rows.size(); ++i) {
     for (std::size_t back = 0; back <= std::min<std::size_t>(i, 2); ++back) {
@@ -191,7 +197,8 @@ void Prior::follow_edges(View x) {
   for (PriorField& field : fields_) {
     const View own = field.part.of(departure);
     for (std::size_t i = 0; i < field.edges.size(); ++i) {
-      const double slope = i == 0 ? 0 : (own[i] - own[i - 1]) / (field.gap(i) * field.spacing);
+      const double slope =
+          field.starts_path(i) ? 0 : (own[i] - own[i - 1]) / (field.gap(i) * field.spacing);
       field.edges[i] = variance_for(slope * field.length.value / field.sd.value);
       field.heights[i] = variance_for(own[i] / field.sd.value);
     }
@@ -224,10 +231,12 @@ void Prior::follow_detail(View x) {
     const Vector own = plus(field.part.of(x), -1, field.part.of(centre_));
     Vector bends(own.size());
     // A second difference of this field has a variance that goes as the cube of the gap.
-    for (std::size_t i = 1; i + 1 < own.size(); ++i)
-      bends[i] =
-          square((own[i + 1] - own[i]) / field.gap(i + 1) - (own[i] - own[i - 1]) / field.gap(i)) /
-          std::midpoint(field.gap(i), field.gap(i + 1));
+    for (const Part path : field.paths) {
+      for (int i = path.first + 1; i + 1 < path.end(); ++i)
+        bends[i] = square((own[i + 1] - own[i]) / field.gap(i + 1) -
+                          (own[i] - own[i - 1]) / field.gap(i)) /
+                   std::midpoint(field.gap(i), field.gap(i + 1));
+    }
     const Vector activity = smoothed(bends, field);
     // The mean keeps the envelope within bounds where most of the bed is straight.
     const double usual = 6 * quantile(activity, 0.5) + 0.05 * mean_along(activity, field) + 1e-300;

@@ -157,8 +157,13 @@ void print_outcome(const Result& result) {
   if (!std::isnan(result.floodplain_manning) && result.floodplain_manning != result.manning)
     fmt::print("  plains     manning {:.6g}{}\n", result.floodplain_manning,
                band(result.floodplain));
-  if (const Estimate& factor = result.surface_factor; !factor.value.empty())
-    fmt::print("  surface    factor {:.4g}{}\n", factor.value[0], band(factor));
+  for (const auto& [name, scalar] : result.scalars) {
+    const std::string_view first = std::string_view{name}.substr(0, name.find('_'));
+    if (!scalar.value.empty())
+      fmt::print("  {:<10} {}{:.4g}{}\n", first,
+                 first == name ? "" : name.substr(first.size() + 1) + " ", scalar.value[0],
+                 band(scalar));
+  }
   if (const std::size_t knots = result.inflow.value.size())
     fmt::print("  inflow     {}\n", discharges(result.inflow, 0, knots, "inflow.csv"));
   print_laterals(result);

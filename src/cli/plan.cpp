@@ -20,10 +20,12 @@ void print_plan(const Plan& plan) {
     const auto brief = [](double value) {
       return std::isnan(value) ? "" : fmt::format("{:#.3g}", value);
     };
-    fmt::print("{:>4}  {:<10}{:>10}{:>10}{:>13}{:>12}\n", rank, step.kind, cell(step.x),
-               cell(step.t), brief(step.bed_sd_mean), brief(step.manning_sd));
+    fmt::print("{:>4}  {:<10}{:>10}{:>10}{:>13}{:>12}{}\n", rank, step.kind, cell(step.x),
+               cell(step.t), brief(step.bed_sd_mean), brief(step.manning_sd),
+               step.reach.empty() ? "" : "  " + step.reach);
   };
-  fmt::print("rank  kind           x (m)     t (s)  bed_sd_mean  manning_sd\n");
+  fmt::print("rank  kind           x (m)     t (s)  bed_sd_mean  manning_sd{}\n",
+             plan.reach.empty() ? "" : "  reach");
   print_row("now", plan.before);
   for (std::size_t k = 0; k < plan.steps.size(); ++k)
     print_row(std::to_string(k + 1), plan.steps[k]);
@@ -40,7 +42,7 @@ ExitStatus run_plan(const Arguments& arguments) {
   const PlanRequest request = read_plan(study.sweep.deck_of(study.deck, 0), study.sources, problem);
   for (const std::string& warning : study.sources.warnings) print_warning(warning);
   // A study's members, descent and the first release keep no state, and other cells have another.
-  if (fit && (fit->state.arrays.empty() || !has_centres(problem.model.grid, fit->x)))
+  if (fit && (fit->state.arrays.empty() || !has_centres(problem.model.mesh, fit->x)))
     fit = fit_with_state(problem);
   if (const std::string& doubt = fit ? fit->doubt : problem.contradiction; !doubt.empty())
     print_warning("the plan is not to be trusted: " + doubt);

@@ -51,7 +51,7 @@ void publish_extras(const fs::path& folder, const Result& result) {
     names.insert(name);
     if (may_write(folder, name)) write(folder / name, content);
   };
-  add(!result.sections.empty(), "sections.csv", write_sections_csv, result.sections);
+  add(!result.sections.empty(), "sections.csv", write_sections_csv, result);
   add(!result.geometry_name.empty(), fs::path{result.geometry_name}.filename(), replace_file,
       result.geometry_file);
   add(!result.inflow.value.empty(), "inflow.csv", write_inflow_csv, result);

@@ -40,7 +40,7 @@ ExitStatus run_simulate(const Arguments& arguments) {
                     .stored = [&](std::size_t) { return to_record(result); }});
   if (!arguments.quiet) {
     fmt::print("Simulated {} on {} cells.\nResults are in {}\n", steps_text(result),
-               problem.model.grid.cells, folder.string());
+               problem.model.mesh.cells, folder.string());
   }
   return exit_finished;
 }

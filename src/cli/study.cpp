@@ -87,16 +87,18 @@ Study Study::shared(const Arguments& arguments, const World& world, Task task) {
 void Study::protect_sections(const fs::path& folder, Task task) {
   for (const std::size_t member : sweep.representatives()) {
     const Deck own = sweep.deck_of(deck, member);
-    const Setting* setting = own.find("channel.sections");
-    if (setting == nullptr) return;
-    const fs::path file = own.resolve(unquote(setting->text));
-    const bool is_written = file.filename() == "sections.csv" ||
-                            is_claimed_file(folder, file.filename()) ||
-                            (task == Task::invert && sources.geometry_file(own) != nullptr);
-    if (std::error_code absent;
-        is_written && fs::equivalent(file, folder / file.filename(), absent))
-      setting->refuse("is " + file.string() + ", which the results would replace",
-                      "choose another folder with -o");
+    for (const auto& [name, setting] : own.settings()) {
+      if (setting.key().type != Type::sections) continue;
+      const fs::path file = own.resolve(unquote(setting.text));
+      const bool is_written =
+          file.filename() == "sections.csv" || is_claimed_file(folder, file.filename()) ||
+          (task == Task::invert &&
+           sources.geometry_file(own.of_reach(std::string{own_name_in(name, "reach")})) != nullptr);
+      if (std::error_code absent;
+          is_written && fs::equivalent(file, folder / file.filename(), absent))
+        setting.refuse("is " + file.string() + ", which the results would replace",
+                       "choose another folder with -o");
+    }
   }
 }
 
@@ -111,7 +113,7 @@ double Study::memory(Task task) {
       if (sweep.size() == 1) throw;
       print_warning(fmt::format("member {} will fail: {}", member, error.what()));
     }
-    cells = max(cells, own.model.grid.cells);
+    cells = max(cells, own.model.mesh.cells);
   }
   // Rank 0 lists the members and their values, and gathers their beds for the statistics.
   const auto members = static_cast<double>(sweep.size());
@@ -129,17 +131,19 @@ Provenance Study::provenance() const {
 
 void Study::validate(Task task, const std::function<void(const Problem&)>& visit) {
   std::string contradiction;  // A study's are counted at its end.
-  double x_min = HUGE_VAL;
-  double x_max = -HUGE_VAL;
+  ReachExtents extents;
   for (const std::size_t member : sweep.representatives()) {
     throw_if_stop_requested();
     const Problem own = problem(member, task);
     if (contradiction.empty()) contradiction = own.contradiction;
     if (visit) visit(own);
-    x_min = min(x_min, own.model.grid.x_min);
-    x_max = max(x_max, own.model.grid.x_max);
+    for (const Reach& reach : own.model.mesh.reaches) {
+      auto& [x_min, x_max] = extents.try_emplace(reach.name, HUGE_VAL, -HUGE_VAL).first->second;
+      x_min = min(x_min, reach.grid.x_min);
+      x_max = max(x_max, reach.grid.x_max);
+    }
   }
-  check_outcomes(sweep.deck_of(deck, 0), x_min, x_max);
+  check_outcomes(sweep.deck_of(deck, 0), extents);
   if (!contradiction.empty()) sources.warnings.insert(contradiction);
   for (const std::string& warning : sources.warnings) print_warning(warning);
 }

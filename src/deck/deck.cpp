@@ -25,6 +25,10 @@ std::string_view section_of(std::string_view name) { return name.substr(0, name.
   std::string fix = "`thalweg keys` lists the keys";
   if (setting.name.starts_with("lateral")) {
     fix = "write [lateral NAME], with a name of letters and digits, and under it x and discharge";
+  } else if (setting.name.starts_with("reach")) {
+    fix = "write [reach NAME], and under it from, to, and any keys of [channel]";
+  } else if (setting.name.starts_with("node")) {
+    fix = "write [node NAME], and under it type, and the other keys of [left]";
   } else if (setting.name.starts_with("outcome")) {
     fix = "write [outcome NAME], and under it value, and x, over or unit if need be";
   } else if (const std::string_view side = section_of(setting.name);
@@ -231,11 +235,12 @@ const Setting* Deck::find(std::string_view name) const {
 Setting Deck::get(std::string_view name) const {
   if (const Setting* setting = find(name)) return *setting;
   const Key& key = *find_key(name);
-  Setting fallback{std::string{name}, std::string{key.fallback}, {path_.string()}};
+  Setting fallback{name_for_user(name), std::string{key.fallback}, {path_.string()}};
+  if (name == "channel.cells") fallback.text = default_of(key);
   if (key.fallback.empty()) {
     fallback.refuse("is missing",
                     fmt::format("add `{} = ...` under [{}]. {}{}", leaf_of(name),
-                                section_title(section_of(name)), key.help,
+                                section_title(section_of(fallback.name)), key.help,
                                 key.unit.empty() ? "" : fmt::format(" ({})", key.unit)));
   }
   return fallback;
@@ -258,9 +263,11 @@ bool Deck::has_section(std::string_view section) const {
 }
 
 std::string_view Deck::default_of(const Key& key) const {
+  if (key.name == "channel.cells" && is_network()) return "auto";
   const bool has_sections = find("channel.sections") != nullptr ||
                             std::ranges::count(sweep_, "channel.sections", &Setting::name) > 0;
-  return has_sections && is_one_of(key.name, "channel.x_min channel.width channel.bed")
+  return is_one_of(key.name, "channel.x_min channel.width channel.bed") &&
+                 (has_sections || is_network())
              ? ""
              : key.fallback;
 }
@@ -271,6 +278,38 @@ std::vector<std::string> Deck::names_of(std::string_view kind) const {
   for (const Setting& swept : sweep_) names.emplace(own_name_in(swept.name, kind));
   names.erase("");
   return {names.begin(), names.end()};
+}
+
+std::string Deck::name_for_user(std::string_view name) const {
+  if (const Setting* setting = find(name)) return setting->name;
+  return reach_.empty() || section_of(name) != "channel"
+             ? std::string{name}
+             : fmt::format("reach.{}.{}", reach_, leaf_of(name));
+}
+
+Deck Deck::of_reach(const std::string& name) const {
+  if (name.empty()) return *this;
+  Deck own;
+  own.path_ = path_;
+  own.reach_ = name;
+  own.sections_ = sections_;
+  for (const auto& entry : settings_) {
+    if (own_name_in(entry.first, "reach").empty()) own.settings_.insert(entry);
+  }
+  const std::string prefix = "reach." + name + ".";
+  // Sections and a width are two ways to give one thing, so a reach's own replaces either.
+  if (find(prefix + "sections") != nullptr) {
+    for (const char* key : {"channel.width", "channel.side_slope"}) own.settings_.erase(key);
+  } else if (find(prefix + "width") != nullptr) {
+    own.settings_.erase("channel.sections");
+  }
+  for (auto entry = settings_.lower_bound(prefix);
+       entry != settings_.end() && entry->first.starts_with(prefix); ++entry) {
+    const std::string key = entry->first.substr(prefix.size());
+    own.settings_.insert_or_assign(
+        key.starts_with("true_") ? "twin." + key.substr(5) : "channel." + key, entry->second);
+  }
+  return own;
 }
 
 std::string Deck::resolved_text() const {
@@ -292,7 +331,7 @@ std::string Deck::resolved_text() const {
     if (const Setting* setting = find(key.name)) {
       add_line(home, leaf_of(key.name), setting->text);
     } else if (applies && !default_of(key).empty()) {
-      add_line(home, leaf_of(key.name), key.fallback);
+      add_line(home, leaf_of(key.name), default_of(key));
     }
   }
   for (const Setting& swept : sweep_) add_line("sweep", swept.name, swept.text);

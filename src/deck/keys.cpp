@@ -6,6 +6,8 @@
 #include <array>
 #include <unordered_map>
 
+#include "thalweg/flow/law_names.hpp"
+#include "thalweg/infer/unknown_kinds.hpp"
 #include "thalweg/io/limits.hpp"
 #include "thalweg/io/text.hpp"
 
@@ -17,15 +19,16 @@ constexpr Range positive{.least = 0, .excludes_least = true};
 constexpr Range not_negative{.least = 0};
 constexpr Range manning_range{0, 10};
 constexpr std::string_view on_off = "off, on";
-constexpr std::string_view end_types =
-    "wall, open, discharge, level, discharge_level, normal_depth, rating";
+const std::string end_types = law_names(true);
+const std::string node_types = law_names(false);
+const std::string kinds_of_unknown = unknown_names();
 
 // The alternatives of a choice stand in the order of the enum that they are read into.
 // clang-format off
-constexpr auto keys = std::to_array<Key>({
+const auto keys = std::to_array<Key>({
   {"channel.x_min", number, "m", "0", "The upstream end; with `sections`, the first of them by default"},
   {"channel.x_max", number, "m", "", "The downstream end; with `sections`, the last of them by default"},
-  {"channel.cells", integer, "", "200", "The number of equal cells; or `auto`, for unequal ones that follow the sections", {4, limits::cells}, true},
+  {"channel.cells", integer, "", "200", "The number of equal cells; or `auto`, for unequal ones that follow the sections, which is the default with [reach]", {4, limits::cells}, true},
   {"channel.refine", integer, "", "", "Cuts each of those cells into this many", {1, 1000}},
   {"channel.width", profile, "m", "1", "The width of a rectangle, or of a trapezoid's bottom, which may be 0", not_negative},
   {"channel.side_slope", profile, "", "", "The run per rise of both sides, which makes a trapezoid on `width`", not_negative},
@@ -67,6 +70,14 @@ constexpr auto keys = std::to_array<Key>({
   {"right.level_error", error, "m", "", "The error of the level, or of the rating's", positive},
   {"right.slope_error", error, "", "", "The error of the slope", positive},
 
+  {"reach.NAME.from", text, "", "", "The node at its upstream end. A reach also takes any key of [channel], in place of what all share"},
+  {"reach.NAME.to", text, "", "", "The node at its downstream end"},
+  {"reach.NAME.true_bed", profile, "m", "", "Its true bed in a twin; by default `twin.bed`"},
+  {"reach.NAME.true_manning", profile, "s/m^(1/3)", "", "Its true n in a twin; by default `twin.manning`", manning_range},
+
+  {"node.NAME.type", choice, node_types, "", "Its law; a node that has no section is a junction. It also takes the other keys of [left]"},
+
+  {"lateral.NAME.reach", text, "", "", "In a network, the reach that it enters"},
   {"lateral.NAME.x", list, "m", "", "Where a side inflow enters; or two places, between which it is spread evenly"},
   {"lateral.NAME.discharge", series, "m3/s", "", "Its discharge in all, known or the first guess; negative takes water out"},
   {"lateral.NAME.discharge_error", error, "m3/s", "", "The error of its discharge", positive},
@@ -96,9 +107,10 @@ constexpr auto keys = std::to_array<Key>({
   {"observations.datum_error", error, "m", "", "The error of the datum of each gauge of level or depth", positive},
   {"observations.clock_error", error, "s", "", "The error of each gauge's clock", positive},
   {"observations.velocity_of", choice, "section, channel", "section", "Whether a velocity is the mean over the whole section, or between its banks"},
-  {"observations.holdout", list, "m", "", "Gauges to leave out of the fit, and to score it on"},
+  {"observations.holdout", places, "m", "", "Gauges to leave out of the fit, and to score it on"},
 
   {"table.x", titles, "m", "", "The title of the column of x; or the place of each gauge, in the order of their columns; or of each station in the rows, as `A: 100, B: 900`"},
+  {"table.reach", text, "", "", "In a network, the title of the column of reaches, by default `reach`; or the one reach of all its rows"},
   {"table.t", titles, "", "", "The title of the column of times"},
   {"table.velocity", titles, "", "", "The titles of the columns of velocity, one per gauge"},
   {"table.level", titles, "", "", "The titles of the columns of level, one per gauge"},
@@ -138,7 +150,8 @@ constexpr auto keys = std::to_array<Key>({
   {"table.zone", zone, "", "", "The time zone of dates that have none, such as UTC, +02:00, EDT or Europe/Berlin"},
   {"table.columns", titles, "", "", "Titles for all columns in order, in place of a header"},
   {"table.skip", integer, "", "", "Lines to pass over before looking for the header", {0, 1e9}},
-  {"inversion.unknowns", choices, "bed, manning, manning_profile, inflow, surface_factor, floodplain_manning, lateral", "bed", "What to infer; `manning` is one value, `inflow` the left end's discharge, and `lateral` that of each side inflow"},
+  {"inversion.unknowns", choices, kinds_of_unknown, "bed", "What to infer; `manning` is one value, `inflow` the left end's discharge, and `lateral` that of each side inflow"},
+  {"inversion.inflow_node", text, "", "", "In a network, the node whose discharge is the `inflow`, if several have one"},
   {"inversion.inflow_knots", integer, "", "50", "The number of evenly spaced times at which an inflow is inferred; if not given, as many more as its first guess needs", {2, 1e5}},
   {"inversion.uncertainty", choice, on_off, "", "Whether to compute error bars; on by default, but off for descent"},
   {"inversion.optimizer", choice, "gauss-newton, tao, descent", "gauss-newton", "The optimiser"},
@@ -178,16 +191,16 @@ constexpr auto keys = std::to_array<Key>({
   {"twin.refine", integer, "", "1", "How many times finer the grid of the truth is", {1, 1000}},
   {"twin.noise", number, "", "0", "Gaussian noise, relative to the rms of the signal (of the depth, for levels)", not_negative},
   {"twin.seed", integer, "", "1", "The seed of the noise", {0, 9e15}},
-  {"twin.gauges", list, "m", "", "Where to observe; by default at every cell centre"},
+  {"twin.gauges", places, "m", "", "Where to observe; by default at every cell centre"},
   {"twin.times", list, "s", "", "When to observe; by default after every step"},
 
   {"output.times", list, "s", "", "When to store the flow; by default at the end"},
-  {"output.gauges", list, "m", "", "Where to store the flow; by default at every cell centre"},
+  {"output.gauges", places, "m", "", "Where to store the flow; by default at every cell centre"},
   {"output.details", choice, on_off, "", "Whether to store an inversion's flow, fit and iterates; on by default, but off in a sweep"},
   {"output.histories", choice, on_off, "off", "Whether to store the state and the adjoint of every step"},
 
   {"plan.kinds", choices, "bed, velocity, level, depth, discharge", "bed, velocity, level, discharge", "What could be measured: a sounding, a velocity, a gauge of level or of depth, a discharge gauging"},
-  {"plan.places", list, "m", "", "Where; by default at every cell centre"},
+  {"plan.places", places, "m", "", "Where; by default at every cell centre"},
   {"plan.times", list, "s", "", "When a velocity or a discharge could be measured, and when a gauge would read; by default at times of the data"},
   {"plan.count", integer, "", "5", "How many measurements to rank", {1, 1000}},
   {"plan.bed_error", number, "m", "", "The standard deviation of a sounding; by default `prior.survey_error`", positive},
@@ -205,6 +218,7 @@ constexpr auto keys = std::to_array<Key>({
   {"sweep.member_time", number, "s", "", "The most CPU time that a member may take, over all runs; it then fails", positive},
 
   {"outcome.NAME.value", text, "", "", "A formula in the variables of the results, such as `bed`, `width` or `manning`"},
+  {"outcome.NAME.reach", text, "", "", "In a network, the reach that it is taken in; by default all, unless it has x"},
   {"outcome.NAME.x", list, "m", "", "Where it is taken: at one place, or between two; by default over the whole channel"},
   {"outcome.NAME.over", choice, "mean, integral, min, max, rms", "", "What is taken of it along a stretch; by default the mean"},
   {"outcome.NAME.unit", text, "", "", "The unit that labels it"},
@@ -218,9 +232,9 @@ std::string type_text(const Key& key) {
   if (key.type == unit) return fmt::format("unit, such as {}", key.unit);
   if (key.type == choices) return fmt::format("any of: {}", key.unit);
   if (key.takes_auto) return "integer, or auto";
-  constexpr std::array names{"number", "integer", "",     "",     "list",           "profile",
-                             "series", "points",  "file", "text", "number or date", "unit",
-                             "zone",   "titles",  "file", "error"};
+  constexpr std::array names{"number", "integer", "",     "",      "list",           "profile",
+                             "series", "points",  "file", "text",  "number or date", "unit",
+                             "zone",   "titles",  "file", "error", "places"};
   return fmt::format("{}{}{}", names[static_cast<int>(key.type)], key.unit.empty() ? "" : ", ",
                      key.unit);
 }
@@ -261,7 +275,13 @@ const Key* find_key(std::string_view name) {
     for (const Key& key : keys) map[key.name] = &key;
     return map;
   }();
-  const auto found = by_name.find(listed_name(name));
+  std::string listed = listed_name(name);
+  for (const auto& [kind, shared] :
+       {std::pair{"reach.NAME.", "channel."}, {"node.NAME.", "left."}}) {
+    if (listed.starts_with(kind) && !by_name.contains(listed))
+      listed = shared + std::string{leaf_of(listed)};
+  }
+  const auto found = by_name.find(listed);
   return found == by_name.end() ? nullptr : found->second;
 }
 

@@ -107,6 +107,10 @@ bool Setting::is_auto() const { return key().takes_auto && lower(unquote(text)) 
 
 int Setting::choice() const { return choice_in(*this, text); }
 
+std::string Setting::chosen() const { return split_outside_brackets(key().unit, ',')[choice()]; }
+
+std::string Setting::as_name() const { return lower(unquote(text)); }
+
 std::vector<std::string> Setting::items() const {
   std::vector<std::string> parts = split_outside_brackets(text, ',');
   // Brackets make a whole list one value of a sweep.
@@ -143,6 +147,19 @@ std::vector<double> Setting::list() const {
   return values;
 }
 
+std::vector<std::pair<std::string, double>> Setting::places() const {
+  std::vector<std::pair<std::string, double>> found;
+  std::string reach;
+  for (const std::string_view item : items()) {
+    const std::size_t colon = item.rfind(':');
+    if (colon != std::string_view::npos) reach = lower(unquote(trim(item.substr(0, colon))));
+    for (const double x : Setting{name, std::string{trim(item.substr(colon + 1))}, where}.list())
+      found.emplace_back(reach, x);
+    checked_count(*this, static_cast<double>(found.size()));
+  }
+  return found;
+}
+
 void Setting::validate() const {
   if (text.empty()) refuse("has no value", "give one, or remove the key");
   switch (key().type) {
@@ -163,6 +180,9 @@ void Setting::validate() const {
       break;
     case Type::list:
       list();
+      break;
+    case Type::places:
+      places();
       break;
     case Type::profile:
     case Type::series:

@@ -33,21 +33,21 @@ void judge_errors(const ErrorGroup& group, double misfit, Result& result) {
   }
 }
 
-void judge_far_rows(const Misfit& misfit, View residuals, Result& result) {
+void judge_far_rows(const Mesh& mesh, const Misfit& misfit, View residuals, Result& result) {
   const auto [rows, row] = misfit.far_rows(residuals);
   if (rows.empty()) return;
   const Observations& data = misfit.data();
   result.warn(
       fmt::format("values far from the fit: {}; the farthest is the {} {:g} at x = {:g} "
-                  "m, t = {:g} s, where the fit has {:g}",
+                  "m{}, t = {:g} s, where the fit has {:g}",
                   rows.size(), kinds[index_of(data.kind[row])].name, data.value[row], data.x[row],
-                  data.t[row], data.value[row] + residuals[row]));
+                  mesh.in_reach(data.reach[row]), data.t[row], data.value[row] + residuals[row]));
 }
 
 /// The bed's mean over the channel, as a function of the unknowns.
 struct MeanBed {
   MeanBed(const ParameterMap& columns, const Posterior& posterior)
-      : weights{columns.mean_weights(&Sensitivity::bed)},
+      : weights{columns.mean_weights(Input::bed)},
         variance{dot(weights, posterior.covariance_times(weights))} {}
 
   /// Whether the data fixes the bed's shape, but would fit as well if all of it were shifted.
@@ -61,19 +61,24 @@ struct MeanBed {
 };
 
 /// The stretches where the data has left the bed nearly as uncertain as it was.
-void judge_reach(const Grid& grid, const LinearData& data, Prior prior, Result& result) {
+void judge_extent(const Mesh& mesh, const LinearData& data, Prior prior, Result& result) {
   prior.set_shifted(0, false);  // Data anywhere fixes a shift everywhere.
   const Vector before = prior.variances();
   const Vector after = Posterior{data, prior}.variances();
   std::vector<std::string> stretches;
-  const auto is_blind = [&](int i) { return i < grid.cells && after[i] > 0.8 * before[i]; };
-  for (int first = 0; first < grid.cells; ++first) {
-    int end = first;
-    while (is_blind(end)) ++end;
-    if (grid.face(end) - grid.face(first) > 0.03 * grid.length())
-      stretches.push_back(
-          fmt::format("from x = {:.5g} to {:.5g} m", grid.face(first), grid.face(end)));
-    first = end;
+  for (int k = 0; k < std::ssize(mesh.reaches); ++k) {
+    const Grid& grid = mesh.reaches[k].grid;
+    const auto is_blind = [&, offset = mesh.reaches[k].first](int i) {
+      return i < grid.cells && after[offset + i] > 0.8 * before[offset + i];
+    };
+    for (int first = 0; first < grid.cells; ++first) {
+      int end = first;
+      while (is_blind(end)) ++end;
+      if (grid.face(end) - grid.face(first) > 0.03 * grid.length())
+        stretches.push_back(fmt::format("from x = {:.5g} to {:.5g} m{}", grid.face(first),
+                                        grid.face(end), mesh.in_reach(k)));
+      first = end;
+    }
   }
   if (stretches.empty()) return;
   result.warn(
@@ -82,13 +87,13 @@ void judge_reach(const Grid& grid, const LinearData& data, Prior prior, Result& 
                   fmt::join(stretches, ", nor ")));
 }
 
-void judge_manning(const Parameter& manning, const Grid& grid, const Posterior& posterior,
+void judge_manning(const Parameter& manning, const Mesh& mesh, const Posterior& posterior,
                    const Prior& prior, const MeanBed& mean_bed, Result& result) {
   const Estimate& profile = result.manning_profile;
   const auto cells = static_cast<int>(profile.value.size());
   Vector weights(prior.centre().size());  // the derivative of the mean n by the unknowns
   for (int i = 0; i < cells; ++i)
-    weights[manning.column(i)] += profile.value[i] * grid.cell_length(i) / grid.length();
+    weights[manning.column(i)] += profile.value[i] * mesh.cell_length(i) / mesh.length();
   const Vector covariances = posterior.covariance_times(weights);
   const double prior_variance = dot(weights, prior.covariance_times(weights));
   const double mean_sd = sqrt(max(dot(weights, covariances), 1e-12 * prior_variance));
@@ -119,11 +124,11 @@ void add_assumptions(const UnknownSpace& space, const Hyperparameters& assumed, 
   const Misfit& misfit = assumed.misfit();
   for (const ErrorGroup& group : misfit.groups())
     judge_errors(group, rms(misfit.standardised(group, point.residuals)), result);
-  judge_far_rows(misfit, point.residuals, result);
+  judge_far_rows(space.columns.mesh, misfit, point.residuals, result);
   result.outlier_share = misfit.outlier_share(point.residuals);
   for (std::size_t k = 0; k < space.unknowns.size(); ++k) {
     const PriorField& field = assumed.prior().fields()[k];
-    Estimate& estimate = result.*space.unknowns[k].output;
+    Estimate& estimate = space.unknowns[k].estimate_in(result);
     estimate.prior_sd = field.sd.value;
     estimate.prior_length = field.length.value;
     estimate.prior_shift = field.shift_sd;
@@ -134,16 +139,16 @@ void add_assumptions(const UnknownSpace& space, const Hyperparameters& assumed, 
 void warn_of_rival(const Model& best, const Model& rival, Result& result) {
   const Vector apart = plus(rival.bed, -1, best.bed);
   const auto most = std::ranges::max_element(apart, {}, [](double value) { return abs(value); });
-  result.warn(
-      fmt::format("another bed fits about as well, {:.2g} m {} at x = {:.5g} m; the band holds "
-                  "both, and a sounding there would decide",
-                  abs(*most), *most > 0 ? "higher" : "lower",
-                  best.grid.centre(static_cast<int>(most - apart.begin()))));
+  const Place place = best.mesh.place(static_cast<int>(most - apart.begin()));
+  result.warn(fmt::format(
+      "another bed fits about as well, {:.2g} m {} at x = {:.5g} m{}; the band holds "
+      "both, and a sounding there would decide",
+      abs(*most), *most > 0 ? "higher" : "lower", place.x, best.mesh.in_reach(place.reach)));
 }
 
 void judge_posterior(const OuterLoop& fit, const LinearData& data, const Prior& prior,
                      const Posterior& posterior, Result& result) {
-  const Grid& grid = fit.problem().model.grid;
+  const Mesh& mesh = fit.problem().model.mesh;
   const UnknownSpace& space = fit.space();
   const Hyperparameters& assumed = fit.assumed();
   const Vector variances = posterior.variances();
@@ -160,24 +165,24 @@ void judge_posterior(const OuterLoop& fit, const LinearData& data, const Prior& 
         "the error bars use {} patterns in the data, but it holds more; they are too wide",
         data.rank()));
 
-  const Part bed = space.columns.of(&Sensitivity::bed);
+  const Part bed = space.columns.of(Input::bed);
   const MeanBed mean_bed{space.columns, posterior};
   if (bed && fitted > 1 && mean_bed.is_unidentified(prior, variances)) {
     result.warn(
         "the data gives the bed's shape but not its height, which is the first guess's: add a "
         "level, or a surveyed point");
   } else if (bed) {
-    judge_reach(grid, data, prior, result);
+    judge_extent(mesh, data, prior, result);
   }
-  if (const Part plains = space.columns.of(&Sensitivity::floodplain_manning)) {
+  if (const Part plains = space.columns.of(Input::floodplain_manning)) {
     if (variances[plains.first] > 0.8 * prior.variances()[plains.first])
       result.warn(
           "the data does not constrain the plains' n: it needs levels or velocities while they are "
           "flooded");
   }
   for (const Parameter& parameter : space.columns.parameters) {
-    if (parameter.through_flow == &Sensitivity::manning)
-      judge_manning(parameter, grid, posterior, prior, mean_bed, result);
+    if (parameter.is_of(Input::manning))
+      judge_manning(parameter, mesh, posterior, prior, mean_bed, result);
   }
 }
 

@@ -8,8 +8,11 @@
 namespace thalweg {
 namespace {
 
-std::string rows_of(const Bias& bias) {
-  if (!std::isnan(bias.x)) return fmt::format("the gauge at x = {:g} m", bias.x);
+constexpr Place all_gauges{0, NAN};
+
+std::string rows_of(const Bias& bias, const Mesh& mesh) {
+  if (!std::isnan(bias.at.x))
+    return fmt::format("the gauge at x = {:g} m{}", bias.at.x, mesh.in_reach(bias.at.reach));
   return bias.kind ? fmt::format("the {} observations", kinds[index_of(*bias.kind)].name)
                    : "the observations";
 }
@@ -25,20 +28,22 @@ double usual_clock_error(double seconds) {
 std::string describe_bias(const Bias& bias, const Inputs& fitted) {
   using enum Bias::Of;
   const double size = bias.corrected(bias.is_factor ? 1 : 0, fitted.biases.back());
-  const bool is_rated =
-      (bias.index == 0 ? fitted.model.left : fitted.model.right).type == BoundaryType::rating;
+  const Model& model = fitted.model;
   const std::string key =
-      is_rated ? bias.name.substr(0, bias.name.find('.')) + ".table" : bias.name;
+      model.nodes[bias.index].law.takes_rating ? model.key_of(bias.index) + ".table" : bias.name;
   if (bias.of == datum) {
-    const bool is_of_all = std::isnan(bias.x);
-    const BoundaryCondition& outlet = fitted.model.right;
+    const bool is_of_all = std::isnan(bias.at.x);
+    const int outlet = model.mesh.reaches[model.mesh.reach_of(model.mesh.paths()[0].end() - 1)].to;
+    const Law& law = model.nodes[outlet].law;
     return fmt::format(
         "the datum of {} is {:.2g} m too {}; add {:.3g} to {} level_offset under [table FILE]{}",
-        rows_of(bias), abs(size), size < 0 ? "high" : "low", size, is_of_all ? "their" : "its",
-        !is_of_all                            ? ", where a list has one for each gauge"
-        : outlet.takes_level()                ? ", or take as much from right.level"
-        : outlet.type == BoundaryType::rating ? ", or take as much from the levels of right.table"
-                                              : "");
+        rows_of(bias, model.mesh), abs(size), size < 0 ? "high" : "low", size,
+        is_of_all ? "their" : "its",
+        !is_of_all        ? ", where a list has one for each gauge"
+        : law.takes_level ? ", or take as much from " + model.key_of(outlet) + ".level"
+        : law.takes_rating
+            ? ", or take as much from the levels of " + model.key_of(outlet) + ".table"
+            : "");
   }
   if (bias.of == clock) {
     const double offset = usual_clock_error(size);
@@ -46,7 +51,7 @@ std::string describe_bias(const Bias& bias, const Inputs& fitted) {
         "the clock of {} is {:g} s {} that of the ends; add {:g} to t_offset under [table "
         "FILE], "
         "or give the zone there",
-        rows_of(bias), abs(offset), offset < 0 ? "ahead of" : "behind", offset);
+        rows_of(bias, model.mesh), abs(offset), offset < 0 ? "ahead of" : "behind", offset);
   }
   if (bias.of == level)
     return fmt::format(
@@ -62,7 +67,7 @@ std::string describe_bias(const Bias& bias, const Inputs& fitted) {
         1 / fitted.surface_factor, fitted.surface_factor);
   if (bias.of == manning)
     return fmt::format("n is near {:.3g}, not channel.manning; add manning to inversion.unknowns",
-                       fitted.model.grid.mean(fitted.model.manning));
+                       fitted.model.mesh.mean(fitted.model.manning));
   return fmt::format("{} is too {}; multiply {} by {:.3g}", bias.of == width ? bias.name : key,
                      size < 1 ? "large" : "small",
                      bias.of == width ? "the widths" : "the discharge", size);
@@ -79,10 +84,11 @@ std::vector<Bias> gross_errors(const Problem& problem, const Observations& data)
     if (each.size() > 1 && each.size() <= 1000) all.insert(all.end(), each.begin(), each.end());
     if (!each.empty()) all.push_back(bias);
   };
-  add_for_gauges({datum, "observations.datum", 0.5 * depth, false, 0, NAN});
+  add_for_gauges({datum, "observations.datum", 0.5 * depth, false, 0, all_gauges});
   if (!model.time.is_instant() && model.time.method != Stepping::steady) {
-    Bias of_clock{clock, "observations.clock", 0.1 * (model.time.end - model.time.start), false, 0,
-                  NAN};
+    Bias of_clock{
+        clock,     "observations.clock", 0.1 * (model.time.end - model.time.start), false, 0,
+        all_gauges};
     add_for_gauges(of_clock);
     for (const KindInfo& kind : kinds) {
       const auto rows = std::ranges::count(data.kind, kind.kind);
@@ -90,21 +96,20 @@ std::vector<Bias> gross_errors(const Problem& problem, const Observations& data)
       if (rows > 0 && rows < std::ssize(data)) all.push_back(of_clock);
     }
   }
-  for (const int index : {0, 1}) {
-    const BoundaryCondition& end = index == 0 ? model.left : model.right;
-    const std::string side = index == 0 ? "left" : "right";
-    if (end.takes_level() || end.type == BoundaryType::rating)
+  for (int index = 0; index < std::ssize(model.nodes); ++index) {
+    const Node& end = model.nodes[index];
+    const std::string side = model.key_of(index);
+    if (end.law.takes_level || end.law.takes_rating)
       all.push_back({level, side + ".level", 0.5 * depth, false, index});
-    if (end.type == BoundaryType::normal_depth)
-      all.push_back({slope, side + ".slope", 1, true, index});
-    if (end.takes_discharge() && (index == 1 || !problem.unknowns.inflow))
+    if (end.law.takes_slope) all.push_back({slope, side + ".slope", 1, true, index});
+    if (end.law.takes_discharge &&
+        (index != problem.unknowns.inflow_node || !problem.unknowns.inflow()))
       all.push_back({discharge, side + ".discharge", 0.5, true, index});
   }
   all.push_back({width, "channel.width", 0.3, true});
-  if (!problem.unknowns.manning && !problem.unknowns.manning_profile &&
-      model.grid.mean(model.manning) > 0)
+  if (!problem.unknowns.manning() && model.mesh.mean(model.manning) > 0)
     all.push_back({manning, "channel.manning", 0.7, true});
-  if (!problem.unknowns.surface_factor && std::ranges::count(data.kind, Kind::velocity) > 0)
+  if (!problem.unknowns.surface_factor() && std::ranges::count(data.kind, Kind::velocity) > 0)
     all.push_back({surface_factor, "observations.surface_factor", 0.2, true});
   return all;
 }
@@ -113,7 +118,7 @@ Suspect with_free_bias(const Problem& problem, const Bias& bias) {
   Suspect suspect{problem, [bias](const Inputs& fitted) { return describe_bias(bias, fitted); }};
   std::erase_if(suspect.mended.biases, [&](const Bias& stated) {
     return stated.name == bias.name &&
-           (!bias.is_of_gauge() || std::isnan(bias.x) || stated.x == bias.x);
+           (!bias.is_of_gauge() || std::isnan(bias.at.x) || stated.at == bias.at);
   });
   suspect.mended.biases.push_back(bias);
   return suspect;
@@ -143,7 +148,8 @@ void add_biases(OuterLoop& fit, std::vector<Suspect>& suspects) {
     if (!bias.is_of_gauge()) return effect_of(bias, inputs, data, residuals);
     Vector& common = of_all[bias.of == Bias::Of::clock ? 1 : 0];
     if (common.empty())
-      common = effect_of({bias.of, bias.name, bias.sd, false, 0, NAN}, inputs, data, residuals);
+      common =
+          effect_of({bias.of, bias.name, bias.sd, false, 0, all_gauges}, inputs, data, residuals);
     Vector own = common;
     for (std::size_t row = 0; row < own.size(); ++row) own[row] *= bias.acts_on(data, row) ? 1 : 0;
     return own;
@@ -160,7 +166,8 @@ void add_biases(OuterLoop& fit, std::vector<Suspect>& suspects) {
       const double slope = dot(change, pulls);
       const double curvature = dot(change, times(weights, change));
       // The unknowns can mimic a gauge's error, but rarely all of it.
-      if (!std::isnan(bias.x) && bias.is_of_gauge() && square(slope) < 0.002 * curvature * misfit)
+      if (!std::isnan(bias.at.x) && bias.is_of_gauge() &&
+          square(slope) < 0.002 * curvature * misfit)
         continue;
       const Vector pull = fit.pull_of(change);
       const double left =
@@ -209,7 +216,10 @@ void add_misreadings(const Problem& problem, const Experiment& experiment,
   const Observations& data = *experiment.fitted;
   const Vector predicted = predict(data);
   Observations mirrored = data;
-  for (double& x : mirrored.x) x = guess.model.grid.x_min + guess.model.grid.x_max - x;
+  for (std::size_t row = 0; row < data.size(); ++row) {
+    const Grid& grid = guess.model.mesh.reaches[data.reach[row]].grid;
+    mirrored.x[row] = grid.x_min + grid.x_max - data.x[row];
+  }
   const Vector predicted_mirrored = predict(mirrored);
   double mirror_gain = 1;
   for (const KindInfo& kind : kinds) {
@@ -240,10 +250,10 @@ void add_misreadings(const Problem& problem, const Experiment& experiment,
 /// A wrong unit of the inflow or of the widths leaves a fit far shallower or deeper than its guess.
 void add_misread_inputs(const Problem& problem, const Model& fitted,
                         std::vector<Suspect>& suspects) {
-  const double rise = (fitted.grid.mean(fitted.bed) - problem.model.grid.mean(problem.model.bed)) /
+  const double rise = (fitted.mesh.mean(fitted.bed) - problem.model.mesh.mean(problem.model.bed)) /
                       problem.model.scheme.depth;
   const double rougher =
-      fitted.grid.mean(fitted.manning) / problem.model.grid.mean(problem.model.manning);
+      fitted.mesh.mean(fitted.manning) / problem.model.mesh.mean(problem.model.manning);
   const auto add = [&](const Bias& bias, const UnitSlip& slip) {
     Inputs inputs{problem.model};
     bias.correct(inputs, std::log(slip.factor));
@@ -253,9 +263,10 @@ void add_misread_inputs(const Problem& problem, const Model& fitted,
   };
   if (rise > 0.4 && !problem.model.shapes)
     add({Bias::Of::width, "", 1, true}, *slip_near("width", foot, 2));
-  if ((rise < -2 || rougher < 0.2) && problem.model.left.takes_discharge() &&
-      !problem.unknowns.inflow)
-    add({Bias::Of::discharge, "", 1, true}, *slip_near("discharge", 0.03, 2));
+  const int source = problem.model.mesh.reaches[0].from;
+  if ((rise < -2 || rougher < 0.2) && problem.model.nodes[source].law.takes_discharge &&
+      !problem.unknowns.inflow())
+    add({Bias::Of::discharge, "", 1, true, source}, *slip_near("discharge", 0.03, 2));
 }
 
 void add_bed_bounds(const Problem& problem, const Model& fitted, std::vector<Suspect>& suspects) {
@@ -278,10 +289,10 @@ void add_bed_bounds(const Problem& problem, const Model& fitted, std::vector<Sus
 /// On a ridge, a fit can stop well short of the bound that spoils it.
 void add_manning_bounds(const Problem& problem, const Model& fitted,
                         std::vector<Suspect>& suspects) {
-  const double manning = fitted.grid.mean(fitted.manning);
+  const double manning = fitted.mesh.mean(fitted.manning);
   const bool is_upper = manning > 0.7 * problem.prior.manning_max;
   if (!is_upper && 0.7 * manning > problem.prior.manning_min) return;
-  if (problem.unknowns.manning || problem.unknowns.manning_profile)
+  if (problem.unknowns.manning())
     suspects.push_back(
         without_manning_bounds(problem, is_upper ? "prior.manning_max" : "prior.manning_min"));
 }
@@ -308,7 +319,7 @@ std::vector<Suspect> find_suspects(OuterLoop& fit, const Experiment& experiment)
 const char* binding_bound(const OuterLoop& fit) {
   const Box& bounds = fit.space().domain.bounds;
   const Vector& x = fit.point().x;
-  for (const auto input : {&Sensitivity::manning, &Sensitivity::floodplain_manning}) {
+  for (const Input::Kind input : {Input::manning, Input::floodplain_manning}) {
     const Part part = fit.space().columns.of(input);
     // The middle of a ridge stays a little inside.
     const auto binds = [&](const Vector& bound) {
@@ -327,7 +338,7 @@ Suspect without_manning_bounds(Problem problem, const std::string& key) {
   problem.prior.manning_max = 10;
   return {std::move(problem), [key](const Inputs& free) {
             return fmt::format("{} holds n back: without it, n is {:.3g}; widen the bound", key,
-                               free.model.grid.mean(free.model.manning));
+                               free.model.mesh.mean(free.model.manning));
           }};
 }
 

@@ -25,12 +25,12 @@ struct Merit {
     }
     const Model& guess = fit.problem().model;
     const Model& fitted = fit.predictor().inputs.model;
-    manning = fitted.grid.mean(fitted.manning);
-    const double ratio = manning / guess.grid.mean(guess.manning);
+    manning = fitted.mesh.mean(fitted.manning);
+    const double ratio = manning / guess.mesh.mean(guess.manning);
     is_unnatural = (manning < 0.008 && ratio < 0.4) || (manning > 0.25 && ratio > 2.5);
     const bool is_far =
         ratio < 0.3 || ratio > 3.3 ||
-        guess.grid.mean(guess.bed) - fitted.grid.mean(fitted.bed) > 5 * guess.scheme.depth;
+        guess.mesh.mean(guess.bed) - fitted.mesh.mean(fitted.bed) > 5 * guess.scheme.depth;
     is_poor = is_poor || is_unnatural || is_far;
   }
 
@@ -106,7 +106,7 @@ std::string blame_suspects(OuterLoop& fit, const Experiment& experiment, Merit m
 std::string fault_of_estimates(OuterLoop& fit, const Result& result) {
   const Problem& problem = fit.problem();
   const char* advice =
-      problem.unknowns.inflow
+      problem.unknowns.inflow()
           ? "give a first guess of the inflow with the hydrograph's shape, and check the datums"
           : "check the first guesses, the datums and the stated errors";
   const Vector& deviations = fit.predictor().inputs.biases;

@@ -3,6 +3,7 @@
 #include "thalweg/flow/cell.hpp"
 #include "thalweg/flow/face_roe.hpp"
 #include "thalweg/flow/limiter.hpp"
+#include "thalweg/flow/nodes/open.hpp"
 
 namespace thalweg {
 namespace {
@@ -33,10 +34,10 @@ double limit_as(Limiter limiter, double upwind, double local) {
 ContinuousAdjoint::ContinuousAdjoint(const Model& model, AdjointBoundaries ends)
     : model_{model},
       ends_{ends},
-      layout_{model.grid.cells},
-      forcing_scale_{static_cast<double>(model.grid.cells) * model.time.steps},
+      layout_{model.mesh.cells},
+      forcing_scale_{static_cast<double>(model.mesh.cells) * model.time.steps},
       variables_{layout_.make()},
-      waves_(model.grid.cells + 1),
+      waves_(model.mesh.cells + 1),
       gradient_{model} {}
 
 double ContinuousAdjoint::velocity(const double* state, int cell) const {
@@ -60,16 +61,16 @@ void ContinuousAdjoint::fill_ghosts(const double* state) {
   for (const int outward : {-1, 1}) {
     const int cell = outward < 0 ? 0 : layout_.cells - 1;
     const int ghost = cell + outward;
-    const BoundaryCondition& end = outward < 0 ? model_.left : model_.right;
+    const Node& end = model_.node_at(0, outward < 0 ? 0 : 1);
     const double u = velocity(state, cell);
     const double c = celerity(model_.rectangle(cell).depth(layout_.area(state)[cell]));
-    if (end.type == BoundaryType::wall) {
+    if (end.law.is_wall()) {
       mu[ghost] = -mu[cell];
     } else if (-outward * u > c) {
       continue;  // Supercritical inflow: both adjoint waves leave.
-    } else if (outward * u > c || end.type == BoundaryType::open) {
+    } else if (outward * u > c || end.law == OpenLaw::law) {
       lambda[ghost] = mu[ghost] = 0;
-    } else if (end.takes_discharge() && (!end.takes_level() || outward * u < 0)) {
+    } else if (end.law.takes_discharge && (!end.law.takes_level || outward * u < 0)) {
       mu[ghost] = 0;
     } else {
       lambda[ghost] = -2 * u * mu[ghost];
@@ -90,7 +91,7 @@ ContinuousAdjoint::FaceWaves ContinuousAdjoint::face_waves(int face, const doubl
   const Cell<double> left_cell = cell(left);
   const Cell<double> right_cell = cell(right);
   const RectangleFace<double> shape =
-      make_rectangle_face(model_.width[left], model_.width[right], model_.radius);
+      make_rectangle_face(model_.width[left], model_.width[right], model_.radii[0]);
   const FaceMean<double> mean = shape.mean_but_resistance(left_cell, right_cell, dry);
   const FrictionSlopes friction =
       friction_slopes(shape.section, mean.depth, mean.velocity,
@@ -99,7 +100,7 @@ ContinuousAdjoint::FaceWaves ContinuousAdjoint::face_waves(int face, const doubl
   const double* lambda = layout_.area(variables_.data());
   const double* mu = layout_.discharge(variables_.data());
   const double mean_mu = 0.5 * (mu[face - 1] + mu[face]);
-  const double dx = model_.grid.dx();
+  const double dx = model_.mesh.dx();
   const auto mean_forcing = [&](const double* field) {
     return 0.5 * forcing_scale_ * (field[left] + field[right]);
   };
@@ -127,7 +128,7 @@ ContinuousAdjoint::FaceWaves ContinuousAdjoint::face_waves(int face, const doubl
 void ContinuousAdjoint::propagate_waves() {
   double* lambda = layout_.area(variables_.data());
   double* mu = layout_.discharge(variables_.data());
-  const double ratio = model_.time.dt() / model_.grid.dx();
+  const double ratio = model_.time.dt() / model_.mesh.dx();
   for (int face = 0; face <= layout_.cells; ++face) {
     const FaceWaves& waves = waves_[face];
     for (const int p : {0, 1}) {
@@ -171,15 +172,15 @@ void ContinuousAdjoint::gather_gradient(const double* state) {
   fill_ghosts(state);
   const double* area = layout_.area(state);
   const double* mu = layout_.discharge(variables_.data());
-  const double bed_factor = -gravity / (2 * model_.grid.dx() * forcing_scale_);
+  const double bed_factor = -gravity / (2 * model_.mesh.dx() * forcing_scale_);
   for (int i = 0; i < layout_.cells; ++i) {
-    gradient_.bed[i] += bed_factor * (area[i + 1] * mu[i + 1] - area[i - 1] * mu[i - 1]);
+    gradient_[of_bed][i] += bed_factor * (area[i + 1] * mu[i + 1] - area[i - 1] * mu[i - 1]);
     const Section<double> section = model_.rectangle(i);
     const double depth = max(section.depth(area[i]), model_.scheme.dry_depth);
     // The force is K Q / 2, and K grows as n^2.
-    gradient_.manning[i] += friction_slopes(section, depth, velocity(state, i), 1).by_discharge *
-                            model_.manning[i] * layout_.discharge(state)[i] * mu[i] /
-                            forcing_scale_;
+    gradient_[of_manning][i] +=
+        friction_slopes(section, depth, velocity(state, i), 1).by_discharge * model_.manning[i] *
+        layout_.discharge(state)[i] * mu[i] / forcing_scale_;
   }
 }
 
@@ -190,7 +191,7 @@ void ContinuousAdjoint::add_initial_term(const double* state) {
   for (int i = 0; i < layout_.cells; ++i) {
     if (layout_.area(state)[i] <= 0) continue;
     const double u = model_.initial.motion_is_discharge ? 0 : model_.initial.motion[i];
-    gradient_.bed[i] += model_.width[i] * (lambda[i] + u * mu[i]) / scale;
+    gradient_[of_bed][i] += model_.width[i] * (lambda[i] + u * mu[i]) / scale;
   }
 }
 

@@ -47,42 +47,60 @@ double surplus_at(const Face<double, SurveyedFace<double>>& face) {
          (face.right.discharge * face.right.velocity);
 }
 
-/// The channel in the direction of its flow: place 0 is the cell where the water enters.
-class Reach {
+/// The level at which an end neither gives nor takes water.
+double resting_level(const HeldEnd& end) {
+  if (end.law.takes_level) return end.level;
+  return end.law.takes_rating ? end.rating->knots.front() : -HUGE_VAL;
+}
+
+}  // namespace
+
+/// The reach in the direction of its flow: place 0 is the cell where the water enters.
+class Backwater::Profile {
  public:
-  /// `joined` [m^3/s] has entered from the sides upstream of each cell's centre.
-  Reach(const Channel& channel, bool reversed, double first_discharge, View joined)
-      : channel_{channel},
-        model_{channel.model()},
+  Profile(const Backwater& reach, bool reversed, double first_discharge)
+      : reach_{reach},
+        channel_{reach.channel_},
+        model_{channel_.model()},
         reversed_{reversed},
-        last_{model_.grid.cells - 1} {
+        last_{reach.cells_.count - 1} {
+    const Vector& joined = reach.joined_;
     const double least = 1e-6 * max(abs(first_discharge), max_abs(joined));
     for (int place = 0; place <= last_; ++place) {
       discharges_.push_back(
-          max((reversed ? -1 : 1) * (first_discharge + joined[cell(place)]), least));
+          max((reversed ? -1 : 1) * (first_discharge + joined[own_cell(place)]), least));
       critical_.push_back(critical_area(place));
     }
   }
 
-  int cell(int place) const { return reversed_ ? last_ - place : place; }
+  int own_cell(int place) const { return reversed_ ? last_ - place : place; }
+  int cell(int place) const { return reach_.cells_.first + own_cell(place); }
+  const HeldEnd& entry() const { return reach_.ends[reversed_ ? 1 : 0]; }
+  const HeldEnd& exit() const { return reach_.ends[reversed_ ? 0 : 1]; }
   double level(int place, double area) const { return bed(place) + water(place, area).depth; }
+
+  double energy(int place, double area) const {
+    return level(place, area) + square(water(place, area).velocity) / (2 * gravity);
+  }
 
   /// The area of the last cell that the outflow end holds.
   double control_area() const {
-    const BoundaryCondition& end = reversed_ ? model_.left : model_.right;
+    const HeldEnd& end = exit();
     const CrossSection<double> section = channel_.at(cell(last_));
-    if (end.type == BoundaryType::normal_depth) {
+    if (end.law.takes_slope) {
       return governed(
           last_, root_above(0, critical_[last_], [&](double area) {
             return section.water(area).conveyance * sqrt(end.slope) / discharges_[last_] - 1;
           }));
     }
     const double fall = 0.5 * (bed(last_ - 1) - bed(last_));
-    const double level = end.type == BoundaryType::rating
-                             ? rated_level(end.rating, discharges_[last_])
-                         : end.takes_level() ? end.level(0)
-                                             : -HUGE_VAL;
-    const double held = max(section.area_at(max(level - bed(last_) + fall, 0.0)), critical_[last_]);
+    const double level =
+        end.law.takes_rating ? rated_level(*end.rating, discharges_[last_]) : resting_level(end);
+    double held = max(section.area_at(max(level - bed(last_) + fall, 0.0)), critical_[last_]);
+    if (end.is_energy) {
+      held = root_above(critical_[last_], held,
+                        [&](double area) { return energy(last_, area) - fall - level; });
+    }
     return area_behind(last_, water(last_, held), -fall, 0.5);
   }
 
@@ -97,9 +115,9 @@ class Reach {
 
   /// Replaces the areas that supercritical flow sweeps away.
   void add_supercritical(Vector& area) const {
-    const BoundaryCondition& end = reversed_ ? model_.right : model_.left;
-    const double given = end.level(0) - 1.5 * bed(0) + 0.5 * bed(1);
-    if (end.type == BoundaryType::discharge_level && given > 0) {
+    const HeldEnd& end = entry();
+    const double given = end.level - 1.5 * bed(0) + 0.5 * bed(1);
+    if (end.law.takes_discharge && end.law.takes_level && given > 0) {
       const double entering = channel_.at(cell(0)).area_at(given);
       const Cell<double> fast = water(0, entering);
       if (entering < critical_[0] && !is_stiff(0, fast) &&
@@ -141,7 +159,9 @@ class Reach {
     return abs(calm(guess)) < 0.1 * sonic_band ? guess : root_above(1e-3 * guess, guess, calm);
   }
   /// From this place to the next, in m.
-  double spacing(int place) const { return model_.grid.spacing(cell(place) + (reversed_ ? 0 : 1)); }
+  double spacing(int place) const {
+    return reach_.grid_.spacing(own_cell(place) + (reversed_ ? 0 : 1));
+  }
   bool is_stiff(int place, const Cell<double>& at) const {
     return stiffness(spacing(place) * at.velocity / square(at.conveyance_per_area),
                      1 / at.celerity) > 1.5;
@@ -186,6 +206,7 @@ class Reach {
     return governed(place, area);
   }
 
+  const Backwater& reach_;
   const Channel& channel_;
   const Model& model_;
   bool reversed_;
@@ -194,102 +215,98 @@ class Reach {
   Vector critical_;    // m^2: the areas of critical flow
 };
 
-/// The level at which an end neither gives nor takes water.
-double resting_level(const BoundaryCondition& end) {
-  if (end.takes_level()) return end.level(0);
-  return end.type == BoundaryType::rating ? end.rating.knots.front() : -HUGE_VAL;
+Backwater::Backwater(const Channel& channel, int reach)
+    : channel_{channel},
+      grid_{channel.model().mesh.reaches[reach].grid},
+      cells_{channel.model().mesh.reaches[reach].cells()},
+      joined_(cells_.count + 1) {
+  const Model& model = channel.model();
+  const double time = model.time.start;
+  for (const int side : {0, 1}) {
+    const Node& node = model.node_at(reach, side);
+    ends[side] = {node.law, node.discharge(time), node.level(time), node.slope, &node.rating};
+  }
+  for (const Lateral& lateral : model.laterals) {
+    if (lateral.reach != reach) continue;
+    for (const auto& [face, share] : lateral.shares(grid_))
+      joined_[face] += share * lateral.discharge(time);
+  }
+  std::partial_sum(joined_.begin(), joined_.end(), joined_.begin());
 }
 
-/// The bed [m] at an end, half a cell beyond the last centre.
-double end_bed(const Model& model, bool is_right) {
-  const Vector& bed = model.bed;
-  return is_right ? 1.5 * bed.back() - 0.5 * bed[bed.size() - 2] : 1.5 * bed[0] - 0.5 * bed[1];
+double Backwater::end_bed(int side) const {
+  const int last = cells_.count - 1;
+  return side == 0 ? 1.5 * bed(0) - 0.5 * bed(1) : 1.5 * bed(last) - 0.5 * bed(last - 1);
 }
 
-/// By cell. The higher end's level fills the reach, but for what drains to the other beyond a
-/// crest.
-Vector still_levels(const Model& model) {
-  const bool is_right_higher = resting_level(model.right) > resting_level(model.left);
-  const BoundaryCondition& lower = is_right_higher ? model.left : model.right;
-  const bool drains = lower.type != BoundaryType::wall && lower.type != BoundaryType::discharge;
-  double level = resting_level(is_right_higher ? model.right : model.left);
-  if (drains && end_bed(model, is_right_higher) >= level) level = resting_level(lower);
-  Vector levels(model.grid.cells);
-  for (int place = 0; place < model.grid.cells; ++place) {
-    const int cell = is_right_higher ? model.grid.cells - 1 - place : place;
-    if (drains && model.bed[cell] >= level) level = resting_level(lower);
+// The higher end's level fills the reach, but for what drains to the other beyond a crest.
+Vector Backwater::still_levels() const {
+  const int higher = resting_level(ends[1]) > resting_level(ends[0]) ? 1 : 0;
+  const HeldEnd& lower = ends[1 - higher];
+  const bool drains = lower.law.lets_out();
+  double level = resting_level(ends[higher]);
+  if (drains && end_bed(higher) >= level) level = resting_level(lower);
+  Vector levels(cells_.count);
+  for (int place = 0; place < cells_.count; ++place) {
+    const int cell = higher == 1 ? cells_.count - 1 - place : place;
+    if (drains && bed(cell) >= level) level = resting_level(lower);
     levels[cell] = level;
   }
   return levels;
 }
 
-/// The side inflow upstream of each cell's centre; and last, all of it.
-Vector side_inflows(const Model& model) {
-  Vector joined(model.grid.cells + 1);
-  for (const Lateral& lateral : model.laterals) {
-    for (const auto& [face, share] : lateral.shares(model.grid))
-      joined[face] += share * lateral.discharge(model.time.start);
-  }
-  std::partial_sum(joined.begin(), joined.end(), joined.begin());
-  return joined;
-}
-
-/// At the left end, positive downstream.
-double first_discharge(const Channel& channel, View joined) {
-  const Model& model = channel.model();
-  if (model.left.type == BoundaryType::wall) return 0;
-  if (model.right.type == BoundaryType::wall) return -joined.back();
-  if (model.left.takes_discharge()) return model.left.discharge(0);
-  if (model.right.takes_discharge()) return model.right.discharge(0) - joined.back();
+double Backwater::first_discharge() const {
+  const auto& [left, right] = ends;
+  if (left.law.is_wall()) return 0;
+  if (right.law.is_wall()) return -side_inflow();
+  if (left.law.takes_discharge) return left.discharge;
+  if (right.law.takes_discharge) return right.discharge - side_inflow();
   // The levels drive it.
-  const bool reversed =
-      !model.left.takes_level() || resting_level(model.right) > resting_level(model.left);
-  const double level = resting_level(reversed ? model.right : model.left);
-  const double crest = max(std::ranges::max(model.bed), end_bed(model, reversed));
-  if (level <= max(resting_level(reversed ? model.left : model.right), crest)) return 0;
-  const double usual = (reversed ? -1 : 1) * channel.at(0).area_at(model.scheme.depth) *
-                       celerity(model.scheme.depth);
+  const int entry = !left.law.takes_level || resting_level(right) > resting_level(left) ? 1 : 0;
+  const double level = resting_level(ends[entry]);
+  const double crest = max(std::ranges::max(cells_.of(channel_.model().bed)), end_bed(entry));
+  if (level <= max(resting_level(ends[1 - entry]), crest)) return 0;
+  const double depth = channel_.model().scheme.depth;
+  const double usual = (1 - 2 * entry) * channel_.at(cells_.first).area_at(depth) * celerity(depth);
   return usual * root_above(1e-9, 1, [&](double share) {
-           const Reach reach{channel, reversed, share * usual, joined};
-           return reach.level(0, reach.subcritical(reach.control_area())[0]) - level;
+           const Profile profile{*this, entry == 1, share * usual};
+           return profile.level(0, profile.subcritical(profile.control_area())[0]) - level;
          });
 }
 
-}  // namespace
+double Backwater::entry_level(double first_discharge) const {
+  const Profile profile{*this, is_reversed(first_discharge), first_discharge};
+  const Vector area = profile.subcritical(profile.control_area());
+  const auto head = [&](int place) {
+    return profile.entry().is_energy ? profile.energy(place, area[place])
+                                     : profile.level(place, area[place]);
+  };
+  return 1.5 * head(0) - 0.5 * head(1);
+}
 
-AlignedVector backwater_estimate(const Channel& channel) {
-  const Model& model = channel.model();
-  const StateLayout layout{model.grid.cells};
-  const Vector joined = side_inflows(model);
-  const double discharge = first_discharge(channel, joined);
-  const bool reversed = discharge + mean(joined) < 0;
-  const Reach reach{channel, reversed, discharge, joined};
+void Backwater::fill(double* state) const {
+  const double discharge = first_discharge();
+  const Profile profile{*this, is_reversed(discharge), discharge};
   Vector area;
-  if (discharge == 0 && max_abs(joined) == 0) {
-    const Vector levels = still_levels(model);
-    for (int i = 0; i < layout.cells; ++i)
-      area.push_back(channel.at(i).area_at(max(levels[i] - model.bed[i], 0.0)));
+  if (discharge == 0 && max_abs(joined_) == 0) {
+    const Vector levels = still_levels();
+    for (int i = 0; i < cells_.count; ++i)
+      area.push_back(channel_.at(cells_.first + i).area_at(max(levels[i] - bed(i), 0.0)));
   } else {
-    const BoundaryCondition& entry = reversed ? model.right : model.left;
-    const BoundaryCondition& exit = reversed ? model.left : model.right;
-    double last_area = reach.control_area();
-    if ((exit.type == BoundaryType::discharge || exit.type == BoundaryType::wall) &&
-        entry.takes_level()) {
+    double last_area = profile.control_area();
+    if (profile.exit().law.fixes_discharge && profile.entry().law.takes_level) {
       last_area = root_above(0.1 * last_area, last_area, [&](double trial) {
-        return reach.level(0, reach.subcritical(trial)[0]) - entry.level(0);
+        return profile.level(0, profile.subcritical(trial)[0]) - profile.entry().level;
       });
     }
-    area = reach.subcritical(last_area);
-    reach.add_supercritical(area);
+    area = profile.subcritical(last_area);
+    profile.add_supercritical(area);
   }
-  AlignedVector state = layout.make();
-  for (int place = 0; place < layout.cells; ++place) {
-    const int cell = reach.cell(place);
-    state[layout.index(0, cell)] = area[place];
-    state[layout.index(1, cell)] = discharge + joined[cell];
+  const StateLayout layout{channel_.model().mesh.cells};
+  for (int place = 0; place < cells_.count; ++place) {
+    layout.area(state)[profile.cell(place)] = area[place];
+    layout.discharge(state)[profile.cell(place)] = discharge + joined_[profile.own_cell(place)];
   }
-  layout.seal(state.data());
-  return state;
 }
 
 }  // namespace thalweg

@@ -32,10 +32,10 @@ ImplicitStepper::ImplicitStepper(Stepper& stepper, double precision)
     : stepper_{stepper},
       layout_{stepper.layout()},
       precision_{precision},
-      rows_{layout_, BalanceRows::count},
-      matrix_{layout_.cells},
+      balance_{layout_},
+      matrix_{stepper.model().mesh},
       history_{layout_.make()},
-      lengths_{stepper.model().grid.cell_lengths()},
+      lengths_{stepper.model().mesh.cell_lengths()},
       correction_(2 * static_cast<std::size_t>(layout_.cells)),
       last_correction_{correction_} {}
 
@@ -79,20 +79,21 @@ bool ImplicitStepper::solve_stage(double time, double tau, bool is_matrix_stale,
   for (int iteration = 0; iteration < 100; ++iteration) {
     follow_state();
     stepper_.balance(state, rate, time,
-                     is_matrix_stale ? FaceVariables::state : FaceVariables::none, rows_);
+                     is_matrix_stale ? FaceVariables::state : FaceVariables::none, balance_);
     if (is_matrix_stale) {
-      assemble_stage(rows_, lengths_, tau, true, matrix_);
+      assemble_stage(balance_.rows, lengths_, tau, true, matrix_.reaches);
+      matrix_.links = balance_.links;
       for (int i = 0; has_inertia && i < layout_.cells; ++i) {
         for (const int field : {0, 1})
-          matrix_.rows[i].slopes[BlockRow::own][field][field] += inertia_[i];
+          matrix_.reaches.rows[i].slopes[BlockRow::own][field][field] += inertia_[i];
       }
       matrix_.factor();
     }
     correction_.swap(last_correction_);
     for (const int field : {0, 1}) {
       const double* own_rate = rate + layout_.index(field, 0);
-      const double* as_left = rows_[BalanceRows::loss(field)];
-      const double* as_right = rows_[BalanceRows::loss(2 + field)];
+      const double* as_left = balance_.rows[BalanceRows::loss(field)];
+      const double* as_right = balance_.rows[BalanceRows::loss(2 + field)];
       for (int i = 0; i < layout_.cells; ++i)
         correction_[2 * i + field] = -(lengths_[i] * own_rate[i] + as_left[i + 1] + as_right[i]);
     }

@@ -19,8 +19,7 @@ class SteadyIntegrator : public Integrator {
     for (std::size_t k = 0; k < directions.size(); ++k) flow.push_forward(directions[k], after[k]);
   }
 
-  void pull_back(const double* /*from*/, const double* /*to*/, int step,
-                 const InputChoice& /*chosen*/, AlignedVector& adjoint,
+  void pull_back(const double* /*from*/, const double* /*to*/, int step, AlignedVector& adjoint,
                  Sensitivity& gradient) override {
     flow_after(step).pull_back(adjoint, gradient);
     std::ranges::fill(adjoint, 0.0);

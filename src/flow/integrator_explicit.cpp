@@ -7,12 +7,14 @@
 namespace thalweg {
 namespace {
 
-/// The cells that directions have changed at the start. Only a given start leaves the bed's local.
+/// The cells that directions have changed at the start. Only a given start leaves the bed's local,
+/// and only in one reach does it spread from cell to cell.
 Stretch reached_at_start(const Model& model, const Directions& directions) {
-  const InputChoice changed = inputs_of({&directions, 1});
-  if (model.initial.is_steady || !changed[of_bed] || std::ranges::count(changed, true) > 1)
-    return {0, model.grid.cells};
-  return directions.supports[of_bed].widened(4, model.grid.cells);
+  const Directions::Slice* bed = directions.find(of_bed);
+  if (model.initial.is_steady || bed == nullptr || directions.slices.size() > 1 ||
+      model.mesh.is_network())
+    return {0, model.mesh.cells};
+  return bed->support.widened(4, model.mesh.cells);
 }
 
 /// Takes in the cells next to it, as far as a step carries, where the changes are above rounding.
@@ -31,7 +33,7 @@ class ExplicitIntegrator : public Integrator {
 
   double advance(const double* from, double* to, int step) override {
     const Tick now = tick(step);
-    const double courant = stepper.advance(from, to, now) * now.dt / model().grid.dx();
+    const double courant = stepper.advance(from, to, now) * now.dt / model().mesh.dx();
     if (!(courant <= 1)) {
       throw StepTooLong(fmt::format("the time step of {:.4g} s is unstable: the Courant number is "
                                     "{:.3g} at t = {:.6g} s; "
@@ -48,37 +50,30 @@ class ExplicitIntegrator : public Integrator {
                     std::span<Panel> after) override {
     if (!jacobian_) jacobian_.emplace(stepper);
     if (step == 0) {
+      chosen_ = inputs_of(directions);
       reached_.clear();
       for (const Directions& some : directions) reached_.push_back(reached_at_start(model(), some));
       negligible_ = 1e-17 * std::ranges::min(model().width);
     }
-    jacobian_->compute(from, tick(step), inputs_of(directions), inflow_place(step));
+    jacobian_->compute(from, tick(step), chosen_);
     for (std::size_t k = 0; k < directions.size(); ++k) {
-      follow(reached_[k], before[k], model().grid.cells, negligible_);
+      follow(reached_[k], before[k], model().mesh.cells, negligible_);
       jacobian_->multiply(reached_[k], before[k], after[k]);
       jacobian_->by_inputs.push_forward(stepper.kernel(), directions[k], after[k]);
     }
   }
 
-  void pull_back(const double* from, const double* /*to*/, int step, const InputChoice& chosen,
-                 AlignedVector& adjoint, Sensitivity& gradient) override {
+  void pull_back(const double* from, const double* /*to*/, int step, AlignedVector& adjoint,
+                 Sensitivity& gradient) override {
     if (!sums_) sums_.emplace(model());
     if (step >= last_pulled_) sums_->clear();
     last_pulled_ = step;
-    stepper.pull_back(from, adjoint, *sums_, tick(step));
-    if (chosen[of_inflow]) distribute(gradient.inflow, inflow_place(step), sums_->inflow);
-    stepper.for_each_lateral_share(tick(step).midpoint(),
-                                   [&](int face, std::size_t knot, double share) {
-                                     gradient.lateral[knot] += share * sums_->by_lateral()[face];
-                                   });
+    stepper.pull_back(from, adjoint, *sums_, gradient, tick(step));
     if (step == 0) sums_->add_to(model(), gradient);
   }
 
  private:
-  Bracket inflow_place(int step) const {
-    return bracket(model().left.discharge.knots, tick(step).midpoint());
-  }
-
+  InputChoice chosen_;
   std::optional<StepJacobian> jacobian_;
   std::vector<Stretch> reached_;  // by panel: beyond them, its changes are zero
   double negligible_ = 0;         // m^2 per m of bed

@@ -13,39 +13,36 @@ class LinearStage {
   explicit LinearStage(Stepper& stepper)
       : stepper_{stepper},
         cells_{stepper.layout().cells},
-        lengths_{stepper.model().grid.cell_lengths()},
-        rows_{stepper.layout(), BalanceRows::count},
-        matrix_{cells_},
+        lengths_{stepper.model().mesh.cell_lengths()},
+        balance_{stepper.layout()},
+        matrix_{stepper.model().mesh},
         memory_{cells_} {}
 
   /// At a solved state, with its rate.
   void compute(const double* state, double time, double tau, const InputChoice& chosen) {
-    const Model& model = stepper_.model();
     const auto balance = [&](FaceVariables by) {
-      stepper_.balance(state, state + stepper_.layout().size(), time, by, rows_);
+      stepper_.balance(state, state + stepper_.layout().size(), time, by, balance_, chosen);
     };
     balance(FaceVariables::state);
-    assemble_stage(rows_, lengths_, tau, true, matrix_);
-    assemble_stage(rows_, lengths_, tau, false, memory_);
+    assemble_stage(balance_.rows, lengths_, tau, true, matrix_.reaches);
+    assemble_stage(balance_.rows, lengths_, tau, false, memory_);
+    matrix_.links = balance_.links;
     matrix_.factor();
     by_inputs_.reset(cells_, 1, chosen);
-    if (chosen[of_bed] || chosen[of_manning]) balance(FaceVariables::bed_and_manning);
+    if (chosen.has(of_bed) || chosen.has(of_manning)) balance(FaceVariables::bed_and_manning);
     const PaddedRows& fields = stepper_.fields().rows;
-    if (chosen[of_bed]) gather(of_bed, 0, [](int) { return 1.0; });
-    if (chosen[of_manning])
+    if (chosen.has(of_bed)) gather(of_bed, 0, [](int) { return 1.0; });
+    if (chosen.has(of_manning))
       gather(of_manning, 1, [&](int i) { return fields[ModelFields::by_manning][i]; });
-    if (chosen[of_plains] || chosen[of_lateral]) balance(FaceVariables::plains_and_lateral);
-    if (chosen[of_plains])
+    const bool is_by_laterals = chosen.has_any(Input::lateral);
+    if (chosen.has(of_plains) || is_by_laterals) balance(FaceVariables::plains_and_lateral);
+    if (chosen.has(of_plains))
       gather(of_plains, 0, [&](int i) { return fields[ModelFields::by_plains][i]; });
-    const std::array ends{stepper_.end_slopes(0, state, time), stepper_.end_slopes(1, state, time)};
-    for (const int field : {0, 1}) {
-      for (const int index : {0, 1})
-        add_end(BoundarySide{model, index}, field, ends[index][field], chosen);
-      if (chosen[of_inflow])
-        by_inputs_.add_inflow(bracket(model.left.discharge.knots, time), field,
-                              -ends[0][field].given_discharge);
-      if (chosen[of_lateral])
-        add_laterals(time, field, {ends[0][field].lateral, ends[1][field].lateral});
+    if (is_by_laterals) add_laterals(time, chosen);
+    for (const auto& [port, variable, face] : stepper_.port_slopes()) {
+      for (int field = 0; !variable.is_of_state() && field < 2; ++field)
+        by_inputs_.add(variable.input, variable.place, 2 * port.cell + field,
+                       -Stepper::loss(port, face, field));
     }
   }
 
@@ -53,7 +50,7 @@ class LinearStage {
     const Kernel& kernel = stepper_.kernel();
     kernel.panels.multiply_by_blocks(cells_, memory_.rows.data(), history.row(0), changes.row(0));
     by_inputs_.push_forward(kernel, directions, changes);
-    kernel.panels.solve(cells_, matrix_.rows.data(), changes.row(0));
+    matrix_.solve(kernel, changes);
   }
 
   /// From the adjoint of the state to that of the history.
@@ -66,10 +63,10 @@ class LinearStage {
  private:
   /// From the faces' slopes by a variable of each cell, which is `factor` times the input there.
   template <class Factor>
-  void gather(int input, int variable, Factor factor) {
+  void gather(Input input, int variable, Factor factor) {
     for (int field = 0; field < 2; ++field) {
       const auto slopes = [&](int loser, int side) {
-        return rows_[BalanceRows::slope(2 * loser + field, 2 * side + variable)];
+        return balance_.rows[BalanceRows::slope(2 * loser + field, 2 * side + variable)];
       };
       for (int i = 0; i < cells_; ++i)
         by_inputs_.at(input, field, i, i) = -factor(i) * (slopes(0, 0)[i + 1] + slopes(1, 1)[i]);
@@ -80,36 +77,19 @@ class LinearStage {
     }
   }
 
-  void add_end(const BoundarySide& end, int field, const BoundaryInput<double>& slopes,
-               const InputChoice& chosen) {
-    const auto add = [&](int input, int source, double slope) {
-      if (chosen[input]) by_inputs_.at(input, field, end.cell, source) -= slope;
-    };
-    add(of_bed, end.cell, slopes.bed - 0.5 * slopes.rise);
-    add(of_bed, end.next, 0.5 * slopes.rise);
-    add(of_manning, end.cell, slopes.manning);
-    add(stepper_.model().floodplain_manning.empty() ? of_manning : of_plains, end.cell,
-        slopes.floodplain_manning);
-  }
-
-  void add_laterals(double time, int field, std::array<double, 2> at_ends) {
-    stepper_.for_each_lateral_share(time, [&](int face, std::size_t knot, double share) {
-      const auto add = [&](int cell, double slope) {
-        by_inputs_.series.push_back(
-            {of_lateral, static_cast<int>(knot), 2 * cell + field, -share * slope});
-      };
-      if (face > 0)
-        add(face - 1, face == cells_ ? at_ends[1] : rows_[BalanceRows::slope(field, 1)][face]);
-      if (face < cells_)
-        add(face, face == 0 ? at_ends[0] : rows_[BalanceRows::slope(2 + field, 1)][face]);
+  void add_laterals(double time, const InputChoice& chosen) {
+    stepper_.for_each_lateral_share(time, [&](int face, Input input, Bracket place, double share) {
+      for (int loss = 0; chosen.has(input) && loss < 4; ++loss)
+        by_inputs_.add(input, place, 2 * (face - 1) + loss,
+                       -share * balance_.rows[BalanceRows::slope(loss, 1)][face]);
     });
   }
 
   Stepper& stepper_;
   int cells_;
   Vector lengths_;
-  PaddedRows rows_;
-  Tridiagonal matrix_;
+  CellBalance balance_;
+  NetworkMatrix matrix_;
   Tridiagonal memory_;
   InputSlopes by_inputs_;
 };
@@ -142,15 +122,15 @@ class ImplicitIntegrator : public Integrator {
       stages_[0].push_forward(directions[k], before[k], history_);
       const double* __restrict start = before[k].row(0);
       double* __restrict history = history_.row(0);
-      for (int i = 0, count = 2 * panel_columns * model().grid.cells; i < count; ++i)
+      for (int i = 0, count = 2 * panel_columns * model().mesh.cells; i < count; ++i)
         history[i] = start[i] + history_reach * (history[i] - start[i]);
       stages_[1].push_forward(directions[k], history_, after[k]);
     }
   }
 
-  void pull_back(const double* from, const double* to, int step, const InputChoice& chosen,
-                 AlignedVector& adjoint, Sensitivity& gradient) override {
-    linearise(from, to, step, chosen);
+  void pull_back(const double* from, const double* to, int step, AlignedVector& adjoint,
+                 Sensitivity& gradient) override {
+    linearise(from, to, step, gradient.chosen());
     const Vector by_history =
         stages_[1].pull_back(stepper.layout().interleaved(adjoint.data()), gradient);
     adjoint = stepper.layout().padded(

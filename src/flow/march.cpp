@@ -7,7 +7,7 @@ namespace {
 
 int steps_for_speed(const Model& model, double speed, double cfl) {
   const double steps =
-      std::ceil((model.time.end - model.time.start) * speed / (cfl * model.grid.dx()));
+      std::ceil((model.time.end - model.time.start) * speed / (cfl * model.mesh.dx()));
   if (!(steps <= max_steps)) {
     throw SolveError(fmt::format(
         "waves of {:.3g} m/s need more than {} steps; use fewer cells or a shorter time", speed,
@@ -49,7 +49,7 @@ double march(Integrator& integrator, const Start& start, const StateVisitor& vis
 }
 
 double fastest_wave(Stepper& stepper, const double* state, double time) {
-  const Tick probe{time, 1e-6 * stepper.model().grid.dx() / celerity(stepper.model().scheme.depth)};
+  const Tick probe{time, 1e-6 * stepper.model().mesh.dx() / celerity(stepper.model().scheme.depth)};
   return stepper.advance(state, stepper.layout().make().data(), probe);
 }
 
@@ -68,11 +68,11 @@ int steps_for_run(const Model& model, double cfl) {
   ++model.work->forward_solves;
   AlignedVector state = start.state();
   AlignedVector next = state;
-  const double dx = model.grid.dx();
+  const double dx = model.mesh.dx();
   double fastest = least_speed(model);
   const double* area = stepper.layout().area(start.state().data());
   bool has_front = model.shapes && !model.initial.is_steady;  // Plains wet like a shore.
-  for (int i = 0; i < model.grid.cells; ++i)
+  for (int i = 0; i < model.mesh.cells; ++i)
     has_front = has_front || area[i] < stepper.channel().thin_area(i);
   for (double time = model.time.start; time < model.time.end;) {
     const double dt = cfl * dx / fastest;

@@ -25,17 +25,22 @@ constexpr int most_rounds = 8;
 
 /// Of the least, the middle and the greatest inflow; none if the model has no through flow.
 std::set<double> telling_times(const Model& model) {
-  const auto lets_out = [](const BoundaryCondition& side) {
-    return side.type != BoundaryType::wall && side.type != BoundaryType::discharge;
-  };
-  const bool from_left = model.left.takes_discharge() && lets_out(model.right);
-  if (!from_left && !(model.right.takes_discharge() && lets_out(model.left)))
+  const auto outlets = std::ranges::count_if(model.nodes, &Law::lets_out, &Node::law);
+  std::vector<const Curve*> inflows;
+  for (const Node& node : model.nodes) {
+    if (node.law.takes_discharge && outlets > (node.law.lets_out() ? 1 : 0))
+      inflows.push_back(&node.discharge);
+  }
+  if (inflows.empty())
     return model.initial.is_steady ? std::set{model.time.start} : std::set<double>{};
-  const Curve& inflow = (from_left ? model.left : model.right).discharge;
   std::vector<std::pair<double, double>> flows;
-  for (double time : inflow.knots) {
-    time = std::clamp(time, model.time.start, model.time.end);
-    if (inflow(time) != 0) flows.emplace_back(abs(inflow(time)), time);
+  for (const Curve* inflow : inflows) {
+    for (double time : inflow->knots) {
+      time = std::clamp(time, model.time.start, model.time.end);
+      double total = 0;
+      for (const Curve* each : inflows) total += abs((*each)(time));
+      if (total > 0) flows.emplace_back(total, time);
+    }
   }
   if (flows.empty()) return {};
   std::ranges::sort(flows);
@@ -46,7 +51,7 @@ std::set<double> telling_times(const Model& model) {
 
 std::vector<Cell<double>> steady_cells(const Channel& channel, double time) {
   const SteadyFlow flow{channel, time};
-  const StateLayout layout{channel.model().grid.cells};
+  const StateLayout layout{channel.model().mesh.cells};
   const double* state = flow.state().data();
   std::vector<Cell<double>> cells(layout.cells);
   for (int i = 0; i < layout.cells; ++i)
@@ -62,11 +67,12 @@ Vector depths_of(std::span<const Cell<double>> cells) {
 
 /// The head [m] that a face may get wrong where the section changes much between its centres. Twice
 /// the cells can be as wrong there, as over a crest one cell long, so no comparison shows it.
-double unresolved_head(const Channel& channel, std::span<const Cell<double>> cells, int f) {
+double unresolved_head(const Channel& channel, std::span<const Cell<double>> cells, int f,
+                       double spacing) {
   const Model& model = channel.model();
   const Cell<double>& left = cells[f - 1];
   const Cell<double>& right = cells[f];
-  if (model.grid.spacing(f) < shortest_in_depths * max(left.depth, right.depth)) return 0;
+  if (spacing < shortest_in_depths * max(left.depth, right.depth)) return 0;
   const double level = max(model.bed[f - 1] + left.depth, model.bed[f] + right.depth);
   const auto area = [&](int i) { return channel.at(i).area_at(level - model.bed[i]); };
   const double change =
@@ -75,14 +81,25 @@ double unresolved_head(const Channel& channel, std::span<const Cell<double>> cel
 }
 
 /// The faces that make most of the error, which is that at each centre.
-void mark_sources(View errors, std::set<int>& marked) {
+void mark_sources(const Mesh& mesh, View errors, std::set<int>& marked) {
   std::vector<std::pair<double, int>> sources;
   double total = 0;
-  for (int f = 1; f < std::ssize(errors); ++f)
-    total += sources.emplace_back(square(errors[f] - errors[f - 1]), f).first;
+  for (const Reach& reach : mesh.reaches) {
+    for (int f = reach.first + 1; f < reach.cells().end(); ++f)
+      total += sources.emplace_back(square(errors[f] - errors[f - 1]), f).first;
+  }
+  // What changes across a junction is made by the half cells there.
+  for (const Port& port : mesh.ports()) {
+    for (const Port& other : mesh.ports_of(port.node)) {
+      const double change = 0.5 * (errors[other.cell] - errors[port.cell]);
+      if (change != 0)
+        total += sources.emplace_back(square(change), port.cell + 1 - port.side).first;
+    }
+  }
   std::ranges::sort(sources, std::greater{});
   double left = marked_share * total;
-  for (auto source = sources.begin(); left > 0; left -= (source++)->first)
+  for (auto source = sources.begin(); left > 0 && source != sources.end();
+       left -= (source++)->first)
     marked.insert(source->second);
 }
 
@@ -93,7 +110,7 @@ struct ErrorEstimate {
 };
 
 ErrorEstimate estimate_error(const Model& coarse, const Model& fine) {
-  const Grid& grid = coarse.grid;
+  const Mesh& mesh = coarse.mesh;
   const Channel coarse_channel{coarse};
   const Channel fine_channel{fine};
   ErrorEstimate estimate;
@@ -101,18 +118,22 @@ ErrorEstimate estimate_error(const Model& coarse, const Model& fine) {
     try {
       const std::vector<Cell<double>> cells = steady_cells(coarse_channel, time);
       const Vector fine_levels = plus(depths_of(steady_cells(fine_channel, time)), 1, fine.bed);
-      const double tolerance = min(gauge_error, share_of_depth * grid.mean(depths_of(cells)));
+      const double tolerance = min(gauge_error, share_of_depth * mesh.mean(depths_of(cells)));
       if (!(tolerance > 0)) continue;  // It is dry.
       Vector errors = plus(depths_of(cells), 1, coarse.bed);
-      for (int i = 0; i < grid.cells; ++i) {
-        errors[i] = error_per_difference *
-                    (errors[i] - interpolate(fine_levels, fine.grid.locate(grid.centre(i))));
-        if (i > 0 && unresolved_head(coarse_channel, cells, i) > abrupt_share * tolerance)
+      for (int i = 0; i < mesh.cells; ++i) {
+        const Place place = mesh.place(i);
+        const Reach& reach = mesh.reaches[place.reach];
+        errors[i] =
+            error_per_difference * (errors[i] - interpolate(fine_levels, fine.mesh.locate(place)));
+        if (i > reach.first &&
+            unresolved_head(coarse_channel, cells, i, reach.grid.spacing(i - reach.first)) >
+                abrupt_share * tolerance)
           estimate.marked.insert(i);
       }
-      if (grid.rms(errors) <= tolerance) continue;
-      estimate.error = max(estimate.error, grid.rms(errors));
-      mark_sources(errors, estimate.marked);
+      if (mesh.rms(errors) <= tolerance) continue;
+      estimate.error = max(estimate.error, mesh.rms(errors));
+      mark_sources(mesh, errors, estimate.marked);
     } catch (const SolveError& error) {  // An unsteady run may pass values that none sustains.
       estimate.failure = error.what();
     }
@@ -121,10 +142,11 @@ ErrorEstimate estimate_error(const Model& coarse, const Model& fine) {
 }
 
 /// The outer centres are laid anew, a third of the way to their neighbours.
-Grid bisected(const Grid& grid, const std::set<int>& faces) {
+Grid bisected(const Reach& reach, const std::set<int>& faces) {
+  const Grid& grid = reach.grid;
   Vector places;
   for (int f = 1; f < grid.cells; ++f) {
-    if (faces.contains(f)) places.push_back(grid.face(f));
+    if (faces.contains(reach.first + f)) places.push_back(grid.face(f));
     if (f + 1 < grid.cells) places.push_back(grid.centre(f));
   }
   return Grid::through(grid.x_min, grid.x_max, places);
@@ -132,19 +154,24 @@ Grid bisected(const Grid& grid, const std::set<int>& faces) {
 
 }  // namespace
 
-RefinedGrid refine_for_steady_flows(Grid grid, const std::function<Model(const Grid&)>& model_on) {
-  const auto scaled_on = [&](const Grid& own) {
+RefinedMesh refine_for_steady_flows(Mesh mesh, const std::function<Model(const Mesh&)>& model_on) {
+  const auto scaled_on = [&](const Mesh& own) {
     Model model = model_on(own);
     scale_scheme(model);
     return model;
   };
   for (int round = 0;; ++round) {
-    const Model coarse = scaled_on(grid);
-    if (telling_times(coarse).empty()) return {std::move(grid)};
-    const ErrorEstimate estimate = estimate_error(coarse, scaled_on(grid.refined(2)));
+    const Model coarse = scaled_on(mesh);
+    if (telling_times(coarse).empty()) return {std::move(mesh)};
+    const ErrorEstimate estimate = estimate_error(coarse, scaled_on(mesh.refined(2)));
     if (estimate.marked.empty() || round == most_rounds)
-      return {std::move(grid), estimate.error, estimate.failure};
-    grid = bisected(grid, estimate.marked);
+      return {std::move(mesh), estimate.error, estimate.failure};
+    std::vector<Reach> reaches = mesh.reaches;
+    for (Reach& reach : reaches) {
+      // Equal cells were asked for by their number.
+      if (!reach.grid.is_even()) reach.grid = bisected(reach, estimate.marked);
+    }
+    mesh = Mesh{std::move(reaches)};
   }
 }
 

@@ -5,7 +5,7 @@
 namespace thalweg {
 
 Start::Start(const Channel& channel)
-    : layout_{channel.model().grid.cells}, state_{layout_.make()}, by_bed_{layout_.make()} {
+    : layout_{channel.model().mesh.cells}, state_{layout_.make()}, by_bed_{layout_.make()} {
   const Model& model = channel.model();
   if (model.time.is_instant()) ++model.work->forward_solves;  // It is the whole flow.
   if (model.initial.is_steady) {
@@ -33,8 +33,8 @@ Start::Start(const Channel& channel)
 AlignedVector Start::push_forward(const Sensitivity& change) const {
   if (steady_) return steady_->push_forward(change);
   AlignedVector result = layout_.make();
-  layout_.for_each([&](int /*field*/, int cell, int index) {
-    result[index] = by_bed_[index] * change.bed[cell];
+  layout_.for_each([&, beds = change[of_bed]](int /*field*/, int cell, int index) {
+    result[index] = by_bed_[index] * beds[cell];
   });
   return result;
 }
@@ -42,24 +42,25 @@ AlignedVector Start::push_forward(const Sensitivity& change) const {
 void Start::push_forward(const Directions& directions, Panel& changes) const {
   if (steady_) return steady_->push_forward(directions, changes);
   changes.clear();
-  if (!directions.panels[of_bed]) return;
+  const Directions::Slice* beds = directions.find(of_bed);
+  if (beds == nullptr) return;
   layout_.for_each([&](int field, int cell, int index) {
     add_scaled({changes.row(cell, field), panel_columns}, by_bed_[index],
-               {directions.panels[of_bed].row(cell), panel_columns});
+               {beds->changes.row(cell), panel_columns});
   });
 }
 
 void Start::pull_back(const AlignedVector& adjoint, Sensitivity& gradient) const {
   if (steady_) return steady_->pull_back(adjoint, gradient);
-  layout_.for_each([&](int /*field*/, int cell, int index) {
-    gradient.bed[cell] += by_bed_[index] * adjoint[index];
+  layout_.for_each([&, beds = gradient[of_bed]](int /*field*/, int cell, int index) {
+    beds[cell] += by_bed_[index] * adjoint[index];
   });
 }
 
 std::vector<Cell<double>> cells_at_start(const Model& model) {
   const Channel channel{model};
   const Start start{channel};
-  const StateLayout layout{model.grid.cells};
+  const StateLayout layout{model.mesh.cells};
   const double* state = start.state().data();
   std::vector<Cell<double>> cells(layout.cells);
   for (int i = 0; i < layout.cells; ++i)

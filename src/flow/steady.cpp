@@ -2,7 +2,10 @@
 
 #include <fmt/format.h>
 
-#include "thalweg/flow/backwater.hpp"
+#include "thalweg/flow/flow_division.hpp"
+#include "thalweg/flow/nodes/level.hpp"
+#include "thalweg/flow/nodes/normal_depth.hpp"
+#include "thalweg/flow/nodes/open.hpp"
 #include "thalweg/flow/water_budget.hpp"
 
 namespace thalweg {
@@ -13,21 +16,27 @@ constexpr double endless = 1e13;
 /// In this many crossings a step is all but explicit, and a shorter one is no easier.
 constexpr double shortest = 0.02;
 
-/// The model with its ends held at their values of this time.
 Model frozen(Model model, double time) {
   model.time = {time, time};
   model.scheme.limiter = Limiter::first_order;
-  for (BoundaryCondition* end : {&model.left, &model.right}) {
-    end->discharge = Curve::constant(end->discharge(model.time.start));
-    end->level = Curve::constant(end->level(model.time.start));
-    if (end->type != BoundaryType::open) continue;
+  for (const Port& port : model.mesh.ports()) {
+    Node& end = model.nodes[port.node];
+    if (end.law != OpenLaw::law) continue;
     // Any level is steady at an open end, so one is chosen: that of uniform flow, or an overfall.
-    const bool can_be_uniform =
-        end->slope > 0 && (end == &model.left ? model.manning.front() : model.manning.back()) > 0;
-    end->type = can_be_uniform ? BoundaryType::normal_depth : BoundaryType::level;
-    end->level = Curve::constant(std::ranges::min(model.bed) - model.scheme.depth);
+    end.law = end.slope > 0 && model.manning[port.cell] > 0 ? NormalDepthLaw::law : LevelLaw::law;
+    end.level = Curve::constant(std::ranges::min(model.bed) - model.scheme.depth);
   }
   return model;
+}
+
+InputChoice all_inputs(const Model& model) {
+  InputChoice all = with_cell_inputs(model);
+  for (int k = 0; k < std::ssize(model.laterals); ++k) all.add({Input::lateral, k});
+  for (int k = 0; k < std::ssize(model.nodes); ++k) {
+    for (const Input::Kind kind : {Input::discharge, Input::level, Input::slope})
+      all.add({kind, k});
+  }
+  return all;
 }
 
 int unknown(int field, int cell) { return 2 * cell + field; }
@@ -36,18 +45,17 @@ int unknown(int field, int cell) { return 2 * cell + field; }
 
 SteadyFlow::SteadyFlow(const Channel& channel, double time)
     : model_{frozen(channel.model(), time)},
-      layout_{channel.model().grid.cells},
+      layout_{channel.model().mesh.cells},
       stepper_{Channel{model_, channel}},
       jacobian_{stepper_},
       tick_{instant_at(model_, time)},
       state_{backwater_estimate(stepper_.channel())},
-      matrix_{layout_.cells},
+      matrix_{model_.mesh},
       scales_(layout_.cells) {
   solve();
-  jacobian_.compute(state_.data(), tick_, inputs_of(model_),
-                    bracket(channel.model().left.discharge.knots, time));
+  jacobian_.compute(state_.data(), tick_, all_inputs(model_));
   factor(Vector(layout_.cells, endless));
-  fluxes_.resize(layout_.cells + 1);
+  fluxes_.resize(layout_.cells + model_.mesh.reaches.size());
   stepper_.advance(state_.data(), layout_.make().data(), tick_, fluxes_.data());
 }
 
@@ -66,7 +74,7 @@ void SteadyFlow::measure_cells() {
     const double area = max(state_[layout_.index(0, i)], stepper_.channel().thin_area(i));
     const Cell<double> water = stepper_.channel().at(i).cell(area, state_[layout_.index(1, i)]);
     const double speed = min(abs(water.velocity), 10 * water.celerity) + water.celerity;
-    scales_[i] = {area, area * speed, model_.grid.cell_length(i) / (speed * tick_.dt)};
+    scales_[i] = {area, area * speed, model_.mesh.cell_length(i) / (speed * tick_.dt)};
   }
 }
 
@@ -83,7 +91,7 @@ Vector SteadyFlow::sizes_of(View change, bool is_drift) const {
 
 void SteadyFlow::factor(View crossings) {
   for (int cell = 0; cell < layout_.cells; ++cell) {
-    auto& slopes = (matrix_.rows[cell] = {}).slopes;
+    auto& slopes = (matrix_.reaches.rows[cell] = {}).slopes;
     for (const int field : {0, 1}) {
       for (int source = std::max(cell - 1, 0); source < std::min(cell + 2, layout_.cells);
            ++source) {
@@ -94,6 +102,8 @@ void SteadyFlow::factor(View crossings) {
       diagonal = (diagonal + 1) + 1 / (crossings[cell] * scales_[cell].crossing);
     }
   }
+  matrix_.links = jacobian_.links;
+  for (Link& link : matrix_.links) link.slope = -link.slope;
   matrix_.factor();
 }
 
@@ -125,11 +135,12 @@ void SteadyFlow::solve() {
   }
   if (const std::string reason = draining(model_); !reason.empty()) refuse(reason);
   const Vector sizes = sizes_of(drift(state_), true);
+  const Place worst =
+      model_.mesh.place(static_cast<int>(std::ranges::max_element(sizes) - sizes.begin()));
   throw SolveError(fmt::format(
       "the steady solver did not converge at t = {:.10g} s: the flow does not settle near x = "
-      "{:.6g} m; try another number of cells, or give the initial state",
-      model_.time.start,
-      model_.grid.centre(static_cast<int>(std::ranges::max_element(sizes) - sizes.begin()))));
+      "{:.6g} m{}; try another number of cells, or give the initial state",
+      model_.time.start, worst.x, model_.mesh.in_reach(worst.reach)));
 }
 
 void SteadyFlow::refuse(const std::string& reason) const {
@@ -177,6 +188,14 @@ bool SteadyFlow::step_implicitly(double courant) {
     }
   }
   if (courant > shortest) state_ = from;  // The shortest step is taken as far as it got.
+  // No line search crosses the edge of dry ground, where the momentum sets in. The flow itself
+  // does.
+  if (courant <= shortest && state_ == from) {
+    constexpr double safe_courant = 0.5;
+    const double speed = stepper_.advance(from.data(), state_.data(), tick_);
+    stepper_.advance(from.data(), state_.data(),
+                     {tick_.time, safe_courant * model_.mesh.dx() / speed, tick_.midpoint});
+  }
   return false;
 }
 
@@ -237,7 +256,7 @@ AlignedVector SteadyFlow::push_forward(const Sensitivity& change) const {
 void SteadyFlow::push_forward(const Directions& directions, Panel& changes) const {
   changes.clear();
   jacobian_.by_inputs.push_forward(stepper_.kernel(), directions, changes);
-  stepper_.kernel().panels.solve(layout_.cells, matrix_.rows.data(), changes.row(0));
+  matrix_.solve(stepper_.kernel(), changes);
 }
 
 void SteadyFlow::pull_back(const AlignedVector& adjoint, Sensitivity& gradient) const {

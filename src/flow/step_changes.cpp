@@ -1,15 +1,19 @@
 #include "thalweg/flow/step_changes.hpp"
 
+#include "thalweg/flow/channel.hpp"
+
 namespace thalweg {
 
-ModelFields::ModelFields(const Model& model) : rows{{model.grid.cells}, count} {
-  const int cells = model.grid.cells;
-  const double dx = model.grid.dx();
-  for (int f = 1; f < cells; ++f) {
-    rows[rise][f] = model.bed[f] - model.bed[f - 1];
-    rows[roughness][f] = model.shapes
-                             ? model.grid.spacing(f)
-                             : 0.5 * dx * (square(model.manning[f - 1]) + square(model.manning[f]));
+ModelFields::ModelFields(const Model& model) : rows{{model.mesh.cells}, count} {
+  const int cells = model.mesh.cells;
+  const double dx = model.mesh.dx();
+  for (const Reach& reach : model.mesh.reaches) {
+    for (int f = reach.first + 1; f < reach.cells().end(); ++f) {
+      rows[rise][f] = model.bed[f] - model.bed[f - 1];
+      rows[roughness][f] =
+          model.shapes ? reach.grid.spacing(f - reach.first)
+                       : 0.5 * dx * (square(model.manning[f - 1]) + square(model.manning[f]));
+    }
   }
   const auto put_strickler = [&](Row value, Row slope, const Vector& manning, int i) {
     const auto strickler =
@@ -25,47 +29,44 @@ ModelFields::ModelFields(const Model& model) : rows{{model.grid.cells}, count} {
 }
 
 ModelFields::ModelFields(const Model& model, const Sensitivity& change)
-    : rows{{model.grid.cells}, count} {
+    : rows{{model.mesh.cells}, count} {
   const ModelFields at{model};
-  const auto of_manning = [&](int i) { return at.rows[by_manning][i] * change.manning[i]; };
-  for (int f = 1; f < model.grid.cells; ++f) {
-    rows[rise][f] = change.bed[f] - change.bed[f - 1];
-    if (!model.shapes) rows[roughness][f] = of_manning(f - 1) + of_manning(f);
+  const View beds = change[of_bed];
+  const View manning = change[of_manning];
+  const View plains = change[cell_inputs_of(model)[2]];
+  const auto by_own_n = [&](int i) { return at.rows[by_manning][i] * manning[i]; };
+  for (int f = 1; f < model.mesh.cells; ++f) {
+    rows[rise][f] = beds[f] - beds[f - 1];
+    if (!model.shapes) rows[roughness][f] = by_own_n(f - 1) + by_own_n(f);
   }
-  for (int i = 0; model.shapes && i < model.grid.cells; ++i) {
-    rows[bed][i] = change.bed[i];
-    rows[channel_strickler][i] = of_manning(i);
-    rows[plain_strickler][i] = at.rows[by_plains][i] * (change.*cell_inputs_of(model)[2])[i];
+  for (int i = 0; model.shapes && i < model.mesh.cells; ++i) {
+    rows[bed][i] = beds[i];
+    rows[channel_strickler][i] = by_own_n(i);
+    rows[plain_strickler][i] = at.rows[by_plains][i] * plains[i];
   }
 }
 
-StepAdjoint::StepAdjoint(const Model& model)
-    : state{StateLayout{model.grid.cells}.make()},
-      inputs{{model.grid.cells}, InputSums::row({}, variables_of(model.shapes != nullptr))} {}
-
-void StepAdjoint::clear() {
-  inputs.clear();
-  ends = {};
+StepAdjoint::StepAdjoint(const Model& model) : state{StateLayout{model.mesh.cells}.make()} {
+  for (const Reach& reach : model.mesh.reaches)
+    inputs.emplace_back(StateLayout{reach.grid.cells},
+                        InputSums::row({}, variables_of(model.shapes != nullptr)));
 }
+
+void StepAdjoint::clear() { std::ranges::for_each(inputs, &PaddedRows::clear); }
 
 void StepAdjoint::add_to(const Model& model, Sensitivity& gradient) const {
-  const int cells = model.grid.cells;
-  for (int input = 0; input < std::ssize(cell_inputs); ++input) {
-    Vector& to = gradient.*cell_inputs[input];
-    const auto by = [&](InputSums::Role role) {
-      return inputs[InputSums::row(role, cell_bed + input)];
-    };
-    for (int i = 0; i < std::ssize(to); ++i) {
-      to[i] += by(InputSums::alone)[i] + (i > 0 ? by(InputSums::as_right)[i] : 0) +
-               (i + 1 < cells ? by(InputSums::as_left)[i + 1] : 0);
+  for (const Input input : cell_inputs) {
+    const std::span<double> to = gradient[input];
+    for (std::size_t k = 0; !to.empty() && k < inputs.size(); ++k) {
+      const auto [first, cells] = model.mesh.reaches[k].cells();
+      const auto by = [&](InputSums::Role role) {
+        return inputs[k][InputSums::row(role, cell_bed + static_cast<int>(input.kind))];
+      };
+      for (int i = 0; i < cells; ++i) {
+        to[first + i] += by(InputSums::alone)[i] + (i > 0 ? by(InputSums::as_right)[i] : 0) +
+                         (i + 1 < cells ? by(InputSums::as_left)[i + 1] : 0);
+      }
     }
-  }
-  for (const int index : {0, 1}) {
-    const BoundarySide at{model, index};
-    gradient.bed[at.cell] += ends[index].bed - 0.5 * ends[index].rise;
-    gradient.bed[at.next] += 0.5 * ends[index].rise;
-    gradient.manning[at.cell] += ends[index].manning;
-    (gradient.*cell_inputs_of(model)[2])[at.cell] += ends[index].floodplain_manning;
   }
 }
 

@@ -36,9 +36,9 @@ class FlowScales {
  public:
   FlowScales(const Stepper& stepper, const double* first)
       : model_{stepper.model()}, layout_{stepper.layout()}, first_{first} {
-    for (const BoundaryCondition* end : {&model_.left, &model_.right}) {
-      if (end->takes_discharge()) discharges_.push_back(&end->discharge);
-      if (end->takes_level()) levels_.push_back(&end->level);
+    for (const Node& node : model_.nodes) {
+      if (node.law.takes_discharge) discharges_.push_back(&node.discharge);
+      if (node.law.takes_level) levels_.push_back(&node.level);
     }
     for (const Lateral& lateral : model_.laterals) discharges_.push_back(&lateral.discharge);
     for (const Curve* curve : discharges_)
@@ -125,7 +125,7 @@ double preferred_end(const StepWishes& wishes, double time, double dt, double en
 
 double step_accuracy(const Model& model) {
   if (model.scheme.accuracy > 0) return model.scheme.accuracy;
-  return 0.005 * min(square(500.0 / model.grid.cells), 1.0);  // Finer cells get shorter steps too.
+  return 0.005 * min(square(500.0 / model.mesh.cells), 1.0);  // Finer cells get shorter steps too.
 }
 
 std::optional<TimeGrid> try_implicit_steps(Stepper& stepper, const Start& start,
@@ -141,7 +141,7 @@ std::optional<TimeGrid> try_implicit_steps(Stepper& stepper, const Start& start,
     if (layout.area(start.state().data())[i] < stepper.channel().thin_area(i)) return std::nullopt;
   }
   const double explicit_dt =
-      wishes.cfl * model.grid.dx() / fastest_wave(stepper, start.state().data(), first);
+      wishes.cfl * model.mesh.dx() / fastest_wave(stepper, start.state().data(), first);
   const double budget = asked == Stepping::automatic
                             ? duration / (explicit_dt * implicit_cost)
                             : 2 * duration / explicit_dt + 10 * fewest_steps;

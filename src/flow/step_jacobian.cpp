@@ -3,45 +3,65 @@
 namespace thalweg {
 
 StepJacobian::StepJacobian(Stepper& stepper)
-    : stepper_{stepper}, bands_{stepper.layout(), band_row(lateral_place + stencil, 0)} {}
+    : stepper_{stepper},
+      bands_{stepper.layout(), band_row(lateral_place + stencil, 0)},
+      responses_(2 * stepper.model().mesh.reaches.size()) {}
 
-void StepJacobian::compute(const double* state, Tick tick, const InputChoice& chosen,
-                           Bracket inflow) {
+void StepJacobian::compute(const double* state, Tick tick, const InputChoice& chosen) {
   by_inputs.reset(stepper_.layout().cells, stencil / 2, chosen);
-  const auto band_of = [&](int input) {
-    return chosen[input] ? by_inputs.bands[input][0] : nullptr;
+  const auto band_of = [&](Input input) {
+    return chosen.has(input) ? by_inputs.bands[input.kind][0] : nullptr;
   };
-  task_.bands = {
-      bands_[0],          bands_[band_row(stencil, 0)],
-      band_of(of_bed),    band_of(of_manning),
-      band_of(of_plains), chosen[of_lateral] ? bands_[band_row(lateral_place, 0)] : nullptr};
-  task_.stride = bands_.stride;
-  stepper_.linearise(state, task_, tick);
-  for (int index = 0; chosen[of_bed] && index < 2; ++index) add_end_rise({stepper_.model(), index});
-  for (int equation = 0; chosen[of_inflow] && equation < 4; ++equation)
-    by_inputs.add_inflow(inflow, equation, by_state(equation % 2, equation / 2, 1, -1));
-  if (chosen[of_lateral]) add_laterals(tick);
+  const bool is_by_laterals = chosen.has_any(Input::lateral);
+  stepper_.linearise(
+      state,
+      {responses_.data(),
+       {bands_[0], bands_[band_row(stencil, 0)], band_of(of_bed), band_of(of_manning),
+        band_of(of_plains), is_by_laterals ? bands_[band_row(lateral_place, 0)] : nullptr},
+       bands_.stride},
+      chosen, tick);
+  add_nodes();
+  if (is_by_laterals) add_laterals(tick, chosen);
 }
 
-void StepJacobian::add_end_rise(const BoundarySide& end) {
-  for (const int cell : {end.cell, end.next}) {
-    for (const int field : {0, 1}) {
-      const double by_rise = by_inputs.at(of_bed, field, cell, end.cell - end.inward);
-      by_inputs.at(of_bed, field, cell, end.cell) -= 0.5 * by_rise;
-      by_inputs.at(of_bed, field, cell, end.next) += 0.5 * by_rise;
+void StepJacobian::add_nodes() {
+  links.clear();
+  for (const auto& [port, variable, face] : stepper_.port_slopes()) {
+    for (int k = 0; k < 4; ++k) {
+      const double slope = responses_[port.index()][k].dot(face);
+      const int equation = 2 * (port.cell - port.side) + k;
+      const int cell = equation / 2;
+      if (slope == 0) continue;
+      if (!variable.is_of_state()) {
+        by_inputs.add(variable.input, variable.place, equation, slope);
+      } else if (variable.cell() == port.cell) {
+        bands_[row_of(variable.field * stencil, k % 2, cell, port.cell)][cell] += slope;
+      } else {
+        links.push_back({equation, variable.unknown(), slope});
+      }
     }
   }
 }
 
-void StepJacobian::add_laterals(Tick tick) {
+void StepJacobian::add_laterals(Tick tick, const InputChoice& chosen) {
   const int cells = stepper_.layout().cells;
-  stepper_.for_each_lateral_share(tick.midpoint(), [&](int face, std::size_t knot, double share) {
-    for (int equation = 2 * std::max(face - 2, 0); equation < 2 * std::min(face + 2, cells);
-         ++equation) {
-      by_inputs.series.push_back({of_lateral, static_cast<int>(knot), equation,
-                                  share * entry(lateral_place, equation % 2, equation / 2, face)});
-    }
-  });
+  stepper_.for_each_lateral_share(
+      tick.midpoint, [&](int face, Input input, Bracket place, double share) {
+        if (!chosen.has(input)) return;
+        for (int cell = std::max(face - 2, 0); cell < std::min(face + 2, cells); ++cell) {
+          for (const int field : {0, 1})
+            by_inputs.add(input, place, 2 * cell + field,
+                          share * bands_[row_of(lateral_place, field, cell, face)][cell]);
+        }
+      });
+}
+
+void StepJacobian::multiply(Stretch cells, const Panel& changes, Panel& product) const {
+  stepper_.kernel().panels.multiply_by_step(cells.first, cells.last, bands_[0], bands_.stride,
+                                            changes.row(0), product.row(0));
+  for (const auto& [equation, unknown, slope] : links)
+    add_scaled({product.row(0, equation), panel_columns}, slope,
+               {changes.row(0, unknown), panel_columns});
 }
 
 }  // namespace thalweg

@@ -20,20 +20,18 @@ struct WaterBudget {
 
   explicit WaterBudget(const Model& model) {
     for (const Lateral& lateral : model.laterals) add(lateral.discharge(model.time.start));
-    add(model.left, model.left.discharge(0));
-    add(model.right, -model.right.discharge(0));
+    for (int node = 0; node < std::ssize(model.nodes); ++node)
+      add(model.nodes[node], model.mesh.ports_of(node)[0].inward(), model.time.start);
   }
 
   void add(double inflow) { (inflow > 0 ? given : drawn) += std::abs(inflow); }
 
-  void add(const BoundaryCondition& end, double inflow) {
-    if (end.type == BoundaryType::wall) return;
-    if (end.type == BoundaryType::discharge || (end.takes_discharge() && inflow > 0))
-      return add(inflow);
-    if (end.takes_level()) level = std::max(level, end.level(0));
+  void add(const Node& end, int inward, double time) {
+    const double inflow = inward * end.discharge(time);
+    if (!end.law.lets_out() || inflow > 0) return add(inflow);
+    if (end.law.takes_level) level = std::max(level, end.level(time));
     const auto& rated = end.rating.values;
-    const bool levels_off =
-        end.type == BoundaryType::rating && rated.back() == rated[rated.size() - 2];
+    const bool levels_off = end.law.takes_rating && rated.back() == rated[rated.size() - 2];
     most_outflow += levels_off ? rated.back() : HUGE_VAL;
   }
 };
@@ -49,9 +47,10 @@ std::string overfilling(const Model& model) {
 
 std::string draining(const Model& model) {
   const WaterBudget budget{model};
-  // A level supplies the far end only over the highest bed, but a side outlet may lie before that.
+  // A level supplies the far end only over the highest bed, but an outlet may lie before that.
   const auto [lowest, highest] = std::ranges::minmax(model.bed);
-  const bool is_supplied = budget.level > (model.laterals.empty() ? highest : lowest);
+  const bool is_plain = model.laterals.empty() && model.mesh.reaches.size() == 1;
+  const bool is_supplied = budget.level > (is_plain ? highest : lowest);
   if (is_supplied || budget.drawn <= (1 + rounding) * budget.given) return {};
   return fmt::format("{:.6g} m3/s are drawn, and only {:.6g} m3/s enter", budget.drawn,
                      budget.given);

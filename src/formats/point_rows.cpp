@@ -68,6 +68,7 @@ PointRows rows_of(const Survey& survey) {
     for (std::size_t i = 0; i < section.points.size(); ++i) {
       const GroundPoint& point = section.points[i];
       rows.x.push_back(section.x);
+      rows.reach.push_back(section.reach);
       rows.station.push_back(point.station);
       rows.elevation.push_back(point.elevation);
       rows.manning.push_back(point.manning);
@@ -82,6 +83,7 @@ PointRows rows_of(const Survey& survey) {
     if (std::ranges::all_of(*column, [](double value) { return std::isnan(value); }))
       column->clear();
   }
+  if (max_abs(rows.reach) == 0) rows.reach.clear();
   return rows;
 }
 
@@ -89,9 +91,13 @@ Survey sections_of(const PointRows& rows) {
   Survey survey;
   std::string_view names = rows.names;
   for (std::size_t first = 0, row = 0; row < rows.x.size(); ++row) {
-    if (row + 1 < rows.x.size() && rows.x[row + 1] == rows.x[row]) continue;
+    const auto reach_of = [&](std::size_t k) { return rows.reach.empty() ? 0 : rows.reach[k]; };
+    if (row + 1 < rows.x.size() && rows.x[row + 1] == rows.x[row] &&
+        reach_of(row + 1) == reach_of(row))
+      continue;
     survey.push_back(section_of_rows(rows, first, row));
     survey.back().name = take_line(names);
+    survey.back().reach = static_cast<int>(reach_of(row));
     first = row + 1;
   }
   return survey;

@@ -15,24 +15,22 @@ std::vector<Bias> usual_biases(const Problem& problem, const Inputs& inputs,
   const Model& model = inputs.model;
   const double levelling = min(0.05, 0.02 * model.scheme.depth);  // m
   std::vector<Bias> usual;
-  for (const int index : {0, 1}) {
-    const BoundaryCondition& end = index == 0 ? model.left : model.right;
-    const std::string side = index == 0 ? "left" : "right";
-    if (end.takes_discharge() || end.type == BoundaryType::rating)
+  for (int index = 0; index < std::ssize(model.nodes); ++index) {
+    const Node& end = model.nodes[index];
+    const std::string side = model.key_of(index);
+    if (end.law.takes_discharge || end.law.takes_rating)
       usual.push_back({discharge, side + ".discharge", 0.05, true, index});
-    if (end.takes_level()) usual.push_back({level, side + ".level", levelling, false, index});
-    if (end.type == BoundaryType::normal_depth)
-      usual.push_back({slope, side + ".slope", 0.3, true, index});
+    if (end.law.takes_level) usual.push_back({level, side + ".level", levelling, false, index});
+    if (end.law.takes_slope) usual.push_back({slope, side + ".slope", 0.3, true, index});
   }
-  for (int k = 0; !problem.unknowns.lateral && k < std::ssize(model.laterals); ++k)
+  for (int k = 0; !problem.unknowns.lateral() && k < std::ssize(model.laterals); ++k)
     usual.push_back({lateral, "lateral." + model.laterals[k].name + ".discharge", 0.2, true, k});
   usual.push_back({width, "channel.width", 0.03, true});
-  if (model.survey && !assumes_shape(problem)) usual.push_back(usual_shape_error());
-  if (!problem.unknowns.manning && !problem.unknowns.manning_profile &&
-      model.grid.mean(model.manning) > 0)
+  if (model.is_surveyed() && !assumes_shape(problem)) usual.push_back(usual_shape_error());
+  if (!problem.unknowns.manning() && model.mesh.mean(model.manning) > 0)
     usual.push_back({manning, "channel.manning", 0.2, true});
   const auto has = [&](Kind kind) { return std::ranges::count(data.kind, kind) > 0; };
-  if (has(Kind::velocity) && !problem.unknowns.surface_factor)
+  if (has(Kind::velocity) && !problem.unknowns.surface_factor())
     usual.push_back({surface_factor, "observations.surface_factor", 0.05, true});
   if (has(Kind::level) || has(Kind::depth))
     usual.push_back({datum, "observations.datum", levelling, false});
@@ -50,16 +48,18 @@ std::vector<Bias> usual_biases(const Problem& problem, const Inputs& inputs,
 Bias usual_shape_error() { return {Bias::Of::shape, "channel.shape", 0.3, true}; }
 
 bool assumes_shape(const Problem& problem) {
-  return problem.model.survey && problem.unknowns.bed &&
-         std::ranges::any_of(*problem.model.survey, &SurveyedSection::has_assumed_form);
+  return problem.unknowns.bed() &&
+         std::ranges::any_of(problem.model.surveys, [](const auto& survey) {
+           return survey && std::ranges::any_of(*survey, &SurveyedSection::has_assumed_form);
+         });
 }
 
 void add_budget(OuterLoop& fit, const LinearData& data, const Prior& prior,
                 std::span<const FurtherVariance> further, Result& result) {
   const ParameterMap& columns = fit.space().columns;
-  const Part bed = columns.of(&Sensitivity::bed);
-  const Grid& grid = columns.grid;
-  double left = square(grid.rms(result.bed.sd));
+  const Part bed = columns.of(Input::bed);
+  const Mesh& mesh = columns.mesh;
+  double left = square(mesh.rms(result.bed.sd));
   const auto add = [&](const std::string& source, double variance) {
     variance = std::clamp(variance, 0.0, left);
     left -= variance;
@@ -68,7 +68,7 @@ void add_budget(OuterLoop& fit, const LinearData& data, const Prior& prior,
   };
   // Each input's share is what knowing it would remove, once those before it are known.
   LinearData known = data;
-  const auto bed_variance = [&] { return grid.mean(bed.of(Posterior{known, prior}.variances())); };
+  const auto bed_variance = [&] { return mesh.mean(bed.of(Posterior{known, prior}.variances())); };
   std::vector<std::pair<std::string, double>> inputs;
   double before = columns.biases.empty() ? 0 : bed_variance();
   for (std::size_t k = 0; k < columns.biases.size(); ++k) {
@@ -82,11 +82,11 @@ void add_budget(OuterLoop& fit, const LinearData& data, const Prior& prior,
   if (is_weak) known.add(scaled(fit.place().gradient, 1 / held_within), 0);
   std::vector<Functional> cells;
   for (int i = bed.first; i < bed.end(); ++i) cells.push_back({{i, 1}});
-  const double noise = grid.mean(Posterior{known, prior}.noise_variances(cells));
+  const double noise = mesh.mean(Posterior{known, prior}.noise_variances(cells));
   const double of_model = fit.assumed().misfit().model_error_share();
   add("noise", (1 - of_model) * noise);
   std::map<std::string, double> others{{"model error", of_model * noise}};
-  for (const auto& [source, variances] : further) others[source] += grid.mean(bed.of(variances));
+  for (const auto& [source, variances] : further) others[source] += mesh.mean(bed.of(variances));
   for (const auto& [source, variance] : inputs) add(source, variance);
   for (const auto& [source, variance] : others) add(source, variance);
   // The rest is what knowing the place on the ridge would remove.
@@ -96,13 +96,13 @@ void add_budget(OuterLoop& fit, const LinearData& data, const Prior& prior,
 
 void add_exact_inputs(OuterLoop& fit, const Posterior& posterior, Result& result) {
   const Predictor& predictor = fit.predictor();
-  const Part bed = predictor.columns.of(&Sensitivity::bed);
+  const Part bed = predictor.columns.of(Input::bed);
   for (const Bias& bias : usual_biases(fit.problem(), predictor.inputs, predictor.data())) {
     try {
       const Vector pull =
           fit.pull_of(effect_of(bias, predictor.inputs, predictor.data(), fit.point().residuals));
       result.exact_effects.push_back(
-          predictor.columns.grid.rms(bed.of(posterior.covariance_times(pull))));
+          predictor.columns.mesh.rms(bed.of(posterior.covariance_times(pull))));
     } catch (const SolveError&) {
       continue;
     }

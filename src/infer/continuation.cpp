@@ -6,17 +6,13 @@ namespace thalweg {
 namespace {
 
 struct Fall {
-  double x = 0;       // m
-  double height = 0;  // m: from left to right
+  Place at;
+  double height = 0;     // m: from left to right
+  double explained = 0;  // m^2: the squares that it takes from the residuals
 };
 
-/// The step that best fits what the observed levels have above the first guess's.
-Fall missing_fall(const Inputs& guess, const Observations& data) {
-  const Vector residuals = residuals_of(guess, data);
-  std::map<double, Vector> by_gauge;
-  for (std::size_t row = 0; row < data.size(); ++row) {
-    if (data.kind[row] == Kind::level) by_gauge[data.x[row]].push_back(-residuals[row]);
-  }
+/// The step in a reach that best fits these excesses of the levels, by gauge.
+Fall best_step(int reach, const std::map<double, Vector>& by_gauge) {
   Vector places;
   Vector totals;  // of the excess, up to each gauge
   for (const auto& [x, excess] : by_gauge) {
@@ -24,14 +20,27 @@ Fall missing_fall(const Inputs& guess, const Observations& data) {
     totals.push_back((totals.empty() ? 0 : totals.back()) + mean(excess));
   }
   Fall best;
-  double most = 0;
   for (int left = 1; left < std::ssize(places); ++left) {
     const auto right = static_cast<double>(std::ssize(places) - left);
     const double height = totals[left - 1] / left - (totals.back() - totals[left - 1]) / right;
-    const double explained = square(height) * left * right;
-    if (explained > most) best = {0.5 * (places[left - 1] + places[left]), height};
-    most = max(most, explained);
+    const double explained = square(height) * left * right / (left + right);
+    if (explained > best.explained)
+      best = {{reach, 0.5 * (places[left - 1] + places[left])}, height, explained};
   }
+  return best;
+}
+
+/// The step that best fits what the observed levels have above the first guess's.
+Fall missing_fall(const Inputs& guess, const Observations& data) {
+  const Vector residuals = residuals_of(guess, data);
+  std::map<int, std::map<double, Vector>> excesses;
+  for (std::size_t row = 0; row < data.size(); ++row) {
+    if (data.kind[row] == Kind::level)
+      excesses[data.reach[row]][data.x[row]].push_back(-residuals[row]);
+  }
+  Fall best;
+  for (const auto& [reach, by_gauge] : excesses)
+    best = std::ranges::max(best, best_step(reach, by_gauge), {}, &Fall::explained);
   return best;
 }
 
@@ -41,15 +50,17 @@ Vector with_sill(const OuterLoop& fit, const TimeGrid& time) {
   guess.model.time = time;
   const Model& model = guess.model;
   const Fall fall = missing_fall(guess, fit.assumed().misfit().data());
-  const Cell<double> water = cells_at_start(model)[model.grid.locate(fall.x).index];
+  const Cell<double> water = cells_at_start(model)[model.mesh.locate(fall.at).index];
   const double drop = water.velocity < 0 ? -fall.height : fall.height;
   if (drop < 0.1 * water.depth) return {};
   const double critical = water.depth * std::cbrt(square(water.velocity / water.celerity));
   const double height = water.depth + drop - 1.5 * critical;
   Vector x = fit.space().first_guess;
-  for (int i = 0; i < model.grid.cells; ++i)
-    x[i] +=
-        height * std::exp(-square((model.grid.centre(i) - fall.x) / (0.07 * model.grid.length())));
+  const Reach& reach = model.mesh.reaches[fall.at.reach];
+  for (int i = 0; i < reach.grid.cells; ++i)
+    x[reach.first + i] +=
+        height *
+        std::exp(-square((reach.grid.centre(i) - fall.at.x) / (0.07 * reach.grid.length())));
   return x;
 }
 
@@ -64,9 +75,9 @@ Vector ContinuationStart::start(const OuterLoop& best, const TimeGrid& time) con
     const Vector weights = basis.reduce(plus(best.point().x, -1, x));
     for (int k = 0; k < basis.count(); ++k) add_scaled(x, weights[k], basis.direction(k));
   }
-  for (int i = 0; i < best.problem().model.grid.cells; ++i)
+  for (int i = 0; i < best.problem().model.mesh.cells; ++i)
     x[i] -= lowering * space.domain.scales[i];
-  const Part manning = space.columns.of(&Sensitivity::manning);
+  const Part manning = space.columns.of(Input::manning);
   for (int i = manning.first; i < manning.end(); ++i) x[i] += max(lowering, 0.0);
   return x;
 }

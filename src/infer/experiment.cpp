@@ -13,7 +13,7 @@ namespace {
 /// Explicit steps are shared, the truth's cut as finely as its cells. So are implicit ones on the
 /// same cells, or the truth could not be fitted exactly.
 void share_steps(Model& truth, Model& model, const StepWishes& wishes) {
-  const int refine = truth.grid.cells / model.grid.cells;
+  const int refine = truth.mesh.cells / model.mesh.cells;
   truth.scheme.accuracy = step_accuracy(model) / square(refine);
   if (model.time.is_explicit()) truth.scheme.stepping = Stepping::explicit_steps;
   truth.time = choose_steps(truth, wishes);
@@ -42,17 +42,17 @@ Observations observe_truth(const Twin& twin, Model& model, const StepWishes& wis
   truth.scheme.stepping = model.scheme.stepping;
   if (truth.time.steps == 0) {
     share_steps(truth, model, wishes);
-  } else if (1.0 * model.time.steps * truth.grid.cells / model.grid.cells > max_steps) {
+  } else if (1.0 * model.time.steps * truth.mesh.cells / model.mesh.cells > max_steps) {
     throw SolveError("the twin's truth needs too many steps; lower twin.refine");
   } else {
-    truth.time = model.time.refined(truth.grid.cells / model.grid.cells);
+    truth.time = model.time.refined(truth.mesh.cells / model.mesh.cells);
   }
 
   Vector times = model.time.is_instant() ? Vector{model.time.start} : twin.times;
   for (int step = 1; twin.times.empty() && step <= model.time.steps; ++step)
     times.push_back(model.time.time(step));
   Observations data = Observations::on_grid(
-      times, twin.kinds, twin.gauges.empty() ? model.grid.centres() : twin.gauges);
+      times, twin.kinds, twin.gauges.empty() ? model.mesh.places() : twin.gauges);
   data.value = with_surface_factor(data, sample_flow(truth, data), twin.surface_factor);
   for (std::size_t i = 0; i < data.size(); ++i) data.error[i] = twin.errors[index_of(data.kind[i])];
 
@@ -80,7 +80,7 @@ Observations observe_twin(const Twin& twin, Model& model, const StepWishes& wish
 }
 
 bool starts_with_supercritical_inflow(const Model& model) {
-  const StateLayout layout{model.grid.cells};
+  const StateLayout layout{model.mesh.cells};
   const AlignedVector state = Start{model}.state();
   const auto enters_fast = [&](int cell, double inward) {
     const double area = layout.area(state.data())[cell];
@@ -96,8 +96,9 @@ Experiment::Experiment(const Problem& problem)
     : wishes{problem.cfl, problem.twin ? problem.twin->times : problem.observations->instants()},
       fitted{problem.observations} {
   Model model = problem.model;
-  if (problem.unknowns.inflow) wishes.corners = model.left.discharge.knots;
-  if (problem.unknowns.lateral) wishes.corners = model.laterals[0].discharge.knots;
+  if (problem.unknowns.inflow())
+    wishes.corners = model.nodes[problem.unknowns.inflow_node].discharge.knots;
+  if (problem.unknowns.lateral()) wishes.corners = model.laterals[0].discharge.knots;
   model.time = choose_steps(model, wishes);
   // Making a twin's data is no part of the inversion, and members may share it.
   model.work = std::make_shared<Work>();
@@ -105,11 +106,11 @@ Experiment::Experiment(const Problem& problem)
     fitted = std::make_shared<Observations>(observe_twin(*problem.twin, model, wishes));
   time = model.time;
   if (problem.holdout.empty()) return;
-  Vector places;
-  for (const double wanted : problem.holdout) places.push_back(nearest_gauge(*fitted, wanted));
+  std::vector<Place> places;
+  for (const Place wanted : problem.holdout) places.push_back(nearest_gauge(*fitted, wanted));
   std::array<std::vector<std::size_t>, 2> rows;
   for (std::size_t row = 0; row < fitted->size(); ++row)
-    rows[std::ranges::count(places, fitted->x[row]) > 0 ? 1 : 0].push_back(row);
+    rows[std::ranges::count(places, fitted->place(row)) > 0 ? 1 : 0].push_back(row);
   if (rows[0].empty()) throw SolveError("observations.holdout leaves no data to fit");
   held_out = fitted->pick(rows[1]);
   fitted = std::make_shared<Observations>(fitted->pick(rows[0]));

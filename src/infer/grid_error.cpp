@@ -24,6 +24,13 @@ Vector refined(View values, const Grid& grid) {
   return finer;
 }
 
+Vector refined(View values, const Mesh& mesh) {
+  Vector finer;
+  for (const Reach& reach : mesh.reaches)
+    std::ranges::copy(refined(reach.cells().of(values), reach.grid), std::back_inserter(finer));
+  return finer;
+}
+
 /// The finer problem's own profiles, with what the fit has added to the first guess.
 Inputs finer_inputs(const Problem& problem, const ParameterMap& columns, View x) {
   Inputs guess{problem.model, problem.surface_factor, Vector(columns.biases.size())};
@@ -31,27 +38,26 @@ Inputs finer_inputs(const Problem& problem, const ParameterMap& columns, View x)
   columns.write(x, fitted);
   Inputs finer{*problem.finer, fitted.surface_factor, fitted.biases};
   Model& model = finer.model;
-  model.left = fitted.model.left;
-  model.right = fitted.model.right;
+  model.nodes = fitted.model.nodes;
   model.laterals = fitted.model.laterals;
   model.scheme = fitted.model.scheme;
   model.heartbeat = fitted.model.heartbeat;
   model.work = fitted.model.work;
-  if (problem.unknowns.floodplain_manning) model.floodplain_manning.resize(model.grid.cells);
+  if (problem.unknowns.floodplain_manning()) model.floodplain_manning.resize(model.mesh.cells);
   for (const Parameter& parameter : columns.parameters) {
-    if (std::ranges::count(cell_inputs, parameter.through_flow) == 0) continue;
+    if (!parameter.is_by_cell()) continue;
     const std::span<double> values = parameter.values(finer);
     if (parameter.is_logarithm) {
-      const Vector logs = parameter.part.count > 1 ? refined(parameter.part.of(x), columns.grid)
+      const Vector logs = parameter.part.count > 1 ? refined(parameter.part.of(x), columns.mesh)
                                                    : Vector(values.size(), x[parameter.part.first]);
       std::ranges::transform(logs, values.begin(), [](double value) { return std::exp(value); });
     } else {
       add_scaled(
           values, 1,
-          refined(plus(parameter.values(fitted), -1, parameter.values(guess)), columns.grid));
+          refined(plus(parameter.values(fitted), -1, parameter.values(guess)), columns.mesh));
     }
   }
-  for (int i = 0; model.survey && i < model.grid.cells; ++i)
+  for (int i = 0; model.is_surveyed() && i < model.mesh.cells; ++i)
     model.bed[i] = min(model.bed[i], (*model.shapes)[i].highest_bed());
   columns.correct(finer);
   return finer;

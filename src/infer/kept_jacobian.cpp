@@ -76,7 +76,7 @@ void KeptJacobian::form(const Point& point) {
   const int panels = (size - predictor_.columns.bias_part().count) / panel_columns;
   const Model& model = predictor_.inputs.model;
   const double cost =
-      1.0 * size * model.grid.cells * model.time.steps * (model.time.is_explicit() ? 1 : 4);
+      1.0 * size * model.mesh.cells * model.time.steps * (model.time.is_explicit() ? 1 : 4);
   // Each rank repeats the flow, and an answer is one message.
   const bool is_worth_sharing = cost > 2e7 && rows_.values.size() < 200'000'000;
   const int shares =

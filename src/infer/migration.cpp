@@ -12,7 +12,7 @@ bool is_of_first_release(const Record& progress) {
 /// That release had no errors of inputs among its unknowns, and may have had fewer knots of the
 /// inflow.
 Vector with_todays_unknowns(View old, const UnknownSpace& space) {
-  const Part inflow = space.columns.of(&Sensitivity::inflow);
+  const Part inflow = space.columns.of(Input::discharge);
   const int after = space.columns.bias_part().first - inflow.end();
   Vector x = space.first_guess;
   std::ranges::copy(old.first(inflow.first), x.begin());
@@ -26,9 +26,9 @@ Vector with_todays_unknowns(View old, const UnknownSpace& space) {
 
 }  // namespace
 
-bool has_centres(const Grid& grid, View centres) {
-  return std::ssize(centres) == grid.cells &&
-         max_abs(plus(centres, -1, grid.centres())) < 1e-6 * grid.shortest();
+bool has_centres(const Mesh& mesh, View centres) {
+  return std::ssize(centres) == mesh.cells &&
+         max_abs(plus(centres, -1, mesh.centres())) < 1e-6 * mesh.shortest();
 }
 
 Record migrated(Record progress, const UnknownSpace& space) {

@@ -4,14 +4,14 @@ namespace thalweg {
 
 // Steps in a bed, and exact fits, need every cell.
 int fine_splines(const Problem& problem) {
-  const int cells = problem.model.grid.cells;
+  const int cells = problem.model.mesh.cells;
   return problem.is_exact_twin() || problem.prior.keeps_edges || cells > 20'000 ? cells
                                                                                 : usual_splines;
 }
 
 bool forms_jacobian(const Problem& problem, double unknowns, double rows, double steps) {
   if (problem.forms_jacobian) return *problem.forms_jacobian;
-  const double cells = problem.model.grid.cells;
+  const double cells = problem.model.mesh.cells;
   const double columns =
       unknowns - std::floor(unknowns / cells) * max(cells - fine_splines(problem), 0.0);
   // In forward solves. A cell-step is worth some 150 floating-point operations in BLAS.
@@ -37,7 +37,7 @@ FitObjective::FitObjective(const Problem& problem, const Experiment& experiment,
                            const Hyperparameters& assumed)
     : jacobian{predictor, fine_splines(problem), 0.25 * problem.memory, assumed.has_prior()},
       survey_{problem.prior.survey},
-      grid_{problem.model.grid},
+      mesh_{problem.model.mesh},
       predictor_{predictor},
       misfit_{assumed.misfit()},
       prior_{assumed.prior()} {
@@ -63,7 +63,7 @@ double FitObjective::misfit_at(const Point& point) const {
   double value = misfit_.value(point.residuals) +
                  (pin ? 0.5 * square(dot(pin->normal, point.x) - pin->value) : 0);
   for (const SurveyPoint& surveyed : survey_)
-    value += 0.5 * square((interpolate(point.x, grid_.locate(surveyed.x)) - surveyed.bed) /
+    value += 0.5 * square((interpolate(point.x, mesh_.locate(surveyed.at)) - surveyed.bed) /
                           surveyed.error);
   return value;
 }
@@ -90,7 +90,7 @@ Vector FitObjective::survey_slope(View x, bool measured) const {
   Vector slope = pin ? scaled(pin->normal, dot(pin->normal, x) - (measured ? pin->value : 0))
                      : Vector(x.size());
   for (const SurveyPoint& surveyed : survey_) {
-    const Bracket place = grid_.locate(surveyed.x);
+    const Bracket place = mesh_.locate(surveyed.at);
     distribute(slope, place,
                (interpolate(x, place) - (measured ? surveyed.bed : 0)) / square(surveyed.error));
   }

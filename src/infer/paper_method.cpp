@@ -12,16 +12,16 @@ constexpr double shortest_step = 1e-14;
 /// The gradient in the paper's inner product, a mean over the cells.
 Sensitivity descent_direction(const Problem& problem, Sensitivity gradient) {
   const Unknowns& unknowns = problem.unknowns;
-  gradient.bed = scaled(gradient.bed, unknowns.bed ? problem.model.grid.cells : 0);
-  if (problem.paper.pin_ends) {  // The bed at an end is extrapolated from two cells.
-    std::fill_n(gradient.bed.begin(), 2, 0.0);
-    std::fill_n(gradient.bed.rbegin(), 2, 0.0);
+  const double cells = problem.model.mesh.cells;
+  const std::span<double> bed = gradient[of_bed];
+  const std::span<double> manning = gradient[of_manning];
+  for (double& slope : bed) slope *= unknowns.bed() ? cells : 0;
+  for (const Port& port : problem.model.mesh.ports()) {
+    // The bed at an end is extrapolated from two cells.
+    if (problem.paper.pin_ends) bed[port.cell] = bed[port.next_cell()] = 0;
   }
-  if (unknowns.manning_profile) {
-    gradient.manning = scaled(gradient.manning, problem.model.grid.cells);
-  } else {
-    std::ranges::fill(gradient.manning, unknowns.manning ? sum(gradient.manning) : 0);
-  }
+  const double of_all = unknowns.manning() ? sum(manning) : 0;
+  for (double& slope : manning) slope = unknowns.manning_profile() ? slope * cells : of_all;
   return gradient;
 }
 
@@ -33,8 +33,8 @@ bool search_line(Predictor& predictor, const PaperObjective& objective,
   const Vector bed = model.bed;
   const Vector manning = model.manning;
   const auto move = [&](double step) {
-    model.bed = plus(bed, -step, direction.bed);
-    model.manning = plus(manning, -step, direction.manning);
+    model.bed = plus(bed, -step, direction[of_bed]);
+    model.manning = plus(manning, -step, direction[of_manning]);
     for (double& n : model.manning) n = abs(n);  // Friction knows n^2 alone.
   };
   double best_step = 0;
@@ -90,7 +90,7 @@ Stop descend_as_published(const Problem& problem, Predictor& predictor, Progress
     if (const auto stop = progress.limit_reached()) return *stop;
     if (predictor.shorten_step_if_tight()) residuals = predictor.residuals(FlowMap::Keep::states);
     const Sensitivity direction = descent_direction(problem, objective.gradient(residuals));
-    if (std::hypot(rms(direction.bed), rms(direction.manning)) <=
+    if (std::hypot(rms(direction[of_bed]), rms(direction[of_manning])) <=
         problem.tolerance.value_or(1e-10)) {
       return Stop::converged("the gradient is below inversion.tolerance");
     }

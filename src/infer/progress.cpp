@@ -42,9 +42,9 @@ void Progress::begin(View residuals, const Record& state) {
 void Progress::log_iterate(View residuals, Record state) {
   const Model& model = predictor_.inputs.model;
   log_.misfit.push_back(rms(residuals));
-  log_.manning.push_back(model.grid.mean(model.manning));
+  log_.manning.push_back(model.mesh.mean(model.manning));
   if (problem_.twin) log_.bed_error.push_back(max_abs(plus(model.bed, -1, problem_.twin->bed)));
-  if (problem_.output.details && problem_.unknowns.bed)
+  if (problem_.output.details && problem_.unknowns.bed())
     log_.beds.insert(log_.beds.end(), model.bed.begin(), model.bed.end());
   mark(std::move(state));
   monitor_.on_iteration(log_);
@@ -63,7 +63,7 @@ void Progress::mark(Record state) {
 Record Progress::checkpoint() const {
   Record all = mark_;
   for_each_log(log_, [&](const char* name, const Vector& values) { all.put(name, values); });
-  all.put("centres", problem_.model.grid.centres());
+  all.put("centres", problem_.model.mesh.centres());
   all.put("answers", evaluations);
   all.arrays["answers"].resize(static_cast<std::size_t>(mark_.number("answer_count")));
   return all;

@@ -1,15 +1,6 @@
 #include "thalweg/infer/quantities.hpp"
 
 namespace thalweg {
-namespace {
-
-/// Its place among the biases; -1 if there is none.
-int find_bias(const ParameterMap& columns, Bias::Of of) {
-  const auto found = std::ranges::find(columns.biases, of, &Bias::of);
-  return found == columns.biases.end() ? -1 : static_cast<int>(found - columns.biases.begin());
-}
-
-}  // namespace
 
 void Quantities::add(double value, bool logarithm, Functional slope) {
   values.push_back(value);
@@ -40,38 +31,43 @@ Quantities::Quantities(const UnknownSpace& space, const Inputs& inputs, View x) 
       }
     }
   }
-  add_mean_manning(columns, inputs.model);
-  if (inputs.model.survey && columns.of(&Sensitivity::bed)) add_mean_beds(columns, inputs);
+  add_mean_manning(columns, inputs);
+  if (inputs.model.is_surveyed() && columns.of(Input::bed)) add_mean_beds(columns, inputs);
 }
 
-void Quantities::add_mean_manning(const ParameterMap& columns, const Model& model) {
-  const Vector lengths = model.grid.cell_lengths();
+void Quantities::add_mean_manning(const ParameterMap& columns, const Inputs& inputs) {
+  const Model& model = inputs.model;
+  const Vector lengths = model.mesh.cell_lengths();
   const double total = dot(model.manning, lengths);
-  const Part part = columns.of(&Sensitivity::manning);
+  const Part part = columns.of(Input::manning);
   Functional slope;
   for (int i = 0; i < part.count; ++i)
     slope.emplace_back(part.first + i, part.count > 1 ? model.manning[i] * lengths[i] / total : 1);
-  if (const int k = find_bias(columns, Bias::Of::manning); k >= 0)
-    slope.emplace_back(
-        columns.bias_part().first + k,
-        columns.biases[k].slope(model.grid.mean(model.manning)) / model.grid.mean(model.manning));
-  add(total > 0 ? std::log(model.grid.mean(model.manning)) : 0, true, std::move(slope));
+  for (int k = 0; k < std::ssize(columns.biases); ++k) {
+    if (columns.biases[k].of == Bias::Of::manning)
+      slope.emplace_back(columns.bias_part().first + k,
+                         dot(inputs.bias_slopes[k], lengths) / total);
+  }
+  add(total > 0 ? std::log(model.mesh.mean(model.manning)) : 0, true, std::move(slope));
 }
 
 void Quantities::add_mean_beds(const ParameterMap& columns, const Inputs& inputs) {
   constexpr double step = 0.01;
   const Model& model = inputs.model;
-  const int k = find_bias(columns, Bias::Of::shape);
-  Inputs reshaped = inputs;
-  if (k >= 0) columns.biases[k].correct(reshaped, step);
-  for (int i = 0; i < model.grid.cells; ++i) {
+  const std::size_t first = values.size();
+  for (int i = 0; i < model.mesh.cells; ++i) {
     const SectionShape& shape = (*model.shapes)[i];
-    const double value = shape.mean_bed(model.bed[i]);
-    Functional slope{{i, shape.under_water().fullness}};
-    if (k >= 0)
-      slope.emplace_back(columns.bias_part().first + k,
-                         ((*reshaped.model.shapes)[i].mean_bed(model.bed[i]) - value) / step);
-    add(value, false, std::move(slope));
+    add(shape.mean_bed(model.bed[i]), false,
+        {{i, std::isnan(shape.waterline) ? 1 : shape.under_water().fullness}});
+  }
+  for (int k = 0; k < std::ssize(columns.biases); ++k) {
+    if (columns.biases[k].of != Bias::Of::shape) continue;
+    Inputs reshaped = inputs;
+    columns.biases[k].correct(reshaped, step);
+    for (int i = 0; i < model.mesh.cells; ++i)
+      slopes[first + i].emplace_back(
+          columns.bias_part().first + k,
+          ((*reshaped.model.shapes)[i].mean_bed(model.bed[i]) - values[first + i]) / step);
   }
 }
 
@@ -112,7 +108,7 @@ void Quantities::add_bands(const UnknownSpace& space, const Mixture& posterior,
   for (const Unknown& unknown : space.unknowns) {
     const Part part = unknown.parameter.part;
     for (int k = part.first; k < part.end(); ++k)
-      add_band(result.*unknown.output, k, unknown.parameter.size / part.count);
+      add_band(unknown.estimate_in(result), k, unknown.parameter.size / part.count);
   }
   std::size_t k = space.columns.count();
   if (!slopes[k].empty()) {

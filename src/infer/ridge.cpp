@@ -6,15 +6,14 @@ namespace thalweg {
 
 RidgePlace place_on(Ridge ridge, const Predictor& predictor, View x) {
   const ParameterMap& columns = predictor.columns;
-  if (!columns.of(&Sensitivity::bed) || columns.parameters.size() == 1) return {};
+  if (!columns.of(Input::bed) || columns.parameters.size() == 1) return {};
   if (ridge == Ridge::depth) {
     auto [value, gradient] = predictor.log_depth(x);
     return {value, std::move(gradient)};
   }
-  const Part manning = columns.of(&Sensitivity::manning);
+  const Part manning = columns.of(Input::manning);
   if (!manning) return {};
-  const Vector gradient =
-      scaled(columns.mean_weights(&Sensitivity::manning), 0.6);  // As in uniform flow.
+  const Vector gradient = scaled(columns.mean_weights(Input::manning), 0.6);  // As in uniform flow.
   return {dot(gradient, x), gradient};
 }
 
@@ -40,18 +39,17 @@ double friction_law_error(const Problem& problem, const Observations& data) {
   constexpr double slow_crossings = 10;
   const bool has_waves = model.scheme.stepping != Stepping::steady &&
                          (model.time.end - model.time.start) * celerity(model.scheme.depth) <
-                             slow_crossings * model.grid.length();
-  if (!unknowns.bed || has(Kind::velocity) || has(Kind::depth) || !problem.prior.survey.empty() ||
+                             slow_crossings * model.mesh.length();
+  if (!unknowns.bed() || has(Kind::velocity) || has(Kind::depth) || !problem.prior.survey.empty() ||
       model.time.is_instant() || has_waves)
     return 0;
   // This gives the discharge the median error of 29% that is published for such methods.
-  if (unknowns.inflow && !has(Kind::discharge)) return 0.3;
+  if (unknowns.inflow() && !has(Kind::discharge)) return 0.3;
   // With the discharge known, the depth goes as n^0.6, and n changes by some 15% with the stage.
-  double of_manning =
-      unknowns.manning || unknowns.manning_profile ? problem.prior.manning.sd.value_or(1) : 0;
+  double of_manning = unknowns.manning() ? problem.prior.manning.sd.value_or(1) : 0;
   for (const Bias& bias : problem.biases) {
     if (bias.of == Bias::Of::manning)
-      of_manning = bias.slope(model.grid.mean(model.manning)) / model.grid.mean(model.manning);
+      of_manning = bias.slope(model.mesh.mean(model.manning)) / model.mesh.mean(model.manning);
   }
   return 0.6 * min(0.15, of_manning);
 }

@@ -12,7 +12,7 @@ constexpr int most_restarts = 5;
 constexpr double longest_stride = 0.4;
 
 /// A fit at one place.
-struct Node {
+struct RidgeNode {
   double place;
   double cost;
   double guesses_cost;  // the part of it that the first guesses of the inflow and n account for
@@ -31,23 +31,25 @@ double blur_of(const OuterLoop& fit) {
 double cost_of_guesses(OuterLoop& fit, const Prior& prior) {
   if (blur_of(fit) == 0) return 0;
   const Problem& problem = fit.problem();
-  const double guess = mean(problem.model.left.discharge.values);
+  const int node = problem.unknowns.inflow_node;
+  const double guess = mean(problem.model.nodes[node].discharge.values);
   double sd = problem.prior.inflow.sd.value_or(0);
   for (const Bias& bias : problem.biases) {
-    if (bias.of == Bias::Of::discharge && bias.index == 0) sd = std::hypot(sd, bias.slope(guess));
+    if (bias.of == Bias::Of::discharge && bias.index == node)
+      sd = std::hypot(sd, bias.slope(guess));
   }
-  const double ratio = mean(fit.predictor().inputs.model.left.discharge.values) / guess;
+  const double ratio = mean(fit.predictor().inputs.model.nodes[node].discharge.values) / guess;
   const Vector white = prior.whiten(plus(fit.point().x, -1, prior.centre()));
-  return square(norm(fit.space().columns.of(&Sensitivity::manning).of(white))) +
+  return square(norm(fit.space().columns.of(Input::manning).of(white))) +
          (ratio > 0 && sd > 0 ? square(std::log(ratio) * guess / sd) : 0);
 }
 
 /// The nodes' costs, if what the data says of the place may be off by `blur`, and now and then by
 /// far more: as by Student's distribution.
-Vector costs_of(const std::deque<Node>& nodes, double blur) {
+Vector costs_of(const std::deque<RidgeNode>& nodes, double blur) {
   constexpr double degrees = 4;
   Vector costs;
-  for (const Node& node : nodes) {
+  for (const RidgeNode& node : nodes) {
     double least = node.cost;
     for (std::size_t k = 0; blur > 0 && k < nodes.size(); ++k) {
       const double apart = (nodes[k].place - node.place) / blur;
@@ -60,8 +62,8 @@ Vector costs_of(const std::deque<Node>& nodes, double blur) {
 }
 
 /// From x, across the ridge. `tightness` is the standard deviation that the place keeps.
-Node fit_node(OuterLoop& fit, const Vector& x, Prior prior, const Vector& gradient,
-              double tightness) {
+RidgeNode fit_node(OuterLoop& fit, const Vector& x, Prior prior, const Vector& gradient,
+                   double tightness) {
   fit.refit(x, prior, FitObjective::Pin::at(x, gradient, tightness));
   // The last node's gradient would let the linear model slip along the ridge, for next to nothing.
   auto [place, new_gradient] = fit.place();
@@ -88,8 +90,8 @@ Node fit_node(OuterLoop& fit, const Vector& x, Prior prior, const Vector& gradie
 }
 
 /// By ascending place, as far as there is a flow and the evidence counts.
-std::deque<Node> walk(OuterLoop& fit, Node first, double stride, double tightness) {
-  std::deque<Node> nodes{std::move(first)};
+std::deque<RidgeNode> walk(OuterLoop& fit, RidgeNode first, double stride, double tightness) {
+  std::deque<RidgeNode> nodes{std::move(first)};
   std::array strides{-stride, stride};
   int restarts = 0;
   while (nodes.size() < most_nodes) {
@@ -100,18 +102,18 @@ std::deque<Node> walk(OuterLoop& fit, Node first, double stride, double tightnes
     };
     const int side = cost_at(0) < cost_at(1) ? 0 : 1;
     if (cost_at(side) > limit) break;
-    const Node& last = side == 0 ? nodes.front() : nodes.back();
+    const RidgeNode& last = side == 0 ? nodes.front() : nodes.back();
     double& step = strides[side];
     try {
       // The ridge bends in the bed, which is linear in the depth itself; the others are logarithms.
       Vector x = plus(last.x, step, last.ridge);
-      const Part bed = fit.space().columns.of(&Sensitivity::bed);
+      const Part bed = fit.space().columns.of(Input::bed);
       add_scaled(std::span{x}.first(bed.count), std::expm1(step) - step, last.ridge);
-      Node next = fit_node(fit, x, last.prior, last.gradient, tightness);
+      RidgeNode next = fit_node(fit, x, last.prior, last.gradient, tightness);
       if (!((next.place - last.place) / step > 0.3)) throw SolveError("the ridge ends at a bound");
       // Those before it were in a false minimum, or far out: the walk begins anew.
       if (next.cost <
-              std::ranges::min_element(nodes, {}, &Node::cost)->cost - 2 * negligible_cost &&
+              std::ranges::min_element(nodes, {}, &RidgeNode::cost)->cost - 2 * negligible_cost &&
           restarts++ < most_restarts) {
         nodes = {std::move(next)};
         strides = {-stride, stride};
@@ -137,7 +139,7 @@ std::optional<Mixture> integrate_along_ridge(OuterLoop& fit, const Posterior& at
   const double blur = blur_of(fit);
   const double tightness = 0.1 * min(sd, longest_stride);
   const double stride = min(max(sd, 0.8 * blur), longest_stride);
-  std::deque<Node> nodes;
+  std::deque<RidgeNode> nodes;
   try {
     nodes =
         walk(fit, fit_node(fit, start, tuned.cautious(), gradient, tightness), stride, tightness);
@@ -155,8 +157,8 @@ std::optional<Mixture> integrate_along_ridge(OuterLoop& fit, const Posterior& at
   const Vector costs = costs_of(nodes, blur);
   const double least = std::ranges::min(costs);
   for (std::size_t k = 1; k < nodes.size(); ++k) {
-    const Node& low = nodes[k - 1];
-    const Node& high = nodes[k];
+    const RidgeNode& low = nodes[k - 1];
+    const RidgeNode& high = nodes[k];
     const double span = high.place - low.place;
     const Vector change = plus(high.quantities.mean, -1, low.quantities.mean);
     for (int piece = 0; piece < pieces; ++piece) {
@@ -176,10 +178,10 @@ std::optional<Mixture> integrate_along_ridge(OuterLoop& fit, const Posterior& at
   places.weigh(1);
   const double median = places.quantile(0, 0.5);
   const auto high =
-      std::ranges::upper_bound(nodes.begin() + 1, nodes.end() - 1, median, {}, &Node::place);
-  const Node& low = high[-1];
+      std::ranges::upper_bound(nodes.begin() + 1, nodes.end() - 1, median, {}, &RidgeNode::place);
+  const RidgeNode& low = high[-1];
   const double share = std::clamp((median - low.place) / (high->place - low.place), 0.0, 1.0);
-  const Node& nearest = share < 0.5 ? low : *high;
+  const RidgeNode& nearest = share < 0.5 ? low : *high;
   Vector centre = nearest.x;
   try {
     centre = fit_node(fit, plus(low.x, share, plus(high->x, -1, low.x)), nearest.prior,

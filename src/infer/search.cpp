@@ -21,12 +21,12 @@ Vector froude_numbers(const Model& model) {
 bool ignores_a_stretch(const OuterLoop& fit) {
   if (!fit.assumed().has_prior()) return false;
   const Misfit& misfit = fit.assumed().misfit();
-  Vector places = pick(misfit.data().x, misfit.far_rows(fit.point().residuals).rows);
+  Vector places = pick(misfit.data().distances(), misfit.far_rows(fit.point().residuals).rows);
   if (places.size() < 2) return false;
   std::ranges::sort(places);
   const std::size_t half = (places.size() + 1) / 2;
   for (std::size_t k = half; k < places.size(); ++k) {
-    if (places[k] - places[k - half] < 0.1 * fit.problem().model.grid.length()) return true;
+    if (places[k] - places[k - half] < 0.1 * fit.problem().model.mesh.length()) return true;
   }
   return false;
 }
@@ -109,7 +109,7 @@ Search::Search(const Problem& problem, const Experiment& experiment, const Unkno
                const Monitor& monitor)
     : problem_{problem}, experiment_{experiment}, space_{space}, monitor_{monitor} {
   best = run(problem, experiment, {}, monitor.helpers);
-  if (problem.optimizer == Optimizer::descent || !problem.unknowns.bed ||
+  if (problem.optimizer == Optimizer::descent || !problem.unknowns.bed() ||
       best->result.status == Status::max_iterations)
     return;
   later_ = problem;
@@ -117,7 +117,7 @@ Search::Search(const Problem& problem, const Experiment& experiment, const Unkno
   later_.first_splines = fine_splines(problem);
   if (has_found_nothing(*best)) try_from({.lowering = -0.7});
   if (ignores_a_stretch(*best->fit))
-    try_from({.splines = problem.model.grid.cells, .trusts_all_rows = true});
+    try_from({.splines = problem.model.mesh.cells, .trusts_all_rows = true});
   for (const ContinuationStart& continuation : usual_continuations(problem)) {
     if (confirmations_ == 2 || starts_ >= problem.most_starts || !is_doubtful(*best)) break;
     try_from(continuation);

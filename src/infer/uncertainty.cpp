@@ -72,8 +72,9 @@ void Uncertainty::add_grid_error(Result& result) {
   const Vector squares = times(shift, shift);
   Vector variances = squares;
   // The estimate has the error's size, but may have its zeros a cell away.
-  const int cells = fit_.problem().model.grid.cells;
-  const bool has_bed = fit_.problem().unknowns.bed;
+  const Mesh& mesh = fit_.problem().model.mesh;
+  const int cells = mesh.cells;
+  const bool has_bed = fit_.problem().unknowns.bed();
   for (int i = 0; has_bed && i < cells; ++i) {
     const int first = std::max(i - 1, 0);
     variances[i] = max(squares[i], mean(Part{first, std::min(i + 2, cells) - first}.of(squares)));
@@ -92,32 +93,33 @@ void Uncertainty::add_grid_error(Result& result) {
   result.warn(fmt::format(
       "the grid is too coarse for this data: its error{} is {:.0f} times that of all else, and is "
       "in the band; give {}",
-      has_bed && std::cmp_less(place, cells) ? fmt::format(" at x = {:.5g} m", result.x[place])
-                                             : " in n or the flow",
+      has_bed && std::cmp_less(place, cells)
+          ? fmt::format(" at x = {:.5g} m{}", result.x[place],
+                        mesh.in_reach(mesh.reach_of(static_cast<int>(place))))
+          : " in n or the flow",
       worst,
-      fit_.problem().model.grid.is_even()
-          ? fmt::format("channel.cells = {:.0f}", unit * std::ceil(needed / unit))
-          : fmt::format("channel.refine = {:.0f}",
-                        std::ceil(fit_.problem().refine * needed / cells))));
+      mesh.is_even() ? fmt::format("channel.cells = {:.0f}", unit * std::ceil(needed / unit))
+                     : fmt::format("channel.refine = {:.0f}",
+                                   std::ceil(fit_.problem().refine * needed / cells))));
 }
 
 // Friction goes as the depth to the power -10/3, so relief that the fit has smoothed away adds to
 // it, and n makes up for that. No linear posterior knows of this.
 void Uncertainty::add_unseen_relief() {
   const ParameterMap& columns = fit_.space().columns;
-  const Part manning = columns.of(&Sensitivity::manning);
-  if (!manning || !fit_.problem().unknowns.bed || !fit_.assumed().has_prior()) return;
+  const Part manning = columns.of(Input::manning);
+  if (!manning || !fit_.problem().unknowns.bed() || !fit_.assumed().has_prior()) return;
   const Model& model = fit_.predictor().inputs.model;
   const std::vector<Cell<double>> cells = cells_at_start(model);
   const Vector before = posterior_->variances();
   const Vector gradient = place_on(Ridge::friction, fit_.predictor(), fit_.point().x).gradient;
   const Vector with_manning = posterior_->covariance_times(gradient);
   double relative = 0;  // the variance of the depth at a given n, over its square
-  for (int i = 0; i < model.grid.cells; ++i) {
+  for (int i = 0; i < model.mesh.cells; ++i) {
     const double variance = before[i] - square(with_manning[i]) / dot(gradient, with_manning);
     if (cells[i].depth > model.scheme.thin_depth())
-      relative += min(variance / square(cells[i].depth), 0.1) * model.grid.cell_length(i) /
-                  model.grid.length();
+      relative += min(variance / square(cells[i].depth), 0.1) * model.mesh.cell_length(i) /
+                  model.mesh.length();
   }
   constexpr double power = 10.0 / 3;
   const double told_by_data =
@@ -156,11 +158,15 @@ void Uncertainty::add_unseen_shapes() {
   if (!assumes_shape(fit_.problem()) || !fit_.assumed().has_prior()) return;
   if (std::ranges::count(fit_.problem().biases, Bias::Of::shape, &Bias::of) == 0)
     add_effect_of(usual_shape_error());
-  Vector variances = along_survey(*model.survey, model.grid.centres(),
-                                  std::mem_fn(&SurveyedSection::has_assumed_form));
-  for (int i = 0; i < model.grid.cells; ++i)
-    variances[i] *= square(scatter * ((*model.shapes)[i].waterline - model.bed[i]));
-  variances.resize(quantities_->values.size());
+  Vector variances(quantities_->values.size());
+  for (int k = 0; k < std::ssize(model.surveys); ++k) {
+    if (!model.surveys[k]) continue;
+    const Reach& reach = model.mesh.reaches[k];
+    reach.cells().assign(variances, along_survey(*model.surveys[k], reach.grid.centres(),
+                                                 std::mem_fn(&SurveyedSection::has_assumed_form)));
+    for (int i = reach.first; i < reach.cells().end(); ++i)
+      variances[i] *= square(scatter * ((*model.shapes)[i].waterline - model.bed[i]));
+  }
   further_.push_back({"form of each section", std::move(variances)});
 }
 
@@ -175,11 +181,11 @@ void Uncertainty::add_to(Result& result) {
   quantities_->add_bands(fit_.space(), mixture_, result);
   result.is_weak = fit_.assumed().ridge() == Ridge::none ? 0 : 1;
   result.degrees_of_freedom = sum(posterior_->resolutions());
-  if (fit_.problem().unknowns.bed)
-    result.bed_sd_mean = fit_.problem().model.grid.mean(result.bed.sd);
-  if (fit_.problem().unknowns.floodplain_manning)
+  if (fit_.problem().unknowns.bed())
+    result.bed_sd_mean = fit_.problem().model.mesh.mean(result.bed.sd);
+  if (fit_.problem().unknowns.floodplain_manning())
     result.floodplain_manning_sd = result.floodplain.sd[0];
-  if (!fit_.problem().unknowns.bed || !fit_.assumed().has_prior()) return;
+  if (!fit_.problem().unknowns.bed() || !fit_.assumed().has_prior()) return;
   add_budget(fit_, *data_, prior_, further_, result);
   add_exact_inputs(fit_, *posterior_, result);
 }

@@ -15,7 +15,7 @@ double size_of(const auto& values, double otherwise = 0) {
 
 /// In doubles: a model, with the tables, work arrays and matrices of its solver.
 double size_of_solver(const Model& model) {
-  double doubles = 300.0 * model.grid.cells;
+  double doubles = 300.0 * model.mesh.cells;
   for (std::size_t i = 0; model.shapes && i < model.shapes->size(); ++i)
     doubles += 30 * (size_of((*model.shapes)[i].channel) + size_of((*model.shapes)[i].plains));
   return doubles;
@@ -35,7 +35,7 @@ TimeGrid likely_steps(const Problem& problem) {
     return choose_steps(model, wishes);
   TimeGrid time = model.time;
   double steps = steps_for_start(model, problem.cfl);
-  if (steps * model.grid.cells > few_cell_steps) {
+  if (steps * model.mesh.cells > few_cell_steps) {
     Stepper stepper{model};
     if (const auto found = try_implicit_steps(stepper, Start{stepper.channel()}, wishes,
                                               [](double, const double*) {}))
@@ -44,19 +44,22 @@ TimeGrid likely_steps(const Problem& problem) {
   if (problem.twin && time.is_explicit()) {
     const Model& truth = problem.twin->truth;
     steps =
-        max(steps, 1.0 * steps_for_start(truth, problem.cfl) * model.grid.cells / truth.grid.cells);
+        max(steps, 1.0 * steps_for_start(truth, problem.cfl) * model.mesh.cells / truth.mesh.cells);
   }
   time.steps = static_cast<int>(min(room_for_steps * steps, max_steps));
   return time;
 }
 
+double count_places(const Observations& data) {
+  const Vector distances = data.distances();
+  return size_of(std::set(distances.begin(), distances.end()));
+}
+
 /// Splines are doubled while the data resolves most of them, which needs as many gauges.
 double most_columns(const Problem& problem, double unknowns) {
-  const double cells = problem.model.grid.cells;
+  const double cells = problem.model.mesh.cells;
   const double gauges =
-      problem.twin
-          ? size_of(problem.twin->gauges, cells)
-          : size_of(std::set(problem.observations->x.begin(), problem.observations->x.end()));
+      problem.twin ? size_of(problem.twin->gauges, cells) : count_places(*problem.observations);
   double splines = fine_splines(problem);
   while (splines < gauges) splines *= 2;
   return unknowns - (cells < 1.25 * splines ? 0 : std::floor(unknowns / cells) * (cells - splines));
@@ -67,7 +70,7 @@ double most_columns(const Problem& problem, double unknowns) {
 double memory_needed(const Problem& problem) {
   const Model& model = problem.model;
   const OutputRequest& output = problem.output;
-  const double cells = model.grid.cells;
+  const double cells = model.mesh.cells;
   // Results are copied on their way to the checkpoint and to the files.
   double doubles = 50 * size_of(output.times) * size_of(output.gauges) + size_of_solver(model);
   if (!problem.twin && !problem.observations) return 8 * doubles;
@@ -101,7 +104,7 @@ double memory_needed(const Problem& problem) {
   if (may_form)
     of_a_fit += min(rows * columns, problem.memory / 32) + columns * (columns + unknowns) +
                 (is_dense ? square(unknowns) : 0);
-  const double states = steps * static_cast<double>(StateLayout{model.grid.cells}.size());
+  const double states = steps * static_cast<double>(StateLayout{model.mesh.cells}.size());
   const bool is_too_large = rows * columns > problem.memory / 32;  // Its transpose needs states.
   if (keeps_states || is_too_large || !time.is_explicit())
     of_a_fit += min((time.is_explicit() ? 1 : 2) * states, problem.memory / 8);

@@ -13,7 +13,7 @@ Result invert(Problem problem, Monitor monitor) {
   const Work& work = *(problem.model.work = std::make_shared<Work>());
   const UnknownSpace space{problem};
   if (const Vector& saved = monitor.resume.array("centres");
-      !saved.empty() && !has_centres(problem.model.grid, saved)) {
+      !saved.empty() && !has_centres(problem.model.mesh, saved)) {
     monitor.on_notice(
         "this processor or release chooses other cells than the one that saved it; it starts "
         "again");
@@ -43,8 +43,8 @@ Result invert(Problem problem, Monitor monitor) {
     judge_posterior(*fit, uncertainty->data(), uncertainty->prior(), uncertainty->posterior(),
                     result);
   }
-  if (problem.twin && problem.unknowns.bed)
-    result.bed_in_band = share_in_band(problem.model.grid, result.bed, problem.twin->bed);
+  if (problem.twin && problem.unknowns.bed())
+    result.bed_in_band = share_in_band(problem.model.mesh, result.bed, problem.twin->bed);
   add_misfits(problem, experiment, predictor.inputs,
               fit ? fit->point().residuals : predictor.residuals(FlowMap::Keep::nothing), result);
   add_flows(problem, experiment, predictor.inputs.model, result);

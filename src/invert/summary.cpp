@@ -19,6 +19,8 @@ Misfits misfits_of(const Observations& data, View residuals) {
 void add_rows(const Observations& data, View residuals, bool held_out, Result& result) {
   const auto append = [](Vector& to, View more) { to.insert(to.end(), more.begin(), more.end()); };
   for (const Kind kind : data.kind) result.rows.kind.push_back(static_cast<double>(kind));
+  if (!result.reach_names.empty())
+    result.rows.reach.insert(result.rows.reach.end(), data.reach.begin(), data.reach.end());
   append(result.rows.x, data.x);
   append(result.rows.t, data.t);
   append(result.rows.held_out, Vector(data.size(), held_out ? 1 : 0));
@@ -34,33 +36,36 @@ void add_estimates(const Problem& problem, const UnknownSpace& space, Inputs& fi
   add_channel(model, result);
   for (const Unknown& unknown : space.unknowns) {
     const View values = unknown.parameter.values(fitted);
-    Vector& stored = (result.*unknown.output).value;
-    stored.resize(unknown.parameter.offset);
+    Vector& stored = unknown.estimate_in(result).value;
+    if (!unknown.parameter.is_of(Input::lateral)) stored.clear();  // Those follow each other.
     stored.insert(stored.end(), values.begin(), values.end());
   }
   result.bed_guess = problem.model.bed;
-  result.manning = model.grid.mean(model.manning);
+  result.manning = model.mesh.mean(model.manning);
   for (std::size_t k = 0; k < problem.biases.size(); ++k) {
     const Bias& bias = problem.biases[k];
     result.bias_names += bias.name + "\n";
-    result.bias_x.push_back(bias.is_of_gauge() ? bias.x : NAN);
+    result.bias_x.push_back(bias.is_of_gauge() ? bias.at.x : NAN);
+    if (model.mesh.is_network())
+      result.bias_reach.push_back(bias.is_of_gauge() ? bias.at.reach : NAN);
     result.bias_is_factor.push_back(bias.is_factor ? 1 : 0);
     result.bias_stated.push_back(bias.sd);
     result.bias.value[k] = bias.corrected(bias.is_factor ? 1 : 0, fitted.biases[k]);
   }
-  if (problem.unknowns.bed) result.bed_mean = model.grid.mean(model.bed);
-  if (problem.unknowns.inflow) result.inflow_t = model.left.discharge.knots;
-  if (problem.unknowns.lateral) result.lateral_t = model.laterals[0].discharge.knots;
+  if (problem.unknowns.bed()) result.bed_mean = model.mesh.mean(model.bed);
+  if (problem.unknowns.inflow())
+    result.inflow_t = model.nodes[problem.unknowns.inflow_node].discharge.knots;
+  if (problem.unknowns.lateral()) result.lateral_t = model.laterals[0].discharge.knots;
   if (problem.output.details || !problem.output.is_of_study) add_sections(model, result);
   if (!problem.twin) return;
-  if (model.survey)
+  if (model.is_surveyed())
     result.floodplain_manning_true =
-        problem.twin->truth.grid.mean(problem.twin->truth.plains_manning());
+        problem.twin->truth.mesh.mean(problem.twin->truth.plains_manning());
   const Vector error = plus(model.bed, -1, problem.twin->bed);
   result.bed_true = problem.twin->bed;
-  result.manning_true = problem.twin->truth.grid.mean(problem.twin->truth.manning);
+  result.manning_true = problem.twin->truth.mesh.mean(problem.twin->truth.manning);
   result.bed_error_max = max_abs(error);
-  result.bed_error_rms = model.grid.rms(error);
+  result.bed_error_rms = model.mesh.rms(error);
 }
 
 void add_misfits(const Problem& problem, const Experiment& experiment, const Inputs& fitted,
@@ -74,26 +79,26 @@ void add_misfits(const Problem& problem, const Experiment& experiment, const Inp
   if (problem.output.details) add_rows(held, errors, true, result);
 }
 
-double share_in_band(const Grid& grid, const Estimate& estimate, View truth) {
+double share_in_band(const Mesh& mesh, const Estimate& estimate, View truth) {
   if (estimate.low.empty()) return NAN;
   Vector held;
   for (std::size_t i = 0; i < truth.size(); ++i)
     held.push_back(estimate.low[i] <= truth[i] && truth[i] <= estimate.high[i] ? 1 : 0);
-  return grid.mean(held);
+  return mesh.mean(held);
 }
 
 void add_flows(const Problem& problem, const Experiment& experiment, Model model, Result& result) {
   model.work = std::make_shared<Work>();  // What is asked to be stored does not change the counts.
   if (!problem.output.details) {
-    if (model.left.type != BoundaryType::rating && model.right.type != BoundaryType::rating) return;
+    if (std::ranges::none_of(model.nodes, &Law::takes_rating, &Node::law)) return;
     Result unstored;
-    add_flow(model, {{model.time.end}, {model.grid.x_max}}, unstored);
+    add_flow(model, {{model.time.end}, {model.mesh.place(0)}}, unstored);
     result.warnings += unstored.warnings;
     return;
   }
   add_flow(model, problem.output, result);
   // A finer truth would cost more than the inversion.
-  if (!problem.twin || problem.twin->truth.grid.cells != model.grid.cells) return;
+  if (!problem.twin || problem.twin->truth.mesh.cells != model.mesh.cells) return;
   Model truth = problem.twin->truth;
   truth.time = experiment.time;
   truth.heartbeat = model.heartbeat;
@@ -104,7 +109,7 @@ void add_flows(const Problem& problem, const Experiment& experiment, Model model
 
 void add_histories(Predictor& predictor, Result& result) {
   const Model& model = predictor.inputs.model;
-  const StateLayout layout{model.grid.cells};
+  const StateLayout layout{model.mesh.cells};
   const History history{layout, model.time.steps + 1};
   const auto store = [&](int step, const double* state) {
     std::copy_n(state, layout.size(), history[step]);

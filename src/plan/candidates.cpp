@@ -42,9 +42,9 @@ struct Slot {
 
 }  // namespace
 
-Candidate sounding_at(const Problem& problem, int unknowns, double x, double error) {
-  Candidate sounding{std::nullopt, x, NAN, {1, unknowns}};
-  distribute(sounding.slopes[0], problem.model.grid.locate(x), 1 / error);
+Candidate sounding_at(const Problem& problem, int unknowns, Place at, double error) {
+  Candidate sounding{std::nullopt, at, NAN, {1, unknowns}};
+  distribute(sounding.slopes[0], problem.model.mesh.locate(at), 1 / error);
   return sounding;
 }
 
@@ -65,7 +65,7 @@ std::vector<Candidate> list_candidates(Problem problem, const UnknownSpace& spac
 
   std::vector<Candidate> all;
   for (std::size_t k = 0;
-       request.has_soundings && problem.unknowns.bed && k < request.places.size(); ++k)
+       request.has_soundings && problem.unknowns.bed() && k < request.places.size(); ++k)
     all.push_back(sounding_at(problem, unknowns, request.places[k], request.sounding_error));
   Observations rows;
   std::vector<Slot> slots;
@@ -74,7 +74,7 @@ std::vector<Candidate> list_candidates(Problem problem, const UnknownSpace& spac
     const Kind kind = request.kinds[k];
     const Vector& times = schedules[k].times;
     const int count = is_gauge(kind) ? static_cast<int>(times.size()) : 1;
-    for (const double place : request.places) {
+    for (const Place place : request.places) {
       for (int j = 0; j < std::ssize(times); ++j) {
         if (j % count == 0)
           all.push_back({kind, place, count > 1 ? NAN : times[j], {count, unknowns}});

@@ -12,8 +12,8 @@ class Forecast {
   Forecast(const Posterior& posterior, const ParameterMap& columns,
            std::vector<Candidate> candidates)
       : candidates_{std::move(candidates)},
-        mean_log_manning_{columns.mean_weights(&Sensitivity::manning)},
-        bed_{columns.of(&Sensitivity::bed)} {
+        mean_log_manning_{columns.mean_weights(Input::manning)},
+        bed_{columns.of(Input::bed)} {
     variances = posterior.variances();
     variances.resize(bed_.count);
     variances.push_back(dot(mean_log_manning_, posterior.covariance_times(mean_log_manning_)));
@@ -92,14 +92,16 @@ double lasting_share(const Result& fit) {
 Plan choose(Forecast forecast, const Problem& problem, const Result* fit, int count) {
   const Vector first = forecast.variances;
   const std::size_t cells = first.size() - 1;
-  Plan plan{.x = problem.model.grid.centres(),
-            .bed = fit != nullptr ? fit->bed.value : problem.model.bed};
+  const Mesh& mesh = problem.model.mesh;
+  Plan plan{.x = mesh.centres(), .bed = fit != nullptr ? fit->bed.value : problem.model.bed};
+  for (int i = 0; mesh.is_network() && i < mesh.cells; ++i)
+    plan.reach.push_back(mesh.reaches[mesh.reach_of(i)].name);
   // A fit's bands hold more than the Gaussian does, so they are scaled, not replaced.
   const bool has_bands = fit != nullptr && !(fit->bed.sd.empty() && std::isnan(fit->manning_sd));
   for (std::size_t i = 0; i < cells; ++i)
     plan.bed_sd.push_back(has_bands ? fit->bed.sd[i] : sqrt(first[i]));
   const double manning =
-      fit != nullptr ? fit->manning : problem.model.grid.mean(problem.model.manning);
+      fit != nullptr ? fit->manning : problem.model.mesh.mean(problem.model.manning);
   const double manning_sd = first.back() == 0 ? NAN
                             : has_bands       ? fit->manning_sd
                                               : manning * sqrt(first.back());
@@ -111,7 +113,7 @@ Plan choose(Forecast forecast, const Problem& problem, const Result* fit, int co
     return left;
   };
   const auto left_by = [&](View variances) {
-    return Plan::Step{"", NAN, NAN, cells > 0 ? problem.model.grid.mean(bed_sd(variances)) : NAN,
+    return Plan::Step{"", NAN, NAN, cells > 0 ? problem.model.mesh.mean(bed_sd(variances)) : NAN,
                       manning_sd * sqrt(std::lerp(variances.back() / first.back(), 1, lasting))};
   };
   plan.before = left_by(first);
@@ -127,7 +129,8 @@ Plan choose(Forecast forecast, const Problem& problem, const Result* fit, int co
     const Candidate best = forecast.take(std::ranges::min_element(costs) - costs.begin());
     Plan::Step& step = plan.steps.emplace_back(left_by(forecast.variances));
     step.kind = best.kind ? kinds[index_of(*best.kind)].name : "bed";
-    step.x = best.x;
+    step.x = best.at.x;
+    step.reach = mesh.reaches[best.at.reach].name;
     step.t = best.t;
   }
   plan.bed_sd_planned = bed_sd(forecast.variances);
@@ -147,7 +150,7 @@ Plan make_plan(const Problem& problem, const Result* fit, PlanRequest request) {
     const Prior prior = space.first_prior().cautious();
     LinearData known{space.columns.count()};
     for (const SurveyPoint& point : problem.prior.survey)
-      known.add(sounding_at(problem, space.columns.count(), point.x, point.error).slopes[0], 0);
+      known.add(sounding_at(problem, space.columns.count(), point.at, point.error).slopes[0], 0);
     return plan_from(space, space.first_guess, {}, known, prior);
   }
   for (std::size_t k = 0; k < kinds.size(); ++k) {

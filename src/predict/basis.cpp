@@ -29,17 +29,14 @@ Basis::Basis(const ParameterMap& columns, int splines)
     : splines_{splines}, unknowns_{columns.count()} {
   for (const Parameter& parameter : columns.parameters) {
     const auto [first, count] = parameter.part;
-    // Nearly as many splines as cells would save little, and be ill-conditioned.
-    if (std::ranges::count(cell_inputs, parameter.through_flow) == 0 || count < 1.25 * splines) {
+    if (!parameter.is_by_cell() || count == 1) {
       for (int i = 0; i < count; ++i) members_.push_back({first + i, {1}});
       continue;
     }
-    const Vector knots = knots_for(columns.grid, splines);
-    for (int k = 0; k < splines; ++k) {
-      const auto from = static_cast<int>(columns.grid.locate(knots[k]).index);
-      Member& member = members_.emplace_back(Member{first + from, {}});
-      for (int i = from; i < count && columns.grid.centre(i) < knots[k + 4]; ++i)
-        member.values.push_back(b_spline(View{knots}.subspan(k, 5), columns.grid.centre(i)));
+    for (const Reach& reach : columns.mesh.reaches) {
+      constexpr int fewest = 4;  // that make a cubic
+      const auto share = static_cast<int>(std::ceil(1.0 * splines * reach.grid.cells / count));
+      add_profile(first + reach.first, reach.grid, std::max(share, fewest));
     }
   }
   if (count() == unknowns_) return;
@@ -54,6 +51,21 @@ Basis::Basis(const ParameterMap& columns, int splines)
   for (double& value : by_unknown.values)
     value = abs(value) < 1e-30 ? 0 : value;  // No subnormals later on.
   fit_ = transposed(by_unknown);
+}
+
+void Basis::add_profile(int first, const Grid& grid, int splines) {
+  // Nearly as many splines as cells would save little, and be ill-conditioned.
+  if (grid.cells < 1.25 * splines) {
+    for (int i = 0; i < grid.cells; ++i) members_.push_back({first + i, {1}});
+    return;
+  }
+  const Vector knots = knots_for(grid, splines);
+  for (int k = 0; k < splines; ++k) {
+    const auto from = static_cast<int>(grid.locate(knots[k]).index);
+    Member& member = members_.emplace_back(Member{first + from, {}});
+    for (int i = from; i < grid.cells && grid.centre(i) < knots[k + 4]; ++i)
+      member.values.push_back(b_spline(View{knots}.subspan(k, 5), grid.centre(i)));
+  }
 }
 
 int Basis::column_of(int unknown) const {

@@ -28,45 +28,61 @@ void reshape(SectionShape& shape, double factor) {
 
 }  // namespace
 
-void Bias::correct(Inputs& inputs, double deviations) const {
+std::optional<Input> Bias::input() const {
+  if (of == Of::discharge) return Input{Input::discharge, index};
+  if (of == Of::level) return Input{Input::level, index};
+  if (of == Of::slope) return Input{Input::slope, index};
+  if (of == Of::lateral) return Input{Input::lateral, index};
+  return of == Of::manning ? std::optional{of_manning} : std::nullopt;
+}
+
+Vector Bias::correct(Inputs& inputs, double deviations) const {
   Model& model = inputs.model;
   const auto positive = [&](double given) {
     return max(corrected(given, deviations), (1 - largest_loss) * given);
   };
-  const auto correct_all = [&](Vector& values) {
-    for (double& value : values) value = corrected(value, deviations);
-  };
-  BoundaryCondition& end = index == 0 ? model.left : model.right;
-  const bool is_rated = end.type == BoundaryType::rating;
-  if (of == Of::discharge) correct_all(is_rated ? end.rating.values : end.discharge.values);
-  if (of == Of::level) correct_all(is_rated ? end.rating.knots : end.level.values);
-  if (of == Of::slope) end.slope = positive(end.slope);
-  if (of == Of::lateral) correct_all(model.laterals[index].discharge.values);
-  if (of == Of::surface_factor) inputs.surface_factor = positive(inputs.surface_factor);
-  if (of == Of::manning) std::ranges::transform(model.manning, model.manning.begin(), positive);
-  if (of == Of::width && !model.shapes)
-    std::ranges::transform(model.width, model.width.begin(), positive);
-  if (!is_of_geometry() || !model.shapes) return;
+  const Part cells = reach ? model.mesh.reaches[*reach].cells() : Part{0, model.mesh.cells};
+  if (is_of_gauge()) return {};
+  if (!is_of_geometry()) {
+    const std::optional<Input> slice = input();
+    const std::span<double> values =
+        slice ? values_of(model, *slice) : std::span{&inputs.surface_factor, 1};
+    const bool is_signed = of == Of::discharge || of == Of::level || of == Of::lateral;
+    const Part own = of == Of::manning ? cells : Part{0, static_cast<int>(values.size())};
+    Vector slopes(values.size());
+    for (int i = own.first; i < own.end(); ++i) {
+      const double unbounded = corrected(values[i], deviations);
+      values[i] = is_signed ? unbounded : positive(values[i]);
+      slopes[i] = values[i] == unbounded ? slope(unbounded) : 0;
+    }
+    return slopes;
+  }
+  if (!model.shapes) {
+    if (of == Of::width) std::ranges::transform(model.width, model.width.begin(), positive);
+    return {};
+  }
   std::vector<SectionShape> shapes = *model.shapes;
-  const double exponent =
-      model.survey && !std::isnan(model.survey->front().shape) ? model.survey->front().shape : 2;
-  for (std::size_t i = 0; i < shapes.size(); ++i) {
-    if (of == Of::shape) reshape(shapes[i], positive(exponent) / exponent);
+  for (int i = cells.first; i < cells.end(); ++i) {
     if (of == Of::width && model.width[i] > 0)
       widen(shapes[i], model.width[i], positive(model.width[i]));
+    const Survey* survey = model.survey(model.mesh.reach_of(i));
+    if (of != Of::shape || survey == nullptr) continue;
+    const double exponent = std::isnan(survey->front().shape) ? 2 : survey->front().shape;
+    reshape(shapes[i], positive(exponent) / exponent);
   }
   model.shapes = std::make_shared<std::vector<SectionShape>>(std::move(shapes));
+  return {};
 }
 
 std::vector<Bias> for_each_gauge(const Bias& bias, const Observations& data) {
-  std::set<double> places;
+  std::set<Place> places;
   Bias own = bias;
   for (std::size_t row = 0; row < data.size(); ++row) {
-    own.x = data.x[row];
-    if (own.acts_on(data, row)) places.insert(own.x);
+    own.at = data.place(row);
+    if (own.acts_on(data, row)) places.insert(own.at);
   }
   std::vector<Bias> all;
-  for (const double x : places) all.emplace_back(bias).x = x;
+  for (const Place place : places) all.emplace_back(bias).at = place;
   return all;
 }
 

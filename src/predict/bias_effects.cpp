@@ -32,7 +32,7 @@ Vector residuals_of(const Inputs& inputs, const Observations& data) {
 
 Vector effect_of(const Bias& bias, const Inputs& inputs, const Observations& data, View residuals) {
   constexpr double step = 0.05;
-  const bool is_of_each = bias.is_of_gauge() && !std::isnan(bias.x);
+  const bool is_of_each = bias.is_of_gauge() && !std::isnan(bias.at.x);
   const std::vector<Bias> gauges = is_of_each ? for_each_gauge(bias, data) : std::vector{bias};
   Random random{1};
   Vector deviations(gauges.size());
@@ -51,13 +51,14 @@ Vector effect_of(const Bias& bias, const Inputs& inputs, const Observations& dat
 BiasEffects::BiasEffects(const std::vector<Bias>& biases, const Observations& given)
     : biases_{biases}, given_{given} {
   for (const int kind : {datums, clocks}) {
-    std::map<double, int> by_place;  // infinite for all gauges
+    constexpr Place all{0, HUGE_VAL};
+    std::map<Place, int> by_place;
     for (int k = 0; k < std::ssize(biases); ++k) {
       if (biases[k].of == (kind == datums ? Bias::Of::datum : Bias::Of::clock))
-        by_place[std::fmin(biases[k].x, HUGE_VAL)] = k;
+        by_place[std::isnan(biases[k].at.x) ? all : biases[k].at] = k;
     }
     for (std::size_t row = 0; !by_place.empty() && row < given.size(); ++row) {
-      const auto found = by_place.find(by_place.contains(HUGE_VAL) ? HUGE_VAL : given.x[row]);
+      const auto found = by_place.find(by_place.contains(all) ? all : given.place(row));
       of_gauges_[kind].bias.push_back(
           found != by_place.end() && biases[found->second].acts_on(given, row) ? found->second
                                                                                : -1);
@@ -81,9 +82,9 @@ void BiasEffects::differentiate(const Inputs& inputs, const Observations& data) 
   const auto difference = [](double step, const auto& residuals_at) {
     return scaled(plus(residuals_at(step), -1, residuals_at(-step)), 0.5 / step);
   };
-  of_flow_.clear();
+  of_sections_.clear();
   for (int k = 0; k < std::ssize(biases_); ++k) {
-    if (biases_[k].is_of_gauge()) continue;
+    if (!biases_[k].is_of_geometry()) continue;
     const auto slopes_at = [&](const Inputs& own) {
       return difference(2e-4, [&](double step) {
         Inputs moved = own;
@@ -91,7 +92,7 @@ void BiasEffects::differentiate(const Inputs& inputs, const Observations& data) 
         return residuals_of(moved, data);
       });
     };
-    of_flow_.emplace_back(k, on_steps_that_hold(inputs, slopes_at));
+    of_sections_.emplace_back(k, on_steps_that_hold(inputs, slopes_at));
   }
   OfGauges& datum = of_gauges_[datums];
   datum.slopes.assign(datum.bias.size(), 0);

@@ -3,8 +3,7 @@
 namespace thalweg {
 
 FlowMap::FlowMap(const Model& model, const Observations& observations, double memory)
-    : pulled_inputs{inputs_of(model)},
-      model_{model},
+    : model_{model},
       rows_{observations.size()},
       memory_{memory},
       stepper_{model},
@@ -83,12 +82,12 @@ void FlowMap::jacobian(int count, const std::function<Sensitivity(int)>& change,
 
 Sensitivity FlowMap::pull_back(View seeds, const StateVisitor& visit) {
   ++model_.work->adjoint_solves;
-  Sensitivity gradient{model_};
+  Sensitivity gradient{model_, pulled_inputs};
   AlignedVector adjoint = stepper_.layout().make();
   AlignedVector later(integrator_->state_parts() > 1 ? integrator_->state_size() : 0);
   trajectory_->rewind([&](int step, const double* state) {
     if (step < sampler_.last_step())
-      integrator_->pull_back(state, later.data(), step, pulled_inputs, adjoint, gradient);
+      integrator_->pull_back(state, later.data(), step, adjoint, gradient);
     std::copy_n(state, later.size(), later.begin());
     sampler_.spread(step, state, seeds, adjoint.data(), gradient);
     if (visit) visit(step, adjoint.data());
@@ -115,7 +114,7 @@ Sensitivity FlowMap::pull_back_continuous(View seeds, ContinuousReading reading,
     if (model_.heartbeat) model_.heartbeat();
   });
   Sensitivity gradient = adjoint.gradient();
-  gradient.bed = plus(gradient.bed, 1, direct.bed);
+  add_scaled(gradient[of_bed], 1, direct[of_bed]);
   return gradient;
 }
 

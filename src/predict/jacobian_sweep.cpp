@@ -15,13 +15,15 @@ void sweep_jacobian(Integrator& integrator, const Start& start, const Trajectory
   const Model& model = integrator.stepper.model();
   AlignedVector state = integrator.first_state(start);
   AlignedVector earlier = state;
-  std::vector<Panel> changes(directions.size(), {model.grid.cells, 2});
+  std::vector<Panel> changes(directions.size(), {model.mesh.cells, 2});
   std::vector<Panel> earlier_changes = changes;
   for (std::size_t k = 0; k < directions.size(); ++k) start.push_forward(directions[k], changes[k]);
 
   Vector entries(directions.size() * panel_columns);
-  const std::array inputs{of_bed, of_manning,
-                          model.floodplain_manning.empty() ? of_manning : of_plains};
+  std::vector<std::array<const Directions::Slice*, 3>> inputs;
+  for (const Directions& some : directions)
+    std::ranges::transform(cell_inputs_of(model), inputs.emplace_back().begin(),
+                           [&](Input input) { return some.find(input); });
   const std::function emit = [&](std::size_t row, std::span<const Sampler::Term> terms) {
     std::ranges::fill(entries, 0.0);
     for (const Sampler::Term& term : terms) {
@@ -32,10 +34,10 @@ void sweep_jacobian(Integrator& integrator, const Start& start, const Trajectory
           if (term.slope[field] != 0)
             add_row(own, term.slope[field], of_state.row(term.cell, field));
         }
-        for (std::size_t i = 0; i < inputs.size(); ++i) {
-          const Stretch support = directions[k].supports[inputs[i]];
-          if (term.slope[2 + i] != 0 && term.cell >= support.first && term.cell < support.last)
-            add_row(own, term.slope[2 + i], directions[k].panels[inputs[i]].row(term.cell));
+        for (std::size_t i = 0; i < cell_inputs.size(); ++i) {
+          const Directions::Slice* slice = inputs[k][i];
+          if (term.slope[2 + i] != 0 && slice != nullptr && slice->support.has(term.cell))
+            add_row(own, term.slope[2 + i], slice->changes.row(term.cell));
         }
       }
     }

@@ -2,19 +2,30 @@
 
 namespace thalweg {
 
-Part ParameterMap::of(Vector Sensitivity::*input) const {
+Part ParameterMap::of(Input::Kind kind) const {
   Part all;
   for (const Parameter& parameter : parameters) {
-    if (parameter.through_flow == input)
+    if (parameter.is_of(kind))
       all = {all ? all.first : parameter.part.first, all.count + parameter.part.count};
   }
   return all;
 }
 
-Vector ParameterMap::mean_weights(Vector Sensitivity::*input) const {
+InputChoice ParameterMap::inputs() const {
+  InputChoice chosen;
+  for (const Parameter& parameter : parameters) {
+    if (parameter.input) chosen.add(*parameter.input);
+  }
+  for (const Bias& bias : biases) {
+    if (const std::optional<Input> input = bias.input()) chosen.add(*input);
+  }
+  return chosen;
+}
+
+Vector ParameterMap::mean_weights(Input::Kind kind) const {
   Vector weights(count());
-  const Part part = of(input);
-  part.assign(weights, part.count > 1 ? grid.shares() : Vector{1});
+  const Part part = of(kind);
+  part.assign(weights, part.count > 1 ? mesh.shares() : Vector{1});
   return weights;
 }
 
@@ -38,16 +49,14 @@ void ParameterMap::write(View x, Inputs& inputs) const {
 }
 
 void ParameterMap::correct(Inputs& inputs) const {
-  for (std::size_t k = 0; k < biases.size(); ++k) biases[k].correct(inputs, inputs.biases[k]);
+  inputs.bias_slopes.clear();
+  for (std::size_t k = 0; k < biases.size(); ++k)
+    inputs.bias_slopes.push_back(biases[k].correct(inputs, inputs.biases[k]));
 }
 
 int ParameterMap::bias_of(const Parameter& parameter) const {
-  const bool is_inflow = parameter.through_flow == &Sensitivity::inflow;
-  if (!is_inflow && parameter.through_flow != &Sensitivity::lateral) return -1;
-  const auto found = std::ranges::find_if(biases, [&](const Bias& bias) {
-    return bias.of == (is_inflow ? Bias::Of::discharge : Bias::Of::lateral) &&
-           bias.index == parameter.offset / parameter.size;
-  });
+  if (!parameter.input || parameter.is_by_cell()) return -1;
+  const auto found = std::ranges::find(biases, parameter.input, &Bias::input);
   return found == biases.end() ? -1 : bias_part().first + static_cast<int>(found - biases.begin());
 }
 
@@ -63,24 +72,38 @@ Vector ParameterMap::chain(View x) const {
   return factors;
 }
 
-Sensitivity ParameterMap::expand(View change, const Model& model) const {
-  Sensitivity result{model};
+Sensitivity ParameterMap::expand(View change, const Inputs& corrected) const {
+  const View deviations = bias_part().of(change);
+  InputChoice changed;
   for (const Parameter& parameter : parameters) {
-    if (parameter.through_flow == nullptr) continue;
-    Vector& values = result.*parameter.through_flow;
-    for (int i = 0; i < parameter.size; ++i)
-      values[parameter.offset + i] = change[parameter.column(i)];
+    if (parameter.input && max_abs(parameter.part.of(change)) > 0) changed.add(*parameter.input);
+  }
+  for (std::size_t k = 0; k < biases.size(); ++k) {
+    if (const auto input = biases[k].input(); input && deviations[k] != 0) changed.add(*input);
+  }
+  Sensitivity result{corrected.model, changed};
+  for (const Parameter& parameter : parameters) {
+    if (!parameter.input) continue;
+    const std::span<double> values = result[*parameter.input];
+    for (int i = 0; i < std::ssize(values); ++i) values[i] = change[parameter.column(i)];
+  }
+  for (std::size_t k = 0; k < biases.size(); ++k) {
+    if (const auto input = biases[k].input())
+      add_scaled(result[*input], deviations[k], corrected.bias_slopes[k]);
   }
   return result;
 }
 
-Vector ParameterMap::reduce(const Sensitivity& gradient) const {
+Vector ParameterMap::reduce(const Sensitivity& gradient, const Inputs& corrected) const {
   Vector result(count());
   for (const Parameter& parameter : parameters) {
-    if (parameter.through_flow == nullptr) continue;
-    const Vector& slopes = gradient.*parameter.through_flow;
-    for (int i = 0; i < parameter.size; ++i)
-      result[parameter.column(i)] += slopes[parameter.offset + i];
+    if (!parameter.input) continue;
+    const View slopes = gradient[*parameter.input];
+    for (int i = 0; i < parameter.size; ++i) result[parameter.column(i)] += slopes[i];
+  }
+  for (std::size_t k = 0; k < biases.size(); ++k) {
+    if (const auto input = biases[k].input())
+      result[bias_part().first + k] = dot(gradient[*input], corrected.bias_slopes[k]);
   }
   return result;
 }

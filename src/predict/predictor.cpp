@@ -7,14 +7,14 @@ namespace {
 /// The mean logarithm of the area that the cells gain as the bed falls by a metre.
 double log_bed_width(const Model& model) {
   double total = 0;
-  for (int i = 0; i < model.grid.cells; ++i) {
-    const bool is_surveyed = model.survey && !(*model.shapes)[i].is_rigid;
+  for (int i = 0; i < model.mesh.cells; ++i) {
+    const bool is_surveyed = model.is_surveyed() && !(*model.shapes)[i].is_rigid;
     const double width = is_surveyed ? (*model.shapes)[i].under_water().width *
                                            (*model.shapes)[i].under_water().fullness
                                      : model.width[i];
     total += width > 0 ? std::log(width) : 0;
   }
-  return total / model.grid.cells;
+  return total / model.mesh.cells;
 }
 
 }  // namespace
@@ -25,7 +25,8 @@ Predictor::Predictor(Inputs first, const Observations& observations, ParameterMa
       observations{observations},
       columns{std::move(columns)},
       options_{std::move(options)},
-      effects_{this->columns.biases, observations} {
+      effects_{this->columns.biases, observations},
+      factor_bias_{this->columns.find_bias(Bias::Of::surface_factor)} {
   inputs.biases.resize(this->columns.biases.size());
   if (!inputs.biases.empty()) given_ = inputs;
   set_steps(inputs.model.time);
@@ -54,7 +55,7 @@ void Predictor::differentiate_biases() {
 
 std::pair<double, Vector> Predictor::log_depth(View x) const {
   const Model& model = inputs.model;
-  const StateLayout layout{model.grid.cells};
+  const StateLayout layout{model.mesh.cells};
   const Start& start = map_->start();
   AlignedVector slopes = layout.make();
   double wet = 0;
@@ -66,19 +67,18 @@ std::pair<double, Vector> Predictor::log_depth(View x) const {
     total += std::log(area);
     layout.area(slopes.data())[i] = 1 / area;
   }
-  Sensitivity by_model{model};
+  Sensitivity by_model{model, map_->pulled_inputs};
   start.pull_back(slopes, by_model);
   wet = max(wet, 1.0);
-  Vector gradient = scaled(times(columns.chain(x), columns.reduce(by_model)), 1 / wet);
+  Vector gradient = scaled(times(columns.chain(x), columns.reduce(by_model, inputs)), 1 / wet);
   const double log_width = log_bed_width(model);
   for (int k = 0; k < std::ssize(columns.biases); ++k) {
     const Bias& bias = columns.biases[k];
-    if (bias.is_of_gauge()) continue;
+    if (!bias.is_of_geometry()) continue;
     constexpr double step = 1e-4;
     Inputs moved = inputs;
     bias.correct(moved, step);
-    const Start other =
-        bias.is_of_geometry() ? Start{moved.model} : Start{Channel{moved.model, map_->channel()}};
+    const Start other{moved.model};
     gradient[columns.bias_part().first + k] =
         (dot(slopes, plus(other.state(), -1, start.state())) / wet - log_bed_width(moved.model) +
          log_width) /
@@ -91,8 +91,7 @@ void Predictor::set_steps(TimeGrid time) {
   inputs.model.time = std::move(time);
   knows_effects_ = false;
   map_.emplace(inputs.model, data(), options_.memory);
-  for (const FlowInput input : {of_plains, of_inflow, of_lateral})
-    map_->pulled_inputs[input] = static_cast<bool>(columns.of(flow_inputs[input]));
+  map_->pulled_inputs = columns.inputs();
 }
 
 Vector Predictor::residuals(FlowMap::Keep keep) {
@@ -135,15 +134,17 @@ void Predictor::for_each_direct_slope(std::size_t row, View residuals, Visit vis
           parameter.direct_slope(observations.kind[row], residuals[row] + data().value[row]));
   }
   if (!given_) return;
-  effects_.for_each_slope(row, [&, first = columns.bias_part().first](int k, double slope) {
-    visit(first + k, slope);
-  });
+  const int first = columns.bias_part().first;
+  effects_.for_each_slope(row, [&](int k, double slope) { visit(first + k, slope); });
+  if (factor_bias_ >= 0 && observations.kind[row] == Kind::velocity)
+    visit(first + factor_bias_, -(residuals[row] + data().value[row]) *
+                                    inputs.bias_slopes[factor_bias_][0] / inputs.surface_factor);
 }
 
 Vector Predictor::tangent(View x, View residuals, View direction) {
   differentiate_biases();
-  Vector change = as_observed(
-      map_->push_forward(columns.expand(times(columns.chain(x), direction), inputs.model)));
+  Vector change =
+      as_observed(map_->push_forward(columns.expand(times(columns.chain(x), direction), inputs)));
   for (std::size_t row = 0; row < change.size(); ++row)
     for_each_direct_slope(row, residuals,
                           [&](int k, double slope) { change[row] += slope * direction[k]; });
@@ -152,7 +153,7 @@ Vector Predictor::tangent(View x, View residuals, View direction) {
 
 Vector Predictor::transposed(View x, View residuals, View seeds) {
   differentiate_biases();
-  Vector result = times(columns.chain(x), columns.reduce(pull_back(seeds)));
+  Vector result = times(columns.chain(x), columns.reduce(pull_back(seeds), inputs));
   for (std::size_t row = 0; row < seeds.size(); ++row)
     for_each_direct_slope(row, residuals,
                           [&](int k, double slope) { result[k] += slope * seeds[row]; });
@@ -165,18 +166,25 @@ void Predictor::jacobian(View x, View residuals, const Basis& basis, Part wanted
                          const RowVisitor& visit) {
   const Vector chain = columns.chain(x);
   const Vector gains = as_observed(Vector(residuals.size(), 1.0));
-  const int of_flow_count =
-      std::clamp(basis.count() - columns.bias_part().count - wanted.first, 0, wanted.count);
-  if (of_flow_count < wanted.count) differentiate_biases();
+  const int first_bias = basis.count() - columns.bias_part().count - wanted.first;
+  if (first_bias < wanted.count) differentiate_biases();
+  std::vector<int> through_flow;
+  for (int k = 0; k < wanted.count; ++k) {
+    if (k < first_bias || columns.biases[k - first_bias].input()) through_flow.push_back(k);
+  }
+  const int plain = std::clamp(first_bias, 0, wanted.count);
   Vector entries(wanted.count);
   map_->jacobian(
-      of_flow_count,
+      static_cast<int>(through_flow.size()),
       [&](int k) {
-        return columns.expand(times(chain, basis.direction(wanted.first + k)), inputs.model);
+        return columns.expand(times(chain, basis.direction(wanted.first + through_flow[k])),
+                              inputs);
       },
       [&](std::size_t row, View of_flow) {
-        for (int k = 0; k < of_flow_count; ++k) entries[k] = gains[row] * of_flow[k];
-        std::fill(entries.begin() + of_flow_count, entries.end(), 0.0);
+        for (int k = 0; k < plain; ++k) entries[k] = gains[row] * of_flow[k];
+        std::fill(entries.begin() + plain, entries.end(), 0.0);
+        for (std::size_t k = plain; k < through_flow.size(); ++k)
+          entries[through_flow[k]] = gains[row] * of_flow[k];
         for_each_direct_slope(row, residuals, [&](int unknown, double slope) {
           const int k = basis.column_of(unknown) - wanted.first;
           if (k >= 0 && k < wanted.count) entries[k] += slope;

@@ -13,6 +13,12 @@ std::pair<int, double> locate_time(const TimeGrid& time, double t) {
   return {static_cast<int>(step), step - position < 1e-7 ? 1.0 : 1 - (step - position)};
 }
 
+template <class Slices>
+auto cell_slices(const Model& model, Slices& slices) {
+  const std::array<Input, 3> inputs = cell_inputs_of(model);
+  return std::array{slices[inputs[0]].data(), slices[inputs[1]].data(), slices[inputs[2]].data()};
+}
+
 template <Kind of, bool in_survey>
 struct Reading {
   static constexpr Kind kind = of;
@@ -37,22 +43,23 @@ THALWEG_INLINE void with_reading(Kind kind, const Model& model, Body body) {
 }  // namespace
 
 Sampler::Sampler(const Channel& channel, const Observations& observations, const TimeGrid& time)
-    : channel_{channel}, model_{channel.model()}, layout_{model_.grid.cells} {
+    : channel_{channel}, model_{channel.model()}, layout_{model_.mesh.cells} {
   const Model& model = model_;
   for (int i = 0; !model.shapes && i < layout_.cells; ++i)
     inverse_width_.push_back(model.rectangle(i).inverse_width);
   for (int row = 0; row < std::ssize(observations); ++row) {
-    const double x = observations.x[row];
+    const Place at = observations.place(row);
+    const Reach& reach = model.mesh.reaches[at.reach];
     if (row > 0 && observations.t[row] == observations.t[row - 1]) {
       Run& run = runs_.back();
-      const int next = run.cell + run.count;
-      if (run.kind == observations.kind[row] && run.right_weight == 0 && next < layout_.cells &&
-          abs(x - model.grid.centre(next)) < 1e-9 * model.grid.dx()) {
+      const int next = run.cell + run.count - reach.first;
+      if (run.kind == observations.kind[row] && run.right_weight == 0 && next >= 0 &&
+          next < reach.grid.cells && abs(at.x - reach.grid.centre(next)) < 1e-9 * model.mesh.dx()) {
         ++run.count;
         continue;
       }
     }
-    const Bracket place = model.grid.locate(x);
+    const Bracket place = model.mesh.locate(at);
     const auto [step, late_weight] = locate_time(time, observations.t[row]);
     runs_.push_back({row, 1, static_cast<int>(place.index), step, observations.kind[row],
                      place.weight, late_weight});
@@ -128,13 +135,13 @@ void Sampler::spread(int step, const double* state, View seeds, double* adjoint,
                      Sensitivity& gradient) const {
   double* area_adjoint = layout_.area(adjoint);
   double* discharge_adjoint = layout_.discharge(adjoint);
-  const auto inputs = cell_inputs_of(model_);
+  const auto inputs = cell_slices(model_, gradient);
   for_each_reading(step, [&](auto kind, int row, int cell, double weight) {
     const Slopes slope = slopes<decltype(kind)>(state, cell);
     const double seed = weight * seeds[row];
     area_adjoint[cell] += seed * slope[0];
     discharge_adjoint[cell] += seed * slope[1];
-    for (int k = 0; k < kind.inputs; ++k) (gradient.*inputs[k])[cell] += seed * slope[2 + k];
+    for (int k = 0; k < kind.inputs; ++k) inputs[k][cell] += seed * slope[2 + k];
   });
 }
 
@@ -142,11 +149,11 @@ void Sampler::sample_change(int step, const double* state, const double* change,
                             const Sensitivity& of_model, std::span<double> values) const {
   const double* area = layout_.area(change);
   const double* discharge = layout_.discharge(change);
-  const auto inputs = cell_inputs_of(model_);
+  const auto inputs = cell_slices(model_, of_model);
   for_each_reading(step, [&](auto kind, int row, int cell, double weight) {
     const Slopes slope = slopes<decltype(kind)>(state, cell);
     double sum = slope[0] * area[cell] + slope[1] * discharge[cell];
-    for (int k = 0; k < kind.inputs; ++k) sum += slope[2 + k] * (of_model.*inputs[k])[cell];
+    for (int k = 0; k < kind.inputs; ++k) sum += slope[2 + k] * inputs[k][cell];
     values[row] += weight * sum;
   });
 }

@@ -63,7 +63,7 @@ struct Session {
           {deck.path().string()},
           "a fit by descent, or by the first release, does not keep its errors and prior",
           "fit anew with another inversion.optimizer, or give tune=False");
-    if (!has_centres(posterior->problem.model.grid, fit->x))
+    if (!has_centres(posterior->problem.model.mesh, fit->x))
       throw InputError({folder}, "the fit here has other cells than this release chooses",
                        "fit anew in another folder");
     posterior->adopt(fit->state);
@@ -123,7 +123,18 @@ void define(py::module_& module) {
       .def("first_guess", [](Session& own) { return to_array(own.posterior->space.first_guess); })
       .def("fit", [](Session& own) { return to_array(own.posterior->centre); })
       .def("centres",
-           [](Session& own) { return to_array(own.posterior->problem.model.grid.centres()); })
+           [](Session& own) { return to_array(own.posterior->problem.model.mesh.centres()); })
+      .def("reaches",
+           [](Session& own) {
+             const Mesh& mesh = own.posterior->problem.model.mesh;
+             py::list of_cells;
+             py::list of_rows;
+             for (const Place place : mesh.places())
+               of_cells.append(mesh.reaches[place.reach].name);
+             for (const int reach : own.posterior->experiment.fitted->reach)
+               of_rows.append(mesh.reaches[reach].name);
+             return py::make_tuple(of_cells, of_rows);
+           })
       .def("bounds",
            [](Session& own) {
              const Box& bounds = own.posterior->space.domain.bounds;

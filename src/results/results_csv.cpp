@@ -22,12 +22,30 @@ std::vector<std::string> csv_row(const std::vector<const Vector*>& columns, std:
   return cells;
 }
 
+/// The name of each row's reach; null unless the river is a network.
+using ReachColumn = std::function<std::string(std::size_t)>;
+
+/// `numbers` repeat over the rows; without any, all are of the first reach.
+ReachColumn reach_column(const Result& result, const Vector& numbers) {
+  if (result.reach_names.empty()) return {};
+  std::vector<std::string> names;
+  for (std::string_view lines = result.reach_names; !lines.empty();)
+    names.emplace_back(take_line(lines));
+  return [names, &numbers](std::size_t row) {
+    const double reach = numbers.empty() ? 0 : numbers[row % numbers.size()];
+    return std::isnan(reach) ? "" : names[static_cast<std::size_t>(reach)];
+  };
+}
+
 /// Writes the header, and then row(i) for each i below `rows`.
 template <class Row>
-void write_csv(const fs::path& path, const std::string& header, std::size_t rows, Row row) {
+void write_csv(const fs::path& path, const std::string& header, std::size_t rows, Row row,
+               const ReachColumn& reach = {}) {
   replace_file_with(path, [&](OutputFile& file) {
-    file.write(header + "\n");
-    for (std::size_t i = 0; i < rows; ++i) file.write(fmt::format("{}\n", fmt::join(row(i), ",")));
+    file.write(header + (reach ? ",reach\n" : "\n"));
+    for (std::size_t i = 0; i < rows; ++i)
+      file.write(
+          fmt::format("{}{}\n", fmt::join(row(i), ","), reach ? "," + csv_text(reach(i)) : ""));
   });
 }
 
@@ -75,7 +93,7 @@ void write_summary_csv(const fs::path& path, const ResultSet& results) {
 
 void write_table_csv(const fs::path& path, const ResultTable& table) {
   std::string header;
-  for (const Variable& column : table_columns(table.name))
+  for (const Variable& column : table.columns())
     header.append(header.empty() ? "" : ",").append(column.name);
   write_csv(path, header, table.rows.size(), [&](std::size_t i) {
     std::vector<std::string> cells;
@@ -103,22 +121,30 @@ void write_bed_csv(const fs::path& path, const Result& inversion) {
     header += ",mean_bed_low,mean_bed_high";
     columns.insert(columns.end(), {&inversion.mean_bed.low, &inversion.mean_bed.high});
   }
-  write_csv(path, header, inversion.x.size(), [&](std::size_t i) { return csv_row(columns, i); });
+  write_csv(
+      path, header, inversion.x.size(), [&](std::size_t i) { return csv_row(columns, i); },
+      reach_column(inversion, inversion.reach));
 }
 
 void write_plan_csv(const fs::path& path, const Plan& plan) {
-  write_csv(path, "rank,kind,x,t,bed_sd_mean,manning_sd", plan.steps.size(), [&](std::size_t i) {
-    const Plan::Step& step = plan.steps[i];
-    return std::array{std::to_string(i + 1),        step.kind,
-                      csv_number(step.x),           csv_number(step.t),
-                      csv_number(step.bed_sd_mean), csv_number(step.manning_sd)};
-  });
+  write_csv(
+      path, "rank,kind,x,t,bed_sd_mean,manning_sd", plan.steps.size(),
+      [&](std::size_t i) {
+        const Plan::Step& step = plan.steps[i];
+        return std::array{std::to_string(i + 1),        step.kind,
+                          csv_number(step.x),           csv_number(step.t),
+                          csv_number(step.bed_sd_mean), csv_number(step.manning_sd)};
+      },
+      plan.reach.empty() ? ReachColumn{} : [&](std::size_t i) { return plan.steps[i].reach; });
 }
 
 void write_plan_band_csv(const fs::path& path, const Plan& plan) {
-  write_csv(path, "x,bed,bed_sd,bed_sd_planned", plan.x.size(), [&](std::size_t i) {
-    return csv_row({&plan.x, &plan.bed, &plan.bed_sd, &plan.bed_sd_planned}, i);
-  });
+  write_csv(
+      path, "x,bed,bed_sd,bed_sd_planned", plan.x.size(),
+      [&](std::size_t i) {
+        return csv_row({&plan.x, &plan.bed, &plan.bed_sd, &plan.bed_sd_planned}, i);
+      },
+      plan.reach.empty() ? ReachColumn{} : [&](std::size_t i) { return plan.reach[i]; });
 }
 
 void write_inflow_csv(const fs::path& path, const Result& inversion) {
@@ -133,14 +159,17 @@ void write_inflow_csv(const fs::path& path, const Result& inversion) {
 void write_input_errors_csv(const fs::path& path, const Result& inversion) {
   const Estimate& bias = inversion.bias;
   std::string_view names = inversion.bias_names;
-  write_csv(path, "input,kind,x,stated,value,sd,low,high", bias.value.size(), [&](std::size_t i) {
-    std::vector<std::string> cells = csv_row(
-        {&inversion.bias_x, &inversion.bias_stated, &bias.value, &bias.sd, &bias.low, &bias.high},
-        i);
-    cells.insert(cells.begin(), {csv_text(take_line(names)),
-                                 inversion.bias_is_factor[i] > 0 ? "factor" : "offset"});
-    return cells;
-  });
+  write_csv(
+      path, "input,kind,x,stated,value,sd,low,high", bias.value.size(),
+      [&](std::size_t i) {
+        std::vector<std::string> cells = csv_row({&inversion.bias_x, &inversion.bias_stated,
+                                                  &bias.value, &bias.sd, &bias.low, &bias.high},
+                                                 i);
+        cells.insert(cells.begin(), {csv_text(take_line(names)),
+                                     inversion.bias_is_factor[i] > 0 ? "factor" : "offset"});
+        return cells;
+      },
+      reach_column(inversion, inversion.bias_reach));
 }
 
 void write_budget_csv(const fs::path& path, const Result& inversion) {
@@ -157,7 +186,8 @@ void write_budget_csv(const fs::path& path, const Result& inversion) {
             });
 }
 
-void write_sections_csv(const fs::path& path, const Survey& sections) {
+void write_sections_csv(const fs::path& path, const Result& result) {
+  const Survey& sections = result.sections;
   const PointRows rows = rows_of(sections);
   std::string header = "section,x,station,elevation,n,zone";
   std::vector<const Vector*> further;
@@ -170,24 +200,31 @@ void write_sections_csv(const fs::path& path, const Survey& sections) {
     further.push_back(column);
   }
   auto section = sections.begin();
-  write_csv(path, header, rows.x.size(), [&](std::size_t i) {
-    while (section->x != rows.x[i]) ++section;
-    std::vector<std::string> cells =
-        csv_row({&rows.x, &rows.station, &rows.elevation, &rows.manning}, i);
-    cells.insert(cells.begin(), csv_text(section->name));
-    cells.emplace_back(zone_names[static_cast<std::size_t>(rows.zone[i])]);
-    std::ranges::move(csv_row(further, i), std::back_inserter(cells));
-    return cells;
-  });
+  write_csv(
+      path, header, rows.x.size(),
+      [&](std::size_t i) {
+        while (section->x != rows.x[i] || (!rows.reach.empty() && section->reach != rows.reach[i]))
+          ++section;
+        std::vector<std::string> cells =
+            csv_row({&rows.x, &rows.station, &rows.elevation, &rows.manning}, i);
+        cells.insert(cells.begin(), csv_text(section->name));
+        cells.emplace_back(zone_names[static_cast<std::size_t>(rows.zone[i])]);
+        std::ranges::move(csv_row(further, i), std::back_inserter(cells));
+        return cells;
+      },
+      reach_column(result, rows.reach));
 }
 
 void write_flow_csv(const fs::path& path, const Result& simulation) {
   const Vector& x = simulation.gauge_x;
-  write_csv(path, "x,t,w,h,u,Q", x.size() * simulation.t.size(), [&](std::size_t i) {
-    const auto at = [&](Kind kind) { return simulation.flow_of(kind)[i]; };
-    return std::array{x[i % x.size()], simulation.t[i / x.size()], at(Kind::level),
-                      at(Kind::depth), at(Kind::velocity),         at(Kind::discharge)};
-  });
+  write_csv(
+      path, "x,t,w,h,u,Q", x.size() * simulation.t.size(),
+      [&](std::size_t i) {
+        const auto at = [&](Kind kind) { return simulation.flow_of(kind)[i]; };
+        return std::array{x[i % x.size()], simulation.t[i / x.size()], at(Kind::level),
+                          at(Kind::depth), at(Kind::velocity),         at(Kind::discharge)};
+      },
+      reach_column(simulation, simulation.gauge_reach));
 }
 
 }  // namespace thalweg

@@ -122,7 +122,7 @@ void write_table(DatasetFile& file, const ResultTable& table) {
   const std::string dimension = table.name + "_row";
   file.add_index(dimension, table.rows.size());
   std::size_t index = 0;
-  for (Variable column : table_columns(table.name)) {
+  for (Variable column : table.columns()) {
     const std::string name = table.name + "_" + std::string{column.name};
     column.name = name;
     file.add_variable(column, {dimension});

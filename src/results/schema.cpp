@@ -3,6 +3,8 @@
 #include <array>
 
 #include "thalweg/formats/point_rows.hpp"
+#include "thalweg/infer/unknown_kinds.hpp"
+#include "thalweg/io/text.hpp"
 
 namespace thalweg {
 namespace {
@@ -12,6 +14,25 @@ constexpr Variable::Type words = Variable::Type::text;
 constexpr std::string_view manning_unit = "s m^(-1/3)";
 constexpr std::string_view by_input = "SI, by input";
 constexpr std::string_view by_kind = "SI, by kind";
+
+/// A kind of unknown that is one number, with the names of its band.
+struct ScalarUnknown {
+  UnknownKind kind;
+  std::string sd, low, high;
+};
+
+const std::vector<ScalarUnknown>& scalar_unknowns() {
+  static const auto all = [] {
+    std::vector<ScalarUnknown> found;
+    for (const UnknownKind& kind : unknown_kinds()) {
+      const std::string name{kind.name};
+      if (!kind.meaning.empty())
+        found.push_back({kind, name + "_sd", name + "_low", name + "_high"});
+    }
+    return found;
+  }();
+  return all;
+}
 
 // clang-format off
 constexpr auto dimensions = std::to_array<Dimension>({
@@ -76,10 +97,13 @@ void for_each_field(Result& r, std::string& status, PointRows& points, Field fie
   field({"floodplain_manning_prior_sd", "1", "prior standard deviation of the log of the plains' n"}, r.floodplain.prior_sd);
   field({"lateral_prior_sd", "m3 s-1", "prior standard deviation of the side inflows"}, r.lateral.prior_sd);
   field({"lateral_prior_length", "s", "prior correlation time of the side inflows"}, r.lateral.prior_length);
-  field({"surface_factor", "1", "mean velocity over observed velocity"}, r.surface_factor.value);
-  field({"surface_factor_sd", "1", "its standard deviation"}, r.surface_factor.sd);
-  field({"surface_factor_low", "1", "its 2.5% point"}, r.surface_factor.low);
-  field({"surface_factor_high", "1", "its 97.5% point"}, r.surface_factor.high);
+  for (const auto& [kind, sd, low, high] : scalar_unknowns()) {
+    Estimate& scalar = r.scalars[std::string{kind.name}];
+    field({kind.name, kind.unit, kind.meaning}, scalar.value);
+    field({sd, kind.unit, "its standard deviation"}, scalar.sd);
+    field({low, kind.unit, "its 2.5% point"}, scalar.low);
+    field({high, kind.unit, "its 97.5% point"}, scalar.high);
+  }
   field({"manning_sd", manning_unit, "standard deviation of the mean n"}, r.manning_sd);
   field({"manning", manning_unit, "Manning's n, mean over the channel"}, r.manning);
   field({"manning_low", manning_unit, "its 2.5% point"}, r.mean_manning.low);
@@ -95,6 +119,10 @@ void for_each_field(Result& r, std::string& status, PointRows& points, Field fie
   field({"bed_error_max", "m", "largest error of the bed"}, r.bed_error_max);
   field({"bed_error_rms", "m", "rms error of the bed"}, r.bed_error_rms);
   field({"bed_in_band", "1", "share of the true bed in the 95% band"}, r.bed_in_band);
+  field({"reach_names", "", "names of a network's reaches, one per line", "", "", words}, r.reach_names);
+  field({"reach_from", "", "the node at each one's upstream end, one per line", "", "", words}, r.reach_from);
+  field({"reach_to", "", "the node at each one's downstream end, one per line", "", "", words}, r.reach_to);
+  field({"reach", "1", "the cell's reach: its line in reach_names, from 0", "cell"}, r.reach);
   field({"x", "m", "cell centre", "cell"}, r.x);
   field({"width", "m", "width", "cell"}, r.width);
   field({"bed", "m", "bed", "cell"}, r.bed.value);
@@ -116,6 +144,7 @@ void for_each_field(Result& r, std::string& status, PointRows& points, Field fie
   field({"mean_bed_low", "m", "its 2.5% point", "cell"}, r.mean_bed.low);
   field({"mean_bed_high", "m", "its 97.5% point", "cell"}, r.mean_bed.high);
   field({"section_names", "", "names of the sections, one per line", "", "", words}, points.names);
+  field({"section_reach", "1", "reach of the point's section, unless all are in the first", "section_point"}, points.reach);
   field({"section_x", "m", "place of the point's section", "section_point"}, points.x);
   field({"section_station", "m", "station of the point", "section_point"}, points.station);
   field({"section_elevation", "m", "elevation of the point", "section_point"}, points.elevation);
@@ -126,6 +155,7 @@ void for_each_field(Result& r, std::string& status, PointRows& points, Field fie
   field({"section_contraction", "1", "its loss at a contraction", "section_point"}, points.contraction);
   field({"section_expansion", "1", "its loss at an expansion", "section_point"}, points.expansion);
   field({"lateral_names", "", "names of the side inflows, one per line", "", "", words}, r.lateral_names);
+  field({"lateral_reach", "1", "reach of the side inflow", "lateral_index"}, r.lateral_reach);
   field({"lateral_x", "m", "place of the side inflow", "lateral_index"}, r.lateral_x);
   field({"lateral_t", "s", "time of the inferred side inflows", "lateral_knot"}, r.lateral_t);
   field({"lateral", "m3 s-1", "inferred side inflow", "lateral_index", "lateral_knot"}, r.lateral.value);
@@ -140,6 +170,7 @@ void for_each_field(Result& r, std::string& status, PointRows& points, Field fie
   field({"starts", "1", "starts that were tried"}, r.starts);
   field({"is_weak", "1", "1 if the data leaves a ridge of fits open, which was integrated over"}, r.is_weak);
   field({"input_names", "", "inputs that have an error, one per line", "", "", words}, r.bias_names);
+  field({"input_reach", "1", "reach of the input's gauge", "input"}, r.bias_reach);
   field({"input_x", "m", "place of the input's gauge", "input"}, r.bias_x);
   field({"input_is_factor", "1", "1 if the error is a factor, 0 if an offset", "input"}, r.bias_is_factor);
   field({"input_error_stated", by_input, "its standard deviation before the fit", "input"}, r.bias_stated);
@@ -156,6 +187,7 @@ void for_each_field(Result& r, std::string& status, PointRows& points, Field fie
   field({"bed_error_history", "m", "largest error of the bed by iteration", "iteration"}, r.log.bed_error);
   field({"bed_history", "m", "bed by iteration", "iteration", "cell"}, r.log.beds);
   field({"t", "s", "output time", "snapshot"}, r.t);
+  field({"gauge_reach", "1", "reach of the output place", "gauge"}, r.gauge_reach);
   field({"gauge_x", "m", "output place", "gauge"}, r.gauge_x);
   field({"w", "m", "water level", "snapshot", "gauge"}, r.flow[level]);
   field({"h", "m", "depth", "snapshot", "gauge"}, r.flow[depth]);
@@ -164,6 +196,7 @@ void for_each_field(Result& r, std::string& status, PointRows& points, Field fie
   field({"w_true", "m", "the twin's true water level", "snapshot", "gauge"}, r.true_flow[level]);
   field({"u_true", "m s-1", "the twin's true velocity", "snapshot", "gauge"}, r.true_flow[velocity]);
   field({"observation_kind", "1", "0 velocity, 1 level, 2 depth, 3 discharge", "observation"}, r.rows.kind);
+  field({"observation_reach", "1", "reach of the observation", "observation"}, r.rows.reach);
   field({"observation_x", "m", "place of the observation", "observation"}, r.rows.x);
   field({"observation_t", "s", "time of the observation", "observation"}, r.rows.t);
   field({"held_out", "1", "1 if it was scored, but not fitted", "observation"}, r.rows.held_out);
@@ -274,6 +307,21 @@ Result to_result(Record record) {
   const auto* named = std::find(status_names.begin(), status_names.end() - 1, status);
   result.status = static_cast<Status>(named - status_names.begin());
   return result;
+}
+
+Mesh stored_mesh(View centres, View reach, std::string_view names) {
+  std::vector<Reach> reaches;
+  for (std::size_t first = 0, end = 0; first < centres.size(); first = end) {
+    end = reach.empty() ? centres.size()
+                        : std::ranges::upper_bound(reach, reach[first]) - reach.begin();
+    const View own = centres.subspan(first, end - first);
+    reaches.push_back({std::string{take_line(names)},
+                       {std::lerp(own[0], own[1], -0.5),
+                        std::lerp(own.back(), own.rbegin()[1], -0.5),
+                        static_cast<int>(own.size()),
+                        {own.begin(), own.end()}}});
+  }
+  return Mesh{std::move(reaches)};
 }
 
 std::vector<Variable> table_columns(std::string_view table) {

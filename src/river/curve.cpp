@@ -26,8 +26,8 @@ void distribute(std::span<double> values, Bracket place, double amount) {
   if (place.weight != 0) values[place.index + 1] += place.weight * amount;
 }
 
-double Curve::near(double at, std::size_t& knot) const {
-  if (knots.size() == 1) return values[0];
+Bracket Curve::near(double at, std::size_t& knot) const {
+  if (knots.size() == 1) return {};
   constexpr std::size_t reach = 32;
   knot = std::min(knot, knots.size() - 1);
   const std::size_t first = knot - std::min(knot, reach);
@@ -41,7 +41,7 @@ double Curve::near(double at, std::size_t& knot) const {
     place = bracket(knots, at);
   }
   knot = place.index;
-  return interpolate(values, place);
+  return place;
 }
 
 Curve Curve::at(const std::vector<double>& places) const {

@@ -46,16 +46,6 @@ double Grid::shortest() const {
   return least;
 }
 
-Vector Grid::cell_lengths() const {
-  Vector all(cells);
-  for (int i = 0; i < cells; ++i) all[i] = cell_length(i);
-  return all;
-}
-
-double Grid::mean(View values) const {
-  return is_even() ? thalweg::mean(values) : dot(values, shares());
-}
-
 Bracket Grid::locate(double x) const {
   double position = (x - x_min) / dx() - 0.5;
   if (!is_even()) {

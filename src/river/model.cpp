@@ -23,6 +23,33 @@ std::vector<std::pair<int, double>> Lateral::shares(const Grid& grid) const {
   return found;
 }
 
+Model reach_alone(const Model& model, int reach) {
+  if (!model.mesh.is_network()) return model;
+  const Reach& own = model.mesh.reaches[reach];
+  const auto slice = [cells = own.cells()]<class Values>(const Values& all) {
+    return all.empty() ? all : Values(all.begin() + cells.first, all.begin() + cells.end());
+  };
+  Model alone{.mesh = Mesh{{Reach{own.name, own.grid}}},
+              .nodes = {model.nodes[own.from], model.nodes[own.to]},
+              .width = slice(model.width),
+              .bed = slice(model.bed),
+              .manning = slice(model.manning),
+              .radii = {model.radii[reach]},
+              .shapes = std::make_shared<std::vector<SectionShape>>(slice(*model.shapes)),
+              .floodplain_manning = slice(model.floodplain_manning),
+              .initial = {model.initial.is_steady, slice(model.initial.level)},
+              .scheme = model.scheme,
+              .time = model.time};
+  if (model.survey(reach) != nullptr) alone.surveys = {model.surveys[reach]};
+  for (Node& node : alone.nodes) {
+    if (node.law.joins) node = {node.name, {.joins = true}};
+  }
+  for (const Lateral& lateral : model.laterals) {
+    if (lateral.reach == reach) alone.laterals.emplace_back(lateral).reach = 0;
+  }
+  return alone;
+}
+
 std::vector<double> along_survey(const Survey& survey, std::span<const double> places,
                                  const std::function<double(const SurveyedSection&)>& of) {
   Curve known;

@@ -65,7 +65,7 @@ class FieldAverage {
     if (!(std::accumulate(depths.begin(), depths.end(), 0.0) > 0) || std::ranges::min(depths) < 0) {
       const Vector levels = picked(levels_, line);
       depths = is_velocity_ && survey_ != nullptr
-                   ? surveyed_depths(*survey_, mean.x, stations,
+                   ? surveyed_depths(*survey_, mean.place.x, stations,
                                      levels.empty() ? NAN : thalweg::mean(levels))
                    : Vector{};
     }
@@ -123,7 +123,7 @@ std::vector<ObservedValue> average_across(const TableSource& source, std::size_t
                                           const Survey* survey) {
   FieldAverage field{source, across, rows, survey};
   const auto line_of = [&](std::size_t row) {
-    return std::pair{std::isnan(rows[row].t) ? 0 : rows[row].t, rows[row].x};
+    return std::pair{std::isnan(rows[row].t) ? 0 : rows[row].t, rows[row].place.x};
   };
   std::vector<std::size_t> order;
   for (std::size_t row = 0; row < rows.size(); ++row) {

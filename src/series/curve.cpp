@@ -81,7 +81,7 @@ std::string_view variable_of(const Setting& setting) {
 std::string_view quantity_of(const Setting& setting) {
   const std::string_view key = leaf_of(setting.name);
   if (is_one_of(key, "table inflow true_discharge")) return "discharge";
-  if (key == "floodplain_manning") return "manning";
+  if (is_one_of(key, "floodplain_manning true_manning")) return "manning";
   if (key == "waterline") return "level";
   return find_quantity(key) != nullptr ? find_quantity(key)->name : "bed";
 }

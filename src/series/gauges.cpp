@@ -134,11 +134,13 @@ GaugeRows read_gauge(const TableSource& source, const KindInfo& kind, const Vect
 ObservedValue value_in_row(const TableSource& source, const KindInfo& kind, const GaugeRows& rows,
                            std::size_t row) {
   const double error = rows.errors.empty() ? NAN : rows.errors[row];
-  const ObservedValue at{rows.times.empty() ? NAN : rows.times[row], kind.kind,
-                         rows.place ? *rows.place : rows.places[row], rows.values[row],
+  const ObservedValue at{rows.times.empty() ? NAN : rows.times[row],
+                         kind.kind,
+                         {0, rows.place ? *rows.place : rows.places[row]},
+                         rows.values[row],
                          std::isnan(error) ? 0 : error};
   if (std::isnan(at.value)) return at;
-  if (!std::isfinite(at.x) || (!rows.times.empty() && !std::isfinite(at.t)))
+  if (!std::isfinite(at.place.x) || (!rows.times.empty() && !std::isfinite(at.t)))
     throw InputError(source.table.where(row), "the row has a value, but no place or time",
                      "fill in x and t, or remove the row");
   if (error <= 0) {

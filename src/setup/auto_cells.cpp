@@ -61,12 +61,20 @@ Grid first_grid(const Vector& kept, const Grid& even) {
 
 }  // namespace
 
-Grid choose_cells(const Deck& deck, Sources& sources, const Grid& even,
-                  const std::function<Model(const Grid&)>& model_on) {
-  const auto [grid, error, failure] =
-      refine_for_steady_flows(first_grid(places_to_keep(deck, sources, even), even), model_on);
+Mesh choose_cells(std::span<const Deck> decks, Sources& sources, const Mesh& even,
+                  const std::function<Model(const Mesh&)>& model_on) {
+  std::vector<Reach> reaches = even.reaches;
+  for (std::size_t k = 0; k < reaches.size(); ++k) {
+    if (!decks[k].get("channel.cells").is_auto()) continue;
+    Grid& grid = reaches[k].grid;
+    grid.cells =
+        std::max(static_cast<int>(std::lround(fewest_auto_cells * grid.length() / even.length())),
+                 fewest_auto_cells_of_reach);
+    grid = first_grid(places_to_keep(decks[k], sources, grid), grid);
+  }
+  const auto [mesh, error, failure] = refine_for_steady_flows(Mesh{std::move(reaches)}, model_on);
   const auto warn = [&](const std::string& doubt) {
-    if (deck.find("channel.refine") != nullptr) return;
+    if (decks[0].find("channel.refine") != nullptr) return;
     sources.warnings.insert(fmt::format(
         "channel.cells = auto {}; to see how much that matters, give channel.refine = 2", doubt));
   };
@@ -74,10 +82,10 @@ Grid choose_cells(const Deck& deck, Sources& sources, const Grid& even,
     warn(
         fmt::format("stops at {} cells, where the steady levels may still be {:.2g} m rms from the "
                     "converged ones",
-                    grid.cells, error));
+                    mesh.cells, error));
   }
   if (!failure.empty()) warn(fmt::format("could not check its cells at one flow ({})", failure));
-  return grid;
+  return mesh;
 }
 
 }  // namespace thalweg

@@ -30,12 +30,44 @@ std::string digest_survey(const Survey& survey) {
   return fmt::format("sections {:x}", hash.value());
 }
 
+/// As each reach that takes the setting reads it.
+std::string digest_by_reach(Deck deck, const Setting& setting, Sources& sources) {
+  deck.set(setting);  // In a sweep, it is not the deck's.
+  Hash hash;
+  for (const std::string& name : deck.names_of("reach")) {
+    const Deck own = deck.of_reach(name);
+    const std::optional<TableReference> table = table_reference(own, setting);
+    const auto is_it = [&](const auto& entry) { return entry.second.name == setting.name; };
+    if (std::ranges::none_of(own.settings(), is_it) ||
+        (setting.name == "prior.survey" && table &&
+         !sources.has_rows_in_reach(own, setting, table->file)))
+      continue;
+    hash.add(name).add(canonical_value(own, setting, sources));
+  }
+  return fmt::format("by reach {:x}", hash.value());
+}
+
+std::string digest_places(const Setting& setting) {
+  Vector places;
+  std::string reaches;
+  for (const auto& [reach, x] : setting.places()) {
+    places.push_back(x);
+    if (!reach.empty()) reaches += " " + reach;
+  }
+  return fmt::format("list {:x}{}", Hash{}.add(places).value(), reaches);
+}
+
 }  // namespace
 
 std::string canonical_value(const Deck& deck, const Setting& setting, Sources& sources) {
   if (setting.text.empty()) return "";
   if (setting.is_auto()) return "auto";
-  switch (setting.key().type) {
+  const Type type = setting.key().type;
+  const bool runs_along_x = type == Type::profile || type == Type::sections ||
+                            type == Type::files || setting.name == "prior.survey";
+  if (runs_along_x && !setting.is_number() && deck.reach().empty() && deck.is_network())
+    return digest_by_reach(deck, setting, sources);
+  switch (type) {
     case Type::instant:
       if (const auto date = setting.date())
         return fmt::format("date {} {} {}", date->seconds, date->fraction, date->has_zone);
@@ -51,6 +83,8 @@ std::string canonical_value(const Deck& deck, const Setting& setting, Sources& s
       return fmt::to_string(fmt::join(setting.choices(), " "));
     case Type::list:
       return fmt::format("list {:x}", Hash{}.add(setting.list()).value());
+    case Type::places:
+      return digest_places(setting);
     case Type::files:
       return fmt::format("data {:x}", digest_observations(deck, setting, sources));
     case Type::points:

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "thalweg/flow/march.hpp"
+#include "thalweg/flow/nodes/open.hpp"
 #include "thalweg/io/limits.hpp"
 
 namespace thalweg {
@@ -53,11 +54,11 @@ std::string cells_to_keep(const Curve& curve, const LostPeak& peak, const Grid& 
     return curve.knots[k];
   };
   const double cells = std::floor(grid.length() / (edge(1) - edge(-1))) + 1;
-  return cells <= limits::cells
-             ? fmt::format(
-                   "give channel.cells = {:.0f} or more, or lengthen it to a cell's {:.3g} m",
-                   cells, grid.dx())
-             : fmt::format("lengthen it to a cell's {:.3g} m", grid.dx());
+  return cells <= limits::cells ? fmt::format(
+                                      "give channel.cells = {:.0f} or more, or auto, or lengthen "
+                                      "it to a cell's {:.3g} m",
+                                      cells, grid.dx())
+                                : fmt::format("lengthen it to a cell's {:.3g} m", grid.dx());
 }
 
 template <class Measurement>
@@ -123,12 +124,12 @@ void warn_of_narrows(Sources& sources, std::string_view key, const Curve& width,
 
 /// An open end keeps the level that it has, so it does not follow a slow change of subcritical
 /// flow.
-void warn_of_open_end(Sources& sources, std::string_view side, const BoundaryCondition& end,
-                      double manning, const Model& model, double depth) {
-  if (end.type != BoundaryType::open || !(end.slope > 0) || !(manning > 0)) return;
+void warn_of_open_end(Sources& sources, std::string_view side, const Node& end, double manning,
+                      const Model& model, double depth) {
+  if (end.law != OpenLaw::law || !(end.slope > 0) || !(manning > 0)) return;
   const double velocity = std::cbrt(square(depth)) * sqrt(end.slope) / manning;  // of uniform flow
   const double friction_time = velocity / (gravity * end.slope);
-  const double crossing_time = model.grid.length() / (velocity + celerity(depth));
+  const double crossing_time = model.mesh.length() / (velocity + celerity(depth));
   if (velocity >= celerity(depth) ||
       model.time.end - model.time.start < max(10 * friction_time, crossing_time))
     return;
@@ -139,30 +140,43 @@ void warn_of_open_end(Sources& sources, std::string_view side, const BoundaryCon
       side, end.slope));
 }
 
-}  // namespace
-
-void warn_of_channel(const Deck& deck, Sources& sources, const Model& model) {
-  const Grid& grid = model.grid;
-  const double depth = depth_scale(model);
-  const std::shared_ptr<const Survey>& survey = model.survey;
+/// `deck` is as that reach sees it.
+void warn_of_reach(const Deck& deck, Sources& sources, const Grid& grid, const Survey* survey,
+                   double depth) {
+  const auto named = [&](const char* key) {
+    return deck.reach().empty()
+               ? key
+               : fmt::format("{} in reach {}", deck.name_for_user(key), deck.reach());
+  };
   const Setting* bed = deck.find("channel.bed");
   if (const auto curve = sources.fine_profile(deck, bed, grid))
-    warn_of_crests(sources, bed->name, *curve, grid, depth);
-  if (survey) {
+    warn_of_crests(sources, named("channel.bed"), *curve, grid, depth);
+  if (survey != nullptr) {
     if (bed == nullptr)
-      warn_of_crests(sources, "channel.sections",
+      warn_of_crests(sources, named("channel.sections"),
                      by_section(*survey, std::mem_fn(&SurveyedSection::lowest)), grid, depth);
-    warn_of_narrows(sources, "channel.sections", surveyed_widths(*survey, depth), 0, grid);
+    warn_of_narrows(sources, named("channel.sections"), surveyed_widths(*survey, depth), 0, grid);
   } else if (const auto width = sources.fine_profile(deck, deck.find("channel.width"), grid)) {
     const Setting* slope = deck.find("channel.side_slope");
     const double sides =
         slope == nullptr
             ? 0
             : depth * mean(sources.profile(deck, *slope, grid, table_slack(deck, grid)));
-    warn_of_narrows(sources, "channel.width", *width, sides, grid);
+    warn_of_narrows(sources, named("channel.width"), *width, sides, grid);
   }
-  warn_of_open_end(sources, "left", model.left, model.manning.front(), model, depth);
-  warn_of_open_end(sources, "right", model.right, model.manning.back(), model, depth);
+}
+
+}  // namespace
+
+void warn_of_channel(const Deck& deck, Sources& sources, const Model& model) {
+  const double depth = depth_scale(model);
+  for (int k = 0; k < std::ssize(model.mesh.reaches); ++k) {
+    const Reach& reach = model.mesh.reaches[k];
+    warn_of_reach(deck.of_reach(reach.name), sources, reach.grid, model.survey(k), depth);
+  }
+  for (const Port& port : model.mesh.ports())
+    warn_of_open_end(sources, model.key_of(port.node), model.nodes[port.node],
+                     model.manning[port.cell], model, depth);
 }
 
 }  // namespace thalweg

@@ -9,16 +9,20 @@
 namespace thalweg {
 namespace {
 
-/// Each question returns a mistake, or nothing. Comparisons with NaN are false, so what the inputs
-/// do not tell raises no alarm.
+/// Of a problem with one reach. Each question returns a mistake, or nothing. Comparisons with NaN
+/// are false, so what the inputs do not tell raises no alarm.
 class ConsistencyChecks {
  public:
   ConsistencyChecks(const Deck& deck, const Problem& problem)
       : problem_{problem},
         model_{problem.model},
+        grid_{model_.mesh.reaches[0].grid},
+        left_{model_.node_at(0, 0)},
+        right_{model_.node_at(0, 1)},
         water_{problem},
-        lacks_bed_{!model_.survey && deck.find("channel.bed") == nullptr},
-        lacks_width_{!model_.shapes && deck.find("channel.width") == nullptr} {}
+        lacks_bed_{!model_.is_surveyed() && deck.find("channel.bed") == nullptr},
+        lacks_width_{(!model_.shapes || (deck.is_network() && !model_.is_surveyed())) &&
+                     deck.find("channel.width") == nullptr} {}
 
   /// An earlier mistake would upset the later questions.
   std::string first_mistake() const {
@@ -35,11 +39,11 @@ class ConsistencyChecks {
     if (!problem_.observations || problem_.observations->size() == 0) return {};
     const Observations& data = *problem_.observations;
     const auto [first, last] = std::ranges::minmax(data.x);
-    if (first < last && max(abs(first), abs(last)) < 0.0011 * model_.grid.x_max)
+    if (first < last && max(abs(first), abs(last)) < 0.0011 * grid_.x_max)
       return fmt::format(
           "the observations lie from x = {:g} to {:g} m, in a channel that runs to {:g} m; if "
           "their x is in km, give x_unit = km under [table FILE]",
-          first, last, model_.grid.x_max);
+          first, last, grid_.x_max);
     if (data.t.front() < data.t.back() && abs(data.t.back()) < 0.017 * model_.time.end &&
         data.t.front() >= 0)
       return fmt::format(
@@ -52,6 +56,8 @@ class ConsistencyChecks {
     return {};
   }
 
+  bool holds_water_back() const { return right_.law.takes_level || right_.law.joins; }
+
   /// No river's level is this far over its bed [m].
   double too_deep() const {
     constexpr double deepest_river = 50;  // m
@@ -59,7 +65,7 @@ class ConsistencyChecks {
     if (lacks_bed_) return std::fmin(by_flow, deepest_river);
     // An end that holds a level can pond the water, and only velocities would tell.
     const bool may_pond =
-        model_.right.takes_level() && (std::isnan(water_.by_passage) || water_.may_reverse);
+        holds_water_back() && (std::isnan(water_.by_passage) || water_.may_reverse);
     return may_pond ? max(by_flow, deepest_river) : by_flow;
   }
 
@@ -70,7 +76,7 @@ class ConsistencyChecks {
     const double slack = abs(water_.bed_fall) + high - low + 2 * std::fmax(water_.critical, 0);
     std::optional<bool> agrees;
     for (const double level :
-         {usual_level(model_.left, NAN), usual_level(model_.right, water_.discharge),
+         {usual_level(left_, NAN), usual_level(right_, water_.discharge),
           model_.initial.level.empty() ? NAN : quantile(model_.initial.level, 0.5)}) {
       const double margin = slack + 0.3 * abs(water_.over_bed);
       if (!std::isnan(level))
@@ -91,7 +97,7 @@ class ConsistencyChecks {
     const double depth = water_.over_bed;
     if (std::isnan(depth)) return {};
     const std::optional<bool> witness = levels_have_a_witness();
-    const double own_scale = depth_scale(model_);
+    const double own_scale = model_.scheme.depth;
     // On a steep reach, a careless guess can stand out of the water.
     const bool is_low =
         depth < -std::fmax(2 * water_.critical, 0.1 * own_scale) - 5 * water_.level_error;
@@ -103,7 +109,7 @@ class ConsistencyChecks {
     const double level = quantile(water_.levels.values, 0.5);
     const double usual = witness ? own_scale : std::fmax(water_.uniform, 0);
     const double expected =
-        interpolate(model_.bed, model_.grid.locate(quantile(water_.levels.knots, 0.5))) + usual;
+        interpolate(model_.bed, grid_.locate(quantile(water_.levels.knots, 0.5))) + usual;
     std::string fix =
         fmt::format("give level_offset, about {:.4g}, under [table FILE]", expected - level);
     if (const UnitSlip* slip =
@@ -133,7 +139,7 @@ class ConsistencyChecks {
     for (std::size_t k = 1; k < levels.size(); ++k)
       largest_step = max(largest_step, levels[k] - levels[k - 1]);
     const double rise = levels.back() - levels.front();
-    const auto [ebb, flood] = std::ranges::minmax(model_.right.level.values);
+    const auto [ebb, flood] = std::ranges::minmax(right_.level.values);
     if (!water_.levels_are_of_one_time || (water_.may_reverse && flood - ebb > rise)) return {};
     const double head =
         std::isnan(water_.velocity) ? 0.25 * water_.critical : square(water_.velocity) / gravity;
@@ -146,11 +152,11 @@ class ConsistencyChecks {
 
   std::string end_levels() const {
     for (const bool is_left : {false, true}) {
-      const BoundaryCondition& end = is_left ? model_.left : model_.right;
+      const Node& end = is_left ? left_ : right_;
       const double level = usual_level(end, is_left ? NAN : water_.discharge);
       const double depth = level - (is_left ? model_.bed.front() : model_.bed.back());
-      const std::string key = std::string{is_left ? "left" : "right"} +
-                              (end.type == BoundaryType::rating ? ".table" : ".level");
+      const std::string key =
+          model_.key_of(is_left ? 0 : 1) + (end.law.takes_rating ? ".table" : ".level");
       const bool is_seen = !water_.levels.knots.empty();
       // A level a little under the bed is a usual way to ask for a free fall.
       const double drop =
@@ -190,30 +196,34 @@ class ConsistencyChecks {
 
   std::string passage() const {
     const double ratio = excess();
-    const bool is_slot = model_.radius == Radius::hydraulic && water_.uniform > 8 &&
+    const bool is_slot = model_.radii[0] == Radius::hydraulic && water_.uniform > 8 &&
                          std::isnan(water_.expected) && std::isnan(water_.velocity);
     if (lacks_width_ && (ratio > 1 || is_slot))
       return fmt::format(
           "channel.width is left at 1 m, which cannot carry {:.4g} m3/s; give the river's width",
           water_.discharge);
-    if (water_.velocity < 0 && water_.discharge > 0 && !model_.right.takes_level())
+    if (water_.velocity < 0 && water_.discharge > 0 && !holds_water_back())
       return "the observed velocities are negative, but the inflow is positive; a velocity counts "
              "downstream, along x";
     if (std::isnan(ratio)) return {};
-    std::string fix = "check left.discharge, channel.width and the units of the files";
+    const std::string key = model_.key_of(0) + ".discharge";
+    std::string fix = "check " + key + ", channel.width and the units of the files";
     const UnitSlip* slip =
         ratio > 1 ? slip_near("discharge", 1 / ratio, 4) : slip_near("velocity", ratio, 3);
     if (slip != nullptr) fix = slip->fix() + "; else " + fix;
-    return fmt::format(
-        "left.discharge, {:.4g} m3/s, is {:.3g} times what the channel carries {}: {}",
-        water_.discharge, ratio,
-        std::isnan(water_.velocity) ? "at this depth and slope"
-                                    : fmt::format("at the observed {:.3g} m/s", water_.velocity),
-        fix);
+    return fmt::format("{}, {:.4g} m3/s, is {:.3g} times what the channel carries {}: {}", key,
+                       water_.discharge, ratio,
+                       std::isnan(water_.velocity)
+                           ? "at this depth and slope"
+                           : fmt::format("at the observed {:.3g} m/s", water_.velocity),
+                       fix);
   }
 
   const Problem& problem_;
   const Model& model_;
+  const Grid& grid_;
+  const Node& left_;
+  const Node& right_;
   const WaterScales water_;
   const bool lacks_bed_;
   const bool lacks_width_;
@@ -222,20 +232,37 @@ class ConsistencyChecks {
 }  // namespace
 
 std::string find_contradiction(const Deck& deck, const Problem& problem) {
-  return ConsistencyChecks{deck, problem}.first_mistake();
+  const Mesh& mesh = problem.model.mesh;
+  if (!mesh.is_network()) return ConsistencyChecks{deck, problem}.first_mistake();
+  std::vector<std::vector<std::size_t>> rows(mesh.reaches.size());
+  for (std::size_t row = 0; problem.observations && row < problem.observations->size(); ++row)
+    rows[problem.observations->reach[row]].push_back(row);
+  for (int k = 0; k < std::ssize(mesh.reaches); ++k) {
+    Problem alone{.model = reach_alone(problem.model, k),
+                  .surface_factor = problem.surface_factor,
+                  .unknowns = problem.unknowns};
+    if (problem.observations)
+      alone.observations = std::make_shared<Observations>(problem.observations->pick(rows[k]));
+    const std::string& name = mesh.reaches[k].name;
+    if (const std::string mistake = ConsistencyChecks{deck.of_reach(name), alone}.first_mistake();
+        !mistake.empty())
+      return fmt::format("in reach {}, {}", name, mistake);
+  }
+  return {};
 }
 
 void warn_of_gaps(const Deck& deck, Sources& sources, const Model& model) {
-  for (const auto& [name, setting] : deck.settings()) {
-    if (setting.key().type != Type::series || model.time.is_instant() ||
-        model.scheme.stepping == Stepping::steady || name.starts_with("twin."))
-      continue;
-    const bool is_left = name.starts_with("left.");
-    const BoundaryCondition& end = is_left ? model.left : model.right;
-    if (!name.starts_with("lateral.") &&
-        !(name.ends_with(".level") ? end.takes_level() : end.takes_discharge()))
-      continue;
-    if (name.ends_with("true_discharge") || sources.table_curve(deck, setting) == nullptr) continue;
+  if (model.time.is_instant() || model.scheme.stepping == Stepping::steady) return;
+  std::vector<std::string> names;
+  for (int k = 0; k < std::ssize(model.nodes); ++k) {
+    if (model.nodes[k].law.takes_discharge) names.push_back(model.key_of(k) + ".discharge");
+    if (model.nodes[k].law.takes_level) names.push_back(model.key_of(k) + ".level");
+  }
+  for (const Lateral& lateral : model.laterals)
+    names.push_back("lateral." + lateral.name + ".discharge");
+  for (const std::string& name : names) {
+    const Setting setting = deck.get(name);
+    if (sources.table_curve(deck, setting) == nullptr) continue;
     const Vector times = sources.series(deck, setting, model.time).knots;
     if (times.size() < 4) continue;
     const Vector spacings = plus(View{times}.subspan(1), -1, times);

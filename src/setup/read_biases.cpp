@@ -14,27 +14,36 @@ class BiasReader {
 
   void read() {
     const bool is_exact = problem_.is_exact_twin();
-    for (const int index : {0, 1}) {
-      const BoundaryCondition& end = index == 0 ? model_.left : model_.right;
-      const std::string side = index == 0 ? "left" : "right";
-      const bool is_rated = end.type == BoundaryType::rating;
-      add(discharge, side + ".discharge", end.takes_discharge() || is_rated, index,
-          index == 0 && problem_.unknowns.inflow && !is_exact && !problem_.prior.inflow.sd ? 0.5
-                                                                                           : 0);
-      add(level, side + ".level", end.takes_level() || is_rated, index);
-      add(slope, side + ".slope", end.type == BoundaryType::normal_depth, index);
+    const Unknowns& unknowns = problem_.unknowns;
+    for (int index = 0; index < std::ssize(model_.nodes); ++index) {
+      const Law& law = model_.nodes[index].law;
+      const std::string node = model_.key_of(index);
+      const bool is_guessed = unknowns.inflow() && index == unknowns.inflow_node;
+      add(discharge, node + ".discharge", law.takes_discharge || law.takes_rating, index,
+          is_guessed && !is_exact && !problem_.prior.inflow.sd ? 0.5 : 0);
+      add(level, node + ".level", law.takes_level || law.takes_rating, index);
+      add(slope, node + ".slope", law.takes_slope, index);
     }
     for (int k = 0; k < std::ssize(model_.laterals); ++k)
       add(lateral, "lateral." + model_.laterals[k].name + ".discharge", true, k);
     add(width, "channel.width", true);
-    add(shape, "channel.shape", model_.survey != nullptr);
-    const Unknowns& unknowns = problem_.unknowns;
-    if (unknowns.manning || unknowns.manning_profile) {
-      narrow_prior("channel.manning", model_.grid.mean(model_.manning), problem_.prior.manning);
-    } else {
-      add(manning, "channel.manning", model_.grid.mean(model_.manning) > 0);
+    add(shape, "channel.shape", model_.is_surveyed());
+    const bool infers_manning = unknowns.manning();
+    for (int k = 0; model_.mesh.is_network() && k < std::ssize(model_.mesh.reaches); ++k) {
+      const Reach& reach = model_.mesh.reaches[k];
+      const std::size_t first = problem_.biases.size();
+      add(width, "reach." + reach.name + ".width", true);
+      add(shape, "reach." + reach.name + ".shape", model_.survey(k) != nullptr);
+      add(manning, "reach." + reach.name + ".manning",
+          !infers_manning && model_.manning[reach.first] > 0);
+      for (Bias& bias : std::span{problem_.biases}.subspan(first)) bias.reach = k;
     }
-    if (unknowns.surface_factor) {
+    if (infers_manning) {
+      narrow_prior("channel.manning", model_.mesh.mean(model_.manning), problem_.prior.manning);
+    } else {
+      add(manning, "channel.manning", model_.mesh.mean(model_.manning) > 0);
+    }
+    if (unknowns.surface_factor()) {
       narrow_prior("observations.surface_factor", problem_.surface_factor,
                    problem_.prior.surface_factor);
     } else {
@@ -83,9 +92,7 @@ class BiasReader {
 
   Observations gauges() const {
     if (!problem_.twin) return *problem_.observations;
-    const Twin& twin = *problem_.twin;
-    return Observations::on_grid(Vector{0.0}, twin.kinds,
-                                 twin.gauges.empty() ? model_.grid.centres() : twin.gauges);
+    return Observations::on_grid(Vector{0.0}, problem_.twin->kinds, problem_.twin_gauges());
   }
 
   const Deck& deck_;

@@ -9,26 +9,37 @@
 namespace thalweg {
 namespace {
 
+/// By cell, as in a Model.
+struct ReachChannel {
+  Vector width, bed, manning, floodplain_manning, contraction, expansion;
+  std::shared_ptr<const std::vector<SectionShape>> shapes;
+  std::shared_ptr<const Survey> survey;
+};
+
 class ChannelReader {
  public:
-  ChannelReader(const Deck& deck, Sources& sources, const ChannelChoice& choice, Model& model)
-      : deck_{deck}, sources_{sources}, choice_{choice}, model_{model} {}
+  /// Plain rectangles have no shapes, unless the river `needs_shapes`.
+  ChannelReader(const Deck& deck, Sources& sources, const ChannelChoice& choice, const Grid& grid,
+                bool needs_shapes)
+      : deck_{deck},
+        sources_{sources},
+        choice_{choice},
+        grid_{grid},
+        slack_{table_slack(deck, grid)},
+        needs_shapes_{needs_shapes} {}
 
-  void read() {
+  ReachChannel read() {
     Mistakes mistakes;
     const std::shared_ptr<const Survey> survey = sources_.survey(deck_);
     mistakes.attempt([&] { survey ? read_sections(*survey) : read_prism(); });
     mistakes.attempt([&] { read_friction(); });
-    for (const std::string& name : deck_.names_of("lateral"))
-      mistakes.attempt([&] { read_lateral("lateral." + name); });
     mistakes.raise();
-    model_.radius = static_cast<Radius>(deck_.get("channel.radius").choice());
-    model_.reads_channel_velocity = deck_.get("observations.velocity_of").choice() == 1;
-    if (!model_.shapes) return;
-    model_.contraction = own_profile("contraction", along_survey, &SurveyedSection::contraction);
-    model_.expansion = own_profile("expansion", along_survey, &SurveyedSection::expansion);
-    model_.contraction.resize(model_.grid.cells);
-    model_.expansion.resize(model_.grid.cells);
+    if (!own_.shapes) return own_;
+    own_.contraction = own_profile("contraction", along_survey, &SurveyedSection::contraction);
+    own_.expansion = own_profile("expansion", along_survey, &SurveyedSection::expansion);
+    own_.contraction.resize(grid_.cells);
+    own_.expansion.resize(grid_.cells);
+    return own_;
   }
 
  private:
@@ -41,7 +52,7 @@ class ChannelReader {
   Vector profile(const std::string& key) const {
     const Setting* setting = find(key);
     return sources_.profile(deck_, setting != nullptr ? *setting : deck_.get("channel." + key),
-                            model_.grid, choice_.slack);
+                            grid_, slack_);
   }
 
   /// The deck's; or else that of the sections, if they have one; or else nothing.
@@ -49,7 +60,7 @@ class ChannelReader {
   Vector own_profile(const std::string& key, Along along,
                      const std::function<double(const SurveyedSection&)>& of) const {
     if (find(key) != nullptr) return profile(key);
-    return model_.survey ? along(*model_.survey, model_.grid.centres(), of) : Vector{};
+    return own_.survey ? along(*own_.survey, grid_.centres(), of) : Vector{};
   }
 
   /// Rectangles or trapezoids.
@@ -57,44 +68,44 @@ class ChannelReader {
     for (const char* key : {"channel.waterline", "channel.shape", "channel.floodplain_manning",
                             "twin.floodplain_manning"}) {
       if (deck_.find(key) != nullptr)
-        sources_.warnings.insert(fmt::format("{} is not used without channel.sections", key));
+        sources_.warnings.insert(fmt::format("{} is not used without {}", deck_.name_for_user(key),
+                                             deck_.name_for_user("channel.sections")));
     }
     Mistakes mistakes;
-    mistakes.attempt([&] { model_.width = profile("width"); });
-    mistakes.attempt([&] { model_.bed = profile("bed"); });
+    mistakes.attempt([&] { own_.width = profile("width"); });
+    mistakes.attempt([&] { own_.bed = profile("bed"); });
     mistakes.raise();
     const Vector slopes =
-        find("side_slope") != nullptr ? profile("side_slope") : Vector(model_.grid.cells);
-    for (int i = 0; i < model_.grid.cells; ++i) {
-      if (model_.width[i] + slopes[i] > 0) continue;
+        find("side_slope") != nullptr ? profile("side_slope") : Vector(grid_.cells);
+    for (int i = 0; i < grid_.cells; ++i) {
+      if (own_.width[i] + slopes[i] > 0) continue;
       deck_.get("channel.width")
-          .refuse(fmt::format("must be positive, but is 0 at x = {:.6g}", model_.grid.centre(i)),
+          .refuse(fmt::format("must be positive, but is 0 at x = {:.6g}", grid_.centre(i)),
                   "correct it, or give channel.side_slope for a V");
     }
-    if (max_abs(slopes) == 0 && model_.grid.is_even() && deck_.names_of("lateral").empty() &&
-        find("contraction") == nullptr && find("expansion") == nullptr)
+    if (max_abs(slopes) == 0 && !needs_shapes_ && find("contraction") == nullptr &&
+        find("expansion") == nullptr)
       return;
     std::vector<SectionShape> shapes(slopes.size());
-    std::ranges::transform(model_.width, slopes, shapes.begin(), trapezoid);
-    model_.shapes = std::make_shared<std::vector<SectionShape>>(std::move(shapes));
+    std::ranges::transform(own_.width, slopes, shapes.begin(), trapezoid);
+    own_.shapes = std::make_shared<std::vector<SectionShape>>(std::move(shapes));
   }
 
   /// Those that bear on the channel, with what the deck says of them.
   Survey chosen_sections(const Survey& all) const {
-    const Grid& grid = model_.grid;
-    if (!is_within(grid.x_min + choice_.slack, all.front().x, all.back().x) ||
-        !is_within(grid.x_max - choice_.slack, all.front().x, all.back().x)) {
+    if (!is_within(grid_.x_min + slack_, all.front().x, all.back().x) ||
+        !is_within(grid_.x_max - slack_, all.front().x, all.back().x)) {
       deck_.get("channel.sections")
           .refuse(
               fmt::format(
                   "covers x from {:.10g} to {:.10g}, but the channel runs from {:.10g} to {:.10g}",
-                  all.front().x, all.back().x, grid.x_min, grid.x_max),
+                  all.front().x, all.back().x, grid_.x_min, grid_.x_max),
               "leave out channel.x_min and x_max, or bring them within the sections");
     }
-    Survey chosen{std::ranges::upper_bound(all.begin() + 1, all.end() - 1, grid.x_min, {},
+    Survey chosen{std::ranges::upper_bound(all.begin() + 1, all.end() - 1, grid_.x_min, {},
                                            &SurveyedSection::x) -
                       1,
-                  std::ranges::lower_bound(all.begin() + 1, all.end() - 1, grid.x_max, {},
+                  std::ranges::lower_bound(all.begin() + 1, all.end() - 1, grid_.x_max, {},
                                            &SurveyedSection::x) +
                       1};
     for (SurveyedSection& section : chosen) {
@@ -103,9 +114,8 @@ class ChannelReader {
                                      deck_.find("channel.floodplain_manning") != nullptr);
       section.shape = deck_.number_if_set("channel.shape").value_or(NAN);
       if (const Setting* waterline = deck_.find("channel.waterline")) {
-        const double x = std::clamp(section.x, grid.x_min, grid.x_max);
-        section.waterline =
-            sources_.profile(deck_, *waterline, {x - 1, x + 1, 1}, 1 + choice_.slack)[0];
+        const double x = std::clamp(section.x, grid_.x_min, grid_.x_max);
+        section.waterline = sources_.profile(deck_, *waterline, {x - 1, x + 1, 1}, 1 + slack_)[0];
         const double highest =
             std::ranges::max(section.points, {}, &GroundPoint::elevation).elevation;
         if (x == section.x &&
@@ -125,15 +135,14 @@ class ChannelReader {
       if (const Setting* setting = deck_.find(key))
         setting->refuse("and channel.sections are both set", "keep one of the two");
     }
-    const Grid& grid = model_.grid;
-    model_.survey = std::make_shared<Survey>(chosen_sections(all));
+    own_.survey = std::make_shared<Survey>(chosen_sections(all));
     const bool bed_varies = choice_.infers_bed || deck_.find("channel.bed") != nullptr ||
                             deck_.find("twin.bed") != nullptr ||
                             deck_.find("channel.shape") != nullptr;
     Hash id;
-    id.add(std::array{grid.x_min, grid.x_max, 1.0 * grid.cells, bed_varies ? 1.0 : 0.0})
-        .add(grid.points);
-    for (const SurveyedSection& section : *model_.survey) {
+    id.add(std::array{grid_.x_min, grid_.x_max, 1.0 * grid_.cells, bed_varies ? 1.0 : 0.0})
+        .add(grid_.points);
+    for (const SurveyedSection& section : *own_.survey) {
       id.add(std::array{section.x, section.waterline, section.shape})
           .add(section.left_bank)
           .add(section.right_bank);
@@ -142,16 +151,16 @@ class ChannelReader {
       for (const GroundPoint& point : section.points)
         id.add(std::array{point.station, point.elevation, point.manning});
     }
-    if (sources_.shapes.size() > 8) sources_.shapes.clear();
+    if (sources_.shapes.size() > kept_channels(deck_)) sources_.shapes.clear();
     auto& shapes = sources_.shapes[id.value()];
     if (!shapes)
       shapes = std::make_shared<std::vector<SectionShape>>(
-          interpolate_shapes(*model_.survey, grid.centres(), bed_varies));
-    model_.shapes = shapes;
+          interpolate_shapes(*own_.survey, grid_.centres(), bed_varies));
+    own_.shapes = shapes;
     question_water_surfaces(bed_varies);
     for (const SectionShape& shape : *shapes) {
-      model_.width.push_back(shape.under_water().width);
-      model_.bed.push_back(shape.own_bed());
+      own_.width.push_back(shape.under_water().width);
+      own_.bed.push_back(shape.own_bed());
     }
     if (bed_varies) guess_unseen_bed();
     if (const Setting* bed = find("bed")) read_bed_under_sections(*bed);
@@ -161,27 +170,27 @@ class ChannelReader {
   /// one: the same water passes them all, so the wide ones are shallow. The prior cannot undo a
   /// guess that is wrong from section to section.
   void guess_unseen_bed() {
-    const std::vector<SectionShape>& shapes = *model_.shapes;
-    const Vector unseen = along_survey(*model_.survey, model_.grid.centres(),
+    const std::vector<SectionShape>& shapes = *own_.shapes;
+    const Vector unseen = along_survey(*own_.survey, grid_.centres(),
                                        std::mem_fn(&SurveyedSection::is_flat_under_water));
     std::vector<int> cells;
-    for (int i = 0; i < model_.grid.cells; ++i) {
+    for (int i = 0; i < grid_.cells; ++i) {
       if (unseen[i] >= 0.5) cells.push_back(i);
     }
     if (cells.empty()) return;
-    std::ranges::stable_sort(cells, {}, [&](int i) { return model_.width[i]; });
+    std::ranges::stable_sort(cells, {}, [&](int i) { return own_.width[i]; });
     const int usual = cells[cells.size() / 2];
     const double usual_depth = shapes[usual].waterline - shapes[usual].own_bed();
-    for (int i = 0; i < model_.grid.cells; ++i) {
-      const double narrowing = std::clamp(model_.width[usual] / model_.width[i], 0.25, 4.0);
+    for (int i = 0; i < grid_.cells; ++i) {
+      const double narrowing = std::clamp(own_.width[usual] / own_.width[i], 0.25, 4.0);
       const double bed = shapes[i].waterline - usual_depth * std::pow(narrowing, 0.6);  // Manning
-      model_.bed[i] = std::lerp(model_.bed[i], min(bed, shapes[i].highest_bed()), unseen[i]);
+      own_.bed[i] = std::lerp(own_.bed[i], min(bed, shapes[i].highest_bed()), unseen[i]);
     }
   }
 
   /// A laser sees the water's surface as flat ground, which must not pass for the bed.
   void question_water_surfaces(bool bed_varies) const {
-    const Survey& survey = *model_.survey;
+    const Survey& survey = *own_.survey;
     const auto most = [&](auto is_so) {
       return 2 * std::ranges::count_if(survey, is_so) > std::ssize(survey);
     };
@@ -199,61 +208,77 @@ class ChannelReader {
   }
 
   void read_bed_under_sections(const Setting& setting) {
-    const Vector own = std::exchange(model_.bed, profile("bed"));
-    for (int i = 0; i < model_.grid.cells; ++i) {
-      const SectionShape& shape = (*model_.shapes)[i];
-      if (model_.bed[i] <= shape.highest_bed()) continue;
+    const Vector own = std::exchange(own_.bed, profile("bed"));
+    for (int i = 0; i < grid_.cells; ++i) {
+      const SectionShape& shape = (*own_.shapes)[i];
+      if (own_.bed[i] <= shape.highest_bed()) continue;
       if (choice_.is_truth || !choice_.infers_bed) {
         setting.refuse(
             fmt::format("is {:.6g} at x = {:.6g}, which is not under the waterline there, {:.6g}",
-                        model_.bed[i], model_.grid.centre(i), shape.waterline),
+                        own_.bed[i], grid_.centre(i), shape.waterline),
             "give the sections' lowest point, or raise channel.waterline");
       }
       sources_.warnings.insert(
           "channel.bed reaches the waterline; there the first guess is the sections' own bed");
-      model_.bed[i] = own[i];
+      own_.bed[i] = own[i];
     }
   }
 
   void read_friction() {
-    model_.manning =
-        own_profile("manning", manning_along_survey, &SurveyedSection::channel_manning);
-    if (model_.manning.empty()) model_.manning = profile("manning");  // It asks for the key.
-    if (model_.survey)
-      model_.floodplain_manning = own_profile("floodplain_manning", manning_along_survey,
-                                              &SurveyedSection::floodplain_manning);
-  }
-
-  void read_lateral(const std::string& section) {
-    const Setting place = deck_.get(section + ".x");
-    const Vector x = place.list();
-    const Grid& grid = model_.grid;
-    if (x.size() > 2)
-      place.refuse("has more than two places",
-                   "give one, or the two between which the water enters");
-    for (const double at : x) {
-      if (!is_within(at, grid.x_min, grid.x_max))
-        place.refuse(fmt::format("has {:.10g}, outside the channel", at),
-                     fmt::format("give x from {:.10g} to {:.10g}", grid.x_min, grid.x_max));
-    }
-    const Setting* truth = choice_.is_truth ? deck_.find(section + ".true_discharge") : nullptr;
-    model_.laterals.push_back(
-        {std::string{own_name_in(place.name, "lateral")}, min(x.front(), x.back()),
-         max(x.front(), x.back()),
-         sources_.series(deck_, truth != nullptr ? *truth : deck_.get(section + ".discharge"),
-                         model_.time)});
+    own_.manning = own_profile("manning", manning_along_survey, &SurveyedSection::channel_manning);
+    if (own_.manning.empty()) own_.manning = profile("manning");  // It asks for the key.
+    if (own_.survey)
+      own_.floodplain_manning = own_profile("floodplain_manning", manning_along_survey,
+                                            &SurveyedSection::floodplain_manning);
   }
 
   const Deck& deck_;
   Sources& sources_;
   const ChannelChoice& choice_;
-  Model& model_;
+  const Grid& grid_;
+  double slack_;  // m: how far a table may stop short of each end
+  bool needs_shapes_;
+  ReachChannel own_;
 };
 
 }  // namespace
 
-void read_channel(const Deck& deck, Sources& sources, const ChannelChoice& choice, Model& model) {
-  ChannelReader{deck, sources, choice, model}.read();
+void read_channels(std::span<const Deck> decks, Sources& sources, const ChannelChoice& choice,
+                   Model& model) {
+  const Mesh& mesh = model.mesh;
+  const bool needs_shapes =
+      mesh.is_network() || !mesh.is_even() || !decks[0].names_of("lateral").empty();
+  std::vector<ReachChannel> reaches(decks.size());
+  Mistakes mistakes;
+  for (std::size_t k = 0; k < decks.size(); ++k) {
+    mistakes.attempt([&] {
+      reaches[k] =
+          ChannelReader{decks[k], sources, choice, mesh.reaches[k].grid, needs_shapes}.read();
+      model.radii.push_back(static_cast<Radius>(decks[k].get("channel.radius").choice()));
+    });
+  }
+  mistakes.raise();
+  const auto append = [](auto& all, const auto& more) {
+    all.insert(all.end(), more.begin(), more.end());
+  };
+  const bool has_plains = std::ranges::any_of(
+      reaches, [](const ReachChannel& own) { return !own.floodplain_manning.empty(); });
+  std::vector<SectionShape> shapes;
+  for (const ReachChannel& own : reaches) {
+    append(model.width, own.width);
+    append(model.bed, own.bed);
+    append(model.manning, own.manning);
+    append(model.contraction, own.contraction);
+    append(model.expansion, own.expansion);
+    if (has_plains)
+      append(model.floodplain_manning,
+             own.floodplain_manning.empty() ? own.manning : own.floodplain_manning);
+    if (reaches.size() > 1) append(shapes, *own.shapes);
+    model.surveys.push_back(own.survey);
+  }
+  model.shapes = reaches.size() > 1 ? std::make_shared<std::vector<SectionShape>>(std::move(shapes))
+                                    : reaches[0].shapes;
+  if (std::ranges::count(model.surveys, nullptr) == std::ssize(reaches)) model.surveys.clear();
 }
 
 }  // namespace thalweg

@@ -3,7 +3,9 @@
 #include <fmt/format.h>
 
 #include "thalweg/flow/channel.hpp"
+#include "thalweg/infer/unknown_kinds.hpp"
 #include "thalweg/io/text.hpp"
+#include "thalweg/setup/read_network.hpp"
 
 namespace thalweg {
 namespace {
@@ -59,44 +61,47 @@ void move_to_knots(const Deck& deck, Sources& sources, const TimeGrid& time,
 
 Unknowns read_unknowns(const Deck& deck, Sources& sources, Model& model) {
   const Setting setting = deck.get("inversion.unknowns");
-  const std::vector<int> chosen = setting.choices();
-  const auto has = [&](int index) { return std::ranges::count(chosen, index) > 0; };
-  const Unknowns unknowns{has(0), has(1), has(2), has(3), has(4), has(5), has(6)};
-  if (unknowns.manning && unknowns.manning_profile)
+  Unknowns unknowns{.names = {}};
+  for (const int kind : setting.choices()) unknowns.names.emplace(unknown_kinds()[kind].name);
+  if (unknowns.has("manning") && unknowns.manning_profile())
     setting.refuse("has both manning and manning_profile", "keep one of the two");
-  if ((unknowns.manning || unknowns.manning_profile) && !(std::ranges::min(model.manning) > 0)) {
+  if (unknowns.manning() && !(std::ranges::min(model.manning) > 0)) {
     deck.get("channel.manning")
         .refuse("must be positive when n is unknown",
                 "give a first guess; a clean river is near 0.03");
   }
-  if (unknowns.manning && std::ranges::min(model.manning) < std::ranges::max(model.manning))
-    std::ranges::fill(model.manning, model.grid.mean(model.manning));
+  if (unknowns.has("manning") && std::ranges::min(model.manning) < std::ranges::max(model.manning))
+    std::ranges::fill(model.manning, model.mesh.mean(model.manning));
   std::vector<Curve*> series;
-  if (unknowns.inflow) {
-    if (!model.left.takes_discharge() || max_abs(model.left.discharge.values) == 0) {
-      setting.refuse("has inflow, but the left end has no discharge to start from",
-                     "give left.type = discharge, with a first guess that is not zero");
+  if (unknowns.inflow()) {
+    unknowns.inflow_node = read_inflow_node(deck, model, setting);
+    Node& source = model.nodes[unknowns.inflow_node];
+    if (!source.law.takes_discharge || max_abs(source.discharge.values) == 0) {
+      setting.refuse(
+          fmt::format("has inflow, but the {} end has no discharge to start from", source.name),
+          fmt::format("give {}.type = discharge, with a first guess that is not zero",
+                      model.key_of(unknowns.inflow_node)));
     }
-    series.push_back(&model.left.discharge);
+    series.push_back(&source.discharge);
   }
-  if (unknowns.lateral) {
+  if (unknowns.lateral()) {
     if (model.laterals.empty())
       setting.refuse("has lateral, but there is no side inflow",
                      "add [lateral NAME], with x and a first guess of its discharge");
     for (Lateral& lateral : model.laterals) series.push_back(&lateral.discharge);
   }
   move_to_knots(deck, sources, model.time, series);
-  if (unknowns.floodplain_manning) {
-    if (!model.survey || std::ranges::all_of(*model.shapes, [](const SectionShape& shape) {
+  if (unknowns.floodplain_manning()) {
+    if (!model.is_surveyed() || std::ranges::all_of(*model.shapes, [](const SectionShape& shape) {
           return shape.plains.empty();
         }))
       setting.refuse("has floodplain_manning, but the channel has no plains",
                      "give channel.sections with their banks, or remove it");
-    const double guess = model.grid.mean(model.plains_manning());
+    const double guess = model.mesh.mean(model.plains_manning());
     if (!(guess > 0))
       setting.refuse("has floodplain_manning, whose first guess is 0",
                      "give channel.floodplain_manning; meadows are near 0.05");
-    model.floodplain_manning.assign(model.grid.cells, guess);
+    model.floodplain_manning.assign(model.mesh.cells, guess);
   }
   return unknowns;
 }
@@ -111,7 +116,7 @@ void read_optimizer(const Deck& deck, Problem& problem) {
         .refuse("cannot be continuous for Gauss-Newton, which needs exact derivatives",
                 "set inversion.optimizer to descent or tao");
   }
-  if (continuous && (problem.model.initial.is_steady || problem.unknowns.inflow)) {
+  if (continuous && (problem.model.initial.is_steady || problem.unknowns.inflow())) {
     deck.get("inversion.gradient")
         .refuse("cannot be continuous with a steady start or an unknown inflow",
                 "leave it at discrete");
@@ -121,9 +126,10 @@ void read_optimizer(const Deck& deck, Problem& problem) {
         .refuse("cannot be continuous here: the paper's adjoint is for plain rectangles",
                 "leave it at discrete");
   }
-  const Unknowns& unknowns = problem.unknowns;
-  if (is_descent && (unknowns.inflow || unknowns.surface_factor || unknowns.floodplain_manning ||
-                     unknowns.lateral)) {
+  const auto is_of_paper = [](const std::string& name) {
+    return is_one_of(name, "bed manning manning_profile");
+  };
+  if (is_descent && !std::ranges::all_of(problem.unknowns.names, is_of_paper)) {
     deck.get("inversion.optimizer")
         .refuse("cannot be descent for this unknown: it infers the bed and n alone",
                 "use gauss-newton or tao");
@@ -146,16 +152,26 @@ void read_optimizer(const Deck& deck, Problem& problem) {
 std::vector<SurveyPoint> read_survey(const Deck& deck, Sources& sources, const Setting& setting,
                                      const Model& model) {
   const double error = survey_error_of(deck, model);
-  const Curve points = sources.points(deck, setting);
+  const std::optional<TableReference> table = table_reference(deck, setting);
+  if (!table && model.mesh.reaches.size() > 1)
+    setting.refuse("needs a table in a network", "give a file with the columns reach, x and bed");
   std::vector<SurveyPoint> survey;
-  for (std::size_t i = 0; i < points.knots.size(); ++i) {
-    if (is_within(points.knots[i], model.grid.x_min, model.grid.x_max))
-      survey.push_back({points.knots[i], points.values[i], error});
+  std::size_t count = 0;
+  for (int k = 0; k < std::ssize(model.mesh.reaches); ++k) {
+    const Reach& reach = model.mesh.reaches[k];
+    const Deck own = deck.of_reach(reach.name);
+    if (table && !sources.has_rows_in_reach(own, setting, table->file)) continue;
+    const Curve points = sources.points(own, setting);
+    count += points.knots.size();
+    for (std::size_t i = 0; i < points.knots.size(); ++i) {
+      if (is_within(points.knots[i], reach.grid.x_min, reach.grid.x_max))
+        survey.push_back({{k, points.knots[i]}, points.values[i], error});
+    }
   }
   if (survey.empty()) setting.refuse("has no point in the channel", "check x and its unit");
-  if (survey.size() < points.knots.size())
+  if (survey.size() < count)
     sources.warnings.insert(fmt::format("{}: left out {} points outside the channel", setting.name,
-                                        points.knots.size() - survey.size()));
+                                        count - survey.size()));
   return survey;
 }
 
@@ -175,19 +191,21 @@ PriorSettings read_prior(const Deck& deck, Sources& sources, const Problem& prob
   if (prior.manning_min >= prior.manning_max)
     deck.get("prior.manning_max").refuse("must be above prior.manning_min", "swap or widen them");
   if (const Setting* anchored = deck.find("prior.anchored")) prior.anchored = anchored->is_on();
-  const Grid& grid = problem.model.grid;
-  if (const Setting* least = deck.find("prior.bed_min"))
-    prior.bed_min = sources.profile(deck, *least, grid, table_slack(deck, grid));
-  if (const Setting* most = deck.find("prior.bed_max"))
-    prior.bed_max = sources.profile(deck, *most, grid, table_slack(deck, grid));
+  const Mesh& mesh = problem.model.mesh;
+  if (deck.find("prior.bed_min") != nullptr)
+    prior.bed_min = sources.profile(deck, "prior.bed_min", mesh);
+  if (deck.find("prior.bed_max") != nullptr)
+    prior.bed_max = sources.profile(deck, "prior.bed_max", mesh);
   for (std::size_t i = 0; i < std::min(prior.bed_min.size(), prior.bed_max.size()); ++i) {
     if (prior.bed_min[i] <= prior.bed_max[i]) continue;
+    const Place at = mesh.place(static_cast<int>(i));
     deck.get("prior.bed_max")
         .refuse(
-            fmt::format("is below prior.bed_min at x = {:.6g}", grid.centre(static_cast<int>(i))),
+            fmt::format("is below prior.bed_min at x = {:.6g}{}", at.x, mesh.in_reach(at.reach)),
             "swap or widen them");
   }
-  if (const Setting* survey = deck.find("prior.survey"); survey != nullptr && problem.unknowns.bed)
+  if (const Setting* survey = deck.find("prior.survey");
+      survey != nullptr && problem.unknowns.bed())
     prior.survey = read_survey(deck, sources, *survey, problem.model);
   if (problem.optimizer == Optimizer::descent && deck.has_section("prior"))
     sources.warnings.insert("descent is the paper's method, and ignores [prior]");
@@ -213,7 +231,6 @@ void read_inversion(const Deck& deck, Sources& sources, Problem& problem) {
   problem.errors = {static_cast<Loss>(deck.get("observations.loss").choice()),
                     deck.get("observations.correlated").is_on()};
   problem.surface_factor = deck.get("observations.surface_factor").number();
-  if (const Setting* held = deck.find("observations.holdout")) problem.holdout = held->list();
 }
 
 }  // namespace thalweg

@@ -3,33 +3,15 @@
 #include <fmt/format.h>
 
 #include "thalweg/flow/march.hpp"
+#include "thalweg/flow/nodes/open.hpp"
 #include "thalweg/io/limits.hpp"
+#include "thalweg/io/text.hpp"
 #include "thalweg/setup/auto_cells.hpp"
 #include "thalweg/setup/read_channel.hpp"
+#include "thalweg/setup/read_network.hpp"
 
 namespace thalweg {
 namespace {
-
-/// Equal cells, which automatic ones start from.
-Grid read_grid(const Deck& deck, Sources& sources) {
-  const std::shared_ptr<const Survey> survey = sources.survey(deck);
-  const auto end = [&](const char* key, const SurveyedSection* section) {
-    return section != nullptr && deck.find(key) == nullptr ? section->x : deck.get(key).number();
-  };
-  const Setting cells = deck.get("channel.cells");
-  Grid grid{end("channel.x_min", survey ? &survey->front() : nullptr),
-            end("channel.x_max", survey ? &survey->back() : nullptr),
-            cells.is_auto() ? fewest_auto_cells : static_cast<int>(cells.integer())};
-  if (!(grid.length() > 0) || !std::isnormal(grid.dx())) {
-    if (deck.find("channel.x_max") == nullptr)
-      deck.get("channel.x_min")
-          .refuse("must lie before the last section", "x increases downstream");
-    deck.get("channel.x_max")
-        .refuse(fmt::format("must be above channel.x_min, which is {}", grid.x_min),
-                "x increases downstream");
-  }
-  return grid;
-}
 
 /// In seconds: since time.start, if that is a date.
 double read_instant(const Deck& deck, const Setting& setting, const Setting& start) {
@@ -50,9 +32,10 @@ Stepping read_stepping(const Deck& deck) {
 /// Where the first of the ends' tables stops; NaN if they have none.
 double end_of_series(const Deck& deck, Sources& sources) {
   double end = NAN;
-  for (const char* key : {"left.discharge", "left.level", "right.discharge", "right.level"}) {
-    const Setting* setting = deck.find(key);
-    if (const Curve* curve = setting != nullptr ? sources.table_curve(deck, *setting) : nullptr)
+  for (const auto& [name, setting] : deck.settings()) {
+    if (!is_one_of(setting.key().name, "left.discharge left.level right.discharge right.level"))
+      continue;
+    if (const Curve* curve = sources.table_curve(deck, setting))
       end = std::fmin(end, curve->knots.back());
   }
   return end;
@@ -82,38 +65,6 @@ TimeGrid read_time(const Deck& deck, Sources& sources, bool is_instant) {
   return time;
 }
 
-Curve read_rating(const Deck& deck, Sources& sources, const Setting& setting) {
-  Curve rating = sources.points(deck, setting);
-  if (rating.knots.size() < 2 || std::ranges::adjacent_find(rating.knots) != rating.knots.end() ||
-      !std::ranges::is_sorted(rating.values)) {
-    setting.refuse(
-        "needs two or more distinct levels, with a discharge that never falls as they rise",
-        "correct the rating");
-  }
-  return rating;
-}
-
-BoundaryCondition read_end(const Deck& deck, Sources& sources, const std::string& side,
-                           const TimeGrid& time) {
-  BoundaryCondition end{static_cast<BoundaryType>(deck.get(side + ".type").choice())};
-  const auto wanted = [&](const std::string& key, bool is_taken) {
-    if (!is_taken && deck.find(side + key) != nullptr) {
-      sources.warnings.insert(fmt::format("{}{} is not used by an end of type {}", side, key,
-                                          deck.get(side + ".type").text));
-    }
-    return is_taken;
-  };
-  if (wanted(".discharge", end.takes_discharge()))
-    end.discharge = sources.series(deck, deck.get(side + ".discharge"), time);
-  if (wanted(".level", end.takes_level()))
-    end.level = sources.series(deck, deck.get(side + ".level"), time);
-  if (wanted(".slope", end.type == BoundaryType::normal_depth))
-    end.slope = deck.get(side + ".slope").number();
-  if (wanted(".table", end.type == BoundaryType::rating))
-    end.rating = read_rating(deck, sources, deck.get(side + ".table"));
-  return end;
-}
-
 Scheme read_scheme(const Deck& deck) {
   const Setting kernel = deck.get("scheme.kernel");
   Scheme scheme{.limiter = static_cast<Limiter>(deck.get("scheme.limiter").choice()),
@@ -129,139 +80,124 @@ Scheme read_scheme(const Deck& deck) {
   return scheme;
 }
 
-void read_given_start(const Deck& deck, Sources& sources, Model& model, double slack) {
+void read_given_start(const Deck& deck, Sources& sources, Model& model) {
   Initial& initial = model.initial;
-  initial.level = sources.profile(deck, deck.get("initial.level"), model.grid, slack);
+  initial.level = sources.profile(deck, "initial.level", model.mesh);
   const Setting* velocity = deck.find("initial.velocity");
   const Setting* discharge = deck.find("initial.discharge");
   if (velocity != nullptr && discharge != nullptr)
     velocity->refuse("and initial.discharge are both set", "keep one of the two");
   initial.motion_is_discharge = discharge != nullptr;
   const Setting* motion = discharge != nullptr ? discharge : velocity;
-  initial.motion = motion != nullptr ? sources.profile(deck, *motion, model.grid, slack)
-                                     : Vector(model.grid.cells);
-}
-
-void check_ends(const Deck& deck, const Model& model) {
-  for (const auto& [key, end, manning] :
-       {std::tuple{"left.type", &model.left, model.manning.front()},
-        {"right.type", &model.right, model.manning.back()}}) {
-    if (end->type == BoundaryType::normal_depth && manning == 0)
-      deck.get(key).refuse("cannot be normal_depth without friction",
-                           "give channel.manning, or another type");
-  }
-  const auto is_blind = [](const BoundaryCondition& end) {
-    return end.type == BoundaryType::wall || end.type == BoundaryType::discharge;
-  };
-  const auto is_passive = [](const BoundaryCondition& end) {
-    return !end.takes_discharge() && !end.takes_level();
-  };
-  if (model.initial.is_steady && ((is_blind(model.left) && is_blind(model.right)) ||
-                                  (is_passive(model.left) && is_passive(model.right)))) {
-    deck.get("right.type")
-        .refuse(
-            "and left.type determine no steady flow",
-            "give one end a discharge or a level, and the other a level, normal_depth or rating");
-  }
+  initial.motion = motion != nullptr ? sources.profile(deck, motion->name, model.mesh)
+                                     : Vector(model.mesh.cells);
 }
 
 struct ModelChoice {
   ChannelChoice channel;
-  std::optional<Grid> grid;  // or else that of read_grid
   bool steady;
 };
 
-Model read_model_with(const Deck& deck, Sources& sources, const ModelChoice& choice) {
-  Model model;
-  model.initial.is_steady = choice.steady || deck.get("initial.state").choice() == 1 ||
-                            read_stepping(deck) == Stepping::steady;
+bool starts_steady(const Deck& deck) {
+  return deck.get("initial.state").choice() == 1 || read_stepping(deck) == Stepping::steady;
+}
+
+TimeGrid read_window(const Deck& deck, Sources& sources, bool steady) {
+  return read_time(deck, sources,
+                   steady || (starts_steady(deck) && deck.find("time.end") == nullptr));
+}
+
+Model read_on(const Deck& deck, Sources& sources, const Mesh& mesh, const ModelChoice& choice) {
+  Model model{.mesh = mesh, .time = read_window(deck, sources, choice.steady)};
+  model.initial.is_steady = choice.steady || starts_steady(deck);
+  model.reads_channel_velocity = deck.get("observations.velocity_of").choice() == 1;
   Mistakes mistakes;
-  mistakes.attempt([&] { model.grid = choice.grid ? *choice.grid : read_grid(deck, sources); });
-  mistakes.attempt([&] {
-    model.time =
-        read_time(deck, sources,
-                  choice.steady || (model.initial.is_steady && deck.find("time.end") == nullptr));
-  });
-  mistakes.raise();
-  const double slack = table_slack(deck, model.grid);
-  mistakes.attempt([&] {
-    read_channel(deck, sources, {choice.channel.is_truth, choice.channel.infers_bed, slack}, model);
-  });
+  mistakes.attempt([&] { read_channels(reach_decks(deck, mesh), sources, choice.channel, model); });
+  mistakes.attempt([&] { read_laterals(deck, sources, choice.channel.is_truth, model); });
   if (!model.initial.is_steady) {
-    mistakes.attempt([&] { read_given_start(deck, sources, model, slack); });
+    mistakes.attempt([&] { read_given_start(deck, sources, model); });
   } else if (deck.find("initial.level") != nullptr) {
     sources.warnings.insert("initial.level is not used: the flow starts steady");
   }
-  mistakes.attempt([&] { model.left = read_end(deck, sources, "left", model.time); });
-  mistakes.attempt([&] { model.right = read_end(deck, sources, "right", model.time); });
+  mistakes.attempt([&] { read_nodes(deck, sources, model); });
   mistakes.attempt([&] { model.scheme = read_scheme(deck); });
   mistakes.raise();
-  check_ends(deck, model);
+  check_nodes(deck, model);
   return model;
 }
 
-Grid refined(const Grid& grid, const Setting& factor) {
-  if (factor.number() * grid.cells > limits::cells)
+Grid refined(const Grid& grid, const Setting& factor, int all_cells) {
+  if (factor.number() * all_cells > limits::cells)
     factor.refuse(fmt::format("makes more than {:.0f} cells", limits::cells), "lower it");
   return grid.refined(static_cast<int>(factor.integer()));
 }
 
-Model read_on(const Deck& deck, Sources& sources, const ModelChoice& choice) {
-  Model model = read_model_with(deck, sources, choice);
-  // Over the last tenth of the channel, so that one rough cell has no say.
-  const auto fall_to_end = [&](int cell, int inward) {
-    const int other = cell + inward * std::max(1, model.grid.cells / 10);
-    return (model.bed[other] - model.bed[cell]) /
-           abs(model.grid.centre(other) - model.grid.centre(cell));
-  };
-  if (model.left.type == BoundaryType::open) model.left.slope = fall_to_end(0, 1);
-  if (model.right.type == BoundaryType::open)
-    model.right.slope = fall_to_end(model.grid.cells - 1, -1);
-  return model;
+/// By a key that each reach may have its own of, or none.
+Mesh refined(const Deck& deck, const Mesh& mesh, std::string_view key) {
+  std::vector<Reach> reaches = mesh.reaches;
+  for (Reach& reach : reaches) {
+    const Deck own = deck.of_reach(reach.name);
+    if (const Setting* factor = own.find(key))
+      reach.grid = refined(reach.grid, *factor, mesh.cells);
+  }
+  return Mesh{std::move(reaches)};
+}
+
+/// Over the last tenth of the reach, so that one rough cell has no say.
+void add_slopes_of_open_ends(Model& model) {
+  for (const Port& port : model.mesh.ports()) {
+    if (model.nodes[port.node].law != OpenLaw::law) continue;
+    const int other =
+        port.cell + port.inward() * std::max(1, model.mesh.reaches[port.reach].grid.cells / 10);
+    model.nodes[port.node].slope = (model.bed[other] - model.bed[port.cell]) /
+                                   abs(model.mesh.place(other).x - model.mesh.place(port.cell).x);
+  }
 }
 
 }  // namespace
 
 Model read_model(const Deck& deck, Sources& sources, bool steady, bool infers_bed) {
-  const auto on = [&](std::optional<Grid> grid) {
-    return read_on(deck, sources, {{false, infers_bed}, std::move(grid), steady});
+  const auto on = [&](const Mesh& mesh) {
+    Model model = read_on(deck, sources, mesh, {{false, infers_bed}, steady});
+    add_slopes_of_open_ends(model);
+    return model;
   };
-  std::optional<Grid> grid;
-  if (deck.get("channel.cells").is_auto()) {
+  Mesh mesh;
+  Mistakes mistakes;
+  mistakes.attempt([&] { mesh = read_even_mesh(deck, sources); });
+  mistakes.attempt([&] { read_window(deck, sources, steady); });
+  mistakes.raise();
+  const std::vector<Deck> decks = reach_decks(deck, mesh);
+  if (std::ranges::any_of(decks,
+                          [](const Deck& own) { return own.get("channel.cells").is_auto(); })) {
     const std::string id = fmt::format("{}{} {}", flow_settings_id(deck), steady, infers_bed);
     if (sources.last_cells.first != id)
-      sources.last_cells = {id, choose_cells(deck, sources, read_grid(deck, sources), on)};
-    grid = sources.last_cells.second;
+      sources.last_cells = {id, choose_cells(decks, sources, mesh, on)};
+    mesh = sources.last_cells.second;
   }
-  if (const Setting* factor = deck.find("channel.refine"))
-    grid = refined(grid ? *grid : read_grid(deck, sources), *factor);
-  return on(std::move(grid));
+  return on(refined(deck, mesh, "channel.refine"));
 }
 
-std::shared_ptr<const Model> read_finer(const Deck& deck, Sources& sources, const Model& model) {
+std::shared_ptr<const Model> read_finer(const Deck& deck, Sources& sources, const Model& model,
+                                        bool infers_bed) {
   const std::set<std::string> warnings = sources.warnings;
   std::shared_ptr<const Model> finer;
   try {
-    finer = std::make_shared<Model>(
-        read_model_with(deck, sources,
-                        {{false, model.survey && !model.shapes->front().is_rigid},
-                         model.grid.refined(2),
-                         model.time.is_instant()}));
+    finer = std::make_shared<Model>(read_on(deck, sources, model.mesh.refined(2),
+                                            {{false, infers_bed}, model.time.is_instant()}));
   } catch (const InputError&) {  // A formula need only be valid at the centres.
   }
   sources.warnings = warnings;
   return finer;
 }
 
-Model read_truth(const Deck& deck, Sources& sources, const Model& model) {
-  Model truth = read_model_with(deck, sources,
-                                {{true, model.survey && !model.shapes->front().is_rigid},
-                                 refined(model.grid, deck.get("twin.refine")),
-                                 false});
-  truth.left.slope = model.left.slope;
-  truth.right.slope = model.right.slope;
+Model read_truth(const Deck& deck, Sources& sources, const Model& model, bool infers_bed) {
+  Model truth =
+      read_on(deck, sources, refined(deck, model.mesh, "twin.refine"), {{true, infers_bed}, false});
+  for (std::size_t k = 0; k < model.nodes.size(); ++k) truth.nodes[k].slope = model.nodes[k].slope;
   if (const Setting* inflow = deck.find("twin.inflow"))
-    truth.left.discharge = sources.series(deck, *inflow, truth.time);
+    truth.nodes[read_inflow_node(deck, model, *inflow)].discharge =
+        sources.series(deck, *inflow, truth.time);
   return truth;
 }
 

@@ -6,6 +6,7 @@
 #include "thalweg/io/text.hpp"
 #include "thalweg/series/columns.hpp"
 #include "thalweg/series/gauges.hpp"
+#include "thalweg/setup/read_network.hpp"
 
 namespace thalweg {
 namespace {
@@ -32,7 +33,8 @@ void question_surface_velocities(const TableSource& source) {
 
 /// In one order, whatever the order of the files and their rows, and without repeats.
 std::vector<ObservedValue> read_file_values(const Deck& deck, const TableSource& source,
-                                            const Model& model, const Survey* survey) {
+                                            const Model& model, int reach, const Survey* survey) {
+  const Grid& grid = model.mesh.reaches[reach].grid;
   const std::vector<Kind> used = read_used_kinds(deck);
   std::vector<ObservedValue> values;
   values.reserve(source.table.rows);
@@ -43,7 +45,8 @@ std::vector<ObservedValue> read_file_values(const Deck& deck, const TableSource&
     gaps +=
         for_each_observed_value(source, kind.kind, only_kind(used), survey, [&](ObservedValue at) {
           if (std::isnan(at.t)) at.t = model.time.start;
-          if (is_within(at.x, model.grid.x_min, model.grid.x_max) &&
+          at.place.reach = reach;
+          if (is_within(at.place.x, grid.x_min, grid.x_max) &&
               is_within(at.t, model.time.start, model.time.end)) {
             values.push_back(at);
           } else {
@@ -72,13 +75,18 @@ Observations assemble(const Deck& deck, Sources& sources, const Model& model) {
   const Setting files = deck.get("observations.file");
   std::vector<ObservedValue> values;
   Mistakes mistakes;
+  const std::vector<Deck> decks = reach_decks(deck, model.mesh);
   for (const std::string& file : files.words()) {
     mistakes.attempt([&] {
-      std::vector<ObservedValue> more = read_file_values(deck, sources.table(deck, files, file),
-                                                         model, sources.survey(deck).get());
-      if (values.empty()) return values.swap(more);
-      const auto added = values.insert(values.end(), more.begin(), more.end());
-      std::inplace_merge(values.begin(), added, values.end());
+      for (int reach = 0; reach < std::ssize(decks); ++reach) {
+        const Deck& own = decks[reach];
+        if (!sources.has_rows_in_reach(own, files, file)) continue;
+        std::vector<ObservedValue> more = read_file_values(own, sources.table(own, files, file),
+                                                           model, reach, sources.survey(own).get());
+        if (values.empty()) values.swap(more);
+        const auto added = values.insert(values.end(), more.begin(), more.end());
+        std::inplace_merge(values.begin(), added, values.end());
+      }
     });
   }
   mistakes.raise();
@@ -88,7 +96,8 @@ Observations assemble(const Deck& deck, Sources& sources, const Model& model) {
   const std::array<double, 4> errors = read_stated_errors(deck);
   Observations data;
   for (const ObservedValue& at : values)
-    data.add(at.kind, at.x, at.t, at.value, at.error > 0 ? at.error : errors[index_of(at.kind)]);
+    data.add(at.kind, at.place, at.t, at.value,
+             at.error > 0 ? at.error : errors[index_of(at.kind)]);
   const std::vector<Kind> used = read_used_kinds(deck);
   for (const Kind kind : used) {
     if (std::ranges::count(data.kind, kind) > 0) continue;
@@ -116,6 +125,7 @@ Observations assemble(const Deck& deck, Sources& sources, const Model& model) {
 std::uint64_t digest_observations(const Deck& deck, const Setting& files, Sources& sources) {
   std::uint64_t sum = 0;
   for (const std::string& file : files.words()) {
+    if (!sources.has_rows_in_reach(deck, files, file)) continue;
     const TableSource source = sources.table(deck, files, file);
     for (const KindInfo& kind : kinds) {
       try {
@@ -123,7 +133,7 @@ std::uint64_t digest_observations(const Deck& deck, const Setting& files, Source
                                 sources.survey(deck).get(), [&](const ObservedValue& at) {
                                   sum += Hash{}
                                              .add(std::uint64_t{index_of(at.kind)})
-                                             .add(std::array{at.x, at.t, at.value, at.error})
+                                             .add(std::array{at.place.x, at.t, at.value, at.error})
                                              .value();
                                 });
       } catch (const InputError&) {  // The deck has been validated, so no member uses this kind.
@@ -167,10 +177,12 @@ std::array<double, 4> read_stated_errors(const Deck& deck) {
 
 std::shared_ptr<const Observations> read_observations(const Deck& deck, Sources& sources,
                                                       const Model& model) {
-  std::string id = fmt::format("{} {} {} {} {}", model.grid.x_min, model.grid.x_max,
-                               model.time.start, model.time.end, table_settings_id(deck));
+  std::string id =
+      fmt::format("{} {} {}", model.time.start, model.time.end, table_settings_id(deck));
+  for (const Reach& reach : model.mesh.reaches)
+    id += fmt::format("\n{} {} {}", reach.name, reach.grid.x_min, reach.grid.x_max);
   for (const auto& [name, setting] : deck.settings()) {
-    if (name.starts_with("observations.") || name == "channel.sections")
+    if (name.starts_with("observations.") || leaf_of(name) == "sections")
       id += "\n" + name + "=" + setting.text;
   }
   if (sources.last_observations.first != id) {

@@ -12,20 +12,20 @@ namespace thalweg {
 PlanRequest read_plan(const Deck& deck, Sources& sources, const Problem& problem) {
   const Model& model = problem.model;
   const Unknowns& unknowns = problem.unknowns;
-  if (!unknowns.bed && !unknowns.manning && !unknowns.manning_profile)
+  if (!unknowns.bed() && !unknowns.manning())
     deck.get("inversion.unknowns")
         .refuse("has neither the bed nor n, which a plan is for", "add one of them");
   PlanRequest request{
       .has_soundings = false,
-      .places = read_places(deck, sources, "plan.places", model.grid.x_min, model.grid.x_max),
-      .times = read_places(deck, sources, "plan.times", model.time.start, model.time.end),
+      .places = read_places(deck, sources, "plan.places", model.mesh),
+      .times = read_times(deck, sources, "plan.times", model.time),
       .count = static_cast<int>(deck.get("plan.count").integer()),
       .sounding_error =
           deck.number_if_set("plan.bed_error").value_or(survey_error_of(deck, model))};
-  if (request.places.empty()) request.places = model.grid.centres();
+  if (request.places.empty()) request.places = model.mesh.places();
   const Setting wanted = deck.get("plan.kinds");
   for (const int choice : wanted.choices()) {
-    if (choice == 0) request.has_soundings = unknowns.bed;
+    if (choice == 0) request.has_soundings = unknowns.bed();
     if (choice > 0) request.kinds.push_back(kinds[choice - 1].kind);
   }
   if (!request.has_soundings && request.kinds.empty())

@@ -9,17 +9,17 @@
 #include "thalweg/setup/read_biases.hpp"
 #include "thalweg/setup/read_inversion.hpp"
 #include "thalweg/setup/read_model.hpp"
+#include "thalweg/setup/read_network.hpp"
 #include "thalweg/setup/read_observations.hpp"
 
 namespace thalweg {
 namespace {
 
 OutputRequest read_output(const Deck& deck, Sources& sources, const Model& model) {
-  OutputRequest output{
-      read_places(deck, sources, "output.times", model.time.start, model.time.end),
-      read_places(deck, sources, "output.gauges", model.grid.x_min, model.grid.x_max)};
+  OutputRequest output{read_times(deck, sources, "output.times", model.time),
+                       read_places(deck, sources, "output.gauges", model.mesh)};
   if (output.times.empty()) output.times = {model.time.end};
-  if (output.gauges.empty()) output.gauges = model.grid.centres();
+  if (output.gauges.empty()) output.gauges = model.mesh.places();
   if (static_cast<double>(kinds.size() * output.times.size() * output.gauges.size()) >
       limits::rows) {
     deck.get("output.times")
@@ -38,21 +38,18 @@ std::shared_ptr<ObservedTruth> shared_truth(const Deck& deck, Sources& sources) 
   return sources.last_truth.second;
 }
 
-Twin read_twin(const Deck& deck, Sources& sources, const Model& model) {
+Twin read_twin(const Deck& deck, Sources& sources, const Model& model, bool infers_bed) {
   if (const Setting* file = deck.find("observations.file"))
     file->refuse("and [twin] both supply the data", "keep one of the two");
-  const Setting* bed = deck.find("twin.bed");
-  Twin twin{.truth = read_truth(deck, sources, model),
-            .bed = bed != nullptr
-                       ? sources.profile(deck, *bed, model.grid, table_slack(deck, model.grid))
-                       : model.bed,
+  Twin twin{.truth = read_truth(deck, sources, model, infers_bed),
+            .bed = sources.profile(deck, "twin.bed", model.mesh, model.bed),
             .noise = deck.get("twin.noise").number(),
             .seed = static_cast<std::uint64_t>(deck.get("twin.seed").integer()),
             .surface_factor = deck.number_if_set("twin.surface_factor")
                                   .value_or(deck.get("observations.surface_factor").number()),
             .kinds = read_used_kinds(deck),
-            .gauges = read_places(deck, sources, "twin.gauges", model.grid.x_min, model.grid.x_max),
-            .times = read_places(deck, sources, "twin.times", model.time.start, model.time.end),
+            .gauges = read_places(deck, sources, "twin.gauges", model.mesh),
+            .times = read_times(deck, sources, "twin.times", model.time),
             .errors = read_stated_errors(deck)};
   if (twin.kinds.empty()) twin.kinds = {Kind::velocity};
   scale_scheme(twin.truth);
@@ -84,7 +81,7 @@ void check_size(const Deck& deck, const Problem& problem) {
   const double steps = model.time.steps > 0
                            ? model.time.steps
                            : (model.time.end - model.time.start) * celerity(depth_scale(model)) /
-                                 (problem.cfl * model.grid.dx());
+                                 (problem.cfl * model.mesh.dx());
   if (!(steps <= max_steps) && model.scheme.stepping != Stepping::steady)
     deck.get("time.end")
         .refuse(fmt::format("needs more than {} steps", max_steps),
@@ -102,39 +99,74 @@ void check_size(const Deck& deck, const Problem& problem) {
   }
 }
 
-void check_holdout(const Deck& deck, const Problem& problem) {
-  const Grid& grid = problem.model.grid;
+void read_holdout(const Deck& deck, Problem& problem) {
+  const Setting* setting = deck.find("observations.holdout");
+  if (setting == nullptr) return;
+  const Mesh& mesh = problem.model.mesh;
   const Observations gauges =
-      problem.twin
-          ? Observations{.x = problem.twin->gauges.empty() ? grid.centres() : problem.twin->gauges}
-          : Observations{};
-  for (const double x : problem.holdout) {
-    const double nearest = nearest_gauge(problem.twin ? gauges : *problem.observations, x);
-    if (abs(nearest - x) > table_slack(deck, grid)) {
-      deck.get("observations.holdout")
-          .refuse(fmt::format("names x = {}, where there is no gauge", x),
-                  fmt::format("the nearest is at {}", nearest));
+      problem.twin ? Observations::on_grid(Vector{0.0}, problem.twin->kinds, problem.twin_gauges())
+                   : Observations{};
+  for (const auto& [name, x] : setting->places()) {
+    if (name.empty() && mesh.reaches.size() > 1)
+      setting->refuse("needs a reach in a network", "write it as NAME: x");
+    const Place wanted{name.empty() ? 0 : find_reach(mesh, *setting, name), x};
+    const Reach& reach = mesh.reaches[wanted.reach];
+    const Place nearest = nearest_gauge(problem.twin ? gauges : *problem.observations, wanted);
+    if (nearest.reach != wanted.reach ||
+        abs(nearest.x - x) > table_slack(deck.of_reach(reach.name), reach.grid)) {
+      setting->refuse(
+          fmt::format("names x = {}{}, where there is no gauge", x, mesh.in_reach(wanted.reach)),
+          fmt::format("the nearest is at {}{}", nearest.x, mesh.in_reach(nearest.reach)));
     }
+    problem.holdout.push_back(wanted);
   }
+}
+
+void question_what_is_left(const Setting& setting, Sources& sources, std::size_t kept,
+                           std::size_t outside, const std::string& range) {
+  if (kept == 0) setting.refuse("has no value from " + range, "give values in that range");
+  if (outside > 0)
+    sources.warnings.insert(
+        fmt::format("{}: left out {} values outside {}", setting.name, outside, range));
 }
 
 }  // namespace
 
-Vector read_places(const Deck& deck, Sources& sources, std::string_view key, double first,
-                   double last) {
+Vector read_times(const Deck& deck, Sources& sources, std::string_view key,
+                  const TimeGrid& window) {
   const Setting* setting = deck.find(key);
-  if (setting == nullptr || first == last) return {};
-  Vector values = setting->list();
+  if (setting == nullptr || window.is_instant()) return {};
+  Vector times = setting->list();
   const auto outside =
-      std::erase_if(values, [&](double value) { return !is_within(value, first, last); });
-  if (values.empty())
-    setting->refuse(fmt::format("has no value from {} to {}", first, last),
-                    "give values in that range");
-  if (outside > 0)
-    sources.warnings.insert(
-        fmt::format("{}: left out {} values outside {} to {}", key, outside, first, last));
-  std::ranges::sort(values);
-  return values;
+      std::erase_if(times, [&](double time) { return !is_within(time, window.start, window.end); });
+  question_what_is_left(*setting, sources, times.size(), outside,
+                        fmt::format("{} to {}", window.start, window.end));
+  std::ranges::sort(times);
+  return times;
+}
+
+std::vector<Place> read_places(const Deck& deck, Sources& sources, std::string_view key,
+                               const Mesh& mesh) {
+  const Setting* setting = deck.find(key);
+  if (setting == nullptr) return {};
+  std::vector<Place> places;
+  std::size_t outside = 0;
+  for (const auto& [name, x] : setting->places()) {
+    const int named = name.empty() ? -1 : find_reach(mesh, *setting, name);
+    const std::size_t before = places.size();
+    for (int k = 0; k < std::ssize(mesh.reaches); ++k) {
+      const Grid& grid = mesh.reaches[k].grid;
+      if ((named < 0 || named == k) && is_within(x, grid.x_min, grid.x_max))
+        places.push_back({k, x});
+    }
+    outside += places.size() == before ? 1 : 0;
+  }
+  const Grid& only = mesh.reaches[0].grid;
+  question_what_is_left(*setting, sources, places.size(), outside,
+                        mesh.reaches.size() > 1 ? "x_min to x_max of a reach"
+                                                : fmt::format("{} to {}", only.x_min, only.x_max));
+  std::sort(places.begin(), places.end());
+  return places;
 }
 
 Task task_of(const Deck& deck) {
@@ -151,10 +183,10 @@ bool is_steady_by_its_data(const Deck& deck, Sources& sources, Task task) {
 }
 
 Problem read_problem(const Deck& deck, Sources& sources, Task task) {
+  const bool infers_bed =
+      task != Task::simulate && std::ranges::count(deck.get("inversion.unknowns").choices(), 0) > 0;
   Problem problem{
-      .model = read_model(deck, sources, is_steady_by_its_data(deck, sources, task),
-                          task != Task::simulate &&
-                              std::ranges::count(deck.get("inversion.unknowns").choices(), 0) > 0),
+      .model = read_model(deck, sources, is_steady_by_its_data(deck, sources, task), infers_bed),
       .cfl = deck.get("time.cfl").number(),
       .refine = deck.number_if_set("channel.refine").value_or(1)};
   Mistakes mistakes;
@@ -164,7 +196,7 @@ Problem read_problem(const Deck& deck, Sources& sources, Task task) {
   if (task == Task::invert) {
     mistakes.attempt([&] {
       if (deck.has_section("twin")) {
-        problem.twin = read_twin(deck, sources, problem.model);
+        problem.twin = read_twin(deck, sources, problem.model, infers_bed);
         problem.model.scheme =
             problem.twin->truth.scheme;  // Or the truth could not be fitted exactly.
       } else {
@@ -176,8 +208,8 @@ Problem read_problem(const Deck& deck, Sources& sources, Task task) {
   settle_stepping(deck, problem);
   if (task != Task::simulate) read_biases(deck, sources, problem);
   if (task == Task::invert && !problem.is_exact_twin())
-    problem.finer = read_finer(deck, sources, problem.model);
-  if (task == Task::invert) check_holdout(deck, problem);
+    problem.finer = read_finer(deck, sources, problem.model, infers_bed);
+  if (task == Task::invert) read_holdout(deck, problem);
   check_size(deck, problem);
   scale_scheme(problem.model);
   warn_of_channel(deck, sources, problem.model);

@@ -67,11 +67,27 @@ Survey read_sections(const Deck& deck, Sources& sources) {
 }
 
 void add_geometry_file(const Deck& deck, Sources& sources, Result& result) {
-  const GeometryFile* file = sources.geometry_file(deck);
-  if (file == nullptr || result.sections.empty()) return;
   std::set<std::string> warnings;
-  result.geometry_file = rewrite_geometry(*file, geometry_choice(deck), result.sections, warnings);
-  result.geometry_name = fs::path{file->path}.filename();
+  std::optional<GeometryFile> copy;
+  std::string_view names = result.reach_names;
+  for (int reach = 0; reach == 0 || !names.empty(); ++reach) {
+    const Deck own = deck.of_reach(std::string{take_line(names)});
+    const GeometryFile* file = sources.geometry_file(own);
+    Survey found = result.sections;
+    std::erase_if(found, [&](const SurveyedSection& section) { return section.reach != reach; });
+    if (file == nullptr || found.empty()) continue;
+    if (!copy) copy = *file;
+    if (copy->path == file->path) {
+      copy->bytes = rewrite_geometry(*copy, geometry_choice(own), found, warnings);
+    } else {
+      warnings.insert(
+          fmt::format("only {} is written back; what was found for {} is in sections.csv",
+                      copy->path, file->path));
+    }
+  }
+  if (!copy) return;
+  result.geometry_file = copy->bytes;
+  result.geometry_name = fs::path{copy->path}.filename();
   for (const std::string& warning : warnings) result.warn(warning);
 }
 

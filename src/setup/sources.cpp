@@ -6,17 +6,13 @@
 #include "thalweg/io/checksum.hpp"
 #include "thalweg/io/text.hpp"
 #include "thalweg/series/curve.hpp"
+#include "thalweg/series/reach_rows.hpp"
 #include "thalweg/series/sections.hpp"
 #include "thalweg/setup/auto_cells.hpp"
 #include "thalweg/setup/read_sections.hpp"
 
 namespace thalweg {
 namespace {
-
-struct TableReference {
-  std::string file;
-  std::string column;
-};
 
 /// A file is told from a formula by existing, or by an ending such as .csv.
 bool names_file(const Deck& deck, std::string_view text) {
@@ -25,17 +21,6 @@ bool names_file(const Deck& deck, std::string_view text) {
   return fs::is_regular_file(deck.resolve(text), ignored) ||
          (ending.size() > 2 && ending[1] >= 'a' && !parse_number("1" + ending) &&
           ending.find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789", 1) == std::string::npos);
-}
-
-std::optional<TableReference> table_reference(const Deck& deck, const Setting& setting) {
-  const std::string_view text = unquote(setting.text);
-  if (const std::size_t colon = text.rfind(':'); colon != std::string_view::npos) {
-    const std::string_view file = unquote(trim(text.substr(0, colon)));
-    if (names_file(deck, file))
-      return TableReference{std::string{file}, std::string{unquote(trim(text.substr(colon + 1)))}};
-  }
-  if (!names_file(deck, text)) return std::nullopt;
-  return TableReference{std::string{text}, ""};
 }
 
 void require_cover(const Setting& setting, const Curve& curve, double first, double last) {
@@ -61,15 +46,28 @@ void refuse_pairs(const Setting& setting) {
       fmt::format(
           "write them as rows under the header {0},{1} in a file, and give `{2} = {1}.csv`{3}",
           variable_of(setting), quantity_of(setting), leaf_of(setting.name),
-          setting.name == "channel.bed"
+          leaf_of(setting.name) == "bed" && !setting.name.starts_with("twin.")
               ? "; points that were surveyed go in prior.survey, which takes pairs"
               : ""));
 }
 
 }  // namespace
 
+std::optional<TableReference> table_reference(const Deck& deck, const Setting& setting) {
+  const std::string_view text = unquote(setting.text);
+  if (const std::size_t colon = text.rfind(':'); colon != std::string_view::npos) {
+    const std::string_view file = unquote(trim(text.substr(0, colon)));
+    if (names_file(deck, file))
+      return TableReference{std::string{file}, std::string{unquote(trim(text.substr(colon + 1)))}};
+  }
+  if (!names_file(deck, text)) return std::nullopt;
+  return TableReference{std::string{text}, ""};
+}
+
+std::size_t kept_channels(const Deck& deck) { return 10 + 3 * deck.names_of("reach").size(); }
+
 std::string table_settings_id(const Deck& deck) {
-  std::string id;
+  std::string id = deck.reach() + "\n";
   for (const auto& [name, setting] : deck.settings()) {
     if (name.starts_with("table.") || (name == "time.start" && !setting.is_number()))
       id += name + "=" + setting.text + "\n";
@@ -92,12 +90,14 @@ std::string flow_settings_id(const Deck& deck) {
 
 double table_slack(const Deck& deck, const Grid& grid) {
   const Setting cells = deck.get("channel.cells");
-  return 0.5 * grid.length() / (cells.is_auto() ? fewest_auto_cells : cells.number());
+  const int fewest = deck.is_network() ? fewest_auto_cells_of_reach : fewest_auto_cells;
+  return 0.5 * grid.length() / (cells.is_auto() ? fewest : cells.number());
 }
 
-TableSource Sources::table(const Deck& deck, const Setting& setting, std::string_view written) {
+std::pair<const Table*, const Table*> Sources::rows_of(const Deck& deck, const Setting& setting,
+                                                       std::string_view written) {
   const fs::path path = deck.resolve(written);
-  TableSettings settings{deck, path};
+  const TableSettings settings{deck, path};
   TableFormat format = settings.format();
   if (setting.key().type == Type::sections) format.worded = worded_section_titles;
   const std::string id =
@@ -109,11 +109,38 @@ TableSource Sources::table(const Deck& deck, const Setting& setting, std::string
   }
   const Table& read = tables_[id];
   if (!read.caution.empty()) warnings.insert(read.file + ": " + read.caution);
-  return {deck,
-          read,
-          std::move(settings),
-          {accounts[read.file], warnings, clock_},
-          vocabulary_of(setting)};
+  if (deck.reach().empty() || variable_of(setting) != "x") return {&read, nullptr};
+  const Setting* column = settings.find("reach");
+  const std::string own_id =
+      fmt::format("{}\n{}\n{}", id, deck.reach(), column != nullptr ? column->text : "");
+  if (!reach_tables_.contains(own_id))
+    reach_tables_.emplace(own_id, rows_of_reach(deck, read, settings, warnings));
+  const std::optional<Table>& own = reach_tables_[own_id];
+  return {&read, own ? &*own : nullptr};
+}
+
+bool Sources::has_rows_in_reach(const Deck& deck, const Setting& setting,
+                                std::string_view written) {
+  const auto [all, own] = rows_of(deck, setting, written);
+  if (own == nullptr && deck.names_of("reach").size() > 1)
+    throw InputError({all->file, all->header_line},
+                     "there is no column reach, which a network needs",
+                     "add it, or give `reach = NAME` " + in_table_section(all->file));
+  return own == nullptr || own->rows > 0;
+}
+
+TableSource Sources::table(const Deck& deck, const Setting& setting, std::string_view written) {
+  const auto [all, own] = rows_of(deck, setting, written);
+  if (own != nullptr && own->rows == 0)
+    setting.refuse(
+        fmt::format("names {}, which has no row of reach {}", written, deck.reach()),
+        fmt::format("add some, or give that reach its own under [reach {}]", deck.reach()));
+  return {
+      deck,
+      own != nullptr ? *own : *all,
+      {deck, deck.resolve(written)},
+      {accounts[all->file + (own != nullptr ? ", reach " + deck.reach() : "")], warnings, clock_},
+      vocabulary_of(setting)};
 }
 
 std::shared_ptr<const Survey> Sources::survey(const Deck& deck) {
@@ -123,7 +150,7 @@ std::shared_ptr<const Survey> Sources::survey(const Deck& deck) {
   for (const char* key : {"channel.sections", "channel.reach", "channel.units"})
     id += (deck.find(key) != nullptr ? deck.find(key)->text : "") + "\n";
   if (!surveys_.contains(id)) {
-    if (surveys_.size() > 10) surveys_.clear();
+    if (surveys_.size() > kept_channels(deck)) surveys_.clear();
     auto read = std::make_shared<const Survey>(read_sections(deck, *this));
     surveys_[id] = std::move(read);
   }
@@ -222,6 +249,19 @@ Vector Sources::profile(const Deck& deck, const Setting& setting, const Grid& gr
   }
   if (profiles_.size() * values.size() > 10'000'000) profiles_.clear();
   return profiles_[id] = values;
+}
+
+Vector Sources::profile(const Deck& deck, std::string_view key, const Mesh& mesh, View otherwise) {
+  Vector values;
+  for (const Reach& reach : mesh.reaches) {
+    const Deck own = deck.of_reach(reach.name);
+    const Vector more =
+        own.find(key) != nullptr || otherwise.empty()
+            ? profile(own, own.get(key), reach.grid, table_slack(own, reach.grid))
+            : Vector(otherwise.begin() + reach.first, otherwise.begin() + reach.cells().end());
+    values.insert(values.end(), more.begin(), more.end());
+  }
+  return values;
 }
 
 std::optional<Curve> Sources::fine_profile(const Deck& deck, const Setting* setting,

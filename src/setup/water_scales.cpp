@@ -68,15 +68,17 @@ double depth_where(double value, Measurement measure) {
 
 }  // namespace
 
-double usual_level(const BoundaryCondition& end, double discharge) {
-  if (end.takes_level()) return median_or_nan(end.level.values);
-  if (end.type != BoundaryType::rating) return NAN;
+double usual_level(const Node& end, double discharge) {
+  if (end.law.takes_level) return median_or_nan(end.level.values);
+  if (!end.law.takes_rating) return NAN;
   return Curve{end.rating.values, end.rating.knots}(std::fmax(discharge, 0));
 }
 
 WaterScales::WaterScales(const Problem& problem) {
   const Model& model = problem.model;
-  const Grid& grid = model.grid;
+  const Grid& grid = model.mesh.reaches[0].grid;
+  const Node& left = model.node_at(0, 0);
+  const Node& right = model.node_at(0, 1);
   const Observations rows = some_rows(problem);
   const auto of_rows = [&](Kind kind, auto measure) {
     Vector values;
@@ -100,30 +102,29 @@ WaterScales::WaterScales(const Problem& problem) {
   bed_fall = model.bed.front() - model.bed.back();
 
   // A river, not a tide or a wave: water enters all the time, and leaves at the other end.
-  const Curve& inflow = model.left.discharge;
-  if (model.left.takes_discharge() && std::ranges::min(inflow.values) > 0 &&
-      model.right.type != BoundaryType::wall) {
+  const Curve& inflow = left.discharge;
+  if (left.law.takes_discharge && std::ranges::min(inflow.values) > 0 && !right.law.is_wall()) {
     discharge = median_or_nan(inflow.values);
     if (!std::isnan(velocity))
       discharge = of_rows(Kind::velocity, [&](std::size_t row) { return inflow(rows.t[row]); });
   }
-  for (const double depth : {usual_level(model.right, discharge) - model.bed.back(), over_bed,
-                             of_rows(Kind::depth, value)})
+  for (const double depth :
+       {usual_level(right, discharge) - model.bed.back(), over_bed, of_rows(Kind::depth, value)})
     expected = depth > 0 ? depth : expected;
   if (std::isnan(discharge)) return;
-  const auto [ebb, flood] = std::ranges::minmax(model.right.level.values);
+  const auto [ebb, flood] = std::ranges::minmax(right.level.values);
   const auto [least, most] = std::ranges::minmax(inflow.values);
   may_reverse = flood - ebb > 0.05 * expected + 2 * expected * (1 - least / most);
   double from_the_sides = 0;
   for (const Lateral& lateral : model.laterals) from_the_sides += max_abs(lateral.discharge.values);
-  knows_discharge = !may_reverse && from_the_sides < discharge && !problem.unknowns.inflow &&
-                    !problem.unknowns.lateral;
+  knows_discharge = !may_reverse && from_the_sides < discharge && !problem.unknowns.inflow() &&
+                    !problem.unknowns.lateral();
 
   if (bed_fall > 0) slope = bed_fall / grid.length();
   if (levels.knots.size() > 1 && levels.values.front() - levels.values.back() > 5 * level_error)
     slope =
         (levels.values.front() - levels.values.back()) / (levels.knots.back() - levels.knots[0]);
-  const double manning = model.grid.mean(model.manning);
+  const double manning = model.mesh.mean(model.manning);
   if (!(manning > 0)) slope = NAN;
   const Channel channel{model};
   const auto along = [&](auto measure) {

@@ -11,36 +11,37 @@ namespace {
 /// A cell in which a jump or a fall stands holds two flows at once, and its momentum is not the
 /// discharge through it. So that is held between the discharges through its faces. They belong to
 /// the step to `next`, so it keeps the leeway of its change in that step.
-void correct_mixed_cells(const Channel& channel, View fluxes, const double* next, double* state) {
-  const StateLayout layout{channel.model().grid.cells};
+void correct_mixed_cells(const Channel& channel, const Reach& reach, View fluxes,
+                         const double* next, double* state) {
+  const StateLayout layout{channel.model().mesh.cells};
   std::vector<Cell<double>> cells;
-  cells.reserve(layout.cells);
-  for (int i = 0; i < layout.cells; ++i)
+  cells.reserve(reach.grid.cells);
+  for (int i = reach.first; i < reach.cells().end(); ++i)
     cells.push_back(channel.at(i).cell(layout.area(state)[i], layout.discharge(state)[i]));
-  for (int i = 0; i < layout.cells; ++i) {
+  for (int i = 0; i < reach.grid.cells; ++i) {
     const auto near =
-        std::span{cells}.subspan(std::max(i - 1, 0), i == 0 || i + 1 == layout.cells ? 2 : 3);
+        std::span{cells}.subspan(std::max(i - 1, 0), i == 0 || i + 1 == reach.grid.cells ? 2 : 3);
     const auto [shallow, deep] = std::ranges::minmax(near, {}, &Cell<double>::area);
     const bool is_rapid_or_stiff = std::ranges::any_of(near, [&](const Cell<double>& at) {
       return abs(at.velocity) > tranquil_froude * at.celerity ||
-             stiffness(channel.model().grid.cell_length(i) * abs(at.velocity) /
-                           square(at.conveyance_per_area),
-                       1 / at.celerity) > 1;
+             stiffness(
+                 reach.grid.cell_length(i) * abs(at.velocity) / square(at.conveyance_per_area),
+                 1 / at.celerity) > 1;
     });
     if (cells[i].depth < channel.model().scheme.dry_depth ||
         !(is_rapid_or_stiff || deep.area > 2 * shallow.area ||
           shallow.depth < channel.model().scheme.thin_depth()))
       continue;
-    double& discharge = layout.discharge(state)[i];
-    const double change = abs(layout.discharge(next)[i] - discharge);
+    double& discharge = layout.discharge(state)[reach.first + i];
+    const double change = abs(layout.discharge(next)[reach.first + i] - discharge);
     discharge = std::clamp(discharge, min(fluxes[i], fluxes[i + 1]) - change,
                            max(fluxes[i], fluxes[i + 1]) + change);
   }
 }
 
-void warn_of_rating(const char* side, const BoundaryCondition& end, double least, double most,
+void warn_of_rating(const std::string& side, const Node& end, double least, double most,
                     Result& result) {
-  if (end.type != BoundaryType::rating) return;
+  if (!end.law.takes_rating) return;
   const Vector& rated = end.rating.values;
   const double margin = 1e-3 * rated.back();
   if (most <= rated.back() + margin && (least >= rated.front() - margin || rated.front() == 0))
@@ -89,26 +90,29 @@ class FlowRecorder {
   void add_to(Result& result) {
     result.flow = std::move(flow_);
     result.t = output_.times;
-    result.gauge_x = output_.gauges;
-    warn_of_rating("left", model_.left, least_[0], most_[0], result);
-    warn_of_rating("right", model_.right, least_[1], most_[1], result);
+    for (const Place gauge : output_.gauges) {
+      result.gauge_x.push_back(gauge.x);
+      if (model_.mesh.is_network()) result.gauge_reach.push_back(gauge.reach);
+    }
+    for (const Port& port : ports_)
+      warn_of_rating(model_.key_of(port.node), model_.nodes[port.node], least_[port.index()],
+                     most_[port.index()], result);
   }
 
  private:
   static constexpr std::array all_kinds{Kind::velocity, Kind::level, Kind::depth, Kind::discharge};
 
   void watch_ends(const double* state) {
-    for (const int side : {0, 1}) {
-      const BoundarySide end{model_, side};
-      const double outflow = -end.inward * stepper_.layout().discharge(state)[end.cell];
-      least_[side] = min(least_[side], outflow);
-      most_[side] = max(most_[side], outflow);
+    for (const Port& port : ports_) {
+      const double outflow = -port.inward() * stepper_.layout().discharge(state)[port.cell];
+      least_[port.index()] = min(least_[port.index()], outflow);
+      most_[port.index()] = max(most_[port.index()], outflow);
     }
   }
 
   Vector read(double time, const double* state) {
     if (time == model_.time.start) return read(state, start_.steady_fluxes(), state);
-    Vector fluxes(model_.grid.cells + 1);
+    Vector fluxes(model_.mesh.cells + model_.mesh.reaches.size());
     AlignedVector next = stepper_.layout().make();
     stepper_.advance(
         state, next.data(),
@@ -119,7 +123,11 @@ class FlowRecorder {
 
   Vector read(const double* state, View fluxes, const double* next) const {
     AlignedVector shown{state, state + stepper_.layout().size()};
-    if (!fluxes.empty()) correct_mixed_cells(stepper_.channel(), fluxes, next, shown.data());
+    for (std::size_t k = 0; !fluxes.empty() && k < model_.mesh.reaches.size(); ++k) {
+      const Reach& reach = model_.mesh.reaches[k];
+      correct_mixed_cells(stepper_.channel(), reach, fluxes.subspan(reach.first + k), next,
+                          shown.data());
+    }
     Vector values(places_.size());
     sampler_.sample(0, shown.data(), values);
     return values;
@@ -143,10 +151,11 @@ class FlowRecorder {
   std::size_t next_ = 0;  // of the output times
   const double* before_ = nullptr;
   double last_time_ = 0;
-  Vector read_;                                      // of the last state, if it was read
-  double probe_dt_ = 0;                              // s, of an explicit step
-  std::array<double, 2> least_{HUGE_VAL, HUGE_VAL};  // of what leaves by each end
-  std::array<double, 2> most_{-HUGE_VAL, -HUGE_VAL};
+  Vector read_;          // of the last state, if it was read
+  double probe_dt_ = 0;  // s, of an explicit step
+  std::vector<Port> ports_ = model_.mesh.ports();
+  Vector least_ = Vector(ports_.size(), HUGE_VAL);  // of what leaves by each
+  Vector most_ = Vector(ports_.size(), -HUGE_VAL);
 };
 
 }  // namespace

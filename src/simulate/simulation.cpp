@@ -3,10 +3,53 @@
 #include "thalweg/simulate/flow_output.hpp"
 
 namespace thalweg {
+namespace {
+
+/// `model` is that reach alone.
+void add_sections_of(const Model& model, int reach, Result& result) {
+  const Survey& survey = *model.surveys[0];
+  const Grid& grid = model.mesh.reaches[0].grid;
+  const Vector centres = grid.centres();
+  // A profile that is still the survey's own keeps its values: between cells, they would be
+  // blurred.
+  const auto at_section = [&](const Vector& profile, const SurveyedSection& section, auto of) {
+    const bool is_bed = &profile == &model.bed;
+    const Vector own = (is_bed ? along_survey : manning_along_survey)(survey, centres, of);
+    if (!own.empty() && max_abs(plus(own, -1, profile)) < 1e-9 && !std::isnan(of(section)))
+      return of(section);
+    // The bed slopes on beyond the outer centres; an n that did so could turn negative.
+    return interpolate(profile, is_bed ? grid.locate(section.x) : bracket(centres, section.x));
+  };
+  for (const SurveyedSection& surveyed : survey) {
+    if (!is_within(surveyed.x, grid.x_min, grid.x_max)) continue;
+    SurveyedSection section = surveyed;
+    if (!model.shapes->front().is_rigid) {
+      const double bed =
+          at_section(model.bed, surveyed, std::mem_fn(&SurveyedSection::plausible_bed));
+      section = surveyed.with_bed(
+          min(bed, surveyed.waterline_or_bank() -
+                       0.02 * (surveyed.waterline_or_bank() - surveyed.plausible_bed())));
+    }
+    section.reach = reach;
+    result.sections.push_back(section.with_manning(
+        at_section(model.manning, surveyed, std::mem_fn(&SurveyedSection::channel_manning)),
+        at_section(model.plains_manning(), surveyed,
+                   std::mem_fn(&SurveyedSection::floodplain_manning))));
+  }
+}
+
+}  // namespace
 
 void add_channel(const Model& model, Result& result) {
-  result.x = model.grid.centres();
+  result.x = model.mesh.centres();
   result.width = model.width;
+  for (int k = 0; model.mesh.is_network() && k < std::ssize(model.mesh.reaches); ++k) {
+    const Reach& reach = model.mesh.reaches[k];
+    result.reach_names += reach.name + "\n";
+    result.reach_from += model.nodes[reach.from].name + "\n";
+    result.reach_to += model.nodes[reach.to].name + "\n";
+    result.reach.insert(result.reach.end(), reach.grid.cells, k);
+  }
   result.bed.value = model.bed;
   result.manning_profile.value = model.manning;
   result.steps = model.time.steps;
@@ -19,11 +62,12 @@ void add_channel(const Model& model, Result& result) {
   for (const Lateral& lateral : model.laterals) {
     result.lateral_names += lateral.name + "\n";
     result.lateral_x.push_back(0.5 * (lateral.from + lateral.to));
+    if (model.mesh.is_network()) result.lateral_reach.push_back(lateral.reach);
   }
-  if (!model.survey) return;
+  if (!model.is_surveyed()) return;
   result.floodplain.value = model.plains_manning();
-  result.floodplain_manning = model.grid.mean(model.plains_manning());
-  for (int i = 0; i < model.grid.cells; ++i) {
+  result.floodplain_manning = model.mesh.mean(model.plains_manning());
+  for (int i = 0; i < model.mesh.cells; ++i) {
     const SectionShape& shape = (*model.shapes)[i];
     result.waterline.push_back(shape.waterline);
     result.mean_bed.value.push_back(shape.mean_bed(model.bed[i]));
@@ -31,33 +75,8 @@ void add_channel(const Model& model, Result& result) {
 }
 
 void add_sections(const Model& model, Result& result) {
-  if (!model.survey) return;
-  const Vector centres = model.grid.centres();
-  // A profile that is still the survey's own keeps its values: between cells, they would be
-  // blurred.
-  const auto at_section = [&](const Vector& profile, const SurveyedSection& section, auto of) {
-    const bool is_bed = &profile == &model.bed;
-    const Vector own = (is_bed ? along_survey : manning_along_survey)(*model.survey, centres, of);
-    if (!own.empty() && max_abs(plus(own, -1, profile)) < 1e-9 && !std::isnan(of(section)))
-      return of(section);
-    // The bed slopes on beyond the outer centres; an n that did so could turn negative.
-    return interpolate(profile,
-                       is_bed ? model.grid.locate(section.x) : bracket(centres, section.x));
-  };
-  for (const SurveyedSection& surveyed : *model.survey) {
-    if (!is_within(surveyed.x, model.grid.x_min, model.grid.x_max)) continue;
-    SurveyedSection section = surveyed;
-    if (!model.shapes->front().is_rigid) {
-      const double bed =
-          at_section(model.bed, surveyed, std::mem_fn(&SurveyedSection::plausible_bed));
-      section = surveyed.with_bed(
-          min(bed, surveyed.waterline_or_bank() -
-                       0.02 * (surveyed.waterline_or_bank() - surveyed.plausible_bed())));
-    }
-    result.sections.push_back(section.with_manning(
-        at_section(model.manning, surveyed, std::mem_fn(&SurveyedSection::channel_manning)),
-        at_section(model.plains_manning(), surveyed,
-                   std::mem_fn(&SurveyedSection::floodplain_manning))));
+  for (int k = 0; k < std::ssize(model.surveys); ++k) {
+    if (model.surveys[k]) add_sections_of(reach_alone(model, k), k, result);
   }
 }
 

@@ -32,17 +32,12 @@ bool is_taken(std::string_view name) {
          is_one_of(name.substr(0, name.find('_')), "member factors sensitivity ensemble warned");
 }
 
-Grid grid_of(const Vector& centres) {
-  return {std::lerp(centres[0], centres[1], -0.5),
-          std::lerp(centres.back(), centres.rbegin()[1], -0.5), static_cast<int>(centres.size()),
-          centres};
-}
-
 class Outcome {
  public:
   const Setting setting;
   const std::string text;  // of its formula, with the definitions
   Vector places;           // m: none, one or two
+  std::string reach;       // empty for all
 
   Outcome(const Deck& deck, const std::string& name)
       : setting{deck.get("outcome." + name + ".value")},
@@ -54,6 +49,7 @@ class Outcome {
     if (name != as_identifier(name) || !is_letter(name[0]) || is_taken(name))
       setting.refuse("is under a name that the results cannot take",
                      "choose one of letters, digits and _ that they do not have already");
+    if (const Setting* named = deck.find("outcome." + name + ".reach")) reach = named->as_name();
     const Setting* x = deck.find("outcome." + name + ".x");
     if (x != nullptr) places = x->list();
     std::ranges::sort(places);
@@ -70,23 +66,27 @@ class Outcome {
   double of(const Record& member) {
     const Vector& centres = member.array("x");
     if (centres.empty()) return NAN;
-    const Grid grid = grid_of(centres);
-    if (!std::ranges::all_of(places,
-                             [&](double x) { return is_within(x, grid.x_min, grid.x_max); }))
+    Mesh mesh = stored_mesh(centres, member.array("reach"), member.text("reach_names"));
+    std::erase_if(mesh.reaches,
+                  [&](const Reach& own) { return !reach.empty() && own.name != reach; });
+    if (mesh.reaches.empty() ||
+        !std::ranges::all_of(places, [&grid = mesh.reaches[0].grid](double x) {
+          return is_within(x, grid.x_min, grid.x_max);
+        }))
       return NAN;
-    const double value = places.size() == 1 ? evaluate(member, grid.locate(places[0]))
-                         : places.empty()   ? along(member, grid, grid.x_min, grid.x_max)
-                                            : along(member, grid, places[0], places[1]);
+    const double value = places.size() == 1 ? evaluate(member, mesh.locate({0, places[0]}))
+                                            : along(member, mesh.reaches);
     return std::isfinite(value) ? value : NAN;
   }
 
   std::string meaning() const {
     constexpr std::array ways{"mean", "integral", "least", "most", "rms"};
+    const std::string in = reach.empty() ? "" : " in reach " + reach;
     if (places.size() == 1)
-      return fmt::format("outcome: {} at x = {:g} m", setting.text, places[0]);
+      return fmt::format("outcome: {} at x = {:g} m{}", setting.text, places[0], in);
     return fmt::format(
-        "outcome: {} of {}{}", ways[static_cast<int>(over_)], setting.text,
-        places.empty() ? "" : fmt::format(" from x = {:g} to {:g} m", places[0], places[1]));
+        "outcome: {} of {}{}{}", ways[static_cast<int>(over_)], setting.text,
+        places.empty() ? "" : fmt::format(" from x = {:g} to {:g} m", places[0], places[1]), in);
   }
 
  private:
@@ -103,14 +103,19 @@ class Outcome {
   }
 
   /// Each cell counts by its length inside the stretch.
-  double along(const Record& member, const Grid& grid, double from, double to) {
+  double along(const Record& member, const std::vector<Reach>& reaches) {
     Vector values;
     Vector lengths;
-    for (int i = 0; i < grid.cells; ++i) {
-      const double length = min(grid.face(i + 1), to) - max(grid.face(i), from);
-      if (length <= 1e-9 * (to - from)) continue;
-      lengths.push_back(length);
-      values.push_back(evaluate(member, {static_cast<std::size_t>(i), 0}));
+    for (const Reach& own : reaches) {
+      const Grid& grid = own.grid;
+      const double from = places.empty() ? grid.x_min : places[0];
+      const double to = places.empty() ? grid.x_max : places[1];
+      for (int i = 0; i < grid.cells; ++i) {
+        const double length = min(grid.face(i + 1), to) - max(grid.face(i), from);
+        if (length <= 1e-9 * (to - from)) continue;
+        lengths.push_back(length);
+        values.push_back(evaluate(member, {static_cast<std::size_t>(own.first + i), 0}));
+      }
     }
     const double integral = dot(values, lengths);
     if (over_ == Over::integral || std::isnan(integral)) return integral;
@@ -126,11 +131,17 @@ class Outcome {
 
 }  // namespace
 
-void check_outcomes(const Deck& deck, double x_min, double x_max) {
+void check_outcomes(const Deck& deck, const ReachExtents& extents) {
   Mistakes mistakes;
   for (const std::string& name : deck.names_of("outcome")) {
     mistakes.attempt([&] {
       const Outcome outcome{deck, name};
+      const bool needs_reach = extents.size() > 1 && !outcome.places.empty();
+      if ((needs_reach || !outcome.reach.empty()) && !extents.contains(outcome.reach))
+        deck.get("outcome." + name + ".reach")
+            .refuse("is no reach of this deck", "give the NAME of a [reach NAME]");
+      const auto [x_min, x_max] =
+          (outcome.reach.empty() ? extents.begin() : extents.find(outcome.reach))->second;
       for (const double x : outcome.places) {
         if (!is_within(x, x_min, x_max))
           deck.get("outcome." + name + ".x")

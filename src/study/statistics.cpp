@@ -36,7 +36,8 @@ struct Outcomes {
       const auto own = outcomes_of(member);
       for (std::size_t k = 0; k < values.size(); ++k)
         values[k].push_back(pending.back() ? NAN : own[k]);
-      if (!pending.back() && member.x.size() > finest_x.size()) finest_x = member.x;
+      if (!pending.back() && std::ssize(member.x) > finest.cells)
+        finest = stored_mesh(member.x, member.reach, member.reach_names);
     }
     for (const OutcomeColumn& own : results.outcomes) {
       names.push_back(own.name);
@@ -51,7 +52,7 @@ struct Outcomes {
   std::vector<Vector> values;  // by member; empty if none has it
   std::vector<bool> failed;
   std::vector<bool> pending;
-  Vector finest_x;
+  Mesh finest;
   WarningTally warnings;
 };
 
@@ -151,26 +152,31 @@ ResultTable sensitivity_table(const ResultSet& results, std::span<const AxisShap
 }
 
 /// On the finest member's cells. A member counts as far as its own channel reaches.
-ResultTable bed_spread(const ResultSet& results, View places) {
+ResultTable bed_spread(const ResultSet& results, const Mesh& finest) {
   constexpr std::size_t values_at_once = 20'000'000;
-  ResultTable table{"ensemble"};
-  while (!places.empty()) {
+  ResultTable table{.name = "ensemble", .has_reaches = finest.cells > 0 && finest.is_network()};
+  const std::vector<Place> all = finest.places();
+  for (std::span places{all}; !places.empty();) {
     std::vector<Vector> beds(
         std::clamp<std::size_t>(values_at_once / results.count, 1, places.size()),
         Vector(results.count, NAN));
     for (std::size_t i = 0; i < results.count; ++i) {
       const Result member = results.member(i);
-      const Vector& x = member.x;
-      const Vector& bed = member.bed.value;
-      for (std::size_t k = 0; !bed.empty() && k < beds.size(); ++k) {
-        if (is_within(places[k], std::lerp(x[0], x[1], -0.5),
-                      std::lerp(x.back(), x.rbegin()[1], -0.5)))
-          beds[k][i] = interpolate(bed, bracket(x, places[k]));
+      if (member.bed.value.empty()) continue;
+      const Mesh mesh = stored_mesh(member.x, member.reach, member.reach_names);
+      for (const Reach& own : mesh.reaches) {
+        for (std::size_t k = 0; k < beds.size(); ++k) {
+          const auto [reach, x] = places[k];
+          if (finest.reaches[reach].name == own.name &&
+              is_within(x, own.grid.x_min, own.grid.x_max))
+            beds[k][i] = interpolate(own.cells().of(member.bed.value), bracket(own.grid.points, x));
+        }
       }
     }
     for (std::size_t k = 0; k < beds.size(); ++k) {
       results.heartbeat();
-      table.add_row({places[k]}, spread_of(std::move(beds[k])));
+      table.add_row({places[k].x}, spread_of(std::move(beds[k])));
+      if (table.has_reaches) table.rows.back().emplace_back(finest.reaches[places[k].reach].name);
     }
     places = places.subspan(beds.size());
   }
@@ -184,7 +190,7 @@ std::vector<ResultTable> study_statistics(const ResultSet& results,
   if (results.factors.empty()) return {};
   const Outcomes outcomes{results};
   return {outcomes_by_factor(results, axes, outcomes), sensitivity_table(results, axes, outcomes),
-          bed_spread(results, outcomes.finest_x), outcomes.warnings.table()};
+          bed_spread(results, outcomes.finest), outcomes.warnings.table()};
 }
 
 }  // namespace thalweg

@@ -36,25 +36,6 @@ std::map<std::size_t, std::vector<std::string>> wanted_labels(const Table& table
   return wanted;
 }
 
-void keep_rows(Table& table, const std::vector<bool>& is_kept) {
-  const auto kept = [&](auto value_at) {
-    Vector values;
-    for (std::size_t row = 0; row < is_kept.size(); ++row) {
-      if (is_kept[row]) values.push_back(value_at(row));
-    }
-    return values;
-  };
-  for (Column& column : table.columns) {
-    if (column.values.size() < 2) continue;
-    column.values = kept([&](std::size_t row) { return column.at(row); });
-    column.repeat = 1;
-  }
-  if (!table.lines.empty()) table.lines = kept([&](std::size_t row) { return table.lines[row]; });
-  const std::size_t before = table.rows;
-  table.rows = std::ranges::count(is_kept, true);
-  table.dialect += fmt::format("; picked from {} rows", before);
-}
-
 /// Adds the labels that its picked columns hold to `seen`.
 void pick_in_block(Table& table, const TableFormat& format, std::vector<std::string>& seen) {
   const auto wanted = wanted_labels(table, format);
@@ -114,6 +95,25 @@ std::vector<std::string> distinct_labels(const Column& column) {
 
 bool is_same_label(std::string_view a, std::string_view b) {
   return lower(a) == lower(b) || (parse_number(a) && parse_number(a) == parse_number(b));
+}
+
+void keep_rows(Table& table, const std::vector<bool>& is_kept) {
+  const auto kept = [&](auto value_at) {
+    Vector values;
+    for (std::size_t row = 0; row < is_kept.size(); ++row) {
+      if (is_kept[row]) values.push_back(value_at(row));
+    }
+    return values;
+  };
+  for (Column& column : table.columns) {
+    if (column.values.size() < 2) continue;
+    column.values = kept([&](std::size_t row) { return column.at(row); });
+    column.repeat = 1;
+  }
+  if (!table.lines.empty()) table.lines = kept([&](std::size_t row) { return table.lines[row]; });
+  const std::size_t before = table.rows;
+  table.rows = std::ranges::count(is_kept, true);
+  table.dialect += fmt::format("; picked from {} rows", before);
 }
 
 Table pick_rows(std::vector<Table> blocks, const TableFormat& format) {

@@ -63,9 +63,9 @@ TEST(Basis, OnUnequalCellsItHoldsACubicInMetres) {
   ParameterMap columns;
   Vector places = linspace(30, 40, 40);
   for (const double x : linspace(100, 900, 30)) places.push_back(x);
-  columns.grid = Grid::through(0, 1000, places);
-  columns.parameters = {{.through_flow = &Sensitivity::bed, .part = {0, columns.grid.cells}}};
-  Vector cubic = columns.grid.centres();
+  columns.mesh = Mesh{Grid::through(0, 1000, places)};
+  columns.parameters = {{.input = of_bed, .part = {0, columns.mesh.cells}}};
+  Vector cubic = columns.mesh.centres();
   for (double& x : cubic) x = 1 + 1e-3 * x - 1e-9 * x * x * x;
   const Basis basis{columns, 16};
   const Vector weights = basis.reduce(cubic);

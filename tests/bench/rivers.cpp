@@ -18,7 +18,7 @@ void season(benchmark::State& state) {
   with_river("garonne")(folder);
   Sources sources;
   const Problem problem = read_problem(Deck::read(folder.path / "a.ini"), sources, Task::simulate);
-  time_units(state, problem.model.grid.cells * problem.model.time.end / 3600,
+  time_units(state, problem.model.mesh.cells * problem.model.time.end / 3600,
              [&] { simulate(problem); });
 }
 

@@ -8,8 +8,8 @@ namespace thalweg {
 namespace {
 
 /// A flood over a wavy bed, with friction, the default scheme, and cells of 1 m.
-struct Reach {
-  Reach(int cells, int steps, const char* kernel = "auto", const Settings& changes = {})
+struct Flood {
+  Flood(int cells, int steps, const char* kernel = "auto", const Settings& changes = {})
       : model{basin(Settings{{"channel.x_max", std::to_string(cells)},
                              {"channel.cells", std::to_string(cells)},
                              {"channel.width", "1 + 0.1*sin(x/30)"},
@@ -28,16 +28,16 @@ struct Reach {
                   .model},
         gauges{Observations::on_grid(linspace(model.time.end / 50, model.time.end, 50),
                                      std::array{Kind::velocity},
-                                     linspace(0.02 * cells, 0.98 * cells, 20))} {}
+                                     along(linspace(0.02 * cells, 0.98 * cells, 20)))} {}
 
-  double cell_steps() const { return static_cast<double>(model.grid.cells) * model.time.steps; }
+  double cell_steps() const { return static_cast<double>(model.mesh.cells) * model.time.steps; }
 
   Model model;
   Observations gauges;
 };
 
 /// The same flood over plains on both sides, which it wets and leaves. Each section has `points`.
-Reach valley(int cells, int steps, int points, const Settings& changes = {}) {
+Flood valley(int cells, int steps, int points, const Settings& changes = {}) {
   std::string table = "x,station,elevation,zone\n";
   for (int k = 0; k <= 20; ++k) {
     for (int i = 0; i < points; ++i) {
@@ -56,19 +56,19 @@ Reach valley(int cells, int steps, int points, const Settings& changes = {}) {
               changes};
 }
 
-void forward(benchmark::State& state, const Reach& reach) {
+void forward(benchmark::State& state, const Flood& reach) {
   FlowMap map{reach.model, reach.gauges, 1e9};
   time_units(state, reach.cell_steps(), [&] { map.predict(FlowMap::Keep::nothing); });
 }
 
-void gradient(benchmark::State& state, const Reach& reach, double memory) {
+void gradient(benchmark::State& state, const Flood& reach, double memory) {
   FlowMap map{reach.model, reach.gauges, memory};
   map.pulled_inputs = {true, true};    // The bed and n.
   map.predict(FlowMap::Keep::states);  // An inversion takes its memory once.
   time_units(state, reach.cell_steps(), [&] { map.pull_back(map.predict(FlowMap::Keep::states)); });
 }
 
-void jacobian(benchmark::State& state, Reach reach) {
+void jacobian(benchmark::State& state, Flood reach) {
   FlowMap map{reach.model, reach.gauges, 1e9};
   map.predict(FlowMap::Keep::nothing);
   const ParameterMap columns = UnknownSpace{{reach.model}}.columns;
@@ -80,12 +80,12 @@ void jacobian(benchmark::State& state, Reach reach) {
   });
 }
 
-void forward_by_peer(benchmark::State& state, const Reach& reach, PeerSolve peer) {
+void forward_by_peer(benchmark::State& state, const Flood& reach, PeerSolve peer) {
   const Model& model = reach.model;
   time_units(state, reach.cell_steps(), [&] {
     Vector depth = plus(model.initial.level, -1, model.bed);
     Vector discharge = model.initial.motion;
-    peer(model.grid.cells, model.time.steps, model.grid.dx(), model.time.dt(), model.manning[0],
+    peer(model.mesh.cells, model.time.steps, model.mesh.dx(), model.time.dt(), model.manning[0],
          model.bed.data(), depth.data(), discharge.data());
   });
 }
@@ -95,7 +95,7 @@ void forward_by_peer(benchmark::State& state, const Reach& reach, PeerSolve peer
 void register_solves(PeerSolve peer) {
   for (const auto& size : {std::pair{200, 2000}, {2000, 1000}, {20'000, 500}, {200'000, 100}}) {
     const auto reach = [size](const char* kernel = "auto") {
-      return Reach{size.first, size.second, kernel};
+      return Flood{size.first, size.second, kernel};
     };
     const std::string cells = std::to_string(size.first);
     add_benchmark("forward/" + cells, [=](benchmark::State& state) { forward(state, reach()); });

@@ -289,7 +289,7 @@ Trial make_trial(const std::string& family, int seed) {
   trial.surface_factor = twin.surface_factor = truth.surface_factor;
   trial.manning = mean(truth.model.manning);
   trial.floodplain_manning = mean(truth.model.plains_manning());
-  trial.inflow = truth.model.left.discharge;
+  trial.inflow = truth.model.nodes[0].discharge;
   // The gauges' readings are the true ones, less their errors.
   const Observations true_data = *Experiment{problem}.fitted;
   const Observations read =

@@ -45,13 +45,13 @@ struct Coverage {
 /// Of a fit with the same prior that starts at the truth.
 double error_from_truth(const Trial& trial) {
   Problem fine = trial.problem;
-  fine.first_splines = fine.model.grid.cells;
+  fine.first_splines = fine.model.mesh.cells;
   const UnknownSpace space{fine};
   Inputs truth{trial.problem.model, trial.surface_factor, Vector(trial.problem.biases.size())};
   truth.model.bed = trial.bed;
   std::ranges::fill(truth.model.manning, trial.manning);
   std::ranges::fill(truth.model.floodplain_manning, trial.floodplain_manning);
-  if (trial.problem.unknowns.inflow) truth.model.left.discharge.values = trial.inflow.values;
+  if (trial.problem.unknowns.inflow()) truth.model.nodes[0].discharge.values = trial.inflow.values;
   const Result result = invert(fine, {.resume = {.arrays = {{"x", space.columns.read(truth)}}}});
   return rms(plus(result.bed.value, -1, trial.bed));
 }
@@ -70,7 +70,7 @@ bool judge(const std::string& family, int first, int reaches) {
     coverage["n"].add(result.mean_manning, Vector{trial.manning});
     coverage["plains"].add(result.floodplain, Vector{trial.floodplain_manning});
     coverage["inflow"].add(result.inflow, trial.inflow.values);
-    coverage["surface"].add(result.surface_factor, Vector{trial.surface_factor});
+    coverage["surface"].add(result.scalars.at("surface_factor"), Vector{trial.surface_factor});
     coverage["inputs"].add(result.bias, trial.biases);
     errors.push_back(rms(plus(result.bed.value, -1, trial.bed)));
     const double best = error_from_truth(trial);

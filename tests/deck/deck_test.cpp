@@ -109,7 +109,7 @@ TEST(Deck, ProfilesAndSeriesComeFromTables) {
   const Model model = basin(tables, folder.path).model;
   EXPECT_EQ(model.width, (Vector{2.25, 2.75, 3.25, 3.75}));
   EXPECT_DOUBLE_EQ(model.bed[0], 0.15);
-  EXPECT_EQ(model.left.discharge(0.5), 2);
+  EXPECT_EQ(model.nodes[0].discharge(0.5), 2);
   EXPECT_TRUE(refuses(
       [&] {
         basin(tables + Settings{{"channel.x_max", "2"}, {"time.end", "3"}}, folder.path);
@@ -118,8 +118,9 @@ TEST(Deck, ProfilesAndSeriesComeFromTables) {
 }
 
 TEST(Deck, ASeriesFollowsItsFormulaThroughManyPeriodsAndJumps) {
-  const Curve level =
-      basin({{"left.type", "level"}, {"left.level", "sin(1000*t) + (t > 0.3)"}}).model.left.level;
+  const Curve level = basin({{"left.type", "level"}, {"left.level", "sin(1000*t) + (t > 0.3)"}})
+                          .model.nodes[0]
+                          .level;
   for (const double t : {0.123456, 0.299999, 0.300001, 0.98765})
     EXPECT_NEAR(level(t), std::sin(1000 * t) + (t > 0.3), 1e-5);
 }

@@ -147,7 +147,7 @@ TEST(Implicit, StepsChosenForOneBedAreMendedForAnother) {
     for (int i = 0; i < 60; ++i)
       model.bed[i] += height * std::pow(std::sin(i / (2 + 0.05 * trial)), 4);
     const Observations gauge =
-        Observations::on_grid(Vector{200000}, std::array{Kind::discharge}, Vector{100});
+        Observations::on_grid(Vector{200000}, std::array{Kind::discharge}, along({100}));
     Predictor predictor{{model}, gauge, {}, {.wishes = StepWishes{}}};
     EXPECT_NEAR(predictor.residuals(FlowMap::Keep::nothing)[0], low + 150, 0.05 * (low + 150))
         << trial;

@@ -65,7 +65,7 @@ TEST(Invariants, RandomDamBreaksKeepTheirMassAndStayPositive) {
                 std::array{"smooth", "superbee", "smooth", "first_order"}[trial % 4]}})
             .model;
     model.time.steps = steps_for_run(model, 0.8);
-    const StateLayout layout{model.grid.cells};
+    const StateLayout layout{model.mesh.cells};
     double first_mass = 0;
     double drift = 0;
     double least = 0;
@@ -78,7 +78,7 @@ TEST(Invariants, RandomDamBreaksKeepTheirMassAndStayPositive) {
     EXPECT_LT(drift, 1e-13) << trial;
     EXPECT_GE(least, 0) << trial;
     // No film runs away. The jumps in width shorten the step up to threefold.
-    EXPECT_LT(0.8 * model.grid.dx() / model.time.dt(), 60) << trial;
+    EXPECT_LT(0.8 * model.mesh.dx() / model.time.dt(), 60) << trial;
   }
 }
 

@@ -65,14 +65,14 @@ TEST(Sections, DamBreaksKeepTheirMassWithWhatEntersFromTheSide) {
     model.time.steps = steps_for_run(model, 0.8);
     double first = 0;
     march(model, [&](int step, const double* state) {
-      const View area{StateLayout{model.grid.cells}.area(state), model.bed.size()};
-      const double volume = sum(area) * model.grid.dx() - 0.005 * square(model.time.time(step));
+      const View area{StateLayout{model.mesh.cells}.area(state), model.bed.size()};
+      const double volume = sum(area) * model.mesh.dx() - 0.005 * square(model.time.time(step));
       if (step == 0) first = volume;
       ASSERT_NEAR(volume / first, 1, 1e-12) << trial;
     });
     // No film runs away. A front from 9 m of head runs at up to 27 m/s, and counts threefold in a
     // narrow cell.
-    EXPECT_LT(0.8 * model.grid.dx() / model.time.dt(), 81) << trial;
+    EXPECT_LT(0.8 * model.mesh.dx() / model.time.dt(), 81) << trial;
   }
 }
 

@@ -6,11 +6,6 @@
 namespace thalweg {
 namespace {
 
-int from_environment(const char* name, int otherwise) {
-  const char* text = std::getenv(name);  // NOLINT(concurrency-mt-unsafe): there is one thread
-  return text != nullptr ? std::stoi(text) : otherwise;
-}
-
 Problem problem_in(const fs::path& file, const Settings& settings) {
   const Deck deck = Deck::read(file, settings);
   Sources sources;
@@ -31,7 +26,7 @@ testing::AssertionResult carries(Model model, double discharge) try {
   AlignedVector next = layout.make();
   stepper.advance(flow.state().data(), next.data(), instant_at(model, 0));
   // An open end is steady at any level, and only the steady flow gives it one.
-  for (int i = 0; i < layout.cells - (model.right.type == BoundaryType::open ? 1 : 0); ++i) {
+  for (int i = 0; i < layout.cells - (model.nodes[1].law.name == "open" ? 1 : 0); ++i) {
     const double change = next[layout.index(1, i)] - flow.state()[layout.index(1, i)];
     if (!(abs(change) < 1e-9 * discharge))
       return testing::AssertionFailure() << "cell " << i << " gains " << change << " m3/s";
@@ -88,7 +83,7 @@ TEST(Steady, IsFoundInSurveyedCreeksOnAnyGrid) {
   for (const char* deck : {"critical.ini", "wailupe.ini"}) {
     for (const char* cells : {"50", "800", "2000"}) {
       const Model model = problem_in(folder / deck, {{"channel.cells", cells}}).model;
-      EXPECT_TRUE(carries(model, model.left.discharge(0))) << deck << " on " << cells;
+      EXPECT_TRUE(carries(model, model.nodes[0].discharge(0))) << deck << " on " << cells;
     }
   }
 }

@@ -18,11 +18,11 @@ Settings uneven_channel(const Scratch& folder, Random& random) {
 TEST(Grid, UnequalCellsFillTheChannelAndKeepTheirCentresWhenRefined) {
   const Grid grid = Grid::through(10, 110, Vector{25, 26, 70, 95});
   EXPECT_EQ(grid.centres(), (Vector{15, 25, 26, 70, 95, 105}));
-  EXPECT_EQ(grid.cell_lengths(), (Vector{10, 5.5, 22.5, 34.5, 17.5, 10}));
+  EXPECT_EQ(Mesh{grid}.cell_lengths(), (Vector{10, 5.5, 22.5, 34.5, 17.5, 10}));
   for (const int factor : {1, 2, 3}) {
     const Grid fine = grid.refined(factor);
     EXPECT_EQ(fine.cells, factor * grid.cells);
-    EXPECT_NEAR(sum(fine.cell_lengths()), 100, 1e-12);
+    EXPECT_NEAR(sum(Mesh{fine}.cell_lengths()), 100, 1e-12);
     for (const double x : {25, 26, 70, 95}) EXPECT_EQ(fine.locate(x).weight, 0) << x;
     for (const double x : {10.0, 25.3, 110.0})
       EXPECT_NEAR(interpolate(fine.centres(), fine.locate(x)), x, 1e-12);
@@ -57,9 +57,9 @@ TEST(UnequalCells, DamBreaksKeepTheirMassAndStayPositive) {
     model.time.steps = steps_for_run(model, 0.8);
     double first = 0;
     march(model, [&](int step, const double* state) {
-      const View area{StateLayout{model.grid.cells}.area(state), model.bed.size()};
+      const View area{StateLayout{model.mesh.cells}.area(state), model.bed.size()};
       const double volume =
-          dot(area, model.grid.cell_lengths()) - 0.005 * square(model.time.time(step));
+          dot(area, model.mesh.cell_lengths()) - 0.005 * square(model.time.time(step));
       if (step == 0) first = volume;
       ASSERT_NEAR(volume / first, 1, 1e-12) << trial;
       ASSERT_GE(std::ranges::min(area), 0) << trial;

@@ -80,7 +80,7 @@ TEST(Optimisers, AnUnreachableTruthIsNotCalledConverged) {
                                      {"prior.bed_sd", "5"},
                                      {"observations.correlated", "off"}});
     auto data = std::make_shared<Observations>(Observations::on_grid(
-        linspace(0.01, 0.3, 30), std::array{Kind::velocity}, problem.model.grid.centres()));
+        linspace(0.01, 0.3, 30), std::array{Kind::velocity}, problem.model.mesh.places()));
     data->value = truth.rows.observed;
     problem.twin.reset();
     problem.observations = data;

@@ -226,7 +226,7 @@ TEST(FieldData, HeldOutGaugesAreScoredButNotFitted) {
     for (std::size_t i = 0; i < data.size(); ++i)
       data.value[i] += data.x[i] == 425 || data.x[i] == 775 ? 1 : 0;
   });
-  biased.holdout = {425, 775};
+  biased.holdout = along({425, 775});
   const Result result = invert(biased);
   EXPECT_NEAR(result.holdout_misfit.by_kind[index_of(Kind::velocity)], 1, 0.05);
   EXPECT_EQ(result.bed.value,
@@ -245,7 +245,8 @@ TEST(FieldData, TheSurfaceFactorIsGivenOrInferred) {
       invert(basin(surface + Settings{{"observations.surface_factor", "0.85"}})).bed_error_rms,
       0.015);
   EXPECT_NEAR(invert(basin(surface + Settings{{"inversion.unknowns", "bed, surface_factor"}}))
-                  .surface_factor.value[0],
+                  .scalars.at("surface_factor")
+                  .value[0],
               0.85, 0.005);
 }
 

@@ -51,10 +51,10 @@ std::array<double, 2> continuous_gradient_errors(int cells, const char* kind,
     unknown = start;
     return abs(dot(slopes, direction) / difference - 1);
   };
-  Vector hump = problem.model.grid.centres();
+  Vector hump = problem.model.mesh.centres();
   for (double& x : hump) x = std::exp(-60 * square(x - 0.45));
-  return {error(predictor.inputs.model.bed, gradient.bed, hump),
-          error(predictor.inputs.model.manning, gradient.manning, Vector(cells, 1.0))};
+  return {error(predictor.inputs.model.bed, gradient[of_bed], hump),
+          error(predictor.inputs.model.manning, gradient[of_manning], Vector(cells, 1.0))};
 }
 
 TEST(ContinuousGradient, ApproachesFiniteDifferences) {

@@ -133,8 +133,8 @@ TEST(Resume, CountsTheSolvesForErrorsOfInputsAlike) {
 
 TEST(Resume, TheFirstReleasesIterateGainsKnotsAndErrorsOfInputs) {
   Problem problem = gauged_steady_reach();
-  problem.unknowns.inflow = problem.unknowns.surface_factor = true;
-  problem.model.left.discharge = {{0, 10000, 20000}, {40, 50, 60}};
+  problem.unknowns.names.insert({"inflow", "surface_factor"});
+  problem.model.nodes[0].discharge = {{0, 10000, 20000}, {40, 50, 60}};
   Vector old(16, -1.0);
   old.insert(old.end(), {30, 70, 0.1});
   const Record progress = migrated(

@@ -57,7 +57,7 @@ Vector random_vector(std::size_t size, Random& random) {
 }
 
 ParameterMap every_input(Problem problem) {
-  problem.unknowns = {.bed = true, .manning_profile = true, .inflow = true};
+  problem.unknowns = {{"bed", "manning_profile", "inflow"}};
   return UnknownSpace{problem}.columns;
 }
 
@@ -69,16 +69,17 @@ TEST(Derivatives, TangentAndAdjointAgree) {
               Settings{{"scheme.limiter",
                         std::array{"smooth", "superbee", "first_order"}[trial / 4 % 3]}});
     Fit fit{problem};
-    fit.predictor.map().pulled_inputs = inputs_of(problem.model);
+    fit.predictor.map().pulled_inputs = every_input(problem).inputs();
     const ParameterMap columns = every_input(problem);
     const Vector seeds =
         random_vector(fit.predictor.residuals(FlowMap::Keep::states).size(), random);
     const Vector change = random_vector(columns.count(), random);
     const Vector pushed =
-        fit.predictor.map().push_forward(columns.expand(change, fit.predictor.inputs.model));
-    EXPECT_NEAR(dot(seeds, pushed),
-                dot(columns.reduce(fit.predictor.map().pull_back(seeds)), change),
-                1e-11 * rms(seeds) * norm(pushed))
+        fit.predictor.map().push_forward(columns.expand(change, fit.predictor.inputs));
+    EXPECT_NEAR(
+        dot(seeds, pushed),
+        dot(columns.reduce(fit.predictor.map().pull_back(seeds), fit.predictor.inputs), change),
+        1e-11 * rms(seeds) * norm(pushed))
         << trial;
   }
 }
@@ -96,10 +97,10 @@ TEST(Derivatives, TheFormedJacobianIsTheTangent) {
     const Basis whole{columns, columns.count()};
     fit.predictor.map().jacobian(
         columns.count(),
-        [&](int k) { return columns.expand(whole.direction(k), fit.predictor.inputs.model); },
+        [&](int k) { return columns.expand(whole.direction(k), fit.predictor.inputs); },
         [&](std::size_t row, View entries) { product[row] = dot(change, entries); });
     EXPECT_LT(relative_l1(product, fit.predictor.map().push_forward(
-                                       columns.expand(change, fit.predictor.inputs.model))),
+                                       columns.expand(change, fit.predictor.inputs))),
               1e-11)
         << trial;
   }
@@ -207,8 +208,10 @@ TEST(Derivatives, RecomputedStatesGiveTheSameBits) {
   ASSERT_EQ(fit.predictor.inputs.model.time.steps, 101);
   const auto gradient = [&](const std::vector<int>& strides) {
     fit.predictor.map().store_by({101, strides});
+    fit.predictor.map().pulled_inputs = every_input(problem).inputs();
     return every_input(problem).reduce(
-        fit.predictor.map().pull_back(fit.predictor.residuals(FlowMap::Keep::states)));
+        fit.predictor.map().pull_back(fit.predictor.residuals(FlowMap::Keep::states)),
+        fit.predictor.inputs);
   };
   const Vector full = gradient({1});
   EXPECT_GT(norm(full), 0);

@@ -14,7 +14,7 @@ TEST(Sampler, IsExactForAFieldThatIsLinearInSpaceAndTime) {
                           .model;
   const Observations places =
       Observations::on_grid(Vector{0, 0.1, 0.25, 0.99, 1}, std::array{Kind::level, Kind::discharge},
-                            Vector{0, 0.05, 0.15, 0.25, 0.33, 1});
+                            along({0, 0.05, 0.15, 0.25, 0.33, 1}));
   const Channel channel{model};
   const Sampler sampler{channel, places};
   const StateLayout layout{10};
@@ -23,7 +23,7 @@ TEST(Sampler, IsExactForAFieldThatIsLinearInSpaceAndTime) {
   for (int step = 0; step <= 4; ++step) {
     for (int i = 0; i < 10; ++i) {
       layout.area(state.data())[i] = 2 * (1 + model.time.time(step));
-      layout.discharge(state.data())[i] = 3 * model.grid.centre(i) - model.time.time(step);
+      layout.discharge(state.data())[i] = 3 * model.mesh.place(i).x - model.time.time(step);
     }
     sampler.sample(step, state.data(), values);
   }

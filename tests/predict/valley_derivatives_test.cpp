@@ -1,5 +1,6 @@
 // Seeded property tests of the derivatives on compound reaches, with water on the plains.
 #include "support/fit.hpp"
+#include "support/networks.hpp"
 #include "support/valleys.hpp"
 #include "thalweg/invert/gradient_check.hpp"
 
@@ -143,7 +144,67 @@ TEST(UnequalDerivatives, AgreeAndAreOfSecondOrderWithEachKindOfStep) {
                                    {"twin.times", "0, 400, 900"}};
     }
     const Problem problem = random_valley(trial, folder, changes);
-    ASSERT_LT(problem.model.grid.shortest(), 0.5 * problem.model.grid.dx());
+    ASSERT_LT(problem.model.mesh.shortest(), 0.5 * problem.model.mesh.dx());
+    expect_one_derivative(problem, random);
+    EXPECT_GE(test_gradient(problem).order, 1.9);
+  }
+}
+
+/// With every kind of unknown and of boundary, and the errors of inputs that have exact
+/// derivatives.
+Problem unknown_island(int trial, const Scratch& folder) {
+  Random random{static_cast<std::uint64_t>(trial)};
+  folder.write("valley.csv",
+               random_sections({.length = 500, .slope = 0.0006, .depth = 1.5}, random));
+  const char* stepping = std::array{"explicit", "implicit", "steady"}[trial % 3];
+  const bool is_dry = trial % 6 == 3;
+  return network(
+      island +
+          Settings{{"channel.cells", std::to_string(5 + random.index(16))},
+                   {"reach.west.cells", trial % 4 == 1 ? "257" : ""},
+                   {"reach.lower.sections", "valley.csv"},
+                   {"reach.lower.floodplain_manning", "0.06"},
+                   {"reach.lower.width", ""},
+                   {"reach.lower.bed", ""},
+                   {"reach.east.manning_error", "10%"},
+                   {"initial.state", is_dry ? "given" : "steady"},
+                   {"initial.level", is_dry ? "x < 150 ? 2.6 : 0.75" : ""},
+                   {"node.spring.discharge", "40 + 10*sin(t/100)"},
+                   {"node.hills.discharge_error", "10%"},
+                   {"node.sea.type", std::array{"level", "normal_depth", "rating"}[trial / 3 % 3]},
+                   {"node.sea.level", "1.9 + 0.001*t"},
+                   {"node.sea.slope", "0.0006"},
+                   {"node.sea.table", "(0, 0), (1.5, 30), (3, 150)"},
+                   {"node.sea.level_error", "0.05"},
+                   {"node.sea.slope_error", "20%"},
+                   {"node.sea.discharge_error", "5%"},
+                   {"lateral.drain.reach", "east"},
+                   {"lateral.drain.x", "0, 700"},
+                   {"lateral.drain.discharge", "2 + 0.002*t"},
+                   {"lateral.drain.discharge_error", "0.5"},
+                   {"scheme.stepping", stepping},
+                   {"scheme.kernel", usable_kernels()[random.index(usable_kernels().size())]->name},
+                   {"time.end", trial % 3 == 0 ? "40" : "300"},
+                   {"time.step", trial % 3 == 1 ? "50" : ""},
+                   {"twin.manning", "0.035"},
+                   {"twin.gauges", "0, 130, 400, east: 700"},
+                   {"twin.times", "0, 20, 40, 170, 300"},
+                   {"observations.use", "velocity, level, discharge"},
+                   {"observations.surface_factor_error", "5%"},
+                   {"inversion.inflow_node", "spring"},
+                   {"inversion.inflow_knots", "3"},
+                   {"inversion.unknowns", trial % 2 == 0 ? "bed, inflow, floodplain_manning"
+                                                         : "bed, manning_profile, lateral"}},
+      folder.path);
+}
+
+TEST(NetworkDerivatives, AgreeAndAreOfSecondOrderWithEachKindOfStep) {
+  const Scratch folder;
+  Random random{4};
+  for (int trial = 0; trial < (takes_all_draws ? 18 : 4); ++trial) {
+    SCOPED_TRACE(trial);
+    const Problem problem = unknown_island(trial, folder);
+    ASSERT_EQ(Experiment{problem}.time.method, problem.model.scheme.stepping);
     expect_one_derivative(problem, random);
     EXPECT_GE(test_gradient(problem).order, 1.9);
   }

@@ -14,13 +14,14 @@ const Settings restless = small_bump + Settings{{"channel.cells", "8"},
 const Settings fifty_knots{{"inversion.inflow_knots", "50"}};
 
 TEST(InflowKnots, AreAsManyAsTheGuessNeeds) {
-  const Curve inflow = basin(restless).model.left.discharge;
+  const Curve inflow = basin(restless).model.nodes[0].discharge;
   EXPECT_LT(inflow.knots.size(), 200);
   for (const double t : linspace(0, 0.3, 77))
     EXPECT_NEAR(inflow(t), 0.5 + 0.2 * std::sin(420 * t), 0.04);
-  EXPECT_EQ(
-      basin(restless + Settings{{"left.discharge", "0.5 + t"}}).model.left.discharge.knots.size(),
-      50);
+  EXPECT_EQ(basin(restless + Settings{{"left.discharge", "0.5 + t"}})
+                .model.nodes[0]
+                .discharge.knots.size(),
+            50);
 }
 
 TEST(InflowKnots, ThatAreGivenAndTooFewGetAWarningWithEnough) {
@@ -46,7 +47,7 @@ TEST(InflowKnots, OfAReleasedCheckpointAreCarriedOverToTodays) {
   const UnknownSpace space{today};
   const Vector x = migrated(progress, space).array("x");
   const View old = progress.array("x");
-  const Part inflow = space.columns.of(&Sensitivity::inflow);
+  const Part inflow = space.columns.of(Input::discharge);
   ASSERT_EQ(inflow.count, 3 * 49 + 1);  // So every third knot is an old one.
   for (int k = 0; k < std::ssize(before.inflow_t); ++k)
     EXPECT_NEAR(inflow.of(x)[3 * k], old[inflow.first + k], 1e-12) << k;
@@ -54,7 +55,7 @@ TEST(InflowKnots, OfAReleasedCheckpointAreCarriedOverToTodays) {
     today.max_iterations = limit;
     const Result result = invert(today, {.resume = progress});
     EXPECT_EQ(result.iterations, limit);
-    EXPECT_EQ(result.inflow_t, today.model.left.discharge.knots);
+    EXPECT_EQ(result.inflow_t, today.model.nodes[0].discharge.knots);
     progress = result.progress.value();
   }
 }

@@ -110,7 +110,7 @@ TEST_F(Sections, FoundSectionsSurviveStorageAndReadBack) {
   const Result stored = to_result(decode(encode(to_record(result))));
   EXPECT_EQ(stored.geometry_name, "c.g01");
   EXPECT_EQ(stored.geometry_file, section_sample("creek.g01"));
-  write_sections_csv(folder.path / "sections.csv", stored.sections);
+  write_sections_csv(folder.path / "sections.csv", stored);
   const Survey back = *sources.survey(deck({{"channel.sections", "sections.csv"}}));
   EXPECT_TRUE(same_ground(back, result.sections, 1e-12));
   EXPECT_EQ(back[1].name, "200.*");

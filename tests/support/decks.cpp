@@ -51,9 +51,25 @@ Problem basin(const Settings& settings, const fs::path& folder) {
   return problem_of(basin_deck(settings, folder));
 }
 
+Problem network(const Settings& settings, const fs::path& folder) {
+  return problem_of(Deck::parse("", folder / "river.ini", last_of_each(settings)));
+}
+
 Problem shipped(const std::string& name, const Settings& settings) {
   return problem_of(
       Deck::read(fs::path{THALWEG_SOURCE} / "input" / (name + ".ini"), last_of_each(settings)));
+}
+
+int from_environment(const char* name, int otherwise) {
+  const char* text = std::getenv(name);  // NOLINT(concurrency-mt-unsafe): there is one thread
+  return text != nullptr ? std::stoi(text) : otherwise;
+}
+
+std::vector<Place> along(const Vector& x) {
+  std::vector<Place> places;
+  places.reserve(x.size());
+  for (const double own : x) places.push_back({0, own});
+  return places;
 }
 
 double relative_l1(View a, View b) {

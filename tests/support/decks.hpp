@@ -19,6 +19,9 @@ inline constexpr bool takes_all_draws = true;
 #endif
 constexpr int draws(int all) { return takes_all_draws ? all : (all + 14) / 15; }
 
+/// The number in a variable of the environment, by which a test can be given more draws, or others.
+int from_environment(const char* name, int otherwise);
+
 /// A folder that is removed with its files.
 class Scratch {
  public:
@@ -33,6 +36,8 @@ class Scratch {
 /// say otherwise. A later setting replaces an earlier one.
 Deck basin_deck(const Settings& settings, const fs::path& folder = {});
 Problem basin(const Settings& settings, const fs::path& folder = {});
+/// From these settings alone.
+Problem network(const Settings& settings, const fs::path& folder = {});
 Problem shipped(const std::string& name, const Settings& settings = {});
 Settings operator+(Settings first, const Settings& second);
 
@@ -46,6 +51,9 @@ inline const Settings small_bump{{"channel.cells", "30"},
                                  {"right.level", "1"},
                                  {"time.end", "0.3"},
                                  {"twin.bed", "0.3*exp(-50*(x - 0.5)^2)"}};
+
+/// In the first reach.
+std::vector<Place> along(const Vector& x);
 
 /// The sum of |a - b| over the sum of |b|.
 double relative_l1(View a, View b);

@@ -45,7 +45,8 @@ SHORTER = {"mpirun -n 2 thalweg invert noise.ini":
            " --twin.seed=1 --time.end=0.4 --channel.bed=0 --channel.cells=50"}
 
 DECKS = {"deck.md": "satellite", "hec-ras.md": "hecras", "input.md": "hecras",
-         "laser-and-drone.md": "valley", "plan.md": "hecras", "satellite.md": "satellite",
+         "laser-and-drone.md": "valley", "networks.md": "network",
+         "plan.md": "hecras", "satellite.md": "satellite",
          "sections.md": "hecras", "studies.md": "paper1", "uncertainty.md": "river"}
 
 MAY_WARN = {"tutorial.md", "noise-study.md"}

@@ -230,7 +230,8 @@ Curve inflow_of(std::string_view bytes) {
   folder.write("q.csv", bytes);
   return basin({{"left.type", "discharge"}, {"left.discharge", "q.csv"}, {"time.end", "2"}},
                folder.path)
-      .model.left.discharge;
+      .model.nodes[0]
+      .discharge;
 }
 
 TEST(TableForms, ACurveKeepsItsJumpsAndDropsItsRepeats) {

@@ -43,6 +43,12 @@ struct PriorField {
   /// From each value to the one before it, in units of `spacing`; empty if they are evenly spaced.
   Vector gaps;
 
+  /// Runs of its values that know nothing of each other, such as a river and its tributary.
+  std::vector<Part> paths = {{0, part.count}};
+
+  bool starts_path(std::size_t value) const {
+    return std::ranges::binary_search(paths, static_cast<int>(value), {}, &Part::first);
+  }
   double gap(std::size_t value) const { return gaps.empty() ? 1 : gaps[value]; }
   Vector shares_of_shift() const {
     return shift_shares.empty() ? Vector(part.count, 1.0) : shift_shares;

@@ -30,10 +30,19 @@ class Deck {
   std::optional<double> number_if_set(std::string_view name) const;
   bool is_on(std::string_view name, bool otherwise) const;
   bool has_section(std::string_view section) const;
-  /// The key's default; empty if it has none, or if channel.sections takes its place.
+  /// The key's default; empty if it has none, or if sections may take its place.
   std::string_view default_of(const Key& key) const;
   /// The NAMEs of [KIND NAME], sorted.
   std::vector<std::string> names_of(std::string_view kind) const;
+
+  bool is_network() const { return !reach_.empty() || !names_of("reach").empty(); }
+  /// What one reach sees: its own keys stand in for those of [channel] and [twin], though their
+  /// settings keep their names. No name gives the deck itself.
+  Deck of_reach(const std::string& name) const;
+  /// That name; empty for a whole deck.
+  const std::string& reach() const { return reach_; }
+  /// How the user would write a key of [channel] for that reach.
+  std::string name_for_user(std::string_view name) const;
 
   void set(Setting setting);
   /// Makes it a single inversion with all details, unless the command line turns those off.
@@ -56,6 +65,7 @@ class Deck {
   void check_table_files() const;
 
   fs::path path_;
+  std::string reach_;
   std::set<std::string, std::less<>> sections_;
   std::map<std::string, Setting, std::less<>> settings_;
   std::vector<Setting> sweep_;

@@ -25,7 +25,8 @@ enum class Type {
   zone,
   titles,
   sections,
-  error
+  error,
+  places
 };
 
 struct Range {
@@ -50,13 +51,14 @@ struct Key {
 
   bool takes_several() const {
     return type == Type::choices || type == Type::list || type == Type::points ||
-           type == Type::files || type == Type::titles;
+           type == Type::files || type == Type::titles || type == Type::places;
   }
 };
 
 std::span<const Key> all_keys();
 
-/// Null if there is none of that name.
+/// Null if there is none of that name. A reach has those of [channel] too, and a node those of
+/// [left].
 const Key* find_key(std::string_view name);
 
 /// The key of section.key.
@@ -66,7 +68,8 @@ inline std::string_view leaf_of(std::string_view name) { return name.substr(name
 std::string_view table_file_of(std::string_view name);
 
 /// The kinds of section that a deck may have several of, each as [KIND NAME].
-inline constexpr auto named_sections = std::to_array<std::string_view>({"lateral", "outcome"});
+inline constexpr auto named_sections =
+    std::to_array<std::string_view>({"reach", "node", "lateral", "outcome"});
 
 /// The NAME of KIND.NAME.key; empty for any other name.
 std::string_view own_name_in(std::string_view name, std::string_view kind);

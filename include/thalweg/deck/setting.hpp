@@ -34,13 +34,19 @@ struct Setting {
   Error error() const;
   /// The position of the value among the key's alternatives.
   int choice() const;
+  /// That alternative itself.
+  std::string chosen() const;
   bool is_on() const { return choice() == 1; }
   std::vector<int> choices() const;
   std::vector<double> list() const;
+  /// Each x, with the last reach named before it, as in `east: 100, 400, west: 50`; or with none.
+  std::vector<std::pair<std::string, double>> places() const;
   /// The comma-separated parts, as they are written.
   std::vector<std::string> items() const;
 
-  /// The same without their quotes.
+  /// As the NAME of a section is kept.
+  std::string as_name() const;
+  /// The items without their quotes.
   std::vector<std::string> words() const;
   /// Checks all that can be checked without other keys or files.
   void validate() const;

@@ -1,6 +1,8 @@
 // Many changes of a model, and of its flow, side by side in the vector lanes.
 #pragma once
 
+#include <map>
+
 #include "thalweg/flow/kernel.hpp"
 #include "thalweg/flow/sensitivity.hpp"
 
@@ -11,6 +13,7 @@ struct Stretch {
   int first = 0;
   int last = 0;
 
+  bool has(int index) const { return index >= first && index < last; }
   /// And this many on each side, as far as there are `count`.
   Stretch widened(int by, int count) const {
     return {std::max(first - by, 0), std::min(last + by, count)};
@@ -38,29 +41,40 @@ class Panel {
 
 /// Up to panel_columns changes of a model.
 struct Directions {
-  void set(int column, const Sensitivity& change);
+  struct Slice {
+    Panel changes;
+    Stretch support;  // where there are any
+  };
 
-  std::array<Panel, flow_inputs.size()> panels;      // empty where none has a change
-  std::array<Stretch, flow_inputs.size()> supports;  // where they have one
+  void set(int column, const Sensitivity& change);
+  /// Null if none of them changes that input.
+  const Slice* find(Input input) const {
+    const auto found = slices.find(input);
+    return found == slices.end() ? nullptr : &found->second;
+  }
+
+  std::map<Input, Slice> slices;
 };
 
 InputChoice inputs_of(std::span<const Directions> directions);
 
-/// How the inputs of a model enter the two equations of each cell.
+/// How the inputs of a model enter the two equations of each cell. An equation's number is twice
+/// its cell, plus its field.
 struct InputSlopes {
-  struct SeriesEntry {
-    FlowInput input;
-    int knot;
-    int equation;  // twice the cell, plus the field
+  struct Entry {
+    Input input;
+    int index;
+    int equation;
     double slope;
   };
 
-  /// Makes room for the chosen cell inputs alone, and forgets the series.
+  /// Makes room for the chosen cell inputs alone, and forgets the entries.
   void reset(int cell_count, int cell_reach, const InputChoice& chosen);
-  double& at(int input, int field, int cell, int source) {
-    return bands[input][band_row(source - cell + reach, field)][cell];
+  double& at(Input input, int field, int cell, int source) {
+    return bands[input.kind][band_row(source - cell + reach, field)][cell];
   }
-  void add_inflow(Bracket place, int equation, double slope);
+  /// By the value of a chosen input at a place among its own.
+  void add(Input input, Bracket place, int equation, double slope);
 
   /// Each adds to its last argument. Vectors hold the area and discharge of each cell in turn.
   void push_forward(const Kernel& kernel, const Directions& directions, Panel& sources) const;
@@ -70,11 +84,12 @@ struct InputSlopes {
   int cells = 0;
   int reach = 1;                                     // in cells: 1 or 2
   std::array<PaddedRows, cell_inputs.size()> bands;  // see band_row
-  std::vector<SeriesEntry> series;
+  std::vector<Entry> entries;                        // beyond the bands
 
  private:
-  template <class Visit>
-  void for_each_entry(Visit visit) const;
+  /// Calls visit(value, equation, slope) with each of their values that has a slope.
+  template <class Slices, class Visit>
+  void for_each_entry(Slices& slices, Visit visit) const;
 };
 
 }  // namespace thalweg

@@ -7,7 +7,6 @@
 #include <numbers>
 
 #include "thalweg/flow/stepper.hpp"
-#include "thalweg/flow/tridiagonal.hpp"
 
 namespace thalweg {
 
@@ -46,8 +45,8 @@ class ImplicitStepper {
   Stepper& stepper_;
   StateLayout layout_;
   double precision_;
-  PaddedRows rows_;
-  Tridiagonal matrix_;
+  CellBalance balance_;
+  NetworkMatrix matrix_;
   AlignedVector history_;
   Vector lengths_;  // m, by cell
   Vector correction_;

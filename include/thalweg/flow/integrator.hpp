@@ -30,9 +30,9 @@ class Integrator {
                             std::span<const Directions> directions, std::span<const Panel> before,
                             std::span<Panel> after) = 0;
   /// Turns the adjoint of the flow in `to` into that in `from`. Steps come last to first, and the
-  /// gradient by the chosen inputs is whole after step 0. Only steps of two parts are given `to`.
-  virtual void pull_back(const double* from, const double* to, int step, const InputChoice& chosen,
-                         AlignedVector& adjoint, Sensitivity& gradient) = 0;
+  /// gradient is whole after step 0. Only steps of two parts are given `to`.
+  virtual void pull_back(const double* from, const double* to, int step, AlignedVector& adjoint,
+                         Sensitivity& gradient) = 0;
 
   Stepper& stepper;
 

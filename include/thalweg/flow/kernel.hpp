@@ -1,5 +1,5 @@
 // The vector kernels of a step, and the choice among their builds for each instruction set.
-// They see plain arrays alone; Stepper owns those and solves the ends.
+// They see plain arrays alone, which Stepper owns, and step one reach at a time.
 #pragma once
 
 #include <array>
@@ -25,7 +25,7 @@ struct SectionArrays {
   const double* walls;
 };
 
-/// Padded arrays, each pointing at cell or face 0.
+/// Each points at cell or face 0 of a reach. Beyond its ends lies padding, or another reach.
 struct ChannelArrays {
   int cells;
   SectionArrays cell_section;
@@ -41,7 +41,8 @@ struct ChannelArrays {
   // They may have unequal cells too. These are relative to the mean length of a cell.
   const double* cell_length;
   const double* cell_shortness;  // its inverse
-  const double* closeness;       // the inverse of the distance between a face's centres
+  /// The inverse of the distance between a face's centres; negative if they are of two reaches.
+  const double* closeness;
 };
 
 /// An end face as the kernels see it: in the channel's own direction.
@@ -51,11 +52,9 @@ struct BoundaryFace {
   double minus_strength;
   double plus_strength;
 
-  void add(const BoundaryFace& other) {
-    mass += other.mass;
-    momentum += other.momentum;
-    minus_strength += other.minus_strength;
-    plus_strength += other.plus_strength;
+  double dot(const BoundaryFace& other) const {
+    return mass * other.mass + momentum * other.momentum + minus_strength * other.minus_strength +
+           plus_strength * other.plus_strength;
   }
 };
 
@@ -127,11 +126,13 @@ inline constexpr int stencil = 5;
 /// cells around it. It has a row for each field and place, the leftmost first.
 constexpr int band_row(int place, int field) { return 2 * place + field; }
 
-/// The whole Jacobian of a step.
+/// The slopes by an end's face: of the two cells at that end, the left one first, and of their area
+/// and discharge.
+using EndResponse = std::array<BoundaryFace, 4>;
+
+/// The Jacobian of a step, for fixed faces at its ends; and how it responds to those.
 struct BandTask {
-  /// The slopes of each end by its face's left and right cell. The one beyond the channel has no
-  /// variables, so the caller may use their places for inputs of the end.
-  BoundaryFace ends[2][2][variables_of(true)];
+  EndResponse* ends;                              // two of them
   std::array<double*, variables_of(true)> bands;  // null where it is not wanted
   int stride;
 };
@@ -155,7 +156,7 @@ struct BalanceTask {
   StateFields<const double> rate;  // of change, per second
   double correction_length;        // m: dx, or 0 at first order; unequal cells scale it
   FaceVariables by;
-  double* rows;  // see BalanceRows; the end faces are left undefined
+  double* rows;  // see BalanceRows; the faces at the ends of reaches are left undefined
   int stride;
 };
 

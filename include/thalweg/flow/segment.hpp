@@ -84,8 +84,8 @@ struct SegmentArrays {
   static constexpr int rows = 2 * Segment<double>::size + 1;
   const double* first;  // cell 0 of the first row
   int stride;
-  /// Brings cells [cell, cell + count) to these areas.
-  void (*refill)(void* owner, int cell, int count, const double* areas);
+  /// Brings `count` cells to these areas, from the one at that entry of the first row.
+  void (*refill)(void* owner, const double* entry, int count, const double* areas);
   void* owner;
 };
 

@@ -11,7 +11,7 @@ class SegmentCache {
  public:
   explicit SegmentCache(const Channel& channel)
       : channel_{channel},
-        layout_{channel.model().grid.cells},
+        layout_{channel.model().mesh.cells},
         rows_(channel.model().shapes
                   ? static_cast<std::size_t>(SegmentArrays::rows) * layout_.field_size()
                   : 0) {}
@@ -19,13 +19,15 @@ class SegmentCache {
   /// After the channel has changed.
   void clear() { std::ranges::fill(rows_, 0.0); }
 
-  SegmentArrays arrays() {
-    return {rows_.empty() ? nullptr : &rows_[padding], layout_.field_size(), refill, this};
+  SegmentArrays arrays(int first_cell) {
+    return {rows_.empty() ? nullptr : &rows_[padding + first_cell], layout_.field_size(), refill,
+            this};
   }
 
  private:
-  static void refill(void* owner, int first, int count, const double* areas) {
+  static void refill(void* owner, const double* entry, int count, const double* areas) {
     auto& self = *static_cast<SegmentCache*>(owner);
+    const auto first = static_cast<int>(entry - &self.rows_[padding]);
     for (int lane = 0; lane < count; ++lane) {
       const auto at = [&](int row) -> double& {
         return self.rows_[row * self.layout_.field_size() + padding + first + lane];

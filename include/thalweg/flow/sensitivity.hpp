@@ -1,51 +1,63 @@
-// A change of what an inversion can infer, or a gradient with respect to it.
+// A change of a model's inputs, or a gradient by them: one vector, with a slice for each.
 #pragma once
 
-#include <array>
-
-#include "thalweg/core/vectors.hpp"
-#include "thalweg/river/model.hpp"
+#include "thalweg/river/inputs.hpp"
 
 namespace thalweg {
 
-struct Sensitivity {
-  Vector bed;                 // by cell
-  Vector manning;             // by cell
-  Vector floodplain_manning;  // by cell, if the model has it
-  Vector inflow;              // by knot of the left end's discharge
-  Vector lateral;             // by knot of each lateral's discharge in turn
+/// A set of inputs.
+class InputChoice {
+ public:
+  /// Its place in the set; -1 if it has none.
+  int find(Input input) const {
+    const auto at = std::ranges::lower_bound(inputs_, input);
+    return at != inputs_.end() && *at == input ? static_cast<int>(at - inputs_.begin()) : -1;
+  }
+  bool has(Input input) const { return find(input) >= 0; }
+  bool has_any(Input::Kind kind) const {
+    return std::ranges::count(inputs_, kind, &Input::kind) > 0;
+  }
+  void add(Input input) {
+    if (!has(input)) inputs_.insert(std::ranges::lower_bound(inputs_, input), input);
+  }
+  const std::vector<Input>& inputs() const { return inputs_; }
 
-  explicit Sensitivity(const Model& model)
-      : bed(model.bed.size()),
-        manning(model.manning.size()),
-        floodplain_manning(model.floodplain_manning.size()),
-        inflow(model.left.discharge.values.size()),
-        lateral(std::accumulate(model.laterals.begin(), model.laterals.end(), std::size_t{0},
-                                [](std::size_t knots, const Lateral& one) {
-                                  return knots + one.discharge.values.size();
-                                })) {}
+ private:
+  std::vector<Input> inputs_;  // ascending
 };
 
-/// Those that have a value for each cell.
-inline constexpr std::array cell_inputs{&Sensitivity::bed, &Sensitivity::manning,
-                                        &Sensitivity::floodplain_manning};
-
-/// All of them, and a choice among them.
-inline constexpr std::array flow_inputs{&Sensitivity::bed, &Sensitivity::manning,
-                                        &Sensitivity::floodplain_manning, &Sensitivity::inflow,
-                                        &Sensitivity::lateral};
-enum FlowInput { of_bed, of_manning, of_plains, of_inflow, of_lateral };
-using InputChoice = std::array<bool, flow_inputs.size()>;
-
-inline InputChoice inputs_of(const Model& model) {
-  return {true, true, !model.floodplain_manning.empty(), true, !model.laterals.empty()};
+/// The bed, and the n of the channel and of the plains as far as the model has them; with others.
+inline InputChoice with_cell_inputs(const Model& model, InputChoice others = {}) {
+  for (const Input input : cell_inputs_of(model)) others.add(input);
+  return others;
 }
 
-/// What a cell's bed, the n of its channel and the n of its plains are in a model.
-inline auto cell_inputs_of(const Model& model) {
-  return std::array{
-      &Sensitivity::bed, &Sensitivity::manning,
-      model.floodplain_manning.empty() ? &Sensitivity::manning : &Sensitivity::floodplain_manning};
-}
+class Sensitivity {
+ public:
+  /// Zeros for the cell inputs, and for these others: a series may be far longer than the river.
+  explicit Sensitivity(const Model& model, const InputChoice& others = {})
+      : chosen_{with_cell_inputs(model, others)} {
+    for (const Input input : chosen_.inputs())
+      starts_.push_back(starts_.back() + values_of(model, input).size());
+    values.resize(starts_.back());
+  }
+
+  const InputChoice& chosen() const { return chosen_; }
+  /// Empty for an input that it does not have.
+  std::span<double> operator[](Input input) { return slice(std::span{values}, input); }
+  View operator[](Input input) const { return slice(View{values}, input); }
+
+  Vector values;
+
+ private:
+  template <class Span>
+  Span slice(Span all, Input input) const {
+    const int k = chosen_.find(input);
+    return k < 0 ? Span{} : all.subspan(starts_[k], starts_[k + 1] - starts_[k]);
+  }
+
+  InputChoice chosen_;
+  std::vector<std::size_t> starts_{0};
+};
 
 }  // namespace thalweg

@@ -2,7 +2,6 @@
 #pragma once
 
 #include "thalweg/flow/step_jacobian.hpp"
-#include "thalweg/flow/tridiagonal.hpp"
 
 namespace thalweg {
 
@@ -14,7 +13,7 @@ class SteadyFlow {
   SteadyFlow(const SteadyFlow&) = delete;
 
   const AlignedVector& state() const { return state_; }
-  /// The discharge through each face.
+  /// The discharge through each face, as Stepper::advance gives it.
   const Vector& fluxes() const { return fluxes_; }
   AlignedVector push_forward(const Sensitivity& change) const;
   void push_forward(const Directions& directions, Panel& changes) const;
@@ -43,13 +42,13 @@ class SteadyFlow {
   /// False if it does not converge.
   bool iterate();
 
-  Model model_;  // with its ends frozen
+  Model model_;  // at that time alone
   StateLayout layout_;
   Stepper stepper_;
   StepJacobian jacobian_;
   Tick tick_;
   AlignedVector state_;
-  Tridiagonal matrix_;
+  NetworkMatrix matrix_;
   std::vector<CellScale> scales_;
   Vector fluxes_;
 };

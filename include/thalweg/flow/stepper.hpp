@@ -1,6 +1,9 @@
-// One time step of a model, and its exact derivatives.
+// One time step of a model, and its exact derivatives: the nodes first, and then each reach.
 #pragma once
 
+#include "thalweg/flow/directions.hpp"
+#include "thalweg/flow/network_matrix.hpp"
+#include "thalweg/flow/node_solver.hpp"
 #include "thalweg/flow/segment_cache.hpp"
 #include "thalweg/flow/step_changes.hpp"
 
@@ -10,9 +13,7 @@ namespace thalweg {
 struct Tick {
   double time;
   double dt;
-
-  /// When the ends and the laterals take their values.
-  double midpoint() const { return time + 0.5 * dt; }
+  double midpoint = time + 0.5 * dt;  // when the nodes and the laterals take their values
 };
 
 inline Tick tick_of(const TimeGrid& grid, int step) {
@@ -22,11 +23,19 @@ inline Tick tick_of(const TimeGrid& grid, int step) {
 
 /// A step about this time that no flow outruns. Its length has no say in a wet steady state.
 inline Tick instant_at(const Model& model, double time) {
-  const double dt = 0.01 * model.grid.shortest() / celerity(model.scheme.depth);
-  return {time - 0.5 * dt, dt};
+  const double dt = 0.01 * model.mesh.shortest() / celerity(model.scheme.depth);
+  return {time - 0.5 * dt, dt, time};
 }
 
-/// Holds a model's geometry as the kernels want it. The model must outlive it; after its bed or n
+/// What the faces and the nodes take from the cells.
+struct CellBalance {
+  explicit CellBalance(const StateLayout& layout) : rows{layout, BalanceRows::count} {}
+
+  PaddedRows rows;          // see BalanceRows
+  std::vector<Link> links;  // the slopes by cells beyond a node
+};
+
+/// Holds a model's geometry as the kernels want it. The model must outlive it; after its inputs
 /// change, call reload. Steps allocate nothing.
 class Stepper {
  public:
@@ -42,38 +51,38 @@ class Stepper {
   const ModelFields& fields() const { return fields_; }
 
   /// Writes the state after the step to `to`, and returns the fastest wave speed [m/s] before it,
-  /// as StepKernel::advance counts it.
-  /// `fluxes`, if given, gets the discharge through each face.
+  /// as StepKernel::advance counts it. `fluxes`, if given, gets the discharge through each face of
+  /// each reach in turn: a cell's first face has the cell's number plus its reach's.
   double advance(const double* from, double* to, Tick tick, double* fluxes = nullptr);
   /// The same step, and the change that follows from those of the state and the model.
   void push_forward(const double* from, const double* from_change, StepChange& change, double* to,
                     double* to_change, Tick tick);
-  /// The transpose, which turns the adjoint of the state after the step into that before it.
-  void pull_back(const double* from, AlignedVector& adjoint, StepAdjoint& sums, Tick tick);
-  /// Fills the bands of the task. Beyond the ends, the bed's has the slopes by the end's rise, and
-  /// the discharge's those by its given discharge.
-  void linearise(const double* from, BandTask& bands, Tick tick);
-
-  /// What the faces take from the cells of a state that changes at this rate; see BalanceRows. The
-  /// end faces have slopes by the state alone.
+  /// The transpose, which turns the adjoint of the state after the step into that before it. Of the
+  /// gradient, what the cells' inputs do between the ports is left in `sums`.
+  void pull_back(const double* from, AlignedVector& adjoint, StepAdjoint& sums,
+                 Sensitivity& gradient, Tick tick);
+  /// Fills the bands of the task, and has the responses of each port's cells put in its `ends`.
+  void linearise(const double* from, const BandTask& bands, const InputChoice& chosen, Tick tick);
+  /// Of a state that changes at this rate. The nodes are left out unless it is by the state or by
+  /// nothing; by the state, they are differentiated by the chosen inputs too.
   void balance(const double* state, const double* rate, double time, FaceVariables by,
-               PaddedRows& rows);
-  /// The slopes of the area and the discharge that an end takes from its cell.
-  std::array<BoundaryInput<double>, 2> end_slopes(int index, const double* state, double time);
+               CellBalance& balance, const InputChoice& chosen = {});
 
-  /// Calls visit(face, knot, share) for each knot of a lateral that has a share in a face's side
-  /// inflow at this time. Knots count as in Sensitivity::lateral.
+  /// Of the last linearisation or balance.
+  const std::vector<NodeSolver::Slope>& port_slopes() const { return nodes_.slopes; }
+  /// The area (0) or the discharge (1) that a port's face takes from its cell.
+  static double loss(const Port& port, const BoundaryFace& face, int field) {
+    return field == 0 ? -port.inward() * face.mass : face.momentum;
+  }
+
+  /// Calls visit(face, input, place, share) for each lateral that has a share in the side inflow at
+  /// a face between two cells, with the place of this time among its knots.
   template <class Visit>
   void for_each_lateral_share(double time, Visit visit) const {
-    std::size_t first = 0;
-    for (std::size_t k = 0; k < lateral_shares_.size(); ++k) {
-      const Curve& discharge = model_.laterals[k].discharge;
-      const Bracket now = bracket(discharge.knots, time);
-      for (const auto& [face, share] : lateral_shares_[k]) {
-        visit(face, first + now.index, share * (1 - now.weight));
-        if (now.weight > 0) visit(face, first + now.index + 1, share * now.weight);
-      }
-      first += discharge.values.size();
+    for (int k = 0; k < std::ssize(lateral_shares_); ++k) {
+      const Bracket now = bracket(model_.laterals[k].discharge.knots, time);
+      for (const auto& [face, share] : lateral_shares_[k])
+        visit(face, Input{Input::lateral, k}, now, share);
     }
   }
 
@@ -100,59 +109,42 @@ class Stepper {
   const StepKernel& steps() const {
     return model_.shapes ? *kernel_.surveyed : *kernel_.rectangles;
   }
-  Tick instant(double time) const { return {time + instant_.time, instant_.dt}; }
-  /// Fills a row from the laterals' values at their knots, and returns what falls to the two ends.
-  std::array<double, 2> spread_laterals(View values, Tick tick, double* row) const;
-  StepTask task(const double* from, Tick tick);
-  BoundaryInput<double> end_input(int index, const double* from, Tick tick) const;
-
-  template <class T>
-  BoundaryFlux<T> solve_end(int index, const BoundaryInput<T>& input, const StepTask& task,
-                            Tick tick) const {
-    const BoundarySide at{model_, index};
-    return BoundarySolver<T>{input, channel_, at.cell, task.constants}.solve(
-        at.end, at.end.level.near(tick.midpoint(), level_knots_[index]));
+  int reaches() const { return static_cast<int>(model_.mesh.reaches.size()); }
+  StateFields<double> from_cell(double* state, int first) const {
+    return {layout_.area(state) + first, layout_.discharge(state) + first};
   }
-
-  /// Turns an end's flux to the channel's direction; `part` picks the value or a slope.
-  template <class T, class Part>
-  static BoundaryFace orient(int index, const BoundaryFlux<T>& flux, Part part) {
-    if (index == 0) {
-      return {part(flux.mass), part(flux.momentum), part(flux.slow_wave), part(flux.fast_wave)};
-    }
-    return {-part(flux.mass), -part(flux.momentum), part(flux.fast_wave), part(flux.slow_wave)};
+  /// Fills a row with the side inflow at each face; `values` gives each lateral's at its knots.
+  template <class Values>
+  void spread_laterals(Values values, double time, double* row) const {
+    if (lateral_shares_.empty()) return;
+    std::fill_n(row, layout_.cells, 0.0);
+    for_each_lateral_share(time, [&](int face, Input input, Bracket place, double share) {
+      if (const View own = values(input); !own.empty())
+        row[face] += share * interpolate(own, place);
+    });
   }
-
-  // These differentiate by the first `Count` members of BoundaryInput.
-  template <int Count>
-  void pull_back_by(const double* from, AlignedVector& adjoint, StepAdjoint& sums, Tick tick);
-  template <int Count>
-  void linearise_by(const double* from, BandTask& bands, Tick tick);
-  /// Puts the ends' fluxes in the task, and returns their slopes by each member.
-  template <int Count>
-  std::array<std::array<BoundaryFace, Count>, 2> differentiate_ends(const double* from,
-                                                                    StepTask& step,
-                                                                    Tick tick) const;
-  template <int Count>
-  BoundaryFlux<Dual<double, Count>> differentiate_end(int index, const double* from,
-                                                      const StepTask& task, Tick tick) const;
-  void beat();
+  /// What every kind of step does first.
+  NodeSolver::Moment begin(const double* from, Tick tick);
+  /// For these cells, in the step that has begun.
+  StepTask task(const double* from, Part cells);
+  /// For a reach, once the nodes are solved.
+  StepTask task(const double* from, int reach);
 
   const Model& model_;
   const Kernel& kernel_;
   StateLayout layout_;
   Channel channel_;
+  NodeSolver nodes_;
+  std::vector<Port> ports_;
   SegmentCache segments_;
   PaddedRows geometry_;
   ModelFields fields_;
   std::vector<std::vector<std::pair<int, double>>> lateral_shares_;
-  Vector lateral_values_;
-  std::array<double, 2> end_laterals_{};                  // during the present step
-  mutable std::array<std::size_t, 2> discharge_knots_{};  // where each end last read its series
-  mutable std::array<std::size_t, 2> level_knots_{};
+  StepConstants constants_{};  // of the step that has begun
+  std::vector<BoundaryFace> port_seeds_;
   AlignedVector scratch_;
   std::array<int, scratch_row> marks_{};
-  Tick instant_;  // about time 0
+  double instant_;  // s: the length of a step that no flow outruns
   long cells_since_heartbeat_ = 0;
 };
 

@@ -1,5 +1,5 @@
-// Why the water that enters a reach cannot balance what leaves it, whatever its levels. The model's
-// ends must be constant. Each reason is empty if it does not hold.
+// Why the water that enters a river at its start cannot balance what leaves it, whatever its
+// levels. Each reason is empty if it does not hold.
 #pragma once
 
 #include "thalweg/river/model.hpp"

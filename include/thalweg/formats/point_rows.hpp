@@ -15,6 +15,7 @@ inline constexpr std::array<std::string_view, 3> zone_names{"left", "channel", "
 struct PointRows {
   std::string names;  // one line per section
   Vector x, station, elevation;
+  Vector reach;  // empty if all are of the first
   /// From the point to the next. Ground is `ineffective` up to that level [m].
   Vector manning, zone, ineffective;
   /// Of the point's section.

@@ -43,9 +43,9 @@ struct SectionShape {
     double fullness;  // the mean depth over the largest
   };
   UnderWater under_water() const;
-  /// The waterline less area over width there, over this lowest point.
+  /// The waterline less area over width there, over this lowest point; without a waterline, that.
   double mean_bed(double bed) const {
-    return waterline - under_water().fullness * (waterline - bed);
+    return std::isnan(waterline) ? bed : waterline - under_water().fullness * (waterline - bed);
   }
 };
 

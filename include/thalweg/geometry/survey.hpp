@@ -38,6 +38,7 @@ struct SurveyedSection {
   /// Under the waterline, depth goes as 1 - |y|^shape. NaN for the surveyed form, or for 2 where
   /// that is flat.
   double shape = NAN;
+  int reach = 0;  // where the sections of a whole network follow each other
 
   /// Of the channel [m].
   double lowest() const;

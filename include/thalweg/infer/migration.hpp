@@ -6,9 +6,9 @@
 
 namespace thalweg {
 
-/// Whether stored values, at these centres, belong to the grid. Automatic cells follow from solved
+/// Whether stored values, at these centres, belong to the mesh. Automatic cells follow from solved
 /// flows, so another release may choose others.
-bool has_centres(const Grid& grid, View centres);
+bool has_centres(const Mesh& mesh, View centres);
 
 /// Progress of another algorithm keeps its log and its last iterate, from which today's goes on.
 Record migrated(Record progress, const UnknownSpace& space);

@@ -50,7 +50,7 @@ class FitObjective : public Objective {
   Vector survey_slope(View x, bool measured) const;
 
   const std::vector<SurveyPoint>& survey_;
-  const Grid& grid_;
+  const Mesh& mesh_;
   Predictor& predictor_;
   const Misfit& misfit_;
   const Prior& prior_;

@@ -3,6 +3,7 @@
 
 #include <memory>
 #include <optional>
+#include <set>
 
 #include "thalweg/bayes/misfit.hpp"
 #include "thalweg/flow/adjoint_continuous.hpp"
@@ -21,13 +22,18 @@ struct PaperChoices {
 };
 
 struct Unknowns {
-  bool bed = true;
-  bool manning = false;  // one value
-  bool manning_profile = false;
-  bool inflow = false;
-  bool surface_factor = false;
-  bool floodplain_manning = false;  // one value
-  bool lateral = false;
+  std::set<std::string, std::less<>> names{"bed"};  // of their kinds
+  int inflow_node = 0;
+
+  bool has(std::string_view name) const { return names.contains(name); }
+  // Those that other code treats in a way of their own.
+  bool bed() const { return has("bed"); }
+  bool manning() const { return has("manning") || has("manning_profile"); }
+  bool manning_profile() const { return has("manning_profile"); }
+  bool inflow() const { return has("inflow"); }
+  bool surface_factor() const { return has("surface_factor"); }
+  bool floodplain_manning() const { return has("floodplain_manning"); }
+  bool lateral() const { return has("lateral"); }
 };
 
 /// What is unset is chosen from the data.
@@ -37,7 +43,7 @@ struct FieldSettings {
 };
 
 struct SurveyPoint {
-  double x;      // m
+  Place at;
   double bed;    // m
   double error;  // m
 };
@@ -73,7 +79,7 @@ struct Twin {
   std::uint64_t seed;
   double surface_factor;
   std::vector<Kind> kinds;
-  Vector gauges;                 // m; every cell if empty
+  std::vector<Place> gauges;     // every cell if empty
   Vector times;                  // s; every step if empty
   std::array<double, 4> errors;  // stated, by kind; 0 if not
   /// Shared by twins that differ in their noise alone, so that they solve the truth once; or null.
@@ -81,8 +87,8 @@ struct Twin {
 };
 
 struct OutputRequest {
-  Vector times;         // s
-  Vector gauges;        // m
+  Vector times;  // s
+  std::vector<Place> gauges;
   bool details = true;  // the flow, the fit and the iterates
   bool histories = false;
   bool is_of_study = false;  // whose members keep their sections only as details
@@ -94,8 +100,8 @@ struct Problem {
   double refine = 1;                                 // the deck's, for advice on it
   std::shared_ptr<const Observations> observations;  // or else a twin
   std::optional<Twin> twin;
-  double surface_factor = 1;  // the mean velocity over the observed one
-  Vector holdout;             // m: gauges that are scored, not fitted
+  double surface_factor = 1;   // the mean velocity over the observed one
+  std::vector<Place> holdout;  // gauges that are scored, not fitted
   ErrorModel errors;
   std::vector<Bias> biases;            // those of gauges once for each
   std::shared_ptr<const Model> finer;  // the same on twice the cells, for the grid's error; or null
@@ -121,7 +127,10 @@ struct Problem {
   }
   /// Whether the data can be fitted exactly.
   bool is_exact_twin() const {
-    return twin && twin->noise == 0 && biases.empty() && twin->truth.grid.cells == model.grid.cells;
+    return twin && twin->noise == 0 && biases.empty() && twin->truth.mesh.cells == model.mesh.cells;
+  }
+  std::vector<Place> twin_gauges() const {
+    return twin && !twin->gauges.empty() ? twin->gauges : model.mesh.places();
   }
 };
 

@@ -27,7 +27,7 @@ struct Quantities {
 
  private:
   void add(double value, bool logarithm, Functional slope);
-  void add_mean_manning(const ParameterMap& columns, const Model& model);
+  void add_mean_manning(const ParameterMap& columns, const Inputs& inputs);
   void add_mean_beds(const ParameterMap& columns, const Inputs& inputs);
 };
 

@@ -64,11 +64,16 @@ struct Result {
   ByKind assumed_error, rows_per_independent;
   double outlier_share = NAN, degrees_of_freedom = NAN;
   struct {
-    Vector kind, x, t, held_out, observed, fitted;
+    Vector kind, reach, x, t, held_out, observed, fitted;
   } rows;
 
+  // Of a network alone, like all that is named reach: a reach's number is its line here.
+  std::string reach_names, reach_from, reach_to;
+  Vector reach, bias_reach, lateral_reach, gauge_reach;
+
   Vector x, width, bed_guess, inflow_t;
-  Estimate bed, manning_profile, inflow, surface_factor;
+  Estimate bed, manning_profile, inflow;
+  std::map<std::string, Estimate, std::less<>> scalars;  // by the name of their kind of unknown
   double manning = NAN, manning_sd = NAN, bed_mean = NAN, bed_sd_mean = NAN;  // over the channel
   Estimate mean_manning;
   Vector bed_manning_correlation;

@@ -1,23 +1,9 @@
-// The kinds of unknown. Each is described once, in unknowns.cpp.
+// The unknowns of a problem.
 #pragma once
 
-#include "thalweg/bayes/prior.hpp"
-#include "thalweg/infer/problem.hpp"
-#include "thalweg/infer/result.hpp"
-#include "thalweg/predict/parameter_map.hpp"
+#include "thalweg/infer/unknown_kinds.hpp"
 
 namespace thalweg {
-
-struct Unknown {
-  Parameter parameter;  // its size, transform and derivative
-  PriorField prior;
-  Estimate Result::*output;
-  double scale = 1;  // a large change, after the transform, like the bounds
-  Vector lower = {};
-  Vector upper = {};
-  int stiff_ends = 0;               // how many values at each end act on the whole flow
-  double rescale_after = HUGE_VAL;  // a move that changes the objective's curvature much
-};
 
 /// A problem's unknowns, in one vector.
 struct UnknownSpace {

@@ -15,7 +15,7 @@ void add_misfits(const Problem& problem, const Experiment& experiment, const Inp
 /// Warnings about the flow; and with details, that flow and a twin's true one.
 void add_flows(const Problem& problem, const Experiment& experiment, Model model, Result& result);
 /// The share of the length over which the truth lies in the 95% band; NaN without one.
-double share_in_band(const Grid& grid, const Estimate& estimate, View truth);
+double share_in_band(const Mesh& mesh, const Estimate& estimate, View truth);
 /// The state and the adjoint of every step. The adjoint is that of the paper's objective.
 void add_histories(Predictor& predictor, Result& result);
 

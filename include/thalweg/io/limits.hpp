@@ -1,9 +1,12 @@
 // Sizes beyond which input is refused, before memory is taken. See docs/input.md.
 #pragma once
 
+#include <cstddef>
+
 namespace thalweg::limits {
 
 inline constexpr double cells = 1e7;
+inline constexpr std::size_t reaches = 2000;  // whose junctions make a dense matrix
 inline constexpr double members = 1e7;
 inline constexpr double list_items = 1e7;
 inline constexpr double rows = 2e8;

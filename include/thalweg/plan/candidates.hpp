@@ -8,8 +8,8 @@ namespace thalweg {
 struct PlanRequest {
   bool has_soundings = true;
   std::vector<Kind> kinds;
-  Vector places;  // m, ascending
-  Vector times;   // s, ascending; if empty, those of the data
+  std::vector<Place> places;  // ascending
+  Vector times;               // s, ascending; if empty, those of the data
   int count = 5;
   double sounding_error = 0;       // m
   std::array<double, 4> errors{};  // by kind; 0 for the fit's, or else a usual one
@@ -18,13 +18,13 @@ struct PlanRequest {
 
 struct Candidate {
   std::optional<Kind> kind;  // none for a sounding
-  double x;                  // m
-  double t;                  // s; NaN for a sounding, and for a gauge that reads all the time
-  Matrix slopes;             // of each reading by the unknowns, over its error
-  double datum_error = 0;    // that its readings share, over their error
+  Place at;
+  double t;                // s; NaN for a sounding, and for a gauge that reads all the time
+  Matrix slopes;           // of each reading by the unknowns, over its error
+  double datum_error = 0;  // that its readings share, over their error
 };
 
-Candidate sounding_at(const Problem& problem, int unknowns, double x, double error);
+Candidate sounding_at(const Problem& problem, int unknowns, Place at, double error);
 
 /// About the unknowns x. `data` is what has been measured so far, if anything.
 std::vector<Candidate> list_candidates(Problem problem, const UnknownSpace& space, View x,

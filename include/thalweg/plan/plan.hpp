@@ -12,10 +12,12 @@ struct Plan {
     std::string kind;
     double x, t;
     double bed_sd_mean, manning_sd;
+    std::string reach = {};
   };
   std::vector<Step> steps;
   Step before;
   Vector x, bed, bed_sd, bed_sd_planned;  // by cell
+  std::vector<std::string> reach;         // likewise; empty unless it is a network
 };
 
 /// From a fit of the problem that has a state; or without one, from the first guess and no data.

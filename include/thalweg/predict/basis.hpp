@@ -6,8 +6,9 @@
 
 namespace thalweg {
 
-/// One per unknown; but a profile with more cells than `splines` has that many cubic B-splines. The
-/// data is then taken to depend on the profile's least-squares fit by those alone.
+/// One per unknown; but a profile with more cells than `splines` has that many cubic B-splines,
+/// shared out among the reaches. The data is then taken to depend on the profile's least-squares
+/// fit by those alone.
 class Basis {
  public:
   Basis(const ParameterMap& columns, int splines);
@@ -30,6 +31,8 @@ class Basis {
     int first;  // unknown
     Vector values;
   };
+
+  void add_profile(int first, const Grid& grid, int splines);
 
   int splines_;
   int unknowns_;

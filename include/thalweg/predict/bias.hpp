@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "thalweg/predict/observations.hpp"
+#include "thalweg/river/inputs.hpp"
 
 namespace thalweg {
 
@@ -12,6 +13,8 @@ struct Inputs {
   Model model;
   double surface_factor = 1;  // the mean velocity over the observed one
   Vector biases = {};         // in their standard deviations
+  /// Once they are corrected for: what Bias::correct returns for each.
+  std::vector<Vector> bias_slopes = {};
 };
 
 struct Bias {
@@ -32,15 +35,16 @@ struct Bias {
   std::string name;  // its key, less "_error"
   double sd;         // of the logarithm of a factor, or of an offset in the input's unit
   bool is_factor;
-  int index = 0;                  // of the end, or of the lateral
-  double x = 0;                   // m, of the gauge; NaN for all of them together
+  int index = 0;                  // of the node, or of the lateral
+  Place at = {};                  // of the gauge; its x is NaN for all of them together
   std::optional<Kind> kind = {};  // of their rows, if not all
+  std::optional<int> reach = {};  // of the widths, the form or n, if not all
 
   bool is_of_gauge() const { return of == Of::datum || of == Of::clock; }
   bool is_of_geometry() const { return of == Of::width || of == Of::shape; }
   /// Whether it is a gauge's, and acts on this row.
   bool acts_on(const Observations& data, std::size_t row) const {
-    return is_of_gauge() && (data.x[row] == x || std::isnan(x)) &&
+    return is_of_gauge() && (data.place(row) == at || std::isnan(at.x)) &&
            (!kind || data.kind[row] == kind) &&
            (of == Of::clock || data.kind[row] == Kind::level || data.kind[row] == Kind::depth);
   }
@@ -51,8 +55,11 @@ struct Bias {
   }
   double slope(double corrected) const { return is_factor ? sd * corrected : sd; }
 
-  /// Leaves the inputs alone if it is a gauge's.
-  void correct(Inputs& inputs, double deviations) const;
+  /// The slice of the flow's inputs that it corrects, if it is one.
+  std::optional<Input> input() const;
+  /// Leaves the inputs alone if it is a gauge's. Returns the derivative of that slice, or of the
+  /// surface factor, by the deviations.
+  Vector correct(Inputs& inputs, double deviations) const;
 };
 
 /// One for each gauge that it can act on.

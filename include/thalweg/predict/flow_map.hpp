@@ -44,7 +44,7 @@ class FlowMap {
     trajectory_.emplace(*integrator_, plan);
   }
 
-  InputChoice pulled_inputs;  // the gradient by the others may be left out
+  InputChoice pulled_inputs;  // that a gradient has, besides those of the cells
 
  private:
   const Model& model_;

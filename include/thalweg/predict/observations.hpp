@@ -28,27 +28,33 @@ inline std::size_t index_of(Kind kind) { return static_cast<std::size_t>(kind); 
 /// One entry per measured value, ordered by time, kind and place.
 struct Observations {
   std::vector<Kind> kind;
+  std::vector<std::uint16_t> reach;
   Vector x;      // m
   Vector t;      // s
   Vector value;  // in the kind's unit
   Vector error;  // standard deviation; 0 if not stated
 
   std::size_t size() const { return kind.size(); }
-  void add(Kind of_kind, double at_x, double at_t, double measured, double its_error);
+  Place place(std::size_t row) const { return {reach[row], x[row]}; }
+  void add(Kind of_kind, Place at, double at_t, double measured, double its_error);
   /// The given rows, in that order.
   Observations pick(std::span<const std::size_t> rows) const;
 
   /// The times, each once.
   Vector instants() const;
+  /// The x of each row, as if the stretches that the rows cover in each reach followed each other.
+  Vector distances() const;
 
   /// Every combination of these, with no values yet.
-  static Observations on_grid(View times, std::span<const Kind> of_kinds, View places);
+  static Observations on_grid(View times, std::span<const Kind> of_kinds,
+                              std::span<const Place> places);
 };
 
 /// Divides the velocities among `values`, which go with the rows of `data`, by the factor.
 Vector with_surface_factor(const Observations& data, Vector values, double factor);
 
-double nearest_gauge(const Observations& data, double x);
+/// In the same reach, if that has any.
+Place nearest_gauge(const Observations& data, Place to);
 
 /// The rms of each kind. A level's is that of the depth under it, so that the datum has no say.
 std::array<double, 4> signal_sizes(const Observations& data, const Model& model);

@@ -8,26 +8,32 @@ namespace thalweg {
 
 /// A stretch of the unknowns. It has one for each value of its input, or one for them all.
 struct Parameter {
-  std::function<std::span<double>(Inputs&)> values;
-  /// Its place among the flow's derivatives; null if the flow does not depend on it.
-  Vector Sensitivity::*through_flow = nullptr;
+  /// The slice of the flow's inputs that it sets; or else, where its values are.
+  std::optional<Input> input;
+  std::span<double> (*own_values)(Inputs&) = nullptr;
   /// The derivative of a predicted value by the unknown, at a fixed flow; or null.
   double (*direct_slope)(Kind kind, double predicted) = nullptr;
   bool is_logarithm = false;
   Part part;
-  int offset = 0;  // of its values in `through_flow`, if several parameters share that
-  int size = 0;    // how many values it sets
+  int size = 0;  // how many values it sets
 
+  std::span<double> values(Inputs& inputs) const {
+    return input ? values_of(inputs.model, *input) : own_values(inputs);
+  }
+  bool is_of(Input::Kind kind) const { return input && input->kind == kind; }
+  bool is_by_cell() const { return input && input->is_by_cell(); }
   int column(int value) const { return part.first + (part.count > 1 ? value : 0); }
 };
 
 struct ParameterMap {
   int count() const { return parameters.empty() ? 0 : parameters.back().part.end(); }
-  /// All of that input; empty if it is known.
-  Part of(Vector Sensitivity::*input) const;
+  /// All of that kind of input; empty if it is known.
+  Part of(Input::Kind kind) const;
+  /// Those that the unknowns and their biases change.
+  InputChoice inputs() const;
 
   /// The weights of the unknowns in the mean of that input over the channel.
-  Vector mean_weights(Vector Sensitivity::*input) const;
+  Vector mean_weights(Input::Kind kind) const;
 
   Vector read(Inputs inputs) const;
   /// The biases are left to be corrected for.
@@ -37,18 +43,23 @@ struct ParameterMap {
   Part bias_part() const {
     return {count() - static_cast<int>(biases.size()), static_cast<int>(biases.size())};
   }
+  /// The place of the first such bias among all; -1 if there is none.
+  int find_bias(Bias::Of of) const {
+    const auto found = std::ranges::find(biases, of, &Bias::of);
+    return found == biases.end() ? -1 : static_cast<int>(found - biases.begin());
+  }
   /// The unknown that is the bias of a parameter's series; -1 if it has none.
   int bias_of(const Parameter& parameter) const;
   /// The derivative of each corrected input's value by its unknown.
   Vector chain(View x) const;
 
-  /// The change of the model for a change of those values, and its transpose.
-  Sensitivity expand(View change, const Model& model) const;
-  Vector reduce(const Sensitivity& gradient) const;
+  /// The change of the corrected model for a change of those values, and its transpose.
+  Sensitivity expand(View change, const Inputs& corrected) const;
+  Vector reduce(const Sensitivity& gradient, const Inputs& corrected) const;
 
   std::vector<Parameter> parameters;
   std::vector<Bias> biases = {};
-  Grid grid = {};  // of the inputs that have a value for each cell
+  Mesh mesh = {};  // of the inputs that have a value for each cell
 };
 
 }  // namespace thalweg

@@ -79,6 +79,7 @@ class Predictor {
   std::optional<Inputs> given_;  // if they have errors
   Vector at_;
   BiasEffects effects_;
+  int factor_bias_;  // of the surface factor; -1 for none
   bool knows_effects_ = false;
   bool steps_have_failed_ = false;
   std::optional<Observations> corrected_;

@@ -38,8 +38,16 @@ struct ResultTable {
     rows.push_back(std::move(cells));
   }
 
+  std::vector<Variable> columns() const {
+    std::vector<Variable> all = table_columns(name);
+    if (has_reaches)
+      all.push_back({"reach", "", "name of the reach", "", "", Variable::Type::text});
+    return all;
+  }
+
   std::string name;
   std::vector<std::vector<Cell>> rows;
+  bool has_reaches = false;  // in a last column
 };
 
 /// Members are fetched one at a time, so that a large ensemble never sits in memory.
@@ -67,7 +75,7 @@ void write_input_errors_csv(const fs::path& path, const Result& inversion);
 void write_budget_csv(const fs::path& path, const Result& inversion);
 void write_plan_csv(const fs::path& path, const Plan& plan);
 void write_plan_band_csv(const fs::path& path, const Plan& plan);
-void write_sections_csv(const fs::path& path, const Survey& sections);
+void write_sections_csv(const fs::path& path, const Result& result);
 void write_flow_csv(const fs::path& path, const Result& simulation);
 
 /// One cell of a CSV file. Text is quoted, and kept from being run as a spreadsheet formula.

@@ -38,6 +38,9 @@ std::string_view name_of(Status status);
 Record to_record(Result result);
 Result to_result(Record record);
 
+/// The cells of a result, from its x, reach and reach_names. It knows no nodes.
+Mesh stored_mesh(View centres, View reach, std::string_view names);
+
 /// Of the tables factors, sensitivity and ensemble.
 std::vector<Variable> table_columns(std::string_view table);
 

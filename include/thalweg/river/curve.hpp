@@ -27,8 +27,8 @@ struct Curve {
 
   static Curve constant(double value) { return {{0.0}, {value}}; }
   double operator()(double at) const { return interpolate(values, bracket(knots, at)); }
-  /// The same, and quicker when asked in order: `knot` is where the last answer lay.
-  double near(double at, std::size_t& knot) const;
+  /// Where `at` lies, found quickly when asked in order: `knot` is where the last answer lay.
+  Bracket near(double at, std::size_t& knot) const;
   /// Through its values at other knots.
   Curve at(const std::vector<double>& places) const;
 };

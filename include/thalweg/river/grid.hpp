@@ -1,4 +1,4 @@
-// The cells of a channel.
+// The cells of a reach.
 #pragma once
 
 #include "thalweg/core/vectors.hpp"
@@ -27,13 +27,7 @@ struct Grid {
   /// Between the centres on either side of a face. At an end, it is that of the next face.
   double spacing(int f) const;
   double cell_length(int cell) const { return 0.5 * (spacing(cell) + spacing(cell + 1)); }
-  Vector cell_lengths() const;
   double shortest() const;
-  /// Each cell's share of the length.
-  Vector shares() const { return scaled(cell_lengths(), 1 / length()); }
-  /// Over the length, of values by cell.
-  double mean(View values) const;
-  double rms(View values) const { return std::sqrt(mean(times(values, values))); }
 
   /// The two centres around x. In the outer half cells the weight extrapolates.
   Bracket locate(double x) const;

@@ -8,32 +8,13 @@
 
 #include "thalweg/core/solve_error.hpp"
 #include "thalweg/geometry/shape.hpp"
-#include "thalweg/river/curve.hpp"
-#include "thalweg/river/grid.hpp"
 #include "thalweg/river/limiter.hpp"
+#include "thalweg/river/mesh.hpp"
+#include "thalweg/river/node.hpp"
 #include "thalweg/river/rectangle.hpp"
 #include "thalweg/river/time_grid.hpp"
 
 namespace thalweg {
-
-enum class BoundaryType { wall, open, discharge, level, discharge_level, normal_depth, rating };
-
-struct BoundaryCondition {
-  BoundaryType type = BoundaryType::wall;
-  Curve discharge = Curve::constant(0);  // m^3/s against time, positive downstream
-  Curve level = Curve::constant(0);      // m against time
-
-  /// The fall of the bed on the way out: of normal_depth, and of an open end at a steady start.
-  double slope = 0;
-  Curve rating;  // m^3/s out of the channel against the level; neither ever falls
-
-  bool takes_discharge() const {
-    return type == BoundaryType::discharge || type == BoundaryType::discharge_level;
-  }
-  bool takes_level() const {
-    return type == BoundaryType::level || type == BoundaryType::discharge_level;
-  }
-};
 
 /// Water that enters from the side, evenly between two places.
 struct Lateral {
@@ -41,8 +22,9 @@ struct Lateral {
   double from = 0;  // m
   double to = 0;    // m; the same for a point
   Curve discharge;  // m^3/s in all, against time; negative takes water out
+  int reach = 0;
 
-  /// The faces that it enters at, the ends included, each with its share.
+  /// The faces of that reach's grid that it enters at, the ends included, each with its share.
   std::vector<std::pair<int, double>> shares(const Grid& grid) const;
 };
 
@@ -76,21 +58,21 @@ struct Work {
 };
 
 struct Model {
-  Grid grid;
+  Mesh mesh;
+  std::vector<Node> nodes;
   std::vector<double> width;    // m, by cell
   std::vector<double> bed;      // m
   std::vector<double> manning;  // s/m^(1/3)
-  Radius radius = Radius::hydraulic;
-  /// By cell. Null for plain rectangles of `width`, which have none of the next six.
+  std::vector<Radius> radii;    // by reach
+  /// By cell. Null for one reach of plain rectangles of `width`, which has none of the next six.
   std::shared_ptr<const std::vector<SectionShape>> shapes;
-  std::shared_ptr<const Survey> survey;    // that they were made from, if any
+  /// That they were made from, by reach: null for a trapezoid, and empty if all are such.
+  std::vector<std::shared_ptr<const Survey>> surveys;
   std::vector<double> floodplain_manning;  // s/m^(1/3); empty if it is `manning`
   std::vector<double> contraction;         // shares of the change of velocity head
   std::vector<double> expansion;
   std::vector<Lateral> laterals;
   bool reads_channel_velocity = false;  // in place of the section's mean
-  BoundaryCondition left;
-  BoundaryCondition right;
   Initial initial;
   Scheme scheme;
   TimeGrid time;
@@ -99,11 +81,23 @@ struct Model {
   /// Shared by the model's copies, so that whatever solves one of them is counted.
   std::shared_ptr<Work> work = std::make_shared<Work>();
 
-  Section<double> rectangle(int cell) const { return make_section(width[cell], radius); }
+  bool is_surveyed() const { return !surveys.empty(); }
+  /// Null unless that reach has surveyed sections.
+  const Survey* survey(int reach) const { return is_surveyed() ? surveys[reach].get() : nullptr; }
+  const Node& node_at(int reach, int side) const { return nodes[mesh.port(reach, side).node]; }
+  /// The section of the deck that describes a node.
+  std::string key_of(int node) const {
+    return (mesh.is_network() ? "node." : "") + nodes[node].name;
+  }
+  Section<double> rectangle(int cell) const { return make_section(width[cell], radii[0]); }
+  Radius radius(int cell) const { return radii[mesh.reach_of(cell)]; }
   const std::vector<double>& plains_manning() const {
     return floodplain_manning.empty() ? manning : floodplain_manning;
   }
 };
+
+/// One reach as a river of its own, to be looked at: its junctions join nothing.
+Model reach_alone(const Model& model, int reach);
 
 /// A value of the sections at these places, linear between those that have one; empty if none has.
 std::vector<double> along_survey(const Survey& survey, std::span<const double> places,

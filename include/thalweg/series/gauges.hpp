@@ -12,7 +12,7 @@ namespace thalweg {
 struct ObservedValue {
   double t;  // NaN for steady flow
   Kind kind;
-  double x;
+  Place place;  // in reach 0, as a table holds one
   double value;
   double error;  // the row's own; 0 if it has none
 

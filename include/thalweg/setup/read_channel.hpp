@@ -1,4 +1,4 @@
-// The channel of a deck: its sections, bed, friction and side inflows.
+// The channel of a reach: its sections, bed and friction.
 #pragma once
 
 #include "thalweg/setup/sources.hpp"
@@ -8,10 +8,10 @@ namespace thalweg {
 struct ChannelChoice {
   bool is_truth = false;  // of the twin, whose keys then come first
   bool infers_bed = false;
-  double slack = 0;  // m: how far a table may stop short of each end
 };
 
-/// Into a model that has its grids. Throws InputError.
-void read_channel(const Deck& deck, Sources& sources, const ChannelChoice& choice, Model& model);
+/// Into a model that has its mesh. `decks` are as its reaches see them. Throws InputError.
+void read_channels(std::span<const Deck> decks, Sources& sources, const ChannelChoice& choice,
+                   Model& model);
 
 }  // namespace thalweg

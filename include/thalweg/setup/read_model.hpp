@@ -10,9 +10,10 @@ namespace thalweg {
 Model read_model(const Deck& deck, Sources& sources, bool steady, bool infers_bed);
 
 /// The same channel with the twin's bed and n, on its finer grid.
-Model read_truth(const Deck& deck, Sources& sources, const Model& model);
+Model read_truth(const Deck& deck, Sources& sources, const Model& model, bool infers_bed);
 
 /// The model on twice the cells; null if the deck does not hold between its centres.
-std::shared_ptr<const Model> read_finer(const Deck& deck, Sources& sources, const Model& model);
+std::shared_ptr<const Model> read_finer(const Deck& deck, Sources& sources, const Model& model,
+                                        bool infers_bed);
 
 }  // namespace thalweg

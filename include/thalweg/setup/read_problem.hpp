@@ -12,10 +12,12 @@ enum class Task { simulate, invert, plan };
 /// Invert, if the deck has data to invert.
 Task task_of(const Deck& deck);
 
-/// The ascending values of a list that lie in [first, last]; empty if the key is not set. A sweep
+/// The ascending values of a list that lie in the window; empty if the key is not set. A sweep
 /// over the end time can then keep one list of times.
-Vector read_places(const Deck& deck, Sources& sources, std::string_view key, double first,
-                   double last);
+Vector read_times(const Deck& deck, Sources& sources, std::string_view key, const TimeGrid& window);
+/// Likewise the places that lie in the river. An x without a reach stands for each that has it.
+std::vector<Place> read_places(const Deck& deck, Sources& sources, std::string_view key,
+                               const Mesh& mesh);
 
 /// Whether its observations have no times, which makes its flow steady.
 bool is_steady_by_its_data(const Deck& deck, Sources& sources, Task task);

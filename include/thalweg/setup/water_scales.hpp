@@ -7,7 +7,7 @@ namespace thalweg {
 
 /// Medians, so that a few wrong rows have no say. What the inputs do not tell is NaN.
 struct WaterScales {
-  /// Its scheme must be scaled.
+  /// It must have one reach, and its scheme be scaled.
   explicit WaterScales(const Problem& problem);
 
   /// The most that any of the estimates of the depth comes to.
@@ -39,6 +39,6 @@ struct WaterScales {
 };
 
 /// The level [m] that an end holds at a usual time, or with this discharge; NaN if it holds none.
-double usual_level(const BoundaryCondition& end, double discharge);
+double usual_level(const Node& end, double discharge);
 
 }  // namespace thalweg

@@ -7,8 +7,10 @@
 
 namespace thalweg {
 
-/// Throws InputError for an outcome that no member could have. The channel has these ends [m].
-void check_outcomes(const Deck& deck, double x_min, double x_max);
+/// Throws InputError for an outcome that no member could have. `extents` has the ends [m] of each
+/// reach, by its name.
+using ReachExtents = std::map<std::string, std::pair<double, double>>;
+void check_outcomes(const Deck& deck, const ReachExtents& extents);
 
 /// `deck` needs its [outcome] and [define] alone. It takes a pass over the members.
 std::vector<OutcomeColumn> own_outcomes(Deck deck, const ResultSet& results);

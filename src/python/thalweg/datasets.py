@@ -46,6 +46,10 @@ def open(folder: str | os.PathLike[str]) -> xarray.Dataset:
             found[name] = xarray.full_like(found["status"], "") if "status" in found else ""
     if not results.factors and "member" in found.dims:
         found = found.isel(member=0, drop=True)
+    if "reach_names" in found and found["reach_names"].ndim == 0:  # Names serve better as labels.
+        names = found["reach_names"].item().splitlines()
+        for name in {"reach", "gauge_reach", "observation_reach"} & set(found):
+            found.coords[name] = (found[name].dims, [names[int(k)] for k in found[name].values])
     shared = {dimension: axis for dimension, axis in AXES.items()
               if axis in found and found[axis].dims == (dimension,)}
     return found.set_coords(results.factors).swap_dims(shared)

@@ -20,7 +20,8 @@ Deck = Union[str, "os.PathLike[str]", Settings]
 PAIRS = {"discharge": ("t", "discharge"), "true_discharge": ("t", "discharge"),
          "inflow": ("t", "discharge"), "level": ("t", "level"), "table": ("level", "discharge"),
          "survey": ("x", "bed"), "bed_min": ("x", "bed"), "bed_max": ("x", "bed"),
-         "waterline": ("x", "level"), "floodplain_manning": ("x", "manning")}
+         "waterline": ("x", "level"), "floodplain_manning": ("x", "manning"),
+         "true_bed": ("x", "bed"), "true_manning": ("x", "manning")}
 
 
 def flatten(settings: Settings) -> dict[str, Any]:
@@ -28,7 +29,7 @@ def flatten(settings: Settings) -> dict[str, Any]:
     flat = {}
     for name, value in settings.items():
         if "." not in name.split(" ")[0] and isinstance(value, Mapping):
-            section = re.sub(r"^(lateral|table) +", r"\1.", name)
+            section = re.sub(r"^(reach|node|lateral|outcome|table) +", r"\1.", name)
             flat.update({f"{section}.{key}": own for key, own in value.items()})
         else:
             flat[name] = value
@@ -44,7 +45,7 @@ def columns_of(key: str, value: Any) -> dict[str, Any] | None:
             name=value.name or titles[1])
         if "gauge_x" in data.dims:  # a flow, less what it has by cell
             data = data[[name for name in data.data_vars if "gauge_x" in data[name].dims]].rename(
-                gauge_x="x")
+                {"gauge_x": "x", **({"gauge_reach": "reach"} if "gauge_reach" in data else {})})
         frame = data.to_dataframe().reset_index()
         return {f"{name} ({data[name].attrs['units']})" if "units" in data[name].attrs else name:
                 frame[name] for name in frame if name in data.variables}

@@ -73,10 +73,18 @@ class Problem:
         return self._core.centres()
 
     @property
+    def reaches(self) -> Array:
+        """The name of each cell's reach, which is empty unless the deck has [reach]."""
+        return np.array(self._core.reaches()[0])
+
+    @property
     def observations(self) -> dict[str, Array]:
-        """The columns kind, x, t and value of the fitted rows, in the order of `predict`."""
+        """The columns kind, x, t and value of the fitted rows, in the order of `predict`; and in a
+        network, reach."""
         kinds, x, t, value = self._core.observations()
-        return {"kind": np.array(kinds), "x": x, "t": t, "value": value}
+        reaches = self._core.reaches()[1]
+        return {"kind": np.array(kinds), "x": x, "t": t, "value": value,
+                **({"reach": np.array(reaches)} if reaches[0] else {})}
 
     def predict(self, x: Array) -> Array:
         """What each row would read. Raises SolveError if x has no flow."""

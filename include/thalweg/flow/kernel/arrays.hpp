@@ -73,7 +73,7 @@ THALWEG_INLINE Segment<U> load_segment(const SegmentArrays& arrays, int i, Lanes
   if (!all((!(area < member(0))) & (area < member(SegmentArrays::rows - 1)))) [[unlikely]] {
     std::array<double, Lanes::count> areas;
     area.store(areas.data());
-    arrays.refill(arrays.owner, i, Lanes::count, areas.data());
+    arrays.refill(arrays.owner, arrays.first + i, Lanes::count, areas.data());
   }
   return Segment<U>::make([&](int k) __attribute__((always_inline))->U {
     if constexpr (std::is_same_v<U, Lanes>) {

@@ -306,8 +306,10 @@ class Block : public Rows, public Sections<is_surveyed> {
     }
     for (int i = low; i < high; i += Lanes::count) {
       const auto own = [&](Row of, int offset = 0) { return value_of(row(of)[i + offset]); };
-      const Lanes narrowness =
-          0.5 + 0.25 * (own(live_area, -1) + own(live_area, 1)) / own(live_area);
+      const auto beside = [&](int face, int offset) {
+        return select(shape(face).closeness > 0.0, own(live_area, offset), own(live_area));
+      };
+      const Lanes narrowness = 0.5 + 0.25 * (beside(i, -1) + beside(i + 1, 1)) / own(live_area);
       const Lanes speed = abs(own(velocity)) + own(cell_celerity) * min(max(narrowness, 1.0), 3.0);
       fastest = max(fastest, speed * max(shape(i).closeness, shape(i + 1).closeness));
     }

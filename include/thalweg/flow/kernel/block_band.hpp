@@ -47,7 +47,7 @@ class BlockBand : BlockSlopes<is_surveyed> {
       for (int k = 0; k < 4; ++k)
         slope(mass, k / 2, k % 2).put(f, slope(mass, k / 2, k % 2)[f] + slopes[k]);
     }
-    Base::for_each_end([&](int end, int f) { put_end(end, f, results); });
+    Base::for_each_end([&](int end, int f) { fix_end(end, f, results); });
   }
 
   THALWEG_INLINE void assemble_cells() const {
@@ -58,6 +58,8 @@ class BlockBand : BlockSlopes<is_surveyed> {
       }
       if (has_shore) settle(i);
     }
+    if (first == 0) respond(0, 1);
+    if (last == Base::channel.cells) respond(1, last - 1);
   }
 
  private:
@@ -122,18 +124,44 @@ class BlockBand : BlockSlopes<is_surveyed> {
             is(lateral)};
   }
 
-  THALWEG_INLINE void put_end(int end, int f, int results) const {
+  THALWEG_INLINE void fix_end(int end, int f, int results) const {
     limited(0, 1).value[f] = limited(1, 1).value[f] = 0;
     for (int side = 0; side < 2; ++side) {
       for (int variable = 0; variable < variables; ++variable) {
-        const BoundaryFace& by = task_.ends[end][side][variable];
-        const double slopes[result_count]{by.mass, by.momentum, by.momentum, by.minus_strength,
-                                          by.plus_strength};
-        for (int result = 0; result < results; ++result)
-          slope(result, side, variable).value[f] = slopes[result];
+        for (int result = 0; result < results; ++result) slope(result, side, variable).value[f] = 0;
         for (const int strength : {minus_strength, plus_strength})
           slope(strength, side, variable).value[f + 2 * end - 1] = 0;
       }
+    }
+  }
+
+  /// An end's fluxes reach its own cell, and its strengths the correction at the `inner` face.
+  [[gnu::noinline]] void respond(int end, int inner) const {
+    const Upwinding up = upwinding(inner);
+    for (int side = 0; side < 2; ++side) {
+      const int i = inner - 1 + side;
+      const double ratio = Lanes{Base::cell_ratio(i)}.front();
+      const double own = side == end ? ratio : 0;
+      const auto through = [&](int wave, Lanes carried) {
+        return (2 * side - 1) * ratio * (carried * up.gains[wave][end]).front();
+      };
+      const double area[]{(1 - 2 * end) * own, 0, through(0, up.is_free), through(1, up.is_free)};
+      const double discharge[]{0, -own, through(0, up.speeds[0]), through(1, up.speeds[1])};
+      double kept = 1;
+      double by_area = 0;
+      double by_discharge = 1;
+      if (has_shore) {
+        const auto [area_slope, slopes] = Base::settling(i);
+        kept = area_slope.front();
+        by_area = slopes[cell_area].front();
+        by_discharge = slopes[cell_discharge].front();
+      }
+      const auto mixed = [&](double a, double q) {
+        const auto part = [&](int k) { return a * area[k] + q * discharge[k]; };
+        return BoundaryFace{part(0), part(1), part(2), part(3)};
+      };
+      task_.ends[end][2 * side + cell_area] = mixed(kept, 0);
+      task_.ends[end][2 * side + cell_discharge] = mixed(by_area, by_discharge);
     }
   }
 

@@ -31,6 +31,7 @@ struct Lanes {
 
   THALWEG_INLINE static Lanes load(const double* from) { return LoadU(LaneTag{}, from); }
   THALWEG_INLINE void store(double* to) const { StoreU(raw, LaneTag{}, to); }
+  THALWEG_INLINE double front() const { return GetLane(raw); }
   THALWEG_INLINE double largest() const { return GetLane(MaxOfLanes(LaneTag{}, raw)); }
 
   THALWEG_INLINE friend Lanes operator+(Lanes a, Lanes b) { return Add(a.raw, b.raw); }

@@ -4,12 +4,13 @@ from typing import Optional
 import numpy as np
 from matplotlib.figure import Figure
 
+from .along import Along
 from .budget import add_budget, read_budget
 from .factors import add_factors
 from .page import Page
 from .plan import Plan
 from .planning import add_plan
-from .plots import BLUE, GREY, RED, X_LABEL, legend_above, panels
+from .plots import BLUE, GREY, RED, legend_above, panels
 from .results import Array, Results, evenly, rows_where
 from .study_headline import open_report
 from .troubles import add_troubles, read_warnings
@@ -25,20 +26,27 @@ def list_outcomes(results: Results, page: Page) -> None:
         *(rows[name] for name in ("members", "mean", "sd", "q05", "median", "q95"))))
 
 
-def common_truth(results: Results, members: Array) -> list[Array]:
-    """x and the true bed, if these members share them."""
+def cells_on(along: Along, results: Results, member: int) -> Array:
+    own = Along.of(results, member)
+    return along.at(own.x, along.numbers(own.names or [""])[own.reach])
+
+
+def common_truth(along: Along, results: Results, members: Array) -> list[Array]:
+    """The cells and the true bed, if these members share them."""
     if "bed_true" not in results:
         return []
-    truths = [[results.of(name, member) for name in ("x", "bed_true")] for member in members]
+    truths = [[cells_on(along, results, member), results.of("bed_true", member)]
+              for member in members]
     is_shared = all(np.array_equal(truth, truths[0], equal_nan=True) for truth in truths)
     return truths[0] if is_shared else []
 
 
 def draw_fan(results: Results, shown: Array) -> Figure:
     fan = results.table("ensemble")
-    x = fan["x"]
-    beds = [(results.of("x", member), results.of("bed", member)) for member in shown]
-    truth = common_truth(results, shown)
+    along = Along.of_table(fan)
+    x = along.cells
+    beds = [(cells_on(along, results, member), results.of("bed", member)) for member in shown]
+    truth = common_truth(along, results, shown)
     figure, axes = panels(2, sharex=True)
     for panel, datum, words in zip(axes, (0 * x, fan["median"]),
                                    ("bed (m)", "above the median (m)")):
@@ -53,7 +61,7 @@ def draw_fan(results: Results, shown: Array) -> Figure:
             panel.plot(truth[0], truth[1] - np.interp(truth[0], x, datum), ":", color="black",
                        label="truth")
         panel.set(ylabel=words)
-    axes[-1].set(xlabel=X_LABEL)
+    along.label(axes)
     legend_above(axes[0])
     return figure
 

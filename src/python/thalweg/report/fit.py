@@ -4,8 +4,9 @@ from dataclasses import dataclass
 import numpy as np
 from matplotlib.figure import Figure
 
+from .along import Along
 from .page import Page
-from .plots import BLUE, GREY, ORANGE, T_LABEL, X_LABEL, Axes, legend_above, panels, ramp
+from .plots import BLUE, GREY, ORANGE, T_LABEL, Axes, legend_above, panels, ramp
 from .results import KINDS, Array, Results, evenly
 
 MOST_POINTS = 20_000
@@ -16,7 +17,8 @@ class Rows:
     """The observations of one kind."""
     kind: str
     unit: str
-    x: Array
+    along: Along
+    x: Array  # on that axis
     t: Array
     observed: Array
     fitted: Array
@@ -29,13 +31,15 @@ class Rows:
 
 def read_rows(results: Results) -> list[Rows]:
     kinds = results.of("observation_kind")
-    columns = [results.of(name) for name in
-               ("observation_x", "observation_t", "observed", "fitted", "held_out")]
+    along = Along.of(results)
+    columns = [along.stored(results, "observation"),
+               *map(results.of, ("observation_t", "observed", "fitted", "held_out"))]
     found = []
     for index in np.unique(kinds).astype(int):
         name = KINDS[index] + "_misfit"
         unit = results.unit(name if name in results else "holdout_" + name)
-        found.append(Rows(KINDS[index], unit, *(column[kinds == index] for column in columns)))
+        found.append(Rows(KINDS[index], unit, along,
+                          *(column[kinds == index] for column in columns)))
     return found
 
 
@@ -50,8 +54,11 @@ def draw_curves(axes: Axes, rows: Rows) -> None:
         own = own[np.argsort(along[own])]
         axes.plot(along[own], rows.observed[own], ".", color=colour, markersize=4, alpha=0.6)
         axes.plot(along[own], rows.fitted[own], "-" if len(own) > 1 else "_", color=colour,
-                  linewidth=1.2, label=f"x = {value:.6g} m" if in_time else f"t = {value:.7g} s")
-    axes.set(xlabel=T_LABEL if in_time else X_LABEL, ylabel=f"{rows.kind} ({rows.unit})")
+                  linewidth=1.2,
+                  label=rows.along.in_words(value) if in_time else f"t = {value:.7g} s")
+    axes.set(xlabel=T_LABEL, ylabel=f"{rows.kind} ({rows.unit})")
+    if not in_time:
+        rows.along.label([axes], 10)
     legend_above(axes)
 
 
@@ -74,13 +81,15 @@ def draw_residuals(axes: list[Axes], rows: Rows) -> None:
     dots = axes[0].scatter(x, t, c=residual, cmap="coolwarm", vmin=-reach, vmax=reach,
                            s=np.clip(12_000 / len(shown), 4, 30), linewidths=0)
     axes[0].figure.colorbar(dots, ax=axes[0], extend="both")
-    axes[0].set(xlabel=X_LABEL, ylabel=T_LABEL, title=label)
-    for panel, along, name in ((axes[1], x, X_LABEL), (axes[2], t, T_LABEL)):
+    axes[0].set(ylabel=T_LABEL, title=label)
+    for panel, along in ((axes[1], x), (axes[2], t)):
         panel.plot(along, residual, ".", color=BLUE, markersize=2, alpha=0.5)
         panel.axhline(0, color=GREY, linewidth=0.8)
-        panel.set(xlabel=name, ylabel=f"residual ({rows.unit})")
+        panel.set(xlabel=T_LABEL, ylabel=f"residual ({rows.unit})")
     for panel in axes:
         panel.locator_params(axis="x", nbins=3)
+    for panel in axes[:2]:
+        rows.along.label([panel], 0)
 
 
 def draw_fit(kinds: list[Rows]) -> Figure:

@@ -4,10 +4,11 @@ from typing import Optional
 import numpy as np
 
 from . import advice, inputs
+from .along import Along
 from .budget import Budget
 from .page import Page
 from .plan import Plan
-from .results import KINDS, Results, mean_along
+from .results import KINDS, Results
 from .wording import percent, rounded, sentence, to_band
 
 SURPRISING_CORRECTION = 3  # in stated errors
@@ -17,14 +18,16 @@ def band_in_words(results: Results, name: str, subject: str) -> str:
     ends = results.band(name)
     if ends is None:
         return f"{subject} has no error bars."
-    below = mean_along(results.of("x"), results.of(name) - ends[0])
-    above = mean_along(results.of("x"), ends[1] - results.of(name))
+    along = Along.of(results)
+    below = along.mean(results.of(name) - ends[0])
+    above = along.mean(ends[1] - results.of(name))
     is_skewed = abs(above - below) > 0.1 * (above + below) and min(below, above) > 0
     reach = (f"from {rounded(below)} m below it to {rounded(above)} m above" if is_skewed
              else f"of ±{rounded((below + above) / 2)} m")
     widest = np.argmax(ends[1] - ends[0])
-    return (f"{subject} has a 95% band {reach}, on average. It is widest at x = "
-            f"{results.of('x')[widest]:.6g} m: ±{rounded((ends[1] - ends[0])[widest] / 2)} m.")
+    return (f"{subject} has a 95% band {reach}, on average. It is widest at "
+            f"{along.in_words(along.cells[widest])}: "
+            f"±{rounded((ends[1] - ends[0])[widest] / 2)} m.")
 
 
 def value_in_words(results: Results, name: str, subject: str, unit: str = "") -> str:
@@ -96,7 +99,7 @@ def list_evidence(results: Results, page: Page) -> None:
         text = f"This twin's bed is {rounded(results.of('bed_error_rms'))} m rms from its truth"
         if "bed_true" in results and (ends := results.band("bed")):
             truth = results.of("bed_true")
-            share = mean_along(results.of("x"), (ends[0] <= truth) & (truth <= ends[1]))
+            share = Along.of(results).mean((ends[0] <= truth) & (truth <= ends[1]))
             text += f", which the band holds in {percent(share)} of the cells"
         page.text(text + ".")
     if "starts" in results and results.of("starts") > 1:

@@ -2,6 +2,7 @@
 import numpy as np
 from matplotlib.figure import Figure
 
+from .along import Along
 from .page import Page
 from .plots import BLUE, GREY, legend_over_all, panels, plain
 from .results import SDS_IN_BAND, Array, Results
@@ -20,8 +21,9 @@ def in_stated_errors(results: Results, corrections: Array) -> Array:
 
 def titles(results: Results) -> list[str]:
     names = results.lines("input_names")
-    places = results.of("input_x") if "input_x" in results else np.full(len(names), np.nan)
-    return [name + (f" at x = {x:.6g} m" if np.isfinite(x) else "")
+    along = Along.of(results)
+    places = along.stored(results, "input") if "input_x" in results else np.full(len(names), np.nan)
+    return [name + (f" at {along.in_words(x)}" if np.isfinite(x) else "")
             for name, x in zip(names, places)]
 
 

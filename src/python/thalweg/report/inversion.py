@@ -4,14 +4,16 @@ from typing import Optional
 import numpy as np
 from matplotlib.figure import Figure
 
+from .along import Along
 from .budget import add_budget, read_budget
 from .fit import add_fit
 from .headline import open_report
 from .inputs import add_inputs
+from .network import add_network
 from .page import Page
 from .plan import Plan
 from .planning import add_plan
-from .plots import (BLUE, GREY, ORANGE, T_LABEL, X_LABEL, Axes, band, legend_above, legend_beside,
+from .plots import (BLUE, GREY, ORANGE, T_LABEL, Axes, band, legend_above, legend_beside,
                     legend_over_all, panels, plain, ramp, spans_decades)
 from .results import KINDS, Array, Band, Results
 from .sections import add_sections
@@ -39,7 +41,8 @@ def list_figures(results: Results, page: Page) -> None:
 
 
 def draw_bed(results: Results) -> Figure:
-    x, guess = results.of("x"), results.of("bed_guess")
+    along = Along.of(results)
+    x, guess = along.cells, results.of("bed_guess")
     figure, axes = panels(2 if np.ptp(guess) > 0 else 1, sharex=True)
     for panel, datum, words in zip(axes, (0, guess), ("bed (m)", "above the first guess (m)")):
         if ends := results.band("bed"):
@@ -51,19 +54,21 @@ def draw_bed(results: Results) -> Figure:
         panel.set(ylabel=words)
     draw_mean_bed(axes[0], results)
     band(axes[0], x, results.band("mean_bed"), ORANGE, label="")
-    axes[-1].set(xlabel=X_LABEL)
+    along.label(axes)
     legend_above(axes[0])
     return figure
 
 
 def draw_manning(results: Results) -> Figure:
-    x, manning = results.of("x"), results.of("manning_profile")
+    along = Along.of(results)
+    x, manning = along.cells, results.of("manning_profile")
     figure, (panel,) = panels()
     panel.plot(x, manning, color=BLUE)
     if "manning_profile_sd" in results:
         band(panel, x, results.band("manning_profile"))
         legend_above(panel)
-    panel.set(xlabel=X_LABEL, ylabel=results.label("manning_profile", "Manning's n"))
+    panel.set(ylabel=results.label("manning_profile", "Manning's n"))
+    along.label([panel])
     return figure
 
 
@@ -88,13 +93,14 @@ def draw_inflow(results: Results) -> Figure:
 
 
 def draw_laterals(results: Results) -> Figure:
-    names, places = results.of("lateral_names").splitlines(), results.of("lateral_x")
+    along = Along.of(results)
+    names, places = results.lines("lateral_names"), along.stored(results, "lateral")
     ends = results.band("lateral")
     figure, axes = panels(min(len(names), MOST_LATERALS), 2)
     for index, panel in enumerate(axes):
         draw_discharge(panel, results.of("lateral_t"), results.of("lateral")[index],
                        (ends[0][index], ends[1][index]) if ends else None)
-        panel.set(title=f"{plain(names[index], 24)}, x = {places[index]:.7g} m")
+        panel.set(title=f"{plain(names[index], 24)}, {along.in_words(places[index], 7)}")
     legend_over_all(figure, axes)
     return figure
 
@@ -149,7 +155,8 @@ def draw_convergence(results: Results) -> Figure:
 
 
 def draw_iterates(results: Results) -> Figure:
-    x, beds = results.of("x"), results.of("bed_history")
+    along = Along.of(results)
+    x, beds = along.cells, results.of("bed_history")
     shown = np.unique([0, *np.geomspace(1, len(beds) - 1, 6).round().astype(int)])
     has_truth = "bed_true" in results
     figure, axes = panels(2 if has_truth else 1, sharex=True)
@@ -162,7 +169,7 @@ def draw_iterates(results: Results) -> Figure:
         axes[0].plot(x, results.of("bed_true"), ":", color="black", label="truth")
         axes[1].set(ylabel="error (m)")
     axes[0].set(ylabel="bed (m)")
-    axes[-1].set(xlabel=X_LABEL)
+    along.label(axes)
     legend_beside(axes[0], "iteration")
     return figure
 
@@ -170,6 +177,7 @@ def draw_iterates(results: Results) -> Figure:
 def describe(results: Results, plan: Optional[Plan], page: Page) -> None:
     budget = read_budget(results, [0])
     open_report(results, budget, plan, page)
+    add_network(results, page)
     if "bed_mean" in results:
         add_bed(results, page)
     if "bed" in results:

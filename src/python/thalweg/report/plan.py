@@ -6,7 +6,8 @@ from typing import Optional
 
 import numpy as np
 
-from .results import Results, Table, Unreadable, mean_along
+from .along import Along, place_in_words
+from .results import Results, Table, Unreadable
 
 MEASUREMENTS = {"bed": "sounding", "velocity": "velocity", "level": "level gauge",
                 "depth": "depth gauge", "discharge": "discharge gauging"}
@@ -23,7 +24,11 @@ class Plan:
 
     def mean_of(self, name: str) -> float:
         """Of a column of the band, over the channel."""
-        return mean_along(self.band["x"], self.band[name])
+        return Along.of_table(self.band).mean(self.band[name])
+
+    def reaches(self) -> list[str]:
+        """Of each step; empty names unless the river is a network."""
+        return list(self.steps.get("reach", [""] * len(self)))
 
     def measurement(self, step: int) -> str:
         kind = str(self.steps["kind"][step])
@@ -31,7 +36,8 @@ class Plan:
 
     def in_words(self, step: int) -> str:
         x, t = self.steps["x"][step], self.steps["t"][step]
-        return (f"a {self.measurement(step)}" + (f" at x = {x:.6g} m" if np.isfinite(x) else "")
+        return (f"a {self.measurement(step)}"
+                + (f" at {place_in_words(x, self.reaches()[step])}" if np.isfinite(x) else "")
                 + (f", t = {t:.7g} s" if np.isfinite(t) else ""))
 
     def follows(self, results: Results) -> bool:
@@ -53,8 +59,9 @@ def read_columns(path: Path, names: tuple[str, ...]) -> Table:
             rows = list(reader) if set(names) <= set(reader.fieldnames or ()) else []
         if any(None in row.values() for row in rows):
             raise ValueError("a row is cut short")
-        return {name: np.array([row[name] if name == "kind" else float(row[name] or "nan")
-                                for row in rows]) for name in names if rows}
+        return {name: np.array([row[name] if name in ("kind", "reach")
+                                else float(row[name] or "nan") for row in rows])
+                for name in (*names, "reach") if rows and name in rows[0]}
     except (OSError, ValueError, csv.Error) as error:
         raise Unreadable(path, error, "write it again, with thalweg plan") from error
 

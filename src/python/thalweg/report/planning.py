@@ -5,6 +5,7 @@ from typing import Optional
 import numpy as np
 from matplotlib.figure import Figure
 
+from .along import Along
 from .page import Page
 from .plan import Plan
 from .plots import BLUE, GREY, ORANGE, X_LABEL, band, legend_over_all, panels
@@ -27,21 +28,22 @@ def first_places(plan: Plan) -> str:
 
 def draw_plan(plan: Plan, results: Optional[Results]) -> Figure:
     """Each rank has a row of its own, so that neighbouring places keep their labels apart."""
-    profile = plan.band or ({name: results.of(name) for name in ("x", "bed")}
-                            if results is not None and "bed" in results else {})
+    along, bed = ((Along.of_table(plan.band), plan.band["bed"]) if plan.band else
+                  (Along.of(results), results.of("bed")) if results and "bed" in results else
+                  (None, np.empty(0)))
     ranks = np.arange(min(len(plan), MOST_RANKS))
-    heights = [0.5 + 0.22 * len(ranks)] + [2.3] * (bool(profile) + bool(plan.band))
+    heights = [0.5 + 0.22 * len(ranks)] + [2.3] * (bool(along) + bool(plan.band))
     figure, axes = panels(len(heights), height=(sum(heights) + 0.8) / len(heights), sharex=True,
                           gridspec_kw={"height_ratios": heights})
-    places = plan.steps["x"]
+    places = along.at(plan.steps["x"], along.numbers(plan.reaches())) if along else plan.steps["x"]
     axes[0].plot(places[ranks], ranks, "v", color=ORANGE, label="planned place")
     axes[0].set(yticks=ranks, ylim=(len(ranks) - 0.4, -0.6),
                 yticklabels=[f"{rank + 1}. {plan.measurement(rank)}" for rank in ranks])
     for panel in axes:
         for place in places[ranks]:
             panel.axvline(place, color=ORANGE, linewidth=0.6, alpha=0.5, zorder=0)
-    if profile:
-        x, bed = profile["x"], profile["bed"]
+    if along:
+        x = along.cells
         axes[1].plot(x, bed, color=BLUE, label="bed")
         axes[1].plot(places, np.interp(places, x, bed), "v", color=ORANGE)
         axes[1].set(ylabel="bed (m)")
@@ -54,6 +56,8 @@ def draw_plan(plan: Plan, results: Optional[Results]) -> Figure:
             axes[2].plot(x, reach, color=colour)
         axes[2].set(ylabel="half of the band (m)", ylim=(0, None))
     axes[-1].set(xlabel=X_LABEL)
+    if along:
+        along.label(axes)
     legend_over_all(figure, axes)
     return figure
 

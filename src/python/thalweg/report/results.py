@@ -119,14 +119,6 @@ def rows_where(table: Table, **values: str) -> Table:
     return {name: column[chosen] for name, column in table.items()}
 
 
-def mean_along(x: Array, values: Array) -> float:
-    """Over the channel's length, of values at the centres of cells that may be unequal."""
-    known = np.isfinite(values)
-    if not known.any():
-        return np.nan
-    return float(np.average(values[known], weights=np.gradient(x)[known]))
-
-
 def evenly(count: int, most: int) -> Array:
     """At most `most` indices below `count`, with the first and the last."""
     return np.unique(np.linspace(0, count - 1, min(count, most)).round().astype(int))

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 import numpy as np
 from matplotlib.figure import Figure
 
+from .along import Along
 from .page import Page
 from .plots import BLUE, GREEN, ORANGE, Axes, legend_over_all, panels, plain
 from .results import Array, Results, evenly
@@ -43,11 +44,11 @@ class Section:
         return own - (stretch - 1) * np.maximum(self.waterline - own, 0)
 
 
-def highest_level(results: Results, x: float) -> float:
-    """NaN beyond the places where the flow was stored."""
+def highest_level(results: Results, along: Along, x: float) -> float:
+    """At a place on that axis; NaN beyond those where the flow was stored."""
     if "w" not in results:
         return np.nan
-    places, centres = results.of("gauge_x"), results.of("x")
+    places, centres = along.stored(results, "gauge"), along.cells
     order = np.argsort(places)
     cell = np.ptp(centres) / max(len(centres) - 1, 1)
     if not places.min() - cell <= x <= places.max() + cell:
@@ -57,7 +58,8 @@ def highest_level(results: Results, x: float) -> float:
 
 def read_sections(results: Results) -> list[Section]:
     """Those to draw: spread along the reach, and clear of its ends if there are enough."""
-    places = results.of("section_x")
+    along = Along.of(results)
+    places = along.stored(results, "section")
     starts = [0, *(np.flatnonzero(np.diff(places)) + 1), len(places)]
     count = len(starts) - 1
     shown = (evenly(count, 2 * MOST_SECTIONS + 1)[1::2] if count > 2 * MOST_SECTIONS
@@ -80,11 +82,11 @@ def read_sections(results: Results) -> list[Section]:
         if is_found and np.isnan(waterline):
             waterline = elevation[banks].min()
         name = names[index] if index < len(names) else ""
-        section = Section(f"section {plain(name, 20)}, " * bool(name) + f"x = {x:.7g} m",
+        section = Section(f"section {plain(name, 20)}, " * bool(name) + along.in_words(x, 7),
                           results.of("section_station")[own], elevation, banks, waterline,
-                          highest_level(results, x), np.nan, np.nan, np.nan)
+                          highest_level(results, along, x), np.nan, np.nan, np.nan)
         section.bed_low, section.bed_high, section.true_bed = (
-            section.lowest() + float(np.interp(x, results.of("x"), bed - results.of("bed")))
+            section.lowest() + float(np.interp(x, along.cells, bed - results.of("bed")))
             for bed in (*ends, truth))
         sections.append(section)
     return sections

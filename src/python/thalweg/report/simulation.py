@@ -6,11 +6,13 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from .advice import refine_grid
+from .along import Along
+from .network import add_network
 from .page import Page
 from .plan import Plan
 from .planning import add_plan
-from .plots import (BLUE, GREEN, GREY, ORANGE, T_LABEL, X_LABEL, Axes, legend_above, legend_beside,
-                    panels, ramp)
+from .plots import (BLUE, GREEN, GREY, ORANGE, T_LABEL, Axes, legend_above, legend_beside, panels,
+                    ramp)
 from .results import Array, Results, evenly
 from .sections import add_sections
 from .wording import sentence
@@ -22,9 +24,9 @@ MOST_CURVES = 6
 def draw_mean_bed(axes: Axes, results: Results) -> None:
     """With the waterline that it is the mean under."""
     if "mean_bed" in results:
-        axes.plot(results.of("x"), results.of("mean_bed"), color=ORANGE, label="mean bed")
-        axes.plot(results.of("x"), results.of("waterline"), "--", color=GREEN, linewidth=1.2,
-                  label="waterline")
+        x = Along.of(results).cells
+        axes.plot(x, results.of("mean_bed"), color=ORANGE, label="mean bed")
+        axes.plot(x, results.of("waterline"), "--", color=GREEN, linewidth=1.2, label="waterline")
 
 
 def width_words(results: Results) -> str:
@@ -34,14 +36,15 @@ def width_words(results: Results) -> str:
 
 
 def draw_channel(results: Results) -> Figure:
-    x, bed, width = results.of("x"), results.of("bed"), results.of("width")
+    along = Along.of(results)
+    x, bed, width = along.cells, results.of("bed"), results.of("width")
     has_width = width.max() > 0
     figure, axes = panels(2 if has_width else 1, height=2.3, sharex=True)
     side = axes[0]
     side.plot(x, bed, color="black", label="lowest point" if "mean_bed" in results else "bed")
     draw_mean_bed(side, results)
     if "w" in results:
-        places, level = results.of("gauge_x"), results.of("w")[-1]
+        places, level = along.stored(results, "gauge"), results.of("w")[-1]
         side.plot(places, level, "-" if len(places) > 20 else "o", color=BLUE,
                   label=f"water surface at t = {results.of('t')[-1]:.7g} s")
         if len(places) == len(x):
@@ -51,7 +54,7 @@ def draw_channel(results: Results) -> Figure:
     if has_width:
         axes[1].plot(x, width, color=GREY)
         axes[1].set(ylabel="width (m)", ylim=(0, 1.1 * width.max()))
-    axes[-1].set(xlabel=X_LABEL)
+    along.label(axes)
     return figure
 
 
@@ -61,7 +64,8 @@ def plot_curves(panel: Axes, along: Array, curves: Array, labels: list[str]) -> 
 
 
 def draw_profiles(results: Results) -> Figure:
-    places, times = results.of("gauge_x"), results.of("t")
+    along = Along.of(results)
+    places, times = along.stored(results, "gauge"), results.of("t")
     shown = evenly(len(times), MOST_CURVES)
     figure, axes = panels(len(FIELDS), height=2.3, sharex=True)
     for panel, (name, words) in zip(axes, FIELDS.items()):
@@ -70,19 +74,20 @@ def draw_profiles(results: Results) -> Figure:
             panel.plot(places, results.of(name + "_true")[shown].T, ":", color="black")
         panel.set(ylabel=results.label(name, words))
     legend_beside(axes[0], T_LABEL)
-    axes[-1].set(xlabel=X_LABEL)
+    along.label(axes)
     return figure
 
 
 def draw_series(results: Results) -> Figure:
-    places, times = results.of("gauge_x"), results.of("t")
+    along = Along.of(results)
+    places, times = along.stored(results, "gauge"), results.of("t")
     shown = evenly(len(places), MOST_CURVES)
     figure, axes = panels(len(FIELDS), height=2.3, sharex=True)
     for panel, (name, words) in zip(axes, FIELDS.items()):
         series = np.transpose(results.of(name)[:, shown])
-        plot_curves(panel, times, series, [f"{x:.6g}" for x in places[shown]])
+        plot_curves(panel, times, series, [along.in_words(x) for x in places[shown]])
         panel.set(ylabel=results.label(name, words))
-    legend_beside(axes[0], X_LABEL)
+    legend_beside(axes[0])
     axes[-1].set(xlabel=T_LABEL)
     return figure
 
@@ -111,6 +116,7 @@ def describe(results: Results, plan: Optional[Plan], page: Page) -> None:
         if warning != doubt:
             page.warning(warning)
     page.steps(refine_grid(warnings))
+    add_network(results, page)
     add_sections(results, page)
     add_flow(results, page)
     add_plan(plan, results, page)

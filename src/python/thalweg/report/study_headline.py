@@ -5,11 +5,12 @@ from typing import Optional
 import numpy as np
 
 from . import advice
+from .along import Along
 from .budget import Budget
 from .factors import OUTCOMES, chief_outcomes, importance
 from .page import Page
 from .plan import Plan
-from .results import SDS_IN_BAND, Array, Results, mean_along, rows_where
+from .results import SDS_IN_BAND, Array, Results, rows_where
 from .troubles import Trouble
 from .wording import counted, percent, rounded, sentence, to_band
 
@@ -31,7 +32,7 @@ def chief_factor(results: Results) -> list[str]:
 def give_answer(results: Results, done: Array, page: Page) -> None:
     if "bed_mean" in results:
         fan = results.table("ensemble")
-        spread = mean_along(fan["x"], fan["q95"] - fan["q05"])
+        spread = Along.of_table(fan).mean(fan["q95"] - fan["q05"])
         text = (f"Nine in ten of the members' beds lie within a range of {rounded(spread)} m, "
                 "on average over the reach.")
         if "bed_sd_mean" in results:

@@ -1,0 +1,209 @@
+// Newton's method on the discharge of each reach and the energy of each junction, as for networks
+// of pipes (Todini and Pilati 1988). A backwater curve stands for a pipe's loss of head.
+#include "thalweg/flow/flow_division.hpp"
+
+#include <optional>
+#include <utility>
+
+#include "thalweg/core/dense.hpp"
+#include "thalweg/flow/backwater.hpp"
+#include "thalweg/flow/nodes/discharge.hpp"
+#include "thalweg/flow/nodes/level.hpp"
+
+namespace thalweg {
+namespace {
+
+/// Of the flow and of the depth. The steady solver does the rest.
+constexpr double precision = 1e-3;
+constexpr int most_division_rounds = 40;
+/// In one round a discharge changes by this factor at most, unless it is under a small share of
+/// all.
+constexpr double largest_change = 5;
+constexpr double small_share = 0.02;
+
+class FlowDivision {
+ public:
+  FlowDivision(const Channel& channel, std::vector<Backwater>& reaches)
+      : channel_{channel},
+        model_{channel.model()},
+        reaches_{reaches},
+        count_{static_cast<int>(reaches.size())},
+        depth_{model_.scheme.depth},
+        unknowns_(reaches.size() + model_.nodes.size()) {}
+
+  /// Leaves each reach with boundary conditions in place of its junctions.
+  void solve() {
+    for (const Port& port : model_.mesh.ports()) {
+      if (joins(port)) end_at(port) = {.law = LevelLaw::law, .is_energy = true};
+    }
+    start_as_linear_network();
+    for (int round = 0; round < most_division_rounds && !improve(); ++round) {
+    }
+    for (const Port& port : model_.mesh.ports()) {
+      if (!joins(port)) continue;
+      end_at(port).level = level_at(port);
+      const bool is_entry = port.side == entry_of(port.reach);
+      if (is_entry && !fixed_discharge(port.reach) && abs(flow(port.reach)) > precision * scale_)
+        end_at(port) = {DischargeLaw::law, discharge_at(port)};
+    }
+  }
+
+ private:
+  bool joins(const Port& port) const { return model_.nodes[port.node].law.joins; }
+  HeldEnd& end_at(const Port& port) { return reaches_[port.reach].ends[port.side]; }
+  /// At the reach's first face, among the unknowns; the nodes' levels follow those.
+  double& flow(int reach) { return unknowns_[reach]; }
+  double discharge_at(const Port& port) {
+    return flow(port.reach) + port.side * reaches_[port.reach].side_inflow();
+  }
+  double level_at(const Port& port) {
+    return joins(port) ? unknowns_[count_ + port.node] : end_at(port).level;
+  }
+  int entry_of(int reach) { return reaches_[reach].is_reversed(flow(reach)) ? 1 : 0; }
+
+  /// Nothing unless a boundary sets it.
+  std::optional<double> fixed_discharge(int reach) const {
+    for (const int side : {0, 1}) {
+      const HeldEnd& end = reaches_[reach].ends[side];
+      if (end.law.fixes_discharge || end.law.takes_discharge)
+        return end.discharge - side * reaches_[reach].side_inflow();
+    }
+    return std::nullopt;
+  }
+
+  /// The change of the unknowns that conserves water, and meets linearise(reach, slopes): that
+  /// fills the row of a reach whose discharge is free, and returns its residual.
+  template <class Linearise>
+  Vector newton_step(Linearise linearise) {
+    const auto size = static_cast<int>(unknowns_.size());
+    Matrix slopes{size, size};
+    Vector step(size);
+    for (int reach = 0; reach < count_; ++reach) {
+      const std::optional<double> fixed = fixed_discharge(reach);
+      if (fixed) slopes[reach][reach] = 1;
+      step[reach] = fixed ? *fixed - flow(reach) : -linearise(reach, slopes[reach]);
+    }
+    for (int node = 0; node < size - count_; ++node) {
+      const Node& own = model_.nodes[node];
+      const int row = count_ + node;
+      if (!own.law.joins) {
+        slopes[row][row] = 1;
+        continue;
+      }
+      const std::vector<Port> ports = model_.mesh.ports_of(node);
+      step[row] = ports[0].inward() * own.discharge(model_.time.start);
+      for (const Port& port : ports) {
+        slopes[row][port.reach] += port.inward();
+        step[row] -= port.inward() * discharge_at(port);
+      }
+    }
+    LuFactors{std::move(slopes)}.solve(step);
+    return step;
+  }
+
+  /// As if each reach's discharge were in proportion to its fall. Where water is given, it alone
+  /// drives the flow, as the true levels of several outlets would make it circulate.
+  void start_as_linear_network() {
+    for (const Node& node : model_.nodes) scale_ += abs(node.discharge(model_.time.start));
+    for (const Backwater& reach : reaches_) scale_ += abs(reach.side_inflow());
+    const bool is_given = scale_ > 0;
+    double least = HUGE_VAL;
+    const Vector step = newton_step([&](int reach, std::span<double> slopes) {
+      const Reach& own = model_.mesh.reaches[reach];
+      const CrossSection<double> section = channel_.at(own.first + own.grid.cells / 2);
+      const Water<double> water = section.water(section.area_at(depth_));
+      const double capacity = min(water.conveyance * sqrt(depth_ / own.grid.length()),
+                                  water.live_area * celerity(depth_));
+      least = min(least, capacity);
+      slopes[reach] = depth_ / capacity;
+      double fall = 0;
+      for (const int side : {0, 1}) {
+        const Port port = model_.mesh.port(reach, side);
+        if (joins(port)) slopes[count_ + port.node] -= port.inward();
+        if (joins(port) || is_given) continue;
+        fall +=
+            port.inward() * (end_at(port).law.takes_level ? level_at(port) : model_.bed[port.cell]);
+      }
+      return -fall;
+    });
+    std::copy_n(step.begin(), count_, unknowns_.begin());
+    if (!is_given) scale_ = max(max_abs(unknowns_), precision * least);
+    for (const Port& port : model_.mesh.ports())
+      unknowns_[count_ + port.node] = model_.bed[port.cell] + depth_;
+  }
+
+  /// How far the level that a reach needs at its entry lies above the one that is there.
+  double linearise_reach(int reach, std::span<double> slopes) {
+    Backwater& own = reaches_[reach];
+    const double still = -own.mean_side_inflow();
+    // Only an end with a level can supply water.
+    const int entry = !own.ends[0].law.takes_level   ? 1
+                      : !own.ends[1].law.takes_level ? 0
+                                                     : entry_of(reach);
+    const Port in = model_.mesh.port(reach, entry);
+    const Port out = model_.mesh.port(reach, 1 - entry);
+    const double size = max(in.inward() * (flow(reach) - still), square(precision) * scale_);
+    flow(reach) = still + in.inward() * size;
+    end_at(out).level = level_at(out);
+    const double needed = own.entry_level(flow(reach));
+    constexpr double step = 0.01;  // of the discharge, and of the depth
+    const double rise = own.entry_level(flow(reach) + in.inward() * step * size) - needed;
+    // At these levels, too high a need stops the flow; only a fall the other way turns it around.
+    const double excess = needed - level_at(in);
+    const double room = size + (level_at(in) < level_at(out) ? small_share * scale_ : 0);
+    slopes[reach] =
+        in.inward() * std::max({rise / (step * size), excess / room, precision * depth_ / scale_});
+    if (joins(in)) slopes[count_ + in.node] -= 1;
+    if (joins(out)) {
+      end_at(out).level += step * depth_;
+      slopes[count_ + out.node] +=
+          std::clamp((own.entry_level(flow(reach)) - needed) / (step * depth_), precision, 1.0);
+    }
+    return excess;
+  }
+
+  /// True once it has converged, or can go no further.
+  bool improve() {
+    const Vector step = newton_step(std::bind_front(&FlowDivision::linearise_reach, this));
+    if (!std::isfinite(sum(step))) return true;
+    const Vector before = std::exchange(unknowns_, plus(unknowns_, 1, step));
+    for (int reach = 0; reach < count_; ++reach) {
+      if (fixed_discharge(reach)) continue;
+      const double side = reaches_[reach].mean_side_inflow();
+      const double old = before[reach] + side;
+      const double ratio = (flow(reach) + side) / old;
+      const double most = max(largest_change, small_share * scale_ / abs(old));
+      const double sign = ratio < -1 / largest_change ? -1 : 1;
+      flow(reach) = sign * old * std::clamp(sign * ratio, 1 / largest_change, most) - side;
+    }
+    const Vector moved = plus(unknowns_, -1, before);
+    return max_abs(View{moved}.first(count_)) < precision * scale_ &&
+           max_abs(View{moved}.subspan(count_)) < precision * depth_;
+  }
+
+  const Channel& channel_;
+  const Model& model_;
+  std::vector<Backwater>& reaches_;
+  int count_;
+  double depth_;      // m
+  double scale_ = 0;  // m^3/s
+  Vector unknowns_;
+};
+
+}  // namespace
+
+AlignedVector backwater_estimate(const Channel& channel) {
+  const Model& model = channel.model();
+  std::vector<Backwater> reaches;
+  reaches.reserve(model.mesh.reaches.size());
+  for (int k = 0; k < std::ssize(model.mesh.reaches); ++k) reaches.emplace_back(channel, k);
+  if (std::ranges::any_of(model.nodes, [](const Node& node) { return node.law.joins; }))
+    FlowDivision{channel, reaches}.solve();
+  const StateLayout layout{model.mesh.cells};
+  AlignedVector state = layout.make();
+  for (const Backwater& reach : reaches) reach.fill(state.data());
+  layout.seal(state.data());
+  return state;
+}
+
+}  // namespace thalweg

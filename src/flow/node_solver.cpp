@@ -1,0 +1,218 @@
+#include "thalweg/flow/node_solver.hpp"
+
+#include <utility>
+
+#include "thalweg/flow/nodes/laws.hpp"
+
+namespace thalweg {
+namespace {
+
+/// Turns a port's flux to its reach's direction; `part` picks the value or a slope.
+template <class T, class Part>
+BoundaryFace orient(const Port& port, const PortFlux<T>& flux, Part part) {
+  if (port.side == 0)
+    return {part(flux.mass), part(flux.momentum), part(flux.slow_wave), part(flux.fast_wave)};
+  return {-part(flux.mass), -part(flux.momentum), part(flux.fast_wave), part(flux.slow_wave)};
+}
+
+constexpr auto value_part = [](const auto& number) { return value_of(number); };
+
+/// Of a function that never falls, by Newton's method within a bracket. `scale` is a usual move.
+/// Returns the root, and the slope there.
+template <class Function>
+std::pair<double, double> rising_root(double at, double scale, Function function) {
+  constexpr double precision = 1e-9;   // of the scale; Newton's last step leaves its square
+  constexpr int most_iterations = 60;  // which bisection needs to get there from afar
+  double low = -HUGE_VAL;
+  double high = HUGE_VAL;
+  double stride = scale;
+  for (int iteration = 0;; ++iteration) {
+    const NodeTangent found = function(NodeTangent::variable(at, 0));
+    const double slope = found.slope[0];
+    if (found.value == 0 || iteration == most_iterations) return {at, slope};
+    (found.value > 0 ? high : low) = at;
+    const double newton = at - found.value / slope;
+    if (slope > 0 && abs(newton - at) < precision * scale) return {newton, slope};
+    if (high - low < precision * scale) return {at, slope};
+    if (newton > low && newton < high && abs(newton - at) < min(stride, 0.5 * (high - low))) {
+      at = newton;
+    } else if (high - low < HUGE_VAL) {
+      at = 0.5 * (low + high);
+    } else {
+      at -= std::copysign(std::exchange(stride, 2 * stride), found.value);
+    }
+  }
+}
+
+}  // namespace
+
+NodeSolver::NodeSolver(const Channel& channel)
+    : faces(2 * channel.model().mesh.reaches.size()),
+      changes{faces},
+      channel_{channel},
+      model_{channel.model()},
+      layout_{model_.mesh.cells} {
+  std::vector<std::vector<Inlet>> by_node(model_.nodes.size());
+  for (const Port& port : model_.mesh.ports()) {
+    Inlet& inlet = by_node[port.node].emplace_back(Inlet{port, model_.mesh.cell_length(port.cell)});
+    const Grid& grid = model_.mesh.reaches[port.reach].grid;
+    for (int k = 0; k < std::ssize(model_.laterals); ++k) {
+      if (model_.laterals[k].reach != port.reach) continue;
+      for (const auto& [face, share] : model_.laterals[k].shares(grid)) {
+        if (face == port.side * grid.cells) inlet.laterals.emplace_back(k, share);
+      }
+    }
+  }
+  for (int node = 0; node < std::ssize(by_node); ++node) {
+    const Law& law = model_.nodes[node].law;
+    const std::size_t place =
+        std::ranges::find(all_laws, law, &std::pair<Law, AnyLaw>::first) - all_laws.begin();
+    if (law.joins) groups_.push_back({node, place, by_node[node]});
+    for (std::size_t k = 0; !law.joins && k < by_node[node].size(); ++k)
+      groups_.push_back({node, place, {by_node[node][k]}});
+  }
+}
+
+template <class T>
+PortState<T> NodeSolver::read_port(const Inlet& inlet, const Moment& now,
+                                   const Seeder<T>& seed) const {
+  const Port& port = inlet.port;
+  const auto at = [](int cell) { return Bracket{static_cast<std::size_t>(cell)}; };
+  const auto of_state = [&](int field) {
+    return seed(now.state[layout_.index(field, port.cell)],
+                {.field = field, .place = at(port.cell)});
+  };
+  const auto of_cell = [&](Input input, int cell) {
+    return seed(values_of(model_, input)[cell], {.input = input, .place = at(cell)});
+  };
+  const T bed = of_cell(of_bed, port.cell);
+  const T manning = of_cell(of_manning, port.cell);
+  PortInput<T> in{
+      of_state(0), static_cast<double>(port.inward()) * of_state(1),
+      bed,         0.5 * (of_cell(of_bed, port.next_cell()) - bed),
+      manning,     model_.floodplain_manning.empty() ? manning : of_cell(of_plains, port.cell),
+      T{0.0}};
+  for (const auto& [k, share] : inlet.laterals) {
+    const Curve& series = model_.laterals[k].discharge;
+    const Bracket place = bracket(series.knots, now.time);
+    in.lateral = in.lateral + share * seed(interpolate(series.values, place),
+                                           {.input = {Input::lateral, k}, .place = place});
+  }
+  return {in, channel_, port, inlet.length, now.constants};
+}
+
+template <class T>
+std::span<const PortState<T>> NodeSolver::read_ports(const Group& group, const Moment& now,
+                                                     const Seeder<T>& seed) {
+  std::vector<PortState<T>>& ports = std::get<Scratch<T>>(scratch_).ports;
+  ports.clear();
+  for (const Inlet& inlet : group.inlets) ports.push_back(read_port(inlet, now, seed));
+  return ports;
+}
+
+template <class T>
+Given<T> NodeSolver::read_given(Group& group, double time, const Seeder<T>& seed) const {
+  const Node& node = model_.nodes[group.node];
+  const auto of_series = [&](Input::Kind kind, const Curve& series, std::size_t& knot) {
+    const Bracket place = series.near(time, knot);
+    return seed(interpolate(series.values, place), {.input = {kind, group.node}, .place = place});
+  };
+  Given<T> given{node, group.node, seed};
+  if (node.law.takes_discharge)
+    given.discharge = of_series(Input::discharge, node.discharge, group.discharge_knot);
+  if (node.law.takes_level) given.level = of_series(Input::level, node.level, group.level_knot);
+  if (node.law.takes_slope) given.slope = seed(node.slope, {.input = {Input::slope, group.node}});
+  return given;
+}
+
+void NodeSolver::find_unknown(Group& group, const Moment& now) {
+  if (!all_laws[group.law].first.joins) return;
+  const Seeder<NodeTangent> constants{};
+  const std::span<const PortState<NodeTangent>> ports = read_ports(group, now, constants);
+  const Given<NodeTangent> given = read_given(group, now.time, constants);
+  std::visit(
+      [&]<class Own>(const Own& /*law*/) {
+        if constexpr (Own::law.joins) {
+          std::tie(group.unknown, group.residual_slope) =
+              rising_root(Own::first_guess(ports), model_.scheme.depth,
+                          [&](const NodeTangent& at) { return Own::residual(ports, given, at); });
+        }
+      },
+      all_laws[group.law].second);
+}
+
+template <class T, class Visit>
+void NodeSolver::evaluate(Group& group, const Moment& now, const Seeder<T>& seed, Visit visit) {
+  const Given<T> given = read_given(group, now.time, seed);
+  const auto show = [&](std::size_t k, const PortState<T>& port, PortFlux<T> flux) {
+    flux.mass = flux.mass + port.lateral();
+    visit(group.inlets[k], flux);
+  };
+  std::visit(
+      [&]<class Own>(const Own& /*law*/) {
+        if constexpr (Own::law.joins) {
+          const std::span<const PortState<T>> ports = read_ports(group, now, seed);
+          T unknown{group.unknown};
+          // By the implicit function theorem, a Newton step from the root has the root's slopes.
+          if (!std::is_same_v<T, double> && group.residual_slope > 0) {
+            const T residual = Own::residual(ports, given, unknown);
+            unknown = unknown - (residual - value_of(residual)) / group.residual_slope;
+          }
+          std::vector<PortFlux<T>>& fluxes = std::get<Scratch<T>>(scratch_).fluxes;
+          fluxes.resize(ports.size());
+          Own::fluxes(ports, given, unknown, std::span{fluxes});
+          for (std::size_t k = 0; k < ports.size(); ++k) show(k, ports[k], fluxes[k]);
+        } else {
+          const PortState<T> port = read_port(group.inlets[0], now, seed);
+          show(0, port, Own::flux(port, given));
+        }
+      },
+      all_laws[group.law].second);
+}
+
+double NodeSolver::solve(const Moment& now) {
+  double fastest = 0;
+  for (Group& group : groups_) {
+    find_unknown(group, now);
+    evaluate(group, now, Seeder<double>{}, [&](const Inlet& inlet, const PortFlux<double>& flux) {
+      faces[inlet.port.index()] = orient(inlet.port, flux, value_part);
+      fastest = max(fastest, flux.speed * (model_.mesh.dx() / inlet.length));
+    });
+  }
+  return fastest;
+}
+
+void NodeSolver::push_forward(const Moment& now, const double* of_state,
+                              const Sensitivity& of_inputs) {
+  const Seeder<NodeTangent> seed{layout_, of_state, &of_inputs};
+  for (Group& group : groups_) {
+    find_unknown(group, now);
+    evaluate(group, now, seed, [&](const Inlet& inlet, const PortFlux<NodeTangent>& flux) {
+      faces[inlet.port.index()] = orient(inlet.port, flux, value_part);
+      changes[inlet.port.index()] =
+          orient(inlet.port, flux, [](const NodeTangent& part) { return part.slope[0]; });
+    });
+  }
+}
+
+void NodeSolver::linearise(const Moment& now, const InputChoice& chosen) {
+  slopes.clear();
+  for (Group& group : groups_) {
+    find_unknown(group, now);
+    for (int first = 0; first == 0 || first < std::ssize(variables_); first += NodeSlopes::size) {
+      variables_.clear();
+      evaluate(group, now, Seeder<NodeSlopes>{chosen, variables_, first},
+               [&](const Inlet& inlet, const PortFlux<NodeSlopes>& flux) {
+                 faces[inlet.port.index()] = orient(inlet.port, flux, value_part);
+                 for (int k = 0; k < NodeSlopes::size && first + k < std::ssize(variables_); ++k) {
+                   slopes.push_back({inlet.port, variables_[first + k],
+                                     orient(inlet.port, flux, [k](const NodeSlopes& part) {
+                                       return part.slope[k];
+                                     })});
+                 }
+               });
+    }
+  }
+}
+
+}  // namespace thalweg
