@@ -24,8 +24,8 @@ forget_configuration() {
 # Usage: configure FOLDER [CMAKE OPTION...]
 configure() {
   local folder=$1 launcher='' options=(-S "$root" -B "$1" --log-level=WARNING "${@:2}")
-  # With the base folder, checkouts share what they have in common.
-  if command -v ccache >/dev/null; then launcher="env;CCACHE_BASEDIR=$root;$(command -v ccache)"; fi
+  # With the base folder, checkouts share what they have in common. Depend mode preprocesses nothing.
+  if command -v ccache >/dev/null; then launcher="env;CCACHE_BASEDIR=$root;CCACHE_DEPEND=1;$(command -v ccache)"; fi
   options+=(-DCMAKE_CXX_COMPILER_LAUNCHER="$launcher")
   if [[ -e $folder/CMakeCache.txt ]]; then
     cmake "${options[@]}"

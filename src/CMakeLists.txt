@@ -91,8 +91,15 @@ endfunction()
 add_kernel(scalar -DHWY_COMPILE_ONLY_SCALAR -fno-tree-vectorize)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   add_kernel(avx2 -march=haswell -maes)
-  add_kernel(avx512 -march=skylake-avx512)
-  target_compile_definitions(thalweg_flow PRIVATE THALWEG_X86_KERNELS)
+  target_compile_definitions(thalweg_flow PRIVATE THALWEG_AVX2_KERNEL)
+  if(THALWEG_SANITIZE)  # Such a build is for this machine, and checks only what runs.
+    include(CheckCXXSourceRuns)
+    check_cxx_source_runs("int main() { return !__builtin_cpu_supports(\"avx512vl\"); }" THALWEG_RUNS_AVX512)
+  endif()
+  if(THALWEG_RUNS_AVX512 OR NOT THALWEG_SANITIZE)
+    add_kernel(avx512 -march=skylake-avx512)
+    target_compile_definitions(thalweg_flow PRIVATE THALWEG_AVX512_KERNEL)
+  endif()
 endif()
 
 # For the results, which say what made them. See cli/build.cpp.

@@ -75,8 +75,8 @@ class Backwater::Profile {
 
   int own_cell(int place) const { return reversed_ ? last_ - place : place; }
   int cell(int place) const { return reach_.cells_.first + own_cell(place); }
-  const HeldEnd& entry() const { return reach_.ends[reversed_ ? 1 : 0]; }
-  const HeldEnd& exit() const { return reach_.ends[reversed_ ? 0 : 1]; }
+  const HeldEnd& inlet() const { return reach_.ends[reversed_ ? 1 : 0]; }
+  const HeldEnd& outlet() const { return reach_.ends[reversed_ ? 0 : 1]; }
   double level(int place, double area) const { return bed(place) + water(place, area).depth; }
 
   double energy(int place, double area) const {
@@ -85,7 +85,7 @@ class Backwater::Profile {
 
   /// The area of the last cell that the outflow end holds.
   double control_area() const {
-    const HeldEnd& end = exit();
+    const HeldEnd& end = outlet();
     const CrossSection<double> section = channel_.at(cell(last_));
     if (end.law.takes_slope) {
       return governed(
@@ -115,7 +115,7 @@ class Backwater::Profile {
 
   /// Replaces the areas that supercritical flow sweeps away.
   void add_supercritical(Vector& area) const {
-    const HeldEnd& end = entry();
+    const HeldEnd& end = inlet();
     const double given = end.level - 1.5 * bed(0) + 0.5 * bed(1);
     if (end.law.takes_discharge && end.law.takes_level && given > 0) {
       const double entering = channel_.at(cell(0)).area_at(given);
@@ -278,7 +278,7 @@ double Backwater::entry_level(double first_discharge) const {
   const Profile profile{*this, is_reversed(first_discharge), first_discharge};
   const Vector area = profile.subcritical(profile.control_area());
   const auto head = [&](int place) {
-    return profile.entry().is_energy ? profile.energy(place, area[place])
+    return profile.inlet().is_energy ? profile.energy(place, area[place])
                                      : profile.level(place, area[place]);
   };
   return 1.5 * head(0) - 0.5 * head(1);
@@ -294,9 +294,9 @@ void Backwater::fill(double* state) const {
       area.push_back(channel_.at(cells_.first + i).area_at(max(levels[i] - bed(i), 0.0)));
   } else {
     double last_area = profile.control_area();
-    if (profile.exit().law.fixes_discharge && profile.entry().law.takes_level) {
+    if (profile.outlet().law.fixes_discharge && profile.inlet().law.takes_level) {
       last_area = root_above(0.1 * last_area, last_area, [&](double trial) {
-        return profile.level(0, profile.subcritical(trial)[0]) - profile.entry().level;
+        return profile.level(0, profile.subcritical(trial)[0]) - profile.inlet().level;
       });
     }
     area = profile.subcritical(last_area);

@@ -130,7 +130,7 @@ class ImplicitIntegrator : public Integrator {
 
   void pull_back(const double* from, const double* to, int step, AlignedVector& adjoint,
                  Sensitivity& gradient) override {
-    linearise(from, to, step, gradient.chosen());
+    linearise(from, to, step, gradient.asked());
     const Vector by_history =
         stages_[1].pull_back(stepper.layout().interleaved(adjoint.data()), gradient);
     adjoint = stepper.layout().padded(

@@ -62,8 +62,8 @@ void Stepper::push_forward(const double* from, const double* from_change, StepCh
 
 void Stepper::pull_back(const double* from, AlignedVector& adjoint, StepAdjoint& sums,
                         Sensitivity& gradient, Tick tick) {
-  nodes_.linearise(begin(from, tick), gradient.chosen());
-  const bool is_by_laterals = gradient.chosen().has_any(Input::lateral);
+  nodes_.linearise(begin(from, tick), gradient.asked());
+  const bool is_by_laterals = gradient.asked().has_any(Input::lateral);
   for (int reach = 0; reach < reaches(); ++reach) {
     const auto [first, cells] = model_.mesh.reaches[reach].cells();
     if (is_by_laterals) std::fill_n(sums.by_lateral(reach), cells, 0.0);

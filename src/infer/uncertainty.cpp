@@ -156,7 +156,7 @@ void Uncertainty::add_unseen_shapes() {
       0.15;  // of the largest depth over the mean, between a river's sections
   const Model& model = fit_.predictor().inputs.model;
   if (!assumes_shape(fit_.problem()) || !fit_.assumed().has_prior()) return;
-  if (std::ranges::count(fit_.problem().biases, Bias::Of::shape, &Bias::of) == 0)
+  if (std::ranges::count(fit_.problem().biases, usual_shape_error().name, &Bias::name) == 0)
     add_effect_of(usual_shape_error());
   Vector variances(quantities_->values.size());
   for (int k = 0; k < std::ssize(model.surveys); ++k) {

@@ -15,7 +15,8 @@ double size_of(const auto& values, double otherwise = 0) {
 
 /// In doubles: a model, with the tables, work arrays and matrices of its solver.
 double size_of_solver(const Model& model) {
-  double doubles = 300.0 * model.mesh.cells;
+  // Six matrices have a row for each field at each port.
+  double doubles = 300.0 * model.mesh.cells + 6 * square(4 * size_of(model.mesh.reaches));
   for (std::size_t i = 0; model.shapes && i < model.shapes->size(); ++i)
     doubles += 30 * (size_of((*model.shapes)[i].channel) + size_of((*model.shapes)[i].plains));
   return doubles;

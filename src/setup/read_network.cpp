@@ -81,12 +81,15 @@ void require_one_river(const Deck& deck, const std::vector<Reach>& reaches, std:
         has_grown = is_reached[reach.from] = is_reached[reach.to] = true;
     }
   }
-  for (const Reach& reach : reaches) {
-    if (!is_reached[reach.from])
-      deck.get("reach." + reach.name + ".from")
-          .refuse(fmt::format("leaves reach {} apart from reach {}", reach.name, reaches[0].name),
-                  "check the names of the nodes, or give each river a deck of its own");
-  }
+  std::vector<std::string> lesser;
+  std::vector<std::string> greater;
+  for (const Reach& reach : reaches)
+    (is_reached[reach.from] ? greater : lesser).push_back(reach.name);
+  if (lesser.empty()) return;
+  if (lesser.size() > greater.size()) std::swap(lesser, greater);
+  deck.get("reach." + lesser[0] + ".to")
+      .refuse(fmt::format("leaves {} apart from {}", listed(lesser), listed(greater)),
+              "check the names of the nodes, or give each river a deck of its own");
 }
 
 /// Path by path, as in Hack's ordering of streams. So the prior of a bed runs on through a

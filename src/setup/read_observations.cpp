@@ -152,6 +152,8 @@ bool observes_steady_flow(const Deck& deck, Sources& sources) {
     for (const std::string& file : files->words()) {
       const TableSource source = sources.table(deck, *files, file);
       if (source.find("t")) is_steady = false;
+      if (deck.is_network())
+        sources.accounts.erase(source.table.file);  // Each reach gives its own.
     }
     sources.last_steadiness = {id, is_steady};
   }

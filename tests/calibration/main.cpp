@@ -64,13 +64,13 @@ bool judge(const std::string& family, int first, int reaches) {
   for (int seed = first; seed < first + reaches; ++seed) {
     const Trial trial = make_trial(family, seed);
     const auto start = std::chrono::steady_clock::now();
-    const Result result = invert(trial.problem);
+    Result result = invert(trial.problem);
     seconds += std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
     coverage["bed"].add(result.bed, trial.bed);
     coverage["n"].add(result.mean_manning, Vector{trial.manning});
     coverage["plains"].add(result.floodplain, Vector{trial.floodplain_manning});
     coverage["inflow"].add(result.inflow, trial.inflow.values);
-    coverage["surface"].add(result.scalars.at("surface_factor"), Vector{trial.surface_factor});
+    coverage["surface"].add(result.scalars["surface_factor"], Vector{trial.surface_factor});
     coverage["inputs"].add(result.bias, trial.biases);
     errors.push_back(rms(plus(result.bed.value, -1, trial.bed)));
     const double best = error_from_truth(trial);

@@ -86,12 +86,20 @@ def run_page(page):
 
 def test_every_block_is_run_or_listed():
     for page in PAGES:
-        assert blocks(page) == blocks(page, "bash|python|ini|text|c"), page
+        assert blocks(page) == blocks(page, "bash|python|ini|text|c|cpp"), page
     others = [line for page in PAGES for line in commands(page) if not line.startswith(EVERYDAY)]
     assert [line for line in others if not line.startswith(tuple(ELSEWHERE))] == []
     for start, (file, words) in ELSEWHERE.items():
         assert any(line.startswith(start) for line in others), start
         assert words in (ROOT / file).read_text(), start
+
+
+def test_the_source_that_is_shown_is_the_source():
+    headers = [file.read_text() for file in (ROOT / "include").rglob("*.hpp")]
+    shown = [block for page in PAGES for block in blocks(page, "cpp")]
+    assert shown
+    for block in shown:
+        assert any(block in header for header in headers), block
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if page != "tutorial.md"

@@ -67,7 +67,8 @@ def test_what_is_written_along_x_reads_back_by_its_reach():
     beds = [f"--reach.{name}.bed=fit/bed.csv" for name in REACHES]
     thalweg("simulate", "guess.ini", "-o", "again", "--output.gauges=brook: 100, east: 100", *beds)
     for row in rows("again/flow.csv"):
-        own = [(float(true["x"]), float(true["w"])) for true in flow if true["reach"] == row["reach"]]
+        own = [(float(true["x"]), float(true["w"])) for true in flow
+               if true["reach"] == row["reach"]]
         assert float(row["w"]) == pytest.approx(np.interp(100, *zip(*own)), abs=0.005)
 
     thalweg("plan", "guess.ini", "-o", "fit", "--plan.places=brook: 0, 600", *data)

@@ -36,13 +36,16 @@ class Sensitivity {
  public:
   /// Zeros for the cell inputs, and for these others: a series may be far longer than the river.
   explicit Sensitivity(const Model& model, const InputChoice& others = {})
-      : chosen_{with_cell_inputs(model, others)} {
+      : chosen_{with_cell_inputs(model, others)}, asked_{others} {
+    for (const Input input : {of_bed, of_manning}) asked_.add(input);
     for (const Input input : chosen_.inputs())
       starts_.push_back(starts_.back() + values_of(model, input).size());
     values.resize(starts_.back());
   }
 
   const InputChoice& chosen() const { return chosen_; }
+  /// By which a gradient is whole: the plains' n costs a pass of its own, so only if it was named.
+  const InputChoice& asked() const { return asked_; }
   /// Empty for an input that it does not have.
   std::span<double> operator[](Input input) { return slice(std::span{values}, input); }
   View operator[](Input input) const { return slice(View{values}, input); }
@@ -57,6 +60,7 @@ class Sensitivity {
   }
 
   InputChoice chosen_;
+  InputChoice asked_;
   std::vector<std::size_t> starts_{0};
 };
 

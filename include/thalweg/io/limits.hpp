@@ -6,7 +6,7 @@
 namespace thalweg::limits {
 
 inline constexpr double cells = 1e7;
-inline constexpr std::size_t reaches = 2000;  // whose junctions make a dense matrix
+inline constexpr std::size_t reaches = 1000;  // whose junctions make a dense matrix
 inline constexpr double members = 1e7;
 inline constexpr double list_items = 1e7;
 inline constexpr double rows = 2e8;

@@ -22,6 +22,9 @@ class Along:
         ends = []
         for index in range(max(len(self.names), 1)):
             cells = np.flatnonzero((self.reach == index) & np.isfinite(x))
+            if len(cells) < 2:  # A member that failed has none.
+                ends.append((0, 1))
+                continue
             self._lengths[cells] = lengths = np.gradient(x[cells])
             ends.append((x[cells[0]] - lengths[0] / 2, x[cells[-1]] + lengths[-1] / 2))
         self.ends = np.array(ends)
@@ -33,8 +36,11 @@ class Along:
 
     @classmethod
     def of(cls, results: Results, member: int = 0) -> "Along":
-        names = results.lines("reach_names", member)
-        return cls(results.of("x", member), results.of("reach", member) if names else None, names)
+        x, names = results.of("x", member), results.lines("reach_names", member)
+        if names:
+            return cls(x, results.of("reach", member), names)
+        reach = np.r_[0, np.cumsum(np.diff(x) <= 0)]  # An unfinished run has stored no names yet.
+        return cls(x, reach, [str(k + 1) for k in range(reach[-1] + 1)] if reach[-1] else [])
 
     @classmethod
     def of_table(cls, table: Table) -> "Along":

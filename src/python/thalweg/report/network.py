@@ -65,10 +65,10 @@ def draw_network(results: Results) -> Figure:
             words = plain(name, 20) + f"\n{flow:.4g} m³/s" * bool(np.isfinite(flow))
             panel.annotate(words, (x[2], row), (0, 10), textcoords="offset points", ha="center",
                            fontsize="small")
-    for node, x in places.items():
-        panel.plot(x, node_rows[node], "o", color=ORANGE, markersize=9 if is_labelled else 3)
+    for node, place in places.items():
+        panel.plot(place, node_rows[node], "o", color=ORANGE, markersize=9 if is_labelled else 3)
         if is_labelled:
-            panel.annotate(plain(node, 20), (x, node_rows[node]), (0, -18), ha="center",
+            panel.annotate(plain(node, 20), (place, node_rows[node]), (0, -18), ha="center",
                            textcoords="offset points", color=GREY, fontsize="small",
                            bbox={"color": "white", "pad": 1})
     panel.set(yticks=[], ylim=(min(rows) - 0.5, max(rows) + 0.7),
