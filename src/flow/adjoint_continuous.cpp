@@ -173,14 +173,15 @@ void ContinuousAdjoint::gather_gradient(const double* state) {
   const double* area = layout_.area(state);
   const double* mu = layout_.discharge(variables_.data());
   const double bed_factor = -gravity / (2 * model_.mesh.dx() * forcing_scale_);
+  const std::span<double> by_bed = gradient_[of_bed];
+  const std::span<double> by_manning = gradient_[of_manning];
   for (int i = 0; i < layout_.cells; ++i) {
-    gradient_[of_bed][i] += bed_factor * (area[i + 1] * mu[i + 1] - area[i - 1] * mu[i - 1]);
+    by_bed[i] += bed_factor * (area[i + 1] * mu[i + 1] - area[i - 1] * mu[i - 1]);
     const Section<double> section = model_.rectangle(i);
     const double depth = max(section.depth(area[i]), model_.scheme.dry_depth);
     // The force is K Q / 2, and K grows as n^2.
-    gradient_[of_manning][i] +=
-        friction_slopes(section, depth, velocity(state, i), 1).by_discharge * model_.manning[i] *
-        layout_.discharge(state)[i] * mu[i] / forcing_scale_;
+    by_manning[i] += friction_slopes(section, depth, velocity(state, i), 1).by_discharge *
+                     model_.manning[i] * layout_.discharge(state)[i] * mu[i] / forcing_scale_;
   }
 }
 
