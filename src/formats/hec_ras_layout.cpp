@@ -11,7 +11,7 @@ namespace thalweg {
 namespace {
 
 constexpr auto outside_kinds = std::to_array<std::pair<std::string_view, std::string_view>>(
-    {{"Junct Name", "junctions"},
+    {{"Junct Name", "junctions, but for the deck's own nodes,"},
      {"Storage Area", "storage and 2D areas"},
      {"Connection", "connections between areas"},
      {"Pump Station", "pumps"}});

@@ -134,8 +134,9 @@ MascaretReach read_mascaret(const GeometryFile& file, const GeometryChoice& choi
     if (name != chosen) others.push_back(excerpt(name));
   }
   if (!others.empty())
-    warnings.insert(fmt::format("{}: junctions with the other reaches are not modelled: {}",
-                                file.path, fmt::join(others, ", ")));
+    warnings.insert(fmt::format(
+        "{}: junctions with the other reaches, but for the deck's own nodes, are not modelled: {}",
+        file.path, fmt::join(others, ", ")));
   return reach;
 }
 

@@ -47,6 +47,9 @@ std::optional<Table> rows_of_reach(const Deck& deck, const Table& table,
                                 table.file, strays, listed(unknown), listed(names)));
   Table own = table;
   keep_rows(own, is_kept);
+  own.dialect += " by column " + excerpt(column->title);
+  if (own.columns.size() > 1)
+    own.columns.erase(own.columns.begin() + (column - table.columns.begin()));
   return own;
 }
 

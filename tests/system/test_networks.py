@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 import thalweg as package
-from program import INPUT, assert_same_results, results, summary, thalweg
+from program import (DATA, INPUT, assert_same_results, needs_data, results, summary, thalweg,
+                     write_deck)
 
 DECK = INPUT / "network.ini"
 REACHES = ["upper", "middle", "west", "lower", "east", "brook"]
@@ -59,7 +60,9 @@ def test_what_is_written_along_x_reads_back_by_its_reach():
     Path("soundings.csv").write_text("reach,x,bed\neast,700,0.58\n")
     data = ["--observations.file=truth/flow.csv", "--observations.level_error=0.005",
             "--observations.velocity_error=0.005", "--prior.survey=soundings.csv"]
-    thalweg("invert", guessed_deck(), "-o", "fit", *data)
+    checked = thalweg("check", guessed_deck(), *data).stdout
+    assert "by column 'reach'" in checked and "not used: 'reach'" not in checked
+    thalweg("invert", "guess.ini", "-o", "fit", *data)
     deepest = min((row for row in rows("fit/bed.csv") if row["reach"] == "east"),
                   key=lambda row: float(row["bed"]))
     assert float(deepest["bed"]) == pytest.approx(0.565, abs=0.02)
@@ -103,3 +106,34 @@ def test_python_names_the_reaches():
     problem = package.Problem(guessed_deck(), {"observations.file": flow[["w", "u"]]}, tune=False)
     assert list(dict.fromkeys(problem.reaches)) == REACHES
     assert set(problem.observations["reach"]) == set(REACHES)
+
+
+@needs_data
+def test_a_flood_divides_as_in_hec_ras():
+    model = DATA / "models" / "split-flood"
+    peer = {}
+    for row in rows(model / "reference.csv"):
+        if float(row["x"]) == 0:
+            peer.setdefault(row["reach"].split()[0], []).append(
+                [float(row[name]) for name in ("t", "discharge", "level")])
+    times, inflow, _ = np.transpose(peer["Upper"])
+    np.savetxt("inflow.csv", np.c_[times, inflow], delimiter=",", header="t,Q", comments="")
+    deck = write_deck(**{
+        "channel": {"sections": model / "JunctionHydraulics.g03"},
+        "reach Upper": {"reach": "Upper", "from": "source", "to": "fork"},
+        "reach Left": {"reach": "Left Branch", "from": "fork", "to": "east"},
+        "reach Right": {"reach": "Right Branch", "from": "fork", "to": "west"},
+        "node source": {"type": "discharge", "discharge": "inflow.csv"},
+        "node east": {"type": "normal_depth", "slope": 0.0004},
+        "node west": {"type": "normal_depth", "slope": 0.0008},
+        "initial": {"state": "steady"}, "time": {"end": times[-1]},
+        "output": {"gauges": 0, "times": ", ".join(map(str, times))}})
+    thalweg("simulate", deck, "-o", "flood")
+    for reach in "Left", "Right":
+        _, discharge, level = np.transpose(peer[reach])
+        own = np.array([[float(row["Q"]), float(row["w"])] for row in rows("flood/flow.csv")
+                        if row["reach"].lower() == reach.lower()])
+        share = np.sqrt(np.mean((own[:, 0] / discharge - 1) ** 2))
+        miss = np.sqrt(np.mean((own[:, 1] - level) ** 2))
+        print(f"{reach}: discharge {share:.2%} rms, level {miss:.3f} m rms")
+        assert share < 0.02 and miss < 0.05

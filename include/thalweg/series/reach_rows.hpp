@@ -7,8 +7,8 @@
 
 namespace thalweg {
 
-/// `deck` is as that reach sees it. Nothing if the table says nothing of reaches. Rows of a reach
-/// that the deck lacks get a warning. Throws InputError.
+/// Without the column that names it. `deck` is as that reach sees it. Nothing if the table says
+/// nothing of reaches. Rows of a reach that the deck lacks get a warning. Throws InputError.
 std::optional<Table> rows_of_reach(const Deck& deck, const Table& table,
                                    const TableSettings& settings, std::set<std::string>& warnings);
 
