@@ -121,6 +121,7 @@ TEST(Invariants, EveryKernelGivesTheScalarResult) {
                                                   {"time.end", "1"}};
     const Result scalar = simulate(basin(dam + Settings{{"scheme.kernel", "scalar"}}));
     for (const Kernel* kernel : usable_kernels()) {
+      if (kernel == &find_kernel("scalar")) continue;
       const Result vector = simulate(basin(dam + Settings{{"scheme.kernel", kernel->name}}));
       EXPECT_LT(max_abs(plus(vector.flow_of(Kind::discharge), -1, scalar.flow_of(Kind::discharge))),
                 1e-11)

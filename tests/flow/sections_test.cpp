@@ -275,6 +275,7 @@ TEST(Sections, EveryKernelGivesTheScalarResult) {
             {"channel.cells", cells}, {"initial.level", "x < 300 ? 3.5 : 1"}, {"time.end", "60"}};
     const Result scalar = simulate(basin(dam + Settings{{"scheme.kernel", "scalar"}}, folder.path));
     for (const Kernel* kernel : usable_kernels()) {
+      if (kernel == &find_kernel("scalar")) continue;
       const Result vector =
           simulate(basin(dam + Settings{{"scheme.kernel", kernel->name}}, folder.path));
       EXPECT_LT(relative_l1(vector.flow_of(Kind::discharge), scalar.flow_of(Kind::discharge)),
