@@ -33,20 +33,19 @@ ImplicitStepper::ImplicitStepper(Stepper& stepper, double precision)
       layout_{stepper.layout()},
       precision_{precision},
       balance_{layout_},
-      matrix_{stepper.model().mesh},
       history_{layout_.make()},
       lengths_{stepper.model().mesh.cell_lengths()},
-      correction_(2 * static_cast<std::size_t>(layout_.cells)),
-      last_correction_{correction_} {}
+      guessed_change_(2 * static_cast<std::size_t>(layout_.cells)),
+      newton_{stepper.channel(), lengths_} {}
 
 bool ImplicitStepper::advance(const double* from, double* to, Tick tick) {
   const std::size_t size = layout_.size();
   const double tau = stage_share * tick.dt;
   std::copy_n(from, 2 * size, to);
   std::copy_n(from, size, history_.begin());
-  if (!solve_stage(stage_time(tick, 0), tau, true, to)) return false;
+  if (!solve_stage(stage_time(tick, 0), tau, false, to)) return false;
   for (std::size_t i = 0; i < size; ++i) history_[i] += history_reach * (to[i] - from[i]);
-  if (!solve_stage(stage_time(tick, 1), tau, false, to)) return false;
+  if (!solve_stage(stage_time(tick, 1), tau, true, to)) return false;
   for (int i = 0; i < layout_.cells; ++i) {
     if (layout_.area(to)[i] < stepper_.channel().thin_area(i)) return false;
   }
@@ -64,97 +63,35 @@ void ImplicitStepper::recall_stage(const double* from, const double* to, Tick ti
   }
 }
 
-bool ImplicitStepper::solve_stage(double time, double tau, bool is_matrix_stale, double* state) {
+bool ImplicitStepper::solve_stage(double time, double tau, bool keeps_matrix, double* state) {
   const std::size_t size = layout_.size();
   double* rate = state + size;
   const auto follow_state = [&, inverse = 1 / tau] {
     for (std::size_t i = 0; i < size; ++i) rate[i] = (state[i] - history_[i]) * inverse;
   };
-  layout_.for_each([&](int field, int cell, int i) {
-    correction_[2 * cell + field] = history_[i] + tau * rate[i] - state[i];
-  });
-  correct(state);
-  double last = HUGE_VAL;
-  bool has_inertia = false;
-  for (int iteration = 0; iteration < 100; ++iteration) {
+  const auto equations = [&](Vector& residual, NetworkMatrix* matrix) {
     follow_state();
     stepper_.balance(state, rate, time,
-                     is_matrix_stale ? FaceVariables::state : FaceVariables::none, balance_);
-    if (is_matrix_stale) {
-      assemble_stage(balance_.rows, lengths_, tau, true, matrix_.reaches);
-      matrix_.links = balance_.links;
-      for (int i = 0; has_inertia && i < layout_.cells; ++i) {
-        for (const int field : {0, 1})
-          matrix_.reaches.rows[i].slopes[BlockRow::own][field][field] += inertia_[i];
-      }
-      matrix_.factor();
+                     matrix != nullptr ? FaceVariables::state : FaceVariables::none, balance_);
+    if (matrix != nullptr) {
+      assemble_stage(balance_.rows, lengths_, tau, true, matrix->reaches);
+      matrix->links = balance_.links;
     }
-    correction_.swap(last_correction_);
     for (const int field : {0, 1}) {
       const double* own_rate = rate + layout_.index(field, 0);
       const double* as_left = balance_.rows[BalanceRows::loss(field)];
       const double* as_right = balance_.rows[BalanceRows::loss(2 + field)];
       for (int i = 0; i < layout_.cells; ++i)
-        correction_[2 * i + field] = -(lengths_[i] * own_rate[i] + as_left[i + 1] + as_right[i]);
+        residual[2 * i + field] = -(lengths_[i] * own_rate[i] + as_left[i + 1] + as_right[i]);
     }
-    matrix_.solve(correction_);
-    const double change = correct(state);
-    if (!std::isfinite(change)) return false;
-    const double contraction = change / last;
-    if (change * (iteration == 0 || has_inertia ? 1 : min(contraction, 1.0)) < precision_ ||
-        (contraction > 0.5 && change < 100 * precision_)) {
-      follow_state();
-      return true;
-    }
-    if (!has_inertia && iteration >= 4 && contraction > 0.7) {
-      has_inertia = true;
-      inertia_.assign(layout_.cells, 0);
-    }
-    if (has_inertia) adjust_inertia(state, change);
-    // A new matrix costs about four iterations.
-    is_matrix_stale = has_inertia || change > 0.1 ||
-                      change * square(square(contraction)) * contraction > precision_;
-    last = change;
-  }
-  return false;
-}
-
-// Newton's method cycles at the kinks of jumps and controls. The cells that turn back are slowed,
-// so that they follow the flow's own way out.
-void ImplicitStepper::adjust_inertia(const double* state, double change) {
-  const double speed = celerity(stepper_.model().scheme.depth);
-  for (double& inertia : inertia_) inertia *= 0.6;
-  for (int i = 0; i < layout_.cells; ++i) {
-    const double now = correction_[2L * i];
-    if (!(now * last_correction_[2L * i] < -0.1 * square(now)) ||
-        !(now * last_correction_[2L * i] > -10 * square(now)) ||
-        abs(now) < 0.1 * change * layout_.area(state)[i])
-      continue;
-    const double raised = max(4 * inertia_[i], 0.1 * speed);
-    for (int near = std::max(i - 1, 0); near < std::min(i + 2, layout_.cells); ++near)
-      inertia_[near] = max(inertia_[near], near == i ? raised : 0.1 * speed);
-  }
-}
-
-double ImplicitStepper::correct(double* state) {
-  double* area = layout_.area(state);
-  double* discharge = layout_.discharge(state);
-  const double slowness = 1 / celerity(stepper_.model().scheme.depth);
-  double largest = 0;
-  double total = 0;  // max would pass over a NaN
-  for (int i = 0; i < layout_.cells; ++i) {
-    const double change =
-        (abs(correction_[2L * i]) + slowness * abs(correction_[2L * i + 1])) / area[i];
-    largest = max(largest, change);
-    total += change;
-  }
-  const double share = min(1.0, 0.5 / largest);
-  for (int i = 0; i < layout_.cells; ++i) {
-    area[i] += share * correction_[2L * i];
-    discharge[i] += share * correction_[2L * i + 1];
-  }
-  layout_.seal(state);
-  return std::isfinite(total) ? largest : total;
+  };
+  layout_.for_each([&](int field, int cell, int i) {
+    guessed_change_[2 * cell + field] = history_[i] + tau * rate[i] - state[i];
+  });
+  newton_.correct(state, guessed_change_);
+  if (!newton_.solve(std::cref(equations), state, precision_, keeps_matrix)) return false;
+  follow_state();
+  return true;
 }
 
 }  // namespace thalweg

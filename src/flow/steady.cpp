@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "thalweg/flow/flow_division.hpp"
+#include "thalweg/flow/newton.hpp"
 #include "thalweg/flow/nodes/level.hpp"
 #include "thalweg/flow/nodes/normal_depth.hpp"
 #include "thalweg/flow/nodes/open.hpp"
@@ -10,11 +11,6 @@
 
 namespace thalweg {
 namespace {
-
-/// An implicit step in which waves cross this many cells is Newton's.
-constexpr double endless = 1e13;
-/// In this many crossings a step is all but explicit, and a shorter one is no easier.
-constexpr double shortest = 0.02;
 
 Model frozen(Model model, double time) {
   model.time = {time, time};
@@ -39,8 +35,6 @@ InputChoice all_inputs(const Model& model) {
   return all;
 }
 
-int unknown(int field, int cell) { return 2 * cell + field; }
-
 }  // namespace
 
 SteadyFlow::SteadyFlow(const Channel& channel, double time)
@@ -50,91 +44,69 @@ SteadyFlow::SteadyFlow(const Channel& channel, double time)
       jacobian_{stepper_},
       tick_{instant_at(model_, time)},
       state_{backwater_estimate(stepper_.channel())},
-      matrix_{model_.mesh},
-      scales_(layout_.cells) {
-  solve();
+      matrix_{model_.mesh} {
+  Newton newton{stepper_.channel(), Vector(layout_.cells, tick_.dt)};
+  solve(newton);
   jacobian_.compute(state_.data(), tick_, all_inputs(model_));
-  factor(Vector(layout_.cells, endless));
+  assemble(matrix_);
+  // Without any inertia, dry cells would make it singular.
+  const std::vector<CellScale> scales = newton.scales(state_.data());
+  for (int i = 0; i < layout_.cells; ++i)
+    Newton::add_inertia(matrix_, i, scales[i], Newton::endless);
+  matrix_.factor();
   fluxes_.resize(layout_.cells + model_.mesh.reaches.size());
   stepper_.advance(state_.data(), layout_.make().data(), tick_, fluxes_.data());
 }
 
-Vector SteadyFlow::drift(const AlignedVector& state) {
-  AlignedVector next = state;
-  stepper_.advance(state.data(), next.data(), tick_);
-  Vector change(2 * static_cast<std::size_t>(layout_.cells));
+void SteadyFlow::drift(Vector& residual, NetworkMatrix* matrix) {
+  AlignedVector next = state_;
+  stepper_.advance(state_.data(), next.data(), tick_);
   layout_.for_each([&](int field, int cell, int index) {
-    change[unknown(field, cell)] = next[index] - state[index];
+    residual[2 * cell + field] = next[index] - state_[index];
   });
-  return change;
+  if (matrix == nullptr) return;
+  jacobian_.compute(state_.data(), tick_);
+  assemble(*matrix);
 }
 
-void SteadyFlow::measure_cells() {
-  for (int i = 0; i < layout_.cells; ++i) {
-    const double area = max(state_[layout_.index(0, i)], stepper_.channel().thin_area(i));
-    const Cell<double> water = stepper_.channel().at(i).cell(area, state_[layout_.index(1, i)]);
-    const double speed = min(abs(water.velocity), 10 * water.celerity) + water.celerity;
-    scales_[i] = {area, area * speed, model_.mesh.cell_length(i) / (speed * tick_.dt)};
-  }
-}
-
-Vector SteadyFlow::sizes_of(View change, bool is_drift) const {
-  Vector sizes(layout_.cells);
-  for (int i = 0; i < layout_.cells; ++i) {
-    const CellScale& scale = scales_[i];
-    sizes[i] =
-        (abs(change[unknown(0, i)]) / scale.area + abs(change[unknown(1, i)]) / scale.discharge) *
-        (is_drift ? scale.crossing : 1);
-  }
-  return sizes;
-}
-
-void SteadyFlow::factor(View crossings) {
+void SteadyFlow::assemble(NetworkMatrix& matrix) const {
   for (int cell = 0; cell < layout_.cells; ++cell) {
-    auto& slopes = (matrix_.reaches.rows[cell] = {}).slopes;
+    auto& slopes = (matrix.reaches.rows[cell] = {}).slopes;
     for (const int field : {0, 1}) {
       for (int source = std::max(cell - 1, 0); source < std::min(cell + 2, layout_.cells);
            ++source) {
         for (const int of : {0, 1})
           slopes[source + 1 - cell][of][field] = -jacobian_.by_state(field, cell, of, source);
       }
-      double& diagonal = slopes[BlockRow::own][field][field];
-      diagonal = (diagonal + 1) + 1 / (crossings[cell] * scales_[cell].crossing);
+      slopes[BlockRow::own][field][field] += 1;
     }
   }
-  matrix_.links = jacobian_.links;
-  for (Link& link : matrix_.links) link.slope = -link.slope;
-  matrix_.factor();
-}
-
-AlignedVector SteadyFlow::corrected(View correction) const {
-  AlignedVector next = state_;
-  layout_.for_each([&](int field, int cell, int index) {
-    const double reach = field == 0 ? scales_[cell].area : scales_[cell].discharge;
-    next[index] += std::clamp(correction[unknown(field, cell)], -0.5 * reach, reach);
-    if (field == 0) next[index] = max(next[index], 0.0);
-  });
-  layout_.seal(next.data());
-  return next;
+  matrix.links = jacobian_.links;
+  for (Link& link : matrix.links) link.slope = -link.slope;
 }
 
 // Where Newton's method finds nothing from the backwater curve, the flow itself shows the way, by
 // pseudo-transient continuation (Kelley and Keyes 1998). Its steps are implicit, so they damp the
 // swaying of a jump that would never settle in explicit ones.
-void SteadyFlow::solve() {
+void SteadyFlow::solve(Newton& newton) {
   constexpr int most_steps = 1280;  // of the last round; a jump takes a few steps to cross a cell
+  constexpr double precision = 1e-14;  // rounding, as derivatives take the state for a root
   if (const std::string reason = overfilling(model_); !reason.empty()) refuse(reason);
   double courant = 1;
   for (int steps = 10;; steps *= 2) {
     const AlignedVector continued = state_;
-    if (iterate()) return;
+    if (newton.solve(std::bind_front(&SteadyFlow::drift, this), state_.data(), precision)) return;
     state_ = continued;
     if (steps > most_steps) break;
-    for (int step = 0; step < steps; ++step)
-      courant = std::clamp(courant * (step_implicitly(courant) ? 2 : 0.25), shortest, endless);
+    for (int step = 0; step < steps; ++step) {
+      courant = std::clamp(courant * (step_implicitly(newton, courant) ? 2 : 0.25),
+                           Newton::shortest, Newton::endless);
+    }
   }
   if (const std::string reason = draining(model_); !reason.empty()) refuse(reason);
-  const Vector sizes = sizes_of(drift(state_), true);
+  Vector residual(2 * static_cast<std::size_t>(layout_.cells));
+  drift(residual, nullptr);
+  const Vector sizes = Newton::sizes_of(residual, newton.scales(state_.data()), true);
   const Place worst =
       model_.mesh.place(static_cast<int>(std::ranges::max_element(sizes) - sizes.begin()));
   throw SolveError(fmt::format(
@@ -148,100 +120,29 @@ void SteadyFlow::refuse(const std::string& reason) const {
       fmt::format("no steady flow exists at t = {:.10g} s: {}", model_.time.start, reason));
 }
 
-bool SteadyFlow::step_implicitly(double courant) {
-  constexpr int most_iterations = 8;  // beyond which a shorter step is cheaper
-  constexpr int most_halvings = 4;    // likewise
+bool SteadyFlow::step_implicitly(Newton& newton, double courant) {
+  constexpr int most_iterations = 40;  // beyond which a shorter step is cheaper
   // Relative to the flow. A long step must not pass a small cycle about a kink for a solution.
   const double precision = std::clamp(0.01 / courant, 1e-10, 1e-4);
-  measure_cells();
+  const std::vector<CellScale> scales = newton.scales(state_.data());
   const AlignedVector from = state_;
-  const Vector crossings(layout_.cells, courant);
-  const auto residual_at = [&](const AlignedVector& state) {
-    Vector residual = drift(state);
+  const auto equations = [&](Vector& residual, NetworkMatrix* matrix) {
+    drift(residual, matrix);
     layout_.for_each([&](int field, int cell, int index) {
-      residual[unknown(field, cell)] -=
-          (state[index] - from[index]) / (courant * scales_[cell].crossing);
+      residual[2 * cell + field] -= (state_[index] - from[index]) * scales[cell].pace / courant;
     });
-    return residual;
+    for (int i = 0; matrix != nullptr && i < layout_.cells; ++i)
+      Newton::add_inertia(*matrix, i, scales[i], courant);
   };
-  Vector residual = residual_at(state_);
-  bool has_fallen = true;
-  for (int iteration = 0; has_fallen && iteration < most_iterations; ++iteration) {
-    jacobian_.compute(state_.data(), tick_);
-    factor(crossings);
-    Vector correction = residual;
-    matrix_.solve(correction);
-    if (!std::isfinite(sum(correction))) break;
-    const double change = max_abs(sizes_of(correction, false));
-    if (change < precision) {
-      state_ = corrected(correction);
-      return true;
-    }
-    const double before = norm(sizes_of(residual, true));
-    has_fallen = false;
-    for (int halving = 0; !has_fallen && halving < most_halvings; ++halving) {
-      AlignedVector trial =
-          corrected(scaled(correction, std::ldexp(min(1 / change, 1.0), -halving)));
-      residual = residual_at(trial);
-      has_fallen = norm(sizes_of(residual, true)) < before;
-      if (has_fallen) state_.swap(trial);
-    }
-  }
-  if (courant > shortest) state_ = from;  // The shortest step is taken as far as it got.
-  // No line search crosses the edge of dry ground, where the momentum sets in. The flow itself
-  // does.
-  if (courant <= shortest && state_ == from) {
+  if (newton.solve_in_pseudo_time(equations, state_.data(), precision, most_iterations))
+    return true;
+  state_ = from;
+  // Newton's method stops at the edge of dry ground, where the momentum sets in. The flow does not.
+  if (courant <= Newton::shortest) {
     constexpr double safe_courant = 0.5;
     const double speed = stepper_.advance(from.data(), state_.data(), tick_);
     stepper_.advance(from.data(), state_.data(),
                      {tick_.time, safe_courant * model_.mesh.dx() / speed, tick_.midpoint});
-  }
-  return false;
-}
-
-// Newton's method cycles at the kinks of jumps and controls. So each cell takes an implicit step of
-// its own length: short where the linear model has just failed, and long in the pools around it.
-bool SteadyFlow::iterate() {
-  Vector crossings(layout_.cells, 1e-3 * endless);
-  Vector residual = drift(state_);
-  bool has_moved = true;
-  for (int iteration = 0; iteration < 150; ++iteration) {
-    if (has_moved) {
-      measure_cells();
-      jacobian_.compute(state_.data(), tick_);
-    }
-    factor(crossings);
-    Vector correction = residual;
-    matrix_.solve(correction);
-    const double before = max_abs(sizes_of(residual, true));
-    const bool is_finite = std::isfinite(sum(correction));
-    if (before < 1e-14 ||
-        (before < 1e-9 && is_finite && max_abs(sizes_of(correction, false)) < 1e-9)) {
-      if (is_finite) state_ = corrected(correction);
-      return true;
-    }
-    AlignedVector trial = is_finite ? corrected(correction) : state_;
-    Vector trial_residual = drift(trial);
-    Vector unforeseen = trial_residual;
-    layout_.for_each([&](int field, int cell, int /*index*/) {
-      unforeseen[unknown(field, cell)] -=
-          correction[unknown(field, cell)] / (crossings[cell] * scales_[cell].crossing);
-    });
-    const Vector errors = sizes_of(unforeseen, true);
-    const double worst = max_abs(errors);
-    has_moved = is_finite && worst < 10 * before;  // The drift has to rise while a jump moves.
-    for (int i = 0; i < layout_.cells; ++i) {
-      const double error = std::max(
-          {errors[std::max(i - 1, 0)], errors[i], errors[std::min(i + 1, layout_.cells - 1)]});
-      if (!is_finite || error > max(0.2 * before, 0.1 * worst)) {
-        crossings[i] = max(0.25 * min(crossings[i], 100), shortest);
-      } else if (has_moved) {
-        crossings[i] = min(crossings[i] * (worst < 0.1 * before ? 4 : 2), endless);
-      }
-    }
-    if (!has_moved) continue;
-    state_.swap(trial);
-    residual.swap(trial_residual);
   }
   return false;
 }

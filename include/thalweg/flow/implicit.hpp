@@ -6,6 +6,7 @@
 
 #include <numbers>
 
+#include "thalweg/flow/newton.hpp"
 #include "thalweg/flow/stepper.hpp"
 
 namespace thalweg {
@@ -37,21 +38,16 @@ class ImplicitStepper {
 
  private:
   /// `state` holds a guess of the rate.
-  bool solve_stage(double time, double tau, bool is_matrix_stale, double* state);
-  /// Returns the size of the correction, relative to the flow.
-  double correct(double* state);
-  void adjust_inertia(const double* state, double change);
+  bool solve_stage(double time, double tau, bool keeps_matrix, double* state);
 
   Stepper& stepper_;
   StateLayout layout_;
   double precision_;
   CellBalance balance_;
-  NetworkMatrix matrix_;
   AlignedVector history_;
   Vector lengths_;  // m, by cell
-  Vector correction_;
-  Vector last_correction_;
-  Vector inertia_;  // m/s, by cell: added to the diagonal
+  Vector guessed_change_;
+  Newton newton_;
 };
 
 }  // namespace thalweg
