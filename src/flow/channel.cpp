@@ -1,5 +1,7 @@
 #include "thalweg/flow/channel.hpp"
 
+#include "thalweg/river/corrected_shape.hpp"
+
 namespace thalweg {
 namespace {
 
@@ -26,24 +28,51 @@ double critical_depth(const Model& model, int cell, double discharge) {
   return section.water(section.critical_area(discharge, abs(discharge))).depth;
 }
 
+std::array<double, 3> table_inputs(const Model& model, int cell) {
+  const auto factor = [&](const Vector& factors) { return factors.empty() ? 1 : factors[cell]; };
+  return {model.bed[cell], factor(model.width_factor), factor(model.form_factor)};
+}
+
 }  // namespace
 
+std::array<std::array<double, Segment<double>::size>, section_errors.size()> error_slopes(
+    const ErrorTables& tables, std::size_t index) {
+  decltype(error_slopes(tables, index)) slopes{};
+  for (std::size_t k = 0; k < tables.size(); ++k) {
+    if (const auto& table = tables[k])
+      std::ranges::transform(table->segment(index), slopes[k].begin(),
+                             [](const SectionTable::Sloped& member) { return member.slope[0]; });
+  }
+  return slopes;
+}
+
 Channel::Channel(const Model& model) : model_{model} {
-  if (model.shapes) tables_ = std::make_shared<std::vector<SectionTable>>();
+  if (model.shapes) tables_ = std::make_shared<std::vector<Tables>>();
   for (int i = 0; i < model.mesh.cells; ++i) {
     thin_areas_.push_back(own_area(model, i, model.scheme.thin_depth()));
     tiny_area_ = min(tiny_area_, own_area(model, i, model.scheme.tiny_depth()));
-    if (model.shapes) tables_->emplace_back((*model.shapes)[i], model.bed[i], model.radius(i));
+    if (model.shapes) tables_->push_back(make_tables(i));
   }
-  table_beds_ = model.bed;
+}
+
+Channel::Tables Channel::make_tables(int cell) const {
+  const SectionShape shape = corrected_shape(model_, cell);
+  const auto table = [&](View slopes) {
+    return SectionTable{shape, model_.bed[cell], model_.radius(cell), slopes};
+  };
+  Tables tables{table_inputs(model_, cell), table({}), {}};
+  for (std::size_t k = 0; k < section_errors.size(); ++k) {
+    if (!values_of(model_, section_errors[k]).empty())
+      tables.by_errors[k] = table(width_slopes(model_, cell, shape, section_errors[k]));
+  }
+  return tables;
 }
 
 bool Channel::reload() {
   bool has_changed = false;
-  for (std::size_t i = 0; tables_ && i < tables_->size(); ++i) {
-    if (table_beds_[i] == model_.bed[i]) continue;
-    (*tables_)[i] = {(*model_.shapes)[i], model_.bed[i], model_.radius(static_cast<int>(i))};
-    table_beds_[i] = model_.bed[i];
+  for (int i = 0; tables_ && i < model_.mesh.cells; ++i) {
+    if ((*tables_)[i].inputs == table_inputs(model_, i)) continue;
+    (*tables_)[i] = make_tables(i);
     has_changed = true;
   }
   return has_changed;

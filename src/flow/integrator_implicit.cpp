@@ -31,7 +31,8 @@ class LinearStage {
     by_inputs_.reset(cells_, 1, chosen);
     if (chosen.has(of_bed) || chosen.has(of_manning)) balance(FaceVariables::bed_and_manning);
     const PaddedRows& fields = stepper_.fields().rows;
-    if (chosen.has(of_bed)) gather(of_bed, 0, [](int) { return 1.0; });
+    const auto unscaled = [](int) { return 1.0; };
+    if (chosen.has(of_bed)) gather(of_bed, 0, unscaled);
     if (chosen.has(of_manning))
       gather(of_manning, 1, [&](int i) { return fields[ModelFields::by_manning][i]; });
     const bool is_by_laterals = chosen.has_any(Input::lateral);
@@ -39,6 +40,9 @@ class LinearStage {
     if (chosen.has(of_plains))
       gather(of_plains, 0, [&](int i) { return fields[ModelFields::by_plains][i]; });
     if (is_by_laterals) add_laterals(time, chosen);
+    if (chosen.has_section_errors()) balance(FaceVariables::width_and_form);
+    if (chosen.has(of_width)) gather(of_width, 0, unscaled);
+    if (chosen.has(of_form)) gather(of_form, 1, unscaled);
     for (const auto& [port, variable, face] : stepper_.port_slopes()) {
       for (int field = 0; !variable.is_of_state() && field < 2; ++field)
         by_inputs_.add(variable.input, variable.place, 2 * port.cell + field,

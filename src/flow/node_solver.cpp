@@ -92,6 +92,10 @@ PortState<T> NodeSolver::read_port(const Inlet& inlet, const Moment& now,
       bed,         0.5 * (of_cell(of_bed, port.next_cell()) - bed),
       manning,     model_.floodplain_manning.empty() ? manning : of_cell(of_plains, port.cell),
       T{0.0}};
+  for (std::size_t k = 0; model_.has_section_errors() && k < section_errors.size(); ++k) {
+    if (!values_of(model_, section_errors[k]).empty())
+      in.errors[k] = seed(0, {.input = section_errors[k], .place = at(port.cell)});
+  }
   for (const auto& [k, share] : inlet.laterals) {
     const Curve& series = model_.laterals[k].discharge;
     const Bracket place = bracket(series.knots, now.time);

@@ -4,8 +4,7 @@
 
 namespace thalweg {
 
-Start::Start(const Channel& channel)
-    : layout_{channel.model().mesh.cells}, state_{layout_.make()}, by_bed_{layout_.make()} {
+Start::Start(const Channel& channel) : layout_{channel.model().mesh.cells}, state_{layout_.make()} {
   const Model& model = channel.model();
   if (model.time.is_instant()) ++model.work->forward_solves;  // It is the whole flow.
   if (model.initial.is_steady) {
@@ -13,48 +12,61 @@ Start::Start(const Channel& channel)
     state_ = steady_->state();
     return;
   }
-  using Slope = Dual<double, 1>;
+  constexpr std::array inputs{of_bed, of_width, of_form};
+  using Slope = Dual<double, inputs.size()>;
+  for (const Input input : inputs) by_inputs_.emplace_back(input, layout_.make());
   const Initial& initial = model.initial;
   for (int i = 0; i < layout_.cells; ++i) {
     const Slope bed = Slope::variable(model.bed[i], 0);
     const Slope depth = max(Slope{0.0}, initial.level[i] - bed);
-    const Slope area = channel.at(i, bed, Slope{1.0}, Slope{1.0}).area_at(depth);
+    const Slope area =
+        channel.at(i, bed, Slope{1.0}, Slope{1.0}, {Slope::variable(0, 1), Slope::variable(0, 2)})
+            .area_at(depth);
     const Slope discharge =
         initial.motion[i] *
         (initial.motion_is_discharge ? Slope{depth > model.scheme.dry_depth ? 1.0 : 0.0} : area);
     layout_.area(state_.data())[i] = area.value;
     layout_.discharge(state_.data())[i] = discharge.value;
-    layout_.area(by_bed_.data())[i] = area.slope[0];
-    layout_.discharge(by_bed_.data())[i] = discharge.slope[0];
+    for (std::size_t k = 0; k < inputs.size(); ++k) {
+      layout_.area(by_inputs_[k].second.data())[i] = area.slope[k];
+      layout_.discharge(by_inputs_[k].second.data())[i] = discharge.slope[k];
+    }
   }
+  std::erase_if(by_inputs_, [&](const auto& by) { return values_of(model, by.first).empty(); });
   layout_.seal(state_.data());
 }
 
 AlignedVector Start::push_forward(const Sensitivity& change) const {
   if (steady_) return steady_->push_forward(change);
   AlignedVector result = layout_.make();
-  layout_.for_each([&, beds = change[of_bed]](int /*field*/, int cell, int index) {
-    result[index] = by_bed_[index] * beds[cell];
-  });
+  for (const auto& by : by_inputs_) {
+    layout_.for_each([&, own = change[by.first]](int /*field*/, int cell, int index) {
+      result[index] += by.second[index] * own[cell];
+    });
+  }
   return result;
 }
 
 void Start::push_forward(const Directions& directions, Panel& changes) const {
   if (steady_) return steady_->push_forward(directions, changes);
   changes.clear();
-  const Directions::Slice* beds = directions.find(of_bed);
-  if (beds == nullptr) return;
-  layout_.for_each([&](int field, int cell, int index) {
-    add_scaled({changes.row(cell, field), panel_columns}, by_bed_[index],
-               {beds->changes.row(cell), panel_columns});
-  });
+  for (const auto& by : by_inputs_) {
+    const Directions::Slice* own = directions.find(by.first);
+    if (own == nullptr) continue;
+    layout_.for_each([&](int field, int cell, int index) {
+      add_scaled({changes.row(cell, field), panel_columns}, by.second[index],
+                 {own->changes.row(cell), panel_columns});
+    });
+  }
 }
 
 void Start::pull_back(const AlignedVector& adjoint, Sensitivity& gradient) const {
   if (steady_) return steady_->pull_back(adjoint, gradient);
-  layout_.for_each([&, beds = gradient[of_bed]](int /*field*/, int cell, int index) {
-    beds[cell] += by_bed_[index] * adjoint[index];
-  });
+  for (const auto& by : by_inputs_) {
+    layout_.for_each([&, own = gradient[by.first]](int /*field*/, int cell, int index) {
+      own[cell] += by.second[index] * adjoint[index];
+    });
+  }
 }
 
 std::vector<Cell<double>> cells_at_start(const Model& model) {

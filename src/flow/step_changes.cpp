@@ -44,6 +44,8 @@ ModelFields::ModelFields(const Model& model, const Sensitivity& change)
     rows[channel_strickler][i] = by_own_n(i);
     rows[plain_strickler][i] = at.rows[by_plains][i] * plains[i];
   }
+  std::ranges::copy(change[of_width], rows[width_error]);
+  std::ranges::copy(change[of_form], rows[form_error]);
 }
 
 StepAdjoint::StepAdjoint(const Model& model) : state{StateLayout{model.mesh.cells}.make()} {

@@ -13,13 +13,13 @@ void StepJacobian::compute(const double* state, Tick tick, const InputChoice& ch
     return chosen.has(input) ? by_inputs.bands[input.kind][0] : nullptr;
   };
   const bool is_by_laterals = chosen.has_any(Input::lateral);
-  stepper_.linearise(
-      state,
-      {responses_.data(),
-       {bands_[0], bands_[band_row(stencil, 0)], band_of(of_bed), band_of(of_manning),
-        band_of(of_plains), is_by_laterals ? bands_[band_row(lateral_place, 0)] : nullptr},
-       bands_.stride},
-      chosen, tick);
+  stepper_.linearise(state,
+                     {responses_.data(),
+                      {bands_[0], bands_[band_row(stencil, 0)], band_of(of_bed),
+                       band_of(of_manning), band_of(of_plains), band_of(of_width), band_of(of_form),
+                       is_by_laterals ? bands_[band_row(lateral_place, 0)] : nullptr},
+                      bands_.stride},
+                     chosen, tick);
   add_nodes();
   if (is_by_laterals) add_laterals(tick, chosen);
 }

@@ -105,12 +105,14 @@ StepTask Stepper::task(const double* from, Part cells) {
            model_.floodplain_manning.empty()},
           scratch_.data(),
           marks_.data(),
-          nullptr};
+          nullptr,
+          false};
 }
 
-StepTask Stepper::task(const double* from, int reach) {
+StepTask Stepper::task(const double* from, int reach, const InputChoice& chosen) {
   StepTask step = task(from, model_.mesh.reaches[reach].cells());
   step.from.ends = {nodes_.faces[2L * reach], nodes_.faces[2L * reach + 1]};
+  step.by_errors = chosen.has_section_errors();
   return step;
 }
 

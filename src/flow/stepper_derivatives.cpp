@@ -53,7 +53,7 @@ void Stepper::push_forward(const double* from, const double* from_change, StepCh
     const int first = model_.mesh.reaches[reach].first;
     StepFields<const double> changes = change.fields.with_state(layout_, from_change, first);
     changes.ends = {nodes_.changes[2L * reach], nodes_.changes[2L * reach + 1]};
-    steps().push_forward(task(from, reach), changes, from_cell(to, first),
+    steps().push_forward(task(from, reach, change.change.chosen()), changes, from_cell(to, first),
                          from_cell(to_change, first));
   }
   layout_.seal(to);
@@ -73,7 +73,7 @@ void Stepper::pull_back(const double* from, AlignedVector& adjoint, StepAdjoint&
         {},
         sums.inputs[reach][0],
         sums.inputs[reach].stride};
-    steps().pull_back(task(from, reach), back);
+    steps().pull_back(task(from, reach, gradient.asked()), back);
     std::ranges::copy(back.ends, &port_seeds_[2L * reach]);
   }
   layout_.clear_padding(sums.state.data());
@@ -104,7 +104,7 @@ void Stepper::linearise(const double* from, const BandTask& bands, const InputCh
     for (double*& band : own.bands) {
       if (band != nullptr) band += model_.mesh.reaches[reach].first;
     }
-    steps().linearise(task(from, reach), own);
+    steps().linearise(task(from, reach, chosen), own);
   }
 }
 

@@ -1,5 +1,7 @@
 #include "thalweg/infer/quantities.hpp"
 
+#include "thalweg/river/corrected_shape.hpp"
+
 namespace thalweg {
 
 void Quantities::add(double value, bool logarithm, Functional slope) {
@@ -56,7 +58,7 @@ void Quantities::add_mean_beds(const ParameterMap& columns, const Inputs& inputs
   const Model& model = inputs.model;
   const std::size_t first = values.size();
   for (int i = 0; i < model.mesh.cells; ++i) {
-    const SectionShape& shape = (*model.shapes)[i];
+    const SectionShape shape = corrected_shape(model, i);
     add(shape.mean_bed(model.bed[i]), false,
         {{i, std::isnan(shape.waterline) ? 1 : shape.under_water().fullness}});
   }
@@ -67,7 +69,7 @@ void Quantities::add_mean_beds(const ParameterMap& columns, const Inputs& inputs
     for (int i = 0; i < model.mesh.cells; ++i)
       slopes[first + i].emplace_back(
           columns.bias_part().first + k,
-          ((*reshaped.model.shapes)[i].mean_bed(model.bed[i]) - values[first + i]) / step);
+          (corrected_shape(reshaped.model, i).mean_bed(model.bed[i]) - values[first + i]) / step);
   }
 }
 

@@ -13,12 +13,13 @@ double size_of(const auto& values, double otherwise = 0) {
   return values.empty() ? otherwise : static_cast<double>(values.size());
 }
 
-/// In doubles: a model, with the tables, work arrays and matrices of its solver.
-double size_of_solver(const Model& model) {
+/// In doubles: a model, with the work arrays and matrices of its solver, and so many tables a cell.
+double size_of_solver(const Model& model, double tables = 1) {
   // Six matrices have a row for each field at each port.
   double doubles = 300.0 * model.mesh.cells + 6 * square(4 * size_of(model.mesh.reaches));
   for (std::size_t i = 0; model.shapes && i < model.shapes->size(); ++i)
-    doubles += 30 * (size_of((*model.shapes)[i].channel) + size_of((*model.shapes)[i].plains));
+    doubles +=
+        30 * tables * (size_of((*model.shapes)[i].channel) + size_of((*model.shapes)[i].plains));
   return doubles;
 }
 
@@ -86,7 +87,12 @@ double memory_needed(const Problem& problem) {
   doubles += (output.details ? 40 : 10) * rows + (output.histories ? 24 * cells * steps : 0);
   if (output.details) doubles += 4 * cells * min(problem.max_iterations, 2000);
   if (problem.twin) doubles += size_of_solver(problem.twin->truth);
-  if (problem.finer) doubles += size_of_solver(*problem.finer);
+  const auto doubts = [&](Bias::Of of) {
+    return std::ranges::count(problem.biases, of, &Bias::of) > 0;
+  };
+  // The width and the form each have a table of their own, once either is in doubt.
+  const double tables = doubts(Bias::Of::width) || doubts(Bias::Of::shape) ? 3 : 1;
+  if (problem.finer) doubles += size_of_solver(*problem.finer, tables);
 
   // The steps that are really taken decide whether the Jacobian is formed.
   const auto forms = [&](double share) {
@@ -101,7 +107,7 @@ double memory_needed(const Problem& problem) {
                             !forms(1) || !forms(1 / room_for_steps);
   const bool is_dense = may_form && (unknowns <= 1500 || columns == unknowns);
   const double rank = is_dense ? min(columns, rows) : min(unknowns, 400.0);
-  double of_a_fit = size_of_solver(model) + 16 * rows + 100 * unknowns;
+  double of_a_fit = size_of_solver(model, tables) + 16 * rows + 100 * unknowns;
   if (may_form)
     of_a_fit += min(rows * columns, problem.memory / 32) + columns * (columns + unknowns) +
                 (is_dense ? square(unknowns) : 0);

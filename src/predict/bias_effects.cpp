@@ -82,9 +82,9 @@ void BiasEffects::differentiate(const Inputs& inputs, const Observations& data) 
   const auto difference = [](double step, const auto& residuals_at) {
     return scaled(plus(residuals_at(step), -1, residuals_at(-step)), 0.5 / step);
   };
-  of_sections_.clear();
+  of_widths_.clear();
   for (int k = 0; k < std::ssize(biases_); ++k) {
-    if (!biases_[k].is_of_geometry()) continue;
+    if (biases_[k].of != Bias::Of::width || inputs.model.shapes) continue;
     const auto slopes_at = [&](const Inputs& own) {
       return difference(2e-4, [&](double step) {
         Inputs moved = own;
@@ -92,7 +92,7 @@ void BiasEffects::differentiate(const Inputs& inputs, const Observations& data) 
         return residuals_of(moved, data);
       });
     };
-    of_sections_.emplace_back(k, on_steps_that_hold(inputs, slopes_at));
+    of_widths_.emplace_back(k, on_steps_that_hold(inputs, slopes_at));
   }
   OfGauges& datum = of_gauges_[datums];
   datum.slopes.assign(datum.bias.size(), 0);

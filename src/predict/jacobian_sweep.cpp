@@ -20,7 +20,7 @@ void sweep_jacobian(Integrator& integrator, const Start& start, const Trajectory
   for (std::size_t k = 0; k < directions.size(); ++k) start.push_forward(directions[k], changes[k]);
 
   Vector entries(directions.size() * panel_columns);
-  std::vector<std::array<const Directions::Slice*, 3>> inputs;
+  std::vector<std::array<const Directions::Slice*, cell_inputs.size()>> inputs;
   for (const Directions& some : directions)
     std::ranges::transform(cell_inputs_of(model), inputs.emplace_back().begin(),
                            [&](Input input) { return some.find(input); });

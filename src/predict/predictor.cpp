@@ -1,5 +1,7 @@
 #include "thalweg/predict/predictor.hpp"
 
+#include "thalweg/river/corrected_shape.hpp"
+
 namespace thalweg {
 
 namespace {
@@ -8,10 +10,11 @@ namespace {
 double log_bed_width(const Model& model) {
   double total = 0;
   for (int i = 0; i < model.mesh.cells; ++i) {
-    const bool is_surveyed = model.is_surveyed() && !(*model.shapes)[i].is_rigid;
-    const double width = is_surveyed ? (*model.shapes)[i].under_water().width *
-                                           (*model.shapes)[i].under_water().fullness
-                                     : model.width[i];
+    double width = corrected_width(model, i);
+    if (model.is_surveyed() && !(*model.shapes)[i].is_rigid) {
+      const auto [top, fullness] = corrected_shape(model, i).under_water();
+      width = top * fullness;
+    }
     total += width > 0 ? std::log(width) : 0;
   }
   return total / model.mesh.cells;
@@ -28,6 +31,10 @@ Predictor::Predictor(Inputs first, const Observations& observations, ParameterMa
       effects_{this->columns.biases, observations},
       factor_bias_{this->columns.find_bias(Bias::Of::surface_factor)} {
   inputs.biases.resize(this->columns.biases.size());
+  // The flow's tables must know from the start which errors the sections have.
+  for (const Bias& bias : this->columns.biases) {
+    if (bias.is_of_geometry()) bias.correct(inputs, 0);
+  }
   if (!inputs.biases.empty()) given_ = inputs;
   set_steps(inputs.model.time);
 }
@@ -43,7 +50,7 @@ void Predictor::move_to(View x) {
   columns.correct(inputs);
   using enum Bias::Of;
   if (effects_.has(datum) || effects_.has(clock)) corrected_ = effects_.corrected(inputs.biases);
-  if (effects_.has(width) || effects_.has(shape) || effects_.has(clock))
+  if ((effects_.has(width) && !inputs.model.shapes) || effects_.has(clock))
     set_steps(inputs.model.time);
 }
 
@@ -78,11 +85,10 @@ std::pair<double, Vector> Predictor::log_depth(View x) const {
     constexpr double step = 1e-4;
     Inputs moved = inputs;
     bias.correct(moved, step);
-    const Start other{moved.model};
-    gradient[columns.bias_part().first + k] =
-        (dot(slopes, plus(other.state(), -1, start.state())) / wet - log_bed_width(moved.model) +
-         log_width) /
-        step;
+    double change = log_width - log_bed_width(moved.model);
+    if (!model.shapes)
+      change += dot(slopes, plus(Start{moved.model}.state(), -1, start.state())) / wet;
+    gradient[columns.bias_part().first + k] += change / step;
   }
   return {total / wet - log_width, gradient};
 }
@@ -170,7 +176,9 @@ void Predictor::jacobian(View x, View residuals, const Basis& basis, Part wanted
   if (first_bias < wanted.count) differentiate_biases();
   std::vector<int> through_flow;
   for (int k = 0; k < wanted.count; ++k) {
-    if (k < first_bias || columns.biases[k - first_bias].input()) through_flow.push_back(k);
+    const std::optional<Input> input =
+        k < first_bias ? of_bed : columns.biases[k - first_bias].input();
+    if (input && !values_of(inputs.model, *input).empty()) through_flow.push_back(k);
   }
   const int plain = std::clamp(first_bias, 0, wanted.count);
   Vector entries(wanted.count);

@@ -15,8 +15,8 @@ std::pair<int, double> locate_time(const TimeGrid& time, double t) {
 
 template <class Slices>
 auto cell_slices(const Model& model, Slices& slices) {
-  const std::array<Input, 3> inputs = cell_inputs_of(model);
-  return std::array{slices[inputs[0]].data(), slices[inputs[1]].data(), slices[inputs[2]].data()};
+  return std::apply([&](auto... inputs) { return std::array{slices[inputs].data()...}; },
+                    cell_inputs_of(model));
 }
 
 template <Kind of, bool in_survey>
@@ -71,9 +71,10 @@ Sampler::Sampler(const Channel& channel, const Observations& observations, const
 
 template <class Reading, class T>
 THALWEG_INLINE T Sampler::read(int cell, const T& area, const T& discharge, const T& bed,
-                               const T& manning, const T& floodplain_manning) const {
+                               const T& manning, const T& floodplain_manning,
+                               const ErrorChanges<T>& errors) const {
   const auto water = [&] {
-    return channel_.at(cell, bed, manning, floodplain_manning).water(area);
+    return channel_.at(cell, bed, manning, floodplain_manning, errors).water(area);
   };
   if constexpr (Reading::kind == Kind::velocity) {
     // It fades in thin water; a jump at the front would make the misfit a staircase.
@@ -95,7 +96,8 @@ THALWEG_INLINE Sampler::Slopes Sampler::slopes(const double* state, int cell) co
   return read<Reading>(cell, D::variable(layout_.area(state)[cell], 0),
                        D::variable(layout_.discharge(state)[cell], 1), D::variable(0, 2),
                        D::variable(model_.manning[cell], 3),
-                       D::variable(model_.plains_manning()[cell], 4))
+                       D::variable(model_.plains_manning()[cell], 4),
+                       {D::variable(0, 5), D::variable(0, 6)})
       .slope;
 }
 

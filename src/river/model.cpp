@@ -37,6 +37,8 @@ Model reach_alone(const Model& model, int reach) {
               .radii = {model.radii[reach]},
               .shapes = std::make_shared<std::vector<SectionShape>>(slice(*model.shapes)),
               .floodplain_manning = slice(model.floodplain_manning),
+              .width_factor = slice(model.width_factor),
+              .form_factor = slice(model.form_factor),
               .initial = {model.initial.is_steady, slice(model.initial.level)},
               .scheme = model.scheme,
               .time = model.time};

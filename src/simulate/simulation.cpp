@@ -1,5 +1,6 @@
 #include "thalweg/simulate/simulation.hpp"
 
+#include "thalweg/river/corrected_shape.hpp"
 #include "thalweg/simulate/flow_output.hpp"
 
 namespace thalweg {
@@ -42,7 +43,8 @@ void add_sections_of(const Model& model, int reach, Result& result) {
 
 void add_channel(const Model& model, Result& result) {
   result.x = model.mesh.centres();
-  result.width = model.width;
+  result.width.resize(model.mesh.cells);
+  for (int i = 0; i < model.mesh.cells; ++i) result.width[i] = corrected_width(model, i);
   for (int k = 0; model.mesh.is_network() && k < std::ssize(model.mesh.reaches); ++k) {
     const Reach& reach = model.mesh.reaches[k];
     result.reach_names += reach.name + "\n";
@@ -68,7 +70,7 @@ void add_channel(const Model& model, Result& result) {
   result.floodplain.value = model.plains_manning();
   result.floodplain_manning = model.mesh.mean(model.plains_manning());
   for (int i = 0; i < model.mesh.cells; ++i) {
-    const SectionShape& shape = (*model.shapes)[i];
+    const SectionShape shape = corrected_shape(model, i);
     result.waterline.push_back(shape.waterline);
     result.mean_bed.value.push_back(shape.mean_bed(model.bed[i]));
   }

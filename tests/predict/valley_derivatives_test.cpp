@@ -150,6 +150,49 @@ TEST(UnequalDerivatives, AgreeAndAreOfSecondOrderWithEachKindOfStep) {
   }
 }
 
+/// The Jacobian's column by an error of the sections, against a central difference of two solves.
+void expect_the_slope_of_differences(const Problem& problem, Bias::Of of) {
+  constexpr double step = 2e-4;  // between the rounding of a steady solve and the curvature
+  Fit fit{problem};
+  Vector x = fit.start().x;
+  const int column = fit.space.columns.bias_part().first + fit.space.columns.find_bias(of);
+  const auto residuals_at = [&](double deviations) {
+    x[column] = deviations;
+    fit.predictor.move_to(x);
+    return fit.predictor.residuals(FlowMap::Keep::nothing);
+  };
+  const Vector difference =
+      scaled(plus(residuals_at(0.7 + step), -1, residuals_at(0.7 - step)), 0.5 / step);
+  const Vector residuals = residuals_at(0.7);
+  Vector direction(x.size());
+  direction[column] = 1;
+  const long solves = fit.predictor.inputs.model.work->forward_solves;
+  EXPECT_GT(norm(difference), 0);
+  EXPECT_LT(relative_l1(fit.predictor.tangent(x, residuals, direction), difference), 1e-4);
+  EXPECT_EQ(fit.predictor.inputs.model.work->forward_solves, solves);
+}
+
+TEST(SectionErrors, HaveExactDerivativesWithEachKindOfStep) {
+  const Scratch folder;
+  Random random{5};
+  for (int trial = 0; trial < (takes_all_draws ? 24 : 4); ++trial) {
+    SCOPED_TRACE(trial);
+    Settings changes{{"channel.width_error", trial % 2 == 0 ? "5%" : "1.5"},
+                     {"channel.shape_error", trial % 4 == 3 ? "" : "10%"}};
+    if (trial % 8 >= 6 || trial == 1) {
+      changes = changes + Settings{{"scheme.stepping", trial % 16 == 7 ? "steady" : "implicit"},
+                                   {"initial.state", "steady"},
+                                   {"time.end", "600"},
+                                   {"twin.times", "0, 250, 600"}};
+    }
+    const Problem problem = random_valley(trial, folder, changes);
+    expect_one_derivative(problem, random);
+    for (const Bias& bias : problem.biases) {
+      if (bias.is_of_geometry()) expect_the_slope_of_differences(problem, bias.of);
+    }
+  }
+}
+
 /// With every kind of unknown and of boundary, and the errors of inputs that have exact
 /// derivatives.
 Problem unknown_island(int trial, const Scratch& folder) {
@@ -167,6 +210,9 @@ Problem unknown_island(int trial, const Scratch& folder) {
                    {"reach.lower.width", ""},
                    {"reach.lower.bed", ""},
                    {"reach.east.manning_error", "10%"},
+                   {"reach.east.width_error", "2"},
+                   {"reach.lower.shape_error", "10%"},
+                   {"channel.width_error", "3%"},
                    {"initial.state", is_dry ? "given" : "steady"},
                    {"initial.level", is_dry ? "x < 150 ? 2.6 : 0.75" : ""},
                    {"node.spring.discharge", "40 + 10*sin(t/100)"},

@@ -1,9 +1,11 @@
 // A model's sections over its present bed, for code that looks at one cell at a time.
 #pragma once
 
+#include <optional>
+
 #include "thalweg/flow/cell.hpp"
 #include "thalweg/flow/section_table.hpp"
-#include "thalweg/river/model.hpp"
+#include "thalweg/river/inputs.hpp"
 
 namespace thalweg {
 
@@ -13,7 +15,16 @@ THALWEG_INLINE T strickler_of(const T& manning) {
   return 1.0 / max(manning, T{1e-20});
 }
 
-/// One cell's section. T is double, or carries derivatives by the bed and by n too.
+/// A cell's tables by the section_errors; each is empty unless the model has it.
+using ErrorTables = std::array<std::optional<SectionTable>, section_errors.size()>;
+/// Of the members of a segment, by each of them.
+std::array<std::array<double, Segment<double>::size>, section_errors.size()> error_slopes(
+    const ErrorTables& tables, std::size_t index);
+/// Zeros, with the slopes of the section_errors.
+template <class T>
+using ErrorChanges = std::array<T, section_errors.size()>;
+
+/// One cell's section. T is double, or carries derivatives by the cell's inputs too.
 template <class T>
 struct CrossSection {
   const SectionTable* table;  // or else:
@@ -21,6 +32,8 @@ struct CrossSection {
   double tiny_area;
   T bed_change;  // 0, with the bed's slopes
   Strickler<T> strickler;
+  const ErrorTables* by_errors = nullptr;
+  ErrorChanges<T> error_changes = {};
 
   Water<T> water(const T& area) const {
     if (table != nullptr)
@@ -57,12 +70,17 @@ struct CrossSection {
 
   Segment<T> segment(std::size_t index) const {
     const auto members = table->segment(index);
-    return Segment<T>::make(
-        [&](int k) { return members[k].value + members[k].slope[0] * bed_change; });
+    const auto by_bed = [&](int k) { return members[k].value + members[k].slope[0] * bed_change; };
+    if (std::is_same_v<T, double> || by_errors == nullptr) return Segment<T>::make(by_bed);
+    const auto slopes = error_slopes(*by_errors, index);
+    return Segment<T>::make([&](int k) {
+      return by_bed(k) + slopes[0][k] * error_changes[0] + slopes[1][k] * error_changes[1];
+    });
   }
 };
 
-/// The model must outlive it; after its bed changes, call reload.
+/// The model must outlive it; after its bed or its section_errors change, call reload. It must not
+/// gain an error that it lacked.
 class Channel {
  public:
   explicit Channel(const Model& model);
@@ -70,34 +88,43 @@ class Channel {
   Channel(const Model& model, const Channel& same)
       : model_{model},
         tables_{same.tables_},
-        table_beds_{same.table_beds_},
         thin_areas_{same.thin_areas_},
         tiny_area_{same.tiny_area_} {}
   /// False if no table has changed.
   bool reload();
 
   const Model& model() const { return model_; }
-  const SectionTable& table(int cell) const { return (*tables_)[cell]; }
+  const SectionTable& table(int cell) const { return (*tables_)[cell].by_bed; }
+  const ErrorTables& error_tables(int cell) const { return (*tables_)[cell].by_errors; }
   double tiny_area() const { return tiny_area_; }
-  /// The area [m^2] of water at the scheme's thin depth. It does not change with the bed.
+  /// The area [m^2] of water at the scheme's thin depth. It does not change with the inputs.
   double thin_area(int cell) const { return thin_areas_[cell]; }
 
   template <class T>
-  CrossSection<T> at(int cell, const T& bed, const T& manning, const T& floodplain_manning) const {
+  CrossSection<T> at(int cell, const T& bed, const T& manning, const T& floodplain_manning,
+                     const ErrorChanges<T>& errors = {}) const {
     return {tables_ ? &table(cell) : nullptr,
             tables_ ? Section<double>{} : model_.rectangle(cell),
             tiny_area_,
             bed - value_of(bed),
-            {strickler_of(manning), tables_ ? strickler_of(floodplain_manning) : T{0.0}}};
+            {strickler_of(manning), tables_ ? strickler_of(floodplain_manning) : T{0.0}},
+            model_.has_section_errors() ? &error_tables(cell) : nullptr,
+            errors};
   }
   CrossSection<double> at(int cell) const {
     return at(cell, 0.0, model_.manning[cell], model_.plains_manning()[cell]);
   }
 
  private:
+  struct Tables {
+    std::array<double, 3> inputs;  // that they were made for: the bed, and the section_errors
+    SectionTable by_bed;
+    ErrorTables by_errors;
+  };
+  Tables make_tables(int cell) const;
+
   const Model& model_;
-  std::shared_ptr<std::vector<SectionTable>> tables_;  // null for rectangles
-  Vector table_beds_;
+  std::shared_ptr<std::vector<Tables>> tables_;  // null for rectangles
   Vector thin_areas_;
   double tiny_area_ = HUGE_VAL;
 };

@@ -17,7 +17,7 @@ inline constexpr int block_cells = 256;
 /// The arrays of a longer channel outgrow the second-level cache.
 inline constexpr int cached_cells = 4096;
 inline constexpr int scratch_row = block_cells + 5 * padding;
-inline constexpr int scratch_rows = 192;
+inline constexpr int scratch_rows = 216;
 
 struct SectionArrays {
   const double* width;
@@ -69,6 +69,7 @@ struct StepFields {
   D* lateral;
   D* bed;
   Strickler<D*> strickler;
+  std::array<D*, 2> errors;  // of the width and of the form; like `bed`, only their changes count
   std::array<BoundaryFace, 2> ends;  // left, right
 };
 
@@ -94,10 +95,20 @@ struct StepTask {
   double* scratch;  // scratch_rows by scratch_row
   int* marks;       // scratch_row of them
   double* fluxes;   // if not null, it gets the discharge at each face
+  bool by_errors;   // whether derivatives are by the errors of the sections too, which costs more
 };
 
 /// What a step depends on in each cell. The side inflow is that of the face before it.
-enum CellVariable { cell_area, cell_discharge, cell_bed, cell_manning, cell_plains, cell_lateral };
+enum CellVariable {
+  cell_area,
+  cell_discharge,
+  cell_bed,
+  cell_manning,
+  cell_plains,
+  cell_width,
+  cell_form,
+  cell_lateral
+};
 
 constexpr int variables_of(bool is_surveyed) {
   return (is_surveyed ? cell_lateral : cell_manning) + 1;
@@ -139,7 +150,7 @@ struct BandTask {
 
 /// What the slopes of a balance are by: two variables of the left cell, then two of the right. The
 /// side inflow, which is the face's own, takes the place of the left cell's second.
-enum class FaceVariables { none, state, bed_and_manning, plains_and_lateral };
+enum class FaceVariables { none, state, bed_and_manning, plains_and_lateral, width_and_form };
 
 /// What each face takes from its cells in a second, times their length. Loss 0 and 1 are the left
 /// cell's area and discharge, and 2 and 3 the right one's.

@@ -80,8 +80,10 @@ THALWEG_INLINE Cell<T> make_cell(const Water<T>& water, const T& discharge) {
 /// The segment that each cell's water was last in, as arrays for the kernels. A flow changes
 /// segment seldom, so a step need not search.
 struct SegmentArrays {
-  /// Rows: the members of Segment, their derivatives by the bed, and the area at the upper knot.
-  static constexpr int rows = 2 * Segment<double>::size + 1;
+  /// Rows: the members of Segment, their derivatives by the bed, and the area at the upper knot;
+  /// then, if the sections have errors, the derivatives by the width and by the form.
+  static constexpr int top_row = 2 * Segment<double>::size;
+  static constexpr int error_row(int error) { return top_row + 1 + error * Segment<double>::size; }
   const double* first;  // cell 0 of the first row
   int stride;
   /// Brings `count` cells to these areas, from the one at that entry of the first row.

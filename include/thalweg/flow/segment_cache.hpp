@@ -12,9 +12,10 @@ class SegmentCache {
   explicit SegmentCache(const Channel& channel)
       : channel_{channel},
         layout_{channel.model().mesh.cells},
-        rows_(channel.model().shapes
-                  ? static_cast<std::size_t>(SegmentArrays::rows) * layout_.field_size()
-                  : 0) {}
+        errors_{channel.model().has_section_errors() ? static_cast<int>(section_errors.size()) : 0},
+        rows_(channel.model().shapes ? static_cast<std::size_t>(SegmentArrays::error_row(errors_)) *
+                                           layout_.field_size()
+                                     : 0) {}
 
   /// After the channel has changed.
   void clear() { std::ranges::fill(rows_, 0.0); }
@@ -32,22 +33,28 @@ class SegmentCache {
       const auto at = [&](int row) -> double& {
         return self.rows_[row * self.layout_.field_size() + padding + first + lane];
       };
-      double& top = at(SegmentArrays::rows - 1);
+      double& top = at(SegmentArrays::top_row);
       if (areas[lane] >= at(0) && areas[lane] < top) continue;
-      const SectionTable& table =
-          self.channel_.table(std::clamp(first + lane, 0, self.layout_.cells - 1));
+      const int cell = std::clamp(first + lane, 0, self.layout_.cells - 1);
+      const SectionTable& table = self.channel_.table(cell);
       const std::size_t index = table.index_of_area(areas[lane]);
       int row = 0;
-      for (const SectionTable::ByBed& member : table.segment(index)) {
+      for (const SectionTable::Sloped& member : table.segment(index)) {
         at(Segment<double>::size + row) = member.slope[0];
         at(row++) = member.value;
       }
       top = table.top_area(index);
+      if (self.errors_ == 0) continue;
+      row = SegmentArrays::error_row(0);
+      for (const auto& slopes : error_slopes(self.channel_.error_tables(cell), index)) {
+        for (const double slope : slopes) at(row++) = slope;
+      }
     }
   }
 
   const Channel& channel_;
   StateLayout layout_;
+  int errors_;  // that have rows
   AlignedVector rows_;
 };
 

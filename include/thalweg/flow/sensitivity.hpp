@@ -17,6 +17,7 @@ class InputChoice {
   bool has_any(Input::Kind kind) const {
     return std::ranges::count(inputs_, kind, &Input::kind) > 0;
   }
+  bool has_section_errors() const { return has(of_width) || has(of_form); }
   void add(Input input) {
     if (!has(input)) inputs_.insert(std::ranges::lower_bound(inputs_, input), input);
   }
@@ -26,17 +27,24 @@ class InputChoice {
   std::vector<Input> inputs_;  // ascending
 };
 
-/// The bed, and the n of the channel and of the plains as far as the model has them; with others.
-inline InputChoice with_cell_inputs(const Model& model, InputChoice others = {}) {
-  for (const Input input : cell_inputs_of(model)) others.add(input);
-  return others;
+/// The cell_inputs as far as the model has them.
+inline InputChoice with_cell_inputs(const Model& model) {
+  InputChoice chosen;
+  for (const Input input : cell_inputs_of(model)) chosen.add(input);
+  return chosen;
 }
 
 class Sensitivity {
  public:
-  /// Zeros for the cell inputs, and for these others: a series may be far longer than the river.
+  /// Zeros for the cell inputs, and for these others as far as the model has them: a series may be
+  /// far longer than the river.
   explicit Sensitivity(const Model& model, const InputChoice& others = {})
-      : chosen_{with_cell_inputs(model, others)}, asked_{others} {
+      : chosen_{with_cell_inputs(model)} {
+    for (const Input input : others.inputs()) {
+      if (values_of(model, input).empty()) continue;
+      chosen_.add(input);
+      asked_.add(input);
+    }
     for (const Input input : {of_bed, of_manning}) asked_.add(input);
     for (const Input input : chosen_.inputs())
       starts_.push_back(starts_.back() + values_of(model, input).size());
@@ -44,7 +52,8 @@ class Sensitivity {
   }
 
   const InputChoice& chosen() const { return chosen_; }
-  /// By which a gradient is whole: the plains' n costs a pass of its own, so only if it was named.
+  /// By which a gradient is whole: the plains' n and the section_errors cost passes of their own,
+  /// so only if they were named.
   const InputChoice& asked() const { return asked_; }
   /// Empty for an input that it does not have.
   std::span<double> operator[](Input input) { return slice(std::span{values}, input); }

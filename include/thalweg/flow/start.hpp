@@ -26,8 +26,8 @@ class Start {
  private:
   StateLayout layout_;
   AlignedVector state_;
-  std::unique_ptr<const SteadyFlow> steady_;  // or else:
-  AlignedVector by_bed_;                      // each cell's state by its own bed
+  std::unique_ptr<const SteadyFlow> steady_;                // or else:
+  std::vector<std::pair<Input, AlignedVector>> by_inputs_;  // each cell's state by its own
 };
 
 /// The water in each cell at the start.

@@ -6,7 +6,7 @@
 
 namespace thalweg {
 
-/// What the bed and n make of a step's fields; or a change of them.
+/// What the cells' inputs make of a step's fields; or a change of them.
 struct ModelFields {
   enum Row {
     rise,
@@ -15,6 +15,8 @@ struct ModelFields {
     bed,
     channel_strickler,
     plain_strickler,
+    width_error,
+    form_error,
     by_manning,  // these two as in ManningSlopes
     by_plains,
     count
@@ -33,6 +35,7 @@ struct ModelFields {
             rows[lateral] + first,
             rows[bed] + first,
             {rows[channel_strickler] + first, rows[plain_strickler] + first},
+            {rows[width_error] + first, rows[form_error] + first},
             {}};
   }
 
@@ -53,7 +56,7 @@ struct StepAdjoint {
 
   /// Forgets the sums over steps.
   void clear();
-  /// Adds the sums over steps to the gradient by each cell's bed and n.
+  /// Adds the sums over steps to the gradient by each cell's inputs.
   void add_to(const Model& model, Sensitivity& gradient) const;
   /// By the side inflow at each face of a reach, in the last step.
   double* by_lateral(int reach) {

@@ -127,8 +127,8 @@ class Stepper {
   NodeSolver::Moment begin(const double* from, Tick tick);
   /// For these cells, in the step that has begun.
   StepTask task(const double* from, Part cells);
-  /// For a reach, once the nodes are solved.
-  StepTask task(const double* from, int reach);
+  /// For a reach, once the nodes are solved; its derivatives are by the chosen inputs.
+  StepTask task(const double* from, int reach, const InputChoice& chosen = {});
 
   const Model& model_;
   const Kernel& kernel_;

@@ -55,7 +55,8 @@ struct Bias {
   }
   double slope(double corrected) const { return is_factor ? sd * corrected : sd; }
 
-  /// The slice of the flow's inputs that it corrects, if it is one.
+  /// The slice of the flow's inputs that it corrects, if it is one. Plain rectangles lack those of
+  /// the sections.
   std::optional<Input> input() const;
   /// Leaves the inputs alone if it is a gauge's. Returns the derivative of that slice, or of the
   /// surface factor, by the deviations.

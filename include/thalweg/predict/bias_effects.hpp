@@ -1,5 +1,5 @@
-// What errors of the gauges and of the sections do to the residuals. The others are slices of the
-// inputs, and have the flow's own derivatives.
+// What errors of the gauges, and of the width of plain rectangles, do to the residuals. The others
+// are slices of the inputs, and have the flow's own derivatives.
 #pragma once
 
 #include "thalweg/predict/parameter_map.hpp"
@@ -16,13 +16,13 @@ class BiasEffects {
   Observations corrected(View deviations) const;
   bool has(Bias::Of of) const { return std::ranges::count(biases_, of, &Bias::of) > 0; }
 
-  /// At the corrected inputs and data. It costs two solves for each bias of the sections, and two
-  /// for all clocks.
+  /// At the corrected inputs and data. It costs two solves for the width of plain rectangles, and
+  /// two for all clocks.
   void differentiate(const Inputs& inputs, const Observations& data);
   /// Calls visit(bias, slope) for each that acts on the row.
   template <class Visit>
   void for_each_slope(std::size_t row, Visit visit) const {
-    for (const auto& [bias, slopes] : of_sections_) visit(bias, slopes[row]);
+    for (const auto& [bias, slopes] : of_widths_) visit(bias, slopes[row]);
     for (const OfGauges& kind : of_gauges_) {
       if (!kind.slopes.empty() && kind.bias[row] >= 0) visit(kind.bias[row], kind.slopes[row]);
     }
@@ -37,7 +37,7 @@ class BiasEffects {
 
   const std::vector<Bias>& biases_;
   const Observations& given_;
-  std::vector<std::pair<int, Vector>> of_sections_;
+  std::vector<std::pair<int, Vector>> of_widths_;
   std::array<OfGauges, 2> of_gauges_;
 };
 

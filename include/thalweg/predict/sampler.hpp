@@ -59,7 +59,7 @@ class Sampler {
   void for_each_reading(int step, Visit visit) const;
   template <class Reading, class T>
   T read(int cell, const T& area, const T& discharge, const T& bed, const T& manning,
-         const T& floodplain_manning) const;
+         const T& floodplain_manning, const ErrorChanges<T>& errors = {}) const;
   template <class Reading>
   Slopes slopes(const double* state, int cell) const;
 

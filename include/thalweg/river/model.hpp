@@ -64,13 +64,17 @@ struct Model {
   std::vector<double> bed;      // m
   std::vector<double> manning;  // s/m^(1/3)
   std::vector<Radius> radii;    // by reach
-  /// By cell. Null for one reach of plain rectangles of `width`, which has none of the next six.
+  /// By cell. Null for one reach of plain rectangles of `width`, which has none of the next eight.
   std::shared_ptr<const std::vector<SectionShape>> shapes;
   /// That they were made from, by reach: null for a trapezoid, and empty if all are such.
   std::vector<std::shared_ptr<const Survey>> surveys;
   std::vector<double> floodplain_manning;  // s/m^(1/3); empty if it is `manning`
   std::vector<double> contraction;         // shares of the change of velocity head
   std::vector<double> expansion;
+  /// Errors of the shapes, by cell: factors on `width`, and on the exponent of the form under the
+  /// waterline. Each is empty unless it is in doubt; `corrected_shape` applies them.
+  std::vector<double> width_factor;
+  std::vector<double> form_factor;
   std::vector<Lateral> laterals;
   bool reads_channel_velocity = false;  // in place of the section's mean
   Initial initial;
@@ -82,6 +86,7 @@ struct Model {
   std::shared_ptr<Work> work = std::make_shared<Work>();
 
   bool is_surveyed() const { return !surveys.empty(); }
+  bool has_section_errors() const { return !width_factor.empty() || !form_factor.empty(); }
   /// Null unless that reach has surveyed sections.
   const Survey* survey(int reach) const { return is_surveyed() ? surveys[reach].get() : nullptr; }
   const Node& node_at(int reach, int side) const { return nodes[mesh.port(reach, side).node]; }

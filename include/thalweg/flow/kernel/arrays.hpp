@@ -63,14 +63,16 @@ template <class U>
 struct CellInputs {
   U bed_change;  // 0, with the bed's slopes
   Strickler<U> strickler;
+  bool by_errors = false;
+  std::array<U, 2> error_changes{U{0.0}, U{0.0}};  // likewise, of the width and of the form
 };
 
 /// The segments of cells from i on that hold these areas.
 template <class U>
 THALWEG_INLINE Segment<U> load_segment(const SegmentArrays& arrays, int i, Lanes area,
-                                       const U& bed_change) {
+                                       const CellInputs<U>& own) {
   const auto member = [&](int row) { return Lanes::load(arrays.first + row * arrays.stride + i); };
-  if (!all((!(area < member(0))) & (area < member(SegmentArrays::rows - 1)))) [[unlikely]] {
+  if (!all((!(area < member(0))) & (area < member(SegmentArrays::top_row)))) [[unlikely]] {
     std::array<double, Lanes::count> areas;
     area.store(areas.data());
     arrays.refill(arrays.owner, arrays.first + i, Lanes::count, areas.data());
@@ -79,7 +81,12 @@ THALWEG_INLINE Segment<U> load_segment(const SegmentArrays& arrays, int i, Lanes
     if constexpr (std::is_same_v<U, Lanes>) {
       return member(k);
     } else {
-      return bed_change.chain(member(k), member(Segment<U>::size + k));
+      const U by_bed = own.bed_change.chain(member(k), member(Segment<U>::size + k));
+      if (!own.by_errors) return by_bed;
+      const auto by = [&](int error) __attribute__((always_inline)) {
+        return own.error_changes[error].chain(0.0, member(SegmentArrays::error_row(error) + k));
+      };
+      return by_bed + by(0) + by(1);
     }
   });
 }
@@ -120,7 +127,7 @@ struct Sections {
   THALWEG_INLINE Cell<U> derive_cell(int i, const U& a, const U& q,
                                      const CellInputs<U>& own) const {
     if constexpr (is_surveyed) {
-      return make_cell(water_in(load_segment(channel.segments, i, value_of(a), own.bed_change), a,
+      return make_cell(water_in(load_segment(channel.segments, i, value_of(a), own), a,
                                 own.strickler, constants.tiny_area),
                        q);
     } else {

@@ -56,7 +56,9 @@ class Balance : Sections<is_surveyed> {
       own = {seeded<Own>(from.bed + i, is_by(bed_and_manning), 0),
              {seeded<Own>(from.strickler.channel + i, 0, is_by(bed_and_manning)),
               seeded<Own>(from.strickler.plains + i, is_by(plains_and_lateral),
-                          task_.step.manning.is_shared ? is_by(bed_and_manning) : 0)}};
+                          task_.step.manning.is_shared ? is_by(bed_and_manning) : 0)},
+             task_.by == width_and_form,
+             {seeded<Own>(from.errors[0] + i, 1, 0), seeded<Own>(from.errors[1] + i, 0, 1)}};
     }
     const Cell<Own> cell = Base::derive_cell(i, seeded<Own>(from.area + i, is_by(state), 0),
                                              seeded<Own>(from.discharge + i, 0, is_by(state)), own);

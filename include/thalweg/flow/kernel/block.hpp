@@ -77,6 +77,8 @@ class Block : public Rows, public Sections<is_surveyed> {
         bed{task.from.bed, change.bed},
         strickler{{task.from.strickler.channel, change.strickler.channel},
                   {task.from.strickler.plains, change.strickler.plains}},
+        errors{{{task.from.errors[0], change.errors[0]}, {task.from.errors[1], change.errors[1]}}},
+        by_errors{is_surveyed && task.by_errors},
         first{first},
         last{last},
         low{first == 0 ? 0 : first - padding},
@@ -132,7 +134,11 @@ class Block : public Rows, public Sections<is_surveyed> {
   }
 
   THALWEG_INLINE CellInputs<T> inputs(int i) const {
-    if constexpr (is_surveyed) return {bed[i], {strickler.channel[i], strickler.plains[i]}};
+    if constexpr (is_surveyed)
+      return {bed[i],
+              {strickler.channel[i], strickler.plains[i]},
+              by_errors,
+              {errors[0][i], errors[1][i]}};
     return {T{0.0}, {T{0.0}, T{0.0}}};
   }
 
@@ -240,6 +246,8 @@ class Block : public Rows, public Sections<is_surveyed> {
 
   const Field<T, const double> area, discharge, rise, roughness, lateral, bed;
   const Strickler<Field<T, const double>> strickler;
+  const std::array<Field<T, const double>, 2> errors;
+  const bool by_errors;
   const int first, last;     // the cells to update
   const int low, high;       // with the halo
   int* const general_faces;  // the first of each vector that is not plain

@@ -137,6 +137,7 @@ class BlockAdjoint : BlockSlopes<is_surveyed> {
     unrolled<4>([&](int k) { row(by_left_area + k).put(f, gradient[k / 2][k % 2]); });
     if (f >= last) return;  // The next block's, or the end.
     unrolled<Base::variables - cell_bed>([&](int input) {
+      if (!Base::has_slopes_by(cell_bed + input)) return;
       add_to_input(InputSums::as_left, cell_bed + input, f, gradient[0][cell_bed + input]);
       add_to_input(InputSums::as_right, cell_bed + input, f, gradient[1][cell_bed + input]);
     });

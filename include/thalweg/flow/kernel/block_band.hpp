@@ -37,6 +37,7 @@ class BlockBand : BlockSlopes<is_surveyed> {
       for (int result = 0; result < results; ++result) {
         const auto gradient = gradient_of(seed_of(result, corrections, f));
         unrolled<2 * variables>([&](int k) {
+          if (!Base::has_slopes_by(k % variables)) return;
           slope(result, k / variables, k % variables)
               .put(f, gradient[k / variables][k % variables]);
         });

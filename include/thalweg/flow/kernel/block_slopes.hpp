@@ -44,8 +44,9 @@ template <bool is_surveyed>
 class BlockSlopes : public Block<Lanes, is_surveyed> {
   using Base = Block<Lanes, is_surveyed>;
   using enum Rows::Row;
-  /// All variables but the side inflow.
-  static constexpr int own_count = cell_lateral;
+  /// The variables that a cell always has. The errors of its section take a pass of their own.
+  static constexpr int own_count = cell_width;
+  static constexpr int error_count = cell_lateral - cell_width;
   using Own = Dual<Lanes, own_count>;
 
  public:
@@ -59,12 +60,17 @@ class BlockSlopes : public Block<Lanes, is_surveyed> {
   static constexpr int is_free = raw_mass + 1;
   static constexpr int first_cell_slope = is_free + 1;
   static constexpr int row_count =
-      first_cell_slope + (is_surveyed ? cell_members<Own>.size() * own_count : 0);
+      first_cell_slope + (is_surveyed ? cell_members<Own>.size() * cell_lateral : 0);
 
   THALWEG_INLINE BlockSlopes(const StepTask& task, int first, int last)
       : Base{task, {}, first, last}, manning_{task.manning} {
     Base::solve_faces();
     if constexpr (is_surveyed) differentiate_cells();
+  }
+
+  /// If not, its slopes are unset.
+  THALWEG_INLINE bool has_slopes_by(int variable) const {
+    return Base::by_errors || variable < cell_width || variable == cell_lateral;
   }
 
   /// Of the minus and the plus wave. It notes where an outflow limit holds.
@@ -102,7 +108,7 @@ class BlockSlopes : public Block<Lanes, is_surveyed> {
   /// What a cell beside a shore becomes once it has settled. The slopes are by its unsettled area
   /// and discharge, its own inputs, and then the sums of its faces' shore_share and deferred.
   struct Settling {
-    static constexpr int inputs = is_surveyed ? own_count : cell_bed;
+    static constexpr int inputs = is_surveyed ? cell_lateral : cell_bed;
     Lanes area_slope;
     std::array<Lanes, inputs + 2> discharge_slopes;
   };
@@ -114,9 +120,11 @@ class BlockSlopes : public Block<Lanes, is_surveyed> {
     const Slopes new_area = max(Slopes::variable(Base::updated_area(i), cell_area), Slopes{0.0});
     Slopes settled = Slopes::variable(Base::updated_discharge(i), cell_discharge);
     if (any(share > 0.0)) {
-      settled = Base::settled(i, new_area, settled, Slopes::variable(share, Settling::inputs),
-                              Slopes::variable(Base::face_sum(deferred, i), Settling::inputs + 1),
-                              input_variables<Slopes>(i));
+      CellInputs<Slopes> own = input_variables<Slopes>(i);
+      if constexpr (is_surveyed) own = with_errors(own, cell_width);
+      settled =
+          Base::settled(i, new_area, settled, Slopes::variable(share, Settling::inputs),
+                        Slopes::variable(Base::face_sum(deferred, i), Settling::inputs + 1), own);
     }
     return {new_area.slope[cell_area], settled.slope};
   }
@@ -130,10 +138,7 @@ class BlockSlopes : public Block<Lanes, is_surveyed> {
       const int general = k < Base::general_count ? Base::general_faces[k] : to + 1;
       for (; f < general && f <= to; f += Lanes::count) visit_plain(f, visit);
       if (f != general || f > to) continue;
-      const auto solution = differentiate_face(f);
-      visit(f, [&](const FaceSolution<Lanes>& seed) {
-        return by_variables(f, contract(solution, seed));
-      });
+      visit_general(f, visit);
       f += Lanes::count;
     }
   }
@@ -158,25 +163,51 @@ class BlockSlopes : public Block<Lanes, is_surveyed> {
     return own;
   }
 
-  THALWEG_INLINE Field<Lanes> cell_slope(int member, int variable) const {
-    return row(first_cell_slope + member * own_count + variable);
+  /// The errors of the section become the variables from `first` on.
+  template <class Slopes>
+  THALWEG_INLINE CellInputs<Slopes> with_errors(const CellInputs<Slopes>& own, int first) const {
+    return {own.bed_change,
+            own.strickler,
+            Base::by_errors,
+            {Slopes::variable(0.0, first), Slopes::variable(0.0, first + 1)}};
   }
 
-  THALWEG_INLINE void differentiate_cells() const {
+  THALWEG_INLINE Field<Lanes> cell_slope(int member, int variable) const {
+    return row(first_cell_slope + variable * cell_members<Own>.size() + member);
+  }
+
+  /// Stores the slopes of cell_at(i) as those by the variables from `first` on.
+  template <class Slopes, class CellAt>
+  THALWEG_INLINE void put_cell_slopes(int first, CellAt cell_at) const {
     for (int i = Base::low - Lanes::count; i < Base::high + Lanes::count; i += Lanes::count) {
-      const Cell<Own> cell =
-          Base::derive_cell(i, Own::variable(area[i], cell_area),
-                            Own::variable(discharge[i], cell_discharge), input_variables<Own>(i));
-      unrolled<cell_members<Own>.size()>([&](int member) {
-        unrolled<own_count>([&](int variable) {
-          cell_slope(member, variable).put(i, (cell.*cell_members<Own>[member]).slope[variable]);
+      const Cell<Slopes> cell = cell_at(i);
+      unrolled<cell_members<Slopes>.size()>([&](int member) {
+        unrolled<Slopes::size>([&](int k) {
+          cell_slope(member, first + k).put(i, (cell.*cell_members<Slopes>[member]).slope[k]);
         });
       });
     }
   }
 
-  /// The left (0) or the right (1) cell of a face.
-  THALWEG_INLINE Cell<FaceDual> differentiated_cell(int f, int side) const {
+  THALWEG_INLINE void differentiate_cells() const {
+    put_cell_slopes<Own>(cell_area, [&](int i) {
+      return Base::derive_cell(i, Own::variable(area[i], cell_area),
+                               Own::variable(discharge[i], cell_discharge),
+                               input_variables<Own>(i));
+    });
+    if (!Base::by_errors) return;
+    using Errors = Dual<Lanes, error_count>;
+    put_cell_slopes<Errors>(cell_width, [&](int i) {
+      const auto [of_channel, of_plains] = Base::inputs(i).strickler;
+      return Base::derive_cell(
+          i, Errors{area[i]}, Errors{discharge[i]},
+          with_errors<Errors>({Errors{0.0}, {Errors{of_channel}, Errors{of_plains}}}, 0));
+    });
+  }
+
+  /// The left (0) or the right (1) cell of a face. Its first two variables are those from `first`
+  /// on.
+  THALWEG_INLINE Cell<FaceDual> differentiated_cell(int f, int side, int first) const {
     const int i = f - 1 + side;
     if constexpr (is_surveyed) {
       const Cell<Lanes> values = Base::cell(i);
@@ -184,7 +215,8 @@ class BlockSlopes : public Block<Lanes, is_surveyed> {
       unrolled<cell_members<Own>.size()>([&](int member) {
         cell.*cell_members<FaceDual>[member] =
             FaceDual::make(values.*cell_members<Lanes>[member], [&](int k) {
-              return k / own_count == side ? cell_slope(member, k % own_count)[i] : Lanes{0.0};
+              const int variable = k % own_count + (k % own_count < error_count ? first : 0);
+              return k / own_count == side ? cell_slope(member, variable)[i] : Lanes{0.0};
             });
       });
       return cell;
@@ -195,10 +227,11 @@ class BlockSlopes : public Block<Lanes, is_surveyed> {
     }
   }
 
-  [[gnu::noinline, gnu::flatten]] FaceSolution<FaceDual> differentiate_face(int f) const {
+  [[gnu::noinline, gnu::flatten]] FaceSolution<FaceDual> differentiate_face(int f,
+                                                                            int first) const {
     Face<FaceDual, typename Base::Shape> at{
-        .left = differentiated_cell(f, 0),
-        .right = differentiated_cell(f, 1),
+        .left = differentiated_cell(f, 0, first),
+        .right = differentiated_cell(f, 1, first),
         .shape = Base::shape(f),
         .bed = {FaceDual{Base::rise[f]}, FaceDual{Base::roughness[f]}, FaceDual{0.0}}};
     at.mean = at.shape.mean(at.left, at.right, constants.tiny_depth);
@@ -215,8 +248,8 @@ class BlockSlopes : public Block<Lanes, is_surveyed> {
 
   THALWEG_INLINE Gradient by_variables(int f, const std::array<Lanes, FaceDual::size>& by) const {
     if constexpr (is_surveyed) {
-      return {
-          {{by[0], by[1], by[2], by[3], by[4], 0.0}, {by[5], by[6], by[7], by[8], by[9], by[10]}}};
+      return {{{by[0], by[1], by[2], by[3], by[4], 0.0, 0.0, 0.0},
+               {by[5], by[6], by[7], by[8], by[9], 0.0, 0.0, by[10]}}};
     } else {
       return {{{by[0], by[1], -by[4], by[5] * Lanes::load(manning_.channel + f - 1)},
                {by[2], by[3], by[4], by[5] * Lanes::load(manning_.channel + f)}}};
@@ -225,14 +258,32 @@ class BlockSlopes : public Block<Lanes, is_surveyed> {
 
   THALWEG_INLINE std::array<Lanes, variables> by_variables(int i, const Cell<Lanes>& by_cell,
                                                            Lanes by_bed, Lanes by_lateral) const {
-    std::array<Lanes, variables> by{0.0, 0.0, by_bed, 0.0, 0.0, by_lateral};
-    unrolled<cell_members<Own>.size()>([&](int member) {
-      unrolled<own_count>([&](int variable) {
+    std::array<Lanes, variables> by{0.0, 0.0, by_bed, 0.0, 0.0, 0.0, 0.0, by_lateral};
+    unrolled<cell_lateral>([&](int variable) {
+      if (!has_slopes_by(variable)) return;
+      unrolled<cell_members<Own>.size()>([&](int member) {
         by[variable] =
             by[variable] + by_cell.*cell_members<Lanes>[member] * cell_slope(member, variable)[i];
       });
     });
     return by;
+  }
+
+  template <class Visit>
+  THALWEG_INLINE void visit_general(int f, Visit visit) const {
+    const FaceSolution<FaceDual> solution = differentiate_face(f, cell_area);
+    FaceSolution<FaceDual> of_errors;
+    if (Base::by_errors) of_errors = differentiate_face(f, cell_width);
+    visit(f, [&](const FaceSolution<Lanes>& seed) {
+      Gradient gradient = by_variables(f, contract(solution, seed));
+      if constexpr (is_surveyed) {
+        if (!Base::by_errors) return gradient;
+        const auto by = contract(of_errors, seed);
+        unrolled<2 * error_count>(
+            [&](int k) { gradient[k / 2][cell_width + k % 2] = by[k / 2 * own_count + k % 2]; });
+      }
+      return gradient;
+    });
   }
 
   template <class Visit>

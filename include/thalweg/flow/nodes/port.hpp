@@ -18,6 +18,7 @@ struct PortInput {
   T manning;             // of the channel
   T floodplain_manning;  // of surveyed sections alone
   T lateral;             // m^3/s into the half cell
+  ErrorChanges<T> errors = {};
 };
 
 template <class T>
@@ -66,7 +67,8 @@ class PortState {
   PortState(const PortInput<T>& input, const Channel& channel, const Port& port, double length,
             const StepConstants& constants)
       : in_{input},
-        section_{channel.at(port.cell, input.bed, input.manning, input.floodplain_manning)},
+        section_{channel.at(port.cell, input.bed, input.manning, input.floodplain_manning,
+                            input.errors)},
         constants_{constants},
         inward_{static_cast<double>(port.inward())},
         half_length_{0.5 * length},
