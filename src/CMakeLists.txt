@@ -72,8 +72,8 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
   endif()
 endif()
 
-# The kernels are built once per instruction set, and chosen at run time. The vector ones are
-# always optimised: a helper that was not inlined could be shared with code for an older processor.
+# The kernels are built once per instruction set, and chosen at run time. They are always
+# optimised: a helper that was not inlined could be shared with code for an older processor.
 function(add_kernel isa)
   file(GLOB sources CONFIGURE_DEPENDS flow/kernel/*.cpp)
   add_library(thalweg_kernel_${isa} OBJECT ${sources})
@@ -93,8 +93,6 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   add_kernel(avx2 -march=haswell -maes)
   target_compile_definitions(thalweg_flow PRIVATE THALWEG_AVX2_KERNEL)
   if(THALWEG_SANITIZE)  # Such a build is for this machine, and checks only what runs.
-    # Few tests run the scalar kernel, and its checks take minutes to optimise.
-    target_compile_options(thalweg_kernel_scalar PRIVATE -O0)
     include(CheckCXXSourceRuns)
     check_cxx_source_runs("int main() { return !__builtin_cpu_supports(\"avx512vl\"); }" THALWEG_RUNS_AVX512)
   endif()
