@@ -39,7 +39,7 @@ void plan(benchmark::State& state) {
   const Problem problem = noisy_twin(200);
   const Result fit = invert(problem);
   const PlanRequest request{.kinds = {Kind::velocity, Kind::level, Kind::discharge},
-                            .places = linspace(0, 1, 125),
+                            .places = along(linspace(0, 1, 125)),
                             .times = {0.05, 0.1, 0.2},
                             .sounding_error = 0.01};
   time_units(state, 200.0 * 250, [&] { make_plan(problem, &fit, request); });

@@ -63,7 +63,6 @@ void forward(benchmark::State& state, const Flood& reach) {
 
 void gradient(benchmark::State& state, const Flood& reach, double memory) {
   FlowMap map{reach.model, reach.gauges, memory};
-  map.pulled_inputs = {true, true};    // The bed and n.
   map.predict(FlowMap::Keep::states);  // An inversion takes its memory once.
   time_units(state, reach.cell_steps(), [&] { map.pull_back(map.predict(FlowMap::Keep::states)); });
 }
@@ -72,10 +71,11 @@ void jacobian(benchmark::State& state, Flood reach) {
   FlowMap map{reach.model, reach.gauges, 1e9};
   map.predict(FlowMap::Keep::nothing);
   const ParameterMap columns = UnknownSpace{{reach.model}}.columns;
+  const Inputs inputs{reach.model};
   const Basis whole{columns, columns.count()};
   time_units(state, reach.cell_steps() * columns.count(), [&] {
     map.jacobian(
-        columns.count(), [&](int k) { return columns.expand(whole.direction(k), reach.model); },
+        columns.count(), [&](int k) { return columns.expand(whole.direction(k), inputs); },
         [](std::size_t, View) {});
   });
 }
