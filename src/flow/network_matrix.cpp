@@ -7,6 +7,7 @@ Matrix NetworkMatrix::linked_inverse() const {
   const auto size = static_cast<int>(linked_.size());
   Matrix inverse{size, size};
   std::vector<Stretch> by_reach;
+  by_reach.reserve(mesh_.reaches.size());
   for (const Reach& reach : mesh_.reaches)
     by_reach.push_back({place_of(2 * reach.first), place_of(2 * reach.cells().end())});
   for (int rank = 0;; ++rank) {

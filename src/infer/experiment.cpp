@@ -107,6 +107,7 @@ Experiment::Experiment(const Problem& problem)
   time = model.time;
   if (problem.holdout.empty()) return;
   std::vector<Place> places;
+  places.reserve(problem.holdout.size());
   for (const Place wanted : problem.holdout) places.push_back(nearest_gauge(*fitted, wanted));
   std::array<std::vector<std::size_t>, 2> rows;
   for (std::size_t row = 0; row < fitted->size(); ++row)

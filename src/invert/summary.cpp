@@ -47,7 +47,7 @@ void add_estimates(const Problem& problem, const UnknownSpace& space, Inputs& fi
     result.bias_names += bias.name + "\n";
     result.bias_x.push_back(bias.is_of_gauge() ? bias.at.x : NAN);
     if (model.mesh.is_network())
-      result.bias_reach.push_back(bias.is_of_gauge() ? bias.at.reach : NAN);
+      result.bias_reach.push_back(bias.is_of_gauge() ? static_cast<double>(bias.at.reach) : NAN);
     result.bias_is_factor.push_back(bias.is_factor ? 1 : 0);
     result.bias_stated.push_back(bias.sd);
     result.bias.value[k] = bias.corrected(bias.is_factor ? 1 : 0, fitted.biases[k]);

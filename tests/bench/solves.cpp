@@ -67,7 +67,7 @@ void gradient(benchmark::State& state, const Flood& reach, double memory) {
   time_units(state, reach.cell_steps(), [&] { map.pull_back(map.predict(FlowMap::Keep::states)); });
 }
 
-void jacobian(benchmark::State& state, Flood reach) {
+void jacobian(benchmark::State& state, const Flood& reach) {
   FlowMap map{reach.model, reach.gauges, 1e9};
   map.predict(FlowMap::Keep::nothing);
   const ParameterMap columns = UnknownSpace{{reach.model}}.columns;
