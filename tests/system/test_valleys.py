@@ -112,12 +112,7 @@ def test_automatic_cells_give_the_converged_levels(river):
                             right={"type": "level", "level": flow["downstream_level"]},
                             output={"gauges": ", ".join(map(str, places))})["w"]
 
-        try:
-            converged = levels(cells="auto", refine=12)
-        except AssertionError as failure:
-            if river == "alum" and flow["profile"] == 7 and "does not settle" in str(failure):
-                pytest.xfail("Alum's flood is all but critical, and does not settle on fine cells")
-            raise
+        converged = levels(cells="auto", refine=12)
         of_equal, error = rms(levels(cells=200) - converged), rms(levels(cells="auto") - converged)
         cells = len(results("out")["x"])
         print(f"{river} at {flow['inflow']:.0f} m3/s: {error:.4f} m rms on {cells} cells; "
