@@ -20,7 +20,6 @@ foreach(shard 0 1 2)
   add_test(NAME unit.infer.${shard} COMMAND test_infer)
   set_tests_properties(unit.infer.${shard} PROPERTIES COST 1 ENVIRONMENT "GTEST_TOTAL_SHARDS=3;GTEST_SHARD_INDEX=${shard}")
 endforeach()
-set_tests_properties(unit.predict PROPERTIES COST 1) # Likewise, unless it starts early.
 target_compile_definitions(test_table PRIVATE THALWEG_ZONE_FOLDER="${THALWEG_ZONE_FOLDER}")
 
 # See scripts/calibrate.
@@ -83,4 +82,4 @@ endforeach()
 # The longest go first.
 set_tests_properties(system.slurm system.cluster PROPERTIES COST 2)
 set_tests_properties(calibration system.hard_fits system.manual system.report system.restart system.valleys
-                     PROPERTIES COST 1)
+                     unit.predict PROPERTIES COST 1)
