@@ -6,10 +6,11 @@
 
 namespace thalweg {
 
-/// A variance that the posterior does not know of, by quantity.
+/// A latent term that the data says nothing of, so that it keeps its prior.
 struct FurtherVariance {
   std::string source;
-  Vector variances;
+  Vector sds;         // by quantity, with their signs
+  bool is_one_cause;  // of them all; or else each has its own
 };
 
 Bias usual_shape_error();
