@@ -62,7 +62,7 @@ Measurements probe(const Linearisation& data, const Prior& prior, std::size_t mo
 
 LinearData::LinearData(const Linearisation& data, View x, const Prior& prior) {
   constexpr std::size_t highest_rank = 400;
-  const Measurements found = data.formed ? factor_formed(data, prior.plain())
+  const Measurements found = data.formed ? factor_formed(data, prior.cautious())
                                          : probe(data, prior, std::min(highest_rank, x.size()));
   is_truncated = !data.formed && found.rows.size() == highest_rank;
   removable = dot(found.components, found.components);

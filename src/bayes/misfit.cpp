@@ -1,72 +1,70 @@
 #include "thalweg/bayes/misfit.hpp"
 
-#include <map>
-#include <memory>
-
-#include "thalweg/bayes/line_search.hpp"
-
 namespace thalweg {
 namespace {
 
+// In scatters. Gaussian noise loses under 1% of its information to either.
+constexpr double huber_bend = 2.5;
+constexpr double cauchy_bend = 4;
+/// Beyond this, a residual is a blunder even in a rough fit, and must not outweigh all others.
+constexpr double blunder = 30;
 /// No model is trusted beyond this share of the signal.
 constexpr double least_scatter = 1e-5;
 
-/// A stated error is believed unless the scatter exceeds it by so many of chance's deviations.
-constexpr double chance_deviations = 3;
-/// A row this many scatters off is a blunder, which must not spread to its neighbours.
-constexpr double beyond_remainder = 8;
-/// Of the remainder over the noise, so that the filter keeps its digits.
-constexpr double most_variance = 1e6;
+/// Of a residual in scatters.
+double loss_value(Loss loss, double r) {
+  if (loss == Loss::cauchy) return 0.5 * square(cauchy_bend) * std::log1p(square(r / cauchy_bend));
+  if (loss == Loss::rough) {
+    return loss_value(Loss::huber, min(abs(r), blunder)) +
+           (abs(r) > blunder ? huber_bend * blunder * std::log(abs(r) / blunder) : 0);
+  }
+  return loss == Loss::huber && abs(r) > huber_bend ? huber_bend * (abs(r) - 0.5 * huber_bend)
+                                                    : 0.5 * square(r);
+}
 
-/// A fit takes up part of the errors, so what it leaves is the smaller (MacKay 1992). Where too few
-/// degrees of freedom are left to tell the size, the stated error or the last estimate makes up.
-double allowing_for_fit(const ErrorGroup& group, double size, double fitted, double last) {
-  constexpr double fewest_left = 3;
+/// The derivative of the loss, over r.
+double loss_weight(Loss loss, double r) {
+  if (loss == Loss::cauchy) return 1 / (1 + square(r / cauchy_bend));
+  if (loss == Loss::rough) return loss_weight(Loss::huber, r) * blunder / max(abs(r), blunder);
+  return loss == Loss::huber ? huber_bend / max(abs(r), huber_bend) : 1;
+}
+
+/// The standard deviation of the bulk. The median would be too low a quantile: gauges that stand
+/// in still water for half the time would make outliers of all that follows.
+double robust_scatter(Vector residuals, bool is_stated) {
+  const double plain = rms(residuals);
+  for (double& r : residuals) r = abs(r);
+  if (residuals.size() < 20) {
+    // Few rows have no tail to measure, but one that is far beyond a stated error too is a blunder.
+    const double usual = max(quantile(residuals, 0.5), is_stated ? 1.0 : 1e-3 * plain);
+    std::erase_if(residuals, [&](double r) { return r > blunder * usual; });
+    return rms(residuals);
+  }
+  const double from_quantile = quantile(residuals, 0.85) / 1.4395;
+  // A bulk that is next to nothing is still water or an exact fit, and the rest is signal; unless
+  // the rest is so large that the data's whole size, or its stated error, pales beside it.
+  const bool has_blunders = is_stated ? from_quantile > 0.1 : plain > 0.9 && from_quantile > 1e-7;
+  if (from_quantile < 1e-3 * plain && !has_blunders) return plain;
+  // The rms of what that does not rule out is a less noisy estimate.
+  std::erase_if(residuals, [&](double r) { return r > 3.5 * from_quantile; });
+  return rms(residuals);
+}
+
+/// A fit takes up part of the errors, so the residuals are the smaller. Where it leaves too few
+/// degrees of freedom to tell the scatter, the stated error or the last estimate makes up for them.
+void allow_for_fit(ErrorGroup& group, double fitted, double last_scatter) {
   const auto rows = static_cast<double>(group.rows.size());
-  // Correlated errors lose more.
   const double left =
       std::max({rows - fitted * group.correlation, 0.5 * (rows - fitted), 0.01 * rows});
-  const double lacking = max(min(fewest_left, rows) - left, 0.0);
-  const double variance =
-      (rows * square(size) + lacking * square(group.is_stated ? 1 : last)) / (left + lacking);
-  // A stated error is believed as far as chance can explain an excess.
-  const double by_chance = chance_deviations * sqrt(2 / (left + lacking));
-  return sqrt(group.is_stated && variance > 1 ? max(variance - by_chance, 1.0) : variance);
-}
-
-double at_least_stated(const ErrorGroup& group, double size) {
-  return max(size, group.is_stated ? 1.0 : 0.0);
-}
-
-/// The part of the deviance that the errors' size and correlation account for.
-double log_determinant(const ErrorGroup& group) {
-  return static_cast<double>(group.rows.size()) *
-             std::log(square(group.noise * group.typical) * group.tempering) +
-         group.whitenings[0].log_determinant() + group.whitenings[1].log_determinant();
+  const double lacking = max(min(3.0, rows) - left, 0.0);
+  const double known = group.is_stated ? 1 : last_scatter;
+  group.scatter = sqrt((rows * square(group.scatter) + lacking * square(known)) / (left + lacking));
 }
 
 }  // namespace
 
-Vector ErrorGroup::standardised(View errors) const {
-  Vector values(rows.size());
-  for (std::size_t k = 0; k < rows.size(); ++k)
-    values[k] = errors[rows[k]] * loadings[k] * (1 / typical);
-  return values;
-}
-
-Vector ErrorGroup::innovations(View errors) const {
-  Vector values = standardised(errors);
-  for (const Whitening& whitening : whitenings) whitening.apply(values);
-  return values;
-}
-
-void ErrorGroup::build_whitenings() {
-  for (const int way : {0, 1})
-    whitenings[way] = {sequences[way], processes[way], loadings, blunders};
-}
-
 Misfit::Misfit(const Observations& data, const Model& model, ErrorModel errors)
-    : data_{data}, errors_{errors} {
+    : data_{data}, errors_{errors}, inverse_error_(data.size()) {
   const std::array<double, 4> sizes = signal_sizes(data, model);
   for (const KindInfo& kind : kinds) {
     for (const bool is_stated : {true, false}) {
@@ -74,264 +72,156 @@ Misfit::Misfit(const Observations& data, const Model& model, ErrorModel errors)
       ErrorGroup group{kind.kind, is_stated, size, 0};
       for (int row = 0; row < std::ssize(data); ++row) {
         if (data.kind[row] != kind.kind || (data.error[row] > 0) != is_stated) continue;
+        const double error = is_stated ? data.error[row] : size;
         group.rows.push_back(row);
-        group.loadings.push_back(1 / (is_stated ? data.error[row] : size));
+        group.typical += error;
+        inverse_error_[row] = 1 / error;
       }
       if (group.rows.empty()) continue;
-      group.typical = 1 / rms(group.loadings);
-      group.loadings = scaled(std::move(group.loadings), group.typical);
-      group.blunders.resize(group.rows.size());
-      if (errors.correlated)
-        group.sequences = {Sequences::in_time(data, group.rows),
-                           Sequences::along_river(data, group.rows)};
+      group.typical /= static_cast<double>(group.rows.size());
       groups_.push_back(std::move(group));
     }
   }
 }
 
-/// Calls visit(its group, its row in the data, the whitened error in standard deviations).
+/// Calls visit(row, the residual in scatters, a scatter in assumed errors, a residual's unit).
 template <class Visit>
-void Misfit::for_each_row(View errors, Visit visit) const {
+void Misfit::for_each_row(View residuals, Visit visit) const {
   for (const ErrorGroup& group : groups_) {
-    const Vector white = group.innovations(errors);
-    for (std::size_t k = 0; k < white.size(); ++k)
-      visit(group, group.rows[k], white[k] * (1 / group.noise));
+    const double scatter = max(group.scatter, group.is_stated ? 1.0 : 0.0);
+    const double share = square(scatter / group.assumed());
+    for (const int row : group.rows) {
+      const double per_scatter = inverse_error_[row] * (1 / scatter);
+      visit(row, residuals[row] * per_scatter, share, per_scatter);
+    }
   }
 }
 
-double Misfit::value(View errors) const {
+double Misfit::value(View residuals) const {
   double total = 0;
-  for_each_row(errors, [&](const ErrorGroup& group, int, double r) {
-    total += loss_value(loss_, r) / group.tempering;
-  });
+  for_each_row(residuals,
+               [&](int, double r, double share, double) { total += share * loss_value(loss_, r); });
   return total;
 }
 
-double Misfit::deviance(View errors) const {
-  double total = 2 * value(errors);
-  for (const ErrorGroup& group : groups_) total += log_determinant(group);
-  return total;
-}
-
-double Misfit::value_of_far_rows(View errors) const {
-  double total = 0;
-  for_each_row(errors, [&](const ErrorGroup& group, int, double r) {
-    if (abs(r) > blunder) total += loss_value(loss_, r) / group.tempering;
-  });
-  return total;
-}
-
-double Misfit::expected_value() const {
-  double total = 0;
+double Misfit::deviance(View residuals) const {
+  double total = 2 * value(residuals);
   for (const ErrorGroup& group : groups_)
-    total += 0.5 * static_cast<double>(group.rows.size()) / group.tempering;
+    total += 2 * static_cast<double>(group.rows.size()) * std::log(group.assumed() * group.typical);
   return total;
 }
 
-Misfit::Weights::Weights(const Misfit& misfit, View errors) : misfit_{misfit} {
-  for (const ErrorGroup& group : misfit.groups_) {
-    for (double& r : roots_.emplace_back(group.innovations(errors)))
-      r = sqrt(loss_weight(misfit.loss_, r / group.noise) / group.tempering) / group.noise;
-  }
+Vector Misfit::bulk_values(View residuals) const {
+  Vector totals(kinds.size());
+  for_each_row(residuals, [&](int row, double r, double share, double) {
+    if (abs(r) <= blunder) totals[index_of(data_.kind[row])] += share * loss_value(loss_, r);
+  });
+  return totals;
 }
 
-Vector Misfit::Weights::root_times(View change) const {
-  Vector white(change.size());
-  for (std::size_t g = 0; g < roots_.size(); ++g) {
-    const ErrorGroup& group = misfit_.groups_[g];
-    const Vector own = group.innovations(change);
-    for (std::size_t k = 0; k < own.size(); ++k) white[group.rows[k]] = roots_[g][k] * own[k];
-  }
-  return white;
-}
-
-Vector Misfit::Weights::root_transposed_times(View white) const {
-  Vector result(white.size());
-  for (std::size_t g = 0; g < roots_.size(); ++g) {
-    const ErrorGroup& group = misfit_.groups_[g];
-    Vector own = roots_[g];
-    for (std::size_t k = 0; k < own.size(); ++k) own[k] *= white[group.rows[k]];
-    for (const int way : {1, 0}) group.whitenings[way].apply_transposed(own);
-    for (std::size_t k = 0; k < own.size(); ++k)
-      result[group.rows[k]] = own[k] * group.loadings[k] * (1 / group.typical);
-  }
+Vector Misfit::weights(View residuals) const {
+  Vector result(residuals.size());
+  for_each_row(residuals, [&](int row, double r, double share, double per_scatter) {
+    result[row] = share * square(per_scatter) * loss_weight(loss_, r);
+  });
   return result;
-}
-
-Misfit::Weights::RowVisitor Misfit::Weights::before(RowVisitor next) const {
-  struct Filter {
-    std::size_t done = 0;
-    std::array<Vector, 2> states;
-    std::map<std::size_t, Vector> early;  // Errors of the clocks can change the rows' order.
-  };
-  return [this, next = std::move(next), filters = std::vector<Filter>(roots_.size()),
-          own = Vector{}](std::size_t row, View entries) mutable {
-    const Observations& data = misfit_.data_;
-    std::size_t g = 0;
-    while (misfit_.groups_[g].kind != data.kind[row] ||
-           misfit_.groups_[g].is_stated != (data.error[row] > 0))
-      ++g;
-    const ErrorGroup& group = misfit_.groups_[g];
-    Filter& filter = filters[g];
-    const auto pass_on = [&](View values) {
-      const std::size_t k = filter.done++;
-      own.resize(values.size());
-      const double scale = group.loadings[k] * (1 / group.typical);
-      std::ranges::transform(values, own.begin(), [&](double value) { return scale * value; });
-      for (const int way : {0, 1}) group.whitenings[way].apply(k, own, filter.states[way]);
-      for (double& value : own) value *= roots_[g][k];
-      next(group.rows[k], own);
-    };
-    if (std::cmp_not_equal(row, group.rows[filter.done])) {
-      filter.early[row].assign(entries.begin(), entries.end());
-      return;
-    }
-    pass_on(entries);
-    while (!filter.early.empty() &&
-           std::cmp_equal(filter.early.begin()->first, group.rows[filter.done])) {
-      pass_on(filter.early.begin()->second);
-      filter.early.erase(filter.early.begin());
-    }
-  };
 }
 
 double Misfit::model_error_share() const {
   double share = 0;
   for (const ErrorGroup& group : groups_) {
-    const double noise = group.is_stated ? 1 : group.noise;
-    share += max(1 - square(noise / group.assumed()), 0.0) * static_cast<double>(group.rows.size());
+    const double noise = group.is_stated ? 1 : group.scatter;
+    share += (1 - square(noise / group.assumed())) * static_cast<double>(group.rows.size());
   }
   return share / static_cast<double>(data_.size());
 }
 
-double Misfit::outlier_share(View errors) const {
-  double count = 0;
-  for_each_row(errors, [&](const ErrorGroup&, int, double r) {
-    count += loss_weight(loss_, r) < 0.4 ? 1 : 0;
-  });
-  return count / static_cast<double>(errors.size());
+// Cauchy's loss is Student's distribution, with one degree of freedom fewer than the bend's square.
+double Misfit::tail_variance() const {
+  return errors_.loss == Loss::cauchy ? 3 / (square(cauchy_bend) - 3) : 0;
 }
 
-Misfit::FarRows Misfit::far_rows(View errors) const {
+double Misfit::outlier_share(View residuals) const {
+  double count = 0;
+  for_each_row(residuals, [&](int, double r, double, double) {
+    count += loss_weight(loss_, r) < 0.4 ? 1 : 0;
+  });
+  return count / static_cast<double>(residuals.size());
+}
+
+double Misfit::value_of_far_rows(View residuals) const {
+  double total = 0;
+  for_each_row(residuals, [&](int, double r, double share, double) {
+    if (abs(r) > blunder) total += share * loss_value(loss_, r);
+  });
+  return total;
+}
+
+Misfit::FarRows Misfit::far_rows(View residuals) const {
   FarRows far;
   double most = blunder;
-  for (const ErrorGroup& group : groups_) {
-    const Vector values = group.standardised(errors);
-    for (std::size_t k = 0; k < values.size(); ++k) {
-      const double r = abs(values[k]) / at_least_stated(group, group.scatter);
-      if (r > blunder) far.rows.push_back(group.rows[k]);
-      if (r > most) far.farthest = group.rows[k];
-      most = max(most, r);
-    }
-  }
+  for_each_row(residuals, [&](int row, double r, double, double) {
+    if (abs(r) > blunder) far.rows.push_back(row);
+    if (abs(r) > most) far.farthest = row;
+    most = max(most, abs(r));
+  });
   return far;
 }
 
-double Misfit::scatter_of(const ErrorGroup& group, Vector values) const {
-  return max(loss_ == Loss::squares ? rms(values) : robust_scatter(std::move(values), group.is_stated),
-             least_scatter);
+Vector Misfit::standardised(const ErrorGroup& group, View residuals) const {
+  Vector values;
+  values.reserve(group.rows.size());
+  for (const int row : group.rows) values.push_back(residuals[row] * inverse_error_[row]);
+  return values;
 }
 
-std::array<Correlation, 2> Misfit::measure(ErrorGroup& group, View errors) const {
-  Vector values = group.standardised(errors);
-  group.scatter = scatter_of(group, values);
-  for (std::size_t k = 0; k < values.size(); ++k) {
-    group.blunders[k] = loss_ != Loss::squares &&
-                        abs(values[k]) > beyond_remainder * at_least_stated(group, group.scatter);
-    values[k] *= loss_weight(Loss::cauchy, values[k] / group.scatter);
+void Misfit::measure(ErrorGroup& group, View residuals, bool counts_offsets) const {
+  Vector values = standardised(group, residuals);
+  group.scatter =
+      max(loss_ == Loss::squares ? rms(values) : robust_scatter(values, group.is_stated),
+          least_scatter);
+  group.correlation = correlation_in(group, std::move(values), counts_offsets).for_detail;
+}
+
+Correlation Misfit::correlation_in(const ErrorGroup& group, Vector values,
+                                   bool counts_offsets) const {
+  if (!errors_.correlated) return {1, 1, 1};
+  for (double& r : values) r *= loss_weight(loss_, r / group.scatter);
+  return correlation_of(data_, group.rows, values, counts_offsets);
+}
+
+void Misfit::for_each_broad_error(View residuals,
+                                  const std::function<void(const Vector&)>& visit) const {
+  for (const ErrorGroup& group : groups_) {
+    thalweg::for_each_broad_error(data_, group.rows,
+                                  correlation_in(group, standardised(group, residuals), true),
+                                  [&](Vector error) {
+                                    for (const int row : group.rows)
+                                      error[row] *= group.scatter / inverse_error_[row];
+                                    visit(error);
+                                  });
   }
-  const std::array seen{correlation_of(group.sequences[0], values),
-                        correlation_of(group.sequences[1], values)};
-  group.correlation = max(seen[0].rows, seen[1].rows);
-  return seen;
 }
 
-// The errors of a rough fit are still signal, which is both correlated and far from Gaussian. Taken
-// at face value, they would leave it unfitted.
-void Misfit::estimate_roughly(View errors) {
+// The residuals of a rough fit are still signal, which is both correlated and far from Gaussian.
+// Taken at face value, they would leave it unfitted.
+void Misfit::estimate_roughly(View residuals) {
   constexpr double fewest_independent = 100;
   loss_ = errors_.loss == Loss::cauchy ? Loss::rough : errors_.loss;
   for (ErrorGroup& group : groups_) {
-    measure(group, errors);
+    measure(group, residuals, false);
     group.correlation = max(
         1.0, min(group.correlation, static_cast<double>(group.rows.size()) / fewest_independent));
-    group.noise = at_least_stated(group, group.scatter);
-    group.tempering = square(group.assumed() / group.noise);
   }
 }
 
-// The noise keeps the whole scatter. Less would trust the model's finest detail, where it is worst.
-void Misfit::fit_remainder(ErrorGroup& group, View errors, std::array<Correlation, 2> seen) const {
-  const auto deviance_with = [&](int way, Process process) {
-    group.whitenings[way] = {group.sequences[way], process, group.loadings, group.blunders};
-    const Vector white = group.innovations(errors);
-    double total = log_determinant(group);
-    for (const double r : white) total += 2 * loss_value(loss_, r / group.noise);
-    return total;
-  };
-  for (const int way : {0, 1}) {
-    Process& process = group.processes[way];
-    if (seen[way].rows == 1) process = {};
-    if (seen[way].rows > 1 && process.variance == 0)
-      process = {seen[way].rows * group.sequences[way].usual_gap / seen[way].length, seen[way].length};
-  }
-  group.build_whitenings();
-  if (group.correlation == 1) return;
-  double value = deviance_with(0, group.processes[0]);
-  for (int sweep = 0; sweep < most_sweeps; ++sweep) {
-    const double before = value;
-    for (const int axis : {0, 1, 2, 3}) {
-      const int way = axis / 2;
-      const Sequences& own = group.sequences[way];
-      const Process start = group.processes[way];
-      if (start.variance == 0) continue;
-      const auto moved = [&](double move) {
-        if (axis % 2 == 0)
-          return Process{min(start.variance * std::exp(2 * move), most_variance), start.length};
-        return Process{start.variance,
-                       std::clamp(start.length * std::exp(move), own.usual_gap, max(own.usual_gap, own.extent))};
-      };
-      group.processes[way] =
-          moved(improve([&](double move) { return deviance_with(way, moved(move)); }, value));
-      group.whitenings[way] = {own, group.processes[way], group.loadings, group.blunders};
-    }
-    if (before - value < negligible_gain) break;
-  }
-}
-
-void Misfit::estimate(View errors, View fitted, bool is_final) {
+void Misfit::estimate(View residuals, View fitted, bool counts_offsets) {
   loss_ = errors_.loss;
   for (std::size_t k = 0; k < groups_.size(); ++k) {
-    ErrorGroup& group = groups_[k];
-    const double last_scatter = group.scatter;
-    const std::array seen = measure(group, errors);
-    group.scatter = allowing_for_fit(group, group.scatter, fitted[k], last_scatter);
-    group.noise = at_least_stated(group, group.scatter);
-    group.tempering = 1;
-    // The bed can mimic part of the model's error in time, and that part leaves nothing to whiten.
-    if (errors_.correlated) {
-      Vector values = group.standardised(errors);
-      const double size = scatter_of(group, values);
-      for (double& r : values) r *= loss_weight(loss_, r / size);
-      const double repeats = repetition_in_time(group.sequences[0], values);
-      group.tempering = max(square(group.scatter / group.noise) * repeats, 1.0);
-    }
-    if (!is_final) continue;
-    if (!errors_.has_remainder) {
-      group.tempering = max(group.tempering, square(group.assumed() / group.noise));
-      continue;
-    }
-    fit_remainder(group, errors, seen);
+    const double before = groups_[k].scatter;
+    measure(groups_[k], residuals, counts_offsets);
+    allow_for_fit(groups_[k], fitted[k], before);
   }
-}
-
-bool Misfit::is_white() const {
-  return std::ranges::all_of(groups_, [](const ErrorGroup& group) { return group.correlation == 1; });
-}
-
-bool Misfit::is_oversampled() const {
-  return std::ranges::any_of(groups_,
-                             [](const ErrorGroup& group) { return group.tempering > systematic; });
 }
 
 bool Misfit::leaves_much_unexplained() const {
@@ -341,18 +231,26 @@ bool Misfit::leaves_much_unexplained() const {
 }
 
 void Misfit::assume_at_least(double share) {
-  for (ErrorGroup& group : groups_) {
-    if (group.is_stated) continue;
-    group.scatter = max(group.scatter, share);
-    group.noise = max(group.noise, share);
-  }
+  for (ErrorGroup& group : groups_) group.scatter = max(group.scatter, group.is_stated ? 0 : share);
+}
+
+double Misfit::room_to_shrink(double share) const {
+  double room = 1;
+  for (const ErrorGroup& group : groups_)
+    room = max(room, group.assumed() / (group.is_stated ? 1 : share));
+  return room;
+}
+
+double Misfit::expected_value() const {
+  double total = 0;
+  for (const ErrorGroup& group : groups_)
+    total += 0.5 * static_cast<double>(group.rows.size()) *
+             square(max(group.scatter, group.is_stated ? 1.0 : 0.0) / group.assumed());
+  return total;
 }
 
 void Misfit::assume_negligible_errors() {
-  for (ErrorGroup& group : groups_) {
-    group.scatter = 10 * least_scatter;
-    group.noise = at_least_stated(group, group.scatter);
-  }
+  for (ErrorGroup& group : groups_) group.scatter = 10 * least_scatter;
 }
 
 void Misfit::save(Record& state) const {
@@ -360,39 +258,15 @@ void Misfit::save(Record& state) const {
   for (const ErrorGroup& group : groups_) {
     state.arrays["scatters"].push_back(group.scatter);
     state.arrays["correlations"].push_back(group.correlation);
-    state.arrays["noises"].push_back(group.noise);
-    state.arrays["temperings"].push_back(group.tempering);
-    for (const Process& process : group.processes) {
-      state.arrays["remainder_variances"].push_back(process.variance);
-      state.arrays["remainder_lengths"].push_back(process.length);
-    }
-    for (std::size_t k = 0; k < group.rows.size(); ++k) {
-      if (group.blunders[k]) state.arrays["blunders"].push_back(group.rows[k]);
-    }
   }
 }
 
 void Misfit::restore(const Record& state) {
   if (!state.numbers.contains("loss")) return;
   state.get("loss", loss_);
-  std::vector<bool> is_blunder(data_.size());
-  for (const double row : state.array("blunders")) is_blunder.at(static_cast<std::size_t>(row)) = true;
   for (std::size_t k = 0; k < groups_.size(); ++k) {
-    ErrorGroup& group = groups_[k];
-    group.scatter = state.array("scatters").at(k);
-    group.correlation = state.array("correlations").at(k);
-    if (!state.arrays.contains("noises")) {  // Release d18f50c tempered all its fits.
-      group.noise = at_least_stated(group, group.scatter);
-      group.tempering = square(group.assumed() / group.noise);
-      continue;
-    }
-    group.noise = state.array("noises").at(k);
-    group.tempering = state.array("temperings").at(k);
-    for (const int way : {0, 1})
-      group.processes[way] = {state.array("remainder_variances").at(2 * k + way),
-                              state.array("remainder_lengths").at(2 * k + way)};
-    for (std::size_t i = 0; i < group.rows.size(); ++i) group.blunders[i] = is_blunder[group.rows[i]];
-    group.build_whitenings();
+    groups_[k].scatter = state.array("scatters").at(k);
+    groups_[k].correlation = state.array("correlations").at(k);
   }
 }
 

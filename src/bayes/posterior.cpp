@@ -14,63 +14,36 @@ Vector combined(const Matrix& rows, const Functional& functional) {
   return total;
 }
 
-/// Cholesky's, of the covariance of these signals plus unit noise.
-Matrix factor_with_noise(Matrix covariance) {
-  for (int k = 0; k < covariance.rows; ++k)
-    covariance[k][k] = 1 + (1 + 1e-13) * covariance[k][k];  // The excess outweighs rounding.
-  if (!factor_cholesky(covariance))
-    throw SolveError(
-        "the posterior is singular; state the observations' errors, or set inversion.uncertainty = "
-        "off");
-  return covariance;
-}
-
-Vector standardised(const LinearData& data, const Matrix& factor) {
-  Matrix measured{1, data.rank()};
-  measured.values = data.measured;
-  solve_rows(factor, measured);
-  return measured.values;
-}
-
-double log_determinant(const Matrix& factor) {
-  double total = 0;
-  for (int k = 0; k < factor.rows; ++k) total += 2 * std::log(factor[k][k]);
-  return total;
-}
-
 }  // namespace
-
-double Evidence::deviance(const Prior& prior) {
-  shares_.resize(prior.fields().size());
-  const int rank = data_.rank();
-  Matrix covariance{rank, rank};
-  for (std::size_t k = 0; k < shares_.size(); ++k) {
-    const PriorField& field = prior.fields()[k];
-    Share& share = shares_[k];
-    // A shift does not grow with the standard deviation.
-    const std::array scales{field.shift_sd > 0 ? field.sd.value : share.scales[0],
-                            field.length.value, field.roughness.value};
-    if (scales != share.scales) {
-      Matrix own{field.part.count, rank};
-      own.values.assign(data_.sensitivity.values.begin() + std::ptrdiff_t{rank} * field.part.first,
-                        data_.sensitivity.values.begin() + std::ptrdiff_t{rank} * field.part.end());
-      prior.only(k).colour_columns_transposed(own);
-      share = {{field.sd.value, scales[1], scales[2]}, gram_of_columns(own)};
-    }
-    const double gain = square(field.sd.value / share.scales[0]);
-    for (int i = 0; i < rank; ++i) add_scaled(covariance[i].first(i + 1), gain, share.covariance[i]);
-  }
-  const Matrix factor = factor_with_noise(std::move(covariance));
-  return square(norm(standardised(data_, factor))) - data_.removable + log_determinant(factor);
-}
 
 Posterior::Posterior(const LinearData& data, const Prior& prior)
     : data_{data}, prior_{prior}, whitened_{data.sensitivity} {
   prior.colour_columns_transposed(whitened_);
-  factor_ = factor_with_noise(gram_of_columns(whitened_));
+  factor_ = gram_of_columns(whitened_);
+  for (int k = 0; k < data.rank(); ++k)
+    factor_[k][k] = 1 + (1 + 1e-13) * factor_[k][k];  // The excess outweighs rounding.
+  if (!factor_cholesky(factor_))
+    throw SolveError(
+        "the posterior is singular; state the observations' errors, or set inversion.uncertainty = "
+        "off");
 }
 
-double Posterior::shrinkage() const { return log_determinant(factor_); }
+Vector Posterior::standardised_data() const {
+  Matrix measured{1, data_.rank()};
+  measured.values = data_.measured;
+  solve_rows(factor_, measured);
+  return measured.values;
+}
+
+double Posterior::deviance() const {
+  return square(norm(standardised_data())) - data_.removable + shrinkage();
+}
+
+double Posterior::shrinkage() const {
+  double total = 0;
+  for (int k = 0; k < data_.rank(); ++k) total += 2 * std::log(factor_[k][k]);
+  return total;
+}
 
 Vector Posterior::resolutions() const {
   Matrix seen = data_.sensitivity;
@@ -88,18 +61,7 @@ const Matrix& Posterior::explained() const {
   return *explained_;
 }
 
-Vector Posterior::mean() const { return multiply(explained(), standardised(data_, factor_)); }
-
-// A draw from the prior, less what data made from it would tell (Matheron's rule).
-Vector Posterior::draw(Random& random) const {
-  Vector white(whitened_.rows);
-  for (double& value : white) value = random.normal();
-  Matrix seen{1, data_.rank()};
-  seen.values = multiply_transposed(whitened_, white);
-  for (double& value : seen.values) value += random.normal();
-  solve_rows(factor_, seen);
-  return plus(prior_.colour(white), -1, multiply(explained(), seen.values));
-}
+Vector Posterior::mean() const { return multiply(explained(), standardised_data()); }
 
 Vector Posterior::variances() const {
   Vector result = prior_.variances();

@@ -11,11 +11,6 @@ using Rows = std::span<std::array<double, 3>>;
 /// Of the field: how far the liveliness of one place speaks for its neighbours.
 constexpr double activity_reach = 0.05;
 
-/// The variance that a fit assumes where the field is calmest, over its mean; and the standard
-/// deviation that a band does.
-constexpr double calmest = 0.05;
-constexpr double calmest_in_band = 0.7;
-
 /// exp(-gap / length) before each value; `length` is in units of the field's spacing.
 Vector decays(const PriorField& field, double length) {
   Vector all(field.part.count, std::exp(-1 / length));
@@ -24,19 +19,16 @@ Vector decays(const PriorField& field, double length) {
   return all;
 }
 
-/// The field solves (d/dx + p)(d/dx + q) f = white noise, where p is sqrt(3) over the length, and q
-/// is the roughness times p (Lindgren, Rue and Lindstrom 2011). So each value less the decayed one
-/// before it is itself an autoregression, here of variance 1. Evenly spaced, the values then have
-/// variance 1 too; otherwise nearly.
+/// Matern's field of order 3/2 solves (d/dx + sqrt(3) / length)^2 f = white noise (Lindgren, Rue
+/// and Lindstrom 2011). So each value less the decayed one before it is itself an autoregression,
+/// here of variance 1. Evenly spaced, the values then have variance 1 too; otherwise nearly.
 void build_smooth(const PriorField& field, Rows rows) {
-  const double length = field.length.value / (std::numbers::sqrt3 * field.spacing);
-  const Vector a = decays(field, length);
-  const Vector b = decays(field, length / field.roughness.value);
+  const Vector a = decays(field, field.length.value / (std::numbers::sqrt3 * field.spacing));
   rows[0] = {1, 0, 0};
   double last_gain = 0;
   for (std::size_t i = 1; i < rows.size(); ++i) {
-    const double gain = sqrt((1 + a[i] * b[i]) / ((1 - square(a[i])) * (1 - a[i] * b[i])));
-    const double memory = sqrt(b[i] * b[i - 1]);
+    const double gain = sqrt(1 + square(a[i])) / (1 - square(a[i]));
+    const double memory = sqrt(a[i] * a[i - 1]);
     const double scale = 1 / sqrt(1 - square(memory));
     rows[i] = {scale * gain, -scale * (a[i] * gain + memory * last_gain),
                scale * memory * a[i - 1] * last_gain};
@@ -44,9 +36,8 @@ void build_smooth(const PriorField& field, Rows rows) {
   }
   for (const Part path : field.paths) {
     const int i = path.first + 1;  // The second value has only one before it.
-    if (i >= path.end()) continue;
-    const double scale = 1 / sqrt((1 - square(a[i])) * (1 - square(b[i])));
-    rows[i] = {scale * (1 + a[i] * b[i]), -scale * (a[i] + b[i]), 0};
+    if (i < path.end())
+      rows[i] = {(1 + square(a[i])) / (1 - square(a[i])), -2 * a[i] / (1 - square(a[i])), 0};
   }
 }
 
@@ -140,93 +131,64 @@ Vector as_column(View values, Solve solve) {
 Prior::Prior(Vector centre, std::vector<PriorField> fields)
     : centre_{std::move(centre)},
       fields_{std::move(fields)},
-      rows_(centre_.size()) {
+      rows_(centre_.size()),
+      tilt_(centre_.size()) {
   for (const PriorField& field : fields_) build(field);
 }
 
 void Prior::build(const PriorField& field) {
   const Rows rows = Rows{rows_}.subspan(field.part.first, field.part.count);
   (field.edges.empty() ? build_smooth : build_edged)(field, rows);
-  constexpr double tightness = 50;
-  for (const Part path : field.paths) {
-    const Rows own = rows.subspan(path.first, path.count);
-    if (field.is_anchored || (field.starts_at_zero && path.first == 0)) add_anchor(own, 0, tightness);
-    if (field.is_anchored) add_anchor(own, path.count - 1, tightness);
+  if (field.is_anchored) {
+    constexpr double tightness = 50;
+    for (const Part path : field.paths) {
+      for (const int end : {0, path.count - 1})
+        add_anchor(rows.subspan(path.first, path.count), end, tightness);
+    }
   }
   for (std::size_t i = 0; i < rows.size(); ++i) {
     for (std::size_t back = 0; back <= std::min<std::size_t>(i, 2); ++back) {
-      rows[i][back] /= field.sd.value * field.weight(i - back);
+      rows[i][back] /= field.sd.value * (field.envelope.empty() ? 1 : field.envelope[i - back]);
     }
   }
-  if (field.shift_sd > 0) build_shifts();
+  if (field.free_shift == 0) return;
+  shifts_.clear();
+  for (const PriorField& any : fields_) build_shifts(any);
 }
 
-void Prior::build_shifts() {
-  shifts_.clear();
-  for (const PriorField& field : fields_) {
-    const std::size_t first = shifts_.size();
-    for (const Vector& move : whole_moves(field)) {
-      Vector way(rows_.size());
-      field.part.assign(way, move);
-      shifts_.push_back(triangle_times(way));
-    }
-    make_orthogonal(std::span{shifts_}.subspan(first));
+void Prior::build_shifts(const PriorField& field) {
+  const std::size_t first = shifts_.size();
+  for (const Vector& move : whole_moves(field)) {
+    Vector way(rows_.size());
+    field.part.assign(way, move);
+    shifts_.push_back(triangle_times(way));
   }
+  make_orthogonal(std::span{shifts_}.subspan(first));
 }
 
 void Prior::stretch_shifts(Matrix& matrix, double power) const {
   for (const Vector& shift : shifts_) {
     Vector along(matrix.columns);
     for (int i = 0; i < matrix.rows; ++i) add_scaled(along, shift[i], matrix[i]);
-    const double size = dot(shift, shift) + 1e-300;
+    const double size = dot(shift, shift);
     const double rate = std::expm1(0.5 * power * std::log1p(size)) / size;
     for (int i = 0; i < matrix.rows; ++i) add_scaled(matrix[i], rate * shift[i], along);
   }
 }
 
-Prior Prior::only(std::size_t field) const {
-  PriorField own = fields_[field];
-  own.part.first = 0;
-  return {Vector(own.part.count), {own}};
+void Prior::set_shifted(std::size_t field, bool is_shifted) {
+  fields_[field].shift_sd = is_shifted ? fields_[field].free_shift : 0;
+  build(fields_[field]);
 }
 
-void Prior::drop_shift(std::size_t field) {
-  fields_[field].shift_sd = 0;
-  build_shifts();
-}
-
-Prior Prior::with_guess(double shift_sd, bool is_anchored) const {
-  Prior other = *this;
-  PriorField& field = other.fields_[0];
-  field.shift_sd = shift_sd;
-  field.is_anchored = is_anchored;
-  other.build(field);
-  other.build_shifts();
-  return other;
-}
-
-std::vector<Prior> Prior::alternatives() const {
-  const PriorField& field = fields_[0];
-  std::vector<Prior> others;
-  if (field.free_shift > 0 && field.shift_sd == 0) others.push_back(with_guess(field.free_shift, false));
-  if ((field.free_shift > 0 && field.shift_sd > 0) || (field.may_be_anchored && field.is_anchored))
-    others.push_back(with_guess(0, false));
-  if (field.may_be_anchored && !field.is_anchored) others.push_back(with_guess(0, true));
-  return others;
-}
-
-Prior Prior::without_trust() const {
-  const PriorField& field = fields_[0];
-  Prior wary = with_guess(max(field.free_shift, field.shift_sd), field.is_anchored && !field.may_be_anchored);
-  wary.fields_[0].free_shift = 0;
-  wary.fields_[0].may_be_anchored = false;
-  return wary;
-}
-
-void Prior::set_scales(std::size_t field, double sd, double length, double roughness) {
-  fields_[field].roughness.value = roughness;
+void Prior::set_scales(std::size_t field, double sd, double length) {
   fields_[field].sd.value = sd;
   fields_[field].length.value = length;
+  build(fields_[field]);
+}
+
+void Prior::set_anchored(std::size_t field, bool is_anchored) {
+  fields_[field].is_anchored = is_anchored;
   build(fields_[field]);
 }
 
@@ -254,11 +216,11 @@ void Prior::follow_activity(View x, View variances) {
       std::ranges::transform(own, shares, shifts.begin(), std::divides{});
       add_scaled(own, -quantile(shifts, 0.5), shares);
     }
-    Vector activity = plus(times(own, own), 1, field.part.of(variances));
-    activity = smoothed(std::move(activity), field);
+    const Vector activity = smoothed(plus(times(own, own), 1, field.part.of(variances)), field);
     const double usual = mean_along(activity, field);
+    constexpr double floor = 0.02;
     for (std::size_t i = 0; i < activity.size(); ++i)
-      field.envelope[i] = sqrt(std::lerp(activity[i] / usual, 1.0, calmest));
+      field.envelope[i] = sqrt(floor + (1 - floor) * activity[i] / usual);
     build(field);
   }
 }
@@ -284,14 +246,17 @@ void Prior::follow_detail(View x) {
   }
 }
 
-Prior Prior::plain() const {
-  Prior even = *this;
-  even.tilt(Vector(centre_.size()), centre_);
-  for (PriorField& field : even.fields_) {
-    for (double& share : field.envelope) share = max(share, calmest_in_band);
+Prior Prior::cautious() const {
+  Prior wider = *this;
+  for (PriorField& field : wider.fields_) {
+    field.is_anchored = field.is_anchored && !field.may_be_anchored;
+    field.may_be_anchored = field.may_lose_shift = false;
+    for (double& share : field.envelope) share = max(share, 0.5);
+    field.shift_sd = field.free_shift;
   }
-  even.even_out_edges();
-  return even;
+  wider.tilt(Vector(centre_.size()), centre_);
+  wider.even_out_edges();
+  return wider;
 }
 
 void Prior::even_out_edges() {
@@ -403,11 +368,10 @@ static void for_each_choice(Field& field, Visit visit) {
   const std::string prefix = field.name + "_prior_";
   visit(prefix + "sd", field.sd.value);
   visit(prefix + "length", field.length.value);
-  visit(prefix + "roughness", field.roughness.value);
   visit(prefix + "anchored", field.is_anchored);
   visit(prefix + "may_be_anchored", field.may_be_anchored);
+  visit(prefix + "may_lose_shift", field.may_lose_shift);
   visit(prefix + "shift", field.shift_sd);
-  visit(prefix + "free_shift", field.free_shift);
   visit(prefix + "envelope", field.envelope);
   visit(prefix + "edges", field.edges);
   visit(prefix + "heights", field.heights);
@@ -425,12 +389,9 @@ void Prior::restore(const Record& state) {
   state.get("tilt", tilt_);
   state.get("tilt_origin", tilt_origin_);
   for (PriorField& field : fields_) {
-    // Earlier releases knew only smooth fields.
-    if (state.numbers.contains(field.name + "_prior_sd")) field.roughness.value = 1;
     for_each_choice(field, [&](const std::string& name, auto& value) { state.get(name, value); });
     build(field);
   }
-  build_shifts();
 }
 
 }  // namespace thalweg

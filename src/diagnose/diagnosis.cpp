@@ -11,7 +11,7 @@ void judge_errors(const ErrorGroup& group, double misfit, Result& result) {
   const KindInfo& kind = kinds[index_of(group.kind)];
   result.assumed_error[index_of(kind.kind)] = group.assumed() * group.typical;
   result.rows_per_independent[index_of(kind.kind)] = group.correlation;
-  if (group.correlation > systematic) {
+  if (group.correlation > 10) {
     result.warn(
         fmt::format("the {} residuals are systematic, so {:.0f} rows count as one: the "
                     "model misses something (check the ends, the width and the datum), or "
@@ -62,7 +62,7 @@ struct MeanBed {
 
 /// The stretches where the data has left the bed nearly as uncertain as it was.
 void judge_extent(const Mesh& mesh, const LinearData& data, Prior prior, Result& result) {
-  prior.drop_shift(0);  // Data anywhere fixes a shift everywhere.
+  prior.set_shifted(0, false);  // Data anywhere fixes a shift everywhere.
   const Vector before = prior.variances();
   const Vector after = Posterior{data, prior}.variances();
   std::vector<std::string> stretches;
@@ -116,36 +116,18 @@ void judge_manning(const Parameter& manning, const Mesh& mesh, const Posterior& 
   }
 }
 
-void judge_stage(const Latent& term, const Posterior& posterior, View x, Result& result) {
-  Vector weights(x.size());
-  term.part.assign(weights, Vector(term.part.count, 1.0 / term.part.count));
-  const double power = dot(weights, x);
-  const double sd = sqrt(dot(weights, posterior.covariance_times(weights)));
-  constexpr double worth_telling = 0.1;  // n then changes by 7% if the depth doubles
-  if (abs(power) < max(3 * sd, worth_telling)) return;
-  result.warn(fmt::format(
-      "n changes with the stage, as the depth to the power {:.2f} +- {:.2f}, or a datum is wrong; "
-      "the fit has allowed for it, and the n that it reports is that of a middling flow",
-      power, sd));
-}
-
 }  // namespace
 
-void add_assumptions(const UnknownSpace& space, const Hyperparameters& assumed, View errors,
+void add_assumptions(const UnknownSpace& space, const Hyperparameters& assumed, const Point& point,
                      Result& result) {
   if (!assumed.has_prior()) return;
   const Misfit& misfit = assumed.misfit();
   for (const ErrorGroup& group : misfit.groups())
-    judge_errors(group, rms(group.standardised(errors)), result);
-  judge_far_rows(space.columns.mesh, misfit, errors, result);
-  result.outlier_share = misfit.outlier_share(errors);
+    judge_errors(group, rms(misfit.standardised(group, point.residuals)), result);
+  judge_far_rows(space.columns.mesh, misfit, point.residuals, result);
+  result.outlier_share = misfit.outlier_share(point.residuals);
   for (std::size_t k = 0; k < space.unknowns.size(); ++k) {
     const PriorField& field = assumed.prior().fields()[k];
-    if (space.unknowns[k].parameter.latent) {
-      result.latent_names += field.name + "\n";
-      result.latent_sd.push_back(field.sd.value);
-      continue;
-    }
     Estimate& estimate = space.unknowns[k].estimate_in(result);
     estimate.prior_sd = field.sd.value;
     estimate.prior_length = field.length.value;
@@ -192,8 +174,6 @@ void judge_posterior(const OuterLoop& fit, const LinearData& data, const Prior& 
   } else if (bed) {
     judge_extent(mesh, data, prior, result);
   }
-  if (const Latent* stage = space.columns.find_latent(Latent::stage))
-    judge_stage(*stage, posterior, fit.point().x, result);
   if (const Part plains = space.columns.of(Input::floodplain_manning)) {
     if (variances[plains.first] > 0.8 * prior.variances()[plains.first])
       result.warn(

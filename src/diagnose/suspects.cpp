@@ -126,20 +126,19 @@ Suspect with_free_bias(const Problem& problem, const Bias& bias) {
 
 /// Those that would remove most of the misfit if the flow were linear, by the score test.
 void add_biases(OuterLoop& fit, std::vector<Suspect>& suspects) {
-  const Prior prior = fit.assumed().prior().plain();
+  const Prior prior = fit.assumed().prior().cautious();
   const LinearData linear{fit.linearisation(), fit.point().x, prior};
   const Posterior posterior{linear, prior};
   const Inputs& inputs = fit.predictor().inputs;
   const Observations& data = fit.predictor().data();
   const Vector& residuals = fit.point().residuals;
-  const Vector errors = fit.errors();
-  const Misfit::Weights weights = fit.assumed().misfit().weights(errors);
-  const Vector pulls = weights.times(errors);
+  const Vector weights = fit.assumed().misfit().weights(residuals);
+  const Vector pulls = times(weights, residuals);
   // The assumed errors of a spoilt kind have grown, so its misfit can be small beside the others'.
   double misfit = 0;
   for (const ErrorGroup& group : fit.assumed().misfit().groups()) {
-    if (!is_poor(group, errors)) continue;
-    for (const int row : group.rows) misfit += errors[row] * pulls[row];
+    if (!is_poor(fit, group)) continue;
+    for (const int row : group.rows) misfit += residuals[row] * pulls[row];
   }
   if (misfit == 0) return;
 
@@ -165,7 +164,7 @@ void add_biases(OuterLoop& fit, std::vector<Suspect>& suspects) {
     try {
       const Vector change = effect(bias);
       const double slope = dot(change, pulls);
-      const double curvature = dot(change, weights.times(change));
+      const double curvature = dot(change, times(weights, change));
       // The unknowns can mimic a gauge's error, but rarely all of it.
       if (!std::isnan(bias.at.x) && bias.is_of_gauge() &&
           square(slope) < 0.002 * curvature * misfit)
@@ -300,9 +299,9 @@ void add_manning_bounds(const Problem& problem, const Model& fitted,
 
 }  // namespace
 
-bool is_poor(const ErrorGroup& group, View residuals) {
+bool is_poor(const OuterLoop& fit, const ErrorGroup& group) {
   // Outliers count, for a whole gauge can pass for them.
-  const double plain = rms(group.standardised(residuals));
+  const double plain = rms(fit.assumed().misfit().standardised(group, fit.point().residuals));
   return group.is_stated ? max(group.assumed(), plain) > 1.6
                          : group.correlation > 2 || plain > 1.6 * group.scatter || plain > 0.1;
 }

@@ -8,17 +8,16 @@
 namespace thalweg {
 namespace {
 
-/// The prior odds against any one mistake are exp(this / 2).
-constexpr double mistake_cost = 4;
-
 /// How well a fit does, in measures that compare between mended problems.
 struct Merit {
-  Merit(OuterLoop& fit, View residuals) {
+  explicit Merit(OuterLoop& fit, double log_scale = 0) {
     const Misfit& misfit = fit.assumed().misfit();
+    const Vector& residuals = fit.point().residuals;
+    cost = misfit.deviance(residuals) - 2 * log_scale;
     for (const ErrorGroup& group : misfit.groups()) {
-      const Vector standardised = group.standardised(residuals);
+      const Vector standardised = misfit.standardised(group, residuals);
       errors.push_back(max(group.assumed(), rms(standardised) * sqrt(group.correlation)));
-      is_poor = is_poor || thalweg::is_poor(group, residuals);
+      is_poor = is_poor || thalweg::is_poor(fit, group);
       if (group.is_stated && group.scatter > worst_scatter) {
         worst_scatter = group.scatter;
         worst_kind = group.kind;
@@ -26,7 +25,7 @@ struct Merit {
     }
     const Model& guess = fit.problem().model;
     const Model& fitted = fit.predictor().inputs.model;
-    manning = fitted.mesh.mean(fit.predictor().inputs.manning_without_latents());
+    manning = fitted.mesh.mean(fitted.manning);
     const double ratio = manning / guess.mesh.mean(guess.manning);
     is_unnatural = (manning < 0.008 && ratio < 0.4) || (manning > 0.25 && ratio > 2.5);
     const bool is_far =
@@ -37,7 +36,7 @@ struct Merit {
 
   /// Whether it has lost most of what was wrong with another.
   bool mends(const Merit& other) const {
-    if (is_unnatural || cost > other.cost - mistake_cost) return false;
+    if (is_unnatural || cost > other.cost - 4) return false;
     if (other.is_unnatural) return true;
     Vector ratios(errors.size());
     std::ranges::transform(errors, other.errors, ratios.begin(), std::divides{});
@@ -45,7 +44,7 @@ struct Merit {
     return cost < other.cost - 12 && least < (is_poor ? 0.4 : 0.65) && (!is_poor || most < 1.2);
   }
 
-  double cost = NAN;  // -2 log of the evidence
+  double cost;    // -2 log of the likelihood, or with the complexity, of the evidence
   Vector errors;  // by group, in stated errors or in the signal
   double manning;
   bool is_unnatural;  // its n
@@ -54,26 +53,15 @@ struct Merit {
   Kind worst_kind = Kind::velocity;
 };
 
-/// Of the deck's own model, at the fit's unknowns.
-Vector rigid_residuals(const OuterLoop& fit) {
-  const Predictor& predictor = fit.predictor();
-  try {
-    if (predictor.inputs.has_latent_manning())
-      return residuals_of(predictor.inputs.without_latents(), predictor.data());
-  } catch (const SolveError&) {  // Those of the fit must do.
-  }
-  return fit.point().residuals;
-}
-
 /// Whether it is close to both the data and the first guess, so that odd inputs were meant.
 bool fits_near_first_guess(OuterLoop& fit) {
   const Model& guess = fit.problem().model;
-  return fit.assumed().has_prior() && !Merit{fit, rigid_residuals(fit)}.is_poor &&
+  return fit.assumed().has_prior() && !Merit{fit}.is_poor &&
          max_abs(plus(fit.predictor().inputs.model.bed, -1, guess.bed)) < 0.5 * guess.scheme.depth;
 }
 
 /// Shows `visit` a quick fit, unless the problem has no flow.
-void refit(Runs& runs, Problem problem, const std::function<void(OuterLoop&)>& visit) {
+void refit(Problem problem, const std::function<void(OuterLoop&)>& visit) {
   problem.use_gauss_newton();
   problem.tolerance.reset();
   problem.max_iterations = 40;
@@ -81,54 +69,29 @@ void refit(Runs& runs, Problem problem, const std::function<void(OuterLoop&)>& v
   try {
     const UnknownSpace space{problem};
     const Experiment experiment{problem};
-    visit(*runs.next(problem, experiment, space)->fit);
+    Attempt attempt{problem, experiment, space, {}};
+    visit(*attempt.fit);
   } catch (const SolveError&) {  // That clears the suspect.
   }
 }
 
-std::string blame_bound(const OuterLoop& fit, Runs& runs, const std::string& key) {
+std::string blame_bound(const OuterLoop& fit, const std::string& key) {
   const Suspect suspect = without_manning_bounds(fit.problem(), key);
   std::string text = key + " holds n back; widen the bound";
-  refit(runs, suspect.mended, [&](OuterLoop& free) { text = suspect.describe(free.predictor().inputs.without_latents()); });
+  refit(suspect.mended, [&](OuterLoop& free) { text = suspect.describe(free.predictor().inputs); });
   return text;
 }
 
-/// Those that remove most of what is wrong with a fit of the rigid model. In the whole model, the
-/// latent terms would hide them.
-std::vector<Suspect> screen_suspects(OuterLoop& rigid, const Experiment& experiment, Runs& runs) {
-  std::vector<Suspect> left;
-  Merit merit{rigid, rigid.errors()};
-  if (!merit.is_poor) return left;
-  merit.cost = Minimum{rigid}.deviance;
-  for (const Suspect& suspect : find_suspects(rigid, experiment)) {
-    runs.monitor.on_stage("fitting again without a possible mistake");
-    refit(runs, suspect.mended, [&](OuterLoop& mended) {
-      Merit own{mended, mended.errors()};
-      own.cost = Minimum{mended}.deviance - 2 * suspect.log_scale;
-      if (own.mends(merit)) left.push_back(suspect);
-    });
-  }
-  return left;
-}
-
-/// The best explanation, and those that the data cannot tell from it; or nothing, if the latent
-/// terms explain the data as well.
-std::string blame_suspects(OuterLoop& fit, const Experiment& experiment, Runs& runs) {
-  const Problem& problem = fit.problem();
-  Problem rigid = problem;
-  rigid.model_error = rigid.errors.has_remainder = false;
-  std::vector<Suspect> suspects;
-  runs.monitor.on_stage("fitting again without model error, to look for a mistake");
-  refit(runs, rigid, [&](OuterLoop& own) { suspects = screen_suspects(own, experiment, runs); });
+/// The best explanation, and those that the data cannot tell from it.
+std::string blame_suspects(OuterLoop& fit, const Experiment& experiment, Merit merit) {
+  merit.cost += Minimum{fit}.occam_factor;
   std::vector<std::pair<double, std::string>> guilty;
-  for (Suspect& suspect : suspects) {
-    runs.monitor.on_stage("weighing a mistake against the model's error");
-    suspect.mended.model_error = problem.model_error;
-    suspect.mended.errors = problem.errors;
-    refit(runs, suspect.mended, [&](OuterLoop& mended) {
-      const double cost = Minimum{mended}.deviance - 2 * suspect.log_scale;
-      if (cost + mistake_cost < Minimum{fit}.deviance)
-        guilty.emplace_back(cost, suspect.describe(mended.predictor().inputs.without_latents()));
+  for (const Suspect& suspect : find_suspects(fit, experiment)) {
+    refit(suspect.mended, [&](OuterLoop& mended) {
+      Merit own{mended, suspect.log_scale};
+      own.cost += Minimum{mended}.occam_factor;
+      if (own.mends(merit))
+        guilty.emplace_back(own.cost, suspect.describe(mended.predictor().inputs));
     });
   }
   std::ranges::sort(guilty);
@@ -173,17 +136,17 @@ std::string fault_of_estimates(OuterLoop& fit, const Result& result) {
 
 }  // namespace
 
-Verdict judge(OuterLoop& fit, const Experiment& experiment, Runs& runs, const Result& result) {
+Verdict judge(OuterLoop& fit, const Experiment& experiment, const Result& result) {
   const Problem& problem = fit.problem();
   if (!problem.contradiction.empty() && !fits_near_first_guess(fit))
     return {problem.contradiction, true};
   if (result.status == Status::max_iterations) return {};
-  if (const char* key = binding_bound(fit)) return {blame_bound(fit, runs, key), true};
+  if (const char* key = binding_bound(fit)) return {blame_bound(fit, key), true};
   if (!fit.assumed().has_prior()) return {};
-  const Merit merit{fit, rigid_residuals(fit)};
+  const Merit merit{fit};
   if (merit.is_poor && problem.observations) {
     try {
-      if (std::string cause = blame_suspects(fit, experiment, runs); !cause.empty())
+      if (std::string cause = blame_suspects(fit, experiment, merit); !cause.empty())
         return {std::move(cause), true};
     } catch (const SolveError&) {  // The fit stands without a diagnosis.
     }

@@ -70,20 +70,13 @@ void add_budget(OuterLoop& fit, const LinearData& data, const Prior& prior,
   LinearData known = data;
   const auto bed_variance = [&] { return mesh.mean(bed.of(Posterior{known, prior}.variances())); };
   std::vector<std::pair<std::string, double>> inputs;
-  double before = bed_variance();
-  const auto learn = [&](const std::string& name) {
+  double before = columns.biases.empty() ? 0 : bed_variance();
+  for (std::size_t k = 0; k < columns.biases.size(); ++k) {
+    std::ranges::fill(known.sensitivity[columns.bias_part().first + static_cast<int>(k)], 0.0);
+    if (k + 1 < columns.biases.size() && columns.biases[k + 1].name == columns.biases[k].name)
+      continue;
     const double after = bed_variance();
-    inputs.emplace_back(name, std::exchange(before, after) - after);
-  };
-  for (int k = 0; k < std::ssize(columns.biases); ++k) {
-    known.take_as_known({columns.bias_part().first + k, 1});
-    if (k + 1 == std::ssize(columns.biases) || columns.biases[k + 1].name != columns.biases[k].name)
-      learn(columns.biases[k].name);
-  }
-  for (const Unknown& unknown : fit.space().unknowns) {
-    if (!unknown.parameter.latent) continue;
-    known.take_as_known(unknown.parameter.part);
-    learn(unknown.prior.name);
+    inputs.emplace_back(columns.biases[k].name, std::exchange(before, after) - after);
   }
   const bool is_weak = fit.assumed().ridge() != Ridge::none;
   if (is_weak) known.add(scaled(fit.place().gradient, 1 / held_within), 0);
@@ -93,7 +86,7 @@ void add_budget(OuterLoop& fit, const LinearData& data, const Prior& prior,
   const double of_model = fit.assumed().misfit().model_error_share();
   add("noise", (1 - of_model) * noise);
   std::map<std::string, double> others{{"model error", of_model * noise}};
-  for (const auto& [source, sds, is_one_cause] : further) others[source] += square(mesh.rms(bed.of(sds)));
+  for (const auto& [source, variances] : further) others[source] += mesh.mean(bed.of(variances));
   for (const auto& [source, variance] : inputs) add(source, variance);
   for (const auto& [source, variance] : others) add(source, variance);
   // The rest is what knowing the place on the ridge would remove.

@@ -31,29 +31,20 @@ void KeptJacobian::set_splines(int splines) {
   if (basis_.count() != before) forget();
 }
 
-void KeptJacobian::renew_patterns() {
-  const int shift = basis_.count() - predictor_.columns.count();
-  const Part part = predictor_.columns.latent_part(true);
-  for (int row = 0; !at_.x.empty() && row < rows_.rows; ++row) {
-    std::fill_n(rows_[row].begin() + shift + part.first, part.count, 0.0);
-    predictor_.for_each_pattern_slope(row,
-                                      [&](int k, double slope) { rows_[row][shift + k] = slope; });
-  }
-}
-
-std::pair<Vector, Matrix> KeptJacobian::linearise(const Point& point, const Misfit::Weights& weights) {
+std::pair<Vector, Matrix> KeptJacobian::linearise(const Point& point, View weights) {
   const int size = basis_.count();
   Vector gradient(size);
   Matrix hessian{size, size};
   Matrix batch{256, size};
   int pending = 0;
-  const Vector white = weights.root_times(predictor_.errors(point.x, point.residuals));
-  const RowVisitor add = weights.before([&](std::size_t row, View entries) {
-    std::ranges::copy(entries, batch[pending].begin());
-    add_scaled(gradient, white[row], entries);
+  const auto add = [&](std::size_t row, View entries) {
+    const double root = sqrt(weights[row]);
+    std::ranges::transform(entries, batch[pending].begin(),
+                           [&](double entry) { return root * entry; });
+    add_scaled(gradient, root * point.residuals[row], batch[pending]);
     if (++pending == batch.rows) add_outer_products(hessian, batch, std::exchange(pending, 0));
-  });
-  if (8.0 * static_cast<double>(white.size()) * size > memory_) {
+  };
+  if (8.0 * static_cast<double>(weights.size()) * size > memory_) {
     predictor_.jacobian(point.x, point.residuals, basis_, {0, size}, add);
   } else {
     if (!predicts(point, weights)) form(point);
@@ -67,15 +58,13 @@ std::pair<Vector, Matrix> KeptJacobian::linearise(const Point& point, const Misf
 }
 
 // An error of 2% in the slopes moves the minimum by a small part of a standard deviation.
-bool KeptJacobian::predicts(const Point& point, const Misfit::Weights& weights) const {
+bool KeptJacobian::predicts(const Point& point, View weights) const {
   if (times_ != predictor_.inputs.model.time.times) return false;
   if (at_.x == point.x) return true;
   if (at_.x.empty() || !may_be_stale_) return false;
-  const Vector move = plus(point.x, -1, at_.x);
-  const Vector foreseen = multiply(rows_, basis_.reduce(move));
-  const Vector missed =
-      plus(predictor_.errors(move, plus(point.residuals, -1, at_.residuals)), -1, foreseen);
-  const auto size = [&](View values) { return norm(weights.root_times(values)); };
+  const Vector foreseen = multiply(rows_, basis_.reduce(plus(point.x, -1, at_.x)));
+  const Vector missed = plus(plus(point.residuals, -1, at_.residuals), -1, foreseen);
+  const auto size = [&](View values) { return sqrt(dot(values, times(weights, values))); };
   return size(missed) < 0.01 * size(foreseen) + 0.1;
 }
 
@@ -84,9 +73,7 @@ void KeptJacobian::form(const Point& point) {
   const int size = basis_.count();
   rows_ = {static_cast<int>(point.residuals.size()), size};
   // Whole panels, so that each column has the same bits whoever forms it.
-  const int panels =
-      (size - predictor_.columns.count() + predictor_.columns.latent_part(true).first) /
-      panel_columns;
+  const int panels = (size - predictor_.columns.bias_part().count) / panel_columns;
   const Model& model = predictor_.inputs.model;
   const double cost =
       1.0 * size * model.mesh.cells * model.time.steps * (model.time.is_explicit() ? 1 : 4);

@@ -13,7 +13,7 @@ bool is_of_first_release(const Record& progress) {
 /// inflow.
 Vector with_todays_unknowns(View old, const UnknownSpace& space) {
   const Part inflow = space.columns.of(Input::discharge);
-  const int after = space.columns.latent_part().first - inflow.end();
+  const int after = space.columns.bias_part().first - inflow.end();
   Vector x = space.first_guess;
   std::ranges::copy(old.first(inflow.first), x.begin());
   std::ranges::copy(old.last(after), x.begin() + inflow.end());
@@ -21,13 +21,6 @@ Vector with_todays_unknowns(View old, const UnknownSpace& space) {
   const View knots = old.subspan(inflow.first, old.size() - inflow.first - after);
   const Curve series{linspace(0, 1, knots.size()), {knots.begin(), knots.end()}};
   inflow.assign(x, series.at(linspace(0, 1, inflow.count)).values);
-  return x;
-}
-
-/// Release d18f50c had no latent terms.
-Vector with_latent_terms(Vector x, const UnknownSpace& space) {
-  const Part latents = space.columns.latent_part();
-  x.insert(x.begin() + latents.first, latents.count, 0.0);
   return x;
 }
 
@@ -40,12 +33,8 @@ bool has_centres(const Mesh& mesh, View centres) {
 
 Record migrated(Record progress, const UnknownSpace& space) {
   // The paper's descent has not changed, and saves no vector of unknowns.
-  if (progress.number("algorithm") == algorithm || !progress.numbers.contains("iterations") ||
-      !progress.arrays.contains("x"))
-    return progress;
-  const Vector& x = progress.array("x");
-  Record kept{.arrays = {{"x", is_of_first_release(progress) ? with_todays_unknowns(x, space)
-                                           : with_latent_terms(x, space)}}};
+  if (!is_of_first_release(progress) || !progress.arrays.contains("x")) return progress;
+  Record kept{.arrays = {{"x", with_todays_unknowns(progress.array("x"), space)}}};
   for (const auto& [name, number] : progress.numbers) {
     if (name == "iterations" || name.ends_with("_solves")) kept.put(name, number);
   }
@@ -53,12 +42,6 @@ Record migrated(Record progress, const UnknownSpace& space) {
     if (name.ends_with("_history")) kept.put(name, values);
   }
   return kept;
-}
-
-Problem as_fitted(Problem problem, const Record& state) {
-  if (state.arrays.contains("noises")) return problem;
-  problem.model_error = false;
-  return problem;
 }
 
 }  // namespace thalweg

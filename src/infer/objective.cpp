@@ -29,7 +29,7 @@ Hyperparameters first_hyperparameters(const Problem& problem, const Experiment& 
   return {{*experiment.fitted, model, problem.errors},
           space.first_prior(),
           problem.is_exact_twin() ? 0 : updates,
- friction_law_error(problem, *experiment.fitted)};
+          friction_law_error(problem, *experiment.fitted)};
 }
 
 FitObjective::FitObjective(const Problem& problem, const Experiment& experiment,
@@ -50,7 +50,7 @@ FitObjective::FitObjective(const Problem& problem, const Experiment& experiment,
   }
   if (problem.tolerance) tolerance = {*problem.tolerance, 0, tolerance.rounding};
   // An implicit step has the cost of many explicit ones, and its columns are cheap beside it.
-  if (forms_jacobian(problem, space.columns.count() - space.columns.latent_part().count, static_cast<double>(experiment.fitted->size()),
+  if (forms_jacobian(problem, space.columns.count(), static_cast<double>(experiment.fitted->size()),
                      experiment.time.steps * (experiment.time.is_explicit() ? 1.0 : 30.0)))
     need_to_linearise = Need::value;
 }
@@ -60,7 +60,7 @@ double FitObjective::value_at(const Point& point) const {
 }
 
 double FitObjective::misfit_at(const Point& point) const {
-  double value = misfit_.value(errors_at(point)) +
+  double value = misfit_.value(point.residuals) +
                  (pin ? 0.5 * square(dot(pin->normal, point.x) - pin->value) : 0);
   for (const SurveyPoint& surveyed : survey_)
     value += 0.5 * square((interpolate(point.x, mesh_.locate(surveyed.at)) - surveyed.bed) /
@@ -80,7 +80,7 @@ Point FitObjective::evaluate(Vector x, Need need) {
 
 double FitObjective::reducible_value(const Point& point) const {
   // A fit that is closer than the errors has nothing left to gain.
-  const double value = max(point.value - misfit_.value_of_far_rows(errors_at(point)),
+  const double value = max(point.value - misfit_.value_of_far_rows(point.residuals),
                            penalty != nullptr ? misfit_.expected_value() : 0);
   // Far from the data, slopes promise little: deep, calm water hardly feels its bed.
   return penalty != nullptr && misfit_.leaves_much_unexplained() ? 0.1 * value : value;
@@ -99,26 +99,25 @@ Vector FitObjective::survey_slope(View x, bool measured) const {
 
 Vector FitObjective::misfit_gradient(const Point& point) {
   const auto& [x, residuals, value] = point;
-  const Vector errors = errors_at(point);
-  return plus(predictor_.transposed(x, residuals, misfit_.weights(errors).times(errors)), 1,
+  return plus(predictor_.transposed(x, residuals, times(misfit_.weights(residuals), residuals)), 1,
               survey_slope(x, true));
 }
 
 Vector FitObjective::misfit_product(const Point& point, View direction) {
   const auto& [x, residuals, value] = point;
   const Vector seeds =
-      misfit_.weights(errors_at(point)).times(predictor_.tangent(x, residuals, direction));
+      times(misfit_.weights(residuals), predictor_.tangent(x, residuals, direction));
   return plus(predictor_.transposed(x, residuals, seeds), 1, survey_slope(direction, false));
 }
 
 double FitObjective::misfit_curvature(const Point& point, View direction) {
   const Vector change = predictor_.tangent(point.x, point.residuals, direction);
-  return square(norm(misfit_.weights(errors_at(point)).root_times(change)));
+  return dot(change, times(misfit_.weights(point.residuals), change));
 }
 
 Linearisation FitObjective::linearise(const Point& point) {
   if (need_to_linearise == Need::products) return Objective::linearise(point);
-  auto [by_basis, reduced] = jacobian.linearise(point, misfit_.weights(errors_at(point)));
+  auto [by_basis, reduced] = jacobian.linearise(point, misfit_.weights(point.residuals));
   const Basis& basis = jacobian.basis();
   const Vector gradient = plus(basis.expand(by_basis), 1, survey_slope(point.x, true));
   const auto size = static_cast<int>(point.x.size());

@@ -2,20 +2,7 @@
 
 #include <utility>
 
-#include "thalweg/infer/latent_terms.hpp"
-
 namespace thalweg {
-
-void restore_latent_terms(Predictor& predictor, const Record& state) {
-  if (!state.texts.contains("latent_origin")) return;
-  const Record origin = decode(state.text("latent_origin"));
-  const TimeGrid steps = predictor.inputs.model.time;
-  predictor.set_steps(saved_steps(origin, steps));
-  predictor.move_to(origin.array("x"));
-  linearise_latent_terms(predictor,
-                         predictor.residuals(FlowMap::Keep::nothing));
-  predictor.set_steps(steps);
-}
 
 OuterLoop::OuterLoop(const Problem& problem, const Experiment& experiment,
                      const UnknownSpace& space, Predictor& predictor)
@@ -40,8 +27,6 @@ Stop OuterLoop::minimise(Progress& progress, const Monitor& monitor) {
                              !saved.numbers.contains("iterations");
   if (starts_coarse)
     objective_.jacobian.set_splines(std::min(problem_.first_splines, fine_splines(problem_)));
-  if (saved.texts.contains("latent_origin")) latent_origin_ = decode(saved.text("latent_origin"));
-  restore_latent_terms(predictor_, saved);
   objective_.jacobian.restore(saved);
   if (saved.arrays.contains("pin"))
     objective_.pin = {saved.array("pin"), saved.number("pinned_at")};
@@ -96,7 +81,9 @@ bool OuterLoop::is_coarse() const {
 }
 
 void OuterLoop::go_on_from_close_fit() {
-  const bool has_more_form = is_coarse() && !assumed_.misfit().is_white();
+  const auto is_white = [](const ErrorGroup& group) { return group.correlation == 1; };
+  const bool has_more_form =
+      is_coarse() && !std::ranges::all_of(assumed_.misfit().groups(), is_white);
   if (is_coarse()) {
     const int finer = 3 * objective_.jacobian.basis().splines();
     objective_.jacobian.set_splines(
@@ -119,22 +106,12 @@ void OuterLoop::adopt() {
   objective_.pin.reset();
 }
 
-void OuterLoop::linearise_latent_terms_here() {
-  if (!space_.columns.latent_part(true)) return;
-  latent_origin_ = {.arrays = {{"x", point_.x}}};
-  save_steps(predictor_.inputs.model.time, latent_origin_);
-  linearise_latent_terms(predictor_, point_.residuals);
-  objective_.jacobian.renew_patterns();
-}
-
 void OuterLoop::update_hyperparameters() {
-  if (assumed_.begins_stage() && assumed_.aim() != Round::Aim::converge)
-    linearise_latent_terms_here();
   if (is_coarse() && assumed_.has_lingered())
     objective_.jacobian.set_splines(fine_splines(problem_));
   const std::optional<FitObjective::Pin> pin = std::exchange(objective_.pin, std::nullopt);
   data_ =
-      assumed_.update(point_.x, errors(),
+      assumed_.update(point_,
                       {[&] { return objective_.linearise(point_); },
                        [&](View seeds) { return objective_.jacobian.transposed(point_, seeds); },
                        [&](Ridge ridge) { return place_on(ridge, predictor_, point_.x).gradient; }},
@@ -166,7 +143,6 @@ void OuterLoop::hold(FitObjective::Pin pin) {
 
 void OuterLoop::refit(Vector x, Prior prior, FitObjective::Pin pin) {
   move_to(std::move(x), std::move(prior));
-  linearise_latent_terms_here();
   hold(std::move(pin));
   // The start is near, and the pin's curvature would make the usual damping large.
   const auto optimiser = make_gauss_newton({.numbers = {{"damping", 1e-9}}});
@@ -174,10 +150,8 @@ void OuterLoop::refit(Vector x, Prior prior, FitObjective::Pin pin) {
     return last;
   }};
   constexpr int most_iterations = 12;
-  constexpr double least_gain = 1;  // The evidence's linear model makes up for the rest.
   for (int iteration = 0; iteration < most_iterations; ++iteration) {
-    const double before = point_.value;
-    if (optimiser->run(objective_, point_, data_, round) || before - point_.value < least_gain) break;
+    if (optimiser->run(objective_, point_, data_, round)) break;
   }
   data_.reset();
   if (!objective_.was_last_evaluated_at(point_))
@@ -193,18 +167,13 @@ const Linearisation& OuterLoop::linearisation() {
 }
 
 Vector OuterLoop::pull_of(View change) {
-  return objective_.jacobian.transposed(point_, assumed_.misfit().weights(errors()).times(change));
-}
-
-double OuterLoop::deviance() const {
-  const Vector own = errors();
-  return assumed_.misfit().deviance(own) + 2 * (misfit() - assumed_.misfit().value(own));
+  return objective_.jacobian.transposed(point_,
+                                        times(assumed_.misfit().weights(point_.residuals), change));
 }
 
 Record OuterLoop::state() const {
   Record state{.arrays = {{"x", point_.x}}};
   assumed_.save(state);
-  if (!latent_origin_.arrays.empty()) state.put("latent_origin", encode(latent_origin_));
   save_steps(predictor_.inputs.model.time, state);
   return state;
 }
@@ -216,7 +185,6 @@ Record OuterLoop::with_own_state(Record state, const Point& point) const {
     state.put("pinned_at", objective_.pin->value);
   }
   assumed_.save(state);
-  if (!latent_origin_.arrays.empty()) state.put("latent_origin", encode(latent_origin_));
   objective_.jacobian.save(state);
   return state;
 }

@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include "thalweg/infer/kept_jacobian.hpp"
-#include "thalweg/infer/migration.hpp"
 
 namespace thalweg {
 namespace {
@@ -43,7 +42,7 @@ void Progress::begin(View residuals, const Record& state) {
 void Progress::log_iterate(View residuals, Record state) {
   const Model& model = predictor_.inputs.model;
   log_.misfit.push_back(rms(residuals));
-  log_.manning.push_back(model.mesh.mean(predictor_.inputs.manning_without_latents()));
+  log_.manning.push_back(model.mesh.mean(model.manning));
   if (problem_.twin) log_.bed_error.push_back(max_abs(plus(model.bed, -1, problem_.twin->bed)));
   if (problem_.output.details && problem_.unknowns.bed())
     log_.beds.insert(log_.beds.end(), model.bed.begin(), model.bed.end());
@@ -54,7 +53,6 @@ void Progress::log_iterate(View residuals, Record state) {
 void Progress::mark(Record state) {
   mark_ = std::move(state);
   mark_.put("iterations", iterations());
-  mark_.put("algorithm", algorithm);
   save_steps(predictor_.inputs.model.time, mark_);
   mark_.put("answer_count", evaluations.size());
   for_each_count(*problem_.model.work,

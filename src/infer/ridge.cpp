@@ -1,12 +1,12 @@
 #include "thalweg/infer/ridge.hpp"
 
-#include "thalweg/infer/latent_terms.hpp"
+#include "thalweg/bayes/posterior.hpp"
 
 namespace thalweg {
 
 RidgePlace place_on(Ridge ridge, const Predictor& predictor, View x) {
   const ParameterMap& columns = predictor.columns;
-  if (!columns.of(Input::bed) || !columns.has_several_parts()) return {};
+  if (!columns.of(Input::bed) || columns.parameters.size() == 1) return {};
   if (ridge == Ridge::depth) {
     auto [value, gradient] = predictor.log_depth(x);
     return {value, std::move(gradient)};
@@ -17,39 +17,31 @@ RidgePlace place_on(Ridge ridge, const Predictor& predictor, View x) {
   return {dot(gradient, x), gradient};
 }
 
-bool is_open(Vector gradient, LinearData data, const Prior& prior, double shrinking, bool is_final) {
+bool is_open(Vector gradient, LinearData data, const Prior& prior, double shrinking) {
   data.sensitivity.values = scaled(std::move(data.sensitivity.values), shrinking);
+  const auto spread = [&](const Posterior& posterior) {
+    return sqrt(dot(gradient, posterior.covariance_times(gradient)));
+  };
   const Posterior posterior{data, prior};
-  // At this standard deviation of a logarithm, a Gaussian's band is off by a twentieth of its width.
-  constexpr double widest_gaussian = 0.06;
-  const double variance = dot(gradient, posterior.covariance_times(gradient));
-  // A best fit slides by a standard deviation for each of this product. So much can be cancelled.
-  constexpr double longest_slide = 3;
-  const double sd = sqrt(variance);
-  const double slide = sd * sum(prior.fields()[0].part.of(posterior.resolutions()));
-  if (!(max(sd / widest_gaussian, slide / longest_slide) > (is_final ? 1 : 0.5))) return false;
-  const int bed_end = prior.fields()[0].part.end();
-  std::fill(gradient.begin() + bed_end, gradient.end(), 0.0);
-  data.take_as_known({bed_end, static_cast<int>(gradient.size()) - bed_end});
-  return dot(gradient, Posterior{data, prior}.covariance_times(gradient)) < 0.5 * variance;
+  const double sd = spread(posterior);
+  if (!(sd > 0.03 || (sd > 0.01 && sd * sum(posterior.resolutions()) > 0.5))) return false;
+  for (int i = prior.fields()[0].part.end(); i < std::ssize(gradient); ++i) {
+    gradient[i] = 0;
+    std::ranges::fill(data.sensitivity[i], 0.0);
+  }
+  return spread({data, prior}) < 0.7 * sd;
 }
 
 double friction_law_error(const Problem& problem, const Observations& data) {
   const Model& model = problem.model;
   const Unknowns& unknowns = problem.unknowns;
-  // A datum that is known no better than this tells nothing that the levels do not.
-  constexpr double worthless = 0.3;
-  const auto has = [&](Kind kind) {
-    for (std::size_t row = 0; row < data.size(); ++row) {
-      if (data.kind[row] == kind && data.error[row] <= worthless * abs(data.value[row])) return true;
-    }
-    return false;
-  };
-  const bool has_sounding = std::ranges::any_of(problem.prior.survey, [&](const SurveyPoint& point) {
-    return point.error <= worthless * model.scheme.depth;
-  });
-  if (!problem.model_error || !unknowns.bed() || has(Kind::velocity) || has(Kind::depth) || has_sounding ||
-      model.time.is_instant() || has_waves(model))
+  const auto has = [&](Kind kind) { return std::ranges::count(data.kind, kind) > 0; };
+  constexpr double slow_crossings = 10;
+  const bool has_waves = model.scheme.stepping != Stepping::steady &&
+                         (model.time.end - model.time.start) * celerity(model.scheme.depth) <
+                             slow_crossings * model.mesh.length();
+  if (!unknowns.bed() || has(Kind::velocity) || has(Kind::depth) || !problem.prior.survey.empty() ||
+      model.time.is_instant() || has_waves)
     return 0;
   // This gives the discharge the median error of 29% that is published for such methods.
   if (unknowns.inflow() && !has(Kind::discharge)) return 0.3;

@@ -1,7 +1,5 @@
 #include "thalweg/infer/search.hpp"
 
-#include <fmt/format.h>
-
 #include "thalweg/infer/grid_error.hpp"
 #include "thalweg/infer/minimum.hpp"
 
@@ -23,7 +21,7 @@ Vector froude_numbers(const Model& model) {
 bool ignores_a_stretch(const OuterLoop& fit) {
   if (!fit.assumed().has_prior()) return false;
   const Misfit& misfit = fit.assumed().misfit();
-  Vector places = pick(misfit.data().distances(), misfit.far_rows(fit.errors()).rows);
+  Vector places = pick(misfit.data().distances(), misfit.far_rows(fit.point().residuals).rows);
   if (places.size() < 2) return false;
   std::ranges::sort(places);
   const std::size_t half = (places.size() + 1) / 2;
@@ -38,7 +36,7 @@ bool has_structured_residuals(const OuterLoop& fit) {
   const Misfit& misfit = fit.assumed().misfit();
   return std::ranges::any_of(misfit.groups(), [&](const ErrorGroup& group) {
     if (!fit.assumed().has_prior())
-      return rms(group.standardised(fit.errors())) > 1e-6;
+      return rms(misfit.standardised(group, fit.point().residuals)) > 1e-6;
     return group.is_stated ? group.assumed() > 1.5 : group.correlation > 2;
   });
 }
@@ -60,7 +58,7 @@ bool is_doubtful(const Attempt& attempt) {
   if (attempt.result.status == Status::stalled) return true;
   // Near critical flow, one survey seems to fix an n that it leaves open in calmer water.
   const bool has_one_flow =
-      model.time.is_instant() && assumed.has_prior() && attempt.predictor.columns.has_several_parts();
+      model.time.is_instant() && assumed.has_prior() && assumed.prior().fields().size() > 1;
   const PriorField& bed = assumed.prior().fields()[0];
   const bool is_jagged =
       assumed.has_prior() && bed.length.is_free && bed.length.value < 3 * bed.spacing;
@@ -68,9 +66,7 @@ bool is_doubtful(const Attempt& attempt) {
   if (is_odd && model.time.is_explicit() && !model.time.is_instant()) return true;
   if (!is_odd && !assumed.has_prior()) return false;
   const Vector froude = froude_numbers(model);
-  if (froude.empty()) return false;
-  // The model's error leaves a pattern in any real river, so one fast cell is no sign.
-  if (is_odd && quantile(froude, has_one_flow ? 1 : 0.98) > (has_one_flow ? 0.5 : 0.7)) return true;
+  if (is_odd) return max_abs(froude) > (has_one_flow ? 0.5 : 0.7);
   // Where a steady flow turns critical, a jump in the wrong place can fit as well as noise.
   return model.initial.is_steady && max_abs(froude) > 0.9 && std::ranges::min(froude) < 1;
 }
@@ -94,29 +90,25 @@ double excess_misfit(const OuterLoop& of, const OuterLoop& over) {
   const Misfit* first = &of.assumed().misfit();
   const Misfit* second = &over.assumed().misfit();
   if (has_structured_residuals(of) || has_structured_residuals(over) || !of.assumed().has_prior()) {
-    const Vector errors = over.errors();
-    first = second = first->value(errors) > second->value(errors) ? first : second;
+    const Vector& residuals = over.point().residuals;
+    first = second = first->value(residuals) > second->value(residuals) ? first : second;
   }
   // A gauge under a jump is far off in the best of fits. It must not decide for one that has bent
   // its bed to move the jump, so each row counts only as far as the grid resolves it.
   const Vector of_grid = grid_variances(of, over);
-  Vector resolved(of_grid.size());
-  for (const ErrorGroup& group : second->groups()) {
-    for (std::size_t k = 0; k < group.rows.size(); ++k) {
-      const double sd = group.assumed() * group.typical / group.loadings[k];
-      resolved[group.rows[k]] = 1 / sqrt(1 + of_grid[group.rows[k]] / square(sd));
-    }
-  }
-  return first->deviance(times(resolved, of.errors())) -
-         second->deviance(times(resolved, over.errors()));
+  const Vector weights = second->weights(Vector(of_grid.size()));
+  Vector resolved = times(weights, of_grid);
+  for (double& share : resolved) share = 1 / sqrt(1 + share);
+  return first->deviance(times(resolved, of.point().residuals)) -
+         second->deviance(times(resolved, over.point().residuals));
 }
 
 }  // namespace
 
 Search::Search(const Problem& problem, const Experiment& experiment, const UnknownSpace& space,
-               Runs& runs)
-    : problem_{problem}, experiment_{experiment}, space_{space}, runs_{runs} {
-  best = runs.next(problem, experiment, space, {}, runs.monitor.helpers);
+               const Monitor& monitor)
+    : problem_{problem}, experiment_{experiment}, space_{space}, monitor_{monitor} {
+  best = run(problem, experiment, {}, monitor.helpers);
   if (problem.optimizer == Optimizer::descent || !problem.unknowns.bed() ||
       best->result.status == Status::max_iterations)
     return;
@@ -137,12 +129,45 @@ void Search::try_from(const ContinuationStart& continuation) {
   try {
     Vector x = continuation.start(*best->fit, experiment_.time);
     if (x.empty()) return;
-    runs_.monitor.on_stage(fmt::format("start {}, in case this is a local minimum", ++starts_));
+    ++starts_;
     // That a poor fit leads back to itself is no reason to trust it.
     const bool may_confirm =
         continuation.from != ContinuationStart::From::best || !has_structured_residuals(*best->fit);
     compare(start_again(continuation, std::move(x)), may_confirm);
   } catch (const SolveError&) {  // This start has no flow; another may.
+  }
+}
+
+std::unique_ptr<Attempt> Search::run(const Problem& problem, const Experiment& experiment,
+                                     const Vector& start, ColumnHelpers* helpers) {
+  const bool is_first = runs_ == 0;
+  const std::string name = "run " + std::to_string(runs_++);
+  const auto joined = [this, is_first, name](Record own) {
+    if (is_first) return own;
+    Record all = finished_;
+    all.put("iterations", all.number("iterations") + own.number("iterations"));
+    all.put(name, encode(own));
+    return all;
+  };
+  Monitor own = monitor_;
+  own.helpers = helpers;
+  if (!is_first) {
+    own.resume = monitor_.resume.texts.contains(name) ? decode(monitor_.resume.text(name))
+                                                      : Record{.arrays = {{"x", start}}};
+    own.on_iteration = [](const IterationLog&) {};
+  }
+  own.on_progress = [this, joined](const std::function<Record()>& progress) {
+    monitor_.on_progress([joined, progress] { return joined(progress()); });
+  };
+  const auto keep_finished = [&] { monitor_.on_progress([all = finished_] { return all; }); };
+  try {
+    auto attempt = std::make_unique<Attempt>(problem, experiment, space_, std::move(own));
+    finished_ = joined(attempt->progress.checkpoint());
+    keep_finished();
+    return attempt;
+  } catch (const SolveError&) {
+    keep_finished();
+    throw;
   }
 }
 
@@ -157,10 +182,10 @@ std::unique_ptr<Attempt> Search::start_again(const ContinuationStart& continuati
     if (rows.empty() || (left > 0 && rows.size() == data.size())) continue;
     Experiment early = experiment_;
     early.fitted = std::make_shared<Observations>(data.pick(rows));
-    x = runs_.next(easier, early, space_, space_.domain.bounds.clamp(x))->fit->point().x;
+    x = run(easier, early, space_.domain.bounds.clamp(x), nullptr)->fit->point().x;
     easier.first_splines = 2 * continuation.splines;
   }
-  std::unique_ptr<Attempt> attempt = runs_.next(later_, experiment_, space_, x, runs_.monitor.helpers);
+  std::unique_ptr<Attempt> attempt = run(later_, experiment_, x, monitor_.helpers);
   if (attempt->result.status == Status::max_iterations) {
     attempt->result.status = Status::stalled;
     attempt->result.message = "a further start fits better than the first, but does not settle";

@@ -19,14 +19,14 @@ Uncertainty::Uncertainty(OuterLoop& fit, bool may_move) : fit_{fit}, prior_{fit.
     }
   }
   if (fit.assumed().has_prior()) {
-    mixture_ = quantities_->posterior(*data_, fit.assumed().prior().plain(), fit.problem());
+    mixture_ = quantities_->posterior(*data_, prior_, fit.problem().model.heartbeat);
   } else {
     mixture_ = Mixture{{{1, quantities_->values, posterior_->variances(quantities_->slopes)}}};
   }
 }
 
 void Uncertainty::linearise() {
-  prior_ = fit_.assumed().prior().plain().without_trust();
+  prior_ = fit_.assumed().prior().cautious();
   data_.emplace(fit_.linearisation(), fit_.point().x, prior_);
   posterior_.emplace(*data_, prior_);
   quantities_.emplace(fit_.space(), fit_.predictor().inputs, fit_.point().x);
@@ -37,28 +37,33 @@ void Uncertainty::mix_with(const Uncertainty& other, double its_share) {
   theirs.weigh(its_share);
   mixture_.weigh(1 - its_share);
   mixture_.parts.insert(mixture_.parts.end(), theirs.parts.begin(), theirs.parts.end());
-  std::copy_n(theirs.draws.begin(), std::lround(its_share * static_cast<double>(theirs.draws.size())),
-              mixture_.draws.begin());
-  shuffle(mixture_.draws);
 }
 
 Vector Uncertainty::shift_by(View change) {
   return scaled(quantities_->changes(posterior_->covariance_times(fit_.pull_of(change))), -1);
 }
 
-// An open ridge of depth has had its blur.
-void Uncertainty::add_blur_of_depth() {
-  const double blur = fit_.assumed().log_depth_discrepancy_sd();
-  if (blur == 0 || fit_.assumed().ridge() == Ridge::depth) return;
-  const Vector gradient = place_on(Ridge::depth, fit_.predictor(), fit_.point().x).gradient;
-  if (gradient.empty()) return;
-  const Vector along = posterior_->covariance_times(gradient);
-  further_.push_back(
-      {"model error", quantities_->changes(scaled(along, blur / dot(gradient, along))), true});
+void Uncertainty::add_broad_errors() {
+  if (!fit_.assumed().has_prior()) return;
+  const Misfit& misfit = fit_.assumed().misfit();
+  // What a few rows decide alone has the heavy tails of their errors; many rows outvote a blunder.
+  Vector variances = scaled(posterior_->noise_variances(quantities_->slopes),
+                            fit_.assumed().leverage() * misfit.tail_variance());
+  misfit.for_each_broad_error(fit_.point().residuals, [&](const Vector& error) {
+    const Vector shift = shift_by(error);
+    add_scaled(variances, 1, times(shift, shift));
+  });
+  // An open ridge of depth has had its blur.
+  if (const double blur = fit_.assumed().log_depth_discrepancy_sd();
+      blur > 0 && fit_.assumed().ridge() != Ridge::depth) {
+    const Vector gradient = place_on(Ridge::depth, fit_.predictor(), fit_.point().x).gradient;
+    const Vector along = posterior_->covariance_times(gradient);
+    const Vector shift = quantities_->changes(scaled(along, blur / dot(gradient, along)));
+    add_scaled(variances, 1, times(shift, shift));
+  }
+  further_.push_back({"model error", std::move(variances)});
 }
 
-// It is no latent term: its pattern depends on the fitted bed, and so on the noise, which it would
-// then explain.
 void Uncertainty::add_grid_error(Result& result) {
   const Vector error =
       grid_error(fit_.problem(), fit_.predictor(), fit_.point().x, fit_.point().residuals);
@@ -76,13 +81,12 @@ void Uncertainty::add_grid_error(Result& result) {
   }
   double worst = 0;
   std::size_t place = 0;
-  for (int k = 0; k < fit_.space().columns.latent_part().first; ++k) {
+  for (int k = 0; k < fit_.space().columns.count(); ++k) {
     const double ratio = sqrt(variances[k] / mixture_.spread_about(k, quantities_->values[k]));
     if (ratio > worst) place = k;
     worst = max(worst, ratio);
   }
-  for (std::size_t k = 0; k < shift.size(); ++k) variances[k] = std::copysign(sqrt(variances[k]), shift[k]);
-  further_.push_back({"grid", std::move(variances), true});
+  further_.push_back({"grid", std::move(variances)});
   if (worst < 2) return;
   const double needed = cells * std::pow(worst, 1 / 1.5);
   const double unit = std::pow(10, std::floor(std::log10(needed)) - 1);
@@ -120,11 +124,11 @@ void Uncertainty::add_unseen_relief() {
   constexpr double power = 10.0 / 3;
   const double told_by_data =
       1 - dot(gradient, with_manning) / dot(gradient, prior_.covariance_times(gradient));
-  const double of_log_manning = 0.25 * power * (power + 1) * relative * told_by_data;
-  Vector sds(quantities_->values.size());
-  manning.assign(sds, Vector(manning.count, of_log_manning));
-  sds[columns.count()] = of_log_manning;  // The mean n follows the unknowns.
-  further_.push_back({"model error", std::move(sds), true});
+  const double of_log_manning = square(0.25 * power * (power + 1) * relative * told_by_data);
+  Vector variances(quantities_->values.size());
+  manning.assign(variances, Vector(manning.count, of_log_manning));
+  variances[columns.count()] = of_log_manning;  // The mean n follows the unknowns.
+  further_.push_back({"model error", std::move(variances)});
 }
 
 // The flow says next to nothing of the shape, which would soak up the model's errors if it were
@@ -140,7 +144,7 @@ void Uncertainty::add_effect_of(const Bias& bias) {
     const Vector change =
         plus(shift_by(effect_of(bias, predictor.inputs, predictor.data(), fit_.point().residuals)),
              1 / step, direct);
-    further_.push_back({bias.name, change, true});
+    further_.push_back({bias.name, times(change, change)});
   } catch (const SolveError&) {  // The scatter of the sections is then all that is counted.
   }
 }
@@ -154,31 +158,25 @@ void Uncertainty::add_unseen_shapes() {
   if (!assumes_shape(fit_.problem()) || !fit_.assumed().has_prior()) return;
   if (std::ranges::count(fit_.problem().biases, usual_shape_error().name, &Bias::name) == 0)
     add_effect_of(usual_shape_error());
-  Vector sds(quantities_->values.size());
+  Vector variances(quantities_->values.size());
   for (int k = 0; k < std::ssize(model.surveys); ++k) {
     if (!model.surveys[k]) continue;
     const Reach& reach = model.mesh.reaches[k];
-    reach.cells().assign(sds, along_survey(*model.surveys[k], reach.grid.centres(),
+    reach.cells().assign(variances, along_survey(*model.surveys[k], reach.grid.centres(),
                                                  std::mem_fn(&SurveyedSection::has_assumed_form)));
     for (int i = reach.first; i < reach.cells().end(); ++i)
-      sds[i] = sqrt(sds[i]) * scatter * ((*model.shapes)[i].waterline - model.bed[i]);
+      variances[i] *= square(scatter * ((*model.shapes)[i].waterline - model.bed[i]));
   }
-  further_.push_back({"form of each section", std::move(sds), false});
+  further_.push_back({"form of each section", std::move(variances)});
 }
 
 void Uncertainty::add_to(Result& result) {
   add_grid_error(result);
-  add_blur_of_depth();
+  add_broad_errors();
   add_unseen_relief();
   add_unseen_shapes();
-  Random random{2};
-  for (const auto& [source, sds, is_one_cause] : further_) {
-    for (Gaussian& part : mixture_.parts) add_scaled(part.variance, 1, times(sds, sds));
-    for (Vector& draw : mixture_.draws) {
-      const double common = random.normal();
-      for (std::size_t k = 0; k < draw.size(); ++k)
-        draw[k] += sds[k] * (is_one_cause ? common : random.normal());
-    }
+  for (Gaussian& part : mixture_.parts) {
+    for (const FurtherVariance& further : further_) add_scaled(part.variance, 1, further.variances);
   }
   quantities_->add_bands(fit_.space(), mixture_, result);
   result.is_weak = fit_.assumed().ridge() == Ridge::none ? 0 : 1;

@@ -1,7 +1,6 @@
 #include "thalweg/infer/unknowns.hpp"
 
 #include "thalweg/flow/start.hpp"
-#include "thalweg/infer/latent_terms.hpp"
 
 namespace thalweg {
 namespace {
@@ -32,8 +31,6 @@ std::vector<Unknown> describe_unknowns(const Problem& problem, Depths depths) {
     if (problem.unknowns.has(kind.name))
       std::ranges::move(kind.describe(problem, depths), std::back_inserter(unknowns));
   }
-  for (const Latent& term : latent_terms(problem))
-    unknowns.push_back(describe_latent(term, problem));
   if (!problem.biases.empty()) unknowns.push_back(biases(problem));  // They must be last.
   return unknowns;
 }
@@ -52,14 +49,11 @@ UnknownSpace::UnknownSpace(const Problem& problem) {
 
   Inputs inputs{problem.model, problem.surface_factor, Vector(problem.biases.size())};
   columns.biases = problem.biases;
-  columns.latents = latent_terms(problem);
   columns.mesh = problem.model.mesh;
-  auto term = columns.latents.begin();
   for (Unknown& unknown : unknowns) {
+    unknown.parameter.size = static_cast<int>(unknown.parameter.values(inputs).size());
     const Part part{columns.count(), unknown.prior.part.count};
     unknown.parameter.part = unknown.prior.part = part;
-    unknown.parameter.size = static_cast<int>(unknown.parameter.values(inputs).size());
-    if (unknown.parameter.latent) (term++)->part = part;
     columns.parameters.push_back(unknown.parameter);
     domain.scales.resize(part.end(), unknown.scale);
     domain.bounds.lower.resize(part.end(), -HUGE_VAL);

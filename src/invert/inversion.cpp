@@ -21,8 +21,7 @@ Result invert(Problem problem, Monitor monitor) {
   }
   monitor.resume = migrated(std::move(monitor.resume), space);
   const Experiment experiment{problem};
-  Runs runs{monitor};
-  Search search{problem, experiment, space, runs};
+  Search search{problem, experiment, space, monitor};
   Result result = search.result();
   std::optional<OuterLoop>& fit = search.best->fit;
   Predictor& predictor = search.best->predictor;
@@ -30,8 +29,6 @@ Result invert(Problem problem, Monitor monitor) {
   std::optional<Uncertainty> uncertainty;
   const bool may_move =
       problem.optimizer != Optimizer::descent && result.status != Status::max_iterations;
-  if (may_move && fit->assumed().ridge() != Ridge::none)
-    monitor.on_stage("fitting along a ridge that the data leaves open");
   // The middle of a ridge is only found along with its distribution.
   if (problem.uncertainty || (may_move && fit->assumed().ridge() != Ridge::none))
     uncertainty.emplace(*fit, may_move);
@@ -39,9 +36,8 @@ Result invert(Problem problem, Monitor monitor) {
     uncertainty->mix_with(Uncertainty{*search.rival->fit, true}, search.rival_share);
   if (search.rival)
     warn_of_rival(predictor.inputs.model, search.rival->predictor.inputs.model, result);
-  add_estimates(problem, space, predictor.inputs.without_latents(), result);
-  result.manning_factor = predictor.inputs.manning_factors[Latent::manning];
-  if (fit) add_assumptions(space, fit->assumed(), fit->errors(), result);
+  add_estimates(problem, space, predictor.inputs, result);
+  if (fit) add_assumptions(space, fit->assumed(), fit->point(), result);
   if (problem.uncertainty) {
     uncertainty->add_to(result);
     judge_posterior(*fit, uncertainty->data(), uncertainty->prior(), uncertainty->posterior(),
@@ -54,7 +50,7 @@ Result invert(Problem problem, Monitor monitor) {
   add_flows(problem, experiment, predictor.inputs.model, result);
   if (fit && problem.optimizer != Optimizer::descent) {
     if (!problem.output.is_of_study) result.state = fit->state();
-    const Verdict verdict = judge(*fit, experiment, runs, result);
+    const Verdict verdict = judge(*fit, experiment, result);
     result.doubt = verdict.doubt;
     if (verdict.is_cause) result.warnings.clear();
     if (!result.doubt.empty()) result.warnings.insert(0, result.doubt + "\n");

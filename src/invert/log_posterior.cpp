@@ -1,6 +1,5 @@
 #include "thalweg/invert/log_posterior.hpp"
 
-#include "thalweg/infer/outer_loop.hpp"
 #include "thalweg/invert/inversion.hpp"
 
 namespace thalweg {
@@ -37,64 +36,6 @@ void LogPosterior::adopt(const Record& state) {
   steps_ = saved_steps(state, experiment.time);
   centre = state.array("x");
   assumed_.restore(state);
-  restore_latent_terms(predictor_, state);
-  const Part latents = space.columns.latent_part();
-  if (!latents) return;
-  const Point point = solve(centre, Objective::Need::value);
-  latent_slopes_ = {static_cast<int>(point.residuals.size()), latents.count};
-  Matrix white = latent_slopes_;
-  const Misfit::Weights weights = assumed_.misfit().weights(objective_.errors_at(point));
-  const RowVisitor whiten = weights.before([&](std::size_t row, View entries) {
-    std::ranges::copy(entries, white[static_cast<int>(row)].begin());
-  });
-  const Basis& basis = objective_.jacobian.basis();
-  predictor_.jacobian(centre, point.residuals, basis, {basis.column_of(latents.first), latents.count},
-                      [&](std::size_t row, View entries) {
-                        std::ranges::copy(entries, latent_slopes_[static_cast<int>(row)].begin());
-                        whiten(row, entries);
-                      });
-  latent_factor_ = gram_of_columns(white);
-  for (int k = 0; k < latents.count; ++k) {
-    Vector unit(centre.size());
-    unit[latents.first + k] = 1;
-    add_scaled(latent_factor_[k], 1, latents.of(prior().precision_times(unit)));
-  }
-  factor_cholesky(latent_factor_);
-}
-
-Vector LogPosterior::asked(View whole) const {
-  const Part latents = space.columns.latent_part();
-  Vector x{whole.begin(), whole.end()};
-  x.erase(x.begin() + latents.first, x.begin() + latents.end());
-  return x;
-}
-
-Vector LogPosterior::whole(View x, View latents_from) const {
-  const Part latents = space.columns.latent_part();
-  Vector all{x.begin(), x.end()};
-  all.insert(all.begin() + latents.first, latents_from.begin() + latents.first,
-             latents_from.begin() + latents.end());
-  return all;
-}
-
-// One step would do for plain squares; a robust loss needs a few.
-std::pair<Vector, Vector> LogPosterior::with_best_latents(const Point& point) const {
-  constexpr int most_steps = 30;
-  const Part latents = space.columns.latent_part();
-  Vector x = point.x;
-  Vector errors = objective_.errors_at(point);
-  for (int step = 0; latent_slopes_.rows > 0 && step < most_steps; ++step) {
-    const Vector slope =
-        plus(multiply_transposed(latent_slopes_, assumed_.misfit().weights(errors).times(errors)), 1,
-             latents.of(prior().gradient(x)));
-    Matrix move{1, latents.count};
-    move.values = slope;
-    solve_rows_twice(latent_factor_, move);
-    latents.assign(x, plus(latents.of(x), -1, move.values));
-    add_scaled(errors, -1, multiply(latent_slopes_, move.values));
-    if (dot(slope, move.values) < 1e-14) break;
-  }
-  return {std::move(x), std::move(errors)};
 }
 
 Point LogPosterior::solve(View x, Objective::Need need) {
@@ -120,39 +61,28 @@ std::optional<Point> LogPosterior::try_to_solve(View x, Objective::Need need) {
 }
 
 Vector LogPosterior::predict(View x) {
-  const Point point = solve(whole(x, centre), Objective::Need::value);
-  return plus(point.residuals, 1, experiment.fitted->value);
+  return plus(solve(x, Objective::Need::value).residuals, 1, experiment.fitted->value);
 }
 
 Matrix LogPosterior::jacobian(View x) {
-  const Point point = solve(whole(x, centre), Objective::Need::value);
+  const Point point = solve(x, Objective::Need::value);
   const int count = space.columns.count();
-  Matrix rows{static_cast<int>(point.residuals.size()), static_cast<int>(x.size())};
-  predictor_.jacobian(point.x, point.residuals, {space.columns, count}, {0, count},
+  Matrix rows{static_cast<int>(point.residuals.size()), count};
+  predictor_.jacobian(x, point.residuals, {space.columns, count}, {0, count},
                       [&](std::size_t row, View entries) {
-                        std::ranges::copy(asked(entries), rows[static_cast<int>(row)].begin());
+                        std::ranges::copy(entries, rows[static_cast<int>(row)].begin());
                       });
   return rows;
 }
 
 double LogPosterior::log_posterior(View x) {
-  const std::optional<Point> point = try_to_solve(whole(x, centre), Objective::Need::value);
-  if (!point) return -HUGE_VAL;
-  const auto [best, errors] = with_best_latents(*point);
-  const Misfit& misfit = assumed_.misfit();
-  const double of_survey = objective_.misfit_at(*point) - misfit.value(objective_.errors_at(*point));
-  return -(misfit.value(errors) + of_survey + (assumed_.has_prior() ? prior().value(best) : 0));
+  const std::optional<Point> point = try_to_solve(x, Objective::Need::value);
+  return point ? -point->value : -HUGE_VAL;
 }
 
 Vector LogPosterior::gradient(View x) {
-  const std::optional<Point> point = try_to_solve(whole(x, centre), Objective::Need::products);
-  if (!point) return Vector(x.size());
-  const Vector errors = with_best_latents(*point).second;
-  Vector slope = predictor_.transposed(point->x, point->residuals,
-                                       assumed_.misfit().weights(errors).times(errors));
-  add_scaled(slope, 1, objective_.survey_slope(point->x, true));
-  if (assumed_.has_prior()) add_scaled(slope, 1, prior().gradient(point->x));
-  return scaled(asked(slope), -1);
+  const std::optional<Point> point = try_to_solve(x, Objective::Need::products);
+  return point ? scaled(objective_.gradient(*point), -1) : Vector(x.size());
 }
 
 LinearData LogPosterior::linear_data(const Prior& prior) {

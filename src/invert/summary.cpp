@@ -30,7 +30,7 @@ void add_rows(const Observations& data, View residuals, bool held_out, Result& r
 
 }  // namespace
 
-void add_estimates(const Problem& problem, const UnknownSpace& space, Inputs fitted,
+void add_estimates(const Problem& problem, const UnknownSpace& space, Inputs& fitted,
                    Result& result) {
   const Model& model = fitted.model;
   add_channel(model, result);

@@ -1,7 +1,6 @@
 #include "thalweg/plan/plan.hpp"
 
 #include "thalweg/bayes/posterior.hpp"
-#include "thalweg/infer/migration.hpp"
 #include "thalweg/invert/log_posterior.hpp"
 
 namespace thalweg {
@@ -148,7 +147,7 @@ Plan make_plan(const Problem& problem, const Result* fit, PlanRequest request) {
   };
   if (fit == nullptr) {
     const UnknownSpace space{problem};
-    const Prior prior = space.first_prior();
+    const Prior prior = space.first_prior().cautious();
     LinearData known{space.columns.count()};
     for (const SurveyPoint& point : problem.prior.survey)
       known.add(sounding_at(problem, space.columns.count(), point.at, point.error).slopes[0], 0);
@@ -157,9 +156,9 @@ Plan make_plan(const Problem& problem, const Result* fit, PlanRequest request) {
   for (std::size_t k = 0; k < kinds.size(); ++k) {
     if (request.errors[k] == 0) request.errors[k] = std::fmax(fit->assumed_error[k], 0);
   }
-  LogPosterior posterior{as_fitted(problem, fit->state)};
+  LogPosterior posterior{problem};
   posterior.adopt(fit->state);
-  const Prior prior = posterior.prior().plain().without_trust();
+  const Prior prior = posterior.prior().cautious();
   return plan_from(posterior.space, posterior.centre, *posterior.experiment.fitted,
                    posterior.linear_data(prior), prior);
 }

@@ -29,17 +29,13 @@ Predictor::Predictor(Inputs first, const Observations& observations, ParameterMa
       columns{std::move(columns)},
       options_{std::move(options)},
       effects_{this->columns.biases, observations},
-      factor_bias_{this->columns.find_bias(Bias::Of::surface_factor)},
-      ungauged_{this->columns.find_latent(Latent::inflow)} {
+      factor_bias_{this->columns.find_bias(Bias::Of::surface_factor)} {
   inputs.biases.resize(this->columns.biases.size());
   // The flow's tables must know from the start which errors the sections have.
   for (const Bias& bias : this->columns.biases) {
     if (bias.is_of_geometry()) bias.correct(inputs, 0);
   }
-  if (!inputs.biases.empty() || !this->columns.latents.empty()) given_ = inputs;
-  // And whether the plains have an n of their own.
-  if (this->columns.inputs().has(of_plains))
-    inputs.model.floodplain_manning = Vector{inputs.model.plains_manning()};
+  if (!inputs.biases.empty()) given_ = inputs;
   set_steps(inputs.model.time);
 }
 
@@ -136,13 +132,6 @@ std::optional<TimeGrid> Predictor::implicit_steps_here() const {
                             options_.wishes.value_or(StepWishes{}), [](double, const double*) {});
 }
 
-Vector Predictor::errors(View x, Vector residuals) const {
-  if (std::ranges::all_of(patterns, &Vector::empty)) return residuals;
-  for (std::size_t row = 0; row < residuals.size(); ++row)
-    for_each_pattern_slope(row, [&](int k, double slope) { residuals[row] += slope * x[k]; });
-  return residuals;
-}
-
 template <class Visit>
 void Predictor::for_each_direct_slope(std::size_t row, View residuals, Visit visit) const {
   for (const Parameter& parameter : columns.parameters) {
@@ -151,9 +140,6 @@ void Predictor::for_each_direct_slope(std::size_t row, View residuals, Visit vis
           parameter.direct_slope(observations.kind[row], residuals[row] + data().value[row]));
   }
   if (!given_) return;
-  for_each_pattern_slope(row, visit);
-  if (ungauged_ != nullptr && grows_with_inflow(observations.kind[row]))
-    ungauged_->spread(observations.place(row), residuals[row] + data().value[row], visit);
   const int first = columns.bias_part().first;
   effects_.for_each_slope(row, [&](int k, double slope) { visit(first + k, slope); });
   if (factor_bias_ >= 0 && observations.kind[row] == Kind::velocity)
@@ -188,15 +174,13 @@ void Predictor::jacobian(View x, View residuals, const Basis& basis, Part wanted
   const Vector gains = as_observed(Vector(residuals.size(), 1.0));
   const int first_bias = basis.count() - columns.bias_part().count - wanted.first;
   if (first_bias < wanted.count) differentiate_biases();
-  const int first_pattern = first_bias - columns.latent_part(true).count;
   std::vector<int> through_flow;
   for (int k = 0; k < wanted.count; ++k) {
-    if (k >= first_pattern && k < first_bias) continue;
     const std::optional<Input> input =
         k < first_bias ? of_bed : columns.biases[k - first_bias].input();
     if (input && !values_of(inputs.model, *input).empty()) through_flow.push_back(k);
   }
-  const int plain = std::clamp(first_pattern, 0, wanted.count);
+  const int plain = std::clamp(first_bias, 0, wanted.count);
   Vector entries(wanted.count);
   map_->jacobian(
       static_cast<int>(through_flow.size()),

@@ -41,6 +41,7 @@ void obey_signals() {
 struct Session {
   Session(const std::string& path, const std::vector<Override>& overrides) {
     const py::gil_scoped_release released;
+    Problem problem;
     {
       static std::mutex one_at_a_time;  // HDF5 and netCDF know no threads.
       const std::lock_guard lock{one_at_a_time};
@@ -52,7 +53,7 @@ struct Session {
     }
     if (!problem.contradiction.empty()) sources.warnings.insert(problem.contradiction);
     problem.model.heartbeat = obey_signals;
-    posterior.emplace(as_fitted(problem, {}));
+    posterior.emplace(std::move(problem));
   }
 
   void adopt_fit(const std::string& folder) {
@@ -65,11 +66,11 @@ struct Session {
     if (!has_centres(posterior->problem.model.mesh, fit->x))
       throw InputError({folder}, "the fit here has other cells than this release chooses",
                        "fit anew in another folder");
-    posterior.emplace(as_fitted(problem, fit->state)).adopt(fit->state);
+    posterior->adopt(fit->state);
   }
 
   Vector checked(const Array& x) const {
-    const std::size_t count = posterior->asked(posterior->centre).size();
+    const std::size_t count = posterior->space.first_guess.size();
     const py::buffer array = py::module_::import("numpy").attr("require")(x, "float64", "CA");
     const py::buffer_info given = array.request();
     if (given.ndim != 1 || given.size != static_cast<py::ssize_t>(count))
@@ -90,13 +91,6 @@ struct Session {
     return ((*posterior).*member)(values);
   }
 
-  Array shown(View whole) const { return to_array(posterior->asked(whole)); }
-  /// A checked vector, with zeros for the latent terms.
-  Vector padded(const Array& x) const {
-    return posterior->whole(checked(x), Vector(posterior->centre.size()));
-  }
-
-  Problem problem;
   Deck deck;
   Sources sources;
   std::optional<LogPosterior> posterior;
@@ -126,8 +120,8 @@ void define(py::module_& module) {
       .def(py::init<const std::string&, const std::vector<Override>&>())
       .def("adopt_fit", &Session::adopt_fit)
       .def("warnings", [](Session& own) { return own.sources.warnings; })
-      .def("first_guess", [](Session& own) { return own.shown(own.posterior->space.first_guess); })
-      .def("fit", [](Session& own) { return own.shown(own.posterior->centre); })
+      .def("first_guess", [](Session& own) { return to_array(own.posterior->space.first_guess); })
+      .def("fit", [](Session& own) { return to_array(own.posterior->centre); })
       .def("centres",
            [](Session& own) { return to_array(own.posterior->problem.model.mesh.centres()); })
       .def("reaches",
@@ -144,18 +138,13 @@ void define(py::module_& module) {
       .def("bounds",
            [](Session& own) {
              const Box& bounds = own.posterior->space.domain.bounds;
-             return py::make_tuple(own.shown(bounds.lower), own.shown(bounds.upper));
+             return py::make_tuple(to_array(bounds.lower), to_array(bounds.upper));
            })
       .def("parts",
            [](Session& own) {
              py::list parts;
-             int first = 0;
-             for (const Unknown& unknown : own.posterior->space.unknowns) {
-               if (unknown.parameter.latent) continue;
-               const int count = unknown.parameter.part.count;
-               parts.append(py::make_tuple(unknown.prior.name, first, first + count));
-               first += count;
-             }
+             for (const PriorField& field : own.posterior->prior().fields())
+               parts.append(py::make_tuple(field.name, field.part.first, field.part.end()));
              return parts;
            })
       .def("observations",
@@ -179,10 +168,10 @@ void define(py::module_& module) {
            })
       .def("colour",
            [](Session& own, const Array& x) {
-             return own.shown(own.posterior->prior().colour(own.padded(x)));
+             return to_array(own.posterior->prior().colour(own.checked(x)));
            })
       .def("colour_gradient", [](Session& own, const Array& x) {
-        return own.shown(own.posterior->prior().colour_transposed(own.padded(x)));
+        return to_array(own.posterior->prior().colour_transposed(own.checked(x)));
       });
 }
 

@@ -14,14 +14,12 @@ TEST(Prior, ItsCovarianceAndPrecisionAreInverses) {
   std::vector<PriorField> fields = space.first_prior().fields();
   fields[0].shift_shares = linspace(0.5, 1.5, fields[0].part.count);
   fields[0].other_moves.push_back(times(fields[0].shift_shares, fields[0].shift_shares));
-  fields[1].shift_sd = 0.3;
-  const Prior rough{space.first_guess, fields};
-  std::vector<Prior> forms = rough.alternatives();
-  forms.push_back(rough);
-  ASSERT_EQ(forms.size(), 3);
+  fields[1].shift_sd = fields[1].free_shift = 0.3;
+  Prior prior{space.first_guess, fields};
   const int size = space.columns.count();
-  for (std::size_t form = 0; form < forms.size(); ++form) {
-    const Prior& prior = forms[form];
+  for (const int form : {0, 1, 2, 3}) {
+    prior.set_shifted(0, form % 2 == 1);
+    prior.set_anchored(0, form / 2 == 1);
     Matrix precision{size, size};
     prior.add_precision(precision);
     for (int i = 0; i < size; ++i) {

@@ -33,46 +33,18 @@ const std::map<std::string, Settings> cases{{"strong", {}},
                                               {"prior.survey_error", "0.05"}}},
                                             {"discharge", {{"left.discharge_error", "30%"}}}};
 
-/// Calls visit(its field, the scale) for each that is free.
-template <class Visit>
-void for_each_free_scale(const Prior& prior, Visit visit) {
-  for (std::size_t k = 0; k < prior.fields().size(); ++k) {
-    for (const auto scale : {&PriorField::sd, &PriorField::length, &PriorField::roughness}) {
-      if ((prior.fields()[k].*scale).is_free) visit(k, scale);
-    }
-  }
-}
-
-/// Of the unknowns and the scales together.
-double log_prior(const Prior& prior, View x) {
+/// Of the unknowns, followed by the logarithms of the bed's prior sd and length.
+double log_density(OuterLoop& fit, Prior prior, View state) {
+  const Vector x{state.begin(), state.end() - 2};
+  const PriorField& bed = prior.fields()[0];
+  const double length = std::exp(state.back());
+  if (length < 0.5 * bed.spacing || length > 3 * bed.part.count * bed.spacing) return -HUGE_VAL;
+  prior.set_scales(0, std::exp(state[x.size()]), length);
   Matrix precision{static_cast<int>(x.size()), static_cast<int>(x.size())};
   prior.add_precision(precision);
   factor_cholesky(precision);
   double total = -0.5 * hyperprior_cost(prior) - prior.value(x);
   for (int i = 0; i < precision.rows; ++i) total += std::log(precision[i][i]);
-  return total;
-}
-
-/// Of the unknowns and the latent terms, followed by the logarithms of the free scales. It is summed
-/// over the hypotheses about the first guess.
-double log_density(OuterLoop& fit, Prior prior, View state) {
-  const View unknowns = state.first(prior.centre().size());
-  const Vector x{unknowns.begin(), unknowns.end()};
-  std::size_t next = x.size();
-  bool is_possible = true;
-  for_each_free_scale(prior, [&](std::size_t k, auto scale) {
-    PriorField field = prior.fields()[k];
-    (field.*scale).value = std::exp(state[next++]);
-    is_possible = is_possible && field.roughness.value >= 1 &&
-                  is_within(field.length.value / field.spacing, 0.5, 3 * field.part.count);
-    if (is_possible) prior.set_scales(k, field.sd.value, field.length.value, field.roughness.value);
-  });
-  if (!is_possible) return -HUGE_VAL;
-  double total = log_prior(prior, x);
-  for (const Prior& other : prior.alternatives()) {
-    const double own = log_prior(other, x);
-    total = max(total, own) + std::log1p(std::exp(-abs(total - own)));
-  }
   try {
     fit.move_to(x, prior);
   } catch (const SolveError&) {
@@ -84,12 +56,11 @@ double log_density(OuterLoop& fit, Prior prior, View state) {
 /// By differential evolution (ter Braak 2006): walkers step by the differences between others.
 /// Returns each unknown's draws from the second half.
 std::vector<Vector> sample(OuterLoop& fit, int generations) {
-  const Prior prior = fit.assumed().prior().plain();
+  const Prior prior = fit.assumed().prior().cautious();
   const std::size_t unknowns = fit.point().x.size();
   Vector start = fit.point().x;
-  for_each_free_scale(prior, [&](std::size_t k, auto scale) {
-    start.push_back(std::log(1.1 * (prior.fields()[k].*scale).value));
-  });
+  start.insert(start.end(), {std::log(prior.fields()[0].sd.value),
+                             std::log(1.1 * prior.fields()[0].length.value)});
   Random random{1};
   std::vector<Vector> walkers(3 * start.size(), start);
   Vector densities;
@@ -103,7 +74,7 @@ std::vector<Vector> sample(OuterLoop& fit, int generations) {
       const auto other = [&]() -> const Vector& {
         return walkers[(k + 1 + random.index(walkers.size() - 1)) % walkers.size()];
       };
-      const double stride = random.uniform(0.02, 0.35);
+      const double stride = random.uniform(0.05, 0.6);
       const Vector& from = other();
       Vector trial = plus(walkers[k], stride, plus(other(), -1, from));
       const double density = log_density(fit, prior, trial);
@@ -125,8 +96,7 @@ bool agrees(const std::string& name, int generations) {
   const UnknownSpace space{problem};
   const Experiment experiment{problem};
   const Monitor monitor;
-  Runs runs{monitor};
-  const Search search{problem, experiment, space, runs};
+  const Search search{problem, experiment, space, monitor};
   const std::vector<Vector> draws = sample(*search.best->fit, generations);
   const auto distance = [](const Estimate& estimate, std::size_t k, double low, double high) {
     return max(abs(estimate.low[k] - low), abs(estimate.high[k] - high)) / (high - low);

@@ -135,15 +135,13 @@ TEST(Resume, TheFirstReleasesIterateGainsKnotsAndErrorsOfInputs) {
   Problem problem = gauged_steady_reach();
   problem.unknowns.names.insert({"inflow", "surface_factor"});
   problem.model.nodes[0].discharge = {{0, 10000, 20000}, {40, 50, 60}};
-  const UnknownSpace space{problem};
   Vector old(16, -1.0);
   old.insert(old.end(), {30, 70, 0.1});
   const Record progress = migrated(
       {.numbers = {{"steps", 9}, {"iterations", 3}, {"damping", 1}}, .arrays = {{"x", old}}},
-      space);
+      UnknownSpace{problem});
   old.resize(16);
-  old.insert(old.end(), {30, 50, 70, 0.1});
-  old.resize(20 + space.columns.latent_part().count + 2);
+  old.insert(old.end(), {30, 50, 70, 0.1, 0, 0});
   EXPECT_EQ(progress.array("x"), old);
   EXPECT_TRUE(progress.numbers == (Record{.numbers = {{"iterations", 3}}}.numbers));
 }

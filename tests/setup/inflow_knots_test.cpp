@@ -37,13 +37,12 @@ TEST(InflowKnots, ThatAreGivenAndTooFewGetAWarningWithEnough) {
 TEST(InflowKnots, OfAReleasedCheckpointAreCarriedOverToTodays) {
   Problem released = basin(restless + fifty_knots);
   released.biases.clear();
-  released.model_error = false;
   released.model.scheme.stepping = Stepping::explicit_steps;
   released.max_iterations = 2;
   Record progress;
   const Result before =
       invert(released, {.on_progress = [&](const auto& state) { progress = state(); }});
-  ASSERT_EQ(progress.numbers.erase("stepping") + progress.numbers.erase("algorithm"), 2);
+  ASSERT_EQ(progress.numbers.erase("stepping"), 1);
   Problem today = basin(restless);
   const UnknownSpace space{today};
   const Vector x = migrated(progress, space).array("x");

@@ -1,33 +1,26 @@
-// Which rows are neighbours in time or along the river, and whether their errors go together.
+// How strongly residuals are correlated in time and along the channel.
 #pragma once
 
 #include "thalweg/predict/observations.hpp"
 
 namespace thalweg {
 
-/// Some rows, as the records of their gauges or as the surveys of their instants.
-struct Sequences {
-  static Sequences in_time(const Observations& data, std::span<const int> rows);
-  static Sequences along_river(const Observations& data, std::span<const int> rows);
-
-  /// By row: the sequence that it goes on with, among the `open` ones that may be unfinished at
-  /// once; and the time or distance since the last row there, which is infinite for a first one.
-  std::vector<int> slots;
-  Vector gaps;
-  int open = 1;
-  double extent = 0;  // of the longest
-  double usual_gap = 0;
-};
-
+/// How many rows carry one row's worth of news.
 struct Correlation {
-  double rows = 1;    // that carry one row's worth of news
-  double length = 0;  // the time or distance over which that shows most clearly
+  double in_time;
+  double in_space;
+  double for_detail;  // of the bed
 };
 
-/// By the method of batch means (Flyvbjerg and Petersen 1989), as far as it stands out from chance.
-Correlation correlation_of(const Sequences& sequences, View values);
+/// The factor by which correlation raises the variance of a fit to these rows: the larger of the
+/// integrated autocorrelations at each gauge and at each time. `residuals` go with `rows`.
+/// Unless `counts_offsets`, each gauge's mean counts as uncorrelated in time.
+Correlation correlation_of(const Observations& data, std::span<const int> rows, View residuals,
+                           bool counts_offsets);
 
-/// How many readings of a gauge carry one reading's worth of news of the flow's course in time.
-double repetition_in_time(const Sequences& gauges, View values);
+/// Independent patterns of an error of size 1 that is smooth in both time and space, by row of the
+/// data. They are what `for_detail` leaves out, and what moves n, the discharge and the bed's mean.
+void for_each_broad_error(const Observations& data, std::span<const int> rows,
+                          Correlation correlation, const std::function<void(const Vector&)>& visit);
 
 }  // namespace thalweg

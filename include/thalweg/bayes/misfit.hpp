@@ -1,114 +1,81 @@
-// The likelihood. What the model leaves of each kind of data is white noise plus a correlated
-// remainder; it is whitened, and then weighed by a loss.
+// How residuals are weighed: their errors, stated or estimated, and the loss.
 #pragma once
 
-#include <functional>
-
-#include "thalweg/bayes/loss.hpp"
-#include "thalweg/bayes/whitening.hpp"
-#include "thalweg/core/number.hpp"
+#include "thalweg/bayes/correlation.hpp"
 #include "thalweg/core/record.hpp"
+#include "thalweg/predict/observations.hpp"
 
 namespace thalweg {
 
-/// Errors are called systematic if more rows than this carry one row's worth of news.
-inline constexpr double systematic = 10;
+/// `rough` stands in for `cauchy` early in a fit.
+enum class Loss { cauchy, huber, squares, rough };
 
 struct ErrorModel {
   Loss loss = Loss::cauchy;
-  bool correlated = true;  // whether the errors may be
-  /// If not, correlated errors only count for less. A mistake then stays in sight.
-  bool has_remainder = true;
+  bool correlated = true;  // whether the residuals' correlation lowers their weight
 };
 
-/// The rows of one kind whose errors are all stated, or all not. Its sizes are in stated errors, or
-/// else in `typical`.
+/// The rows of one kind whose errors are all stated, or all not.
 struct ErrorGroup {
   Kind kind;
   bool is_stated;
   double signal;   // its rms
-  double typical;  // the stated error of a row of mean weight, or else the signal
+  double typical;  // the mean stated error, or else the signal
   std::vector<int> rows;
-  Vector loadings;                    // by row: `typical` over its own stated error
-  std::array<Sequences, 2> sequences;  // in time, and along the river
-
-  double noise = 1;  // never below a stated error
-  /// The remainder, in time and along the river. The covariance is the product of the two.
-  std::array<Process, 2> processes = {};
-  std::vector<bool> blunders = {};
-  std::array<Whitening, 2> whitenings = {};
-  double tempering = 1;  // divides the misfit, for readings that repeat each other's error
-
-  // How the errors look, for the diagnosis.
-  double scatter = 1;
+  double scatter = 1;      // of the residuals, in stated errors or in `typical`
   double correlation = 1;  // how many rows carry one row's worth of news
-  /// The white noise that would tell as much.
-  double assumed() const { return max(scatter * sqrt(correlation), is_stated ? 1.0 : 0.0); }
 
-  /// Its own among the errors of all rows, in stated errors or in `typical`.
-  Vector standardised(View errors) const;
-  /// Those, whitened but not yet divided by the noise.
-  Vector innovations(View errors) const;
-  void build_whitenings();
+  /// The error that the fit assumes, in the same measure. It is never below a stated one.
+  double assumed() const { return max(scatter * sqrt(correlation), is_stated ? 1.0 : 0.0); }
 };
 
-/// Errors are predicted less observed values, by row.
 class Misfit {
  public:
   Misfit(const Observations& data, const Model& model, ErrorModel errors);
 
-  /// Half the sum of the squares of the whitened errors; less for outliers.
-  double value(View errors) const;
-  /// -2 log of the likelihood, less a constant. It compares between different sizes of the errors.
-  double deviance(View errors) const;
-  double value_of_far_rows(View errors) const;
-  /// What the value would be if the errors were as assumed.
-  double expected_value() const;
+  /// Half the sum of squares, in assumed errors; less for outliers.
+  double value(View residuals) const;
+  /// -2 log of the likelihood, less a constant. It compares between different errors.
+  double deviance(View residuals) const;
+  /// The value by kind, and without the rows that are far from the fit.
+  Vector bulk_values(View residuals) const;
+  double value_of_far_rows(View residuals) const;
+  /// Times the residuals, these are the derivatives of the value.
+  Vector weights(View residuals) const;
 
-  /// W = R'R at some errors. W times those is the gradient of the value.
-  class Weights {
-   public:
-    Weights(const Misfit& misfit, View errors);
-
-    Vector root_times(View change) const;
-    Vector root_transposed_times(View white) const;
-    Vector times(View change) const { return root_transposed_times(root_times(change)); }
-    /// Returns a function that takes each row of a matrix, and passes those of R times it on.
-    using RowVisitor = std::function<void(std::size_t row, View entries)>;
-    RowVisitor before(RowVisitor next) const;
-
-   private:
-    const Misfit& misfit_;
-    std::vector<Vector> roots_;  // by group and row: what follows the whitening
-  };
-  Weights weights(View errors) const { return {*this, errors}; }
-
-  /// While the fit is rough, its errors are taken for white noise that counts for less.
-  void estimate_roughly(View errors);
-  /// To where the likelihood is highest. `fitted` counts the degrees of freedom that the unknowns
-  /// take up in each group. Unless it is final, a pattern along the river is taken for signal.
-  void estimate(View errors, View fitted, bool is_final);
-  bool is_white() const;
-  /// Whether the readings of some gauges mostly repeat the model's error.
-  bool is_oversampled() const;
+  /// Estimates the scatter and the correlation of each group, warily while the fit is still rough.
+  void estimate_roughly(View residuals);
+  /// `fitted` counts the degrees of freedom that the unknowns take up in each group.
+  void estimate(View residuals, View fitted, bool counts_offsets);
   /// Whether the scatter of a group is over a tenth of its signal.
   bool leaves_much_unexplained() const;
   /// Raises the errors that are not stated to this share of the signal.
   void assume_at_least(double share);
+  /// The largest factor by which an assumed error exceeds the stated one, or else this share of the
+  /// signal.
+  double room_to_shrink(double share) const;
+  /// What the value would be if the residuals were noise of the assumed size.
+  double expected_value() const;
   /// For data without noise.
   void assume_negligible_errors();
 
   const std::vector<ErrorGroup>& groups() const { return groups_; }
+  /// A group's residuals, in its stated errors or in its `typical`.
+  Vector standardised(const ErrorGroup& group, View residuals) const;
+  /// The errors that the weights leave out, as independent changes of the residuals.
+  void for_each_broad_error(View residuals, const std::function<void(const Vector&)>& visit) const;
   /// The share of the assumed variance of the rows that is not white noise of their stated size.
   double model_error_share() const;
+  /// What the tails of the loss add to the variance of one row's error, relative to it.
+  double tail_variance() const;
   /// The share of the rows that the loss all but ignores.
-  double outlier_share(View errors) const;
+  double outlier_share(View residuals) const;
   /// Those that are dozens of errors from the fit.
   struct FarRows {
     std::vector<std::size_t> rows;
     int farthest = 0;
   };
-  FarRows far_rows(View errors) const;
+  FarRows far_rows(View residuals) const;
   const Observations& data() const { return data_; }
 
   void save(Record& state) const;
@@ -116,15 +83,15 @@ class Misfit {
 
  private:
   template <class Visit>
-  void for_each_row(View errors, Visit visit) const;
-  double scatter_of(const ErrorGroup& group, Vector values) const;
-  std::array<Correlation, 2> measure(ErrorGroup& group, View errors) const;
-  void fit_remainder(ErrorGroup& group, View errors, std::array<Correlation, 2> seen) const;
+  void for_each_row(View residuals, Visit visit) const;
+  Correlation correlation_in(const ErrorGroup& group, Vector values, bool counts_offsets) const;
+  void measure(ErrorGroup& group, View residuals, bool counts_offsets) const;
 
   const Observations& data_;
   ErrorModel errors_;
   Loss loss_ = Loss::squares;  // at this stage of the fit
   std::vector<ErrorGroup> groups_;
+  Vector inverse_error_;  // by row: of its stated error, or of its group's typical
 };
 
 }  // namespace thalweg

@@ -4,46 +4,26 @@
 #include <optional>
 
 #include "thalweg/bayes/linear_data.hpp"
-#include "thalweg/core/random.hpp"
 
 namespace thalweg {
 
 /// A weighted sum of unknowns: their indices, and the weights.
 using Functional = std::vector<std::pair<int, double>>;
 
-/// -2 log of the evidence, the probability of the data under a prior. With twice the misfit at the
-/// point of the linearisation, it can be compared between points. The priors that it is asked about
-/// may differ in their scales alone, and it is quick if few of those change.
-class Evidence {
- public:
-  /// The data must outlive it.
-  explicit Evidence(const LinearData& data) : data_{data} {}
-  double deviance(const Prior& prior);
-
- private:
-  /// What a field with these scales adds to the data's covariance.
-  struct Share {
-    std::array<double, 3> scales{};
-    Matrix covariance;
-  };
-
-  const LinearData& data_;
-  std::vector<Share> shares_;
-};
-
 /// The data and the prior must outlive it, unchanged.
 class Posterior {
  public:
   Posterior(const LinearData& data, const Prior& prior);
 
+  /// -2 log of the evidence, the probability of the data under the prior. With twice the misfit at
+  /// the point of the linearisation, it can be compared between points.
+  double deviance() const;
   /// -2 log of the share of the prior's volume that the data leaves.
   double shrinkage() const;
   /// How far the data determines each unknown. Their sum is the degrees of freedom.
   Vector resolutions() const;
   /// Less the prior's centre.
   Vector mean() const;
-  /// Less the mean.
-  Vector draw(Random& random) const;
   Vector variances() const;
   Vector variances(std::span<const Functional> functionals) const;
   /// The part of each variance that comes from the data's noise, not from what the data cannot see.
@@ -53,6 +33,7 @@ class Posterior {
  private:
   /// M', where the covariance is the prior's less M'M.
   const Matrix& explained() const;
+  Vector standardised_data() const;
 
   const LinearData& data_;
   const Prior& prior_;

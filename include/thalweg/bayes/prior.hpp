@@ -14,9 +14,6 @@ struct PriorField {
     double value;
     double usual;  // what the value is drawn to where the data says little
     bool is_free;  // to be chosen from the data
-    /// How far its logarithm is expected to stray above the usual one, and below.
-    double upward_spread = 1.5;
-    double downward_spread = 1.5;
   };
 
   std::string name;
@@ -24,29 +21,23 @@ struct PriorField {
   double spacing;  // of its values on average, in the unit of the length
   Scale sd;
   Scale length;
-  /// Its length over that below which it is smooth. At 1, it is a Matern field of order 3/2; far
-  /// above, it is exponentially correlated.
-  Scale roughness = {1, 1, false};
-  /// Empty for such a field. Otherwise the field is exponentially correlated, and these are
+  /// Empty for a Matern 3/2 field. Otherwise the field is exponentially correlated, and these are
   /// relative variances: of its steps, large at edges; and of its values, large on sills.
   Vector edges;
   Vector heights;
-  /// If not empty, each value's standard deviation over `sd`: how lively the field is there.
+  /// If not empty, the standard deviation of each value relative to `sd`.
   Vector envelope;
   /// Whether it is held near the first guess at both ends, as when that joins two known sections.
   bool is_anchored = false;
-  bool may_be_anchored = false;  // whether the evidence is to decide that
-  /// Whether the data cannot tell it from the bed. The scales of the others are then
-  /// chosen as if it were absent, or the smoother of the two would be given all the signal.
-  bool passes_for_bed = false;
-  bool starts_at_zero = false;  // the same at its upstream end alone
+  bool may_be_anchored = false;  // to be chosen from the data
   /// The standard deviation of a shift of the whole field, as when the guess is too deep
   /// throughout.
   double shift_sd = 0;
-  double free_shift = 0;  // if above 0, the evidence is to decide between this and none
+  double free_shift = 0;  // what it is unless the data favours none
+  bool may_lose_shift = true;
   /// If not empty, the share that each value has in that shift.
   Vector shift_shares;
-  /// Further changes of the whole field that go with the shift, at one standard deviation.
+  /// Further changes of the whole field that come and go with the shift, at one standard deviation.
   std::vector<Vector> other_moves;
 
   /// From each value to the one before it, in units of `spacing`; empty if they are evenly spaced.
@@ -59,9 +50,6 @@ struct PriorField {
     return std::ranges::binary_search(paths, static_cast<int>(value), {}, &Part::first);
   }
   double gap(std::size_t value) const { return gaps.empty() ? 1 : gaps[value]; }
-  double weight(std::size_t value) const {
-    return envelope.empty() ? 1 : envelope[value];
-  }
   Vector shares_of_shift() const {
     return shift_shares.empty() ? Vector(part.count, 1.0) : shift_shares;
   }
@@ -76,31 +64,28 @@ class Prior : public Penalty {
 
   const Vector& centre() const { return centre_; }
   const std::vector<PriorField>& fields() const { return fields_; }
-  void set_scales(std::size_t field, double sd, double length, double roughness);
-  /// Of that field alone, about zero.
-  Prior only(std::size_t field) const;
-  void drop_shift(std::size_t field);
-  /// Under each other hypothesis about the first field's guess: that it is wrong as a whole, right on
-  /// average, or right at its ends.
-  std::vector<Prior> alternatives() const;
-  /// Under the first of those alone.
-  Prior without_trust() const;
+  void set_scales(std::size_t field, double sd, double length);
+  void set_anchored(std::size_t field, bool is_anchored);
+  void set_shifted(std::size_t field, bool is_shifted);
   /// Moves the edges and sills to where x has them, or spreads them evenly.
   void follow_edges(View x);
   void even_out_edges();
-  /// For the spread about a fit. Edges and calm stretches that were placed to suit it would vouch
-  /// for it, so those are evened out.
-  Prior plain() const;
+  /// For error bars, which must not take for certain what was read from the data itself: where the
+  /// bed is flat, and that its ends and its mean height are right.
+  Prior cautious() const;
   /// Widens the prior where x departs from the first guess, or may, and narrows it elsewhere.
   void follow_activity(View x, View variances);
-  /// Only widens it, where x bends sharply. That holds anywhere along a ridge.
+  /// Widens it only where x bends far more than it usually does. That is the same all along a
+  /// ridge, as the departure from the guess is not.
   void follow_detail(View x);
 
   /// Adds slope . (x - origin) to the value, in place of any earlier tilt.
   void tilt(Vector slope, View origin);
 
   double value(View x) const;
-  Vector gradient(View x) const override { return plus(precision_times(plus(x, -1, centre_)), 1, tilt_); }
+  Vector gradient(View x) const override {
+    return plus(precision_times(plus(x, -1, centre_)), 1, tilt_);
+  }
   Vector precision_times(View change) const override { return whiten_transposed(whiten(change)); }
   void add_precision(Matrix& matrix) const override;
   Vector variances() const;
@@ -118,8 +103,7 @@ class Prior : public Penalty {
 
  private:
   void build(const PriorField& field);
-  void build_shifts();
-  Prior with_guess(double shift_sd, bool is_anchored) const;
+  void build_shifts(const PriorField& field);
   Vector triangle_times(View change) const;
   Vector triangle_transposed_times(View white) const;
   /// Multiplies the part of each column that lies along a shift by a power of its standard
@@ -131,7 +115,7 @@ class Prior : public Penalty {
   std::vector<std::array<double, 3>> rows_;  // of L: on the diagonal, and one and two to its left
   std::vector<Vector>
       shifts_;  // the triangle times them, at one standard deviation; at right angles
-  Vector tilt_ = Vector(centre_.size());
+  Vector tilt_;
   double tilt_origin_ = 0;
 };
 

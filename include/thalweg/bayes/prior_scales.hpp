@@ -5,7 +5,7 @@
 
 namespace thalweg {
 
-/// -2 log of the density of its scales, up to a constant.
+/// -2 log of the density of its scales and choices, up to a constant.
 double hyperprior_cost(const Prior& prior);
 
 /// Moves the free scales to where they are most probable. Returns the deviance, with their cost.
@@ -16,7 +16,7 @@ struct WeightedPrior {
   Prior prior;
 };
 
-/// A rule for integrating over the free scales, about those of a tuned prior.
+/// A rule for integrating over the free scales, about those of a tuned prior, which comes first.
 std::vector<WeightedPrior> scale_quadrature(const LinearData& data, const Prior& tuned,
                                             const std::function<void()>& heartbeat);
 

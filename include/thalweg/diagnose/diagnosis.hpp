@@ -7,7 +7,7 @@
 namespace thalweg {
 
 /// Adds the errors and the prior that the fit chose.
-void add_assumptions(const UnknownSpace& space, const Hyperparameters& assumed, View errors,
+void add_assumptions(const UnknownSpace& space, const Hyperparameters& assumed, const Point& point,
                      Result& result);
 
 /// Adds correlations, and warnings of what the data leaves open. The result must have its bands.

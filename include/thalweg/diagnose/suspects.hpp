@@ -14,8 +14,8 @@ struct Suspect {
   double log_scale = 0;
 };
 
-/// Whether these residuals are more than noise in the group.
-bool is_poor(const ErrorGroup& group, View residuals);
+/// Whether the group's residuals are more than noise.
+bool is_poor(const OuterLoop& fit, const ErrorGroup& group);
 
 /// The few that a look at the residuals, which needs no further fit, leaves in question.
 std::vector<Suspect> find_suspects(OuterLoop& fit, const Experiment& experiment);

@@ -6,11 +6,10 @@
 
 namespace thalweg {
 
-/// A latent term that the data says nothing of, so that it keeps its prior.
+/// A variance that the posterior does not know of, by quantity.
 struct FurtherVariance {
   std::string source;
-  Vector sds;         // by quantity, with their signs
-  bool is_one_cause;  // of them all; or else each has its own
+  Vector variances;
 };
 
 Bias usual_shape_error();

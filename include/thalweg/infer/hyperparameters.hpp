@@ -22,19 +22,19 @@ class Hyperparameters {
   /// Whether half of the time for the warm-up has gone.
   bool has_lingered() const { return 2 * warm_ups_ > most_warm_ups; }
   bool is_first_close_fit() const { return stage_ != Stage::warm_up && tunings_ == 0; }
-  /// Whether the next update is the first of a stage, so that the flow may have changed much.
-  bool begins_stage() const { return stage_ != updated_stage_; }
   /// The degrees of freedom that a profile would have if the data told as much everywhere as where
   /// it tells most; as of the last update.
   double finest_detail() const { return finest_detail_; }
+  /// The share of its own fitted value that a row decides, for the rows that tell most.
+  double leverage() const;
 
   /// The one that the data leaves open. The fit must hold still on it.
   Ridge ridge() const { return ridge_; }
-  /// How far the model's error may have moved the best fit along the ridge of depth.
+  /// How far the model's error may have moved the best fit along the ridge of depth, open or not.
   double log_depth_discrepancy_sd() const;
 
   /// To be called when the fit is close under the present choice.
-  void advance_stage() { stage_ = std::max(stage_, Stage::tuning); }
+  void advance_stage() { stage_ = stage_ == Stage::warm_up ? Stage::tuning : Stage::last; }
   /// What an update asks of the fit, at its point.
   struct Slopes {
     std::function<Linearisation()> linearise;  // with the new errors
@@ -43,7 +43,7 @@ class Hyperparameters {
   };
   /// Estimates the errors anew and, once the fit is close, the prior too. Returns the linearisation
   /// at the point, if it needed one.
-  std::optional<Linearisation> update(View x, View errors, const Slopes& slopes,
+  std::optional<Linearisation> update(const Point& point, const Slopes& slopes,
                                       const std::function<void()>& heartbeat);
 
   /// Where none are stated, and no fit is to estimate them.
@@ -57,31 +57,29 @@ class Hyperparameters {
 
   enum class Stage {
     warm_up,  // a broad prior, and rough errors
-    tuning,   // the prior is chosen; errors that are correlated are taken for signal
-    last      // what is left of those is the remainder
+    tuning,  // the prior is chosen; a gauge's constant residual is taken for bed still to be fitted
+    last     // what is left of those counts as correlated error
   };
 
   template <class Self, class Visit>
   static void for_each_counter(Self& self, Visit visit);
   void floor_errors_of_few_rows();
-  void warm_up(View errors);
-  LinearData held_on_ridge(LinearData data, View x, const Slopes& slopes);
-  bool waits_for_fit(View errors);
-  void cancel_pull_to_shallows(const Posterior& posterior, double features, View x, const Vector& depth_gradient);
-  void update_prior(const LinearData& data, View x, View errors, const Slopes& slopes, const std::function<void()>& heartbeat);
+  /// Returns whether the prior is to be chosen too.
+  bool update_errors(View residuals);
+  void update_prior(const LinearData& data, const Point& point, const Slopes& slopes,
+                    const Vector& depth_gradient, const std::function<void()>& heartbeat);
 
   Misfit misfit_;
   Prior prior_;
   int most_tunings_;
   double friction_law_error_;
   Stage stage_ = Stage::warm_up;
-  Stage updated_stage_ = Stage::warm_up;
   bool is_settling_ = false;
   int warm_ups_ = 0;
   int tunings_ = 0;
   int waits_ = 0;
   double last_misfit_ = HUGE_VAL;  // when the prior was last chosen
-  double last_deviance_ = HUGE_VAL;  // -2 log of the evidence then
+  Vector misfit_at_estimate_;      // its bulk values when the errors were last estimated
   Ridge ridge_ = Ridge::none;
   double finest_detail_ = 0;
   Vector fitted_;  // the degrees of freedom of each group at the last tuning

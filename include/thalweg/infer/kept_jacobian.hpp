@@ -1,7 +1,7 @@
 // The Jacobian of a fit, which is formed anew only once it no longer predicts the residuals.
 #pragma once
 
-#include "thalweg/bayes/misfit.hpp"
+#include "thalweg/core/record.hpp"
 #include "thalweg/optimise/objective.hpp"
 #include "thalweg/predict/predictor.hpp"
 
@@ -27,13 +27,11 @@ class KeptJacobian {
   void set_splines(int splines);
   /// After the model or its steps have changed.
   void forget() { at_ = {}; }
-  /// After the predictor's latent patterns have changed.
-  void renew_patterns();
   /// Whether it was formed at another point.
   bool is_stale(const Point& point) const { return !at_.x.empty() && at_.x != point.x; }
 
   /// J'Wr and J'WJ, in the basis. The predictor must have been evaluated at the point last.
-  std::pair<Vector, Matrix> linearise(const Point& point, const Misfit::Weights& weights);
+  std::pair<Vector, Matrix> linearise(const Point& point, View weights);
 
   /// J' seeds: by the adjoint, if none is kept.
   Vector transposed(const Point& point, View seeds);
@@ -45,7 +43,7 @@ class KeptJacobian {
   ColumnHelpers* helpers = nullptr;
 
  private:
-  bool predicts(const Point& point, const Misfit::Weights& weights) const;
+  bool predicts(const Point& point, View weights) const;
   void form(const Point& point);
 
   Predictor& predictor_;

@@ -6,17 +6,11 @@
 
 namespace thalweg {
 
-/// Marks the progress that today's algorithm saves.
-inline constexpr int algorithm = 3;
-
 /// Whether stored values, at these centres, belong to the mesh. Automatic cells follow from solved
 /// flows, so another release may choose others.
 bool has_centres(const Mesh& mesh, View centres);
 
 /// Progress of another algorithm keeps its log and its last iterate, from which today's goes on.
 Record migrated(Record progress, const UnknownSpace& space);
-
-/// Without the latent terms, if the fit whose state this is had none.
-Problem as_fitted(Problem problem, const Record& state);
 
 }  // namespace thalweg

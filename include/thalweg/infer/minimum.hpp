@@ -7,18 +7,16 @@
 namespace thalweg {
 
 struct Minimum {
-  explicit Minimum(OuterLoop& fit) : deviance{fit.deviance()}, variances(fit.point().x.size()) {
+  explicit Minimum(OuterLoop& fit) : variances(fit.point().x.size()) {
     if (!fit.assumed().has_prior()) return;
-    const Prior prior = fit.assumed().prior().plain().without_trust();
+    const Prior prior = fit.assumed().prior().cautious();
     const LinearData data{fit.linearisation(), fit.point().x, prior};
     const Posterior posterior{data, prior};
     variances = posterior.variances();
     occam_factor = 2 * prior.value(fit.point().x) + posterior.shrinkage() + hyperprior_cost(prior);
-    deviance += occam_factor;
   }
 
-  double deviance;  // -2 log of Laplace's evidence
-  double occam_factor = 0;  // the prior's part of that
+  double occam_factor = 0;  // -2 log of the prior's mass there
   Vector variances;
 };
 

@@ -30,8 +30,6 @@ class FitObjective : public Objective {
   double value_at(const Point& point) const;
   /// Without the prior.
   double misfit_at(const Point& point) const;
-  /// What the likelihood sees: the residuals, with the latent patterns.
-  Vector errors_at(const Point& point) const { return predictor_.errors(point.x, point.residuals); }
   bool was_last_evaluated_at(const Point& point) const { return point.x == last_x_; }
 
   /// Holds normal . x at a value, give or take 1.
@@ -46,10 +44,11 @@ class FitObjective : public Objective {
   };
   std::optional<Pin> pin;
   KeptJacobian jacobian;
+
+ private:
   /// The gradient of the survey and the pin at x, or without `measured`, their Hessian times x.
   Vector survey_slope(View x, bool measured) const;
 
- private:
   const std::vector<SurveyPoint>& survey_;
   const Mesh& mesh_;
   Predictor& predictor_;

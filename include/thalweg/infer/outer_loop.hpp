@@ -36,10 +36,6 @@ class OuterLoop {
   /// It leaves the predictor solved at the point.
   const Linearisation& linearisation();
   double misfit() const { return objective_.misfit_at(point_); }
-  /// -2 log of the likelihood, less a constant.
-  double deviance() const;
-  /// The residuals, with the latent patterns.
-  Vector errors() const { return objective_.errors_at(point_); }
   /// The gradient of the misfit that a change of the residuals would bring.
   Vector pull_of(View change);
 
@@ -52,7 +48,6 @@ class OuterLoop {
   void go_on_from_close_fit();
   void solve_again(Objective::Need need);
   void update_hyperparameters();
-  void linearise_latent_terms_here();
   Record with_own_state(Record state, const Point& point) const;
 
   const Problem& problem_;
@@ -61,11 +56,7 @@ class OuterLoop {
   Hyperparameters assumed_;
   FitObjective objective_;
   Point point_{};
-  Record latent_origin_;  // where the latent patterns were found
   std::optional<Linearisation> data_;  // at the point
 };
-
-/// Gives the predictor the latent patterns that a fit had in this state. It leaves it elsewhere.
-void restore_latent_terms(Predictor& predictor, const Record& state);
 
 }  // namespace thalweg

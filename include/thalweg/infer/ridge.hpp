@@ -2,7 +2,7 @@
 // since the ridge is narrowest there.
 #pragma once
 
-#include "thalweg/bayes/posterior.hpp"
+#include "thalweg/bayes/linear_data.hpp"
 #include "thalweg/infer/problem.hpp"
 #include "thalweg/predict/predictor.hpp"
 
@@ -27,9 +27,8 @@ inline constexpr double held_within = 0.005;
 RidgePlace place_on(Ridge ridge, const Predictor& predictor, View x);
 
 /// Whether the bed trades against the other unknowns along this gradient, so widely that no
-/// Gaussian will do, even if the errors shrink by a factor. Until they are final, less will do,
-/// since a fit that has slid to shallow water finds no ridge there.
-bool is_open(Vector gradient, LinearData data, const Prior& prior, double shrinking, bool is_final);
+/// Gaussian will do, even if the errors shrink by a factor.
+bool is_open(Vector gradient, LinearData data, const Prior& prior, double shrinking);
 
 /// Of the logarithm of the depth, where the data tells that only by how the level follows the flow:
 /// a river's n changes with its stage. It is 0 if anything else tells the depth.

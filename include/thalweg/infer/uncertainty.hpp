@@ -26,8 +26,8 @@ class Uncertainty {
   /// How the quantities would follow a change of the residuals.
   Vector shift_by(View change);
   void add_effect_of(const Bias& bias);
+  void add_broad_errors();
   void add_grid_error(Result& result);
-  void add_blur_of_depth();
   void add_unseen_relief();
   void add_unseen_shapes();
 

@@ -1,5 +1,5 @@
 // The posterior as a function of the unknowns, with the errors, the prior and the time steps that a
-// fit chose. The latent terms are integrated out, as if they acted linearly about that fit.
+// fit chose.
 #pragma once
 
 #include "thalweg/infer/objective.hpp"
@@ -17,11 +17,6 @@ class LogPosterior {
   /// Takes those of a fit, from its result.
   void adopt(const Record& state);
 
-  /// The unknowns without the latent terms; and the reverse, with those taken from a whole vector.
-  Vector asked(View whole) const;
-  Vector whole(View x, View latents_from) const;
-
-  /// These take x without the latent terms.
   /// What the fitted rows would read, and their derivatives. Both throw SolveError.
   Vector predict(View x);
   Matrix jacobian(View x);
@@ -39,8 +34,6 @@ class LogPosterior {
   Vector centre;  // the fit's, or else the first guess
 
  private:
-  /// The latent terms where they are most probable for this point, and the errors that they leave.
-  std::pair<Vector, Vector> with_best_latents(const Point& point) const;
   /// With the same steps at every x, unless the flow there needs shorter ones.
   Point solve(View x, Objective::Need need);
   std::optional<Point> try_to_solve(View x, Objective::Need need);
@@ -49,8 +42,6 @@ class LogPosterior {
   Hyperparameters assumed_;
   FitObjective objective_;
   TimeGrid steps_;
-  Matrix latent_slopes_;  // of the rows, at the centre
-  Matrix latent_factor_;  // Cholesky's, of their precision there
 };
 
 }  // namespace thalweg

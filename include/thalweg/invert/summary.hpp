@@ -7,7 +7,7 @@
 namespace thalweg {
 
 /// The unknowns; and for a twin, their errors.
-void add_estimates(const Problem& problem, const UnknownSpace& space, Inputs fitted,
+void add_estimates(const Problem& problem, const UnknownSpace& space, Inputs& fitted,
                    Result& result);
 /// Of the fitted rows, which have these residuals, and of those held out.
 void add_misfits(const Problem& problem, const Experiment& experiment, const Inputs& fitted,

@@ -27,17 +27,6 @@ class Predictor {
   /// SolveError.
   Vector residuals(FlowMap::Keep keep);
 
-  /// With what the latent patterns add at x. J is the Jacobian of these.
-  Vector errors(View x, Vector residuals) const;
-  /// Calls visit(unknown, slope) for what they do to a row.
-  template <class Visit>
-  void for_each_pattern_slope(std::size_t row, Visit visit) const {
-    for (const Latent& term : columns.latents) {
-      if (!patterns[term.of].empty())
-        term.spread(observations.place(row), patterns[term.of][row], visit);
-    }
-  }
-
   /// J direction, and J' seeds.
   Vector tangent(View x, View residuals, View direction);
   Vector transposed(View x, View residuals, View seeds);
@@ -71,10 +60,12 @@ class Predictor {
   Inputs inputs;  // with their errors corrected
   const Observations& observations;
   const ParameterMap columns;
-  std::array<Vector, Latent::kind_count> patterns;  // by row; empty for none
 
  private:
-  Vector as_observed(Vector values) const { return inputs.as_observed(observations, std::move(values)); }
+  /// Turns the mean velocities among these values into those that are observed.
+  Vector as_observed(Vector values) const {
+    return with_surface_factor(observations, std::move(values), inputs.surface_factor);
+  }
   /// Calls visit(column, slope) for what each unknown does to a row at a fixed flow.
   template <class Visit>
   void for_each_direct_slope(std::size_t row, View residuals, Visit visit) const;
@@ -85,11 +76,10 @@ class Predictor {
   void differentiate_biases();
 
   Options options_;
-  std::optional<Inputs> given_;  // if they have errors, or latent terms
+  std::optional<Inputs> given_;  // if they have errors
   Vector at_;
   BiasEffects effects_;
   int factor_bias_;  // of the surface factor; -1 for none
-  const Latent* ungauged_;
   bool knows_effects_ = false;
   bool steps_have_failed_ = false;
   std::optional<Observations> corrected_;

@@ -41,28 +41,24 @@ inline std::vector<Unknown> describe_bed(const Problem& problem, Depths depths) 
   // A steep reach strays from a guessed line by more than its depth.
   const double fall = std::ranges::max(model.bed) - std::ranges::min(model.bed);
   PriorField prior = prior_along("bed", model.mesh, given.bed, max(0.25 * depth, 0.1 * fall), 0.05);
-  // Bars lie on longer forms, so gauges that see only those must not rule them out.
-  constexpr double roughness = 6;
-  if (!given.bed.length && !given.keeps_edges) prior.roughness = {roughness, roughness, true};
-  prior.length.upward_spread = 0.75;  // So must a length like the river's.
   prior.is_anchored = given.anchored.value_or(false);
   prior.may_be_anchored = !given.anchored;
   if (given.keeps_edges) {
     prior.edges = prior.heights = even;
   } else if (!given.bed.sd) {
     prior.envelope = even;
-    if (!prior.is_anchored ) prior.shift_sd = prior.free_shift = max(depth, prior.sd.usual);
+    if (!prior.is_anchored) prior.shift_sd = prior.free_shift = max(depth, prior.sd.usual);
     // A flow that backs up or draws down shows that the guess's slope was not made for it.
     const double tip = max(prior.sd.usual, min(abs(depths.change), 0.5 * depth));
     for (const Part path : prior.paths) {
       prior.other_moves.push_back(scaled(ramp_on(model.mesh, path), tip));
       // A tributary's guess can be too deep where the river's is right.
       if (path.first > 0)
-        prior.other_moves.push_back(scaled(level_on(model.mesh, path), prior.shift_sd));
+        prior.other_moves.push_back(scaled(level_on(model.mesh, path), prior.free_shift));
     }
     // A guess's pools and crests may all be too strong or too weak, which another depth mimics.
     const Vector relief = without_trend(model.bed, model.mesh);
-    if (max_abs(relief) > 0.01 * depth)
+    if (!model.is_surveyed() && max_abs(relief) > 0.01 * depth)
       prior.other_moves.push_back(scaled(relief, 0.5));
   }
   // More water deepens each section in proportion. With an even shift, the prior would take the

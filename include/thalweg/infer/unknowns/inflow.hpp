@@ -23,7 +23,8 @@ inline std::vector<Unknown> describe_inflow(const Problem& problem, Depths /*dep
   if (!problem.prior.inflow.sd && std::ranges::min(guess) >= 0 &&
       max_abs(flashier(guess)) > 1e-3 * max_abs(guess)) {
     prior.shift_shares = flashier(guess);
-    prior.shift_sd = 0.2;
+    prior.shift_sd = prior.free_shift = 0.2;
+    prior.may_lose_shift = false;
   }
   return {{.parameter = {Input{Input::discharge, problem.unknowns.inflow_node}},
            .prior = prior,
