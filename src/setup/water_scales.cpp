@@ -142,7 +142,18 @@ WaterScales::WaterScales(const Problem& problem) {
   uniform = depth_where(discharge / sqrt(slope), conveyance);
   by_passage = depth_where(discharge / velocity, area);
   by_friction = std::pow(velocity * manning / sqrt(slope), 1.5);
-  excess_at_expected = discharge / (velocity * area(expected));
+  // The velocities may be those of a flood, and most levels those of low water, or the reverse.
+  double lowest = expected;
+  double highest = expected;
+  for (std::size_t row = 0; most > least && row < rows.size(); ++row) {
+    if (rows.kind[row] != Kind::level) continue;
+    const double depth = rows.value[row] - interpolate(model.bed, grid.locate(rows.x[row]));
+    if (abs(std::log(inflow(rows.t[row]) / discharge)) > 0.2 || !(depth > 0)) continue;
+    lowest = min(lowest, depth);
+    highest = max(highest, depth);
+  }
+  excess_at_expected = discharge / (velocity * area(highest));
+  if (excess_at_expected < 1) excess_at_expected = min(discharge / (velocity * area(lowest)), 1.0);
   excess_by_friction = discharge / (velocity * area(by_friction));
   if (expected > 0) excess_if_uniform = discharge / (sqrt(slope) * conveyance(expected));
 }
