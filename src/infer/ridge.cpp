@@ -35,12 +35,23 @@ bool is_open(Vector gradient, LinearData data, const Prior& prior, double shrink
 double friction_law_error(const Problem& problem, const Observations& data) {
   const Model& model = problem.model;
   const Unknowns& unknowns = problem.unknowns;
-  const auto has = [&](Kind kind) { return std::ranges::count(data.kind, kind) > 0; };
+  // A datum that is known no better than this tells nothing that the levels do not.
+  constexpr double worthless = 0.3;
+  const auto has = [&](Kind kind) {
+    for (std::size_t row = 0; row < data.size(); ++row) {
+      if (data.kind[row] == kind && data.error[row] <= worthless * abs(data.value[row]))
+        return true;
+    }
+    return false;
+  };
+  const bool has_sounding = std::ranges::any_of(
+      problem.prior.survey,
+      [&](const SurveyPoint& point) { return point.error <= worthless * model.scheme.depth; });
   constexpr double slow_crossings = 10;
   const bool has_waves = model.scheme.stepping != Stepping::steady &&
                          (model.time.end - model.time.start) * celerity(model.scheme.depth) <
                              slow_crossings * model.mesh.length();
-  if (!unknowns.bed() || has(Kind::velocity) || has(Kind::depth) || !problem.prior.survey.empty() ||
+  if (!unknowns.bed() || has(Kind::velocity) || has(Kind::depth) || has_sounding ||
       model.time.is_instant() || has_waves)
     return 0;
   // This gives the discharge the median error of 29% that is published for such methods.

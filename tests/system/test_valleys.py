@@ -270,6 +270,12 @@ def test_the_pos_discharge_from_levels_and_widths(factor):
     assert error <= 0.2 and held >= 0.85
 
 
+def test_a_worthless_sounding_leaves_the_band_of_the_pos_discharge():
+    po = Po(slice(200, 221), slice(34, None))
+    sounding = [f"--prior.survey=({po.x[9]}, {po.mean_bed[9]})", "--prior.survey_error=1000"]
+    assert discharge_from_levels(po, 0.7, "--channel.cells=100", *sounding)[1] >= 0.85
+
+
 @pytest.mark.parametrize("first_day, first_section, factor", [
     (30, 34, 1.3), (200, 34, 0.7), (250, 0, 1.3)])
 def test_the_band_holds_the_pos_discharge_where_the_levels_mislead(first_day, first_section,
