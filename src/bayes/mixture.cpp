@@ -3,6 +3,7 @@
 #include <numbers>
 
 #include "thalweg/core/number.hpp"
+#include "thalweg/core/random.hpp"
 
 namespace thalweg {
 
@@ -34,6 +35,14 @@ double Mixture::spread_about(std::size_t quantity, double value) const {
   return total / weight;
 }
 
+double Mixture::share_below(std::size_t quantity, double value) const {
+  double share = 0;
+  for (const Gaussian& part : parts)
+    share += part.weight * 0.5 *
+             std::erfc((part.mean[quantity] - value) / sqrt(2 * part.variance[quantity] + 1e-300));
+  return share;
+}
+
 // Newton's method, within a bracket.
 double Mixture::quantile(std::size_t quantity, double share) const {
   double at = 0;
@@ -43,12 +52,11 @@ double Mixture::quantile(std::size_t quantity, double share) const {
   double high = at + sd / sqrt(1 - share);
   at += sd * 0.55 * std::log(share / (1 - share));
   for (int iteration = 0; iteration < 40 && sd > 0; ++iteration) {
-    double excess = -share;
+    const double excess = share_below(quantity, at) - share;
     double density = 0;
     for (const Gaussian& part : parts) {
       const double scale = 1 / sqrt(2 * part.variance[quantity] + 1e-300);
       const double z = (at - part.mean[quantity]) * scale;
-      excess += part.weight * 0.5 * std::erfc(-z);
       density += part.weight * scale * std::numbers::inv_sqrtpi * std::exp(-square(z));
     }
     (excess > 0 ? high : low) = at;
@@ -57,6 +65,11 @@ double Mixture::quantile(std::size_t quantity, double share) const {
     at = next > low && next < high ? next : 0.5 * (low + high);
   }
   return at;
+}
+
+void shuffle(std::vector<Vector>& draws) {
+  Random random{1};
+  for (std::size_t k = draws.size(); k > 1; --k) draws[k - 1].swap(draws[random.index(k)]);
 }
 
 }  // namespace thalweg

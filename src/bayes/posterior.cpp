@@ -63,6 +63,17 @@ const Matrix& Posterior::explained() const {
 
 Vector Posterior::mean() const { return multiply(explained(), standardised_data()); }
 
+// A draw from the prior, less what data made from it would tell (Matheron's rule).
+Vector Posterior::draw(Random& random) const {
+  Vector white(whitened_.rows);
+  for (double& value : white) value = random.normal();
+  Matrix seen{1, data_.rank()};
+  seen.values = multiply_transposed(whitened_, white);
+  for (double& value : seen.values) value += random.normal();
+  solve_rows(factor_, seen);
+  return plus(prior_.colour(white), -1, multiply(explained(), seen.values));
+}
+
 Vector Posterior::variances() const {
   Vector result = prior_.variances();
   for (int i = 0; i < std::ssize(result); ++i) result[i] = left_of(result[i], explained()[i]);

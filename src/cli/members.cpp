@@ -14,7 +14,10 @@ namespace {
 /// A member's own trouble marks it failed; trouble with the machine ends the job.
 Result run_member(Study& study, MemberTask& task, bool logs_iterations) {
   Monitor monitor{.resume = std::move(task.progress), .helpers = task.helpers};
-  if (logs_iterations) monitor.on_iteration = print_iteration;
+  if (logs_iterations) {
+    monitor.on_iteration = print_iteration;
+    monitor.on_stage = [](const std::string& text) { fmt::print("  {}\n", text); };
+  }
   monitor.on_progress = [&](const std::function<Record()>& progress) {
     task.current_progress = progress;
   };

@@ -61,7 +61,7 @@ bool fits_near_first_guess(OuterLoop& fit) {
 }
 
 /// Shows `visit` a quick fit, unless the problem has no flow.
-void refit(Problem problem, const std::function<void(OuterLoop&)>& visit) {
+void refit(Runs& runs, Problem problem, const std::function<void(OuterLoop&)>& visit) {
   problem.use_gauss_newton();
   problem.tolerance.reset();
   problem.max_iterations = 40;
@@ -69,25 +69,26 @@ void refit(Problem problem, const std::function<void(OuterLoop&)>& visit) {
   try {
     const UnknownSpace space{problem};
     const Experiment experiment{problem};
-    Attempt attempt{problem, experiment, space, {}};
-    visit(*attempt.fit);
+    runs.monitor.on_stage("fitting again without a possible mistake");
+    visit(*runs.next(problem, experiment, space)->fit);
   } catch (const SolveError&) {  // That clears the suspect.
   }
 }
 
-std::string blame_bound(const OuterLoop& fit, const std::string& key) {
+std::string blame_bound(const OuterLoop& fit, Runs& runs, const std::string& key) {
   const Suspect suspect = without_manning_bounds(fit.problem(), key);
   std::string text = key + " holds n back; widen the bound";
-  refit(suspect.mended, [&](OuterLoop& free) { text = suspect.describe(free.predictor().inputs); });
+  refit(runs, suspect.mended,
+        [&](OuterLoop& free) { text = suspect.describe(free.predictor().inputs); });
   return text;
 }
 
 /// The best explanation, and those that the data cannot tell from it.
-std::string blame_suspects(OuterLoop& fit, const Experiment& experiment, Merit merit) {
+std::string blame_suspects(OuterLoop& fit, const Experiment& experiment, Runs& runs, Merit merit) {
   merit.cost += Minimum{fit}.occam_factor;
   std::vector<std::pair<double, std::string>> guilty;
   for (const Suspect& suspect : find_suspects(fit, experiment)) {
-    refit(suspect.mended, [&](OuterLoop& mended) {
+    refit(runs, suspect.mended, [&](OuterLoop& mended) {
       Merit own{mended, suspect.log_scale};
       own.cost += Minimum{mended}.occam_factor;
       if (own.mends(merit))
@@ -136,17 +137,17 @@ std::string fault_of_estimates(OuterLoop& fit, const Result& result) {
 
 }  // namespace
 
-Verdict judge(OuterLoop& fit, const Experiment& experiment, const Result& result) {
+Verdict judge(OuterLoop& fit, const Experiment& experiment, Runs& runs, const Result& result) {
   const Problem& problem = fit.problem();
   if (!problem.contradiction.empty() && !fits_near_first_guess(fit))
     return {problem.contradiction, true};
   if (result.status == Status::max_iterations) return {};
-  if (const char* key = binding_bound(fit)) return {blame_bound(fit, key), true};
+  if (const char* key = binding_bound(fit)) return {blame_bound(fit, runs, key), true};
   if (!fit.assumed().has_prior()) return {};
   const Merit merit{fit};
   if (merit.is_poor && problem.observations) {
     try {
-      if (std::string cause = blame_suspects(fit, experiment, merit); !cause.empty())
+      if (std::string cause = blame_suspects(fit, experiment, runs, merit); !cause.empty())
         return {std::move(cause), true};
     } catch (const SolveError&) {  // The fit stands without a diagnosis.
     }

@@ -86,7 +86,7 @@ void add_budget(OuterLoop& fit, const LinearData& data, const Prior& prior,
   const double of_model = fit.assumed().misfit().model_error_share();
   add("noise", (1 - of_model) * noise);
   std::map<std::string, double> others{{"model error", of_model * noise}};
-  for (const auto& [source, variances] : further) others[source] += mesh.mean(bed.of(variances));
+  for (const auto& own : further) others[own.source] += mesh.mean(bed.of(own.variances));
   for (const auto& [source, variance] : inputs) add(source, variance);
   for (const auto& [source, variance] : others) add(source, variance);
   // The rest is what knowing the place on the ridge would remove.

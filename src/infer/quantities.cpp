@@ -7,6 +7,7 @@ namespace thalweg {
 void Quantities::add(double value, bool logarithm, Functional slope) {
   values.push_back(value);
   is_logarithm.push_back(logarithm);
+  is_positive.push_back(false);
   slopes.push_back(std::move(slope));
 }
 
@@ -16,6 +17,7 @@ Quantities::Quantities(const UnknownSpace& space, const Inputs& inputs, View x) 
   for (const Parameter& parameter : columns.parameters) {
     const int own = columns.bias_of(parameter);
     const View guess = parameter.part.of(space.first_guess);
+    const bool stays_positive = std::ranges::min(guess) > 0;
     for (int i = parameter.part.first; i < parameter.part.end(); ++i) {
       if (i >= biases.first) {
         const Bias& bias = columns.biases[i - biases.first];
@@ -31,6 +33,8 @@ Quantities::Quantities(const UnknownSpace& space, const Inputs& inputs, View x) 
         add(value, false,
             {{i, bias.is_factor ? bias.corrected(1, x[own]) : 1}, {own, bias.slope(value)}});
       }
+      is_positive.back() =
+          parameter.is_of(Input::discharge) && !is_logarithm.back() && stays_positive;
     }
   }
   add_mean_manning(columns, inputs);
@@ -39,18 +43,19 @@ Quantities::Quantities(const UnknownSpace& space, const Inputs& inputs, View x) 
 
 void Quantities::add_mean_manning(const ParameterMap& columns, const Inputs& inputs) {
   const Model& model = inputs.model;
+  const Vector& manning = model.manning;
   const Vector lengths = model.mesh.cell_lengths();
-  const double total = dot(model.manning, lengths);
+  const double total = dot(manning, lengths);
   const Part part = columns.of(Input::manning);
   Functional slope;
   for (int i = 0; i < part.count; ++i)
-    slope.emplace_back(part.first + i, part.count > 1 ? model.manning[i] * lengths[i] / total : 1);
+    slope.emplace_back(part.first + i, part.count > 1 ? manning[i] * lengths[i] / total : 1);
   for (int k = 0; k < std::ssize(columns.biases); ++k) {
     if (columns.biases[k].of == Bias::Of::manning)
       slope.emplace_back(columns.bias_part().first + k,
                          dot(inputs.bias_slopes[k], lengths) / total);
   }
-  add(total > 0 ? std::log(model.mesh.mean(model.manning)) : 0, true, std::move(slope));
+  add(total > 0 ? std::log(model.mesh.mean(manning)) : 0, true, std::move(slope));
 }
 
 void Quantities::add_mean_beds(const ParameterMap& columns, const Inputs& inputs) {
@@ -82,16 +87,24 @@ Vector Quantities::changes(View change) const {
 }
 
 Mixture Quantities::posterior(const LinearData& data, const Prior& prior,
-                              const std::function<void()>& heartbeat) const {
+                              const Problem& problem) const {
+  const double draws = problem.output.details && !problem.output.is_of_study ? stored_draws : 0;
+  Random random{1};
+  double due = 0;
   Mixture mixture;
   Vector middle;
-  for (const auto& [weight, scaled_prior] : scale_quadrature(data, prior, heartbeat)) {
+  for (const auto& [weight, scaled_prior] :
+       scale_quadrature(data, prior, problem.model.heartbeat)) {
     const Posterior part{data, scaled_prior};
     const Vector mean = part.mean();
     if (middle.empty()) middle = mean;
     mixture.parts.push_back(
         {weight, plus(values, 1, changes(plus(mean, -1, middle))), part.variances(slopes)});
+    due += weight * draws;
+    while (static_cast<double>(mixture.draws.size()) + 0.5 < due)
+      mixture.draws.push_back(plus(mixture.parts.back().mean, 1, changes(part.draw(random))));
   }
+  shuffle(mixture.draws);
   return mixture;
 }
 
@@ -102,10 +115,15 @@ void Quantities::add_bands(const UnknownSpace& space, const Mixture& posterior,
     const auto append = [&](Vector& to, double value) { to.insert(to.end(), copies, value); };
     append(estimate.sd,
            (is_logarithm[k] ? shown(values[k]) : 1) * sqrt(posterior.spread_about(k, values[k])));
-    append(estimate.low, shown(posterior.quantile(k, 0.025)));
-    append(estimate.lower_quartile, shown(posterior.quantile(k, 0.25)));
-    append(estimate.upper_quartile, shown(posterior.quantile(k, 0.75)));
-    append(estimate.high, shown(posterior.quantile(k, 0.975)));
+    const double cut = is_positive[k] ? min(posterior.share_below(k, 0), 0.99) : 0;
+    const auto point = [&](double share) {
+      const double value = shown(posterior.quantile(k, std::lerp(cut, 1.0, share)));
+      return is_positive[k] ? abs(value) : value;
+    };
+    append(estimate.low, point(0.025));
+    append(estimate.lower_quartile, point(0.25));
+    append(estimate.upper_quartile, point(0.75));
+    append(estimate.high, point(0.975));
   };
   for (const Unknown& unknown : space.unknowns) {
     const Part part = unknown.parameter.part;
@@ -118,6 +136,31 @@ void Quantities::add_bands(const UnknownSpace& space, const Mixture& posterior,
     result.manning_sd = result.mean_manning.sd[0];
   }
   while (++k < values.size()) add_band(result.mean_bed, k, 1);
+  if (!posterior.draws.empty()) add_draws(space, posterior, result);
+}
+
+void Quantities::add_draws(const UnknownSpace& space, const Mixture& posterior,
+                           Result& result) const {
+  const auto name = [&](const std::string& part, int count) {
+    result.draw_part.insert(result.draw_part.end(), count,
+                            static_cast<double>(std::ranges::count(result.draw_names, '\n')));
+    result.draw_names += part + "\n";
+  };
+  for (const Unknown& unknown : space.unknowns)
+    name(unknown.prior.name, unknown.parameter.part.count);
+  const int mean_manning = space.columns.count();
+  if (const int cells = static_cast<int>(values.size()) - mean_manning - 1; cells > 0)
+    name("mean_bed", cells);
+  result.draw_index =
+      linspace(0, static_cast<double>(posterior.draws.size()) - 1, posterior.draws.size());
+  for (const Vector& draw : posterior.draws) {
+    for (int k = 0; k < std::ssize(draw); ++k) {
+      if (k != mean_manning)
+        result.draws.push_back(is_logarithm[k]  ? std::exp(draw[k])
+                               : is_positive[k] ? abs(draw[k])
+                                                : draw[k]);
+    }
+  }
 }
 
 }  // namespace thalweg

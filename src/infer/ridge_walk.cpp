@@ -21,6 +21,7 @@ struct RidgeNode {
   Vector gradient;  // of the place
   Vector ridge;     // the change of x that adds 1 to it, and keeps the fit
   Gaussian quantities;
+  std::vector<Vector> draws;  // of those, less their mean
 };
 
 double blur_of(const OuterLoop& fit) {
@@ -75,7 +76,9 @@ RidgeNode fit_node(OuterLoop& fit, const Vector& x, Prior prior, const Vector& g
   const Posterior posterior{data, prior};
   const Vector retuned = plus(posterior.mean(), -1, before);
   const Quantities quantities{fit.space(), fit.predictor().inputs, fit.point().x};
-  Gaussian gaussian = quantities.posterior(data, prior, heartbeat).collapsed();
+  Mixture mixture = quantities.posterior(data, prior, fit.problem());
+  Gaussian gaussian = mixture.collapsed();
+  for (Vector& draw : mixture.draws) add_scaled(draw, -1, gaussian.mean);
   add_scaled(gaussian.mean, 1, quantities.changes(retuned));
   Vector ridge = posterior.covariance_times(new_gradient);
   ridge = scaled(ridge, 1 / dot(new_gradient, ridge));
@@ -86,7 +89,8 @@ RidgeNode fit_node(OuterLoop& fit, const Vector& x, Prior prior, const Vector& g
           prior,
           std::move(new_gradient),
           std::move(ridge),
-          std::move(gaussian)};
+          std::move(gaussian),
+          std::move(mixture.draws)};
 }
 
 /// By ascending place, as far as there is a flow and the evidence counts.
@@ -136,9 +140,8 @@ std::optional<Mixture> integrate_along_ridge(OuterLoop& fit, const Posterior& at
   const Prior tuned = fit.assumed().prior();
   const Vector gradient = fit.place().gradient;
   const double sd = sqrt(dot(gradient, at_fit.covariance_times(gradient)));
-  const double blur = blur_of(fit);
   const double tightness = 0.1 * min(sd, longest_stride);
-  const double stride = min(max(sd, 0.8 * blur), longest_stride);
+  const double stride = min(max(sd, 0.8 * blur_of(fit)), longest_stride);
   std::deque<RidgeNode> nodes;
   try {
     nodes =
@@ -154,7 +157,7 @@ std::optional<Mixture> integrate_along_ridge(OuterLoop& fit, const Posterior& at
   constexpr int pieces = 4;
   Mixture found;
   Mixture places;
-  const Vector costs = costs_of(nodes, blur);
+  const Vector costs = costs_of(nodes, blur_of(fit));
   const double least = std::ranges::min(costs);
   for (std::size_t k = 1; k < nodes.size(); ++k) {
     const RidgeNode& low = nodes[k - 1];
@@ -176,15 +179,27 @@ std::optional<Mixture> integrate_along_ridge(OuterLoop& fit, const Posterior& at
   }
   found.weigh(1);
   places.weigh(1);
-  const double median = places.quantile(0, 0.5);
-  const auto high =
-      std::ranges::upper_bound(nodes.begin() + 1, nodes.end() - 1, median, {}, &RidgeNode::place);
-  const RidgeNode& low = high[-1];
-  const double share = std::clamp((median - low.place) / (high->place - low.place), 0.0, 1.0);
-  const RidgeNode& nearest = share < 0.5 ? low : *high;
+  Vector knots(nodes.size());
+  std::ranges::transform(nodes, knots.begin(), &RidgeNode::place);
+  const auto between = [&](double share_below) {
+    const Bracket at = bracket(knots, places.quantile(0, share_below));
+    const std::size_t k = std::min(at.index, nodes.size() - 2);
+    return std::tuple{&nodes[k], &nodes[k + 1], k == at.index ? at.weight : 1};
+  };
+  const std::size_t count = nodes[0].draws.size();
+  for (std::size_t k = 0; k < count; ++k) {
+    const auto [low, high, share] =
+        between((static_cast<double>(k) + 0.5) / static_cast<double>(count));
+    Vector& draw = found.draws.emplace_back((share < 0.5 ? low : high)->draws.at(k));
+    add_scaled(draw, 1 - share, low->quantities.mean);
+    add_scaled(draw, share, high->quantities.mean);
+  }
+  shuffle(found.draws);
+  const auto [low, high, share] = between(0.5);
+  const RidgeNode& nearest = share < 0.5 ? *low : *high;
   Vector centre = nearest.x;
   try {
-    centre = fit_node(fit, plus(low.x, share, plus(high->x, -1, low.x)), nearest.prior,
+    centre = fit_node(fit, plus(low->x, share, plus(high->x, -1, low->x)), nearest.prior,
                       nearest.gradient, tightness)
                  .x;
   } catch (const SolveError&) {  // The nearest node will do.

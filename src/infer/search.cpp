@@ -1,5 +1,7 @@
 #include "thalweg/infer/search.hpp"
 
+#include <fmt/format.h>
+
 #include "thalweg/infer/grid_error.hpp"
 #include "thalweg/infer/minimum.hpp"
 
@@ -106,9 +108,9 @@ double excess_misfit(const OuterLoop& of, const OuterLoop& over) {
 }  // namespace
 
 Search::Search(const Problem& problem, const Experiment& experiment, const UnknownSpace& space,
-               const Monitor& monitor)
-    : problem_{problem}, experiment_{experiment}, space_{space}, monitor_{monitor} {
-  best = run(problem, experiment, {}, monitor.helpers);
+               Runs& runs)
+    : problem_{problem}, experiment_{experiment}, space_{space}, runs_{runs} {
+  best = runs.next(problem, experiment, space, {}, runs.monitor.helpers);
   if (problem.optimizer == Optimizer::descent || !problem.unknowns.bed() ||
       best->result.status == Status::max_iterations)
     return;
@@ -129,45 +131,12 @@ void Search::try_from(const ContinuationStart& continuation) {
   try {
     Vector x = continuation.start(*best->fit, experiment_.time);
     if (x.empty()) return;
-    ++starts_;
+    runs_.monitor.on_stage(fmt::format("start {}, in case this is a local minimum", ++starts_));
     // That a poor fit leads back to itself is no reason to trust it.
     const bool may_confirm =
         continuation.from != ContinuationStart::From::best || !has_structured_residuals(*best->fit);
     compare(start_again(continuation, std::move(x)), may_confirm);
   } catch (const SolveError&) {  // This start has no flow; another may.
-  }
-}
-
-std::unique_ptr<Attempt> Search::run(const Problem& problem, const Experiment& experiment,
-                                     const Vector& start, ColumnHelpers* helpers) {
-  const bool is_first = runs_ == 0;
-  const std::string name = "run " + std::to_string(runs_++);
-  const auto joined = [this, is_first, name](Record own) {
-    if (is_first) return own;
-    Record all = finished_;
-    all.put("iterations", all.number("iterations") + own.number("iterations"));
-    all.put(name, encode(own));
-    return all;
-  };
-  Monitor own = monitor_;
-  own.helpers = helpers;
-  if (!is_first) {
-    own.resume = monitor_.resume.texts.contains(name) ? decode(monitor_.resume.text(name))
-                                                      : Record{.arrays = {{"x", start}}};
-    own.on_iteration = [](const IterationLog&) {};
-  }
-  own.on_progress = [this, joined](const std::function<Record()>& progress) {
-    monitor_.on_progress([joined, progress] { return joined(progress()); });
-  };
-  const auto keep_finished = [&] { monitor_.on_progress([all = finished_] { return all; }); };
-  try {
-    auto attempt = std::make_unique<Attempt>(problem, experiment, space_, std::move(own));
-    finished_ = joined(attempt->progress.checkpoint());
-    keep_finished();
-    return attempt;
-  } catch (const SolveError&) {
-    keep_finished();
-    throw;
   }
 }
 
@@ -182,10 +151,11 @@ std::unique_ptr<Attempt> Search::start_again(const ContinuationStart& continuati
     if (rows.empty() || (left > 0 && rows.size() == data.size())) continue;
     Experiment early = experiment_;
     early.fitted = std::make_shared<Observations>(data.pick(rows));
-    x = run(easier, early, space_.domain.bounds.clamp(x), nullptr)->fit->point().x;
+    x = runs_.next(easier, early, space_, space_.domain.bounds.clamp(x))->fit->point().x;
     easier.first_splines = 2 * continuation.splines;
   }
-  std::unique_ptr<Attempt> attempt = run(later_, experiment_, x, monitor_.helpers);
+  std::unique_ptr<Attempt> attempt =
+      runs_.next(later_, experiment_, space_, x, runs_.monitor.helpers);
   if (attempt->result.status == Status::max_iterations) {
     attempt->result.status = Status::stalled;
     attempt->result.message = "a further start fits better than the first, but does not settle";

@@ -8,6 +8,20 @@
 #include "thalweg/infer/ridge_walk.hpp"
 
 namespace thalweg {
+namespace {
+
+void add_to_draws(const FurtherVariance& further, Random& random, std::span<Vector> draws) {
+  Vector rest = further.variances;
+  for (const Vector& cause : further.causes) add_scaled(rest, -1, times(cause, cause));
+  for (Vector& draw : draws) {
+    for (const Vector& cause : further.causes) add_scaled(draw, random.normal(), cause);
+    for (std::size_t k = 0; k < draw.size(); ++k) {
+      if (rest[k] > 0) draw[k] += sqrt(rest[k]) * random.normal();
+    }
+  }
+}
+
+}  // namespace
 
 Uncertainty::Uncertainty(OuterLoop& fit, bool may_move) : fit_{fit}, prior_{fit.assumed().prior()} {
   linearise();
@@ -19,7 +33,7 @@ Uncertainty::Uncertainty(OuterLoop& fit, bool may_move) : fit_{fit}, prior_{fit.
     }
   }
   if (fit.assumed().has_prior()) {
-    mixture_ = quantities_->posterior(*data_, prior_, fit.problem().model.heartbeat);
+    mixture_ = quantities_->posterior(*data_, prior_, fit.problem());
   } else {
     mixture_ = Mixture{{{1, quantities_->values, posterior_->variances(quantities_->slopes)}}};
   }
@@ -37,6 +51,9 @@ void Uncertainty::mix_with(const Uncertainty& other, double its_share) {
   theirs.weigh(its_share);
   mixture_.weigh(1 - its_share);
   mixture_.parts.insert(mixture_.parts.end(), theirs.parts.begin(), theirs.parts.end());
+  const auto count = std::lround(its_share * static_cast<double>(theirs.draws.size()));
+  std::copy_n(theirs.draws.begin(), count, mixture_.draws.begin());
+  shuffle(mixture_.draws);
 }
 
 Vector Uncertainty::shift_by(View change) {
@@ -49,19 +66,18 @@ void Uncertainty::add_broad_errors() {
   // What a few rows decide alone has the heavy tails of their errors; many rows outvote a blunder.
   Vector variances = scaled(posterior_->noise_variances(quantities_->slopes),
                             fit_.assumed().leverage() * misfit.tail_variance());
-  misfit.for_each_broad_error(fit_.point().residuals, [&](const Vector& error) {
-    const Vector shift = shift_by(error);
-    add_scaled(variances, 1, times(shift, shift));
-  });
+  std::vector<Vector> causes;
+  misfit.for_each_broad_error(fit_.point().residuals,
+                              [&](const Vector& error) { causes.push_back(shift_by(error)); });
   // An open ridge of depth has had its blur.
   if (const double blur = fit_.assumed().log_depth_discrepancy_sd();
       blur > 0 && fit_.assumed().ridge() != Ridge::depth) {
     const Vector gradient = place_on(Ridge::depth, fit_.predictor(), fit_.point().x).gradient;
     const Vector along = posterior_->covariance_times(gradient);
-    const Vector shift = quantities_->changes(scaled(along, blur / dot(gradient, along)));
-    add_scaled(variances, 1, times(shift, shift));
+    causes.push_back(quantities_->changes(scaled(along, blur / dot(gradient, along))));
   }
-  further_.push_back({"model error", std::move(variances)});
+  for (const Vector& shift : causes) add_scaled(variances, 1, times(shift, shift));
+  further_.push_back({"model error", std::move(variances), std::move(causes)});
 }
 
 void Uncertainty::add_grid_error(Result& result) {
@@ -86,7 +102,7 @@ void Uncertainty::add_grid_error(Result& result) {
     if (ratio > worst) place = k;
     worst = max(worst, ratio);
   }
-  further_.push_back({"grid", std::move(variances)});
+  further_.push_back({"grid", std::move(variances), {shift}});
   if (worst < 2) return;
   const double needed = cells * std::pow(worst, 1 / 1.5);
   const double unit = std::pow(10, std::floor(std::log10(needed)) - 1);
@@ -144,7 +160,7 @@ void Uncertainty::add_effect_of(const Bias& bias) {
     const Vector change =
         plus(shift_by(effect_of(bias, predictor.inputs, predictor.data(), fit_.point().residuals)),
              1 / step, direct);
-    further_.push_back({bias.name, times(change, change)});
+    further_.push_back({bias.name, times(change, change), {change}});
   } catch (const SolveError&) {  // The scatter of the sections is then all that is counted.
   }
 }
@@ -178,6 +194,8 @@ void Uncertainty::add_to(Result& result) {
   for (Gaussian& part : mixture_.parts) {
     for (const FurtherVariance& further : further_) add_scaled(part.variance, 1, further.variances);
   }
+  Random random{2};
+  for (const FurtherVariance& further : further_) add_to_draws(further, random, mixture_.draws);
   quantities_->add_bands(fit_.space(), mixture_, result);
   result.is_weak = fit_.assumed().ridge() == Ridge::none ? 0 : 1;
   result.degrees_of_freedom = sum(posterior_->resolutions());

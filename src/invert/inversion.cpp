@@ -21,7 +21,8 @@ Result invert(Problem problem, Monitor monitor) {
   }
   monitor.resume = migrated(std::move(monitor.resume), space);
   const Experiment experiment{problem};
-  Search search{problem, experiment, space, monitor};
+  Runs runs{monitor};
+  Search search{problem, experiment, space, runs};
   Result result = search.result();
   std::optional<OuterLoop>& fit = search.best->fit;
   Predictor& predictor = search.best->predictor;
@@ -30,8 +31,9 @@ Result invert(Problem problem, Monitor monitor) {
   const bool may_move =
       problem.optimizer != Optimizer::descent && result.status != Status::max_iterations;
   // The middle of a ridge is only found along with its distribution.
-  if (problem.uncertainty || (may_move && fit->assumed().ridge() != Ridge::none))
-    uncertainty.emplace(*fit, may_move);
+  const bool walks_ridge = may_move && fit->assumed().ridge() != Ridge::none;
+  if (walks_ridge) monitor.on_stage("fitting along a ridge that the data leaves open");
+  if (problem.uncertainty || walks_ridge) uncertainty.emplace(*fit, may_move);
   if (uncertainty && search.rival)
     uncertainty->mix_with(Uncertainty{*search.rival->fit, true}, search.rival_share);
   if (search.rival)
@@ -50,7 +52,7 @@ Result invert(Problem problem, Monitor monitor) {
   add_flows(problem, experiment, predictor.inputs.model, result);
   if (fit && problem.optimizer != Optimizer::descent) {
     if (!problem.output.is_of_study) result.state = fit->state();
-    const Verdict verdict = judge(*fit, experiment, result);
+    const Verdict verdict = judge(*fit, experiment, runs, result);
     result.doubt = verdict.doubt;
     if (verdict.is_cause) result.warnings.clear();
     if (!result.doubt.empty()) result.warnings.insert(0, result.doubt + "\n");

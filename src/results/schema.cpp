@@ -45,6 +45,8 @@ constexpr auto dimensions = std::to_array<Dimension>({
   {"lateral_index", "lateral_x", false},
   {"section_point", "section_x", false},
   {"input", "input_error", false},
+  {"draw", "draw_index", false},
+  {"drawn_value", "draw_part", false},
   {"source", "budget", false},
   {"exact_input", "exact_input_effect", false},
   {"iteration", "misfit_history", false},
@@ -178,6 +180,10 @@ void for_each_field(Result& r, std::string& status, PointRows& points, Field fie
   field({"input_error_sd", by_input, "its standard deviation", "input"}, r.bias.sd);
   field({"input_error_low", by_input, "its 2.5% point", "input"}, r.bias.low);
   field({"input_error_high", by_input, "its 97.5% point", "input"}, r.bias.high);
+  field({"draw_names", "", "parts of a draw, one per line", "", "", words}, r.draw_names);
+  field({"draw_index", "1", "number of the draw", "draw"}, r.draw_index);
+  field({"draw_part", "1", "the value's part: its line in draw_names, from 0", "drawn_value"}, r.draw_part);
+  field({"draws", "SI, by part", "equally likely draws of the joint posterior", "draw", "drawn_value"}, r.draws);
   field({"budget_names", "", "sources of the bed's variance, one per line", "", "", words}, r.budget_names);
   field({"budget", "m", "root of the source's part of the bed's mean variance", "source"}, r.budget);
   field({"exact_input_names", "", "inputs that were taken as exact, each with a usual error, one per line", "", "", words}, r.exact_names);

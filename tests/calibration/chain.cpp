@@ -96,7 +96,8 @@ bool agrees(const std::string& name, int generations) {
   const UnknownSpace space{problem};
   const Experiment experiment{problem};
   const Monitor monitor;
-  const Search search{problem, experiment, space, monitor};
+  Runs runs{monitor};
+  const Search search{problem, experiment, space, runs};
   const std::vector<Vector> draws = sample(*search.best->fit, generations);
   const auto distance = [](const Estimate& estimate, std::size_t k, double low, double high) {
     return max(abs(estimate.low[k] - low), abs(estimate.high[k] - high)) / (high - low);

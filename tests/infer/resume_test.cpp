@@ -7,14 +7,17 @@
 namespace thalweg {
 namespace {
 
-Problem small_inversion(const std::string& optimizer, const char* noise) {
-  return basin(small_bump + Settings{{"channel.cells", "12"},
-                                     {"twin.bed", "0.3*exp(-50*(x - 0.5)^2) - 0.5"},
-                                     {"twin.manning", "0.2"},
-                                     {"twin.noise", noise},
-                                     {"inversion.unknowns", "bed, manning"},
-                                     {"inversion.optimizer", optimizer},
-                                     {"inversion.max_iterations", "60"}});
+Problem small_inversion(const std::string& optimizer, const char* noise,
+                        const Settings& more = {}) {
+  return basin(small_bump +
+               Settings{{"channel.cells", "12"},
+                        {"twin.bed", "0.3*exp(-50*(x - 0.5)^2) - 0.5"},
+                        {"twin.manning", "0.2"},
+                        {"twin.noise", noise},
+                        {"inversion.unknowns", "bed, manning"},
+                        {"inversion.optimizer", optimizer},
+                        {"inversion.max_iterations", "60"}} +
+               more);
 }
 
 /// The result, and the progress after each iteration.
@@ -49,6 +52,16 @@ TEST(Resume, FromAnyIterationGivesTheUninterruptedResult) {
       expect_exact_resumption(small_inversion(optimizer, noise));
     }
   }
+}
+
+TEST(Resume, HoldsInTheSearchForAMistake) {
+  Problem problem = small_inversion("gauss-newton", "0.01",
+                                    {{"channel.manning", "0.05"}, {"prior.manning_max", "0.1"}});
+  problem.most_starts = 1;
+  const auto [result, saved] = run_with_progress(problem);
+  ASSERT_NE(result.doubt.find("prior.manning_max"), std::string::npos);
+  EXPECT_GT(saved.back().number("iterations"), result.iterations);
+  expect_exact_resumption(problem);
 }
 
 TEST(Resume, HoldsForImplicitAndSteadySteps) {

@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "thalweg/bayes/linear_data.hpp"
+#include "thalweg/core/random.hpp"
 
 namespace thalweg {
 
@@ -24,6 +25,8 @@ class Posterior {
   Vector resolutions() const;
   /// Less the prior's centre.
   Vector mean() const;
+  /// Less the mean.
+  Vector draw(Random& random) const;
   Vector variances() const;
   Vector variances(std::span<const Functional> functionals) const;
   /// The part of each variance that comes from the data's noise, not from what the data cannot see.

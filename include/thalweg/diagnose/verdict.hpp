@@ -1,7 +1,7 @@
 // Whether a fit can be trusted, and if not, which mistake is to blame.
 #pragma once
 
-#include "thalweg/infer/attempt.hpp"
+#include "thalweg/infer/runs.hpp"
 
 namespace thalweg {
 
@@ -11,6 +11,6 @@ struct Verdict {
 };
 
 /// After a poor fit to measured data, it fits again without each likely mistake in turn.
-Verdict judge(OuterLoop& fit, const Experiment& experiment, const Result& result);
+Verdict judge(OuterLoop& fit, const Experiment& experiment, Runs& runs, const Result& result);
 
 }  // namespace thalweg

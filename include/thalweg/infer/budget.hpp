@@ -10,6 +10,8 @@ namespace thalweg {
 struct FurtherVariance {
   std::string source;
   Vector variances;
+  /// Changes of all quantities at once, whose squares are part of those. The rest is independent.
+  std::vector<Vector> causes = {};
 };
 
 Bias usual_shape_error();

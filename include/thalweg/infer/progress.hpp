@@ -17,6 +17,8 @@ struct Monitor {
   /// Is given a way to get the progress up to the last iteration, for use during the inversion.
   std::function<void(const std::function<Record()>&)> on_progress =
       [](const std::function<Record()>&) {};
+  /// Is told of each long piece of work after the first fit, as it begins.
+  std::function<void(const std::string&)> on_stage = [](const std::string&) {};
   /// Is told what concerns this run of the inversion, but not its result.
   std::function<void(const std::string&)> on_notice = [](const std::string&) {};
   ColumnHelpers* helpers = nullptr;

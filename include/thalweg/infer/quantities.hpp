@@ -7,6 +7,9 @@
 
 namespace thalweg {
 
+/// So many draws give the ends of a 95% band to a twentieth of its width.
+inline constexpr int stored_draws = 200;
+
 /// First one for each unknown, with the bias of its input; then the mean n; then, with sections,
 /// each cell's mean bed. What cannot be negative is taken by its logarithm.
 struct Quantities {
@@ -14,19 +17,20 @@ struct Quantities {
   Quantities(const UnknownSpace& space, const Inputs& inputs, View x);
 
   /// Their posterior about these values, integrated over the prior's scales.
-  Mixture posterior(const LinearData& data, const Prior& prior,
-                    const std::function<void()>& heartbeat) const;
+  Mixture posterior(const LinearData& data, const Prior& prior, const Problem& problem) const;
   /// Their changes for a change of the unknowns.
   Vector changes(View change) const;
-  /// Adds standard deviations and quantiles.
+  /// Adds standard deviations, quantiles and draws.
   void add_bands(const UnknownSpace& space, const Mixture& posterior, Result& result) const;
 
   Vector values;
   std::vector<bool> is_logarithm;
+  std::vector<bool> is_positive;  // though it is no logarithm
   std::vector<Functional> slopes;
 
  private:
   void add(double value, bool logarithm, Functional slope);
+  void add_draws(const UnknownSpace& space, const Mixture& posterior, Result& result) const;
   void add_mean_manning(const ParameterMap& columns, const Inputs& inputs);
   void add_mean_beds(const ParameterMap& columns, const Inputs& inputs);
 };

@@ -87,6 +87,10 @@ struct Result {
   std::string budget_names, exact_names;
   Vector budget, exact_effects;
 
+  // Of the joint posterior: draw by value. Each value belongs to one of the named parts.
+  std::string draw_names;
+  Vector draw_index, draw_part, draws;
+
   // With sections.
   Estimate floodplain, mean_bed;  // by cell
   Vector waterline;

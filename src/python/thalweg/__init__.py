@@ -5,9 +5,9 @@ this process, for other optimisers and samplers. `thalweg.report` draws the figu
 """
 from . import report
 from .commands import example, invert, plan, simulate
-from .datasets import open
+from .datasets import draws, open
 from .errors import InputError, SolveError, Stopped, ThalwegWarning
 from .problem import Problem
 
-__all__ = ["InputError", "Problem", "SolveError", "Stopped", "ThalwegWarning", "example", "invert",
-           "open", "plan", "report", "simulate"]
+__all__ = ["InputError", "Problem", "SolveError", "Stopped", "ThalwegWarning", "draws", "example",
+           "invert", "open", "plan", "report", "simulate"]

@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Any
 from .errors import InputError
 
 if TYPE_CHECKING:
+    import numpy
+    import numpy.typing
     import xarray
 
 # The coordinate that takes the place of each dimension, where all members share it.
@@ -53,3 +55,12 @@ def open(folder: str | os.PathLike[str]) -> xarray.Dataset:
     shared = {dimension: axis for dimension, axis in AXES.items()
               if axis in found and found[axis].dims == (dimension,)}
     return found.set_coords(results.factors).swap_dims(shared)
+
+
+def draws(results: xarray.Dataset) -> dict[str, numpy.typing.NDArray[numpy.float64]]:
+    """Equally likely draws of a single inversion's joint posterior: by part, a row for each."""
+    if "draws" not in results or "member" in results.dims:
+        raise InputError("these results hold no draws; fit a single inversion, with error bars "
+                         "and output.details")
+    return {name: results["draws"].values[:, results["draw_part"].values == part]
+            for part, name in enumerate(results["draw_names"].item().splitlines())}

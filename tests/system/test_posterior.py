@@ -1,0 +1,114 @@
+"""The joint posterior, what must not move it, and the work that follows a fit."""
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+import thalweg as package
+from program import ROOT, results, summary, table, thalweg, write_deck
+
+CASES = ROOT / "tests" / "cases" / "fit"
+
+
+def invert(deck, *flags):
+    run = thalweg("invert", deck, "-o", "out", "--fresh", *flags)
+    return results("out"), run
+
+
+def test_an_n_that_changes_with_the_stage_is_not_blamed_on_the_datum_alone():
+    invert(CASES / "n-varies-with-depth" / "deck.ini")
+    assert "n changes with the stage" in summary("out")[0]["doubt"]
+
+
+def test_a_flood_is_not_told_that_its_discharge_is_wrong():
+    deck = CASES / "flood-flight-false-doubt" / "deck.ini"
+    assert "left.discharge" not in thalweg("check", deck).stderr + invert(deck)[1].stderr
+    assert summary("out")[0]["doubt"] == ""
+
+
+def test_further_starts_say_that_they_run():
+    _, run = invert(CASES / "late-wave" / "deck.ini", "--inversion.starts=2")
+    assert "start 2, in case this is a local minimum" in run.stdout
+
+
+def test_the_search_for_a_mistake_says_that_it_runs():
+    _, run = invert(ROOT / "tests" / "cases" / "mistakes" / "clock-one-hour" / "deck.ini")
+    assert "fitting again without a possible mistake" in run.stdout
+
+
+@pytest.mark.parametrize("case", ["discharge-ten-percent", "inflow-collapse"])
+def test_the_draws_have_the_bands(case):
+    found = invert(CASES / case / "deck.ini")[0]
+    draws = package.draws(package.open("out"))
+    for name in "bed", "manning":
+        low, high = found[f"{name}_low"][0], found[f"{name}_high"][0]
+        held = np.mean((low <= draws[name]) & (draws[name] <= high))
+        assert held == pytest.approx(0.95, abs=0.04)
+    assert draws["bed"].shape == (200, len(found["x"]))
+    # Deeper water needs more friction for the same levels.
+    assert np.corrcoef(draws["bed"].mean(axis=1), draws["manning"][:, 0])[0, 1] < -0.3
+
+
+def test_a_small_discharge_stays_positive():
+    deck = write_deck(
+        channel={"x_max": 5000, "cells": 20, "width": 30, "bed": "-0.0005*x", "manning": 0.03},
+        initial={"state": "steady"}, time={"end": "24 h"},
+        left={"type": "discharge", "discharge": "2 + 60*exp(-((t - 30000)/9000)^2)"},
+        right={"type": "normal_depth", "slope": 0.0005}, prior={"inflow_sd": 20},
+        twin={"inflow": "2 + 70*exp(-((t - 30000)/9000)^2)", "noise": 0.01, "gauges": 2500,
+              "times": "linspace(0, 30000, 6)"},
+        observations={"use": "level"}, inversion={"unknowns": "inflow"})
+    found = invert(deck)[0]
+    assert np.any(found["inflow"] < found["inflow_sd"])
+    assert found["inflow_low"].min() > 0
+    assert package.draws(package.open("out"))["inflow"].min() > 0
+
+
+def most_moved(found, usual):
+    """The largest move of an end of a band, over its width."""
+    return max(np.max(abs(found[name + end] - usual[name + end])
+                      / (usual[name + "_high"] - usual[name + "_low"]))
+               for name in ("bed", "manning") for end in ("_low", "_high"))
+
+
+@pytest.fixture
+def river():
+    """A flood with velocities and levels, and its fit."""
+    thalweg("example", "river")
+    return invert("river.ini", "--channel.cells=50")[0]
+
+
+def test_a_worthless_sounding_moves_no_band(river):
+    found = invert("river.ini", "--channel.cells=50", "--prior.survey=(1000, 90)",
+                   "--prior.survey_error=1000")[0]
+    assert most_moved(found, river) < 0.02
+
+
+@pytest.mark.parametrize("kind, value", [("depth", 2), ("discharge", 50), ("level", 90)])
+def test_a_worthless_reading_moves_no_band(river, kind, value):
+    Path("worthless.csv").write_text(f"x,t,{kind},{kind}_error\n1000,3600,{value},1e5\n")
+    found = invert("river.ini", "--channel.cells=50",
+                   "--observations.file=river_drone.csv, river_gauges.csv, worthless.csv")[0]
+    assert most_moved(found, river) < 0.02
+
+
+def test_the_order_of_the_rows_moves_no_band(river):
+    for name in "river_gauges.csv", "river_drone.csv":
+        lines = Path(name).read_text().splitlines(keepends=True)
+        first = 1 + sum(line.startswith("#") for line in lines)
+        Path(name).write_text("".join(lines[:first] + lines[:first - 1:-1]))
+    assert most_moved(invert("river.ini", "--channel.cells=50")[0], river) < 0.02
+
+
+def test_another_optimiser_moves_no_band(river):
+    found = invert("river.ini", "--channel.cells=50", "--inversion.optimizer=tao")[0]
+    assert most_moved(found, river) < 0.1
+
+
+def test_other_units_move_no_band():
+    shutil.copytree(CASES / "flood-flight-false-doubt", "case")
+    usual = invert("case/deck.ini")[0]
+    levels = table("case/levels.csv")
+    np.savetxt("case/levels.csv", np.c_[levels["x"], levels["t"] / 3600, levels["w"] / 0.3048],
+               delimiter=",", header="x [m],t [h],w [ft]", comments="")
+    assert most_moved(invert("case/deck.ini")[0], usual) < 0.02
