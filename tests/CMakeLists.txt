@@ -26,7 +26,7 @@ target_compile_definitions(test_table PRIVATE THALWEG_ZONE_FOLDER="${THALWEG_ZON
 add_executable(calibration calibration/main.cpp calibration/families.cpp)
 target_link_libraries(calibration PRIVATE thalweg_test_support)
 target_compile_options(calibration PRIVATE $<$<CONFIG:Release>:-O1>)
-add_test(NAME calibration COMMAND calibration 8 riffles floods bores tides valleys weak wrong-inputs waves)
+add_test(NAME calibration COMMAND calibration 8)
 add_executable(chain calibration/chain.cpp)
 target_link_libraries(chain PRIVATE thalweg_test_support)
 add_test(NAME chain COMMAND chain 3000 strong)

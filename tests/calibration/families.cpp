@@ -74,9 +74,12 @@ struct River {
                 {"inversion.unknowns", "bed, manning"}};
   }
 
+  static std::string wave(double duration, double rise) {
+    return format("(1 + {}*exp(-((t - {})/{})^2))", rise, 0.45 * duration, 0.17 * duration);
+  }
+
   Settings flood(double duration, double rise, int gauges, int times) const {
-    const std::string wave =
-        format("(1 + {}*exp(-((t - {})/{})^2))", rise, 0.45 * duration, 0.17 * duration);
+    const std::string wave = River::wave(duration, rise);
     return settings + Settings{{"time.end", format("{}", duration)},
                                {"left.discharge", format("{}*{}", discharge, wave)},
                                {"right.level", format("{}*{}^0.6", depth, wave)},
@@ -247,16 +250,65 @@ Settings wrong_inputs(Dice& dice, const Scratch&) {
                   {"observations.clock_error", "600"}, {"observations.surface_factor_error", "3%"}};
 }
 
+/// The truth of the families below is not of the deck's model. A key after "deck." is the deck's.
+const std::string of_deck = "deck.";
+
+Settings varying_n(Dice& dice, const Scratch&) {
+  const River river = lowland(dice);
+  const std::string manning = format("{}*exp({})", river.manning, dice.relief(river.length, 0.5));
+  const bool has_flood = dice.tosses();
+  return (has_flood ? river.flood(5e5, 2, 16, 13) : river.settings) +
+         Settings{{"twin.manning", manning}};
+}
+
+Settings side_inflow(Dice& dice, const Scratch&) {
+  const River river = lowland(dice);
+  const double share = dice.between(-0.03, 0.08);
+  const double from = dice.between(0.1, 0.7) * river.length;
+  const double to = from + dice.between(0.02, 0.25) * river.length;
+  return river.flood(5e5, 2, 16, 13) +
+         Settings{{"lateral.side.x", format("{}, {}", from, to)},
+                  {"lateral.side.discharge",
+                   format("{}*{}", share * river.discharge, River::wave(5e5, 2))},
+                  {of_deck + "lateral.side.discharge", "0"}};
+}
+
+/// Banks that slope, where the deck has walls. The areas agree at low water.
+Settings odd_sections(Dice& dice, const Scratch&) {
+  const River river = lowland(dice);
+  const double slope = dice.between(0.5, 3);
+  const std::string width = format("{}*(1 + 0.15*sin(x/2000))", river.width);
+  return river.flood(5e5, 2, 16, 13) +
+         Settings{{"channel.width", format("{} - {}", width, slope * river.depth)},
+                  {"channel.side_slope", format("{}", slope)},
+                  {of_deck + "channel.width", width},
+                  {of_deck + "channel.side_slope", ""}};
+}
+
+/// Shorter than the gaps between the gauges.
+Settings tidal_bars(Dice& dice, const Scratch& folder) {
+  Settings estuary = tides(dice, folder);
+  const double height = dice.between(0.1, 0.4);
+  const double extent = dice.between(400, 900);
+  const auto bed = std::ranges::find(estuary, "twin.bed", &Override::first);
+  bed->second += format(" + {}*sin(x/{} + {})", height, extent, dice.between(0, 6));
+  return estuary + Settings{{"channel.cells", "80"}, {"twin.gauges", evenly(1500, 38500, 8)}};
+}
+
 using Family = Settings (*)(Dice&, const Scratch&);
-constexpr std::array<std::pair<const char*, Family>, 9> families{{{"riffles", riffles},
-                                                                  {"sills", sills},
-                                                                  {"floods", floods},
-                                                                  {"bores", bores},
-                                                                  {"tides", tides},
-                                                                  {"valleys", valleys},
-                                                                  {"weak", weak},
-                                                                  {"wrong-inputs", wrong_inputs},
-                                                                  {"waves", waves}}};
+constexpr std::array<std::pair<const char*, Family>, 13> families{{{"riffles", riffles},
+                                                                   {"sills", sills},
+                                                                   {"floods", floods},
+                                                                   {"bores", bores},
+                                                                   {"tides", tides},
+                                                                   {"valleys", valleys},
+                                                                   {"weak", weak},
+                                                                   {"wrong-inputs", wrong_inputs},
+                                                                   {"waves", waves},
+                                                                   {"varying-n", varying_n},
+                                                                   {"side-inflow", side_inflow},
+                                                                   {"odd-sections", odd_sections},
+                                                                   {"tidal-bars", tidal_bars}}};
 
 }  // namespace
 
@@ -266,15 +318,25 @@ std::vector<std::string> family_names() {
   return names;
 }
 
+std::vector<std::string> twin_family_names() {
+  std::vector<std::string> names = family_names();
+  names.erase(std::ranges::find(names, "varying-n"), names.end());
+  return names;
+}
+
 Trial make_trial(const std::string& family, int seed) {
   const auto* own =
       std::ranges::find_if(families, [&](const auto& entry) { return entry.first == family; });
   Dice dice{static_cast<std::uint64_t>(1000L * seed + (own - families.begin()))};
   const Scratch folder;
-  Problem problem = basin(own->second(dice, folder) + Settings{{"twin.refine", "5"},
-                                                               {"twin.seed", std::to_string(seed)},
-                                                               {"output.details", "off"}},
-                          folder.path);
+  Settings settings{
+      {"twin.refine", "5"}, {"twin.seed", std::to_string(seed)}, {"output.details", "off"}};
+  Settings differences;
+  for (const auto& [key, value] : own->second(dice, folder)) {
+    key.starts_with(of_deck) ? differences.emplace_back(key.substr(of_deck.size()), value)
+                             : settings.emplace_back(key, value);
+  }
+  Problem problem = basin(settings, folder.path);
   Twin& twin = *problem.twin;
   Trial trial{.bed = twin.bed};
   Inputs truth{twin.truth, twin.surface_factor};
@@ -287,7 +349,8 @@ Trial make_trial(const std::string& family, int seed) {
   }
   twin.truth = truth.model;
   trial.surface_factor = twin.surface_factor = truth.surface_factor;
-  trial.manning = mean(truth.model.manning);
+  for (const double manning : truth.model.manning) trial.manning += std::log(manning);
+  trial.manning = std::exp(trial.manning / static_cast<double>(truth.model.manning.size()));
   trial.floodplain_manning = mean(truth.model.plains_manning());
   trial.inflow = truth.model.nodes[0].discharge;
   // The gauges' readings are the true ones, less their errors.
@@ -300,6 +363,7 @@ Trial make_trial(const std::string& family, int seed) {
   std::erase_if(order, [&](std::size_t row) {
     return !is_within(read.t[row], problem.model.time.start, problem.model.time.end);
   });
+  if (!differences.empty()) problem = basin(settings + differences, folder.path);
   problem.observations = std::make_shared<Observations>(read.pick(order));
   problem.twin.reset();
   problem.model.scheme.depth = problem.model.scheme.dry_depth = problem.model.scheme.ripple = 0;

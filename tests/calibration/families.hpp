@@ -6,9 +6,9 @@
 namespace thalweg {
 
 struct Trial {
-  Problem problem;  // with plain observations, and a careless first guess
-  Vector bed;       // m: the truth at the cell centres
-  double manning;
+  Problem problem;     // with plain observations, and a careless first guess
+  Vector bed;          // m: the truth at the cell centres
+  double manning = 0;  // its geometric mean
   double floodplain_manning;
   Curve inflow;
   double surface_factor;
@@ -16,6 +16,8 @@ struct Trial {
 };
 
 std::vector<std::string> family_names();
+/// Those whose truth is of the deck's own model.
+std::vector<std::string> twin_family_names();
 Trial make_trial(const std::string& family, int seed);
 
 }  // namespace thalweg

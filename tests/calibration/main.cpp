@@ -14,6 +14,13 @@
 namespace thalweg {
 namespace {
 
+/// The interval score of a 95% band (Gneiting and Raftery 2007) over the mean absolute error, where
+/// the errors are Gaussian and the band is right.
+constexpr double calibrated_score = 5.86;
+
+/// A band three times as wide as it needs to be scores twice that.
+constexpr double worst_score = 2;
+
 /// For each reach, the share of the values whose truth is in each band.
 struct Coverage {
   void add(const Estimate& estimate, View truth) {
@@ -27,6 +34,15 @@ struct Coverage {
     wide.push_back(share(estimate.low, estimate.high));
     narrow.push_back(share(estimate.lower_quartile, estimate.upper_quartile));
     is_scalar = truth.size() == 1;
+    double score = 0;
+    double error = 0;
+    for (std::size_t i = 0; i < truth.size(); ++i) {
+      const double outside = max(max(estimate.low[i] - truth[i], truth[i] - estimate.high[i]), 0.0);
+      score += estimate.high[i] - estimate.low[i] + 2 / 0.05 * outside;
+      error +=
+          abs(std::midpoint(estimate.lower_quartile[i], estimate.upper_quartile[i]) - truth[i]);
+    }
+    scores.push_back(score / error / calibrated_score);
   }
 
   /// Give or take two standard errors; a profile counts as three independent values.
@@ -35,10 +51,14 @@ struct Coverage {
     const auto chance = [&](double p) { return 2 * sqrt(p * (1 - p) / count); };
     return mean(shares) >= least - chance(least) && mean(shares) <= most + chance(most);
   }
-  bool holds() const { return is_within(wide, 0.9, 0.99) && is_within(narrow, 0.4, 0.65); }
+  bool holds() const {
+    return is_within(wide, 0.9, 0.99) && is_within(narrow, 0.4, 0.65) &&
+           (is_scalar || quantile(scores, 0.5) <= worst_score);
+  }
 
   Vector wide;
   Vector narrow;
+  Vector scores;  // of the wide band, over that of one that is right
   bool is_scalar = false;
 };
 
@@ -67,7 +87,8 @@ bool judge(const std::string& family, int first, int reaches) {
     Result result = invert(trial.problem);
     seconds += std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
     coverage["bed"].add(result.bed, trial.bed);
-    coverage["n"].add(result.mean_manning, Vector{trial.manning});
+    // Walls and banks that slope need different n for the same flow.
+    if (family != "odd-sections") coverage["n"].add(result.mean_manning, Vector{trial.manning});
     coverage["plains"].add(result.floodplain, Vector{trial.floodplain_manning});
     coverage["inflow"].add(result.inflow, trial.inflow.values);
     coverage["surface"].add(result.scalars["surface_factor"], Vector{trial.surface_factor});
@@ -89,7 +110,8 @@ bool judge(const std::string& family, int first, int reaches) {
                                  lost, reaches, quantile(errors, 0.5), 1e3 * seconds / reaches);
   for (const auto& [name, of] : coverage) {
     if (of.wide.empty()) continue;
-    line += fmt::format("; {} {:.1f}%, {:.0f}%", name, 100 * mean(of.wide), 100 * mean(of.narrow));
+    line += fmt::format("; {} {:.1f}%, {:.0f}%, {:.2f}", name, 100 * mean(of.wide),
+                        100 * mean(of.narrow), quantile(of.scores, 0.5));
     holds = holds && of.holds();
   }
   fmt::print("{}{}\n", line, holds ? "" : "  FAILS");
@@ -105,7 +127,7 @@ int main(int count, char** words) try {
   const World world{{}, false};
   const std::vector<std::string> known = family_names();
   const std::vector<std::string> families =
-      count > 2 ? std::vector<std::string>{words + 2, words + count} : known;
+      count > 2 ? std::vector<std::string>{words + 2, words + count} : twin_family_names();
   const char* first = std::getenv("THALWEG_FIRST_SEED");
   bool holds = true;
   for (const std::string& family : families) {
