@@ -18,7 +18,7 @@ namespace {
 /// the errors are Gaussian and the band is right.
 constexpr double calibrated_score = 5.86;
 
-/// A band three times as wide as it needs to be scores twice that.
+/// A band that is about three times as wide as it needs to be scores this many times that.
 constexpr double worst_score = 2;
 
 /// For each reach, the share of the values whose truth is in each band.

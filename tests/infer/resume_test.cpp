@@ -7,17 +7,14 @@
 namespace thalweg {
 namespace {
 
-Problem small_inversion(const std::string& optimizer, const char* noise,
-                        const Settings& more = {}) {
-  return basin(small_bump +
-               Settings{{"channel.cells", "12"},
-                        {"twin.bed", "0.3*exp(-50*(x - 0.5)^2) - 0.5"},
-                        {"twin.manning", "0.2"},
-                        {"twin.noise", noise},
-                        {"inversion.unknowns", "bed, manning"},
-                        {"inversion.optimizer", optimizer},
-                        {"inversion.max_iterations", "60"}} +
-               more);
+Problem small_inversion(const std::string& optimizer, const char* noise) {
+  return basin(small_bump + Settings{{"channel.cells", "12"},
+                                     {"twin.bed", "0.3*exp(-50*(x - 0.5)^2) - 0.5"},
+                                     {"twin.manning", "0.2"},
+                                     {"twin.noise", noise},
+                                     {"inversion.unknowns", "bed, manning"},
+                                     {"inversion.optimizer", optimizer},
+                                     {"inversion.max_iterations", "60"}});
 }
 
 /// The result, and the progress after each iteration.
@@ -55,11 +52,18 @@ TEST(Resume, FromAnyIterationGivesTheUninterruptedResult) {
 }
 
 TEST(Resume, HoldsInTheSearchForAMistake) {
-  Problem problem = small_inversion("gauss-newton", "0.01",
-                                    {{"channel.manning", "0.05"}, {"prior.manning_max", "0.1"}});
-  problem.most_starts = 1;
+  const Problem problem = basin(steady_reach + Settings{{"channel.cells", "20"},
+                                                        {"channel.x_max", "1200"},
+                                                        {"right.level", "-0.1"},
+                                                        {"channel.manning", "0.02"},
+                                                        {"prior.manning_max", "0.025"},
+                                                        {"twin.bed", "-0.001*x"},
+                                                        {"twin.manning", "0.035"},
+                                                        {"twin.noise", "0.01"},
+                                                        {"observations.use", "velocity, level"},
+                                                        {"inversion.unknowns", "manning"}});
   const auto [result, saved] = run_with_progress(problem);
-  ASSERT_NE(result.doubt.find("prior.manning_max"), std::string::npos);
+  ASSERT_NE(result.doubt.find("prior.manning_max"), std::string::npos) << result.doubt;
   EXPECT_GT(saved.back().number("iterations"), result.iterations);
   expect_exact_resumption(problem);
 }
