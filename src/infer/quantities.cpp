@@ -4,6 +4,11 @@
 
 namespace thalweg {
 
+int stored_draws(const Problem& problem) {
+  constexpr int draws = 200;  // They give the ends of a 95% band to a twentieth of its width.
+  return problem.uncertainty && problem.output.details && !problem.output.is_of_study ? draws : 0;
+}
+
 void Quantities::add(double value, bool logarithm, Functional slope) {
   values.push_back(value);
   is_logarithm.push_back(logarithm);
@@ -43,19 +48,18 @@ Quantities::Quantities(const UnknownSpace& space, const Inputs& inputs, View x) 
 
 void Quantities::add_mean_manning(const ParameterMap& columns, const Inputs& inputs) {
   const Model& model = inputs.model;
-  const Vector& manning = model.manning;
   const Vector lengths = model.mesh.cell_lengths();
-  const double total = dot(manning, lengths);
+  const double total = dot(model.manning, lengths);
   const Part part = columns.of(Input::manning);
   Functional slope;
   for (int i = 0; i < part.count; ++i)
-    slope.emplace_back(part.first + i, part.count > 1 ? manning[i] * lengths[i] / total : 1);
+    slope.emplace_back(part.first + i, part.count > 1 ? model.manning[i] * lengths[i] / total : 1);
   for (int k = 0; k < std::ssize(columns.biases); ++k) {
     if (columns.biases[k].of == Bias::Of::manning)
       slope.emplace_back(columns.bias_part().first + k,
                          dot(inputs.bias_slopes[k], lengths) / total);
   }
-  add(total > 0 ? std::log(model.mesh.mean(manning)) : 0, true, std::move(slope));
+  add(total > 0 ? std::log(model.mesh.mean(model.manning)) : 0, true, std::move(slope));
 }
 
 void Quantities::add_mean_beds(const ParameterMap& columns, const Inputs& inputs) {
@@ -88,7 +92,6 @@ Vector Quantities::changes(View change) const {
 
 Mixture Quantities::posterior(const LinearData& data, const Prior& prior,
                               const Problem& problem) const {
-  const double draws = problem.output.details && !problem.output.is_of_study ? stored_draws : 0;
   Random random{1};
   double due = 0;
   Mixture mixture;
@@ -100,7 +103,7 @@ Mixture Quantities::posterior(const LinearData& data, const Prior& prior,
     if (middle.empty()) middle = mean;
     mixture.parts.push_back(
         {weight, plus(values, 1, changes(plus(mean, -1, middle))), part.variances(slopes)});
-    due += weight * draws;
+    due += weight * stored_draws(problem);
     while (static_cast<double>(mixture.draws.size()) + 0.5 < due)
       mixture.draws.push_back(plus(mixture.parts.back().mean, 1, changes(part.draw(random))));
   }
@@ -115,7 +118,8 @@ void Quantities::add_bands(const UnknownSpace& space, const Mixture& posterior,
     const auto append = [&](Vector& to, double value) { to.insert(to.end(), copies, value); };
     append(estimate.sd,
            (is_logarithm[k] ? shown(values[k]) : 1) * sqrt(posterior.spread_about(k, values[k])));
-    const double cut = is_positive[k] ? min(posterior.share_below(k, 0), 0.99) : 0;
+    constexpr double largest_cut = 0.99;  // Beyond it, too little is left to have quantiles.
+    const double cut = is_positive[k] ? min(posterior.share_below(k, 0), largest_cut) : 0;
     const auto point = [&](double share) {
       const double value = shown(posterior.quantile(k, std::lerp(cut, 1.0, share)));
       return is_positive[k] ? abs(value) : value;

@@ -140,8 +140,9 @@ std::optional<Mixture> integrate_along_ridge(OuterLoop& fit, const Posterior& at
   const Prior tuned = fit.assumed().prior();
   const Vector gradient = fit.place().gradient;
   const double sd = sqrt(dot(gradient, at_fit.covariance_times(gradient)));
+  const double blur = blur_of(fit);
   const double tightness = 0.1 * min(sd, longest_stride);
-  const double stride = min(max(sd, 0.8 * blur_of(fit)), longest_stride);
+  const double stride = min(max(sd, 0.8 * blur), longest_stride);
   std::deque<RidgeNode> nodes;
   try {
     nodes =
@@ -157,7 +158,7 @@ std::optional<Mixture> integrate_along_ridge(OuterLoop& fit, const Posterior& at
   constexpr int pieces = 4;
   Mixture found;
   Mixture places;
-  const Vector costs = costs_of(nodes, blur_of(fit));
+  const Vector costs = costs_of(nodes, blur);
   const double least = std::ranges::min(costs);
   for (std::size_t k = 1; k < nodes.size(); ++k) {
     const RidgeNode& low = nodes[k - 1];

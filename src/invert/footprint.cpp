@@ -87,7 +87,7 @@ double memory_needed(const Problem& problem) {
   const double unknowns = count_unknowns(problem);
   doubles += (output.details ? 40 : 10) * rows + (output.histories ? 24 * cells * steps : 0);
   // Each place on a ridge has its draws, and the results copy them.
-  if (output.details && !output.is_of_study) doubles += 24 * stored_draws * (unknowns + cells);
+  doubles += 24 * stored_draws(problem) * (unknowns + cells);
   if (output.details) doubles += 4 * cells * min(problem.max_iterations, 2000);
   if (problem.twin) doubles += size_of_solver(problem.twin->truth);
   const auto doubts = [&](Bias::Of of) {

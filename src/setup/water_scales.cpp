@@ -143,12 +143,13 @@ WaterScales::WaterScales(const Problem& problem) {
   by_passage = depth_where(discharge / velocity, area);
   by_friction = std::pow(velocity * manning / sqrt(slope), 1.5);
   // The velocities may be those of a flood, and most levels those of low water, or the reverse.
+  constexpr double same_flow = 0.2;  // in log Q; the depths then differ by about a tenth
   double lowest = expected;
   double highest = expected;
   for (std::size_t row = 0; most > least && row < rows.size(); ++row) {
     if (rows.kind[row] != Kind::level) continue;
     const double depth = rows.value[row] - interpolate(model.bed, grid.locate(rows.x[row]));
-    if (abs(std::log(inflow(rows.t[row]) / discharge)) > 0.2 || !(depth > 0)) continue;
+    if (abs(std::log(inflow(rows.t[row]) / discharge)) > same_flow || !(depth > 0)) continue;
     lowest = min(lowest, depth);
     highest = max(highest, depth);
   }

@@ -349,8 +349,7 @@ Trial make_trial(const std::string& family, int seed) {
   }
   twin.truth = truth.model;
   trial.surface_factor = twin.surface_factor = truth.surface_factor;
-  for (const double manning : truth.model.manning) trial.manning += std::log(manning);
-  trial.manning = std::exp(trial.manning / static_cast<double>(truth.model.manning.size()));
+  trial.manning = mean(truth.model.manning);
   trial.floodplain_manning = mean(truth.model.plains_manning());
   trial.inflow = truth.model.nodes[0].discharge;
   // The gauges' readings are the true ones, less their errors.

@@ -6,9 +6,9 @@
 namespace thalweg {
 
 struct Trial {
-  Problem problem;     // with plain observations, and a careless first guess
-  Vector bed;          // m: the truth at the cell centres
-  double manning = 0;  // its geometric mean
+  Problem problem;  // with plain observations, and a careless first guess
+  Vector bed;       // m: the truth at the cell centres
+  double manning;
   double floodplain_manning;
   Curve inflow;
   double surface_factor;

@@ -7,8 +7,8 @@
 
 namespace thalweg {
 
-/// So many draws give the ends of a 95% band to a twentieth of its width.
-inline constexpr int stored_draws = 200;
+/// How many draws of its posterior an inversion stores.
+int stored_draws(const Problem& problem);
 
 /// First one for each unknown, with the bias of its input; then the mean n; then, with sections,
 /// each cell's mean bed. What cannot be negative is taken by its logarithm.
