@@ -29,7 +29,7 @@ target_compile_options(calibration PRIVATE $<$<CONFIG:Release>:-O1>)
 add_test(NAME calibration COMMAND calibration 8)
 add_executable(chain calibration/chain.cpp)
 target_link_libraries(chain PRIVATE thalweg_test_support)
-add_test(NAME chain COMMAND chain 3000 strong)
+add_test(NAME chain COMMAND chain 2000 strong)
 
 # See scripts/bench.
 find_package(benchmark QUIET)

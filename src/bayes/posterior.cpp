@@ -14,36 +14,70 @@ Vector combined(const Matrix& rows, const Functional& functional) {
   return total;
 }
 
+/// Cholesky's, of the covariance of these signals plus unit noise.
+Matrix factor_with_noise(Matrix covariance) {
+  for (int k = 0; k < covariance.rows; ++k)
+    covariance[k][k] = 1 + (1 + 1e-13) * covariance[k][k];  // The excess outweighs rounding.
+  if (!factor_cholesky(covariance))
+    throw SolveError(
+        "the posterior is singular; state the observations' errors, or set inversion.uncertainty = "
+        "off");
+  return covariance;
+}
+
+Vector standardised(const LinearData& data, const Matrix& factor) {
+  Matrix measured{1, data.rank()};
+  measured.values = data.measured;
+  solve_rows(factor, measured);
+  return measured.values;
+}
+
+double log_determinant(const Matrix& factor) {
+  double total = 0;
+  for (int k = 0; k < factor.rows; ++k) total += 2 * std::log(factor[k][k]);
+  return total;
+}
+
+double deviance_of(const LinearData& data, const Matrix& factor) {
+  return square(norm(standardised(data, factor))) - data.removable + log_determinant(factor);
+}
+
 }  // namespace
+
+double Evidence::deviance(const Prior& prior) {
+  shares_.resize(prior.fields().size());
+  const int rank = data_.rank();
+  Matrix covariance{rank, rank};
+  for (std::size_t k = 0; k < shares_.size(); ++k) {
+    const PriorField& field = prior.fields()[k];
+    Share& share = shares_[k];
+    const std::array form{field.length.value, field.shift_sd, field.is_anchored ? 1.0 : 0.0};
+    // A shift does not grow with the standard deviation.
+    if (form != share.form || (field.shift_sd > 0 && field.sd.value != share.sd)) {
+      const auto row = [&](int i) {
+        return data_.sensitivity.values.begin() + std::ptrdiff_t{rank} * i;
+      };
+      Matrix own{field.part.count, rank};
+      own.values.assign(row(field.part.first), row(field.part.end()));
+      prior.only(k).colour_columns_transposed(own);
+      share = {form, field.sd.value, gram_of_columns(own)};
+    }
+    const double gain = square(field.sd.value / share.sd);
+    for (int i = 0; i < rank; ++i)
+      add_scaled(covariance[i].first(i + 1), gain, share.covariance[i]);
+  }
+  return deviance_of(data_, factor_with_noise(std::move(covariance)));
+}
 
 Posterior::Posterior(const LinearData& data, const Prior& prior)
     : data_{data}, prior_{prior}, whitened_{data.sensitivity} {
   prior.colour_columns_transposed(whitened_);
-  factor_ = gram_of_columns(whitened_);
-  for (int k = 0; k < data.rank(); ++k)
-    factor_[k][k] = 1 + (1 + 1e-13) * factor_[k][k];  // The excess outweighs rounding.
-  if (!factor_cholesky(factor_))
-    throw SolveError(
-        "the posterior is singular; state the observations' errors, or set inversion.uncertainty = "
-        "off");
+  factor_ = factor_with_noise(gram_of_columns(whitened_));
 }
 
-Vector Posterior::standardised_data() const {
-  Matrix measured{1, data_.rank()};
-  measured.values = data_.measured;
-  solve_rows(factor_, measured);
-  return measured.values;
-}
+double Posterior::deviance() const { return deviance_of(data_, factor_); }
 
-double Posterior::deviance() const {
-  return square(norm(standardised_data())) - data_.removable + shrinkage();
-}
-
-double Posterior::shrinkage() const {
-  double total = 0;
-  for (int k = 0; k < data_.rank(); ++k) total += 2 * std::log(factor_[k][k]);
-  return total;
-}
+double Posterior::shrinkage() const { return log_determinant(factor_); }
 
 Vector Posterior::resolutions() const {
   Matrix seen = data_.sensitivity;
@@ -61,7 +95,7 @@ const Matrix& Posterior::explained() const {
   return *explained_;
 }
 
-Vector Posterior::mean() const { return multiply(explained(), standardised_data()); }
+Vector Posterior::mean() const { return multiply(explained(), standardised(data_, factor_)); }
 
 // A draw from the prior, less what data made from it would tell (Matheron's rule).
 Vector Posterior::draw(Random& random) const {

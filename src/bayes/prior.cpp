@@ -139,12 +139,12 @@ Prior::Prior(Vector centre, std::vector<PriorField> fields)
 void Prior::build(const PriorField& field) {
   const Rows rows = Rows{rows_}.subspan(field.part.first, field.part.count);
   (field.edges.empty() ? build_smooth : build_edged)(field, rows);
-  if (field.is_anchored) {
-    constexpr double tightness = 50;
-    for (const Part path : field.paths) {
-      for (const int end : {0, path.count - 1})
-        add_anchor(rows.subspan(path.first, path.count), end, tightness);
-    }
+  constexpr double tightness = 50;
+  for (const Part path : field.paths) {
+    const Rows own = rows.subspan(path.first, path.count);
+    if (field.is_anchored || (field.starts_at_zero && path.first == 0))
+      add_anchor(own, 0, tightness);
+    if (field.is_anchored) add_anchor(own, path.count - 1, tightness);
   }
   for (std::size_t i = 0; i < rows.size(); ++i) {
     for (std::size_t back = 0; back <= std::min<std::size_t>(i, 2); ++back) {
@@ -185,6 +185,12 @@ void Prior::set_scales(std::size_t field, double sd, double length) {
   fields_[field].sd.value = sd;
   fields_[field].length.value = length;
   build(fields_[field]);
+}
+
+Prior Prior::only(std::size_t field) const {
+  PriorField own = fields_[field];
+  own.part.first = 0;
+  return {Vector(own.part.count), {own}};
 }
 
 void Prior::set_anchored(std::size_t field, bool is_anchored) {
@@ -249,9 +255,10 @@ void Prior::follow_detail(View x) {
 Prior Prior::cautious() const {
   Prior wider = *this;
   for (PriorField& field : wider.fields_) {
+    if (field.is_latent) continue;
     field.is_anchored = field.is_anchored && !field.may_be_anchored;
     field.may_be_anchored = field.may_lose_shift = false;
-    for (double& share : field.envelope) share = max(share, 0.5);
+    for (double& share : field.envelope) share = max(share, field.calmest_in_band);
     field.shift_sd = field.free_shift;
   }
   wider.tilt(Vector(centre_.size()), centre_);

@@ -3,10 +3,8 @@
 namespace thalweg {
 namespace {
 
-/// How far the logarithm of a scale is expected to stray from its usual value. A standard deviation
-/// that is usually a quarter of the depth has less room upwards.
-constexpr double hyperprior_spread = 1.5;
-constexpr double upward_spread = 0.75;
+/// Of the logarithm of a scale: the widest that a rule of quadrature takes its posterior to be.
+constexpr double widest_spread = 0.75;
 
 /// The data must favour anchored ends, or a shift, by odds of exp(this / 2).
 constexpr double choice_cost = 2;
@@ -47,10 +45,12 @@ struct Axis {
   }
 };
 
-std::vector<Axis> axes_of(const Prior& prior) {
+/// Of the fields that pass for bed, or of the others.
+std::vector<Axis> axes_of(const Prior& prior, bool of_mimics) {
   std::vector<Axis> axes;
   for (std::size_t index = 0; index < prior.fields().size(); ++index) {
     const PriorField& field = prior.fields()[index];
+    if (field.passes_for_bed != of_mimics) continue;
     if (field.sd.is_free) axes.push_back({index, 1, 0});
     // Data fixes the roughness, sd^2 / length^3 (or / length), far better than either, so the
     // length moves along that ridge.
@@ -60,29 +60,22 @@ std::vector<Axis> axes_of(const Prior& prior) {
   return axes;
 }
 
-double cost_of(const LinearData& data, const Prior& prior, const std::function<void()>& heartbeat) {
+double cost_of(Evidence& evidence, const Prior& prior, const std::function<void()>& heartbeat) {
   if (heartbeat) heartbeat();
-  return Posterior{data, prior}.deviance() + hyperprior_cost(prior);
+  return evidence.deviance(prior) + hyperprior_cost(prior);
 }
 
-}  // namespace
-
-double hyperprior_cost(const Prior& prior) {
-  const auto cost = [](const PriorField::Scale& scale, double upwards) {
-    return scale.is_free ? square(std::log(scale.value / scale.usual) /
-                                  (scale.value > scale.usual ? upwards : hyperprior_spread))
-                         : 0;
-  };
-  double total = 0;
+LinearData without_mimics(LinearData data, const Prior& prior) {
   for (const PriorField& field : prior.fields()) {
-    total += (field.is_anchored ? choice_cost : 0) + (field.shift_sd > 0 ? choice_cost : 0) +
-             cost(field.sd, upward_spread) + cost(field.length, hyperprior_spread);
+    if (field.passes_for_bed) data.take_as_known(field.part);
   }
-  return total;
+  return data;
 }
 
-double tune_prior(const LinearData& data, Prior& prior, const std::function<void()>& heartbeat) {
-  const auto cost = [&] { return cost_of(data, prior, heartbeat); };
+double tune_scales(const LinearData& data, Prior& prior, const std::function<void()>& heartbeat,
+                   bool of_mimics) {
+  Evidence evidence{data};
+  const auto cost = [&] { return cost_of(evidence, prior, heartbeat); };
   double value = cost();
   const auto try_other = [&](const auto& toggle) {
     toggle();
@@ -92,13 +85,17 @@ double tune_prior(const LinearData& data, Prior& prior, const std::function<void
   };
   for (int sweep = 0; sweep < 6; ++sweep) {
     const double before = value;
-    for (std::size_t index = 0; index < prior.fields().size(); ++index) {
+    for (std::size_t index = 0; !of_mimics && index < prior.fields().size(); ++index) {
       const PriorField& field = prior.fields()[index];
-      if (field.may_be_anchored) try_other([&] { prior.set_anchored(index, !field.is_anchored); });
+      if (field.may_be_anchored)
+        try_other([&] {
+          prior.set_anchored(index, !field.is_anchored);
+          if (!field.may_lose_shift) prior.set_shifted(index, !field.is_anchored);
+        });
       if (field.free_shift > 0 && field.may_lose_shift)
         try_other([&] { prior.set_shifted(index, field.shift_sd == 0); });
     }
-    for (const Axis& axis : axes_of(prior)) {
+    for (const Axis& axis : axes_of(prior, of_mimics)) {
       const PriorField start = prior.fields()[axis.field];
       axis.go(prior, start,
               improve([&](double move) { return axis.go(prior, start, move), cost(); }, value));
@@ -108,24 +105,52 @@ double tune_prior(const LinearData& data, Prior& prior, const std::function<void
   return value;
 }
 
+}  // namespace
+
+double hyperprior_cost(const Prior& prior) {
+  double total = 0;
+  for (const PriorField& field : prior.fields()) {
+    total += (field.is_anchored ? choice_cost : 0) +
+             (field.shift_sd > 0 && (field.may_lose_shift || !field.is_latent) ? choice_cost : 0);
+    for (const PriorField::Scale& scale : {field.sd, field.length}) {
+      if (!scale.is_free) continue;
+      total += square(std::log(scale.value / scale.usual) /
+                      (scale.value > scale.usual ? scale.upward_spread : scale.downward_spread));
+    }
+  }
+  return total;
+}
+
+double tune_prior(const LinearData& data, Prior& prior, const std::function<void()>& heartbeat) {
+  if (std::ranges::none_of(prior.fields(), &PriorField::passes_for_bed))
+    return tune_scales(data, prior, heartbeat, false);
+  const double value = tune_scales(without_mimics(data, prior), prior, heartbeat, false);
+  tune_scales(data, prior, heartbeat, true);
+  return value;
+}
+
 // Two points on each axis, where Gauss and Hermite's rule has them. Each is weighted by how far the
 // evidence there departs from a Gaussian's.
-std::vector<WeightedPrior> scale_quadrature(const LinearData& data, const Prior& tuned,
+std::vector<WeightedPrior> scale_quadrature(const LinearData& whole, const Prior& tuned,
                                             const std::function<void()>& heartbeat) {
-  const std::vector<Axis> axes = axes_of(tuned);
+  const LinearData data = without_mimics(whole, tuned);
+  Evidence evidence{data};
+  std::vector<Axis> axes = axes_of(tuned, false);
+  // Those of latent terms hardly move a band, and the rule is coarser in more dimensions.
+  std::erase_if(axes, [&](const Axis& axis) { return tuned.fields()[axis.field].is_latent; });
   const auto dimensions = static_cast<double>(axes.size());
   const double squared_radius = max(3, dimensions + 1);
-  const double middle = axes.empty() ? 0 : cost_of(data, tuned, heartbeat);
+  const double middle = axes.empty() ? 0 : cost_of(evidence, tuned, heartbeat);
   std::vector<WeightedPrior> rule{{1 - dimensions / squared_radius, tuned}};
   for (const Axis& axis : axes) {
     Prior prior = tuned;
     const auto rise = [&](double move) {
       axis.go(prior, tuned.fields()[axis.field], move);
-      return cost_of(data, prior, heartbeat) - middle;
+      return cost_of(evidence, prior, heartbeat) - middle;
     };
     constexpr double probe = 0.5;
     const double sd =
-        probe / sqrt(max(0.5 * (rise(probe) + rise(-probe)), square(probe / upward_spread)));
+        probe / sqrt(max(0.5 * (rise(probe) + rise(-probe)), square(probe / widest_spread)));
     for (const double side : {-1.0, 1.0}) {
       const double excess = rise(side * sd * sqrt(squared_radius)) - squared_radius;
       rule.push_back({std::exp(-0.5 * max(excess, -10.0)) / (2 * squared_radius), prior});

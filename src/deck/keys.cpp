@@ -154,6 +154,7 @@ const auto keys = std::to_array<Key>({
   {"inversion.inflow_node", text, "", "", "In a network, the node whose discharge is the `inflow`, if several have one"},
   {"inversion.inflow_knots", integer, "", "50", "The number of evenly spaced times at which an inflow is inferred; if not given, as many more as its first guess needs", {2, 1e5}},
   {"inversion.uncertainty", choice, on_off, "", "Whether to compute error bars; on by default, but off for descent"},
+  {"inversion.model_error", choice, on_off, "on", "Whether the river may differ from the model: by an n that varies along it and with the stage, by the plains' n, by ungauged inflow and by the sections' form"},
   {"inversion.optimizer", choice, "gauss-newton, tao, descent", "gauss-newton", "The optimiser"},
   {"inversion.gradient", choice, "discrete, continuous", "discrete", "The exact adjoint of the scheme, or the paper's; Gauss-Newton and a steady start need the exact one"},
   {"inversion.starts", integer, "", "10", "The most starts to try, if the fit may be in a false minimum", {1, 10}},

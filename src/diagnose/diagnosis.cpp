@@ -116,6 +116,19 @@ void judge_manning(const Parameter& manning, const Mesh& mesh, const Posterior& 
   }
 }
 
+void judge_stage(const Latent& term, const Posterior& posterior, View x, Result& result) {
+  Vector weights(x.size());
+  term.part.assign(weights, Vector(term.part.count, 1.0 / term.part.count));
+  const double power = dot(weights, x);
+  const double sd = sqrt(dot(weights, posterior.covariance_times(weights)));
+  constexpr double worth_telling = 0.1;  // n then changes by 7% if the depth doubles
+  if (abs(power) < max(3 * sd, worth_telling)) return;
+  result.warn(fmt::format(
+      "n changes with the stage, as the depth to the power {:.2f} +- {:.2f}, or a datum is wrong; "
+      "the fit has allowed for it, and the n that it reports is that of a middling flow",
+      power, sd));
+}
+
 }  // namespace
 
 void add_assumptions(const UnknownSpace& space, const Hyperparameters& assumed, const Point& point,
@@ -128,6 +141,11 @@ void add_assumptions(const UnknownSpace& space, const Hyperparameters& assumed, 
   result.outlier_share = misfit.outlier_share(point.residuals);
   for (std::size_t k = 0; k < space.unknowns.size(); ++k) {
     const PriorField& field = assumed.prior().fields()[k];
+    if (field.is_latent) {
+      result.latent_names += field.name + "\n";
+      result.latent_sd.push_back(field.sd.value);
+      continue;
+    }
     Estimate& estimate = space.unknowns[k].estimate_in(result);
     estimate.prior_sd = field.sd.value;
     estimate.prior_length = field.length.value;
@@ -174,6 +192,8 @@ void judge_posterior(const OuterLoop& fit, const LinearData& data, const Prior& 
   } else if (bed) {
     judge_extent(mesh, data, prior, result);
   }
+  if (const Latent* stage = space.columns.find_latent(Latent::stage))
+    judge_stage(*stage, posterior, fit.point().x, result);
   if (const Part plains = space.columns.of(Input::floodplain_manning)) {
     if (variances[plains.first] > 0.8 * prior.variances()[plains.first])
       result.warn(

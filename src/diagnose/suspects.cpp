@@ -35,18 +35,15 @@ std::string describe_bias(const Bias& bias, const Inputs& fitted) {
     const bool is_of_all = std::isnan(bias.at.x);
     const int outlet = model.mesh.reaches[model.mesh.reach_of(model.mesh.paths()[0].end() - 1)].to;
     const Law& law = model.nodes[outlet].law;
-    // Both make the level rise with the flow otherwise than the deck's n has it.
-    const bool may_be_friction = is_of_all && !model.time.is_instant();
     return fmt::format(
-        "the datum of {} is {:.2g} m too {}; add {:.3g} to {} level_offset under [table FILE]{}{}",
+        "the datum of {} is {:.2g} m too {}; add {:.3g} to {} level_offset under [table FILE]{}",
         rows_of(bias, model.mesh), abs(size), size < 0 ? "high" : "low", size,
         is_of_all ? "their" : "its",
         !is_of_all        ? ", where a list has one for each gauge"
         : law.takes_level ? ", or take as much from " + model.key_of(outlet) + ".level"
         : law.takes_rating
             ? ", or take as much from the levels of " + model.key_of(outlet) + ".table"
-            : "",
-        may_be_friction ? ". Or else n changes with the stage; fit high and low water apart" : "");
+            : "");
   }
   if (bias.of == clock) {
     const double offset = usual_clock_error(size);
@@ -305,8 +302,9 @@ void add_manning_bounds(const Problem& problem, const Model& fitted,
 bool is_poor(const OuterLoop& fit, const ErrorGroup& group) {
   // Outliers count, for a whole gauge can pass for them.
   const double plain = rms(fit.assumed().misfit().standardised(group, fit.point().residuals));
-  return group.is_stated ? max(group.assumed(), plain) > 1.6
-                         : group.correlation > 2 || plain > 1.6 * group.scatter || plain > 0.1;
+  return group.is_stated
+             ? max(group.assumed(), plain) > poor_misfit
+             : group.correlation > 2 || plain > poor_misfit * group.scatter || plain > 0.1;
 }
 
 std::vector<Suspect> find_suspects(OuterLoop& fit, const Experiment& experiment) {

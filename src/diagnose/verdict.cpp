@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "thalweg/diagnose/suspects.hpp"
+#include "thalweg/infer/grid_error.hpp"
 #include "thalweg/infer/minimum.hpp"
 
 namespace thalweg {
@@ -25,13 +26,14 @@ struct Merit {
     }
     const Model& guess = fit.problem().model;
     const Model& fitted = fit.predictor().inputs.model;
-    manning = fitted.mesh.mean(fitted.manning);
+    manning = fitted.mesh.mean(fit.predictor().inputs.manning_without_latents());
     const double ratio = manning / guess.mesh.mean(guess.manning);
     is_unnatural = (manning < 0.008 && ratio < 0.4) || (manning > 0.25 && ratio > 2.5);
     const bool is_far =
         ratio < 0.3 || ratio > 3.3 ||
         guess.mesh.mean(guess.bed) - fitted.mesh.mean(fitted.bed) > 5 * guess.scheme.depth;
-    is_poor = is_poor || is_unnatural || is_far;
+    is_strange = is_unnatural || is_far;
+    is_poor = is_poor || is_strange;
   }
 
   /// Whether it has lost most of what was wrong with another.
@@ -48,6 +50,7 @@ struct Merit {
   Vector errors;  // by group, in stated errors or in the signal
   double manning;
   bool is_unnatural;  // its n
+  bool is_strange;    // that, or how far it is from the first guess
   bool is_poor = false;
   double worst_scatter = 0;  // in stated errors
   Kind worst_kind = Kind::velocity;
@@ -83,8 +86,24 @@ std::string blame_bound(const OuterLoop& fit, Runs& runs, const std::string& key
   return text;
 }
 
-/// The best explanation, and those that the data cannot tell from it.
-std::string blame_suspects(OuterLoop& fit, const Experiment& experiment, Runs& runs, Merit merit) {
+/// Whether most rows fit, and the grid's error accounts for the few that do not.
+bool is_poor_by_its_grid(OuterLoop& fit) {
+  const Misfit& misfit = fit.assumed().misfit();
+  const Vector& residuals = fit.point().residuals;
+  const Vector of_grid = grid_error(fit.problem(), fit.predictor(), fit.point().x, residuals);
+  return !of_grid.empty() && std::ranges::all_of(misfit.groups(), [&](const ErrorGroup& group) {
+    Vector left = misfit.standardised(group, residuals);
+    const Vector allowed = misfit.standardised(group, of_grid);
+    for (std::size_t k = 0; k < left.size(); ++k) left[k] /= std::hypot(1, allowed[k]);
+    return group.is_stated && max(group.assumed(), rms(left)) < poor_misfit;
+  });
+}
+
+/// The best explanation, and those that the data cannot tell from it; or nothing, if the latent
+/// terms are the best.
+std::string blame_suspects(OuterLoop& fit, OuterLoop& whole, const Experiment& experiment,
+                           Runs& runs, Merit merit) {
+  constexpr double decisive = 8;  // in -2 log of the evidence: odds of 55
   merit.cost += Minimum{fit}.occam_factor;
   std::vector<std::pair<double, std::string>> guilty;
   for (const Suspect& suspect : find_suspects(fit, experiment)) {
@@ -96,9 +115,16 @@ std::string blame_suspects(OuterLoop& fit, const Experiment& experiment, Runs& r
     });
   }
   std::ranges::sort(guilty);
+  if (&whole != &fit && !guilty.empty()) {
+    const double cost = Merit{whole}.cost + Minimum{whole}.occam_factor;
+    if (cost < guilty[0].first - decisive) return {};
+    guilty.emplace_back(
+        cost,
+        "the river departs from the model, as by an n that changes along it or with the stage");
+  }
   std::string text;
   for (const auto& [cost, mistake] : guilty) {
-    if (cost < guilty[0].first + 8) text += (text.empty() ? "" : ". Or else ") + mistake;
+    if (cost < guilty[0].first + decisive) text += (text.empty() ? "" : ". Or else ") + mistake;
   }
   return text;
 }
@@ -137,23 +163,25 @@ std::string fault_of_estimates(OuterLoop& fit, const Result& result) {
 
 }  // namespace
 
-Verdict judge(OuterLoop& fit, const Experiment& experiment, Runs& runs, const Result& result) {
-  const Problem& problem = fit.problem();
-  if (!problem.contradiction.empty() && !fits_near_first_guess(fit))
+Verdict judge(OuterLoop& rigid, OuterLoop& whole, const Experiment& experiment, Runs& runs,
+              const Result& result) {
+  const Problem& problem = rigid.problem();
+  if (!problem.contradiction.empty() && !fits_near_first_guess(rigid))
     return {problem.contradiction, true};
   if (result.status == Status::max_iterations) return {};
-  if (const char* key = binding_bound(fit)) return {blame_bound(fit, runs, key), true};
-  if (!fit.assumed().has_prior()) return {};
-  const Merit merit{fit};
-  if (merit.is_poor && problem.observations) {
+  if (const char* key = binding_bound(rigid)) return {blame_bound(rigid, runs, key), true};
+  if (!rigid.assumed().has_prior()) return {};
+  if (const Merit merit{rigid};
+      merit.is_poor && problem.observations && (merit.is_strange || !is_poor_by_its_grid(rigid))) {
     try {
-      if (std::string cause = blame_suspects(fit, experiment, runs, merit); !cause.empty())
+      if (std::string cause = blame_suspects(rigid, whole, experiment, runs, merit); !cause.empty())
         return {std::move(cause), true};
     } catch (const SolveError&) {  // The fit stands without a diagnosis.
     }
   }
-  if (std::string fault = fault_of_estimates(fit, result); !fault.empty())
+  if (std::string fault = fault_of_estimates(whole, result); !fault.empty())
     return {std::move(fault)};
+  const Merit merit{whole};
   if (merit.is_unnatural)
     return {fmt::format("no river has n = {:.2g}; check the units, the widths and the discharge",
                         merit.manning)};

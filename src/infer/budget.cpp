@@ -70,13 +70,20 @@ void add_budget(OuterLoop& fit, const LinearData& data, const Prior& prior,
   LinearData known = data;
   const auto bed_variance = [&] { return mesh.mean(bed.of(Posterior{known, prior}.variances())); };
   std::vector<std::pair<std::string, double>> inputs;
-  double before = columns.biases.empty() ? 0 : bed_variance();
-  for (std::size_t k = 0; k < columns.biases.size(); ++k) {
-    std::ranges::fill(known.sensitivity[columns.bias_part().first + static_cast<int>(k)], 0.0);
-    if (k + 1 < columns.biases.size() && columns.biases[k + 1].name == columns.biases[k].name)
-      continue;
+  double before = columns.biases.empty() && columns.latents.empty() ? 0 : bed_variance();
+  const auto learn = [&](const std::string& name) {
     const double after = bed_variance();
-    inputs.emplace_back(columns.biases[k].name, std::exchange(before, after) - after);
+    inputs.emplace_back(name, std::exchange(before, after) - after);
+  };
+  for (int k = 0; k < std::ssize(columns.biases); ++k) {
+    known.take_as_known({columns.bias_part().first + k, 1});
+    if (k + 1 == std::ssize(columns.biases) || columns.biases[k + 1].name != columns.biases[k].name)
+      learn(columns.biases[k].name);
+  }
+  for (const PriorField& field : prior.fields()) {
+    if (!field.is_latent) continue;
+    known.take_as_known(field.part);
+    learn(field.name);
   }
   const bool is_weak = fit.assumed().ridge() != Ridge::none;
   if (is_weak) known.add(scaled(fit.place().gradient, 1 / held_within), 0);

@@ -1,27 +1,31 @@
 #include "thalweg/infer/column_server.hpp"
 
+#include "thalweg/infer/latent_terms.hpp"
 #include "thalweg/infer/objective.hpp"
 
 namespace thalweg {
 
-ColumnServer::ColumnServer(const Problem& problem)
-    : experiment_{problem},
-      predictor_{make_predictor(problem, experiment_, UnknownSpace{problem}.columns)},
-      basis_{predictor_.columns, usual_splines} {}
+ColumnServer::ColumnServer(const Problem& problem) : problem_{problem}, experiment_{problem} {}
 
 Vector ColumnServer::answer(const Record& request) {
-  const Model& model = predictor_.inputs.model;
+  const Vector& x = request.array("x");
+  if (!predictor_ || predictor_->columns.count() != std::ssize(x)) {
+    const UnknownSpace space{problem_, saved_latent_terms(problem_, request)};
+    predictor_.reset(new Predictor{make_predictor(problem_, experiment_, space.columns)});
+    basis_.reset();
+  }
+  const Model& model = predictor_->inputs.model;
   if (request.text("kernel") != find_kernel(model.scheme.kernel).name) return {};
   if (TimeGrid time = saved_steps(request, model.time); time != model.time)
-    predictor_.set_steps(std::move(time));
+    predictor_->set_steps(std::move(time));
   const auto whole = [&](const char* name) { return static_cast<int>(request.number(name)); };
-  if (whole("splines") != basis_.splines()) basis_ = {predictor_.columns, whole("splines")};
-  const Vector& x = request.array("x");
-  predictor_.move_to(x);
-  predictor_.map().restart();
+  if (!basis_ || whole("splines") != basis_->splines())
+    basis_.emplace(predictor_->columns, whole("splines"));
+  predictor_->move_to(x);
+  predictor_->map().restart();
   Vector entries;
-  predictor_.jacobian(
-      x, request.array("residuals"), basis_, {whole("first"), whole("count")},
+  predictor_->jacobian(
+      x, request.array("residuals"), *basis_, {whole("first"), whole("count")},
       [&](std::size_t, View row) { entries.insert(entries.end(), row.begin(), row.end()); });
   return entries;
 }

@@ -37,6 +37,7 @@ Inputs finer_inputs(const Problem& problem, const ParameterMap& columns, View x)
   Inputs fitted = guess;
   columns.write(x, fitted);
   Inputs finer{*problem.finer, fitted.surface_factor, fitted.biases};
+  finer.latents = fitted.latents;
   Model& model = finer.model;
   model.nodes = fitted.model.nodes;
   model.laterals = fitted.model.laterals;

@@ -9,8 +9,6 @@ namespace {
 
 /// Of the signal, for a good instrument.
 constexpr double usual_error = 0.01;
-/// A blur of the depth that is wider than this follows the bend of the ridge.
-constexpr double straight_blur = 0.1;
 
 /// Shares out the degrees of freedom of a fit. A velocity at every cell can be fitted exactly while
 /// the levels beside it are not, and its error would shrink to nothing if it were not told so.
@@ -100,9 +98,9 @@ std::optional<Linearisation> Hyperparameters::update(const Point& point, const S
     return !gradient.empty() && is_open(gradient, condensed, prior_.cautious(), shrinking);
   };
   const Vector of_depth = slopes.gradient_of(Ridge::depth);
-  ridge_ = log_depth_discrepancy_sd() > straight_blur || opens(of_depth) ? Ridge::depth
-           : opens(slopes.gradient_of(Ridge::friction))                  ? Ridge::friction
-                                                                         : Ridge::none;
+  ridge_ = log_depth_discrepancy_sd() > straight_ridge || opens(of_depth) ? Ridge::depth
+           : opens(slopes.gradient_of(Ridge::friction))                   ? Ridge::friction
+                                                                          : Ridge::none;
   if (ridge_ != Ridge::none) {  // The prior must suit the place where the fit is held.
     const Vector normal = scaled(slopes.gradient_of(ridge_), 1 / held_within);
     condensed.add(normal, dot(normal, plus(point.x, -1, prior_.centre())));
@@ -157,15 +155,31 @@ void Hyperparameters::update_prior(const LinearData& data, const Point& point, c
   const Vector shares = posterior.resolutions();
   fitted_ = fitted_by_group(misfit_, point.residuals, posterior, sum(shares), slopes.transposed);
   for (const PriorField& field : prior_.fields()) {
+    if (field.is_latent) continue;
     const int window = field.part.count / 40 + 1;
     for (int first = field.part.first; first + window <= field.part.end(); first += window)
       finest_detail_ = max(finest_detail_, field.part.count * mean(Part{first, window}.of(shares)));
   }
-  // In deeper water the same data allows each of the bed's features a wider range. The fit must
-  // count that volume, or it slides to shallow water, whose smaller features the prior prefers.
-  if (!depth_gradient.empty() && ridge_ == Ridge::none)
-    prior_.tilt(scaled(depth_gradient, -sum(prior_.fields()[0].part.of(shares))), x);
+  if (!depth_gradient.empty() && ridge_ == Ridge::none) {
+    const double features = sum(prior_.fields()[0].part.of(shares));
+    prior_.tilt(scaled(depth_gradient, -pull_to_shallows(posterior, features, x, depth_gradient)),
+                x);
+  }
   prior_.follow_edges(x);
+}
+
+// In deeper water the same data allows each of the bed's features a wider range. The fit must count
+// that volume, or it slides to shallow water, whose smaller features the prior prefers. The latent
+// terms leave the depth so loose that no more may be cancelled than the prior does pull; and the
+// model's errors, which shrink in deep water, pull the other way.
+double Hyperparameters::pull_to_shallows(const Posterior& posterior, double features, View x,
+                                         const Vector& depth_gradient) const {
+  if (!prior_.has_latent_terms()) return features;
+  const Part bed = prior_.fields()[0].part;
+  const Vector along = posterior.covariance_times(depth_gradient);
+  const Vector slope = prior_.precision_times(plus(x, -1, prior_.centre()));
+  const double pull = dot(bed.of(slope), bed.of(along)) / dot(depth_gradient, along);
+  return (1 - misfit_.model_error_share()) * std::clamp(pull, 0.0, max(features, 0.0));
 }
 
 template <class Self, class Visit>
@@ -185,6 +199,14 @@ void Hyperparameters::save(Record& state) const {
   for_each_counter(*this, [&](const char* name, const auto& value) { state.put(name, value); });
   misfit_.save(state);
   prior_.save(state);
+}
+
+Record Hyperparameters::reopened() const {
+  Record state;
+  misfit_.save(state);
+  state.put("stage", Stage::tuning);
+  state.put("fitted_by_group", fitted_);
+  return state;
 }
 
 void Hyperparameters::restore(const Record& state) {

@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "thalweg/infer/latent_terms.hpp"
+
 namespace thalweg {
 
 void save_steps(const TimeGrid& time, Record& state) {
@@ -73,7 +75,9 @@ void KeptJacobian::form(const Point& point) {
   const int size = basis_.count();
   rows_ = {static_cast<int>(point.residuals.size()), size};
   // Whole panels, so that each column has the same bits whoever forms it.
-  const int panels = (size - predictor_.columns.bias_part().count) / panel_columns;
+  const int panels =
+      (size - predictor_.columns.count() + predictor_.columns.latent_part(true).first) /
+      panel_columns;
   const Model& model = predictor_.inputs.model;
   const double cost =
       1.0 * size * model.mesh.cells * model.time.steps * (model.time.is_explicit() ? 1 : 4);
@@ -100,6 +104,7 @@ void KeptJacobian::form(const Point& point) {
                    .arrays = {{"x", point.x}, {"residuals", point.residuals}}};
     request.put("kernel", find_kernel(model.scheme.kernel).name);
     save_steps(model.time, request);
+    save_latent_terms(predictor_.columns, request);
     helpers->ask(share, request);
   }
   form_here(part_of(shares - 1));

@@ -50,7 +50,8 @@ FitObjective::FitObjective(const Problem& problem, const Experiment& experiment,
   }
   if (problem.tolerance) tolerance = {*problem.tolerance, 0, tolerance.rounding};
   // An implicit step has the cost of many explicit ones, and its columns are cheap beside it.
-  if (forms_jacobian(problem, space.columns.count(), static_cast<double>(experiment.fitted->size()),
+  if (forms_jacobian(problem, space.columns.count() - space.columns.latent_part().count,
+                     static_cast<double>(experiment.fitted->size()),
                      experiment.time.steps * (experiment.time.is_explicit() ? 1.0 : 30.0)))
     need_to_linearise = Need::value;
 }

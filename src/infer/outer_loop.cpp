@@ -2,7 +2,15 @@
 
 #include <utility>
 
+#include "thalweg/infer/latent_terms.hpp"
+
 namespace thalweg {
+namespace {
+
+/// The usual damping would hold back the weak directions, which are all that is left to fit.
+constexpr double damping_near_minimum = 1e-9;
+
+}  // namespace
 
 OuterLoop::OuterLoop(const Problem& problem, const Experiment& experiment,
                      const UnknownSpace& space, Predictor& predictor)
@@ -31,7 +39,9 @@ Stop OuterLoop::minimise(Progress& progress, const Monitor& monitor) {
   if (saved.arrays.contains("pin"))
     objective_.pin = {saved.array("pin"), saved.number("pinned_at")};
   point_ = objective_.evaluate(std::move(x), need);
-  progress.begin(point_.residuals, with_own_state({}, point_));
+  Record first;
+  if (saved.numbers.contains("damping")) first.put("damping", saved.number("damping"));
+  progress.begin(point_.residuals, with_own_state(std::move(first), point_));
 
   Round round{.on_iterate =
                   [&](const Point& point, Record state, const std::optional<Stop>& last) {
@@ -144,8 +154,7 @@ void OuterLoop::hold(FitObjective::Pin pin) {
 void OuterLoop::refit(Vector x, Prior prior, FitObjective::Pin pin) {
   move_to(std::move(x), std::move(prior));
   hold(std::move(pin));
-  // The start is near, and the pin's curvature would make the usual damping large.
-  const auto optimiser = make_gauss_newton({.numbers = {{"damping", 1e-9}}});
+  const auto optimiser = make_gauss_newton({.numbers = {{"damping", damping_near_minimum}}});
   const Round round{.on_iterate = [](const Point&, const Record&, const std::optional<Stop>& last) {
     return last;
   }};
@@ -174,6 +183,16 @@ Vector OuterLoop::pull_of(View change) {
 Record OuterLoop::state() const {
   Record state{.arrays = {{"x", point_.x}}};
   assumed_.save(state);
+  save_latent_terms(space_.columns, state);
+  save_steps(predictor_.inputs.model.time, state);
+  return state;
+}
+
+Record OuterLoop::start_in(const UnknownSpace& whole) const {
+  Record state = assumed_.reopened();
+  state.put("x", whole.columns.with_latents(point_.x, whole.first_guess));
+  state.put("damping", damping_near_minimum);
+  state.put("splines", objective_.jacobian.basis().splines());
   save_steps(predictor_.inputs.model.time, state);
   return state;
 }

@@ -42,7 +42,7 @@ void Progress::begin(View residuals, const Record& state) {
 void Progress::log_iterate(View residuals, Record state) {
   const Model& model = predictor_.inputs.model;
   log_.misfit.push_back(rms(residuals));
-  log_.manning.push_back(model.mesh.mean(model.manning));
+  log_.manning.push_back(model.mesh.mean(predictor_.inputs.manning_without_latents()));
   if (problem_.twin) log_.bed_error.push_back(max_abs(plus(model.bed, -1, problem_.twin->bed)));
   if (problem_.output.details && problem_.unknowns.bed())
     log_.beds.insert(log_.beds.end(), model.bed.begin(), model.bed.end());

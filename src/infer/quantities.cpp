@@ -48,18 +48,19 @@ Quantities::Quantities(const UnknownSpace& space, const Inputs& inputs, View x) 
 
 void Quantities::add_mean_manning(const ParameterMap& columns, const Inputs& inputs) {
   const Model& model = inputs.model;
+  const Vector& manning = inputs.manning_without_latents();
   const Vector lengths = model.mesh.cell_lengths();
-  const double total = dot(model.manning, lengths);
+  const double total = dot(manning, lengths);
   const Part part = columns.of(Input::manning);
   Functional slope;
   for (int i = 0; i < part.count; ++i)
-    slope.emplace_back(part.first + i, part.count > 1 ? model.manning[i] * lengths[i] / total : 1);
+    slope.emplace_back(part.first + i, part.count > 1 ? manning[i] * lengths[i] / total : 1);
   for (int k = 0; k < std::ssize(columns.biases); ++k) {
     if (columns.biases[k].of == Bias::Of::manning)
       slope.emplace_back(columns.bias_part().first + k,
                          dot(inputs.bias_slopes[k], lengths) / total);
   }
-  add(total > 0 ? std::log(model.mesh.mean(model.manning)) : 0, true, std::move(slope));
+  add(total > 0 ? std::log(model.mesh.mean(manning)) : 0, true, std::move(slope));
 }
 
 void Quantities::add_mean_beds(const ParameterMap& columns, const Inputs& inputs) {
@@ -130,6 +131,7 @@ void Quantities::add_bands(const UnknownSpace& space, const Mixture& posterior,
     append(estimate.high, point(0.975));
   };
   for (const Unknown& unknown : space.unknowns) {
+    if (unknown.parameter.latent) continue;
     const Part part = unknown.parameter.part;
     for (int k = part.first; k < part.end(); ++k)
       add_band(unknown.estimate_in(result), k, unknown.parameter.size / part.count);

@@ -1,6 +1,7 @@
 #include "thalweg/infer/ridge.hpp"
 
 #include "thalweg/bayes/posterior.hpp"
+#include "thalweg/infer/latent_terms.hpp"
 
 namespace thalweg {
 
@@ -24,10 +25,17 @@ bool is_open(Vector gradient, LinearData data, const Prior& prior, double shrink
   };
   const Posterior posterior{data, prior};
   const double sd = spread(posterior);
-  if (!(sd > 0.03 || (sd > 0.01 && sd * sum(posterior.resolutions()) > 0.5))) return false;
-  for (int i = prior.fields()[0].part.end(); i < std::ssize(gradient); ++i) {
-    gradient[i] = 0;
-    std::ranges::fill(data.sensitivity[i], 0.0);
+  // A fit that starts far off would slide along a narrow one too. So would one to data that any bed
+  // explains, where near critical flow a wide ridge seems narrow.
+  const bool is_safe =
+      prior.has_latent_terms() && std::ranges::none_of(prior.fields(), &PriorField::passes_for_bed);
+  if (!(is_safe ? sd > straight_ridge
+                : sd > 0.03 || (sd > 0.01 && sd * sum(posterior.resolutions()) > 0.5)))
+    return false;
+  for (const PriorField& field : std::span{prior.fields()}.subspan(1)) {
+    if (field.is_latent) continue;
+    field.part.assign(gradient, Vector(field.part.count));
+    data.take_as_known(field.part);
   }
   return spread({data, prior}) < 0.7 * sd;
 }
@@ -47,12 +55,8 @@ double friction_law_error(const Problem& problem, const Observations& data) {
   const bool has_sounding = std::ranges::any_of(
       problem.prior.survey,
       [&](const SurveyPoint& point) { return point.error <= worthless * model.scheme.depth; });
-  constexpr double slow_crossings = 10;
-  const bool has_waves = model.scheme.stepping != Stepping::steady &&
-                         (model.time.end - model.time.start) * celerity(model.scheme.depth) <
-                             slow_crossings * model.mesh.length();
-  if (!unknowns.bed() || has(Kind::velocity) || has(Kind::depth) || has_sounding ||
-      model.time.is_instant() || has_waves)
+  if (!problem.model_error || !unknowns.bed() || has(Kind::velocity) || has(Kind::depth) ||
+      has_sounding || model.time.is_instant() || has_waves(model))
     return 0;
   // This gives the discharge the median error of 29% that is published for such methods.
   if (unknowns.inflow() && !has(Kind::discharge)) return 0.3;

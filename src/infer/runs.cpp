@@ -3,10 +3,12 @@
 namespace thalweg {
 
 std::unique_ptr<Attempt> Runs::next(const Problem& problem, const Experiment& experiment,
-                                    const UnknownSpace& space, const Vector& start,
+                                    const UnknownSpace& space, const Record& start,
                                     ColumnHelpers* helpers) {
   const bool is_first = count_ == 0;
-  const std::string name = "run " + std::to_string(count_++);
+  const std::string name = space.columns.latents.empty()
+                               ? "run " + std::to_string(count_++)
+                               : "whole run " + std::to_string(whole_count_++);
   const auto joined = [this, is_first, name](Record own) {
     if (is_first) return own;
     Record all = finished_;
@@ -17,8 +19,7 @@ std::unique_ptr<Attempt> Runs::next(const Problem& problem, const Experiment& ex
   Monitor own = monitor;
   own.helpers = helpers;
   if (!is_first) {
-    own.resume = monitor.resume.texts.contains(name) ? decode(monitor.resume.text(name)) : Record{};
-    if (!start.empty()) own.resume.arrays.try_emplace("x", start);
+    own.resume = monitor.resume.texts.contains(name) ? decode(monitor.resume.text(name)) : start;
     own.on_iteration = [](const IterationLog&) {};
   }
   own.on_progress = [this, joined](const std::function<Record()>& progress) {

@@ -151,11 +151,13 @@ std::unique_ptr<Attempt> Search::start_again(const ContinuationStart& continuati
     if (rows.empty() || (left > 0 && rows.size() == data.size())) continue;
     Experiment early = experiment_;
     early.fitted = std::make_shared<Observations>(data.pick(rows));
-    x = runs_.next(easier, early, space_, space_.domain.bounds.clamp(x))->fit->point().x;
+    x = runs_.next(easier, early, space_, {.arrays = {{"x", space_.domain.bounds.clamp(x)}}})
+            ->fit->point()
+            .x;
     easier.first_splines = 2 * continuation.splines;
   }
   std::unique_ptr<Attempt> attempt =
-      runs_.next(later_, experiment_, space_, x, runs_.monitor.helpers);
+      runs_.next(later_, experiment_, space_, {.arrays = {{"x", x}}}, runs_.monitor.helpers);
   if (attempt->result.status == Status::max_iterations) {
     attempt->result.status = Status::stalled;
     attempt->result.message = "a further start fits better than the first, but does not settle";

@@ -97,7 +97,7 @@ void Uncertainty::add_grid_error(Result& result) {
   }
   double worst = 0;
   std::size_t place = 0;
-  for (int k = 0; k < fit_.space().columns.count(); ++k) {
+  for (int k = 0; k < fit_.space().columns.latent_part().first; ++k) {
     const double ratio = sqrt(variances[k] / mixture_.spread_about(k, quantities_->values[k]));
     if (ratio > worst) place = k;
     worst = max(worst, ratio);

@@ -1,6 +1,7 @@
 #include "thalweg/infer/unknowns.hpp"
 
 #include "thalweg/flow/start.hpp"
+#include "thalweg/infer/latent_terms.hpp"
 
 namespace thalweg {
 namespace {
@@ -25,12 +26,15 @@ Unknown biases(const Problem& problem) {
           .scale = 3};
 }
 
-std::vector<Unknown> describe_unknowns(const Problem& problem, Depths depths) {
+std::vector<Unknown> describe_unknowns(const Problem& problem, Depths depths,
+                                       const std::vector<Latent>& latents) {
   std::vector<Unknown> unknowns;
   for (const UnknownKind& kind : unknown_kinds()) {
     if (problem.unknowns.has(kind.name))
       std::ranges::move(kind.describe(problem, depths), std::back_inserter(unknowns));
   }
+  if (!latents.empty() && problem.unknowns.bed()) distrust_guess(problem, unknowns[0].prior);
+  for (const Latent& term : latents) unknowns.push_back(describe_latent(term, problem));
   if (!problem.biases.empty()) unknowns.push_back(biases(problem));  // They must be last.
   return unknowns;
 }
@@ -39,21 +43,25 @@ std::vector<Unknown> describe_unknowns(const Problem& problem, Depths depths) {
 
 int count_unknowns(const Problem& problem) {
   int count = 0;
-  for (const Unknown& unknown : describe_unknowns(problem, {1})) count += unknown.prior.part.count;
+  for (const Unknown& unknown : describe_unknowns(problem, {1}, {}))
+    count += unknown.prior.part.count;
   return count;
 }
 
-UnknownSpace::UnknownSpace(const Problem& problem) {
+UnknownSpace::UnknownSpace(const Problem& problem, std::vector<Latent> latents) {
   const Depths depths = wet_depths(problem.model);
-  unknowns = describe_unknowns(problem, depths);
+  unknowns = describe_unknowns(problem, depths, latents);
 
   Inputs inputs{problem.model, problem.surface_factor, Vector(problem.biases.size())};
   columns.biases = problem.biases;
+  columns.latents = std::move(latents);
   columns.mesh = problem.model.mesh;
+  auto term = columns.latents.begin();
   for (Unknown& unknown : unknowns) {
-    unknown.parameter.size = static_cast<int>(unknown.parameter.values(inputs).size());
     const Part part{columns.count(), unknown.prior.part.count};
     unknown.parameter.part = unknown.prior.part = part;
+    unknown.parameter.size = static_cast<int>(unknown.parameter.values(inputs).size());
+    if (unknown.parameter.latent) (term++)->part = part;
     columns.parameters.push_back(unknown.parameter);
     domain.scales.resize(part.end(), unknown.scale);
     domain.bounds.lower.resize(part.end(), -HUGE_VAL);

@@ -4,6 +4,7 @@
 
 #include <set>
 
+#include "thalweg/infer/latent_terms.hpp"
 #include "thalweg/infer/objective.hpp"
 #include "thalweg/infer/quantities.hpp"
 
@@ -84,7 +85,8 @@ double memory_needed(const Problem& problem) {
                           ? size_of(problem.twin->kinds) * size_of(problem.twin->gauges, cells) *
                                 size_of(problem.twin->times, max(steps, 1.0))
                           : size_of(problem.observations->kind);
-  const double unknowns = count_unknowns(problem);
+  double unknowns = count_unknowns(problem);
+  for (const Latent& term : latent_terms(problem)) unknowns += term.knots.count();
   doubles += (output.details ? 40 : 10) * rows + (output.histories ? 24 * cells * steps : 0);
   // Each place on a ridge has its draws, and the results copy them.
   doubles += 24 * stored_draws(problem) * (unknowns + cells);
@@ -118,8 +120,10 @@ double memory_needed(const Problem& problem) {
   const bool is_too_large = rows * columns > problem.memory / 32;  // Its transpose needs states.
   if (keeps_states || is_too_large || !time.is_explicit())
     of_a_fit += min((time.is_explicit() ? 1 : 2) * states, problem.memory / 8);
-  // The best fit and its rival stay while a further start, or a suspect, is fitted.
-  const double fits = problem.optimizer == Optimizer::descent ? 1 : problem.most_starts > 1 ? 3 : 2;
+  // The best fit, its rival and the whole fit stay while a further start, or a suspect, is fitted.
+  const double fits = problem.optimizer == Optimizer::descent
+                          ? 1
+                          : (problem.most_starts > 1 ? 3 : 2) + (problem.model_error ? 1 : 0);
   doubles += fits * of_a_fit + 8 * rank * unknowns;
   if (may_form) doubles += 3 * square(is_dense ? unknowns : columns) + 10 * columns * cells;
   return 8 * doubles;

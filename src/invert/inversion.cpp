@@ -5,6 +5,7 @@
 #include "thalweg/infer/migration.hpp"
 #include "thalweg/infer/search.hpp"
 #include "thalweg/infer/uncertainty.hpp"
+#include "thalweg/infer/whole_fit.hpp"
 #include "thalweg/invert/summary.hpp"
 
 namespace thalweg {
@@ -23,9 +24,12 @@ Result invert(Problem problem, Monitor monitor) {
   const Experiment experiment{problem};
   Runs runs{monitor};
   Search search{problem, experiment, space, runs};
-  Result result = search.result();
-  std::optional<OuterLoop>& fit = search.best->fit;
-  Predictor& predictor = search.best->predictor;
+  const WholeFit best{*search.best, problem, experiment, runs, monitor.helpers};
+  std::optional<WholeFit> rival;
+  if (search.rival) rival.emplace(*search.rival, problem, experiment, runs, nullptr);
+  Result result = best.continued(search.result());
+  std::optional<OuterLoop>& fit = best.attempt().fit;
+  Predictor& predictor = best.attempt().predictor;
 
   std::optional<Uncertainty> uncertainty;
   const bool may_move =
@@ -35,11 +39,13 @@ Result invert(Problem problem, Monitor monitor) {
   if (walks_ridge) monitor.on_stage("fitting along a ridge that the data leaves open");
   if (problem.uncertainty || walks_ridge) uncertainty.emplace(*fit, may_move);
   if (uncertainty && search.rival)
-    uncertainty->mix_with(Uncertainty{*search.rival->fit, true}, search.rival_share);
+    uncertainty->mix_with(Uncertainty{*rival->attempt().fit, true}, search.rival_share);
   if (search.rival)
-    warn_of_rival(predictor.inputs.model, search.rival->predictor.inputs.model, result);
-  add_estimates(problem, space, predictor.inputs, result);
-  if (fit) add_assumptions(space, fit->assumed(), fit->point(), result);
+    warn_of_rival(predictor.inputs.model, rival->attempt().predictor.inputs.model, result);
+  Inputs asked = predictor.inputs.without_latents();
+  add_estimates(problem, space, asked, result);
+  result.manning_factor = predictor.inputs.manning_factors[Latent::manning];
+  if (fit) add_assumptions(fit->space(), fit->assumed(), fit->point(), result);
   if (problem.uncertainty) {
     uncertainty->add_to(result);
     judge_posterior(*fit, uncertainty->data(), uncertainty->prior(), uncertainty->posterior(),
@@ -52,7 +58,7 @@ Result invert(Problem problem, Monitor monitor) {
   add_flows(problem, experiment, predictor.inputs.model, result);
   if (fit && problem.optimizer != Optimizer::descent) {
     if (!problem.output.is_of_study) result.state = fit->state();
-    const Verdict verdict = judge(*fit, experiment, runs, result);
+    const Verdict verdict = judge(*search.best->fit, *fit, experiment, runs, result);
     result.doubt = verdict.doubt;
     if (verdict.is_cause) result.warnings.clear();
     if (!result.doubt.empty()) result.warnings.insert(0, result.doubt + "\n");

@@ -35,6 +35,7 @@ void add_estimates(const Problem& problem, const UnknownSpace& space, Inputs& fi
   const Model& model = fitted.model;
   add_channel(model, result);
   for (const Unknown& unknown : space.unknowns) {
+    if (unknown.parameter.latent) continue;
     const View values = unknown.parameter.values(fitted);
     Vector& stored = unknown.estimate_in(result).value;
     if (!unknown.parameter.is_of(Input::lateral)) stored.clear();  // Those follow each other.

@@ -96,7 +96,9 @@ std::vector<Candidate> list_candidates(Problem problem, const UnknownSpace& spac
   problem.holdout.clear();
   problem.gradient = Gradient::discrete;
   const Experiment experiment{problem};
-  Predictor predictor = make_predictor(problem, experiment, space.columns);
+  ParameterMap columns = space.columns;
+  for (Latent& term : columns.latents) term.pattern.clear();  // Those are of the fitted rows.
+  Predictor predictor = make_predictor(problem, experiment, std::move(columns));
   predictor.move_to(x);
   predictor.choose_steps_anew();
   Observations flow = *problem.observations;

@@ -156,8 +156,7 @@ Plan make_plan(const Problem& problem, const Result* fit, PlanRequest request) {
   for (std::size_t k = 0; k < kinds.size(); ++k) {
     if (request.errors[k] == 0) request.errors[k] = std::fmax(fit->assumed_error[k], 0);
   }
-  LogPosterior posterior{problem};
-  posterior.adopt(fit->state);
+  LogPosterior posterior{problem, fit->state};
   const Prior prior = posterior.prior().cautious();
   return plan_from(posterior.space, posterior.centre, *posterior.experiment.fitted,
                    posterior.linear_data(prior), prior);

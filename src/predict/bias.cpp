@@ -18,6 +18,15 @@ double stated_size(const Model& model, Bias::Of of, int cell) {
 
 }  // namespace
 
+Vector Inputs::as_observed(const Observations& data, Vector values) const {
+  for (std::size_t row = 0; inflow_knots && row < values.size(); ++row) {
+    if (grows_with_inflow(data.kind[row]))
+      values[row] *=
+          std::exp(interpolate(latents[Latent::inflow], inflow_knots->locate(data.place(row))));
+  }
+  return with_surface_factor(data, std::move(values), surface_factor);
+}
+
 std::optional<Input> Bias::input() const {
   if (of == Of::discharge) return Input{Input::discharge, index};
   if (of == Of::level) return Input{Input::level, index};

@@ -26,8 +26,18 @@ Vector on_steps_that_hold(Inputs inputs, Difference difference) {
 }  // namespace
 
 Vector residuals_of(const Inputs& inputs, const Observations& data) {
-  return plus(with_surface_factor(data, sample_flow(inputs.model, data), inputs.surface_factor), -1,
-              data.value);
+  return plus(inputs.as_observed(data, sample_flow(inputs.model, data)), -1, data.value);
+}
+
+Vector response_to(const Inputs& inputs, const Observations& data, View residuals, double size,
+                   const std::function<void(Inputs&)>& change, const Observations* moved) {
+  return on_steps_that_hold(inputs, [&](Inputs own) {
+    const Vector before = own.model.time == inputs.model.time
+                              ? Vector(residuals.begin(), residuals.end())
+                              : residuals_of(own, data);
+    change(own);
+    return scaled(plus(residuals_of(own, moved != nullptr ? *moved : data), -1, before), 1 / size);
+  });
 }
 
 Vector effect_of(const Bias& bias, const Inputs& inputs, const Observations& data, View residuals) {
@@ -39,13 +49,8 @@ Vector effect_of(const Bias& bias, const Inputs& inputs, const Observations& dat
   for (double& value : deviations) value = !is_of_each || random.uniform() < 0.5 ? step : -step;
   const Observations moved = BiasEffects{gauges, data}.corrected(deviations);
   if (bias.of == Bias::Of::datum) return scaled(plus(data.value, -1, moved.value), 1 / step);
-  return on_steps_that_hold(inputs, [&](Inputs own) {
-    const Vector before = own.model.time == inputs.model.time
-                              ? Vector(residuals.begin(), residuals.end())
-                              : residuals_of(own, data);
-    bias.correct(own, step);
-    return scaled(plus(residuals_of(own, moved), -1, before), 1 / step);
-  });
+  return response_to(
+      inputs, data, residuals, step, [&](Inputs& own) { bias.correct(own, step); }, &moved);
 }
 
 BiasEffects::BiasEffects(const std::vector<Bias>& biases, const Observations& given)

@@ -29,14 +29,25 @@ Predictor::Predictor(Inputs first, const Observations& observations, ParameterMa
       columns{std::move(columns)},
       options_{std::move(options)},
       effects_{this->columns.biases, observations},
-      factor_bias_{this->columns.find_bias(Bias::Of::surface_factor)} {
+      factor_bias_{this->columns.find_bias(Bias::Of::surface_factor)},
+      ungauged_{this->columns.find_latent(Latent::inflow)} {
   inputs.biases.resize(this->columns.biases.size());
   // The flow's tables must know from the start which errors the sections have.
   for (const Bias& bias : this->columns.biases) {
     if (bias.is_of_geometry()) bias.correct(inputs, 0);
   }
-  if (!inputs.biases.empty()) given_ = inputs;
+  if (!inputs.biases.empty() || !this->columns.latents.empty()) given_ = inputs;
+  // And whether the plains have an n of their own.
+  if (this->columns.inputs().has(of_plains))
+    inputs.model.floodplain_manning = Vector{inputs.model.plains_manning()};
   set_steps(inputs.model.time);
+}
+
+template <class Visit>
+void Predictor::for_each_pattern_slope(std::size_t row, Visit visit) const {
+  for (const Latent& term : columns.latents) {
+    if (!term.pattern.empty()) term.spread(observations.place(row), term.pattern[row], visit);
+  }
 }
 
 void Predictor::move_to(View x) {
@@ -49,7 +60,12 @@ void Predictor::move_to(View x) {
   columns.write(x, inputs);
   columns.correct(inputs);
   using enum Bias::Of;
-  if (effects_.has(datum) || effects_.has(clock)) corrected_ = effects_.corrected(inputs.biases);
+  if (effects_.has(datum) || effects_.has(clock) || columns.latent_part(true)) {
+    corrected_ = effects_.corrected(inputs.biases);
+    for (std::size_t row = 0; row < observations.size(); ++row)
+      for_each_pattern_slope(row,
+                             [&](int k, double slope) { corrected_->value[row] -= slope * x[k]; });
+  }
   if ((effects_.has(width) && !inputs.model.shapes) || effects_.has(clock))
     set_steps(inputs.model.time);
 }
@@ -140,6 +156,9 @@ void Predictor::for_each_direct_slope(std::size_t row, View residuals, Visit vis
           parameter.direct_slope(observations.kind[row], residuals[row] + data().value[row]));
   }
   if (!given_) return;
+  for_each_pattern_slope(row, visit);
+  if (ungauged_ != nullptr && grows_with_inflow(observations.kind[row]))
+    ungauged_->spread(observations.place(row), residuals[row] + data().value[row], visit);
   const int first = columns.bias_part().first;
   effects_.for_each_slope(row, [&](int k, double slope) { visit(first + k, slope); });
   if (factor_bias_ >= 0 && observations.kind[row] == Kind::velocity)
@@ -174,13 +193,15 @@ void Predictor::jacobian(View x, View residuals, const Basis& basis, Part wanted
   const Vector gains = as_observed(Vector(residuals.size(), 1.0));
   const int first_bias = basis.count() - columns.bias_part().count - wanted.first;
   if (first_bias < wanted.count) differentiate_biases();
+  const int first_pattern = first_bias - columns.latent_part(true).count;
   std::vector<int> through_flow;
   for (int k = 0; k < wanted.count; ++k) {
+    if (k >= first_pattern && k < first_bias) continue;
     const std::optional<Input> input =
         k < first_bias ? of_bed : columns.biases[k - first_bias].input();
     if (input && !values_of(inputs.model, *input).empty()) through_flow.push_back(k);
   }
-  const int plain = std::clamp(first_bias, 0, wanted.count);
+  const int plain = std::clamp(first_pattern, 0, wanted.count);
   Vector entries(wanted.count);
   map_->jacobian(
       static_cast<int>(through_flow.size()),

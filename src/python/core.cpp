@@ -41,7 +41,6 @@ void obey_signals() {
 struct Session {
   Session(const std::string& path, const std::vector<Override>& overrides) {
     const py::gil_scoped_release released;
-    Problem problem;
     {
       static std::mutex one_at_a_time;  // HDF5 and netCDF know no threads.
       const std::lock_guard lock{one_at_a_time};
@@ -53,7 +52,7 @@ struct Session {
     }
     if (!problem.contradiction.empty()) sources.warnings.insert(problem.contradiction);
     problem.model.heartbeat = obey_signals;
-    posterior.emplace(std::move(problem));
+    posterior.emplace(problem);
   }
 
   void adopt_fit(const std::string& folder) {
@@ -66,11 +65,11 @@ struct Session {
     if (!has_centres(posterior->problem.model.mesh, fit->x))
       throw InputError({folder}, "the fit here has other cells than this release chooses",
                        "fit anew in another folder");
-    posterior->adopt(fit->state);
+    posterior.emplace(problem, fit->state);
   }
 
   Vector checked(const Array& x) const {
-    const std::size_t count = posterior->space.first_guess.size();
+    const std::size_t count = posterior->space.columns.without_latents(posterior->centre).size();
     const py::buffer array = py::module_::import("numpy").attr("require")(x, "float64", "CA");
     const py::buffer_info given = array.request();
     if (given.ndim != 1 || given.size != static_cast<py::ssize_t>(count))
@@ -91,6 +90,15 @@ struct Session {
     return ((*posterior).*member)(values);
   }
 
+  Array shown(View whole) const {
+    return to_array(posterior->space.columns.without_latents(whole));
+  }
+  /// A checked vector, with zeros for the latent terms.
+  Vector padded(const Array& x) const {
+    return posterior->space.columns.with_latents(checked(x), Vector(posterior->centre.size()));
+  }
+
+  Problem problem;
   Deck deck;
   Sources sources;
   std::optional<LogPosterior> posterior;
@@ -120,8 +128,8 @@ void define(py::module_& module) {
       .def(py::init<const std::string&, const std::vector<Override>&>())
       .def("adopt_fit", &Session::adopt_fit)
       .def("warnings", [](Session& own) { return own.sources.warnings; })
-      .def("first_guess", [](Session& own) { return to_array(own.posterior->space.first_guess); })
-      .def("fit", [](Session& own) { return to_array(own.posterior->centre); })
+      .def("first_guess", [](Session& own) { return own.shown(own.posterior->space.first_guess); })
+      .def("fit", [](Session& own) { return own.shown(own.posterior->centre); })
       .def("centres",
            [](Session& own) { return to_array(own.posterior->problem.model.mesh.centres()); })
       .def("reaches",
@@ -138,13 +146,18 @@ void define(py::module_& module) {
       .def("bounds",
            [](Session& own) {
              const Box& bounds = own.posterior->space.domain.bounds;
-             return py::make_tuple(to_array(bounds.lower), to_array(bounds.upper));
+             return py::make_tuple(own.shown(bounds.lower), own.shown(bounds.upper));
            })
       .def("parts",
            [](Session& own) {
              py::list parts;
-             for (const PriorField& field : own.posterior->prior().fields())
-               parts.append(py::make_tuple(field.name, field.part.first, field.part.end()));
+             int first = 0;
+             for (const Unknown& unknown : own.posterior->space.unknowns) {
+               if (unknown.parameter.latent) continue;
+               const int count = unknown.parameter.part.count;
+               parts.append(py::make_tuple(unknown.prior.name, first, first + count));
+               first += count;
+             }
              return parts;
            })
       .def("observations",
@@ -168,10 +181,10 @@ void define(py::module_& module) {
            })
       .def("colour",
            [](Session& own, const Array& x) {
-             return to_array(own.posterior->prior().colour(own.checked(x)));
+             return own.shown(own.posterior->prior().colour(own.padded(x)));
            })
       .def("colour_gradient", [](Session& own, const Array& x) {
-        return to_array(own.posterior->prior().colour_transposed(own.checked(x)));
+        return own.shown(own.posterior->prior().colour_transposed(own.padded(x)));
       });
 }
 

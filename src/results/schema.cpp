@@ -45,6 +45,7 @@ constexpr auto dimensions = std::to_array<Dimension>({
   {"lateral_index", "lateral_x", false},
   {"section_point", "section_x", false},
   {"input", "input_error", false},
+  {"latent", "latent_sd", false},
   {"draw", "draw_index", false},
   {"drawn_value", "draw_part", false},
   {"source", "budget", false},
@@ -180,6 +181,9 @@ void for_each_field(Result& r, std::string& status, PointRows& points, Field fie
   field({"input_error_sd", by_input, "its standard deviation", "input"}, r.bias.sd);
   field({"input_error_low", by_input, "its 2.5% point", "input"}, r.bias.low);
   field({"input_error_high", by_input, "its 97.5% point", "input"}, r.bias.high);
+  field({"latent_names", "", "latent terms of the model, one per line", "", "", words}, r.latent_names);
+  field({"latent_sd", "1", "the term's standard deviation along the river, as the data favours it", "latent"}, r.latent_sd);
+  field({"manning_factor", "1", "the latent factor on n in the fitted flow", "cell"}, r.manning_factor);
   field({"draw_names", "", "parts of a draw, one per line", "", "", words}, r.draw_names);
   field({"draw_index", "1", "number of the draw", "draw"}, r.draw_index);
   field({"draw_part", "1", "the value's part: its line in draw_names, from 0", "drawn_value"}, r.draw_part);

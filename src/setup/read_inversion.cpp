@@ -230,6 +230,7 @@ void read_inversion(const Deck& deck, Sources& sources, Problem& problem) {
   problem.prior = read_prior(deck, sources, problem);
   problem.errors = {static_cast<Loss>(deck.get("observations.loss").choice()),
                     deck.get("observations.correlated").is_on()};
+  problem.model_error = deck.get("inversion.model_error").is_on();
   problem.surface_factor = deck.get("observations.surface_factor").number();
 }
 

@@ -8,6 +8,7 @@
 #include "thalweg/bayes/prior_scales.hpp"
 #include "thalweg/core/random.hpp"
 #include "thalweg/infer/search.hpp"
+#include "thalweg/infer/whole_fit.hpp"
 #include "thalweg/invert/inversion.hpp"
 #include "thalweg/job/world.hpp"
 
@@ -26,6 +27,7 @@ const Settings reach = steady_reach + Settings{{"channel.x_max", "1200"},
                                                {"observations.correlated", "off"}};
 
 const std::map<std::string, Settings> cases{{"strong", {}},
+                                            {"rigid", {{"inversion.model_error", "off"}}},
                                             {"levels", {{"observations.use", "level"}}},
                                             {"velocities",
                                              {{"observations.use", "velocity"},
@@ -33,17 +35,39 @@ const std::map<std::string, Settings> cases{{"strong", {}},
                                               {"prior.survey_error", "0.05"}}},
                                             {"discharge", {{"left.discharge_error", "30%"}}}};
 
-/// Of the unknowns, followed by the logarithms of the bed's prior sd and length.
+/// Calls visit(field, scale) for those that are chosen from the data.
+template <class Visit>
+void for_each_free_scale(const Prior& prior, Visit visit) {
+  for (std::size_t k = 0; k < prior.fields().size(); ++k) {
+    for (const auto scale : {&PriorField::sd, &PriorField::length}) {
+      if ((prior.fields()[k].*scale).is_free) visit(k, scale);
+    }
+  }
+}
+
+/// Of the unknowns, followed by the logarithms of the free scales. A latent term is there in its
+/// standard deviations, as the chain would stick where those are small.
 double log_density(OuterLoop& fit, Prior prior, View state) {
-  const Vector x{state.begin(), state.end() - 2};
-  const PriorField& bed = prior.fields()[0];
-  const double length = std::exp(state.back());
-  if (length < 0.5 * bed.spacing || length > 3 * bed.part.count * bed.spacing) return -HUGE_VAL;
-  prior.set_scales(0, std::exp(state[x.size()]), length);
+  Vector x{state.begin(), state.begin() + std::ssize(prior.centre())};
+  std::size_t next = x.size();
+  for_each_free_scale(prior, [&](std::size_t k, PriorField::Scale PriorField::*scale) {
+    PriorField field = prior.fields()[k];
+    (field.*scale).value = std::exp(state[next++]);
+    prior.set_scales(k, field.sd.value, field.length.value);
+  });
+  double stretch = 0;
+  for (const PriorField& field : prior.fields()) {
+    if (field.length.is_free &&
+        !is_within(field.length.value / field.spacing, 0.5, 3 * field.part.count))
+      return -HUGE_VAL;
+    if (!field.is_latent) continue;
+    for (int i = field.part.first; i < field.part.end(); ++i) x[i] *= field.sd.value;
+    stretch += field.part.count * std::log(field.sd.value);
+  }
   Matrix precision{static_cast<int>(x.size()), static_cast<int>(x.size())};
   prior.add_precision(precision);
   factor_cholesky(precision);
-  double total = -0.5 * hyperprior_cost(prior) - prior.value(x);
+  double total = stretch - 0.5 * hyperprior_cost(prior) - prior.value(x);
   for (int i = 0; i < precision.rows; ++i) total += std::log(precision[i][i]);
   try {
     fit.move_to(x, prior);
@@ -59,8 +83,13 @@ std::vector<Vector> sample(OuterLoop& fit, int generations) {
   const Prior prior = fit.assumed().prior().cautious();
   const std::size_t unknowns = fit.point().x.size();
   Vector start = fit.point().x;
-  start.insert(start.end(), {std::log(prior.fields()[0].sd.value),
-                             std::log(1.1 * prior.fields()[0].length.value)});
+  for (const PriorField& field : prior.fields()) {
+    for (int i = field.part.first; field.is_latent && i < field.part.end(); ++i)
+      start[i] /= field.sd.value;
+  }
+  for_each_free_scale(prior, [&](std::size_t k, PriorField::Scale PriorField::*scale) {
+    start.push_back(std::log(1.1 * (prior.fields()[k].*scale).value));
+  });
   Random random{1};
   std::vector<Vector> walkers(3 * start.size(), start);
   Vector densities;
@@ -74,7 +103,7 @@ std::vector<Vector> sample(OuterLoop& fit, int generations) {
       const auto other = [&]() -> const Vector& {
         return walkers[(k + 1 + random.index(walkers.size() - 1)) % walkers.size()];
       };
-      const double stride = random.uniform(0.05, 0.6);
+      const double stride = random.uniform(0.2, 2.2) / sqrt(static_cast<double>(start.size()));
       const Vector& from = other();
       Vector trial = plus(walkers[k], stride, plus(other(), -1, from));
       const double density = log_density(fit, prior, trial);
@@ -98,7 +127,8 @@ bool agrees(const std::string& name, int generations) {
   const Monitor monitor;
   Runs runs{monitor};
   const Search search{problem, experiment, space, runs};
-  const std::vector<Vector> draws = sample(*search.best->fit, generations);
+  const WholeFit whole{*search.best, problem, experiment, runs, nullptr};
+  const std::vector<Vector> draws = sample(*whole.attempt().fit, generations);
   const auto distance = [](const Estimate& estimate, std::size_t k, double low, double high) {
     return max(abs(estimate.low[k] - low), abs(estimate.high[k] - high)) / (high - low);
   };

@@ -318,12 +318,6 @@ std::vector<std::string> family_names() {
   return names;
 }
 
-std::vector<std::string> twin_family_names() {
-  std::vector<std::string> names = family_names();
-  names.erase(std::ranges::find(names, "varying-n"), names.end());
-  return names;
-}
-
 Trial make_trial(const std::string& family, int seed) {
   const auto* own =
       std::ranges::find_if(families, [&](const auto& entry) { return entry.first == family; });
@@ -349,7 +343,8 @@ Trial make_trial(const std::string& family, int seed) {
   }
   twin.truth = truth.model;
   trial.surface_factor = twin.surface_factor = truth.surface_factor;
-  trial.manning = mean(truth.model.manning);
+  for (const double manning : truth.model.manning) trial.manning += std::log(manning);
+  trial.manning = std::exp(trial.manning / static_cast<double>(truth.model.manning.size()));
   trial.floodplain_manning = mean(truth.model.plains_manning());
   trial.inflow = truth.model.nodes[0].discharge;
   // The gauges' readings are the true ones, less their errors.

@@ -16,8 +16,6 @@ struct Trial {
 };
 
 std::vector<std::string> family_names();
-/// Those whose truth is of the deck's own model.
-std::vector<std::string> twin_family_names();
 Trial make_trial(const std::string& family, int seed);
 
 }  // namespace thalweg

@@ -52,7 +52,8 @@ struct Coverage {
     return mean(shares) >= least - chance(least) && mean(shares) <= most + chance(most);
   }
   bool holds() const {
-    return is_within(wide, 0.9, 0.99) && is_within(narrow, 0.4, 0.65) &&
+    // The latent terms widen the bands on a twin, which has none.
+    return is_within(wide, 0.88, 0.995) && is_within(narrow, 0.4, 0.8) &&
            (is_scalar || quantile(scores, 0.5) <= worst_score);
   }
 
@@ -127,7 +128,7 @@ int main(int count, char** words) try {
   const World world{{}, false};
   const std::vector<std::string> known = family_names();
   const std::vector<std::string> families =
-      count > 2 ? std::vector<std::string>{words + 2, words + count} : twin_family_names();
+      count > 2 ? std::vector<std::string>{words + 2, words + count} : known;
   const char* first = std::getenv("THALWEG_FIRST_SEED");
   bool holds = true;
   for (const std::string& family : families) {

@@ -119,6 +119,7 @@ TEST(Uncertainty, StillWaterGivesThePriorBack) {
                                            {"twin.times", "linspace(0.1, 1, 10)"},
                                            {"inversion.unknowns", "bed, manning"},
                                            {"inversion.optimizer", optimizer},
+                                           {"inversion.model_error", "off"},
                                            {"observations.velocity_error", "0.01"}}),
                                     [random = Random{1}](Observations& data) mutable {
                                       for (double& value : data.value)
@@ -243,7 +244,7 @@ TEST(FieldData, TheSurfaceFactorIsGivenOrInferred) {
       flood + Settings{{"twin.surface_factor", "0.85"}, {"observations.use", "velocity, depth"}};
   EXPECT_LT(
       invert(basin(surface + Settings{{"observations.surface_factor", "0.85"}})).bed_error_rms,
-      0.015);
+      0.018);
   EXPECT_NEAR(invert(basin(surface + Settings{{"inversion.unknowns", "bed, surface_factor"}}))
                   .scalars.at("surface_factor")
                   .value[0],

@@ -1,11 +1,12 @@
 """The joint posterior, what must not move it, and the work that follows a fit."""
+import re
 import shutil
 from pathlib import Path
 
 import numpy as np
 import pytest
 import thalweg as package
-from program import ROOT, results, summary, table, thalweg, write_deck
+from program import DATA, ROOT, needs_data, results, summary, table, thalweg, write_deck
 
 CASES = ROOT / "tests" / "cases" / "fit"
 
@@ -15,9 +16,67 @@ def invert(deck, *flags):
     return results("out"), run
 
 
-def test_an_n_that_changes_with_the_stage_is_not_blamed_on_the_datum_alone():
-    invert(CASES / "n-varies-with-depth" / "deck.ini")
-    assert "n changes with the stage" in summary("out")[0]["doubt"]
+def against(found, truth, column, name):
+    """The rms error at the truth's places, and the share of them in the band."""
+    value, low, high = (np.interp(truth["x"], found["x"], found[name + end][0]) - truth[column]
+                        for end in ("", "_low", "_high"))
+    error, held = np.sqrt(np.mean(value**2)), np.mean((low <= 0) & (0 <= high))
+    print(f"rms error {error:.3f} m, {held:.0%} in the band")
+    return error, held
+
+
+def held_in(case):
+    found = invert(CASES / case / "deck.ini")[0]
+    return against(found, table(CASES / case / "truth.csv"), "bed", "bed")[1]
+
+
+def still_narrow(case):
+    return pytest.param(case, marks=pytest.mark.xfail(strict=True, reason="a known limit"))
+
+
+@pytest.mark.parametrize("case", ["tide-narrow-band", still_narrow("tide-narrow-band-2"),
+                                  still_narrow("narrow-band-over-pools")])
+def test_the_band_allows_for_bars_that_the_gauges_hardly_see(case):
+    assert held_in(case) >= 0.9
+
+
+@needs_data
+@pytest.mark.parametrize("name", ["MercedRiver", "MiddleRiver", "MissouriDownstream",
+                                  "OhioSection7"])
+def test_a_modelled_river_is_about_as_close_as_by_hand(name):
+    truth = table(DATA / "rivers" / name / "truth.csv")
+    found = invert(DATA / "rivers" / name / "deck.ini", "--channel.cells=auto")[0]
+    error, held = against(found, truth, "mean_bed", "mean_bed")
+    by_hand = np.sqrt(np.nanmean((truth["by_hand"] - truth["mean_bed"])**2))
+    print(f"by hand {by_hand:.3f} m")
+    assert error <= 1.5 * by_hand and held >= 0.75
+
+
+@needs_data
+def test_the_durance_from_measured_levels():
+    found = invert(DATA / "durance" / "deck.ini")[0]
+    error, held = against(found, table(DATA / "durance" / "geometry.csv"), "mean_bed", "bed")
+    assert error <= 0.17 and held >= 0.75
+
+
+def test_the_rigid_model_has_no_latent_terms_and_a_narrower_band():
+    deck = CASES / "discharge-ten-percent" / "deck.ini"
+    whole, rigid = invert(deck)[0], invert(deck, "--inversion.model_error=off")[0]
+    assert b"n along the river" in whole["latent_names"][0]
+    assert b"n along the river" in whole["budget_names"][0]
+    assert "latent_names" not in rigid and rigid["manning_sd"] < whole["manning_sd"]
+
+
+def test_the_error_of_the_grid_is_not_blamed_on_an_input():
+    held_in("slope-wrongly-blamed")
+    assert summary("out")[0]["doubt"] == ""
+
+
+def test_an_n_that_changes_with_the_stage_is_named():
+    _, run = invert(CASES / "n-varies-with-depth" / "deck.ini")
+    assert summary("out")[0]["doubt"] == ""
+    power = re.search(r"n changes with the stage, as the depth to the power (\S+)", run.stderr)[1]
+    assert float(power) == pytest.approx(-0.25, rel=0.15)
 
 
 def test_a_flood_is_not_told_that_its_discharge_is_wrong():

@@ -168,7 +168,8 @@ def test_an_inferred_inflow_and_side_inflow():
     for name, figure in ("inflow", "inflow"), ("lateral", "laterals"):
         assert first_band(painted("out", figure).axes[0]) == (found[name + "_low"].min(),
                                                               found[name + "_high"].max())
-    assert f"peak is {found['inflow'].max():.1f} m³/s" in part(page, "Answer")
+    peak = re.search(r"peak is ([\d.]+) m³/s", part(page, "Answer"))[1]
+    assert peak == f"{found['inflow'].max():.{len(peak.partition('.')[2])}f}"
     assert re.search(r"give channel.cells = \d+", page)[0] in part(page, "What to do next")
     truth = np.interp(found["lateral_t"], *example_table("valley_brook.csv"))
     assert np.mean(abs(found["lateral"] - truth) < 1.96 * found["lateral_sd"]) >= 0.8

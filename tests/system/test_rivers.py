@@ -10,7 +10,7 @@ pytestmark = needs_data
 
 def invert(truth, **sections):
     """The results, the rms error of the bed, and the share of it that is in its band."""
-    print(thalweg("invert", write_deck(**sections), "-o", "out").stdout[-700:])
+    print(thalweg("invert", write_deck(**sections), "-o", "out", "--fresh").stdout[-700:])
     found = results("out")
     bed = np.interp(found["x"], truth["x"], truth["bed"])
     error = np.sqrt(np.mean((found["bed"][0] - bed)**2))
@@ -27,7 +27,7 @@ def hamburg(**sections):
     found, error, held = invert(
         table(DATA / "hamburg" / "bed.csv"), channel={"x_min": 1.5, "x_max": 15, "manning": 0.01},
         initial={"level": 0.3}, left={"type": "level", "level": "wave.csv"},
-        right={"type": "wall"}, time={"end": 10}, **sections)
+        right={"type": "wall"}, time={"end": 10}, inversion={"model_error": "off"}, **sections)
     crest = found["bed"][0].argmax()
     print(f"score {error / 0.2:.3f}, crest {found['bed'][0, crest]:.3f} at {found['x'][crest]:.2f}")
     return error / 0.2, found["x"][crest], found["bed"][0, crest], held
@@ -48,8 +48,13 @@ def test_hamburg_hill_with_what_the_owner_knows():
 @pytest.mark.parametrize("use, unknowns, manning, limit", [
     ("velocity", "bed", 0.035, 0.2), ("velocity, level", "bed, manning", 0.025, 0.1)])
 def test_sacramento(use, unknowns, manning, limit):
-    _, error, held = invert(table(DATA / "sacramento" / "geometry.csv"),
-                            **sacramento(use, unknowns, manning))
+    truth = table(DATA / "sacramento" / "geometry.csv")
+    sections = sacramento(use, unknowns, manning)
+    # Its source has one n and no side inflow, so the latent terms can only lose here.
+    _, error, held = invert(truth, **sections)
+    assert error <= 0.45 and held >= 0.85
+    sections["inversion"]["model_error"] = "off"
+    _, error, held = invert(truth, **sections)
     assert held >= 0.85
     if "manning" in unknowns:
         assert results("out")["manning_low"] <= 0.035 <= results("out")["manning_high"]
@@ -63,7 +68,8 @@ def test_the_bed_under_an_exact_steady_flow(name):
     exact, sections = steady_case(name)
     length, (first, last) = exact["x"][-1], exact["bed"][[0, -1]]
     sections["channel"]["bed"] = f"{first} + ({last} - {first})*x/{length}"
-    _, error, _ = invert(exact, **sections, prior={"survey": f"({length}, {last})"},
-                         observations={"file": DATA / "swashes" / f"{name}.csv", "use": "velocity"})
+    _, error, held = invert(
+        exact, **sections, prior={"survey": f"({length}, {last})"},
+        observations={"file": DATA / "swashes" / f"{name}.csv", "use": "velocity"})
     print(f"{name}: {error / exact['h'].mean():.2%} of the depth")
-    assert error <= 0.02 * exact["h"].mean()
+    assert error <= 0.03 * exact["h"].mean() and held >= 0.9

@@ -15,6 +15,10 @@ struct LinearData {
 
   /// Adds a measurement.
   void add(View row, double value);
+  /// Leaves these unknowns out, for the variances that the rest would have if those were known.
+  void take_as_known(Part unknowns) {
+    for (int i = unknowns.first; i < unknowns.end(); ++i) std::ranges::fill(sensitivity[i], 0.0);
+  }
 
   int rank() const { return sensitivity.columns; }
 

@@ -11,6 +11,25 @@ namespace thalweg {
 /// A weighted sum of unknowns: their indices, and the weights.
 using Functional = std::vector<std::pair<int, double>>;
 
+/// Posterior::deviance, for priors that differ in their scales, anchors and shifts alone. It is
+/// quick if few of those change. The data must outlive it.
+class Evidence {
+ public:
+  explicit Evidence(const LinearData& data) : data_{data} {}
+  double deviance(const Prior& prior);
+
+ private:
+  /// What a field adds to the data's covariance.
+  struct Share {
+    std::array<double, 3> form{};
+    double sd = 0;
+    Matrix covariance;
+  };
+
+  const LinearData& data_;
+  std::vector<Share> shares_;
+};
+
 /// The data and the prior must outlive it, unchanged.
 class Posterior {
  public:
@@ -36,7 +55,6 @@ class Posterior {
  private:
   /// M', where the covariance is the prior's less M'M.
   const Matrix& explained() const;
-  Vector standardised_data() const;
 
   const LinearData& data_;
   const Prior& prior_;

@@ -14,6 +14,9 @@ struct PriorField {
     double value;
     double usual;  // what the value is drawn to where the data says little
     bool is_free;  // to be chosen from the data
+    /// How far its logarithm is expected to stray above the usual one, and below.
+    double upward_spread = 1.5;
+    double downward_spread = 1.5;
   };
 
   std::string name;
@@ -33,8 +36,8 @@ struct PriorField {
   /// The standard deviation of a shift of the whole field, as when the guess is too deep
   /// throughout.
   double shift_sd = 0;
-  double free_shift = 0;  // what it is unless the data favours none
-  bool may_lose_shift = true;
+  double free_shift = 0;       // what it is unless the data favours none
+  bool may_lose_shift = true;  // if not, it goes only with the choice of anchors
   /// If not empty, the share that each value has in that shift.
   Vector shift_shares;
   /// Further changes of the whole field that come and go with the shift, at one standard deviation.
@@ -45,6 +48,13 @@ struct PriorField {
 
   /// Runs of its values that know nothing of each other, such as a river and its tributary.
   std::vector<Part> paths = {{0, part.count}};
+
+  double calmest_in_band = 0.5;  // the least of the envelope that error bars take
+  bool starts_at_zero = false;   // at its upstream end
+  bool is_latent = false;        // an error of the model, which nobody asked for
+  /// Whether the data cannot tell it from the bed. The scales of the others are then chosen as if
+  /// it were absent, or the smoother of the two would be given all the signal.
+  bool passes_for_bed = false;
 
   bool starts_path(std::size_t value) const {
     return std::ranges::binary_search(paths, static_cast<int>(value), {}, &Part::first);
@@ -64,7 +74,10 @@ class Prior : public Penalty {
 
   const Vector& centre() const { return centre_; }
   const std::vector<PriorField>& fields() const { return fields_; }
+  bool has_latent_terms() const { return std::ranges::any_of(fields_, &PriorField::is_latent); }
   void set_scales(std::size_t field, double sd, double length);
+  /// Of that field alone, about zero.
+  Prior only(std::size_t field) const;
   void set_anchored(std::size_t field, bool is_anchored);
   void set_shifted(std::size_t field, bool is_shifted);
   /// Moves the edges and sills to where x has them, or spreads them evenly.

@@ -11,6 +11,8 @@ struct Verdict {
 };
 
 /// After a poor fit to measured data, it fits again without each likely mistake in turn.
-Verdict judge(OuterLoop& fit, const Experiment& experiment, Runs& runs, const Result& result);
+/// Mistakes are sought in the rigid fit, since the latent terms of the whole one would hide them.
+Verdict judge(OuterLoop& rigid, OuterLoop& whole, const Experiment& experiment, Runs& runs,
+              const Result& result);
 
 }  // namespace thalweg

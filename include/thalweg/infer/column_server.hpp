@@ -14,9 +14,10 @@ class ColumnServer {
   Vector answer(const Record& request);
 
  private:
+  Problem problem_;
   Experiment experiment_;
-  Predictor predictor_;
-  Basis basis_;
+  std::unique_ptr<Predictor> predictor_;  // of the rigid model, and later of the whole one
+  std::optional<Basis> basis_;
 };
 
 }  // namespace thalweg

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "thalweg/bayes/misfit.hpp"
+#include "thalweg/bayes/posterior.hpp"
 #include "thalweg/infer/ridge.hpp"
 #include "thalweg/optimise/optimiser.hpp"
 
@@ -50,6 +51,8 @@ class Hyperparameters {
   void assume_usual_errors();
 
   void save(Record& state) const;
+  /// The errors alone, as a state from which a model with more unknowns chooses all anew.
+  Record reopened() const;
   void restore(const Record& state);
 
  private:
@@ -68,6 +71,8 @@ class Hyperparameters {
   bool update_errors(View residuals);
   void update_prior(const LinearData& data, const Point& point, const Slopes& slopes,
                     const Vector& depth_gradient, const std::function<void()>& heartbeat);
+  double pull_to_shallows(const Posterior& posterior, double features, View x,
+                          const Vector& depth_gradient) const;
 
   Misfit misfit_;
   Prior prior_;

@@ -32,6 +32,9 @@ class FitObjective : public Objective {
   double misfit_at(const Point& point) const;
   bool was_last_evaluated_at(const Point& point) const { return point.x == last_x_; }
 
+  /// The gradient of the survey and the pin at x, or without `measured`, their Hessian times x.
+  Vector survey_slope(View x, bool measured) const;
+
   /// Holds normal . x at a value, give or take 1.
   struct Pin {
     /// Holds gradient . x at its value here, give or take `tightness`.
@@ -46,9 +49,6 @@ class FitObjective : public Objective {
   KeptJacobian jacobian;
 
  private:
-  /// The gradient of the survey and the pin at x, or without `measured`, their Hessian times x.
-  Vector survey_slope(View x, bool measured) const;
-
   const std::vector<SurveyPoint>& survey_;
   const Mesh& mesh_;
   Predictor& predictor_;

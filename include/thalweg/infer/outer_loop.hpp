@@ -29,6 +29,8 @@ class OuterLoop {
 
   /// Its unknowns, errors, prior and steps.
   Record state() const;
+  /// What a fit of the same problem with latent terms goes on from.
+  Record start_in(const UnknownSpace& whole) const;
   const Point& point() const { return point_; }
   const Hyperparameters& assumed() const { return assumed_; }
   /// On the ridge that the data leaves open.

@@ -103,7 +103,8 @@ struct Problem {
   double surface_factor = 1;   // the mean velocity over the observed one
   std::vector<Place> holdout;  // gauges that are scored, not fitted
   ErrorModel errors;
-  std::vector<Bias> biases;            // those of gauges once for each
+  bool model_error = true;   // whether the river may differ from the model; see latent_terms.hpp
+  std::vector<Bias> biases;  // those of gauges once for each
   std::shared_ptr<const Model> finer;  // the same on twice the cells, for the grid's error; or null
   PriorSettings prior;
   Unknowns unknowns;

@@ -87,6 +87,10 @@ struct Result {
   std::string budget_names, exact_names;
   Vector budget, exact_effects;
 
+  // The latent terms: the size that the data gives each, and the factor that they put on n by cell.
+  std::string latent_names;
+  Vector latent_sd, manning_factor;
+
   // Of the joint posterior: draw by value. Each value belongs to one of the named parts.
   std::string draw_names;
   Vector draw_index, draw_part, draws;

@@ -15,6 +15,9 @@ enum class Ridge {
 };
 
 /// How far along a ridge a point is, as the logarithm of a depth.
+/// Over this much of the logarithm of the depth, a ridge is as good as straight.
+inline constexpr double straight_ridge = 0.1;
+
 struct RidgePlace {
   double value = 0;
   Vector gradient;  // empty if these unknowns have no such ridge

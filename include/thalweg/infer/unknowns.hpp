@@ -7,7 +7,8 @@ namespace thalweg {
 
 /// A problem's unknowns, in one vector.
 struct UnknownSpace {
-  explicit UnknownSpace(const Problem& problem);
+  /// Without latent terms, it is that of the rigid model.
+  explicit UnknownSpace(const Problem& problem, std::vector<Latent> latents = {});
 
   /// Broad, about the first guess.
   Prior first_prior() const;

@@ -1,5 +1,5 @@
 // The posterior as a function of the unknowns, with the errors, the prior and the time steps that a
-// fit chose.
+// fit chose. The latent terms are integrated out, as if they acted linearly about that fit.
 #pragma once
 
 #include "thalweg/infer/objective.hpp"
@@ -11,12 +11,12 @@ Result fit_with_state(Problem problem);
 
 class LogPosterior {
  public:
-  /// With the stated or else usual errors, and the broad prior.
-  explicit LogPosterior(Problem given);
+  /// With those of a fit, from its result's state. Without one, the model is rigid, the errors are
+  /// the stated or else usual ones, and the prior is broad.
+  explicit LogPosterior(Problem given, const Record& state = {});
   LogPosterior(const LogPosterior&) = delete;
-  /// Takes those of a fit, from its result.
-  void adopt(const Record& state);
 
+  /// These take x without the latent terms.
   /// What the fitted rows would read, and their derivatives. Both throw SolveError.
   Vector predict(View x);
   Matrix jacobian(View x);
@@ -34,6 +34,9 @@ class LogPosterior {
   Vector centre;  // the fit's, or else the first guess
 
  private:
+  void linearise_latent_terms();
+  /// With the latent terms where they are most probable for its other unknowns.
+  Point with_best_latents(Point point) const;
   /// With the same steps at every x, unless the flow there needs shorter ones.
   Point solve(View x, Objective::Need need);
   std::optional<Point> try_to_solve(View x, Objective::Need need);
@@ -42,6 +45,8 @@ class LogPosterior {
   Hyperparameters assumed_;
   FitObjective objective_;
   TimeGrid steps_;
+  Matrix latent_slopes_;  // of the rows, at the centre
+  Matrix latent_factor_;  // Cholesky's, of their precision there
 };
 
 }  // namespace thalweg

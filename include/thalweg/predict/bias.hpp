@@ -3,6 +3,7 @@
 
 #include <optional>
 
+#include "thalweg/predict/latent.hpp"
 #include "thalweg/predict/observations.hpp"
 #include "thalweg/river/inputs.hpp"
 
@@ -15,6 +16,27 @@ struct Inputs {
   Vector biases = {};         // in their standard deviations
   /// Once they are corrected for: what Bias::correct returns for each.
   std::vector<Vector> bias_slopes = {};
+  std::array<Vector, Latent::kind_count> latents = {};  // at their knots
+  /// Once those are applied: the n of the channel and of the plains without them, and the factors
+  /// on each. All are by cell, or empty.
+  std::array<Vector, 2> plain_manning = {};
+  std::array<Vector, 2> manning_factors = {};
+  std::optional<Knots> inflow_knots = {};  // once that term is applied
+
+  /// Turns the flow's values for these rows into those that would be observed: by the surface
+  /// factor, and by the ungauged inflow.
+  Vector as_observed(const Observations& data, Vector values) const;
+  bool has_latent_manning() const { return !plain_manning[0].empty(); }
+  const Vector& manning_without_latents() const {
+    return has_latent_manning() ? plain_manning[0] : model.manning;
+  }
+  Inputs without_latents() const {
+    Inputs rigid{model, surface_factor, biases, bias_slopes};
+    if (!has_latent_manning()) return rigid;
+    rigid.model.manning = plain_manning[0];
+    rigid.model.floodplain_manning = plain_manning[1];
+    return rigid;
+  }
 };
 
 struct Bias {

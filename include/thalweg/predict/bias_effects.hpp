@@ -43,6 +43,9 @@ class BiasEffects {
 
 /// Predicted minus observed, by a solve of its own.
 Vector residuals_of(const Inputs& inputs, const Observations& data);
+/// What a change of the inputs does to these residuals, divided by its size.
+Vector response_to(const Inputs& inputs, const Observations& data, View residuals, double size,
+                   const std::function<void(Inputs&)>& change, const Observations* moved = nullptr);
 /// What one standard deviation of a bias does to these residuals. Gauges err up or down at random,
 /// unless the bias is of all together.
 Vector effect_of(const Bias& bias, const Inputs& inputs, const Observations& data, View residuals);

@@ -25,6 +25,10 @@ inline constexpr std::array<KindInfo, 4> kinds{{{Kind::velocity, "velocity", "u"
 
 inline std::size_t index_of(Kind kind) { return static_cast<std::size_t>(kind); }
 
+inline bool grows_with_inflow(Kind kind) {
+  return kind == Kind::velocity || kind == Kind::discharge;
+}
+
 /// One entry per measured value, ordered by time, kind and place.
 struct Observations {
   std::vector<Kind> kind;

@@ -15,9 +15,14 @@ struct Parameter {
   double (*direct_slope)(Kind kind, double predicted) = nullptr;
   bool is_logarithm = false;
   Part part;
-  int size = 0;  // how many values it sets
+  int size = 0;                           // how many values it sets
+  std::optional<Latent::Of> latent = {};  // in place of both
 
   std::span<double> values(Inputs& inputs) const {
+    if (latent) {
+      inputs.latents[*latent].resize(part.count);
+      return inputs.latents[*latent];
+    }
     return input ? values_of(inputs.model, *input) : own_values(inputs);
   }
   bool is_of(Input::Kind kind) const { return input && input->kind == kind; }
@@ -36,13 +41,20 @@ struct ParameterMap {
   Vector mean_weights(Input::Kind kind) const;
 
   Vector read(Inputs inputs) const;
-  /// The biases are left to be corrected for.
+  /// The biases and the latent terms are left to be corrected for.
   void write(View x, Inputs& inputs) const;
   void correct(Inputs& inputs) const;
   /// The unknowns that are biases: the last ones.
   Part bias_part() const {
     return {count() - static_cast<int>(biases.size()), static_cast<int>(biases.size())};
   }
+  /// Those that are latent terms, which come just before; or those of them that are patterns.
+  Part latent_part(bool patterns_alone = false) const;
+  /// The unknowns without the latent terms; and the reverse, with those taken from a whole vector.
+  Vector without_latents(View whole) const;
+  Vector with_latents(View x, View whole) const;
+  /// Null if there is no such term.
+  const Latent* find_latent(Latent::Of of) const;
   /// The place of the first such bias among all; -1 if there is none.
   int find_bias(Bias::Of of) const {
     const auto found = std::ranges::find(biases, of, &Bias::of);
@@ -55,10 +67,11 @@ struct ParameterMap {
 
   /// The change of the corrected model for a change of those values, and its transpose.
   Sensitivity expand(View change, const Inputs& corrected) const;
-  Vector reduce(const Sensitivity& gradient, const Inputs& corrected) const;
+  Vector reduce(Sensitivity gradient, const Inputs& corrected) const;
 
   std::vector<Parameter> parameters;
   std::vector<Bias> biases = {};
+  std::vector<Latent> latents = {};
   Mesh mesh = {};  // of the inputs that have a value for each cell
 };
 

@@ -53,7 +53,7 @@ class Predictor {
   /// The mean logarithm of the wet cells' depths at the start, and its gradient.
   std::pair<double, Vector> log_depth(View x) const;
 
-  /// With the errors of the gauges corrected.
+  /// With the errors of the gauges corrected, and the latent patterns taken out.
   const Observations& data() const { return corrected_ ? *corrected_ : observations; }
   FlowMap& map() { return *map_; }
 
@@ -62,13 +62,15 @@ class Predictor {
   const ParameterMap columns;
 
  private:
-  /// Turns the mean velocities among these values into those that are observed.
   Vector as_observed(Vector values) const {
-    return with_surface_factor(observations, std::move(values), inputs.surface_factor);
+    return inputs.as_observed(observations, std::move(values));
   }
   /// Calls visit(column, slope) for what each unknown does to a row at a fixed flow.
   template <class Visit>
   void for_each_direct_slope(std::size_t row, View residuals, Visit visit) const;
+
+  template <class Visit>
+  void for_each_pattern_slope(std::size_t row, Visit visit) const;
 
   bool may_choose_implicit_steps() const;
   std::optional<TimeGrid> implicit_steps_here() const;
@@ -76,10 +78,11 @@ class Predictor {
   void differentiate_biases();
 
   Options options_;
-  std::optional<Inputs> given_;  // if they have errors
+  std::optional<Inputs> given_;  // if they have errors, or latent terms
   Vector at_;
   BiasEffects effects_;
   int factor_bias_;  // of the surface factor; -1 for none
+  const Latent* ungauged_;
   bool knows_effects_ = false;
   bool steps_have_failed_ = false;
   std::optional<Observations> corrected_;

@@ -22,7 +22,8 @@ class Problem:
     `deck` and `overrides` are those of `invert`. The deck is fitted once, to choose the errors,
     the prior's scales and the time steps; they then stay fixed. `output` keeps that fit, or has it
     already. With `tune=False` nothing is fitted: the errors are the stated ones, or else 1% of the
-    signal, and the prior is the broad one that a fit starts with.
+    signal, the prior is the broad one that a fit starts with, and the model has no error. A fit's
+    latent terms are integrated out.
 
     A vector of unknowns has the `parts` one after another. An n and the surface factor stand there
     by their logarithms, and errors of the inputs in their standard deviations.

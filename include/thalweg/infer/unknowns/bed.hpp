@@ -33,6 +33,12 @@ inline Vector without_trend(const Vector& values, const Mesh& mesh) {
   return rest;
 }
 
+/// A guess's pools and crests may all be too strong or too weak, which another depth mimics.
+inline void add_relief_of_guess(const Model& model, double depth, PriorField& prior) {
+  const Vector relief = without_trend(model.bed, model.mesh);
+  if (max_abs(relief) > 0.01 * depth) prior.other_moves.push_back(scaled(relief, 0.5));
+}
+
 inline std::vector<Unknown> describe_bed(const Problem& problem, Depths depths) {
   const double depth = depths.mean;
   const Model& model = problem.model;
@@ -56,10 +62,7 @@ inline std::vector<Unknown> describe_bed(const Problem& problem, Depths depths) 
       if (path.first > 0)
         prior.other_moves.push_back(scaled(level_on(model.mesh, path), prior.free_shift));
     }
-    // A guess's pools and crests may all be too strong or too weak, which another depth mimics.
-    const Vector relief = without_trend(model.bed, model.mesh);
-    if (!model.is_surveyed() && max_abs(relief) > 0.01 * depth)
-      prior.other_moves.push_back(scaled(relief, 0.5));
+    if (!model.is_surveyed()) add_relief_of_guess(model, depth, prior);
   }
   // More water deepens each section in proportion. With an even shift, the prior would take the
   // size of the guess's pools and riffles for news of the depth.

@@ -43,14 +43,14 @@ struct UnknownKind {
 /// Of `count` values over `extent`, usually correlated over a share of it.
 inline PriorField prior_of(const std::string& name, int count, double extent,
                            const FieldSettings& given, double usual_sd, double usual_share) {
-  const auto scale = [&](std::optional<double> value, double usual) {
-    return PriorField::Scale{value.value_or(usual), usual, count > 1 && !value};
+  const auto scale = [&](std::optional<double> value, double usual, double upward_spread) {
+    return PriorField::Scale{value.value_or(usual), usual, count > 1 && !value, upward_spread};
   };
   return {name,
           {0, count},
           extent / count,
-          scale(given.sd, usual_sd),
-          scale(given.length, usual_share * extent)};
+          scale(given.sd, usual_sd, 0.75),  // A quarter of the depth has less room upwards.
+          scale(given.length, usual_share * extent, 1.5)};
 }
 
 /// From each centre to the one before it on its path [m]; at the start of one, to the next.

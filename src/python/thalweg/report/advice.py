@@ -17,6 +17,12 @@ REMEDIES = {
     "unseen": ("what the data cannot see",
                "Add gauges, soundings, another kind of data, or another discharge."),
     "model error": ("the model's error", "Check the ends, the widths and the datums."),
+    "n along the river": ("an n that changes along the river",
+                          "Measure both velocities and levels, or add soundings."),
+    "n of the plains": ("the plains' n", "Add readings at low water, or soundings."),
+    "n with the stage": ("an n that changes with the stage", "Add velocities or soundings."),
+    "area with the stage": ("the form of the sections above low water", "Survey the banks."),
+    "ungauged inflow": ("ungauged inflow", "Gauge the discharge at the lower end too."),
     "grid": ("the grid's error", "Raise channel.cells, or channel.refine."),
     "channel.shape": ("the assumed form under water", SOUND_SECTIONS),
     "form of each section": ("the form of each section under water", SOUND_SECTIONS)}
