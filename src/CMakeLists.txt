@@ -28,7 +28,8 @@ target_link_libraries(thalweg_table PRIVATE PkgConfig::TABLE_FORMATS udunits nlo
 find_path(THALWEG_ZONE_FOLDER Etc/UTC PATH_SUFFIXES share/zoneinfo)
 target_compile_definitions(thalweg_table PRIVATE
                            THALWEG_ZONE_FOLDER="$<$<BOOL:${THALWEG_ZONE_FOLDER}>:${THALWEG_ZONE_FOLDER}>")
-add_room(formats thalweg_table thalweg_geometry)
+add_room(formats thalweg_table thalweg_river)
+target_link_libraries(thalweg_formats PRIVATE PkgConfig::TABLE_FORMATS)
 add_room(deck thalweg_table thalweg_infer PkgConfig::MUPARSER)
 add_room(series thalweg_deck thalweg_formats thalweg_predict)
 add_room(setup thalweg_series thalweg_plan)

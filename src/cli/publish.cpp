@@ -54,6 +54,8 @@ void publish_extras(const fs::path& folder, const Result& result) {
   add(!result.sections.empty(), "sections.csv", write_sections_csv, result);
   add(!result.geometry_name.empty(), fs::path{result.geometry_name}.filename(), replace_file,
       result.geometry_file);
+  add(!result.profiles.level.empty(), "profiles.csv", write_profiles_csv, result);
+  add(!result.profiles.regime.empty(), "structures.csv", write_structures_csv, result);
   add(!result.inflow.value.empty(), "inflow.csv", write_inflow_csv, result);
   add(!result.bias.value.empty(), "input_errors.csv", write_input_errors_csv, result);
   add(!result.budget.empty(), "budget.csv", write_budget_csv, result);

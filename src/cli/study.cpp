@@ -20,7 +20,7 @@ namespace thalweg {
 namespace {
 
 Record read_deck_text(const Arguments& arguments) {
-  return {.texts = {{"deck", read_input_file(arguments.target, {"thalweg"})}}};
+  return {.texts = {{"deck", Deck::text_of(arguments.target)}}};
 }
 
 /// In bytes, of this program so far. getrusage would count that of the one which started it too.

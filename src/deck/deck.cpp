@@ -29,6 +29,8 @@ std::string_view section_of(std::string_view name) { return name.substr(0, name.
     fix = "write [reach NAME], and under it from, to, and any keys of [channel]";
   } else if (setting.name.starts_with("node")) {
     fix = "write [node NAME], and under it type, and the other keys of [left]";
+  } else if (setting.name.starts_with("structure")) {
+    fix = "write [structure NAME], and under it type, x and its sizes; `thalweg keys` lists them";
   } else if (setting.name.starts_with("outcome")) {
     fix = "write [outcome NAME], and under it value, and x, over or unit if need be";
   } else if (const std::string_view side = section_of(setting.name);
@@ -106,8 +108,14 @@ Setting named_key(std::string_view name, const Location& where) {
   return setting;
 }
 
+std::string Deck::text_of(const fs::path& path) {
+  if (!is_one_of(lower(path.extension().string()), ".prj .xcas"))
+    return read_input_file(path, {"thalweg"});
+  return fmt::format("channel.project = \"{}\"\n", path.filename().string());
+}
+
 Deck Deck::read(const fs::path& path, std::span<const Override> overrides) {
-  return parse(read_input_file(path, {"thalweg"}), path, overrides);
+  return parse(text_of(path), path, overrides);
 }
 
 Deck Deck::parse(std::string_view bytes, const fs::path& path,
@@ -263,8 +271,10 @@ bool Deck::has_section(std::string_view section) const {
 }
 
 std::string_view Deck::default_of(const Key& key) const {
-  if (key.name == "channel.cells" && is_network()) return "auto";
-  const bool has_sections = find("channel.sections") != nullptr ||
+  const bool has_project = find("channel.project") != nullptr;
+  if (key.name == "channel.cells" && (is_network() || has_project)) return "auto";
+  if (has_project && is_one_of(key.name, "initial.state time.start scheme.stepping")) return "";
+  const bool has_sections = has_project || find("channel.sections") != nullptr ||
                             std::ranges::count(sweep_, "channel.sections", &Setting::name) > 0;
   return is_one_of(key.name, "channel.x_min channel.width channel.bed") &&
                  (has_sections || is_network())
@@ -298,7 +308,12 @@ Deck Deck::of_reach(const std::string& name) const {
   }
   const std::string prefix = "reach." + name + ".";
   // Sections and a width are two ways to give one thing, so a reach's own replaces either.
-  if (find(prefix + "sections") != nullptr) {
+  if (find(prefix + "area") != nullptr) {
+    std::erase_if(own.settings_, [](const auto& entry) {
+      return is_one_of(section_of(entry.first), "channel twin") &&
+             !is_one_of(leaf_of(entry.first), "project plan profiles");
+    });
+  } else if (find(prefix + "sections") != nullptr) {
     for (const char* key : {"channel.width", "channel.side_slope"}) own.settings_.erase(key);
   } else if (find(prefix + "width") != nullptr) {
     own.settings_.erase("channel.sections");

@@ -20,15 +20,18 @@ constexpr Range not_negative{.least = 0};
 constexpr Range manning_range{0, 10};
 constexpr std::string_view on_off = "off, on";
 const std::string end_types = law_names(true);
-const std::string node_types = law_names(false);
+const std::string node_types = law_names(false) + ", storage";
 const std::string kinds_of_unknown = unknown_names();
 
 // The alternatives of a choice stand in the order of the enum that they are read into.
 // clang-format off
 const auto keys = std::to_array<Key>({
+  {"channel.project", project, "", "", "A whole model: HEC-RAS's `.prj` or Mascaret's `.xcas`. It gives the reaches, structures, boundaries, flows and times, where the deck does not"},
+  {"channel.plan", text, "", "", "Its plan, such as p03; by default the current one"},
+  {"channel.profiles", titles, "", "", "Its steady flows, by name; by default all"},
   {"channel.x_min", number, "m", "0", "The upstream end; with `sections`, the first of them by default"},
   {"channel.x_max", number, "m", "", "The downstream end; with `sections`, the last of them by default"},
-  {"channel.cells", integer, "", "200", "The number of equal cells; or `auto`, for unequal ones that follow the sections, which is the default with [reach]", {4, limits::cells}, true},
+  {"channel.cells", integer, "", "200", "The number of equal cells; or `auto`, for unequal ones that follow the sections, which is the default with [reach] or `project`", {4, limits::cells}, true},
   {"channel.refine", integer, "", "", "Cuts each of those cells into this many", {1, 1000}},
   {"channel.width", profile, "m", "1", "The width of a rectangle, or of a trapezoid's bottom, which may be 0", not_negative},
   {"channel.side_slope", profile, "", "", "The run per rise of both sides, which makes a trapezoid on `width`", not_negative},
@@ -72,10 +75,31 @@ const auto keys = std::to_array<Key>({
 
   {"reach.NAME.from", text, "", "", "The node at its upstream end. A reach also takes any key of [channel], in place of what all share"},
   {"reach.NAME.to", text, "", "", "The node at its downstream end"},
+  {"reach.NAME.area", points, "m2", "", "Makes it a storage area, with this plan area against the level. It takes no key of [channel] then", not_negative},
   {"reach.NAME.true_bed", profile, "m", "", "Its true bed in a twin; by default `twin.bed`"},
   {"reach.NAME.true_manning", profile, "s/m^(1/3)", "", "Its true n in a twin; by default `twin.manning`", manning_range},
 
-  {"node.NAME.type", choice, node_types, "", "Its law; a node that has no section is a junction. It also takes the other keys of [left]"},
+  {"node.NAME.type", choice, node_types, "", "Its law; a node that has no section is a junction. It also takes the other keys of [left]. The `table` of a storage is its plan area against the level"},
+
+  {"structure.NAME.type", choice, "weir, gate, culvert, bridge, rating, side_weir", "", "Its law"},
+  {"structure.NAME.reach", text, "", "", "In a network, the reach that it stands in"},
+  {"structure.NAME.x", list, "m", "", "Where it stands; a side weir may have two places, between which it lies"},
+  {"structure.NAME.crest", number, "m", "", "The level of a weir's crest, of a gate's sill, or of the road over a culvert or a bridge"},
+  {"structure.NAME.width", number, "m", "", "The width of the crest, of a gate, of a barrel, or between a bridge's abutments", positive},
+  {"structure.NAME.coefficient", number, "", "", "Free flow over a crest is this times the width times the head to the power 1.5; by default 1.7. Of a gate, its coefficient of discharge; by default 0.6", positive},
+  {"structure.NAME.opening", series, "m", "", "The opening of a gate", not_negative},
+  {"structure.NAME.count", integer, "", "", "The number of like gates or barrels, by default 1; or of a bridge's piers, by default 0", {0, 1000}},
+  {"structure.NAME.shape", choice, "circle, box, pipe_arch, arch, flat_arch", "", "The shape of a barrel; by default a circle, or a box if it has a `height`. A circle with another height is an ellipse"},
+  {"structure.NAME.height", number, "m", "", "The height of a barrel, or of the opening under a bridge", positive},
+  {"structure.NAME.length", number, "m", "", "The length of a culvert or a bridge, along the flow", positive},
+  {"structure.NAME.invert", list, "m", "", "The level of its floor, or one for each end; by default the bed"},
+  {"structure.NAME.manning", number, "s/m^(1/3)", "", "The n of a barrel; by default 0.013", manning_range},
+  {"structure.NAME.entrance_loss", number, "", "", "The loss at its entrance, as a share of the velocity head; by default 0.5", {0, 2}},
+  {"structure.NAME.pier_width", number, "m", "", "The width of each pier", positive},
+  {"structure.NAME.road_width", number, "m", "", "The width of the flow over the road; by default that of the openings", positive},
+  {"structure.NAME.table", points, "m3/s", "", "The rating: the discharge against the level above the structure", not_negative},
+  {"structure.NAME.to", places, "m", "", "Where a side weir leads, as `REACH: x`; by default out of the river"},
+  {"structure.NAME.loss_error", error, "", "", "The error of its loss of head at a given discharge. A structure of a project is named by its river station, with _ for the point", positive},
 
   {"lateral.NAME.reach", text, "", "", "In a network, the reach that it enters"},
   {"lateral.NAME.x", list, "m", "", "Where a side inflow enters; or two places, between which it is spread evenly"},
@@ -88,6 +112,7 @@ const auto keys = std::to_array<Key>({
   {"time.cfl", number, "", "0.8", "The Courant number that an explicit step is chosen for", {0, 0.95, true}},
   {"time.step", number, "s", "", "A fixed step, in place of `cfl` or `scheme.accuracy`; shortened to fit the time window. It is explicit unless `scheme.stepping` says otherwise", positive},
 
+  {"scheme.method", choice, "auto, volumes, sections", "auto", "Finite volumes, or steps from section to section as HEC-RAS takes them. `auto` takes those for its projects, unless the deck needs cells"},
   {"scheme.stepping", choice, "auto, explicit, implicit, steady", "auto", "The kind of time step; `auto` takes implicit ones where they are much cheaper. With `steady`, each time that is observed or stored has the steady flow of its own boundary values"},
   {"scheme.accuracy", number, "", "", "The error allowed in an implicit step, relative to the changes of the flow; by default 0.005, and less above 500 cells", {0, 0.5, true}},
   {"scheme.limiter", choice, "smooth, superbee, first_order", "smooth", "The limiter of the second-order correction"},
@@ -235,7 +260,7 @@ std::string type_text(const Key& key) {
   if (key.takes_auto) return "integer, or auto";
   constexpr std::array names{"number", "integer", "",     "",      "list",           "profile",
                              "series", "points",  "file", "text",  "number or date", "unit",
-                             "zone",   "titles",  "file", "error", "places"};
+                             "zone",   "titles",  "file", "error", "places",         "file"};
   return fmt::format("{}{}{}", names[static_cast<int>(key.type)], key.unit.empty() ? "" : ", ",
                      key.unit);
 }

@@ -206,6 +206,7 @@ void Setting::validate() const {
     case Type::points:
     case Type::files:
     case Type::sections:
+    case Type::project:
     case Type::text:
       break;
   }

@@ -29,8 +29,9 @@ std::string describe_bias(const Bias& bias, const Inputs& fitted) {
   using enum Bias::Of;
   const double size = bias.corrected(bias.is_factor ? 1 : 0, fitted.biases.back());
   const Model& model = fitted.model;
-  const std::string key =
-      model.nodes[bias.index].law.takes_rating ? model.key_of(bias.index) + ".table" : bias.name;
+  const std::string key = bias.of <= slope && model.nodes[bias.index].law.takes_rating
+                              ? model.key_of(bias.index) + ".table"
+                              : bias.name;
   if (bias.of == datum) {
     const bool is_of_all = std::isnan(bias.at.x);
     const int outlet = model.mesh.reaches[model.mesh.reach_of(model.mesh.paths()[0].end() - 1)].to;
@@ -106,7 +107,7 @@ std::vector<Bias> gross_errors(const Problem& problem, const Observations& data)
         (index != problem.unknowns.inflow_node || !problem.unknowns.inflow()))
       all.push_back({discharge, side + ".discharge", 0.5, true, index});
   }
-  all.push_back({width, "channel.width", 0.3, true});
+  if (!model.rules) all.push_back({width, "channel.width", 0.3, true});
   if (!problem.unknowns.manning() && model.mesh.mean(model.manning) > 0)
     all.push_back({manning, "channel.manning", 0.7, true});
   if (!problem.unknowns.surface_factor() && std::ranges::count(data.kind, Kind::velocity) > 0)

@@ -1,34 +1,10 @@
 #include "thalweg/flow/backwater.hpp"
 
-#include <utility>
-
 #include "thalweg/flow/face.hpp"
+#include "thalweg/flow/roots.hpp"
 
 namespace thalweg {
 namespace {
-
-/// Where an increasing function turns positive above `low`, from a guess of the distance. By the
-/// Illinois method, to a millionth.
-template <class Function>
-double root_above(double low, double distance, Function function) {
-  double below = function(low);
-  if (!(below < 0)) return low;
-  double high = low + distance;
-  double above = function(high);
-  for (int i = 0; i < 60 && !(above > 0); ++i) {
-    low = std::exchange(high, high + (distance *= 2));
-    below = std::exchange(above, function(high));
-  }
-  for (int i = 0, side = 0; i < 60 && high - low > 1e-6 * high; ++i) {
-    const double at = std::lerp(low, high, std::clamp(below / (below - above), 0.001, 0.999));
-    const double value = function(at);
-    if (abs(value) < 1e-9) return at;
-    if (std::exchange(side, value > 0 ? 1 : -1) * value > 0) (value > 0 ? below : above) *= 0.5;
-    (value > 0 ? high : low) = at;
-    (value > 0 ? above : below) = value;
-  }
-  return 0.5 * (low + high);
-}
 
 /// The level at which a rating lets out a discharge. Its outer rows are extended.
 double rated_level(const Curve& rating, double discharge) {
@@ -217,19 +193,19 @@ class Backwater::Profile {
 
 Backwater::Backwater(const Channel& channel, int reach)
     : channel_{channel},
-      grid_{channel.model().mesh.reaches[reach].grid},
-      cells_{channel.model().mesh.reaches[reach].cells()},
+      grid_{channel.pieces().mesh.reaches[reach].grid},
+      cells_{channel.pieces().mesh.reaches[reach].cells()},
       joined_(cells_.count + 1) {
   const Model& model = channel.model();
   const double time = model.time.start;
   for (const int side : {0, 1}) {
-    const Node& node = model.node_at(reach, side);
+    const Node& node = channel.pieces().node(channel.pieces().mesh.port(reach, side).node);
     ends[side] = {node.law, node.discharge(time), node.level(time), node.slope, &node.rating};
   }
   for (const Lateral& lateral : model.laterals) {
-    if (lateral.reach != reach) continue;
-    for (const auto& [face, share] : lateral.shares(grid_))
-      joined_[face] += share * lateral.discharge(time);
+    if (lateral.reach != model.mesh.reach_of(cells_.first)) continue;
+    for (const auto& [piece, face, share] : channel.pieces().shares(lateral))
+      joined_[face] += piece == reach ? share * lateral.discharge(time) : 0;
   }
   std::partial_sum(joined_.begin(), joined_.end(), joined_.begin());
 }

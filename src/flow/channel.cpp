@@ -46,7 +46,7 @@ std::array<std::array<double, Segment<double>::size>, section_errors.size()> err
   return slopes;
 }
 
-Channel::Channel(const Model& model) : model_{model} {
+Channel::Channel(const Model& model) : model_{model}, pieces_{model} {
   if (model.shapes) tables_ = std::make_shared<std::vector<Tables>>();
   for (int i = 0; i < model.mesh.cells; ++i) {
     thin_areas_.push_back(own_area(model, i, model.scheme.thin_depth()));

@@ -9,6 +9,7 @@
 #include "thalweg/flow/backwater.hpp"
 #include "thalweg/flow/nodes/discharge.hpp"
 #include "thalweg/flow/nodes/level.hpp"
+#include "thalweg/flow/structure_flow.hpp"
 
 namespace thalweg {
 namespace {
@@ -26,20 +27,21 @@ class FlowDivision {
   FlowDivision(const Channel& channel, std::vector<Backwater>& reaches)
       : channel_{channel},
         model_{channel.model()},
+        pieces_{channel.pieces()},
         reaches_{reaches},
         count_{static_cast<int>(reaches.size())},
         depth_{model_.scheme.depth},
-        unknowns_(reaches.size() + model_.nodes.size()) {}
+        unknowns_(reaches.size() + pieces_.node_count()) {}
 
   /// Leaves each reach with boundary conditions in place of its junctions.
   void solve() {
-    for (const Port& port : model_.mesh.ports()) {
+    for (const Port& port : pieces_.mesh.ports()) {
       if (joins(port)) end_at(port) = {.law = LevelLaw::law, .is_energy = true};
     }
     start_as_linear_network();
     for (int round = 0; round < most_division_rounds && !improve(); ++round) {
     }
-    for (const Port& port : model_.mesh.ports()) {
+    for (const Port& port : pieces_.mesh.ports()) {
       if (!joins(port)) continue;
       end_at(port).level = level_at(port);
       const bool is_entry = port.side == entry_of(port.reach);
@@ -49,15 +51,30 @@ class FlowDivision {
   }
 
  private:
-  bool joins(const Port& port) const { return model_.nodes[port.node].law.joins; }
+  bool joins(const Port& port) const { return pieces_.node(port.node).law.joins; }
   HeldEnd& end_at(const Port& port) { return reaches_[port.reach].ends[port.side]; }
   /// At the reach's first face, among the unknowns; the nodes' levels follow those.
   double& flow(int reach) { return unknowns_[reach]; }
   double discharge_at(const Port& port) {
     return flow(port.reach) + port.side * reaches_[port.reach].side_inflow();
   }
+  /// The unknown of a structure is the level below it; the water above it stands higher.
   double level_at(const Port& port) {
-    return joins(port) ? unknowns_[count_ + port.node] : end_at(port).level;
+    if (!joins(port)) return end_at(port).level;
+    const double tail = unknowns_[count_ + port.node];
+    const Structure* structure = pieces_.structure(port.node);
+    const double leaving = -port.inward() * discharge_at(port);
+    if (structure == nullptr || !(leaving > 0)) return tail;
+    const auto side = [&](double level) {
+      return Side<double>::still(level, channel_.at(port.cell).strickler);
+    };
+    return tail + root_above(0, depth_, [&](double rise) {
+             const Side<double> upper = side(tail + port.side * rise);
+             const Side<double> lower = side(tail + (1 - port.side) * rise);
+             return port.inward() * excess_of<double>({*structure, model_.time.start,
+                                                       structure->loss, upper, lower},
+                                                      discharge_at(port));
+           });
   }
   int entry_of(int reach) { return reaches_[reach].is_reversed(flow(reach)) ? 1 : 0; }
 
@@ -84,13 +101,13 @@ class FlowDivision {
       step[reach] = fixed ? *fixed - flow(reach) : -linearise(reach, slopes[reach]);
     }
     for (int node = 0; node < size - count_; ++node) {
-      const Node& own = model_.nodes[node];
+      const Node& own = pieces_.node(node);
       const int row = count_ + node;
       if (!own.law.joins) {
         slopes[row][row] = 1;
         continue;
       }
-      const std::vector<Port> ports = model_.mesh.ports_of(node);
+      const std::vector<Port> ports = pieces_.mesh.ports_of(node);
       step[row] = ports[0].inward() * own.discharge(model_.time.start);
       for (const Port& port : ports) {
         slopes[row][port.reach] += port.inward();
@@ -109,7 +126,7 @@ class FlowDivision {
     const bool is_given = scale_ > 0;
     double least = HUGE_VAL;
     const Vector step = newton_step([&](int reach, std::span<double> slopes) {
-      const Reach& own = model_.mesh.reaches[reach];
+      const Reach& own = pieces_.mesh.reaches[reach];
       const CrossSection<double> section = channel_.at(own.first + own.grid.cells / 2);
       const Water<double> water = section.water(section.area_at(depth_));
       const double capacity = min(water.conveyance * sqrt(depth_ / own.grid.length()),
@@ -118,7 +135,7 @@ class FlowDivision {
       slopes[reach] = depth_ / capacity;
       double fall = 0;
       for (const int side : {0, 1}) {
-        const Port port = model_.mesh.port(reach, side);
+        const Port port = pieces_.mesh.port(reach, side);
         if (joins(port)) slopes[count_ + port.node] -= port.inward();
         if (joins(port) || is_given) continue;
         fall +=
@@ -128,7 +145,7 @@ class FlowDivision {
     });
     std::copy_n(step.begin(), count_, unknowns_.begin());
     if (!is_given) scale_ = max(max_abs(unknowns_), precision * least);
-    for (const Port& port : model_.mesh.ports())
+    for (const Port& port : pieces_.mesh.ports())
       unknowns_[count_ + port.node] = model_.bed[port.cell] + depth_;
   }
 
@@ -140,14 +157,18 @@ class FlowDivision {
     const int entry = !own.ends[0].law.takes_level   ? 1
                       : !own.ends[1].law.takes_level ? 0
                                                      : entry_of(reach);
-    const Port in = model_.mesh.port(reach, entry);
-    const Port out = model_.mesh.port(reach, 1 - entry);
+    const Port in = pieces_.mesh.port(reach, entry);
+    const Port out = pieces_.mesh.port(reach, 1 - entry);
     const double size = max(in.inward() * (flow(reach) - still), square(precision) * scale_);
     flow(reach) = still + in.inward() * size;
-    end_at(out).level = level_at(out);
-    const double needed = own.entry_level(flow(reach));
+    const auto entry_level = [&](double more, double higher) {
+      const double usual = std::exchange(flow(reach), flow(reach) + more);
+      end_at(out).level = level_at(out) + higher;
+      return own.entry_level(std::exchange(flow(reach), usual));
+    };
+    const double needed = entry_level(0, 0);
     constexpr double step = 0.01;  // of the discharge, and of the depth
-    const double rise = own.entry_level(flow(reach) + in.inward() * step * size) - needed;
+    const double rise = entry_level(in.inward() * step * size, 0) - needed;
     // At these levels, too high a need stops the flow; only a fall the other way turns it around.
     const double excess = needed - level_at(in);
     const double room = size + (level_at(in) < level_at(out) ? small_share * scale_ : 0);
@@ -155,9 +176,8 @@ class FlowDivision {
         in.inward() * std::max({rise / (step * size), excess / room, precision * depth_ / scale_});
     if (joins(in)) slopes[count_ + in.node] -= 1;
     if (joins(out)) {
-      end_at(out).level += step * depth_;
       slopes[count_ + out.node] +=
-          std::clamp((own.entry_level(flow(reach)) - needed) / (step * depth_), precision, 1.0);
+          std::clamp((entry_level(0, step * depth_) - needed) / (step * depth_), precision, 1.0);
     }
     return excess;
   }
@@ -183,6 +203,7 @@ class FlowDivision {
 
   const Channel& channel_;
   const Model& model_;
+  const Pieces& pieces_;
   std::vector<Backwater>& reaches_;
   int count_;
   double depth_;      // m
@@ -195,9 +216,11 @@ class FlowDivision {
 AlignedVector backwater_estimate(const Channel& channel) {
   const Model& model = channel.model();
   std::vector<Backwater> reaches;
-  reaches.reserve(model.mesh.reaches.size());
-  for (int k = 0; k < std::ssize(model.mesh.reaches); ++k) reaches.emplace_back(channel, k);
-  if (std::ranges::any_of(model.nodes, [](const Node& node) { return node.law.joins; }))
+  const auto count = std::ssize(channel.pieces().mesh.reaches);
+  reaches.reserve(count);
+  for (int k = 0; k < count; ++k) reaches.emplace_back(channel, k);
+  if (!model.structures.empty() ||
+      std::ranges::any_of(model.nodes, [](const Node& node) { return node.law.joins; }))
     FlowDivision{channel, reaches}.solve();
   const StateLayout layout{model.mesh.cells};
   AlignedVector state = layout.make();

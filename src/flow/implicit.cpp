@@ -34,7 +34,7 @@ ImplicitStepper::ImplicitStepper(Stepper& stepper, double precision)
       precision_{precision},
       balance_{layout_},
       history_{layout_.make()},
-      lengths_{stepper.model().mesh.cell_lengths()},
+      lengths_{stepper.pieces().cell_lengths()},
       guessed_change_(2 * static_cast<std::size_t>(layout_.cells)),
       newton_{stepper.channel(), lengths_} {}
 

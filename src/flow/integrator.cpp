@@ -8,27 +8,27 @@ class SteadyIntegrator : public Integrator {
   using Integrator::Integrator;
 
   double advance(const double* /*from*/, double* to, int step) override {
-    std::ranges::copy(flow_after(step).state(), to);
+    std::ranges::copy(flow_after(step)->state(), to);
     return 0;
   }
 
   void push_forward(const double* /*from*/, const double* /*to*/, int step,
                     std::span<const Directions> directions, std::span<const Panel> /*before*/,
                     std::span<Panel> after) override {
-    const SteadyFlow flow = flow_after(step);
-    for (std::size_t k = 0; k < directions.size(); ++k) flow.push_forward(directions[k], after[k]);
+    const auto flow = flow_after(step);
+    for (std::size_t k = 0; k < directions.size(); ++k) flow->push_forward(directions[k], after[k]);
   }
 
   void pull_back(const double* /*from*/, const double* /*to*/, int step, AlignedVector& adjoint,
                  Sensitivity& gradient) override {
-    flow_after(step).pull_back(adjoint, gradient);
+    flow_after(step)->pull_back(adjoint, gradient);
     std::ranges::fill(adjoint, 0.0);
   }
 
  private:
-  SteadyFlow flow_after(int step) const {
+  std::unique_ptr<const SteadyState> flow_after(int step) const {
     if (model().heartbeat) model().heartbeat();
-    return {stepper.channel(), model().time.time(step + 1)};
+    return steady_state(stepper.channel(), model().time.time(step + 1));
   }
 };
 
@@ -37,6 +37,7 @@ class SteadyIntegrator : public Integrator {
 std::unique_ptr<Integrator> make_integrator(Stepper& stepper) {
   const Stepping method = stepper.model().time.method;
   if (method == Stepping::steady) return std::make_unique<SteadyIntegrator>(stepper);
+  if (stepper.model().rules) return make_section_integrator(stepper);
   return method == Stepping::implicit_steps ? make_implicit_integrator(stepper)
                                             : make_explicit_integrator(stepper);
 }

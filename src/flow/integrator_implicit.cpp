@@ -13,9 +13,9 @@ class LinearStage {
   explicit LinearStage(Stepper& stepper)
       : stepper_{stepper},
         cells_{stepper.layout().cells},
-        lengths_{stepper.model().mesh.cell_lengths()},
+        lengths_{stepper.pieces().cell_lengths()},
         balance_{stepper.layout()},
-        matrix_{stepper.model().mesh},
+        matrix_{stepper.pieces()},
         memory_{cells_} {}
 
   /// At a solved state, with its rate.

@@ -10,7 +10,7 @@ std::string law_names(bool of_boundaries) {
   std::string names;
   std::set<std::string_view> seen;
   for (const auto& [law, code] : all_laws) {
-    if (!(of_boundaries && law.joins) && seen.insert(law.name).second)
+    if (!law.name.empty() && !(of_boundaries && law.joins) && seen.insert(law.name).second)
       names.append(names.empty() ? "" : ", ").append(law.name);
   }
   return names;

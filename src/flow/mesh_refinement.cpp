@@ -138,6 +138,8 @@ ErrorEstimate estimate_error(const Model& coarse, const Model& fine) {
       estimate.failure = error.what();
     }
   }
+  for (const Structure& structure : coarse.structures)
+    estimate.marked.erase(cell_below(mesh, structure.at));
   return estimate;
 }
 

@@ -12,7 +12,7 @@ Newton::Newton(const Channel& channel, Vector weights)
     : channel_{channel},
       layout_{channel.model().mesh.cells},
       weights_{std::move(weights)},
-      matrix_{channel.model().mesh},
+      matrix_{channel.pieces().mesh},
       correction_(2 * static_cast<std::size_t>(layout_.cells)),
       start_{layout_.make()} {}
 

@@ -47,24 +47,26 @@ std::pair<double, double> rising_root(double at, double scale, Function function
 }  // namespace
 
 NodeSolver::NodeSolver(const Channel& channel)
-    : faces(2 * channel.model().mesh.reaches.size()),
+    : faces(2 * channel.pieces().mesh.reaches.size()),
       changes{faces},
       channel_{channel},
       model_{channel.model()},
+      pieces_{channel.pieces()},
       layout_{model_.mesh.cells} {
-  std::vector<std::vector<Inlet>> by_node(model_.nodes.size());
-  for (const Port& port : model_.mesh.ports()) {
-    Inlet& inlet = by_node[port.node].emplace_back(Inlet{port, model_.mesh.cell_length(port.cell)});
-    const Grid& grid = model_.mesh.reaches[port.reach].grid;
+  std::vector<std::vector<Inlet>> by_node(pieces_.node_count());
+  for (const Port& port : pieces_.mesh.ports()) {
+    Inlet& inlet =
+        by_node[port.node].emplace_back(Inlet{port, pieces_.mesh.cell_length(port.cell)});
+    const int end = port.side * pieces_.mesh.reaches[port.reach].grid.cells;
     for (int k = 0; k < std::ssize(model_.laterals); ++k) {
-      if (model_.laterals[k].reach != port.reach) continue;
-      for (const auto& [face, share] : model_.laterals[k].shares(grid)) {
-        if (face == port.side * grid.cells) inlet.laterals.emplace_back(k, share);
+      if (model_.laterals[k].reach != model_.mesh.reach_of(port.cell)) continue;
+      for (const auto& [piece, face, share] : pieces_.shares(model_.laterals[k])) {
+        if (piece == port.reach && face == end) inlet.laterals.emplace_back(k, share);
       }
     }
   }
   for (int node = 0; node < std::ssize(by_node); ++node) {
-    const Law& law = model_.nodes[node].law;
+    const Law& law = pieces_.node(node).law;
     const std::size_t place =
         std::ranges::find(all_laws, law, &std::pair<Law, AnyLaw>::first) - all_laws.begin();
     if (law.joins) groups_.push_back({node, place, by_node[node]});
@@ -114,11 +116,52 @@ std::span<const PortState<T>> NodeSolver::read_ports(const Group& group, const M
   return ports;
 }
 
+// Both of its junctions find the same discharge, from the waves that it sends into their reaches.
 template <class T>
-Given<T> NodeSolver::read_given(Group& group, double time, const Seeder<T>& seed) const {
-  const Node& node = model_.nodes[group.node];
+std::pair<Passing<T>, T> NodeSolver::spill(int structure, const Moment& now,
+                                           const Seeder<T>& seed) const {
+  const Structure& weir = model_.structures[structure];
+  std::vector<PortState<T>> ports;
+  for (const std::optional<Place>& place : {std::optional{weir.at}, weir.tail}) {
+    if (!place) continue;
+    for (const Inlet& inlet : groups_[group_at(*place)].inlets)
+      ports.push_back(read_port(inlet, now, seed));
+  }
+  const auto level = [&](int first, const T& gain) {
+    const auto own = [&](int k) { return ports[first + k].cell().discharge; };
+    const T half = 0.5 * (gain - own(0) - own(1));
+    return 0.5 *
+           (ports[first].level_for(own(0) + half) + ports[first + 1].level_for(own(1) + half));
+  };
+  const T loss = seed(weir.loss, {.input = {Input::loss, structure}});
+  const T head = weir.feels_energy ? velocity_head(ports[0].cell()) : T{0.0};
+  const auto sides = [&](const T& flow) {
+    return Passing<T>{weir, now.time, loss, Side<T>::still(level(0, -flow) + head),
+                      weir.tail ? Side<T>::still(level(2, flow)) : outside<T>()};
+  };
+  const auto excess = [&](const T& flow) { return excess_of(sides(flow), flow); };
+  const double stride = abs(value_of(excess(T{0.0})));
+  const T flow =
+      stride > 0 ? with_slopes<T>(root_near(0, stride, plain<T>(excess)), excess) : T{0.0};
+  return {sides(flow), flow};
+}
+
+std::pair<Passing<double>, double> NodeSolver::passing(const Moment& now, int structure) {
+  const Seeder<double> seed;
+  const Structure& own = model_.structures[structure];
+  if (own.is_on_side()) return spill(structure, now, seed);
+  Group& group = groups_[group_at(own.at)];
+  solve(now);
+  const double flow = faces[group.inlets[0].port.index()].mass;
+  const Given<double> given = read_given(group, now, seed);
+  return {StructureLaw::passing(read_ports(group, now, seed), given, flow), flow};
+}
+
+template <class T>
+Given<T> NodeSolver::read_given(Group& group, const Moment& now, const Seeder<T>& seed) const {
+  const Node& node = pieces_.node(group.node);
   const auto of_series = [&](Input::Kind kind, const Curve& series, std::size_t& knot) {
-    const Bracket place = series.near(time, knot);
+    const Bracket place = series.near(now.time, knot);
     return seed(interpolate(series.values, place), {.input = {kind, group.node}, .place = place});
   };
   Given<T> given{node, group.node, seed};
@@ -126,6 +169,15 @@ Given<T> NodeSolver::read_given(Group& group, double time, const Seeder<T>& seed
     given.discharge = of_series(Input::discharge, node.discharge, group.discharge_knot);
   if (node.law.takes_level) given.level = of_series(Input::level, node.level, group.level_knot);
   if (node.law.takes_slope) given.slope = seed(node.slope, {.input = {Input::slope, group.node}});
+  const Pieces::Cut* cut = pieces_.cut(group.node);
+  if (cut == nullptr) return given;
+  // A supply counts along x, and the first port looks upstream.
+  for (const auto& [weir, sign] : cut->spills)
+    given.discharge = given.discharge - static_cast<double>(sign) * spill(weir, now, seed).second;
+  given.structure = pieces_.structure(group.node);
+  given.time = now.time;
+  if (given.structure != nullptr)
+    given.loss = seed(given.structure->loss, {.input = {Input::loss, cut->structure}});
   return given;
 }
 
@@ -133,7 +185,7 @@ void NodeSolver::find_unknown(Group& group, const Moment& now) {
   if (!all_laws[group.law].first.joins) return;
   const Seeder<NodeTangent> constants{};
   const std::span<const PortState<NodeTangent>> ports = read_ports(group, now, constants);
-  const Given<NodeTangent> given = read_given(group, now.time, constants);
+  const Given<NodeTangent> given = read_given(group, now, constants);
   std::visit(
       [&]<class Own>(const Own& /*law*/) {
         if constexpr (Own::law.joins) {
@@ -147,7 +199,7 @@ void NodeSolver::find_unknown(Group& group, const Moment& now) {
 
 template <class T, class Visit>
 void NodeSolver::evaluate(Group& group, const Moment& now, const Seeder<T>& seed, Visit visit) {
-  const Given<T> given = read_given(group, now.time, seed);
+  const Given<T> given = read_given(group, now, seed);
   const auto show = [&](std::size_t k, const PortState<T>& port, PortFlux<T> flux) {
     flux.mass = flux.mass + port.lateral();
     visit(group.inlets[k], flux);

@@ -8,7 +8,7 @@ Start::Start(const Channel& channel) : layout_{channel.model().mesh.cells}, stat
   const Model& model = channel.model();
   if (model.time.is_instant()) ++model.work->forward_solves;  // It is the whole flow.
   if (model.initial.is_steady) {
-    steady_ = std::make_unique<SteadyFlow>(channel, model.time.start);
+    steady_ = steady_state(channel, model.time.start);
     state_ = steady_->state();
     return;
   }

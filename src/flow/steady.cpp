@@ -25,6 +25,8 @@ Model frozen(Model model, double time) {
   return model;
 }
 
+}  // namespace
+
 InputChoice all_inputs(const Model& model) {
   InputChoice all = with_cell_inputs(model);
   for (int k = 0; k < std::ssize(model.laterals); ++k) all.add({Input::lateral, k});
@@ -32,10 +34,14 @@ InputChoice all_inputs(const Model& model) {
     for (const Input::Kind kind : {Input::discharge, Input::level, Input::slope})
       all.add({kind, k});
   }
+  for (int k = 0; k < std::ssize(model.structures); ++k) all.add({Input::loss, k});
   return all;
 }
 
-}  // namespace
+std::unique_ptr<const SteadyState> steady_state(const Channel& channel, double time) {
+  if (channel.model().rules) return standard_step(channel, time);
+  return std::make_unique<SteadyFlow>(channel, time);
+}
 
 SteadyFlow::SteadyFlow(const Channel& channel, double time)
     : model_{frozen(channel.model(), time)},
@@ -43,8 +49,8 @@ SteadyFlow::SteadyFlow(const Channel& channel, double time)
       stepper_{Channel{model_, channel}},
       jacobian_{stepper_},
       tick_{instant_at(model_, time)},
-      state_{backwater_estimate(stepper_.channel())},
-      matrix_{model_.mesh} {
+      matrix_{stepper_.channel().pieces().mesh} {
+  state_ = backwater_estimate(stepper_.channel());
   Newton newton{stepper_.channel(), Vector(layout_.cells, tick_.dt)};
   solve(newton);
   jacobian_.compute(state_.data(), tick_, all_inputs(model_));
@@ -54,7 +60,7 @@ SteadyFlow::SteadyFlow(const Channel& channel, double time)
   for (int i = 0; i < layout_.cells; ++i)
     Newton::add_inertia(matrix_, i, scales[i], Newton::endless);
   matrix_.factor();
-  fluxes_.resize(layout_.cells + model_.mesh.reaches.size());
+  fluxes_.resize(layout_.cells + stepper_.channel().pieces().mesh.reaches.size());
   stepper_.advance(state_.data(), layout_.make().data(), tick_, fluxes_.data());
 }
 

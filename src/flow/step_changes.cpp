@@ -49,7 +49,8 @@ ModelFields::ModelFields(const Model& model, const Sensitivity& change)
 }
 
 StepAdjoint::StepAdjoint(const Model& model) : state{StateLayout{model.mesh.cells}.make()} {
-  for (const Reach& reach : model.mesh.reaches)
+  const Pieces pieces{model};
+  for (const Reach& reach : pieces.mesh.reaches)
     inputs.emplace_back(StateLayout{reach.grid.cells},
                         InputSums::row({}, variables_of(model.shapes != nullptr)));
 }
@@ -57,10 +58,11 @@ StepAdjoint::StepAdjoint(const Model& model) : state{StateLayout{model.mesh.cell
 void StepAdjoint::clear() { std::ranges::for_each(inputs, &PaddedRows::clear); }
 
 void StepAdjoint::add_to(const Model& model, Sensitivity& gradient) const {
+  const Pieces pieces{model};
   for (const Input input : cell_inputs) {
     const std::span<double> to = gradient[input];
     for (std::size_t k = 0; !to.empty() && k < inputs.size(); ++k) {
-      const auto [first, cells] = model.mesh.reaches[k].cells();
+      const auto [first, cells] = pieces.mesh.reaches[k].cells();
       const auto by = [&](InputSums::Role role) {
         return inputs[k][InputSums::row(role, cell_bed + static_cast<int>(input.kind))];
       };

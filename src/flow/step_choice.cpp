@@ -136,6 +136,7 @@ std::optional<TimeGrid> try_implicit_steps(Stepper& stepper, const Start& start,
   const double duration = model.time.end - first;
   if (asked == Stepping::explicit_steps || asked == Stepping::steady || duration == 0)
     return std::nullopt;
+  if (model.rules) return take_section_steps(stepper, start, wishes.instants, visit);
   const StateLayout& layout = stepper.layout();
   for (int i = 0; i < layout.cells; ++i) {
     if (layout.area(start.state().data())[i] < stepper.channel().thin_area(i)) return std::nullopt;

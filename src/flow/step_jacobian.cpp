@@ -5,7 +5,7 @@ namespace thalweg {
 StepJacobian::StepJacobian(Stepper& stepper)
     : stepper_{stepper},
       bands_{stepper.layout(), band_row(lateral_place + stencil, 0)},
-      responses_(2 * stepper.model().mesh.reaches.size()) {}
+      responses_(2 * stepper.pieces().reaches.size()) {}
 
 void StepJacobian::compute(const double* state, Tick tick, const InputChoice& chosen) {
   by_inputs.reset(stepper_.layout().cells, stencil / 2, chosen);

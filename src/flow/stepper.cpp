@@ -10,7 +10,7 @@ Stepper::Stepper(Channel channel)
       layout_{model_.mesh.cells},
       channel_{std::move(channel)},
       nodes_{channel_},
-      ports_{model_.mesh.ports()},
+      ports_{pieces().ports()},
       segments_{channel_},
       geometry_{layout_, row_count},
       fields_{model_},
@@ -27,7 +27,7 @@ Stepper::Stepper(Channel channel)
     geometry_[first + 2][i] = section.walls;
   };
   for (int i = -padding; i < layout_.field_size() - padding; ++i) {
-    const Reach& reach = model.mesh.reaches[model.mesh.reach_of(i)];
+    const Reach& reach = pieces().reaches[pieces().reach_of(i)];
     const double dx = model.mesh.dx();
     geometry_[cell_length][i] = reach.grid.cell_length(i - reach.first) / dx;
     geometry_[cell_shortness][i] = dx / reach.grid.cell_length(i - reach.first);
@@ -49,9 +49,9 @@ Stepper::Stepper(Channel channel)
     geometry_[widening][i] = shape.widening;
   }
   for (const Lateral& lateral : model.laterals) {
-    const Reach& reach = model.mesh.reaches[lateral.reach];
     auto& shares = lateral_shares_.emplace_back();
-    for (const auto& [face, share] : lateral.shares(reach.grid)) {
+    for (const auto& [piece, face, share] : channel_.pieces().shares(lateral)) {
+      const Reach& reach = pieces().reaches[piece];
       if (face > 0 && face < reach.grid.cells) shares.emplace_back(reach.first + face, share);
     }
   }
@@ -110,7 +110,7 @@ StepTask Stepper::task(const double* from, Part cells) {
 }
 
 StepTask Stepper::task(const double* from, int reach, const InputChoice& chosen) {
-  StepTask step = task(from, model_.mesh.reaches[reach].cells());
+  StepTask step = task(from, pieces().reaches[reach].cells());
   step.from.ends = {nodes_.faces[2L * reach], nodes_.faces[2L * reach + 1]};
   step.by_errors = chosen.has_section_errors();
   return step;
@@ -120,7 +120,7 @@ StepTask Stepper::task(const double* from, int reach, const InputChoice& chosen)
 double Stepper::advance(const double* from, double* to, Tick tick, double* fluxes) {
   double fastest = nodes_.solve(begin(from, tick));
   for (int reach = 0; reach < reaches(); ++reach) {
-    const int first = model_.mesh.reaches[reach].first;
+    const int first = pieces().reaches[reach].first;
     StepTask step = task(from, reach);
     if (fluxes != nullptr) step.fluxes = fluxes + first + reach;
     fastest = max(fastest, steps().advance(step, from_cell(to, first)));

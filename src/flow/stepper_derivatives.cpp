@@ -50,7 +50,7 @@ void Stepper::push_forward(const double* from, const double* from_change, StepCh
   spread_laterals([&](Input input) { return change.change[input]; }, tick.midpoint,
                   change.fields.rows[ModelFields::lateral]);
   for (int reach = 0; reach < reaches(); ++reach) {
-    const int first = model_.mesh.reaches[reach].first;
+    const int first = pieces().reaches[reach].first;
     StepFields<const double> changes = change.fields.with_state(layout_, from_change, first);
     changes.ends = {nodes_.changes[2L * reach], nodes_.changes[2L * reach + 1]};
     steps().push_forward(task(from, reach, change.change.chosen()), changes, from_cell(to, first),
@@ -65,7 +65,7 @@ void Stepper::pull_back(const double* from, AlignedVector& adjoint, StepAdjoint&
   nodes_.linearise(begin(from, tick), gradient.asked());
   const bool is_by_laterals = gradient.asked().has_any(Input::lateral);
   for (int reach = 0; reach < reaches(); ++reach) {
-    const auto [first, cells] = model_.mesh.reaches[reach].cells();
+    const auto [first, cells] = pieces().reaches[reach].cells();
     if (is_by_laterals) std::fill_n(sums.by_lateral(reach), cells, 0.0);
     PullBackTask back{
         {layout_.area(adjoint.data()) + first, layout_.discharge(adjoint.data()) + first},
@@ -88,10 +88,9 @@ void Stepper::pull_back(const double* from, AlignedVector& adjoint, StepAdjoint&
   adjoint.swap(sums.state);
   if (!is_by_laterals) return;
   for_each_lateral_share(tick.midpoint, [&](int face, Input input, Bracket place, double share) {
-    const int reach = model_.laterals[input.owner].reach;
+    const int reach = pieces().reach_of(face);
     if (const std::span<double> own = gradient[input]; !own.empty())
-      distribute(own, place,
-                 share * sums.by_lateral(reach)[face - model_.mesh.reaches[reach].first]);
+      distribute(own, place, share * sums.by_lateral(reach)[face - pieces().reaches[reach].first]);
   });
 }
 
@@ -102,7 +101,7 @@ void Stepper::linearise(const double* from, const BandTask& bands, const InputCh
     BandTask own = bands;
     own.ends += 2L * reach;
     for (double*& band : own.bands) {
-      if (band != nullptr) band += model_.mesh.reaches[reach].first;
+      if (band != nullptr) band += pieces().reaches[reach].first;
     }
     steps().linearise(task(from, reach, chosen), own);
   }

@@ -20,6 +20,7 @@ struct WaterBudget {
 
   explicit WaterBudget(const Model& model) {
     for (const Lateral& lateral : model.laterals) add(lateral.discharge(model.time.start));
+    if (std::ranges::any_of(model.structures, &Structure::is_on_side)) most_outflow = HUGE_VAL;
     for (int node = 0; node < std::ssize(model.nodes); ++node)
       add(model.nodes[node], model.mesh.ports_of(node)[0].inward(), model.time.start);
   }

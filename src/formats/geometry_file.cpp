@@ -32,9 +32,10 @@ void refuse_other_model_files(const fs::path& path, const Location& named_at) {
       ending == ".hdf" && is_numbered_ending(lower(path.stem().extension().string()), 'g');
   if (is_copy || is_one_of(ending, ".prj .xcas") || is_numbered_ending(ending, 'p') ||
       is_numbered_ending(ending, 'f') || is_numbered_ending(ending, 'u')) {
-    throw InputError(
-        named_at, excerpt(path.filename().string()) + " is not the model's geometry as text",
-        "name the file that ends in .g01, .g02 and so on for HEC-RAS, or .geo for Mascaret");
+    throw InputError(named_at,
+                     excerpt(path.filename().string()) + " is not the model's geometry as text",
+                     "name the file that ends in .g01, .g02 and so on for HEC-RAS, or .geo for "
+                     "Mascaret; or give the whole model as channel.project");
   }
 }
 

@@ -10,11 +10,19 @@
 namespace thalweg {
 namespace {
 
-constexpr auto outside_kinds = std::to_array<std::pair<std::string_view, std::string_view>>(
-    {{"Junct Name", "junctions, but for the deck's own nodes,"},
-     {"Storage Area", "storage and 2D areas"},
-     {"Connection", "connections between areas"},
-     {"Pump Station", "pumps"}});
+constexpr auto outside_kinds =
+    std::to_array<std::pair<std::string_view, int>>({{"Junct Name", RasNode::junction},
+                                                     {"Storage Area", RasNode::storage_area},
+                                                     {"Connection", RasNode::connection},
+                                                     {"Pump Station", RasNode::pump}});
+
+/// With an empty body.
+RasNode opened(const Lines& lines, int type, std::size_t name) {
+  return {type,
+          name_in(ras_value(lines.text, name)),
+          lines.where,
+          {lines.end.data() + lines.end.size(), 0}};
+}
 
 double number_or_blank(const Lines& lines, std::string_view text, const char* fix) {
   if (trim(text).empty()) return NAN;
@@ -26,13 +34,10 @@ double number_or_blank(const Lines& lines, std::string_view text, const char* fi
 RasNode read_node(const Lines& lines) {
   const double type = ras_number(lines, 0);
   if (!(type >= 1 && type <= 99)) lines.refuse("the node has no type", "a cross-section's is 1");
-  std::string name = name_in(ras_value(lines.text, 1));
-  if (name.ends_with('.')) name.pop_back();
-  return {static_cast<int>(type),
-          name,
-          ras_number(lines, 3),
-          lines.where,
-          {lines.end.data() + lines.end.size(), 0}};
+  RasNode node = opened(lines, static_cast<int>(type), 1);
+  if (node.name.ends_with('.')) node.name.pop_back();
+  node.lengths = {ras_number(lines, 2), ras_number(lines, 3), ras_number(lines, 4)};
+  return node;
 }
 
 bool holds_only_numbers(std::string_view line) {
@@ -57,6 +62,60 @@ double ras_number(const Lines& lines, std::size_t index) {
                          "correct it; HEC-RAS writes decimals with a point");
 }
 
+std::string ras_place(std::string_view line) {
+  std::string place;
+  for (std::size_t k = 0; k < 3 && !ras_value(line, k).empty(); ++k)
+    place += (k > 0 ? "," : "") + name_in(ras_value(line, k));
+  return place;
+}
+
+double ras_station(std::string_view name) {
+  return model_number(name.substr(0, name.find('*'))).value_or(NAN);
+}
+
+double ras_positive(const Lines& lines, std::size_t index, const char* what) {
+  const double value = ras_number(lines, index);
+  if (!(value > 0 && value < limits::coordinate))
+    lines.refuse(fmt::format("the {} must be positive", what), "correct it");
+  return value;
+}
+
+std::size_t ras_count(const Lines& lines, double count, double most) {
+  if (!(count >= 0 && count <= most) || count != std::floor(count))
+    lines.refuse(fmt::format("a count here must be a whole number up to {:.0f}", most),
+                 "correct it");
+  return static_cast<std::size_t>(count);
+}
+
+void require_ras_line(Lines& lines) {
+  const Lines before = lines;
+  if (!lines.next() || !ras_key(lines.text).empty())
+    before.refuse("a line of values must follow this one", "restore it; the file may be cut short");
+}
+
+Vector read_ras_row(Lines& lines, double count) {
+  const std::size_t size = ras_count(lines, count, limits::row_values);
+  Vector values;
+  while (values.size() < size) {
+    require_ras_line(lines);
+    for (std::size_t k = 0; k < RasBlock::pairs.per_line && values.size() < size; ++k)
+      values.push_back(number_or_blank(
+          lines,
+          lines.text.substr(std::min(k * ras_field_width, lines.text.size()), ras_field_width),
+          "each number has a field of 8 characters, and ends at its right"));
+  }
+  return values;
+}
+
+std::array<Vector, 2> read_ras_pairs(Lines& lines) {
+  std::array<Vector, 2> columns;
+  std::size_t k = 0;
+  for (const RasField& field :
+       read_ras_block(lines, RasBlock::pairs, limits::section_points).fields)
+    columns[k++ % 2].push_back(field.value);
+  return columns;
+}
+
 bool next_ras_line(Lines& lines) {
   const auto is_mark = [&](std::string_view word) {
     return lines.text.starts_with(word) && trim(lines.text).ends_with("DESCRIPTION:");
@@ -74,33 +133,28 @@ bool next_ras_line(Lines& lines) {
 
 RasLayout find_ras_layout(const GeometryFile& file) {
   RasLayout layout;
-  bool is_in_node = false;
+  RasNode* current = nullptr;
   double parts = 0;
   for (Lines lines = lines_of(file); next_ras_line(lines);) {
     const std::string_view key = ras_key(lines.text);
     const auto* const outside =
         std::ranges::find(outside_kinds, key, [](const auto& kind) { return kind.first; });
-    if (key == "River Reach") {
-      layout.reach_names.push_back(name_in(ras_value(lines.text, 0)) + ", " +
-                                   name_in(ras_value(lines.text, 1)));
+    if (key == "River Reach" || key == "Reach") {
+      current = &layout.heads.emplace_back(opened(lines, RasNode::reach, key == "Reach" ? 0 : 1));
+      if (key != "Reach") current->river = name_in(ras_value(lines.text, 0));
       layout.reaches.emplace_back();
-      is_in_node = false;
     } else if (key == "Type RM Length L Ch R") {
       if (layout.reaches.empty())
         lines.refuse("the node belongs to no reach", "put its `River Reach=` line above it");
-      layout.reaches.back().push_back(read_node(lines));
-      is_in_node = true;
+      current = &layout.reaches.back().emplace_back(read_node(lines));
     } else if (outside != outside_kinds.end()) {
-      layout.others.emplace_back(outside->second, name_in(ras_value(lines.text, 0)));
-      is_in_node = false;
+      current = &layout.others.emplace_back(opened(lines, outside->second, 0));
     } else {
-      if (key == "#Sta/Elev" && !(is_in_node && layout.reaches.back().back().is_section()))
+      if (key == "#Sta/Elev" && (current == nullptr || !current->is_section()))
         lines.refuse("these points belong to no cross-section",
                      "restore the `Type RM Length L Ch R = 1` line above them");
-      if (is_in_node) {
-        std::string_view& body = layout.reaches.back().back().body;
-        body = {body.data(), lines.end.data() + lines.end.size()};
-      }
+      if (current != nullptr)
+        current->body = {current->body.data(), lines.end.data() + lines.end.size()};
       continue;
     }
     if (++parts > 10 * limits::sections)

@@ -26,28 +26,6 @@ Words fields_of(std::string_view line) {
 
 bool opens_section(const Words& words) { return !words.empty() && lower(words[0]) == "profil"; }
 
-std::vector<std::string> mascaret_reaches(Lines lines) {
-  std::vector<std::string> names;
-  std::set<std::string_view> seen;
-  while (lines.next()) {
-    const Words words = fields_of(lines.text);
-    if (words.empty() || (!opens_section(words) && !names.empty())) continue;
-    if (!is_mascaret_heading(lines.text)) {
-      lines.refuse("cannot read " + excerpt(lines.text),
-                   "start each section with `PROFIL reach name x`, with no spaces in the names and "
-                   "a decimal point in x");
-    }
-    if (seen.insert(words[1]).second) names.push_back(name_in(words[1]));
-    if (static_cast<double>(names.size()) > limits::sections)
-      lines.refuse(fmt::format("there are more than {:.0f} reaches", limits::sections),
-                   "split the model");
-  }
-  if (names.empty())
-    throw InputError({lines.where.file}, "there are no sections",
-                     "start each with `PROFIL reach name x`");
-  return names;
-}
-
 /// The lines of one section. B marks the points of the channel, and T those of the plains.
 class MascaretSectionReader {
  public:
@@ -98,6 +76,28 @@ class MascaretSectionReader {
 
 }  // namespace
 
+std::vector<std::string> mascaret_reaches(Lines lines) {
+  std::vector<std::string> names;
+  std::set<std::string_view> seen;
+  while (lines.next()) {
+    const Words words = fields_of(lines.text);
+    if (words.empty() || (!opens_section(words) && !names.empty())) continue;
+    if (!is_mascaret_heading(lines.text)) {
+      lines.refuse("cannot read " + excerpt(lines.text),
+                   "start each section with `PROFIL reach name x`, with no spaces in the names and "
+                   "a decimal point in x");
+    }
+    if (seen.insert(words[1]).second) names.push_back(name_in(words[1]));
+    if (static_cast<double>(names.size()) > limits::sections)
+      lines.refuse(fmt::format("there are more than {:.0f} reaches", limits::sections),
+                   "split the model");
+  }
+  if (names.empty())
+    throw InputError({lines.where.file}, "there are no sections",
+                     "start each with `PROFIL reach name x`");
+  return names;
+}
+
 bool is_mascaret_heading(std::string_view line) {
   const Words words = fields_of(line);
   return opens_section(words) && words.size() >= 4 && model_number(words[3]);
@@ -109,7 +109,7 @@ MascaretReach read_mascaret(const GeometryFile& file, const GeometryChoice& choi
   const std::vector<std::string> names = mascaret_reaches(lines);
   const std::string& chosen = names[choose_reach(names, file, choice)];
   MascaretReach reach;
-  SurveyBuilder builder;
+  SurveyBuilder builder{true};
   std::optional<MascaretSectionReader> section;
   Location last{file.path};
   const auto close_section = [&] {
@@ -133,7 +133,7 @@ MascaretReach read_mascaret(const GeometryFile& file, const GeometryChoice& choi
   for (const std::string& name : names) {
     if (name != chosen) others.push_back(excerpt(name));
   }
-  if (!others.empty())
+  if (!others.empty() && !choice.is_of_project)
     warnings.insert(fmt::format(
         "{}: junctions with the other reaches, but for the deck's own nodes, are not modelled: {}",
         file.path, fmt::join(others, ", ")));

@@ -34,7 +34,8 @@ void SurveyBuilder::order_points(SurveyedSection& section, const Location& start
         "thin it out");
   }
   // Soundings from a drifting boat overlap by this much [m].
-  const double slight = std::min(0.5, 0.002 * (points.back().station - points.front().station));
+  const double width = points.back().station - points.front().station;
+  const double slight = has_overhangs_ ? width : std::min(0.5, 0.002 * width);
   for (std::size_t i = 0; i < points.size(); ++i) {
     const Location at = where(i);
     check_coordinate("station", points[i].station, at);
@@ -68,6 +69,22 @@ void check_loss(double share, const Location& where) {
   }
 }
 
+// In a model's file, an n of 0 beside others is one that was never set.
+void SurveyBuilder::fill_zeros(SurveyedSection& section, const Location& start) {
+  const auto rough = std::ranges::find_if(
+      section.points, [](const GroundPoint& point) { return point.manning > 0; });
+  if (rough == section.points.end() ||
+      std::none_of(section.points.begin(), section.points.end() - 1,
+                   [](const GroundPoint& point) { return point.manning == 0; }))
+    return;
+  if (with_zeros_++ == 0) first_with_zeros_ = start.text() + ": " + describe(section);
+  double last = rough->manning;
+  for (GroundPoint& point : section.points) {
+    if (point.manning == 0) point.manning = last;
+    if (point.manning > 0) last = point.manning;
+  }
+}
+
 void SurveyBuilder::append(SurveyedSection section, const Location& start) {
   check_coordinate("x", section.x, start);
   if (!(section.points[section.right_bank].station > section.points[section.left_bank].station)) {
@@ -85,6 +102,7 @@ void SurveyBuilder::append(SurveyedSection section, const Location& start) {
     throw InputError(start, fmt::format("there are more than {:.0f} sections", limits::sections),
                      "thin them out");
   }
+  fill_zeros(section, start);
   survey_.push_back(std::move(section));
 }
 
@@ -99,6 +117,13 @@ Survey SurveyBuilder::finish(const Location& where, std::set<std::string>& warni
         fmt::format("{}: stations step back here and at {} more points, by up to {:.2g} m; each "
                     "step is taken as a vertical wall",
                     first_step_back_.text(), steps_back_ - 1, longest_step_back_));
+  }
+  if (with_zeros_ > 0) {
+    warnings.insert(
+        fmt::format("{} has an n of 0 on some of its ground, as {} more do; such a zero is taken "
+                    "as not set, and the "
+                    "n beside it stands in; give the n, or channel.floodplain_manning",
+                    first_with_zeros_, with_zeros_ - 1));
   }
   return std::move(survey_);
 }

@@ -25,6 +25,8 @@ std::vector<Bias> usual_biases(const Problem& problem, const Inputs& inputs,
   }
   for (int k = 0; !problem.unknowns.lateral() && k < std::ssize(model.laterals); ++k)
     usual.push_back({lateral, "lateral." + model.laterals[k].name + ".discharge", 0.2, true, k});
+  for (int k = 0; k < std::ssize(model.structures); ++k)
+    usual.push_back({loss, "structure." + model.structures[k].name + ".loss", 0.2, true, k});
   usual.push_back({width, "channel.width", 0.03, true});
   if (model.is_surveyed() && !assumes_shape(problem)) usual.push_back(usual_shape_error());
   if (!problem.unknowns.manning() && model.mesh.mean(model.manning) > 0)

@@ -24,6 +24,7 @@ void share_steps(Model& truth, Model& model, const StepWishes& wishes) {
       march(model, [](int, const double*) {});
       return;
     } catch (const StepTooLong&) {
+      if (model.rules) throw;
       model.time = own;
       truth.time = {own.start, own.end, steps_for_run(truth, wishes.cfl)};
     }

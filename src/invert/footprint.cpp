@@ -35,7 +35,7 @@ TimeGrid likely_steps(const Problem& problem) {
   const Model& model = problem.model;
   const StepWishes wishes{problem.cfl,
                           problem.twin ? problem.twin->times : problem.observations->instants()};
-  if (model.time.steps > 0 || model.scheme.stepping == Stepping::steady)
+  if (model.time.steps > 0 || model.scheme.stepping == Stepping::steady || model.rules)
     return choose_steps(model, wishes);
   TimeGrid time = model.time;
   double steps = steps_for_start(model, problem.cfl);

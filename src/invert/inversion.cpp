@@ -63,6 +63,8 @@ Result invert(Problem problem, Monitor monitor) {
     if (verdict.is_cause) result.warnings.clear();
     if (!result.doubt.empty()) result.warnings.insert(0, result.doubt + "\n");
   }
+  if (!problem.omission.empty()) result.warn(problem.omission);
+  if (result.doubt.empty()) result.doubt = problem.omission;
   result.forward_solves = static_cast<double>(work.forward_solves);
   result.adjoint_solves = static_cast<double>(work.adjoint_solves);
   result.tangent_solves = static_cast<double>(work.tangent_solves);

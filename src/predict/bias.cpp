@@ -32,6 +32,7 @@ std::optional<Input> Bias::input() const {
   if (of == Of::level) return Input{Input::level, index};
   if (of == Of::slope) return Input{Input::slope, index};
   if (of == Of::lateral) return Input{Input::lateral, index};
+  if (of == Of::loss) return Input{Input::loss, index};
   if (of == Of::width) return of_width;
   if (of == Of::shape) return of_form;
   return of == Of::manning ? std::optional{of_manning} : std::nullopt;

@@ -259,7 +259,7 @@ void Predictor::choose_steps_anew() {
 
 bool Predictor::make_steps_safer() {
   const TimeGrid& time = inputs.model.time;
-  if (!options_.wishes || time.method == Stepping::steady) return false;
+  if (!options_.wishes || time.method == Stepping::steady || inputs.model.rules) return false;
   const int usual = steps_for_run(inputs.model, options_.wishes->cfl);
   if (time.is_explicit() && time.steps > 1.5 * usual) return false;
   set_steps({time.start, time.end,

@@ -59,7 +59,7 @@ Sampler::Sampler(const Channel& channel, const Observations& observations, const
         continue;
       }
     }
-    const Bracket place = model.mesh.locate(at);
+    const Bracket place = channel.pieces().locate(at);
     const auto [step, late_weight] = locate_time(time, observations.t[row]);
     runs_.push_back({row, 1, static_cast<int>(place.index), step, observations.kind[row],
                      place.weight, late_weight});

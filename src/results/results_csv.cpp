@@ -4,6 +4,7 @@
 #include <array>
 #include <cmath>
 
+#include "thalweg/flow/structure_flow.hpp"
 #include "thalweg/formats/point_rows.hpp"
 #include "thalweg/io/text.hpp"
 #include "thalweg/results/results.hpp"
@@ -47,6 +48,34 @@ void write_csv(const fs::path& path, const std::string& header, std::size_t rows
       file.write(
           fmt::format("{}{}\n", fmt::join(row(i), ","), reach ? "," + csv_text(reach(i)) : ""));
   });
+}
+
+std::vector<std::string> cells_of_lines(std::string_view lines) {
+  std::vector<std::string> cells;
+  while (!lines.empty()) cells.push_back(csv_text(take_line(lines)));
+  return cells;
+}
+
+/// Rows by time and place. Each has its profile, river, reach and river station, and then
+/// rest(row, place, t), where t is empty for a steady profile.
+template <class Rest>
+void write_by_station(const fs::path& path, const std::string& header, const Result& result,
+                      const Profiles::Places& places, Rest rest) {
+  std::vector<std::string> profiles = cells_of_lines(result.profiles.names);
+  const bool has_times = profiles.empty() || result.stepping != "steady";
+  profiles.resize(result.t.size());
+  const std::array names{cells_of_lines(places.rivers), cells_of_lines(places.reaches),
+                         cells_of_lines(places.names)};
+  write_csv(path, "profile,river,reach,river_station," + header, places.discharge.size(),
+            [&](std::size_t row) {
+              const std::size_t time = row / places.x.size();
+              const std::size_t place = row % places.x.size();
+              std::vector<std::string> cells =
+                  rest(row, place, has_times ? csv_number(result.t[time]) : "");
+              cells.insert(cells.begin(),
+                           {profiles[time], names[0][place], names[1][place], names[2][place]});
+              return cells;
+            });
 }
 
 }  // namespace
@@ -213,6 +242,34 @@ void write_sections_csv(const fs::path& path, const Result& result) {
         return cells;
       },
       reach_column(result, rows.reach));
+}
+
+void write_profiles_csv(const fs::path& path, const Result& result) {
+  const Profiles& all = result.profiles;
+  write_by_station(path, "x,t,discharge,bed,level,energy,velocity,froude", result, all.stations,
+                   [&](std::size_t row, std::size_t place, const std::string& t) {
+                     std::vector<std::string> cells =
+                         csv_row({&all.level, &all.energy, &all.velocity, &all.froude}, row);
+                     cells.insert(cells.begin(), {csv_number(all.stations.x[place]), t,
+                                                  csv_number(all.stations.discharge[row]),
+                                                  csv_number(all.bed[place])});
+                     return cells;
+                   });
+}
+
+void write_structures_csv(const fs::path& path, const Result& result) {
+  const Profiles& all = result.profiles;
+  const std::vector<std::string> types = cells_of_lines(all.types);
+  write_by_station(
+      path, "t,type,regime,discharge,level_above,level_below", result, all.structures,
+      [&](std::size_t row, std::size_t place, const std::string& t) {
+        std::vector<std::string> cells =
+            csv_row({&all.structures.discharge, &all.level_above, &all.level_below}, row);
+        cells.insert(
+            cells.begin(),
+            {t, types[place], csv_text(Regime{static_cast<unsigned>(all.regime[row])}.name())});
+        return cells;
+      });
 }
 
 void write_flow_csv(const fs::path& path, const Result& simulation) {

@@ -39,6 +39,8 @@ constexpr auto dimensions = std::to_array<Dimension>({
   {"cell", "x", true},
   {"snapshot", "t", true},
   {"gauge", "gauge_x", true},
+  {"station", "station_x", false},
+  {"structure", "structure_x", false},
   {"step", "step_t", true},
   {"inflow_knot", "inflow_t", true},
   {"lateral_knot", "lateral_t", true},
@@ -205,6 +207,27 @@ void for_each_field(Result& r, std::string& status, PointRows& points, Field fie
   field({"Q", "m3 s-1", "discharge", "snapshot", "gauge"}, r.flow[discharge]);
   field({"w_true", "m", "the twin's true water level", "snapshot", "gauge"}, r.true_flow[level]);
   field({"u_true", "m s-1", "the twin's true velocity", "snapshot", "gauge"}, r.true_flow[velocity]);
+  Profiles& p = r.profiles;
+  field({"profile_names", "", "a project's name for each output time, one per line", "", "", words}, p.names);
+  field({"station_rivers", "", "the river of each of its sections, one per line", "", "", words}, p.stations.rivers);
+  field({"station_reaches", "", "the reach of each, one per line", "", "", words}, p.stations.reaches);
+  field({"station_names", "", "the river station of each, one per line", "", "", words}, p.stations.names);
+  field({"station_x", "m", "place of the project's section", "station"}, p.stations.x);
+  field({"station_bed", "m", "its lowest point", "station"}, p.bed);
+  field({"station_discharge", "m3 s-1", "discharge", "snapshot", "station"}, p.stations.discharge);
+  field({"station_level", "m", "water level", "snapshot", "station"}, p.level);
+  field({"station_energy", "m", "energy level", "snapshot", "station"}, p.energy);
+  field({"station_velocity", "m s-1", "mean velocity of the water that flows", "snapshot", "station"}, p.velocity);
+  field({"station_froude", "1", "Froude number", "snapshot", "station"}, p.froude);
+  field({"structure_rivers", "", "the river of each structure, one per line", "", "", words}, p.structures.rivers);
+  field({"structure_reaches", "", "the reach of each, one per line", "", "", words}, p.structures.reaches);
+  field({"structure_names", "", "the name or the river station of each, one per line", "", "", words}, p.structures.names);
+  field({"structure_types", "", "the type of each, one per line", "", "", words}, p.types);
+  field({"structure_x", "m", "place of the structure", "structure"}, p.structures.x);
+  field({"structure_discharge", "m3 s-1", "discharge through it", "snapshot", "structure"}, p.structures.discharge);
+  field({"structure_regime", "1", "the sum of 1 open, 2 pressure, 4 inlet control, 8 outlet control, 16 gate, 32 drowned gate, 64 weir, 128 drowned weir, 256 rating", "snapshot", "structure"}, p.regime);
+  field({"structure_level_above", "m", "water level above it", "snapshot", "structure"}, p.level_above);
+  field({"structure_level_below", "m", "water level below it; none outside the river", "snapshot", "structure"}, p.level_below);
   field({"observation_kind", "1", "0 velocity, 1 level, 2 depth, 3 discharge", "observation"}, r.rows.kind);
   field({"observation_reach", "1", "reach of the observation", "observation"}, r.rows.reach);
   field({"observation_x", "m", "place of the observation", "observation"}, r.rows.x);

@@ -74,7 +74,7 @@ std::size_t own_column(const Setting& setting, const TableSource& source) {
 }  // namespace
 
 std::string_view variable_of(const Setting& setting) {
-  if (setting.name.ends_with(".table")) return "level";
+  if (setting.name.ends_with(".table") || setting.name.ends_with(".area")) return "level";
   return setting.key().type == Type::series ? "t" : "x";
 }
 
@@ -87,8 +87,9 @@ std::string_view quantity_of(const Setting& setting) {
 }
 
 Vocabulary vocabulary_of(const Setting& setting) {
-  return is_one_of(leaf_of(setting.name),
-                   "sections side_slope floodplain_manning waterline contraction expansion")
+  return is_one_of(
+             leaf_of(setting.name),
+             "sections side_slope floodplain_manning waterline contraction expansion area opening")
              ? Vocabulary::sections
              : Vocabulary::usual;
 }

@@ -42,6 +42,25 @@ Vector places_to_keep(const Deck& deck, Sources& sources, const Grid& even) {
   return places;
 }
 
+/// A centre on each side of a structure, so that the face between them is its place.
+void add_beside_structures(const Model& model, int reach, const Grid& even, Vector& places) {
+  Vector cuts{even.x_min, even.x_max};
+  for (const Structure& own : model.structures) {
+    if (own.at.reach == reach) cuts.push_back(own.at.x);
+    if (own.tail && own.tail->reach == reach) cuts.push_back(own.tail->x);
+  }
+  const double least = 2 * least_spacing * even.length();
+  for (const double x : View{cuts}.subspan(2)) {
+    std::erase_if(places, [&](double place) { return abs(place - x) < least; });
+    double half = 0.5 * even.dx();
+    for (const double place : places) half = min(half, abs(place - x));
+    for (const double other : cuts)
+      half = abs(other - x) < least ? half : min(half, abs(other - x) / 3);
+    places.insert(places.end(), {x - half, x + half});
+  }
+  std::ranges::sort(places);
+}
+
 /// With evenly spaced centres between those places.
 Grid first_grid(const Vector& kept, const Grid& even) {
   const double least = least_spacing * even.length();
@@ -64,13 +83,18 @@ Grid first_grid(const Vector& kept, const Grid& even) {
 Mesh choose_cells(std::span<const Deck> decks, Sources& sources, const Mesh& even,
                   const std::function<Model(const Mesh&)>& model_on) {
   std::vector<Reach> reaches = even.reaches;
+  const bool has_structures =
+      decks[0].find("channel.project") != nullptr || !decks[0].names_of("structure").empty();
+  const Model first = has_structures ? model_on(even) : Model{};
   for (std::size_t k = 0; k < reaches.size(); ++k) {
     if (!decks[k].get("channel.cells").is_auto()) continue;
     Grid& grid = reaches[k].grid;
     grid.cells =
         std::max(static_cast<int>(std::lround(fewest_auto_cells * grid.length() / even.length())),
                  fewest_auto_cells_of_reach);
-    grid = first_grid(places_to_keep(decks[k], sources, grid), grid);
+    Vector kept = places_to_keep(decks[k], sources, grid);
+    add_beside_structures(first, static_cast<int>(k), grid, kept);
+    grid = first_grid(kept, grid);
   }
   const auto [mesh, error, failure] = refine_for_steady_flows(Mesh{std::move(reaches)}, model_on);
   const auto warn = [&](const std::string& doubt) {

@@ -6,6 +6,7 @@
 #include "thalweg/core/hash.hpp"
 #include "thalweg/io/text.hpp"
 #include "thalweg/setup/read_observations.hpp"
+#include "thalweg/setup/read_project.hpp"
 
 namespace thalweg {
 namespace {
@@ -47,6 +48,17 @@ std::string digest_by_reach(Deck deck, const Setting& setting, Sources& sources)
   return fmt::format("by reach {:x}", hash.value());
 }
 
+/// By the bytes of its files, but for the one that only lists them.
+std::string digest_project(Deck deck, const Setting& setting, Sources& sources) {
+  deck.set(setting);
+  const Project& project = *sources.project(deck);
+  Hash hash;
+  for (const auto& [path, bytes] : project.files) {
+    if (bytes != project.geometry.project) hash.add(bytes);
+  }
+  return fmt::format("project {:x}", hash.value());
+}
+
 std::string digest_places(const Setting& setting) {
   Vector places;
   std::string reaches;
@@ -63,10 +75,18 @@ std::string canonical_value(const Deck& deck, const Setting& setting, Sources& s
   if (setting.text.empty()) return "";
   if (setting.is_auto()) return "auto";
   const Type type = setting.key().type;
+  if (type == Type::project) return digest_project(deck, setting, sources);
+  if (const std::string node{own_name_in(setting.name, "node")};
+      leaf_of(setting.name) == "table" && deck.find("node." + node + ".type") != nullptr &&
+      deck.get("node." + node + ".type").chosen() == "storage")
+    return digest_curve(
+        sources.points(deck, {"reach." + node + ".area", setting.text, setting.where}));
   const bool runs_along_x = type == Type::profile || type == Type::sections ||
                             type == Type::files || setting.name == "prior.survey";
-  if (runs_along_x && !setting.is_number() && deck.reach().empty() && deck.is_network())
-    return digest_by_reach(deck, setting, sources);
+  if (runs_along_x && !setting.is_number() && deck.reach().empty()) {
+    if (const Deck whole = whole_deck(deck, sources); whole.is_network())
+      return digest_by_reach(whole, setting, sources);
+  }
   switch (type) {
     case Type::instant:
       if (const auto date = setting.date())
@@ -99,6 +119,7 @@ std::string canonical_value(const Deck& deck, const Setting& setting, Sources& s
       if (setting.is_number()) return format_number(setting.number());
       if (const Curve* curve = sources.table_curve(deck, setting)) return digest_curve(*curve);
       break;
+    case Type::project:
     case Type::text:
     case Type::unit:
     case Type::zone:

@@ -238,6 +238,7 @@ std::string find_contradiction(const Deck& deck, const Problem& problem) {
   for (std::size_t row = 0; problem.observations && row < problem.observations->size(); ++row)
     rows[problem.observations->reach[row]].push_back(row);
   for (int k = 0; k < std::ssize(mesh.reaches); ++k) {
+    if (deck.find("reach." + mesh.reaches[k].name + ".area") != nullptr) continue;
     Problem alone{.model = reach_alone(problem.model, k),
                   .surface_factor = problem.surface_factor,
                   .unknowns = problem.unknowns};

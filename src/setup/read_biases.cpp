@@ -26,6 +26,8 @@ class BiasReader {
     }
     for (int k = 0; k < std::ssize(model_.laterals); ++k)
       add(lateral, "lateral." + model_.laterals[k].name + ".discharge", true, k);
+    for (int k = 0; k < std::ssize(model_.structures); ++k)
+      add(loss, "structure." + deck_name(model_.structures[k].name) + ".loss", true, k);
     add(width, "channel.width", true);
     add(shape, "channel.shape", model_.is_surveyed());
     const bool infers_manning = unknowns.manning();

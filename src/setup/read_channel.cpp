@@ -20,13 +20,14 @@ class ChannelReader {
  public:
   /// Plain rectangles have no shapes, unless the river `needs_shapes`.
   ChannelReader(const Deck& deck, Sources& sources, const ChannelChoice& choice, const Grid& grid,
-                bool needs_shapes)
+                bool needs_shapes, bool is_steady)
       : deck_{deck},
         sources_{sources},
         choice_{choice},
         grid_{grid},
         slack_{table_slack(deck, grid)},
-        needs_shapes_{needs_shapes} {}
+        needs_shapes_{needs_shapes},
+        is_steady_{is_steady} {}
 
   ReachChannel read() {
     Mistakes mistakes;
@@ -35,8 +36,16 @@ class ChannelReader {
     mistakes.attempt([&] { read_friction(); });
     mistakes.raise();
     if (!own_.shapes) return own_;
-    own_.contraction = own_profile("contraction", along_survey, &SurveyedSection::contraction);
-    own_.expansion = own_profile("expansion", along_survey, &SurveyedSection::expansion);
+    const auto loss = [&](const char* key, double SurveyedSection::*steady,
+                          double SurveyedSection::*unsteady) {
+      return own_profile(key, along_survey, [&](const SurveyedSection& own) {
+        return is_steady_ || std::isnan(own.*unsteady) ? own.*steady : own.*unsteady;
+      });
+    };
+    own_.contraction =
+        loss("contraction", &SurveyedSection::contraction, &SurveyedSection::unsteady_contraction);
+    own_.expansion =
+        loss("expansion", &SurveyedSection::expansion, &SurveyedSection::unsteady_expansion);
     own_.contraction.resize(grid_.cells);
     own_.expansion.resize(grid_.cells);
     return own_;
@@ -147,7 +156,13 @@ class ChannelReader {
           .add(section.left_bank)
           .add(section.right_bank);
       for (const StorageArea& area : section.storage)
-        id.add(std::array{area.from, area.to, area.until_level});
+        id.add(std::array{area.from, area.to, area.until_level, area.is_permanent ? 1.0 : 0.0});
+      for (const Levee& levee : section.levees) id.add(std::array{levee.station, levee.crest});
+      for (const Cover& cover : section.covers)
+        id.add(std::array{cover.top[0].station, cover.top[1].station, cover.top[0].elevation});
+      for (const ManningByLevel& own : section.manning_by_level)
+        id.add(own.levels).add(own.factors);
+      id.add(section.plain_lengths).add(section.has_smooth_walls ? 1.0 : 0.0);
       for (const GroundPoint& point : section.points)
         id.add(std::array{point.station, point.elevation, point.manning});
     }
@@ -238,6 +253,7 @@ class ChannelReader {
   const Grid& grid_;
   double slack_;  // m: how far a table may stop short of each end
   bool needs_shapes_;
+  bool is_steady_;
   ReachChannel own_;
 };
 
@@ -246,14 +262,18 @@ class ChannelReader {
 void read_channels(std::span<const Deck> decks, Sources& sources, const ChannelChoice& choice,
                    Model& model) {
   const Mesh& mesh = model.mesh;
-  const bool needs_shapes =
-      mesh.is_network() || !mesh.is_even() || !decks[0].names_of("lateral").empty();
+  const bool needs_shapes = mesh.is_network() || !mesh.is_even() ||
+                            !decks[0].names_of("lateral").empty() ||
+                            !decks[0].names_of("structure").empty();
+  const bool is_steady =
+      model.time.is_instant() || decks[0].get("scheme.stepping").chosen() == "steady";
   std::vector<ReachChannel> reaches(decks.size());
   Mistakes mistakes;
   for (std::size_t k = 0; k < decks.size(); ++k) {
     mistakes.attempt([&] {
       reaches[k] =
-          ChannelReader{decks[k], sources, choice, mesh.reaches[k].grid, needs_shapes}.read();
+          ChannelReader{decks[k], sources, choice, mesh.reaches[k].grid, needs_shapes, is_steady}
+              .read();
       model.radii.push_back(static_cast<Radius>(decks[k].get("channel.radius").choice()));
     });
   }

@@ -9,6 +9,8 @@
 #include "thalweg/setup/auto_cells.hpp"
 #include "thalweg/setup/read_channel.hpp"
 #include "thalweg/setup/read_network.hpp"
+#include "thalweg/setup/read_step_rules.hpp"
+#include "thalweg/setup/read_structures.hpp"
 
 namespace thalweg {
 namespace {
@@ -91,11 +93,21 @@ void read_given_start(const Deck& deck, Sources& sources, Model& model) {
   const Setting* motion = discharge != nullptr ? discharge : velocity;
   initial.motion = motion != nullptr ? sources.profile(deck, motion->name, model.mesh)
                                      : Vector(model.mesh.cells);
+  // The storage of a node starts still, at the level of the river there.
+  for (const Reach& pond : model.mesh.reaches) {
+    const std::vector<Port> ports = model.mesh.ports_of(pond.from);
+    const auto river =
+        std::ranges::find_if(ports, [&](const Port& port) { return port.cell != pond.first; });
+    if (deck.find("reach." + pond.name + ".area") == nullptr || river == ports.end()) continue;
+    pond.cells().assign(initial.level, Vector(pond.grid.cells, initial.level[river->cell]));
+    pond.cells().assign(initial.motion, Vector(pond.grid.cells));
+  }
 }
 
 struct ModelChoice {
   ChannelChoice channel;
   bool steady;
+  bool by_sections = false;
 };
 
 bool starts_steady(const Deck& deck) {
@@ -123,6 +135,8 @@ Model read_on(const Deck& deck, Sources& sources, const Mesh& mesh, const ModelC
   mistakes.attempt([&] { model.scheme = read_scheme(deck); });
   mistakes.raise();
   check_nodes(deck, model);
+  read_structures(deck, sources, model);
+  if (choice.by_sections) read_step_rules(deck, sources, model);
   return model;
 }
 
@@ -157,8 +171,9 @@ void add_slopes_of_open_ends(Model& model) {
 }  // namespace
 
 Model read_model(const Deck& deck, Sources& sources, bool steady, bool infers_bed) {
+  const bool by_sections = steps_by_sections(deck, sources, infers_bed);
   const auto on = [&](const Mesh& mesh) {
-    Model model = read_on(deck, sources, mesh, {{false, infers_bed}, steady});
+    Model model = read_on(deck, sources, mesh, {{false, infers_bed}, steady, by_sections});
     add_slopes_of_open_ends(model);
     return model;
   };
@@ -168,18 +183,23 @@ Model read_model(const Deck& deck, Sources& sources, bool steady, bool infers_be
   mistakes.attempt([&] { read_window(deck, sources, steady); });
   mistakes.raise();
   const std::vector<Deck> decks = reach_decks(deck, mesh);
-  if (std::ranges::any_of(decks,
-                          [](const Deck& own) { return own.get("channel.cells").is_auto(); })) {
+  if (by_sections) {
+    mesh = mesh_of_sections(deck, sources, mesh);
+  } else if (std::ranges::any_of(
+                 decks, [](const Deck& own) { return own.get("channel.cells").is_auto(); })) {
     const std::string id = fmt::format("{}{} {}", flow_settings_id(deck), steady, infers_bed);
     if (sources.last_cells.first != id)
       sources.last_cells = {id, choose_cells(decks, sources, mesh, on)};
     mesh = sources.last_cells.second;
   }
-  return on(refined(deck, mesh, "channel.refine"));
+  Model model = on(by_sections ? mesh : refined(deck, mesh, "channel.refine"));
+  check_structures(deck, model);
+  return model;
 }
 
 std::shared_ptr<const Model> read_finer(const Deck& deck, Sources& sources, const Model& model,
                                         bool infers_bed) {
+  if (model.rules) return nullptr;  // Its sections are the model that is asked for.
   const std::set<std::string> warnings = sources.warnings;
   std::shared_ptr<const Model> finer;
   try {
@@ -193,7 +213,8 @@ std::shared_ptr<const Model> read_finer(const Deck& deck, Sources& sources, cons
 
 Model read_truth(const Deck& deck, Sources& sources, const Model& model, bool infers_bed) {
   Model truth =
-      read_on(deck, sources, refined(deck, model.mesh, "twin.refine"), {{true, infers_bed}, false});
+      read_on(deck, sources, model.rules ? model.mesh : refined(deck, model.mesh, "twin.refine"),
+              {{true, infers_bed}, false, model.rules != nullptr});
   for (std::size_t k = 0; k < model.nodes.size(); ++k) truth.nodes[k].slope = model.nodes[k].slope;
   if (const Setting* inflow = deck.find("twin.inflow"))
     truth.nodes[read_inflow_node(deck, model, *inflow)].discharge =

@@ -120,17 +120,6 @@ std::vector<Reach> longest_paths_first(std::vector<Reach> left) {
   return ordered;
 }
 
-Curve read_rating(const Deck& deck, Sources& sources, const Setting& setting) {
-  Curve rating = sources.points(deck, setting);
-  if (rating.knots.size() < 2 || std::ranges::adjacent_find(rating.knots) != rating.knots.end() ||
-      !std::ranges::is_sorted(rating.values)) {
-    setting.refuse(
-        "needs two or more distinct levels, with a discharge that never falls as they rise",
-        "correct the rating");
-  }
-  return rating;
-}
-
 Law read_law(const Deck& deck, const std::string& section, const Mesh& mesh, int node) {
   const std::vector<Port> ports = mesh.ports_of(node);
   const bool is_bare = mesh.is_network() && first_in(deck, section) == nullptr;
@@ -177,23 +166,9 @@ Node read_node(const Deck& deck, Sources& sources, const Model& model, int index
 Lateral read_lateral(const Deck& deck, Sources& sources, bool is_truth, const Model& model,
                      const std::string& name) {
   const std::string section = "lateral." + name;
-  int reach = 0;
-  if (model.mesh.reaches.size() > 1 || deck.find(section + ".reach") != nullptr) {
-    const Setting named = deck.get(section + ".reach");
-    reach = find_reach(model.mesh, named, named.as_name());
-  }
-  const Setting place = deck.get(section + ".x");
-  const Vector x = place.list();
-  const Grid& grid = model.mesh.reaches[reach].grid;
-  if (x.size() > 2)
-    place.refuse("has more than two places", "give one, or the two between which the water enters");
-  for (const double at : x) {
-    if (!is_within(at, grid.x_min, grid.x_max))
-      place.refuse(fmt::format("has {:.10g}, outside the channel", at),
-                   fmt::format("give x from {:.10g} to {:.10g}", grid.x_min, grid.x_max));
-  }
+  const auto [reach, from, to] = read_stretch(deck, section + ".", model.mesh);
   const Setting* truth = is_truth ? deck.find(section + ".true_discharge") : nullptr;
-  return {name, min(x.front(), x.back()), max(x.front(), x.back()),
+  return {name, from, to,
           sources.series(deck, truth != nullptr ? *truth : deck.get(section + ".discharge"),
                          model.time),
           reach};
@@ -223,7 +198,12 @@ Mesh read_even_mesh(const Deck& deck, Sources& sources) {
     });
   }
   mistakes.raise();
-  require_one_river(deck, reaches, nodes.size());
+  // Side weirs join reaches too.
+  const bool has_spills = std::ranges::any_of(
+      deck.names_of("structure"),
+      [&](const std::string& name) { return deck.find("structure." + name + ".to") != nullptr; });
+  if (!has_spills && deck.find("channel.project") == nullptr)
+    require_one_river(deck, reaches, nodes.size());
   return Mesh{longest_paths_first(std::move(reaches))};
 }
 
@@ -243,6 +223,42 @@ int find_reach(const Mesh& mesh, const Setting& setting, const std::string& name
                    mesh.is_network() ? "choose from " + listed(names)
                                      : "leave it out: the deck has no [reach]");
   return static_cast<int>(found - names.begin());
+}
+
+Curve read_rating(const Deck& deck, Sources& sources, const Setting& setting) {
+  Curve rating = sources.points(deck, setting);
+  if (rating.knots.size() < 2 || std::ranges::adjacent_find(rating.knots) != rating.knots.end() ||
+      !std::ranges::is_sorted(rating.values)) {
+    setting.refuse(
+        "needs two or more distinct levels, with a discharge that never falls as they rise",
+        "correct the rating");
+  }
+  return rating;
+}
+
+ReachStretch read_stretch(const Deck& deck, const std::string& section, const Mesh& mesh) {
+  int reach = 0;
+  const auto is_river = [&](const Reach& own) {
+    return deck.find("reach." + own.name + ".area") == nullptr;
+  };
+  if (std::ranges::count_if(mesh.reaches, is_river) != 1 ||
+      deck.find(section + "reach") != nullptr) {
+    const Setting named = deck.get(section + "reach");
+    reach = find_reach(mesh, named, named.as_name());
+  } else {
+    reach = static_cast<int>(std::ranges::find_if(mesh.reaches, is_river) - mesh.reaches.begin());
+  }
+  const Setting place = deck.get(section + "x");
+  const Vector x = place.list();
+  const Grid& grid = mesh.reaches[reach].grid;
+  if (x.size() > 2)
+    place.refuse("has more than two places", "give one, or the two between which the water enters");
+  for (const double at : x) {
+    if (!is_within(at, grid.x_min, grid.x_max))
+      place.refuse(fmt::format("has {:.10g}, outside the channel", at),
+                   fmt::format("give x from {:.10g} to {:.10g}", grid.x_min, grid.x_max));
+  }
+  return {reach, min(x.front(), x.back()), max(x.front(), x.back())};
 }
 
 void read_nodes(const Deck& deck, Sources& sources, Model& model) {

@@ -4,6 +4,7 @@
 
 #include "thalweg/flow/march.hpp"
 #include "thalweg/io/limits.hpp"
+#include "thalweg/io/text.hpp"
 #include "thalweg/setup/channel_warnings.hpp"
 #include "thalweg/setup/contradictions.hpp"
 #include "thalweg/setup/read_biases.hpp"
@@ -11,6 +12,7 @@
 #include "thalweg/setup/read_model.hpp"
 #include "thalweg/setup/read_network.hpp"
 #include "thalweg/setup/read_observations.hpp"
+#include "thalweg/setup/read_project.hpp"
 
 namespace thalweg {
 namespace {
@@ -29,6 +31,7 @@ OutputRequest read_output(const Deck& deck, Sources& sources, const Model& model
   output.details = deck.is_on("output.details", !deck.is_ensemble());
   output.is_of_study = deck.is_ensemble();
   output.histories = deck.get("output.histories").is_on();
+  add_project_names(deck, sources, model, output);
   return output;
 }
 
@@ -174,15 +177,26 @@ Task task_of(const Deck& deck) {
                                                                       : Task::simulate;
 }
 
-bool is_steady_by_its_data(const Deck& deck, Sources& sources, Task task) {
+bool is_steady_by_its_data(const Deck& given, Sources& sources, Task task) {
+  const Deck deck = whole_deck(given, sources);
   // A simulation may be about to make those files.
   const bool asks = task == Task::invert ||
                     (deck.find("time.end") == nullptr && deck.get("initial.state").choice() == 0 &&
                      deck.get("scheme.stepping").choice() != static_cast<int>(Stepping::steady));
-  return asks && observes_steady_flow(deck, sources);
+  if (!asks || !observes_steady_flow(deck, sources)) return false;
+  if (const Project* project = sources.project(deck);
+      project != nullptr && project->profiles.size() != 1)
+    deck.get("observations.file")
+        .refuse("has no times, but the project has more than one flow",
+                project->profiles.empty()
+                    ? "add a column t"
+                    : "give channel.profiles as one of " + listed(project->profiles) +
+                          "; or add a column t, with 0 for the first, 1 for the second and so on");
+  return true;
 }
 
-Problem read_problem(const Deck& deck, Sources& sources, Task task) {
+Problem read_problem(const Deck& given, Sources& sources, Task task) {
+  const Deck deck = whole_deck(given, sources);
   const bool infers_bed =
       task != Task::simulate && std::ranges::count(deck.get("inversion.unknowns").choices(), 0) > 0;
   Problem problem{
@@ -212,9 +226,12 @@ Problem read_problem(const Deck& deck, Sources& sources, Task task) {
   if (task == Task::invert) read_holdout(deck, problem);
   check_size(deck, problem);
   scale_scheme(problem.model);
-  warn_of_channel(deck, sources, problem.model);
+  if (!problem.model.rules) warn_of_channel(deck, sources, problem.model);
   warn_of_gaps(deck, sources, problem.model);
-  if (!problem.twin) problem.contradiction = find_contradiction(deck, problem);
+  if (problem.observations) problem.omission = omission_among(problem.model, *problem.observations);
+  // A project's own inputs have been through its own program.
+  if (!problem.twin && (problem.observations || sources.project(deck) == nullptr))
+    problem.contradiction = find_contradiction(deck, problem);
   return problem;
 }
 

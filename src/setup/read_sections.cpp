@@ -4,6 +4,7 @@
 
 #include "thalweg/io/text.hpp"
 #include "thalweg/series/sections.hpp"
+#include "thalweg/setup/read_project.hpp"
 
 namespace thalweg {
 namespace {
@@ -11,6 +12,7 @@ namespace {
 GeometryChoice geometry_choice(const Deck& deck) {
   const Location named_at = deck.get("channel.sections").where;
   GeometryChoice choice{.reach_at = named_at, .unit_at = named_at};
+  choice.is_of_project = deck.get("channel.sections").text == from_project;
   if (const Setting* reach = deck.find("channel.reach")) {
     choice.reach = unquote(reach->text);
     choice.reach_at = reach->where;
@@ -42,6 +44,17 @@ void warn_of_idle_keys(const Deck& deck, Sources& sources, const GeometryFile* f
 }  // namespace
 
 Survey read_sections(const Deck& deck, Sources& sources) {
+  if (const Setting* table = deck.find("channel.area")) {
+    const Curve area = sources.points(deck, *table);
+    if (area.knots.size() < 2 || !(area.knots.back() > area.knots[0] && area.values.back() > 0))
+      table->refuse("needs two levels or more, with an area that is positive at the top",
+                    "correct the table");
+    if (!std::ranges::is_sorted(area.values) && table->text != from_project)
+      sources.warnings.insert(table->name +
+                              ": where the area falls with the level, it is held instead");
+    return pond_sections(area);
+  }
+  if (const Project::Reach* own = sources.project_reach(deck)) return own->survey;
   const Setting setting = deck.get("channel.sections");
   const GeometryFile* file = sources.geometry_file(deck);
   warn_of_idle_keys(deck, sources, file);
@@ -68,10 +81,11 @@ Survey read_sections(const Deck& deck, Sources& sources) {
 
 void add_geometry_file(const Deck& deck, Sources& sources, Result& result) {
   std::set<std::string> warnings;
+  const Deck whole = whole_deck(deck, sources);
   std::optional<GeometryFile> copy;
   std::string_view names = result.reach_names;
   for (int reach = 0; reach == 0 || !names.empty(); ++reach) {
-    const Deck own = deck.of_reach(std::string{take_line(names)});
+    const Deck own = whole.of_reach(std::string{take_line(names)});
     const GeometryFile* file = sources.geometry_file(own);
     Survey found = result.sections;
     std::erase_if(found, [&](const SurveyedSection& section) { return section.reach != reach; });

@@ -1,6 +1,7 @@
 #include "thalweg/setup/sources.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "thalweg/core/hash.hpp"
 #include "thalweg/io/checksum.hpp"
@@ -144,10 +145,11 @@ TableSource Sources::table(const Deck& deck, const Setting& setting, std::string
 }
 
 std::shared_ptr<const Survey> Sources::survey(const Deck& deck) {
-  const Setting* setting = deck.find("channel.sections");
-  if (setting == nullptr) return nullptr;
+  if (deck.find("channel.sections") == nullptr && deck.find("channel.area") == nullptr)
+    return nullptr;
   std::string id = table_settings_id(deck);
-  for (const char* key : {"channel.sections", "channel.reach", "channel.units"})
+  for (const char* key : {"channel.sections", "channel.reach", "channel.units", "channel.area",
+                          "channel.project", "channel.plan"})
     id += (deck.find(key) != nullptr ? deck.find(key)->text : "") + "\n";
   if (!surveys_.contains(id)) {
     if (surveys_.size() > kept_channels(deck)) surveys_.clear();
@@ -157,7 +159,39 @@ std::shared_ptr<const Survey> Sources::survey(const Deck& deck) {
   return surveys_[id];
 }
 
+const Project* Sources::project(const Deck& deck) {
+  const Setting* named = deck.find("channel.project");
+  if (named == nullptr) return nullptr;
+  ProjectChoice choice{deck.resolve(unquote(named->text)), named->where};
+  if (const Setting* plan = deck.find("channel.plan")) choice.plan = unquote(plan->text);
+  if (const Setting* profiles = deck.find("channel.profiles")) choice.profiles = profiles->words();
+  // A start that the project gave has its place.
+  if (const Setting* start = deck.find("time.start");
+      start != nullptr && start->where.text() != named->where.text())
+    choice.start = start->date();
+  const std::string id =
+      fmt::format("{}\n{}\n{}\n{}", choice.path.string(), choice.plan,
+                  fmt::join(choice.profiles, "\n"), choice.start.value_or(Stamp{}).seconds);
+  if (const auto known = projects_.find(id); known != projects_.end()) return &known->second;
+  const Project& read = projects_.emplace(id, read_project(choice)).first->second;
+  warnings.insert(read.warnings.begin(), read.warnings.end());
+  for (const auto& [path, bytes] : read.files) checksums.insert(checksum_line(bytes, path));
+  return &read;
+}
+
+const Project::Reach* Sources::project_reach(const Deck& deck) {
+  const Setting* sections = deck.find("channel.sections");
+  if (sections == nullptr || sections->text != from_project || project(deck) == nullptr)
+    return nullptr;
+  const auto& reaches = project(deck)->reaches;
+  const auto own = std::ranges::find(reaches, deck.reach(), &Project::Reach::name);
+  if (own == reaches.end())
+    sections->refuse("is the project's, which has no such reach", "name a file of sections");
+  return &*own;
+}
+
 const GeometryFile* Sources::geometry_file(const Deck& deck) {
+  if (project_reach(deck) != nullptr) return &project(deck)->geometry;
   const Setting* setting = deck.find("channel.sections");
   if (setting == nullptr) return nullptr;
   const std::string path = deck.resolve(unquote(setting->text));
@@ -193,6 +227,12 @@ void Sources::import_tables(const Record& tables) {
 }
 
 const Curve* Sources::table_curve(const Deck& deck, const Setting& setting) {
+  if (const Project* own = setting.text == from_project ? project(deck) : nullptr) {
+    if (own->refusals.contains(setting.name)) throw InputError{own->refusals.at(setting.name)};
+    if (!own->curves.contains(setting.name))
+      setting.refuse("is not in the project", "give its value");
+    return &own->curves.at(setting.name);
+  }
   const std::string id =
       fmt::format("{}\n{}\n{}", setting.name, setting.text, table_settings_id(deck));
   if (!table_curves_.contains(id)) {

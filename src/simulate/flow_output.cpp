@@ -1,9 +1,9 @@
 #include "thalweg/simulate/flow_output.hpp"
 
-#include <fmt/format.h>
-
 #include "thalweg/flow/step_choice.hpp"
 #include "thalweg/predict/sampler.hpp"
+#include "thalweg/simulate/limits_reached.hpp"
+#include "thalweg/simulate/profile_output.hpp"
 
 namespace thalweg {
 namespace {
@@ -39,19 +39,6 @@ void correct_mixed_cells(const Channel& channel, const Reach& reach, View fluxes
   }
 }
 
-void warn_of_rating(const std::string& side, const Node& end, double least, double most,
-                    Result& result) {
-  if (!end.law.takes_rating) return;
-  const Vector& rated = end.rating.values;
-  const double margin = 1e-3 * rated.back();
-  if (most <= rated.back() + margin && (least >= rated.front() - margin || rated.front() == 0))
-    return;
-  result.warn(
-      fmt::format("the rating was extended: {}.table runs from {:.4g} to {:.4g} m3/s, but {:.4g} "
-                  "m3/s leave; add rows that cover the flow",
-                  side, rated.front(), rated.back(), most > rated.back() + margin ? most : least));
-}
-
 /// Is shown the states of a solve, and keeps what is asked for.
 class FlowRecorder {
  public:
@@ -61,11 +48,13 @@ class FlowRecorder {
         start_{start},
         output_{output},
         places_{Observations::on_grid(Vector{0.0}, all_kinds, output.gauges)},
-        sampler_{stepper.channel(), places_, {}} {}
+        sampler_{stepper.channel(), places_, {}},
+        profiles_{stepper, output},
+        limits_{stepper.channel()} {}
 
   /// The state before must still be there.
   void visit(double time, const double* state) {
-    watch_ends(state);
+    limits_.watch(time, state);
     const double span = before_ != nullptr ? time - last_time_ : 0;
     if (span > 0 && model_.time.is_explicit() && model_.time.steps > 0) probe_dt_ = span;
     Vector earlier = std::move(read_);
@@ -82,9 +71,11 @@ class FlowRecorder {
     last_time_ = time;
   }
 
-  void visit_steady(const SteadyFlow& flow) {
-    watch_ends(flow.state().data());
-    store(read(flow.state().data(), flow.fluxes(), flow.state().data()));
+  void visit_steady(double time) {
+    const auto flow = steady_state(stepper_.channel(), time);
+    const double* state = flow->state().data();
+    limits_.watch(time, state);
+    store(read(time, state, flow->fluxes(), state));
   }
 
   void add_to(Result& result) {
@@ -94,47 +85,42 @@ class FlowRecorder {
       result.gauge_x.push_back(gauge.x);
       if (model_.mesh.is_network()) result.gauge_reach.push_back(gauge.reach);
     }
-    for (const Port& port : ports_)
-      warn_of_rating(model_.key_of(port.node), model_.nodes[port.node], least_[port.index()],
-                     most_[port.index()], result);
+    profiles_.add_to(result);
+    limits_.add_to(result);
   }
 
  private:
   static constexpr std::array all_kinds{Kind::velocity, Kind::level, Kind::depth, Kind::discharge};
 
-  void watch_ends(const double* state) {
-    for (const Port& port : ports_) {
-      const double outflow = -port.inward() * stepper_.layout().discharge(state)[port.cell];
-      least_[port.index()] = min(least_[port.index()], outflow);
-      most_[port.index()] = max(most_[port.index()], outflow);
-    }
-  }
-
   Vector read(double time, const double* state) {
-    if (time == model_.time.start) return read(state, start_.steady_fluxes(), state);
-    Vector fluxes(model_.mesh.cells + model_.mesh.reaches.size());
+    if (time == model_.time.start || model_.rules)
+      return read(time, state, start_.steady_fluxes(), state);
+    Vector fluxes(model_.mesh.cells + stepper_.pieces().reaches.size());
     AlignedVector next = stepper_.layout().make();
     stepper_.advance(
         state, next.data(),
         probe_dt_ > 0 ? Tick{time - 0.5 * probe_dt_, probe_dt_} : instant_at(model_, time),
         fluxes.data());
-    return read(state, fluxes, next.data());
+    return read(time, state, fluxes, next.data());
   }
 
-  Vector read(const double* state, View fluxes, const double* next) const {
+  /// At the gauges, and then what the profiles need.
+  Vector read(double time, const double* state, View fluxes, const double* next) {
     AlignedVector shown{state, state + stepper_.layout().size()};
-    for (std::size_t k = 0; !fluxes.empty() && k < model_.mesh.reaches.size(); ++k) {
-      const Reach& reach = model_.mesh.reaches[k];
+    for (std::size_t k = 0; !fluxes.empty() && k < stepper_.pieces().reaches.size(); ++k) {
+      const Reach& reach = stepper_.pieces().reaches[k];
       correct_mixed_cells(stepper_.channel(), reach, fluxes.subspan(reach.first + k), next,
                           shown.data());
     }
     Vector values(places_.size());
     sampler_.sample(0, shown.data(), values);
+    profiles_.read(time, shown.data(), values);
     return values;
   }
 
   void store(View values) {
-    for (std::size_t i = 0; i < values.size(); ++i) {
+    profiles_.store(values.subspan(places_.size()));
+    for (std::size_t i = 0; i < places_.size(); ++i) {
       // Beyond the outer cell centres, a shore extrapolates to a negative depth.
       flow_[index_of(places_.kind[i])].push_back(
           places_.kind[i] == Kind::depth ? max(values[i], 0.0) : values[i]);
@@ -147,15 +133,14 @@ class FlowRecorder {
   const OutputRequest& output_;
   Observations places_;
   Sampler sampler_;
+  ProfileRecorder profiles_;
+  LimitWatch limits_;
   FlowFields flow_;
   std::size_t next_ = 0;  // of the output times
   const double* before_ = nullptr;
   double last_time_ = 0;
   Vector read_;          // of the last state, if it was read
   double probe_dt_ = 0;  // s, of an explicit step
-  std::vector<Port> ports_ = model_.mesh.ports();
-  Vector least_ = Vector(ports_.size(), HUGE_VAL);  // of what leaves by each
-  Vector most_ = Vector(ports_.size(), -HUGE_VAL);
 };
 
 }  // namespace
@@ -165,7 +150,7 @@ void add_flow(const Model& model, const OutputRequest& output, Result& result) {
   const Start start{stepper.channel()};
   FlowRecorder recorder{stepper, start, output};
   if (model.time.method == Stepping::steady) {
-    for (const double time : output.times) recorder.visit_steady({stepper.channel(), time});
+    for (const double time : output.times) recorder.visit_steady(time);
   } else {
     march(*make_integrator(stepper), start,
           [&](int step, const double* state) { recorder.visit(model.time.time(step), state); });

@@ -29,6 +29,8 @@ constexpr auto quantities = std::to_array<Quantity>({
     {"waterline", "waterline", "", Measure::length},
     {"ineffective", "ineffective", "", Measure::length},
     {"floodplain_manning", "n_floodplain", "floodplain_n n_plain", Measure::roughness},
+    {"area", "area", "plan_area surface_area", Measure::none},
+    {"opening", "opening", "", Measure::length},
     {"side_slope", "side_slope", "", Measure::none},
     {"contraction", "contraction", "", Measure::none},
     {"expansion", "expansion", "", Measure::none},

@@ -21,6 +21,8 @@ class Deck {
   /// Throws InputError, with every mistake that it can find without reading other files.
   static Deck parse(std::string_view bytes, const fs::path& path,
                     std::span<const Override> overrides = {});
+  /// A project's own file stands for a deck that names it.
+  static std::string text_of(const fs::path& path);
   static Deck read(const fs::path& path, std::span<const Override> overrides = {});
 
   /// Null unless the key is set.
@@ -45,6 +47,7 @@ class Deck {
   std::string name_for_user(std::string_view name) const;
 
   void set(Setting setting);
+  void remove(const std::string& name) { settings_.erase(name); }
   /// Makes it a single inversion with all details, unless the command line turns those off.
   void drop_sweep();
   /// In the deck's order, with names that lack the "sweep." in front.

@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "thalweg/flow/cell.hpp"
+#include "thalweg/flow/pieces.hpp"
 #include "thalweg/flow/section_table.hpp"
 #include "thalweg/river/inputs.hpp"
 
@@ -87,6 +88,7 @@ class Channel {
   /// For a model with the same sections and bed, whose tables it shares.
   Channel(const Model& model, const Channel& same)
       : model_{model},
+        pieces_{model},
         tables_{same.tables_},
         thin_areas_{same.thin_areas_},
         tiny_area_{same.tiny_area_} {}
@@ -94,6 +96,7 @@ class Channel {
   bool reload();
 
   const Model& model() const { return model_; }
+  const Pieces& pieces() const { return pieces_; }
   const SectionTable& table(int cell) const { return (*tables_)[cell].by_bed; }
   const ErrorTables& error_tables(int cell) const { return (*tables_)[cell].by_errors; }
   double tiny_area() const { return tiny_area_; }
@@ -124,6 +127,7 @@ class Channel {
   Tables make_tables(int cell) const;
 
   const Model& model_;
+  Pieces pieces_;
   std::shared_ptr<std::vector<Tables>> tables_;  // null for rectangles
   Vector thin_areas_;
   double tiny_area_ = HUGE_VAL;

@@ -45,5 +45,11 @@ class Integrator {
 std::unique_ptr<Integrator> make_integrator(Stepper& stepper);
 std::unique_ptr<Integrator> make_explicit_integrator(Stepper& stepper);
 std::unique_ptr<Integrator> make_implicit_integrator(Stepper& stepper);
+std::unique_ptr<Integrator> make_section_integrator(Stepper& stepper);
+
+/// Solves between sections in the steps of the model's rules, and in shorter ones where those fail.
+/// A step ends at each of the ascending instants. The state before is still there during a visit.
+TimeGrid take_section_steps(Stepper& stepper, const Start& start, View instants,
+                            const std::function<void(double time, const double* state)>& visit);
 
 }  // namespace thalweg

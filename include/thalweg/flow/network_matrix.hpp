@@ -2,17 +2,11 @@
 #pragma once
 
 #include "thalweg/core/dense.hpp"
+#include "thalweg/core/sparse.hpp"
 #include "thalweg/flow/directions.hpp"
 #include "thalweg/flow/tridiagonal.hpp"
 
 namespace thalweg {
-
-/// An entry beyond the band. Equations and unknowns are twice the cell, plus the field.
-struct Link {
-  int equation;
-  int unknown;
-  double slope;
-};
 
 /// The reaches are eliminated, which leaves a small dense system in the cells that are linked: the
 /// Schur complement, by the Woodbury identity (Hager 1989). So loops need nothing more than trees.
@@ -28,6 +22,7 @@ class NetworkMatrix {
   void solve_transposed(Vector& values) const;
 
   Tridiagonal reaches;  // whose blocks between two of them must be zero
+  /// Beyond the band. Equations and unknowns are twice the cell, plus the field.
   std::vector<Link> links;
 
  private:

@@ -6,6 +6,7 @@
 #include "thalweg/flow/kernel.hpp"
 #include "thalweg/flow/nodes/given.hpp"
 #include "thalweg/flow/nodes/port.hpp"
+#include "thalweg/flow/structure_flow.hpp"
 
 namespace thalweg {
 
@@ -27,6 +28,9 @@ class NodeSolver {
   void push_forward(const Moment& now, const double* of_state, const Sensitivity& of_inputs);
   /// Sets `faces`, and their `slopes` by the state and by the chosen inputs.
   void linearise(const Moment& now, const InputChoice& chosen);
+
+  /// The sides of a structure, and the discharge through it.
+  std::pair<Passing<double>, double> passing(const Moment& now, int structure);
 
   struct Slope {
     Port port;
@@ -66,7 +70,13 @@ class NodeSolver {
   std::span<const PortState<T>> read_ports(const Group& group, const Moment& now,
                                            const Seeder<T>& seed);
   template <class T>
-  Given<T> read_given(Group& group, double time, const Seeder<T>& seed) const;
+  Given<T> read_given(Group& group, const Moment& now, const Seeder<T>& seed) const;
+  template <class T>
+  std::pair<Passing<T>, T> spill(int structure, const Moment& now, const Seeder<T>& seed) const;
+  /// The cuts' groups come last, one each.
+  std::size_t group_at(Place place) const {
+    return groups_.size() - (pieces_.node_count() - pieces_.node_at(place));
+  }
   void find_unknown(Group& group, const Moment& now);
   /// Shows `visit` each port's flux, side inflow included. The unknown must have been found.
   template <class T, class Visit>
@@ -74,6 +84,7 @@ class NodeSolver {
 
   const Channel& channel_;
   const Model& model_;
+  const Pieces& pieces_;
   StateLayout layout_;
   std::vector<Group> groups_;
   std::vector<NodeVariable> variables_;

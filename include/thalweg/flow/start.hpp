@@ -26,7 +26,7 @@ class Start {
  private:
   StateLayout layout_;
   AlignedVector state_;
-  std::unique_ptr<const SteadyFlow> steady_;                // or else:
+  std::unique_ptr<const SteadyState> steady_;               // or else:
   std::vector<std::pair<Input, AlignedVector>> by_inputs_;  // each cell's state by its own
 };
 

@@ -1,6 +1,7 @@
-// The flow that the boundary values of one time sustain, and its exact derivatives.
+// Steady flow in finite volumes.
 #pragma once
 
+#include "thalweg/flow/steady_state.hpp"
 #include "thalweg/flow/step_jacobian.hpp"
 
 namespace thalweg {
@@ -9,17 +10,14 @@ class Newton;
 
 /// A fixed point of the first-order step, found by Newton's method. A steady flow has no waves to
 /// correct, so away from jumps it is the second-order step's too. Throws SolveError.
-class SteadyFlow {
+class SteadyFlow : public SteadyState {
  public:
   SteadyFlow(const Channel& channel, double time);
   SteadyFlow(const SteadyFlow&) = delete;
 
-  const AlignedVector& state() const { return state_; }
-  /// The discharge through each face, as Stepper::advance gives it.
-  const Vector& fluxes() const { return fluxes_; }
-  AlignedVector push_forward(const Sensitivity& change) const;
-  void push_forward(const Directions& directions, Panel& changes) const;
-  void pull_back(const AlignedVector& adjoint, Sensitivity& gradient) const;
+  AlignedVector push_forward(const Sensitivity& change) const override;
+  void push_forward(const Directions& directions, Panel& changes) const override;
+  void pull_back(const AlignedVector& adjoint, Sensitivity& gradient) const override;
 
  private:
   /// As Newton::Equations: what a step adds to the state.
@@ -36,9 +34,7 @@ class SteadyFlow {
   Stepper stepper_;
   StepJacobian jacobian_;
   Tick tick_;
-  AlignedVector state_;
   NetworkMatrix matrix_;
-  Vector fluxes_;
 };
 
 }  // namespace thalweg

@@ -46,6 +46,8 @@ class Stepper {
 
   const Model& model() const { return model_; }
   const Channel& channel() const { return channel_; }
+  /// Whose reaches are those that its steps, ports and fluxes speak of.
+  const Mesh& pieces() const { return channel_.pieces().mesh; }
   const StateLayout& layout() const { return layout_; }
   const Kernel& kernel() const { return kernel_; }
   const ModelFields& fields() const { return fields_; }
@@ -67,6 +69,11 @@ class Stepper {
   /// nothing; by the state, they are differentiated by the chosen inputs too.
   void balance(const double* state, const double* rate, double time, FaceVariables by,
                CellBalance& balance, const InputChoice& chosen = {});
+
+  /// The sides of a structure in this state, and the discharge through it.
+  std::pair<Passing<double>, double> passing(const double* state, double time, int structure) {
+    return nodes_.passing(begin(state, instant_at(model_, time)), structure);
+  }
 
   /// Of the last linearisation or balance.
   const std::vector<NodeSolver::Slope>& port_slopes() const { return nodes_.slopes; }
@@ -109,7 +116,7 @@ class Stepper {
   const StepKernel& steps() const {
     return model_.shapes ? *kernel_.surveyed : *kernel_.rectangles;
   }
-  int reaches() const { return static_cast<int>(model_.mesh.reaches.size()); }
+  int reaches() const { return static_cast<int>(pieces().reaches.size()); }
   StateFields<double> from_cell(double* state, int first) const {
     return {layout_.area(state) + first, layout_.discharge(state) + first};
   }

@@ -29,6 +29,7 @@ struct GeometryChoice {
   Location reach_at;
   std::optional<Unit> unit;
   Location unit_at;
+  bool is_of_project = false;
 };
 
 // These throw InputError.

@@ -1,7 +1,10 @@
 // One reach of a HEC-RAS geometry file, with the text that each section came from.
 #pragma once
 
+#include <functional>
+
 #include "thalweg/formats/hec_ras_layout.hpp"
+#include "thalweg/formats/omissions.hpp"
 
 namespace thalweg {
 
@@ -17,7 +20,15 @@ struct RasReach {
   std::vector<RasSection> sources;  // by section
 };
 
-/// Throws InputError.
+/// What notes a kind of thing that is not modelled at a node, which is this section or follows it.
+std::function<void(const std::string&)> omitting(SurveyedSection& section, const RasNode& node,
+                                                 Omissions& omissions);
+
+// These throw InputError.
+Unit ras_unit(const GeometryFile& file, const GeometryChoice& choice);
+/// Its structures are omitted, unless it is of a project.
+RasReach read_ras_reach(const RasLayout& layout, std::size_t index, Unit unit, bool is_of_project,
+                        Omissions& omissions, std::set<std::string>& warnings);
 RasReach read_hec_ras(const GeometryFile& file, const GeometryChoice& choice,
                       std::set<std::string>& warnings);
 

@@ -31,34 +31,61 @@ struct RasBlock {
   std::vector<RasField> fields;
 };
 
-/// A cross-section or a structure.
+/// A cross-section, a structure, or a part of the file outside the reaches.
 struct RasNode {
-  int type;
-  std::string name;       // its river station
-  double channel_length;  // to the next section, in the file's unit; NaN if it is blank
-  Location where;
-  std::string_view body;  // the lines under its first
+  /// The file's own numbers, and then ours.
+  enum Type {
+    section = 1,
+    culvert,
+    bridge,
+    openings,
+    weir,
+    side_weir,
+    junction = 100,
+    storage_area,
+    connection,
+    pump,
+    reach
+  };
 
-  bool is_section() const { return type == 1; }
+  int type;
+  std::string name;  // its river station, if it has one
+  Location where;
+  std::string_view body;            // the lines under its first
+  std::array<double, 3> lengths{};  // to the next section by zone, in the file's unit; NaN if blank
+  std::string river = {};           // of a reach
+
+  bool is_section() const { return type == section; }
 };
 
 struct RasLayout {
-  std::vector<std::string> reach_names;
+  std::vector<RasNode> heads;  // of the reaches: their lines before the first node
   std::vector<std::vector<RasNode>> reaches;
-  /// What lies outside the reaches: its kind, in the plural, and its name.
-  std::vector<std::pair<std::string, std::string>> others;
+  std::vector<RasNode> others;
 };
 
 // These throw InputError.
 RasLayout find_ras_layout(const GeometryFile& file);
 /// From the current line on, which opens the block; `lines` is left on its last.
 RasBlock read_ras_block(Lines& lines, RasBlock::Form form, double most_entries);
+/// The two columns of a block of pairs.
+std::array<Vector, 2> read_ras_pairs(Lines& lines);
+/// So many fields from the next line on, ten to a line; NaN where one is blank.
+Vector read_ras_row(Lines& lines, double count);
+/// Goes on to a line that must be there.
+void require_ras_line(Lines& lines);
+double ras_positive(const Lines& lines, std::size_t index, const char* what);
+std::size_t ras_count(const Lines& lines, double count, double most);
 /// Like Lines::next, but passes over descriptions, which may hold anything.
 bool next_ras_line(Lines& lines);
 
 /// Of a line `key=value, value`.
 std::string_view ras_key(std::string_view line);
 std::string_view ras_value(std::string_view line, std::size_t index);
+/// All its values, trimmed, with commas between them.
+std::string ras_place(std::string_view line);
+/// The number in a river station, which has a star if it was interpolated; NaN if there is none.
+double ras_station(std::string_view name);
 /// NaN if it is blank. Throws InputError.
 double ras_number(const Lines& lines, std::size_t index);
 

@@ -25,7 +25,8 @@ struct MascaretReach {
 /// Whether the line starts with the word PROFIL, and has a number where x belongs.
 bool is_mascaret_heading(std::string_view line);
 
-/// Throws InputError.
+// These throw InputError.
+std::vector<std::string> mascaret_reaches(Lines lines);
 MascaretReach read_mascaret(const GeometryFile& file, const GeometryChoice& choice,
                             std::set<std::string>& warnings);
 

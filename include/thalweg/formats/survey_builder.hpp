@@ -20,6 +20,9 @@ void check_loss(double share, const Location& where);
 /// Every failure throws InputError.
 class SurveyBuilder {
  public:
+  /// With `has_overhangs`, stations may step back by any length.
+  explicit SurveyBuilder(bool has_overhangs = false) : has_overhangs_{has_overhangs} {}
+
   /// Checks their number, size and order. A slight step back becomes a vertical wall.
   void order_points(SurveyedSection& section, const Location& start,
                     const std::function<Location(std::size_t point)>& where);
@@ -29,7 +32,12 @@ class SurveyBuilder {
   Survey finish(const Location& where, std::set<std::string>& warnings);
 
  private:
+  void fill_zeros(SurveyedSection& section, const Location& start);
+
+  bool has_overhangs_;
   Survey survey_;
+  std::size_t with_zeros_ = 0;  // sections
+  std::string first_with_zeros_;
   std::size_t steps_back_ = 0;
   double longest_step_back_ = 0;  // m
   Location first_step_back_;

@@ -1,9 +1,11 @@
 // Cross-sections as they were surveyed, and the same with another bed under the water.
 #pragma once
 
+#include <array>
 #include <cmath>
 #include <string>
-#include <vector>
+
+#include "thalweg/core/vectors.hpp"
 
 namespace thalweg {
 
@@ -21,6 +23,34 @@ struct StorageArea {
   double from;  // m, stations
   double to;
   double until_level = HUGE_VAL;
+  bool is_permanent = false;  // if so, the water under that level never flows
+
+  bool holds(double station) const { return station >= from && station <= to; }
+};
+
+/// The ground beyond it is dry until the water is over its crest.
+struct Levee {
+  double station = NAN;  // m; NaN if there is none
+  double crest = NAN;
+};
+
+/// A solid over the ground: an obstruction or an abutment, or with an underside, a deck.
+struct Cover {
+  std::vector<GroundPoint> underside;
+  std::vector<GroundPoint> top;
+};
+
+struct Pier {
+  double station;  // m
+  Vector levels;   // m, ascending
+  Vector widths;
+};
+
+/// Factors on the n of the ground from a station on, against the water's level.
+struct ManningByLevel {
+  double from;    // m
+  Vector levels;  // m, ascending
+  Vector factors;
 };
 
 struct SurveyedSection {
@@ -39,6 +69,17 @@ struct SurveyedSection {
   /// that is flat.
   double shape = NAN;
   int reach = 0;  // where the sections of a whole network follow each other
+  std::array<Levee, 2> levees;
+  std::vector<Cover> covers;
+  std::vector<Pier> piers;
+  std::vector<ManningByLevel> manning_by_level;  // from left to right
+  /// To the next section, along the left and the right plain, over the length along the channel.
+  std::array<double, 2> plain_lengths{1, 1};
+  /// In a flow that changes, in place of the others; NaN if the survey makes no difference.
+  double unsteady_contraction = NAN;
+  double unsteady_expansion = NAN;
+  bool has_smooth_walls = false;  // so that vertical ones have no friction
+  std::string omitted;  // what its file has here, or before the next, that is not modelled
 
   /// Of the channel [m].
   double lowest() const;

@@ -86,12 +86,22 @@ struct Twin {
   std::shared_ptr<ObservedTruth> last_observed;
 };
 
+/// A section of a project, as its own program names it.
+struct Station {
+  std::string name;
+  Place at;
+};
+
 struct OutputRequest {
   Vector times;  // s
   std::vector<Place> gauges;
   bool details = true;  // the flow, the fit and the iterates
   bool histories = false;
   bool is_of_study = false;  // whose members keep their sections only as details
+  // Of a project.
+  std::vector<Station> stations;
+  std::vector<std::array<std::string, 2>> reach_labels;  // its river, and its own name
+  std::string profile_names;                             // a line for each of the times
 };
 
 struct Problem {
@@ -120,6 +130,7 @@ struct Problem {
   bool uncertainty = true;
   OutputRequest output;
   std::string contradiction;  // among the inputs, with its fix; or empty
+  std::string omission;       // what lies among the observations and is not modelled; or empty
 
   /// With exact derivatives, whatever the deck asked for.
   void use_gauss_newton() {

@@ -46,6 +46,21 @@ struct IterationLog {
 /// By kind: time by gauge.
 using FlowFields = std::array<Vector, kinds.size()>;
 
+/// The flow at a project's sections, and through any structures. Names are one per line, and what
+/// changes is time by place.
+struct Profiles {
+  struct Places {
+    std::string rivers, reaches, names;
+    Vector x, discharge;
+  };
+
+  std::string names;
+  Places stations, structures;
+  Vector bed, level, energy, velocity, froude;
+  std::string types;
+  Vector regime, level_above, level_below;
+};
+
 struct Result {
   Status status = Status::simulated;
   std::string message;
@@ -109,6 +124,7 @@ struct Result {
 
   Vector t, gauge_x;
   FlowFields flow;
+  Profiles profiles;
   Vector step_t;
   std::array<Vector, 2> states, adjoints;  // area and discharge, step by cell
 

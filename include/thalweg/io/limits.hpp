@@ -22,6 +22,8 @@ inline constexpr double geometry_bytes = 1e9;
 inline constexpr double sections = 1e5;
 inline constexpr double section_points = 1e5;
 inline constexpr double section_parts = 1e3;  // with an n of their own, or ineffective
+inline constexpr double profiles = 1e4;       // of a project
+inline constexpr double row_values = 1e6;     // of one of its series or tables
 inline constexpr double coordinate = 1e8;     // m
 
 }  // namespace thalweg::limits

@@ -50,14 +50,15 @@ struct Bias {
     manning,
     surface_factor,
     datum,
-    clock
+    clock,
+    loss
   };
 
   Of of;
   std::string name;  // its key, less "_error"
   double sd;         // of the logarithm of a factor, or of an offset in the input's unit
   bool is_factor;
-  int index = 0;                  // of the node, or of the lateral
+  int index = 0;                  // of the node, the lateral or the structure
   Place at = {};                  // of the gauge; its x is NaN for all of them together
   std::optional<Kind> kind = {};  // of their rows, if not all
   std::optional<int> reach = {};  // of the widths, the form or n, if not all

@@ -76,6 +76,8 @@ void write_budget_csv(const fs::path& path, const Result& inversion);
 void write_plan_csv(const fs::path& path, const Plan& plan);
 void write_plan_band_csv(const fs::path& path, const Plan& plan);
 void write_sections_csv(const fs::path& path, const Result& result);
+void write_profiles_csv(const fs::path& path, const Result& result);
+void write_structures_csv(const fs::path& path, const Result& result);
 void write_flow_csv(const fs::path& path, const Result& simulation);
 
 /// One cell of a CSV file. Text is quoted, and kept from being run as a spreadsheet formula.

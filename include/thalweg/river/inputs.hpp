@@ -11,9 +11,20 @@ namespace thalweg {
 struct Input {
   /// The first five have a value for each cell, and a series has one for each knot. At a rating,
   /// the discharge and the level are its two columns.
-  enum Kind { bed, manning, floodplain_manning, width, form, lateral, discharge, level, slope };
+  enum Kind {
+    bed,
+    manning,
+    floodplain_manning,
+    width,
+    form,
+    lateral,
+    discharge,
+    level,
+    slope,
+    loss
+  };
   Kind kind;
-  int owner = 0;  // the lateral, or the node
+  int owner = 0;  // the lateral, the node or the structure
 
   auto operator<=>(const Input&) const = default;
   bool is_by_cell() const { return kind <= form; }
@@ -36,6 +47,7 @@ auto values_of(AnyModel& model, Input input) -> decltype(std::span{model.bed}) {
   if (input == of_width) return model.width_factor;
   if (input == of_form) return model.form_factor;
   if (input.kind == Input::lateral) return model.laterals[input.owner].discharge.values;
+  if (input.kind == Input::loss) return {&model.structures[input.owner].loss, 1};
   auto& node = model.nodes[input.owner];
   if (input.kind == Input::discharge)
     return node.law.takes_rating ? node.rating.values : node.discharge.values;

@@ -12,6 +12,8 @@
 #include "thalweg/river/mesh.hpp"
 #include "thalweg/river/node.hpp"
 #include "thalweg/river/rectangle.hpp"
+#include "thalweg/river/step_rules.hpp"
+#include "thalweg/river/structure.hpp"
 #include "thalweg/river/time_grid.hpp"
 
 namespace thalweg {
@@ -76,6 +78,9 @@ struct Model {
   std::vector<double> width_factor;
   std::vector<double> form_factor;
   std::vector<Lateral> laterals;
+  std::vector<Structure> structures;
+  /// Null for finite volumes. With these, the sections are as surveyed whatever the inputs say.
+  std::shared_ptr<const StepRules> rules;
   bool reads_channel_velocity = false;  // in place of the section's mean
   Initial initial;
   Scheme scheme;

@@ -17,6 +17,15 @@ std::vector<Deck> reach_decks(const Deck& deck, const Mesh& mesh);
 /// The number of the reach that a setting names, in whole or in part.
 int find_reach(const Mesh& mesh, const Setting& setting, const std::string& name);
 
+struct ReachStretch {
+  int reach;
+  double from, to;  // m; the same for one place
+};
+/// From the keys reach and x of a section, which ends in its dot.
+ReachStretch read_stretch(const Deck& deck, const std::string& section, const Mesh& mesh);
+
+Curve read_rating(const Deck& deck, Sources& sources, const Setting& setting);
+
 /// These add to a model that has its mesh and its times.
 void read_nodes(const Deck& deck, Sources& sources, Model& model);
 void read_laterals(const Deck& deck, Sources& sources, bool is_truth, Model& model);

@@ -4,7 +4,7 @@
 #include <set>
 
 #include "thalweg/deck/formula.hpp"
-#include "thalweg/formats/geometry_file.hpp"
+#include "thalweg/formats/project.hpp"
 #include "thalweg/infer/problem.hpp"
 #include "thalweg/river/model.hpp"
 #include "thalweg/series/source.hpp"
@@ -58,6 +58,11 @@ struct Sources {
   /// Null unless that key names the file of HEC-RAS or Mascaret.
   const GeometryFile* geometry_file(const Deck& deck);
 
+  /// Null without channel.project.
+  const Project* project(const Deck& deck);
+  /// Null unless the deck's reach has the project's own sections.
+  const Project::Reach* project_reach(const Deck& deck);
+
   /// The files read so far, for other ranks to take without parsing them.
   Record export_tables() const;
   void import_tables(const Record& tables);
@@ -83,6 +88,7 @@ struct Sources {
   std::map<std::string, std::optional<Table>> reach_tables_;
   std::optional<Zone> clock_;                                          // see TableReports
   std::map<std::string, std::optional<GeometryFile>> geometry_files_;  // nothing for a table
+  std::map<std::string, Project> projects_;
   std::map<std::string, std::optional<Curve>> table_curves_;
   std::map<std::string, std::shared_ptr<const Survey>> surveys_;
   std::map<std::string, Curve> series_;

@@ -83,6 +83,10 @@ struct Given {
   T discharge{0.0};  // m^3/s, positive downstream
   T level{0.0};      // m
   T slope{0.0};
+  // Of a node that is a structure.
+  const Structure* structure = nullptr;
+  double time = 0;  // s
+  T loss{1.0};
 };
 
 }  // namespace thalweg

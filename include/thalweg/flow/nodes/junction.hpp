@@ -74,12 +74,6 @@ struct JunctionLaw {
     return ports[0].inward() * given.discharge;
   }
 
-  /// Beyond critical flow, a head that grew as the depth fell would drive the water backwards.
-  template <class T>
-  static T velocity_head(const Cell<T>& water) {
-    return (0.5 / gravity) * min(square(water.velocity), square(water.celerity));
-  }
-
   /// Into the reach [m^3/s]; it rises with the energy level [m]. One wave enters, whose impedance
   /// and the half cell's friction take up the difference of head, as in face_relaxed.hpp.
   template <class T>

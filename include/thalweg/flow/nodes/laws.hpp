@@ -12,13 +12,15 @@
 #include "thalweg/flow/nodes/normal_depth.hpp"
 #include "thalweg/flow/nodes/open.hpp"
 #include "thalweg/flow/nodes/rating.hpp"
+#include "thalweg/flow/nodes/structure.hpp"
 #include "thalweg/flow/nodes/wall.hpp"
 
 namespace thalweg {
 
 /// A new one goes last, as checkpoints know a law by its place.
-using AnyLaw = std::variant<WallLaw, OpenLaw, DischargeLaw, LevelLaw, DischargeLevelLaw,
-                            NormalDepthLaw, RatingLaw, JunctionLaw, DividedDischargeLaw>;
+using AnyLaw =
+    std::variant<WallLaw, OpenLaw, DischargeLaw, LevelLaw, DischargeLevelLaw, NormalDepthLaw,
+                 RatingLaw, JunctionLaw, DividedDischargeLaw, StructureLaw>;
 
 inline constexpr auto all_laws = []<class... Each>(const std::variant<Each...>& /*any*/) {
   return std::array{std::pair{Each::law, AnyLaw{Each{}}}...};

@@ -54,6 +54,12 @@ T critical_discharge(const Cell<T>& water) {
   return water.area * celerity(water.area / water.width);
 }
 
+/// Beyond critical flow, a head that grew as the depth fell would drive the water backwards.
+template <class T>
+T velocity_head(const Cell<T>& water) {
+  return (0.5 / gravity) * min(square(water.velocity), square(water.celerity));
+}
+
 /// The speed of the wave by which a control acts on the water.
 template <class T>
 T control_speed(const Cell<T>& water) {
@@ -202,6 +208,19 @@ class PortState {
     return section_.cell(
         0.5 * in_.area * (sqrt(1.0 + 8.0 * square(cell_.velocity / cell_.celerity)) - 1.0),
         cell_.discharge);
+  }
+
+  /// The water whose wave brings this inflow: that which arrives, or critical flow onto dry ground.
+  Cell<T> carrying(const T& inflow) const {
+    const Cell<T> water = arriving();
+    return inflow > critical_discharge(water) ? section_.cell(critical_area(inflow), T{0.0})
+                                              : water;
+  }
+  /// The level [m] that such a wave leaves behind.
+  T level_for(const T& inflow) const {
+    const Cell<T> wave = carrying(inflow);
+    return in_.bed + arriving().depth +
+           (inflow - cell_.discharge) * wave.celerity / (gravity * wave.area);
   }
 
   /// A control cannot draw more than a free overfall would.

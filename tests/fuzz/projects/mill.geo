@@ -1,0 +1,10 @@
+PROFIL Mill top 0
+0 9 B
+0 2 B
+20 2 B
+20 9 B
+PROFIL Mill end 2000
+0 9 B
+0 0 B
+20 0 B
+20 9 B
