@@ -48,7 +48,7 @@ if(benchmark_FOUND)
 endif()
 
 # See scripts/fuzz. Other compilers than Clang can only check that they compile.
-foreach(reader table deck sections)
+foreach(reader table deck sections project)
   add_library(fuzz_${reader}_target OBJECT fuzz/${reader}_fuzz.cpp)
   target_link_libraries(fuzz_${reader}_target PUBLIC thalweg_job)
   if(THALWEG_SANITIZE AND CMAKE_CXX_COMPILER_ID STREQUAL Clang)

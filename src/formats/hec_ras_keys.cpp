@@ -53,7 +53,6 @@ constexpr auto named_kinds = std::to_array<std::pair<std::string_view, std::stri
     {"Encroach", "floodway encroachments"},
     {"Breach", "breaches"},
     {"Use Restart", "starts from a restart file"},
-    {"K Sum by GR", "conveyances that are summed point by point"},
 });
 
 /// Whether a field is neither blank, nor zero, nor False.

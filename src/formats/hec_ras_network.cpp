@@ -183,8 +183,10 @@ void RasProject::read_network() {
     const RasNode& head = layout.heads[k];
     Reach& reach = reaches.emplace_back(Reach{.river = head.river, .label = head.name});
     reach.survey = read_ras_reach(layout, k, unit_, true, omissions, warnings).survey;
-    for (const SurveyedSection& section : reach.survey)
+    for (SurveyedSection& section : reach.survey) {
+      section.divides_at_points = plan_.divides_at_points;
       reach.stations.emplace_back(section.name, section.x);
+    }
   }
   for (const RasNode& part : layout.others) {
     if (part.type == RasNode::storage_area) read_pond(part);

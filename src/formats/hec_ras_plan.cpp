@@ -93,9 +93,10 @@ void RasProject::read_plan(const fs::path& path, const Location& named_at) {
           "floodway encroachments",
           fmt::format("from line {} on",
                       given.try_emplace("first encroachment", lines).first->second.where.line));
+    if (key == "K Sum by GR") plan_.divides_at_points = abs(ras_number(lines, 0)) > 0;
     // The rest of a plan tunes its own solvers, or what they write.
-    if (key == "K Sum by GR" || key == "Breach Loc" || key == "Run Sediment" ||
-        key.starts_with("Disregard") || key.find("Rough") != std::string_view::npos) {
+    if (key == "Breach Loc" || key == "Run Sediment" || key.starts_with("Disregard") ||
+        key.find("Rough") != std::string_view::npos) {
       if (model_number(ras_value(lines.text, 0)).value_or(1) == 0 || key.starts_with("Bed"))
         continue;
       const std::string kind = unmodelled_kind(lines.text);

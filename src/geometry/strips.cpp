@@ -107,6 +107,7 @@ class Strips::Cutter {
     for (std::size_t i = 0; i + 1 < points.size(); ++i) {
       const bool in_channel = i >= section.left_bank && i < section.right_bank;
       if (i == section.left_bank || i == section.right_bank ||
+          (section.divides_at_points && !in_channel) ||
           (i > 0 && changes_manning(section, i) && (is_divided || !in_channel)))
         ++kind_.part;
       const double ratio = points[i].manning / usual[in_channel ? 1 : 0];

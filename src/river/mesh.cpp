@@ -58,6 +58,16 @@ Vector Mesh::cell_lengths() const {
   return all;
 }
 
+// A cell on the first or the last section of a reach lies half outside it.
+Vector Mesh::shares() const {
+  Vector lengths = cell_lengths();
+  for (const Port& port : ports()) {
+    const Grid& grid = reaches[port.reach].grid;
+    if (place(port.cell).x == (port.side == 0 ? grid.x_min : grid.x_max)) lengths[port.cell] *= 0.5;
+  }
+  return scaled(std::move(lengths), 1 / length_);
+}
+
 double Mesh::mean(View values) const {
   return is_even() ? thalweg::mean(values) : dot(values, shares());
 }

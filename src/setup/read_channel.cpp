@@ -162,7 +162,9 @@ class ChannelReader {
         id.add(std::array{cover.top[0].station, cover.top[1].station, cover.top[0].elevation});
       for (const ManningByLevel& own : section.manning_by_level)
         id.add(own.levels).add(own.factors);
-      id.add(section.plain_lengths).add(section.has_smooth_walls ? 1.0 : 0.0);
+      id.add(section.plain_lengths)
+          .add(section.has_smooth_walls ? 1.0 : 0.0)
+          .add(section.divides_at_points ? 1.0 : 0.0);
       for (const GroundPoint& point : section.points)
         id.add(std::array{point.station, point.elevation, point.manning});
     }

@@ -79,6 +79,8 @@ void print_table(const BestTimes& best, const std::string& peer) {
       "river/po-rectangles");
   row("A year of the Po with sections, against twenty days", "river/po-year", "river/po");
   print_row("Its peak memory, MB", best.megabytes("river/po-year"));
+  print_row("A project of 500 sections, 80 structures and four flows, s", best.seconds("project"));
+  row("The same, against the start-up of a bare MPI and PETSc program", "project", "start/bare");
   row("A noisy member with error bars, in the peer's forward solves", "member/200", "peer/200");
   row("The same at 1,000 cells, against 200", "member/1000", "member/200");
   row("A steady survey of levels alone, against one with velocities too", "survey/weak",

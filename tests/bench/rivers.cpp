@@ -25,6 +25,9 @@ void season(benchmark::State& state) {
 }  // namespace
 
 void register_rivers() {
+  add_command("project", 1, "thalweg simulate long.prj --fresh --quiet", [](const Scratch& folder) {
+    run_in(folder, "/usr/bin/python3 -B " THALWEG_SOURCE "/tests/system/projects.py");
+  });
   if (!fs::is_directory(THALWEG_SOURCE "/../shared/data")) return;
   add_benchmark("season", season);
   const std::string arguments = " invert a.ini --fresh --quiet 2>/dev/null";

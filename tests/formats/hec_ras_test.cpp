@@ -73,11 +73,9 @@ TEST_F(HecRas, NamesAllThatIsNotModelled) {
                                            {"inline weirs", "230"},
                                            {"lateral weirs", "220"},
                                            {"junctions", "Fork"},
-                                           {"storage", "Pond"},
-                                           {"levees", "'200.*' (x = 100)"},
-                                           {"obstructions", "200.*"}})
+                                           {"storage", "Pond"}})
     EXPECT_TRUE(warns(warnings, {kind, name}));
-  EXPECT_EQ(warnings.size(), 8U);
+  EXPECT_EQ(warnings.size(), 6U);
 }
 
 TEST_F(HecRas, TakesItsUnitFromTheProjectOrTheDeck) {

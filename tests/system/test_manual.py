@@ -46,7 +46,8 @@ SHORTER = {"mpirun -n 2 thalweg invert noise.ini":
 
 DECKS = {"deck.md": "satellite", "hec-ras.md": "hecras", "input.md": "hecras",
          "laser-and-drone.md": "valley", "networks.md": "network",
-         "plan.md": "hecras", "satellite.md": "satellite",
+         "plan.md": "hecras", "projects.md": "bridge", "structures.md": "network",
+         "satellite.md": "satellite",
          "sections.md": "hecras", "studies.md": "paper1", "uncertainty.md": "river"}
 
 MAY_WARN = {"tutorial.md", "noise-study.md"}

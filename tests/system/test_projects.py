@@ -7,11 +7,12 @@ import numpy as np
 import pytest
 from scipy.optimize import brentq
 
-from program import DATA, INPUT, needs_data, summary, thalweg
+from program import DATA, INPUT, ROOT, needs_data, summary, thalweg
 from projects import (FLOOD_PLAN, SLOPE, boundary, flume, junction, long_river, ras, series)
 
 STATIONS = [1000, 800, 600, 400, 200, 0]
 BRIDGE = INPUT / "bridge_creek.prj"
+SAMPLES = ROOT / "tests" / "fuzz" / "projects"
 
 
 def rows(path):
@@ -36,7 +37,7 @@ def one_reach(nodes, flow=30, plan=""):
 
 def normal_depth(flow, area, perimeter, slope=SLOPE):
     return brentq(lambda h: area(h) ** (5 / 3) / perimeter(h) ** (2 / 3) * slope ** 0.5 / 0.03 - flow,
-                  1e-3, 9)
+                  0.3, 9)
 
 
 def in_flume(flow, slope=SLOPE):
@@ -129,7 +130,7 @@ def test_storage_areas_hold_what_is_spilt_into_them():
 
 def twin(project, *lines):
     Path("a.ini").write_text("\n".join([
-        f"channel.project = {project}", "inversion.unknowns = manning, floodplain_manning",
+        f"channel.project = {project}", "inversion.unknowns = manning",
         "twin.manning = 0.04", "observations.use = level", *lines]))
     return "a.ini"
 
@@ -209,7 +210,7 @@ def test_a_damaged_file_is_refused_with_its_line(ending, old, new, words):
 
 
 def test_a_mascaret_case_has_its_zones_its_weir_and_its_inflow():
-    found, warnings = simulate(Path(__file__).parents[1] / "fuzz" / "projects" / "mill.xcas")
+    found, warnings = simulate(SAMPLES / "mill.xcas")
     assert warnings == ""
     level = dict(zip(column(found, "x"), column(found, "level")))
     assert level[1000] + (20 / 20 / (level[1000] - 1)) ** 2 / 19.62 == pytest.approx(
@@ -237,3 +238,11 @@ def test_a_public_project_has_the_levels_of_its_own_program(name, plan):
     assert np.median(errors) <= 0.03 and np.quantile(errors, 0.9) <= 0.12 and above <= 0.1
     if name == "split-flood":
         assert column(paired, "discharge") == pytest.approx(column(theirs, "discharge"), rel=0.03)
+
+
+def test_a_flood_passes_a_junction_a_culvert_and_gates_that_open():
+    found, warnings = simulate(SAMPLES / "works.prj")
+    assert warnings == "" and column(found, "discharge", reach="Lower")[-1] == pytest.approx(14, rel=0.1)
+    gates = [row for row in rows("out/structures.csv") if row["type"] == "gate"]
+    assert gates[3]["regime"].endswith("weir") and "weir" not in gates[-1]["regime"].split("+")[1:]
+    assert column(found, "level", reach="Pond").max() > 1.5

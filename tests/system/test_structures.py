@@ -103,7 +103,7 @@ def test_a_gate_that_opens_lets_the_pool_fall(stepping):
                     left=dict(type="discharge", discharge=flow), right=dict(type="level", level=0.6),
                     time=dict(end=40000), scheme=dict(stepping=stepping),
                     structure_one=GATE | dict(opening="gate.csv"))
-    assert results("out")["stepping"][0].decode() == stepping
+    assert results("out")["stepping"].decode() == stepping
     level = float(row["level_above"])
     assert level + (flow / 30 / level) ** 2 / (2 * G) == pytest.approx(0.5 + 2 / 1.5 ** 2, abs=0.005)
 

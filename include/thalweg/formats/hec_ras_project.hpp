@@ -12,6 +12,7 @@ struct RasPlan {
   Location geometry_at, flows_at;
   bool is_steady = true;
   StepOptions steps;
+  bool divides_at_points = false;
   std::set<std::string>
       optimised;  // junctions, and side weirs by `river,reach,station`; as deck names
   std::array<Stamp, 2> window;

@@ -78,7 +78,8 @@ struct SurveyedSection {
   /// In a flow that changes, in place of the others; NaN if the survey makes no difference.
   double unsteady_contraction = NAN;
   double unsteady_expansion = NAN;
-  bool has_smooth_walls = false;  // so that vertical ones have no friction
+  bool divides_at_points = false;  // the conveyance of its plains, and not only where n changes
+  bool has_smooth_walls = false;   // so that vertical ones have no friction
   std::string omitted;  // what its file has here, or before the next, that is not modelled
 
   /// Of the channel [m].

@@ -69,7 +69,7 @@ class Mesh {
   double cell_length(int cell) const;
   Vector cell_lengths() const;
   /// Each cell's share of the length.
-  Vector shares() const { return scaled(cell_lengths(), 1 / length_); }
+  Vector shares() const;
   /// Over the length, of values by cell.
   double mean(View values) const;
   double rms(View values) const { return std::sqrt(mean(times(values, values))); }
