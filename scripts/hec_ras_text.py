@@ -60,7 +60,8 @@ def bridge(station: float, bed: float, width: float = 20) -> str:
 def culvert(station: float, bed: float) -> str:
     """Three boxes under a road across such a valley."""
     return (node(2, station) + deck([0, 220], [bed + 3.6] * 2, [0, 0])
-            + f"Multiple Barrel Culv=2,2.4,3,12,0.013,0.4,1,8,1,{bed + 0.05:g},{bed:g}, 3,Boxes, 0 ,4\n"
+            + f"Multiple Barrel Culv=2,2.4,3,12,0.013,0.4,1,8,1,{bed + 0.05:g},{bed:g},"
+            + " 3,Boxes, 0 ,4\n"
             + fields([106, 106, 110, 110, 114, 114]) + "\n")
 
 

@@ -37,7 +37,8 @@ def geometry() -> str:
 def main(program: str) -> None:
     project = ras.write_project(
         str(INPUT / "bridge_creek"), geometry(),
-        ras.steady_flows(list(FLOWS), {("Town", STATIONS[0]): list(FLOWS.values())}, "Town", 0.0009),
+        ras.steady_flows(list(FLOWS), {("Town", STATIONS[0]): list(FLOWS.values())}, "Town",
+                         0.0009),
         "Subcritical Flow\n")
     with tempfile.TemporaryDirectory() as folder:
         subprocess.run([program, "simulate", project, "-o", folder, "--quiet",

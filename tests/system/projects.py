@@ -46,7 +46,8 @@ def long_river(sections=500, structures=80):
         # Surveyed sections have some hundred points.
         points = ras.valley(bed)
         points = [(y0 + (y1 - y0) * j / 14, z0 + (z1 - z0) * j / 14)
-                  for (y0, z0), (y1, z1) in zip(points, points[1:]) for j in range(14)] + points[-1:]
+                  for (y0, z0), (y1, z1) in zip(points, points[1:])
+                  for j in range(14)] + points[-1:]
         nodes += ras.section(station, length, points, (100, 120))
         if has_one:
             nodes += (ras.bridge if count % 2 else ras.culvert)(station - 10, bed)

@@ -1,4 +1,4 @@
-"""The flows of tests/cases/flow: each has the depth found by hand, or says which limit has acted."""
+"""The flows of tests/cases/flow: each has the depth found by hand, or names its limit."""
 import pytest
 
 from program import ROOT, summary, table, thalweg

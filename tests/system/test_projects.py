@@ -36,8 +36,8 @@ def one_reach(nodes, flow=30, plan=""):
 
 
 def normal_depth(flow, area, perimeter, slope=SLOPE):
-    return brentq(lambda h: area(h) ** (5 / 3) / perimeter(h) ** (2 / 3) * slope ** 0.5 / 0.03 - flow,
-                  0.3, 9)
+    return brentq(
+        lambda h: area(h) ** (5 / 3) / perimeter(h) ** (2 / 3) * slope ** 0.5 / 0.03 - flow, 0.3, 9)
 
 
 def in_flume(flow, slope=SLOPE):
@@ -59,7 +59,8 @@ def test_uniform_flow_has_the_depth_found_by_hand(more, area, perimeter):
 
 def test_water_flows_over_a_permanent_ineffective_area_as_over_its_floor():
     nodes = "".join(flume([station], more="#XS Ineff= 1 ,-1\n" + ras.fields(
-        [0, 10, 0.5 + SLOPE * station]) + "Permanent Ineff=\n       T\n").replace(",0,0,0", ",200,200,200", 1)
+        [0, 10, 0.5 + SLOPE * station]) + "Permanent Ineff=\n       T\n").replace(",0,0,0",
+                                                                                  ",200,200,200", 1)
         for station in STATIONS)
     found, _ = simulate(one_reach(nodes))
     assert column(found, "level") - column(found, "bed") == pytest.approx(
@@ -72,57 +73,71 @@ def test_a_steep_reach_is_critical_unless_its_plan_allows_mixed_flow():
     found, _ = simulate(one_reach(nodes), *tail)
     assert column(found, "froude") == pytest.approx(1, abs=1e-3)
     found, _ = simulate(one_reach(nodes, plan="Mixed Flow\n"), *tail)
-    assert (column(found, "level") - column(found, "bed"))[-1] == pytest.approx(in_flume(30, 0.03), rel=1e-3)
+    assert (column(found, "level") - column(found, "bed"))[-1] == pytest.approx(in_flume(30, 0.03),
+                                                                                rel=1e-3)
 
 
 def fork(plan=""):
-    geometry = (junction("Fork", ["Main"], ["East", "West"]) + ras.reach("Main", flume(STATIONS, 1.05))
-                + ras.reach("East", flume(STATIONS)) + ras.reach("West", flume(STATIONS, manning=0.06)))
-    flows = ras.steady_flows(["one"], {("Main", 1000): [30], ("East", 1000): [10], ("West", 1000): [20]},
+    geometry = (junction("Fork", ["Main"], ["East", "West"])
+                + ras.reach("Main", flume(STATIONS, 1.05))
+                + ras.reach("East", flume(STATIONS))
+                + ras.reach("West", flume(STATIONS, manning=0.06)))
+    flows = ras.steady_flows(["one"],
+                             {("Main", 1000): [30], ("East", 1000): [10], ("West", 1000): [20]},
                              "East", SLOPE)
-    return ras.write_project("a", geometry, flows + flows[flows.index("Boundary"):].replace("East", "West"), plan)
+    west = flows[flows.index("Boundary"):].replace("East", "West")
+    return ras.write_project("a", geometry, flows + west, plan)
 
 
 def test_flow_divides_as_it_is_given_unless_the_plan_optimises_it():
     assert column(simulate(fork())[0], "discharge", reach="West") == pytest.approx(20)
     found, _ = simulate(fork("Optimized Junction=Fork\n"))
     assert column(found, "discharge", reach="West") == pytest.approx(10, rel=0.04)
-    assert column(found, "discharge", reach="East") + column(found, "discharge", reach="West") == pytest.approx(30)
+    branches = [column(found, "discharge", reach=name) for name in ("East", "West")]
+    assert sum(branches) == pytest.approx(30)
 
 
 def side_weir(end):
-    return (ras.node(6, 700) + f"Lateral Weir Pos= 1 \nLateral Weir End={end}\nLateral Weir Distance=150\n"
+    return (ras.node(6, 700)
+            + f"Lateral Weir Pos= 1 \nLateral Weir End={end}\nLateral Weir Distance=150\n"
             "Lateral Weir Coef=1.1\nLateral Weir WSCriteria=-1 \n"
             + ras.pairs("Lateral Weir SE", [(0, 1.9), (100, 1.8)]))
 
 
 def test_a_side_weir_spills_what_its_head_drives():
-    project = one_reach(flume(STATIONS, after={800: side_weir(",,,")}), 40, "Optimized Weir=Mill Creek,Main,700\n")
+    project = one_reach(flume(STATIONS, after={800: side_weir(",,,")}), 40,
+                        "Optimized Weir=Mill Creek,Main,700\n")
     found, _ = simulate(project)
     weir, = rows("out/structures.csv")
     spilt = float(weir["discharge"])
     assert spilt == pytest.approx(1.1 * 100 * (float(weir["level_above"]) - 1.85) ** 1.5, rel=0.05)
     assert column(found, "discharge")[-1] == pytest.approx(40 - spilt)
-    assert "takes no water" in simulate(one_reach(flume(STATIONS, after={800: side_weir(",,,")}), 40))[1]
+    assert "takes no water" in simulate(one_reach(flume(STATIONS, after={800: side_weir(",,,")}),
+                                                  40))[1]
 
 
 def ponds():
     """A flood spills into a storage area, and from there into another."""
     areas = "".join(f"Storage Area={name},,\nStorage Area Type= 1 \n"
-                    + ras.pairs("Storage Area Vol Elev", [(0, 0), (1, 40), (6, 540)]) for name in ("North", "South"))
-    connection = ("Connection=Dyke,,\nConnection Up SA=North\nConnection Dn SA=South\nConn Weir Coef=1.4\n"
-                  + ras.pairs("Conn Weir SE", [(0, 1.2), (10, 1.2)]))
+                    + ras.pairs("Storage Area Vol Elev", [(0, 0), (1, 40), (6, 540)])
+                    for name in ("North", "South"))
+    connection = (
+        "Connection=Dyke,,\nConnection Up SA=North\nConnection Dn SA=South\nConn Weir Coef=1.4\n"
+        + ras.pairs("Conn Weir SE", [(0, 1.2), (10, 1.2)]))
     flood = [10 + 40 * np.sin(np.pi * k / 12) ** 2 for k in range(13)]
     return ras.write_project(
-        "a", ras.reach("Main", flume(STATIONS, after={800: side_weir(",,,North")})) + areas + connection,
-        "Initial Storage Elev=North,0.5\n" + boundary("Main", 1000, series("Flow Hydrograph", flood))
+        "a", ras.reach("Main", flume(STATIONS, after={800: side_weir(",,,North")})) + areas
+        + connection,
+        "Initial Storage Elev=North,0.5\n"
+        + boundary("Main", 1000, series("Flow Hydrograph", flood))
         + boundary("Main", 0, f"Friction Slope={SLOPE}\n"), FLOOD_PLAN)
 
 
 def test_storage_areas_hold_what_is_spilt_into_them():
     found, _ = simulate(ponds(), "--output.times=linspace(0, 12 h, 145)")
     assert found[-1]["profile"] == "01MAY2020 1200"
-    volumes = sum(np.interp(column(found, "level", reach=name), [0, 1, 6], [0, 4e4, 54e4]) for name in ("North", "South"))
+    volumes = sum(np.interp(column(found, "level", reach=name), [0, 1, 6], [0, 4e4, 54e4])
+                  for name in ("North", "South"))
     spilt = 300 * column(rows("out/structures.csv"), "discharge", river_station="700")[1:].sum()
     assert spilt > 1e5 and volumes[0] == pytest.approx(2e4)
     assert volumes[-1] - volumes[0] == pytest.approx(spilt, rel=0.005)
@@ -136,10 +151,12 @@ def twin(project, *lines):
 
 
 @pytest.mark.parametrize("make, lines", [
-    (lambda: BRIDGE, ["twin.times = 0..2", "structure.1210.loss_error = 20%", "left.discharge_error = 5%"]),
+    (lambda: BRIDGE,
+     ["twin.times = 0..2", "structure.1210.loss_error = 20%", "left.discharge_error = 5%"]),
     (lambda: fork("Optimized Junction=Fork\n"), ["node.east downstream.slope_error = 20%"]),
     (ponds, ["twin.times = linspace(0, 12 h, 7)", "structure.700.loss_error = 20%"]),
-    (lambda: long_river(30, 4), ["twin.times = 0..3"])], ids=["bridge", "fork", "ponds", "culverts"])
+    (lambda: long_river(30, 4), ["twin.times = 0..3"])],
+                         ids=["bridge", "fork", "ponds", "culverts"])
 def test_the_gradient_is_exact_between_sections(make, lines):
     deck = twin(make(), *lines)
     assert "the gradient passes" in thalweg("check", deck, "--gradient").stdout
@@ -160,14 +177,17 @@ def test_the_example_finds_its_n_and_writes_it_back():
     for file in INPUT.glob("bridge_creek.*"):
         shutil.copy(Path("fit", file.name) if file.suffix == ".g01" else file, ".")
     found, _ = simulate("bridge_creek.prj", "--channel.profiles=May flood")
-    assert column(found, "level") == pytest.approx(column(rows("fit/profiles.csv"), "level"), abs=0.05)
+    assert column(found, "level") == pytest.approx(column(rows("fit/profiles.csv"), "level"),
+                                                   abs=0.05)
 
 
 def test_a_fit_through_a_bridge_that_is_left_out_is_doubted():
     Path("a.ini").write_text(
-        (INPUT / "bridge.ini").read_text().replace("project = bridge_creek.prj", f"sections = {INPUT}/bridge_creek.g01")
+        (INPUT / "bridge.ini").read_text().replace("project = bridge_creek.prj",
+                                                   f"sections = {INPUT}/bridge_creek.g01")
         .replace("profiles = May flood", "").replace("bridge_marks", f"{INPUT}/bridge_marks")
-        + "[left]\ntype = discharge\ndischarge = 70\n[right]\ntype = normal_depth\nslope = 0.0009\n")
+        + "[left]\ntype = discharge\ndischarge = 70\n"
+        + "[right]\ntype = normal_depth\nslope = 0.0009\n")
     thalweg("invert", "a.ini", "-o", "fit")
     assert "bridges are not modelled, but lie among the observations" in summary("fit")[0]["doubt"]
 
@@ -188,9 +208,11 @@ def test_what_is_not_modelled_is_named_with_its_place(more, words):
 
 def test_a_series_in_dss_is_asked_for_and_the_deck_gives_it():
     project = ras.write_project(
-        "a", ras.reach("Main", flume(STATIONS)), boundary("Main", 1000, "Flow Hydrograph= 0 \nUse DSS=True\n")
+        "a", ras.reach("Main", flume(STATIONS)),
+        boundary("Main", 1000, "Flow Hydrograph= 0 \nUse DSS=True\n")
         + boundary("Main", 0, f"Friction Slope={SLOPE}\n"), FLOOD_PLAN)
-    assert "a.u01:4: error: this series is in a DSS file" in thalweg("simulate", project, status=2).stderr
+    assert "a.u01:4: error: this series is in a DSS file" in thalweg("simulate", project,
+                                                                     status=2).stderr
     found, _ = simulate(project, "--left.discharge=30")
     assert column(found, "level")[-1] == pytest.approx(in_flume(30), abs=1e-6)
 
@@ -216,12 +238,14 @@ def test_a_mascaret_case_has_its_zones_its_weir_and_its_inflow():
     assert level[1000] + (20 / 20 / (level[1000] - 1)) ** 2 / 19.62 == pytest.approx(
         3 + (20 / 20 / 0.4 / 19.62 ** 0.5) ** (2 / 3), abs=0.005)
     # Its walls have no friction.
-    assert level[1800] - 0.2 == pytest.approx(normal_depth(25, lambda h: 20 * h, lambda h: 20), abs=0.005)
+    assert level[1800] - 0.2 == pytest.approx(normal_depth(25, lambda h: 20 * h, lambda h: 20),
+                                              abs=0.005)
 
 
 @needs_data
 @pytest.mark.parametrize("name, plan", [
-    ("beaver-bridge", "p03"), ("box-culvert-flood", "p01"), ("gated-weir", "p01"), ("split-flood", "p04"),
+    ("beaver-bridge", "p03"), ("box-culvert-flood", "p01"), ("gated-weir", "p01"),
+    ("split-flood", "p04"),
     ("steady-junction", "p02"), ("three-reach-flood", "p01"), ("twin-pipe-culvert", "p01"),
     ("mascaret-weir", "")])
 def test_a_public_project_has_the_levels_of_its_own_program(name, plan):
@@ -242,7 +266,8 @@ def test_a_public_project_has_the_levels_of_its_own_program(name, plan):
 
 def test_a_flood_passes_a_junction_a_culvert_and_gates_that_open():
     found, warnings = simulate(SAMPLES / "works.prj")
-    assert warnings == "" and column(found, "discharge", reach="Lower")[-1] == pytest.approx(14, rel=0.1)
+    assert warnings == ""
+    assert column(found, "discharge", reach="Lower")[-1] == pytest.approx(14, rel=0.1)
     gates = [row for row in rows("out/structures.csv") if row["type"] == "gate"]
     assert gates[3]["regime"].endswith("weir") and "weir" not in gates[-1]["regime"].split("+")[1:]
     assert column(found, "level", reach="Pond").max() > 1.5

@@ -72,7 +72,8 @@ def test_each_regime_needs_the_energy_found_by_hand(structure, discharge, tail, 
 
 
 def test_a_weir_in_a_sloping_river_is_the_same_on_any_cells():
-    levels = [steady(WEIR, 30, 0.9, bed="0.5 - 0.001*x", manning=0.03, cells=cells)[0]["level_above"]
+    levels = [steady(WEIR, 30, 0.9, bed="0.5 - 0.001*x", manning=0.03,
+                     cells=cells)[0]["level_above"]
               for cells in (20, 333, "auto")]
     assert np.ptp(np.array(levels, float)) < 0.004
 
@@ -100,12 +101,14 @@ def test_a_gate_that_opens_lets_the_pool_fall(stepping):
     Path("gate.csv").write_text("t,opening\n0,0.4\n600,0.4\n1200,0.6\n40000,0.6\n")
     flow = 0.6 * 10 * 0.4 * (2 * G * 2) ** 0.5
     row, = simulate(channel=CHANNEL | dict(cells=20, manning=0.02), initial=dict(state="steady"),
-                    left=dict(type="discharge", discharge=flow), right=dict(type="level", level=0.6),
+                    left=dict(type="discharge", discharge=flow),
+                    right=dict(type="level", level=0.6),
                     time=dict(end=40000), scheme=dict(stepping=stepping),
                     structure_one=GATE | dict(opening="gate.csv"))
     assert results("out")["stepping"].decode() == stepping
     level = float(row["level_above"])
-    assert level + (flow / 30 / level) ** 2 / (2 * G) == pytest.approx(0.5 + 2 / 1.5 ** 2, abs=0.005)
+    assert level + (flow / 30 / level) ** 2 / (2 * G) == pytest.approx(0.5 + 2 / 1.5 ** 2,
+                                                                       abs=0.005)
 
 
 SIDE_WEIR = dict(type="side_weir", x="480, 520", crest=1.5, coefficient=1.2)
@@ -126,8 +129,10 @@ def test_a_side_weir_feeds_another_reach(start):
     row, = simulate(
         *start, channel=CHANNEL | dict(cells=25, manning=0.03),
         reach_river={"from": "source", "to": "sea"}, node_sea=dict(type="level", level=1.7),
-        reach_bypass={"from": "end", "to": "pit", "bed": "0.5 - 0.001*x"}, node_end=dict(type="wall"),
-        node_source=dict(type="discharge", discharge=30), node_pit=dict(type="normal_depth", slope=0.001),
+        reach_bypass={"from": "end", "to": "pit", "bed": "0.5 - 0.001*x"},
+        node_end=dict(type="wall"),
+        node_source=dict(type="discharge", discharge=30),
+        node_pit=dict(type="normal_depth", slope=0.001),
         structure_spill=SIDE_WEIR | dict(reach="river", to="bypass: 200"))
     ends = {own["reach"]: float(own["Q"]) for own in rows("flow.csv")}
     assert ends["bypass"] == pytest.approx(float(row["discharge"]), rel=1e-3) and ends["bypass"] > 3
@@ -139,7 +144,8 @@ def test_a_storage_node_rises_with_what_enters(area):
     Path("lake.csv").write_text("level,area\n0,200000\n5,200000\n")
     simulate(channel=CHANNEL | dict(manning=0.03, cells=20), initial=dict(level=1),
              reach_river={"from": "source", "to": "lake"}, time=dict(end="4 h"),
-             node_source=dict(type="discharge", discharge=10), node_lake=dict(type="storage", table=area))
+             node_source=dict(type="discharge", discharge=10),
+             node_lake=dict(type="storage", table=area))
     levels = [float(own["w"]) for own in rows("flow.csv") if own["reach"] == "lake storage"]
     assert levels == pytest.approx([1 + 10 * 4 * 3600 / 2.3e5] * 4, abs=0.01)
 
@@ -180,11 +186,13 @@ def test_a_twin_is_recovered_through_a_weir():
 def test_a_wrong_coefficient_is_found_as_the_error_of_the_loss():
     deck = dict(channel=CHANNEL | dict(manning=0.03), initial=dict(state="steady"),
                 left=dict(type="discharge", discharge=30), right=dict(type="level", level=1))
-    simulate("--output.gauges=linspace(50, 950, 10)", structure_one=WEIR | dict(coefficient=1.5), **deck)
+    simulate("--output.gauges=linspace(50, 950, 10)", structure_one=WEIR | dict(coefficient=1.5),
+             **deck)
     flow = table("out/flow.csv")
     Path("levels.csv").write_text("x,level\n" + "".join(f"{x},{w}\n" for x, w in flow[["x", "w"]]))
     thalweg("invert", write_deck(
-        **deck, **{"structure one": WEIR | dict(loss_error="30%")}, inversion=dict(unknowns="manning"),
+        **deck, **{"structure one": WEIR | dict(loss_error="30%")},
+        inversion=dict(unknowns="manning"),
         observations=dict(file="levels.csv", level_error=0.003)), "-o", "out", "--fresh")
     assert float(rows("input_errors.csv")[0]["value"]) == pytest.approx((1.7 / 1.5) ** 2, rel=0.04)
     assert float(summary("out")[0]["manning"]) == pytest.approx(0.03, rel=0.04)
