@@ -4,6 +4,7 @@
 #include "thalweg/core/random.hpp"
 #include "thalweg/flow/channel.hpp"
 #include "thalweg/infer/experiment.hpp"
+#include "thalweg/io/text.hpp"
 
 namespace thalweg {
 namespace {
@@ -311,6 +312,10 @@ constexpr std::array<std::pair<const char*, Family>, 13> families{{{"riffles", r
                                                                    {"tidal-bars", tidal_bars}}};
 
 }  // namespace
+
+bool breaks_the_model(const std::string& family) {
+  return is_one_of(family, "varying-n side-inflow odd-sections tidal-bars");
+}
 
 std::vector<std::string> family_names() {
   std::vector<std::string> names(families.size());

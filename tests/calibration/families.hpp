@@ -16,6 +16,8 @@ struct Trial {
 };
 
 std::vector<std::string> family_names();
+/// Whether its truth is not of the deck's model.
+bool breaks_the_model(const std::string& family);
 Trial make_trial(const std::string& family, int seed);
 
 }  // namespace thalweg

@@ -20,6 +20,8 @@ constexpr double calibrated_score = 5.86;
 
 /// A band that is about three times as wide as it needs to be scores this many times that.
 constexpr double worst_score = 2;
+/// The latent terms widen the bands of a twin, which has none of them.
+constexpr double worst_score_of_twin = 2.5;
 
 /// For each reach, the share of the values whose truth is in each band.
 struct Coverage {
@@ -51,10 +53,10 @@ struct Coverage {
     const auto chance = [&](double p) { return 2 * sqrt(p * (1 - p) / count); };
     return mean(shares) >= least - chance(least) && mean(shares) <= most + chance(most);
   }
-  bool holds() const {
+  bool holds(bool is_twin) const {
     // The latent terms widen the bands on a twin, which has none.
     return is_within(wide, 0.88, 0.995) && is_within(narrow, 0.4, 0.8) &&
-           (is_scalar || quantile(scores, 0.5) <= worst_score);
+           (is_scalar || quantile(scores, 0.5) <= (is_twin ? worst_score_of_twin : worst_score));
   }
 
   Vector wide;
@@ -113,7 +115,7 @@ bool judge(const std::string& family, int first, int reaches) {
     if (of.wide.empty()) continue;
     line += fmt::format("; {} {:.1f}%, {:.0f}%, {:.2f}", name, 100 * mean(of.wide),
                         100 * mean(of.narrow), quantile(of.scores, 0.5));
-    holds = holds && of.holds();
+    holds = holds && of.holds(!breaks_the_model(family));
   }
   fmt::print("{}{}\n", line, holds ? "" : "  FAILS");
   return holds;

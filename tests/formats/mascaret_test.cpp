@@ -41,7 +41,6 @@ TEST_F(Mascaret, AsksWhichReach) {
 
 TEST_F(Mascaret, RefusesWithLineAndCause) {
   for (const auto& [from, to, line, cause] : std::vector<std::array<std::string, 4>>{
-           {"35.0 10.2", "22.0 10.2", ":6:", "cross"},
            {"35.0 10.2", "35,0 10,2", ":6:", "decimal points"},
            {"10.2 B", "10.2 X", ":6:", "B or T"},
            {"1400.0", "900.0", ":9:", "out of order"},
@@ -62,6 +61,12 @@ TEST_F(Mascaret, ASlightStepBackIsAWallAndKeepsItsText) {
   EXPECT_EQ(survey[0].points[3].station, 25);
   EXPECT_TRUE(warns(warnings, {"creek.geo:6", "0.05 m", "wall"}));
   EXPECT_EQ(rewrite(survey), text);
+}
+
+TEST_F(Mascaret, AnOverhangIsAWallToo) {
+  text = edited(text, "35.0 10.2", "22.0 10.2");
+  EXPECT_EQ(read()[0].points[3].station, 25);
+  EXPECT_TRUE(warns(warnings, {"creek.geo:6", "3 m", "wall"}));
 }
 
 TEST_F(Mascaret, ACopyChangesOnlyTheBed) {
