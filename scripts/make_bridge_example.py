@@ -46,8 +46,9 @@ def main(program: str) -> None:
                        check=True)
         rows = list(csv.DictReader(Path(folder, "profiles.csv").read_text().splitlines()))
     noise = random.Random(1)
-    (INPUT / "bridge_marks.csv").write_text("x,level\n" + "".join(
-        f"{row['x']},{float(row['level']) + noise.gauss(0, MARK_ERROR):.2f}\n" for row in rows))
+    (INPUT / "bridge_marks.csv").write_text("river_station,level\n" + "".join(
+        f"{row['river_station']},{float(row['level']) + noise.gauss(0, MARK_ERROR):.2f}\n"
+        for row in rows))
 
 
 if __name__ == "__main__":

@@ -18,6 +18,7 @@ add_room(diagnose thalweg_infer)
 add_room(simulate thalweg_infer)
 add_room(invert thalweg_diagnose thalweg_simulate)
 add_room(plan thalweg_invert)
+add_room(forecast thalweg_invert)
 add_room(io thalweg_core fmt::fmt hdf5::hdf5 hdf5::hdf5_hl)
 target_link_libraries(thalweg_io PRIVATE OpenSSL::Crypto)
 find_library(ICONV_LIBRARY iconv)  # Where there is one, its header hides that of the C library.
@@ -32,8 +33,8 @@ add_room(formats thalweg_table thalweg_river)
 target_link_libraries(thalweg_formats PRIVATE PkgConfig::TABLE_FORMATS)
 add_room(deck thalweg_table thalweg_infer PkgConfig::MUPARSER)
 add_room(series thalweg_deck thalweg_formats thalweg_predict)
-add_room(setup thalweg_series thalweg_plan)
-add_room(results thalweg_formats thalweg_plan)
+add_room(setup thalweg_series thalweg_plan thalweg_forecast)
+add_room(results thalweg_formats thalweg_plan thalweg_forecast)
 add_room(study thalweg_deck thalweg_results)
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_GREATER_EQUAL 16)
   target_compile_options(thalweg_study PRIVATE -Wno-maybe-uninitialized)  # It misfires in std::variant.
@@ -41,7 +42,8 @@ endif()
 add_room(job thalweg_study thalweg_setup ZLIB::ZLIB Threads::Threads)
 add_room(cli thalweg_job Boost::program_options)
 if(THALWEG_SANITIZE)  # Unoptimised, the numerical rooms are too slow to test.
-  foreach(room core optimise geometry river flow predict bayes infer diagnose simulate invert plan)
+  foreach(room core optimise geometry river flow predict bayes infer diagnose simulate invert plan
+               forecast)
     target_compile_options(thalweg_${room} PRIVATE -O1)
     # The linker keeps its first copy of an inline function, which must be an optimised one.
     target_link_options(thalweg_${room} INTERFACE

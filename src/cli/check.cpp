@@ -4,6 +4,7 @@
 #include "thalweg/cli/study.hpp"
 #include "thalweg/invert/gradient_check.hpp"
 #include "thalweg/io/text.hpp"
+#include "thalweg/setup/read_scenarios.hpp"
 
 namespace thalweg {
 namespace {
@@ -37,6 +38,8 @@ ExitStatus check_gradient(Problem problem) {
 ExitStatus run_check(const Arguments& arguments) {
   Study study{arguments};
   const Task task = arguments.gradient ? Task::invert : task_of(study.sweep.deck_of(study.deck, 0));
+  if (!study.deck.scenarios().empty())
+    read_scenarios(study.sweep.deck_of(study.deck, 0), study.sources, study.problem(0, task));
   study.validate(task);
   if (!arguments.quiet) {
     Deck shown = study.deck;

@@ -157,6 +157,9 @@ void print_outcome(const Result& result) {
   if (!std::isnan(result.floodplain_manning) && result.floodplain_manning != result.manning)
     fmt::print("  plains     manning {:.6g}{}\n", result.floodplain_manning,
                band(result.floodplain));
+  if (const Vector& factors = result.zone_factor.value; !factors.empty())
+    fmt::print("  zones      {} factors on n, from {:.3g} to {:.3g}; see zones.csv\n",
+               factors.size(), std::ranges::min(factors), std::ranges::max(factors));
   for (const auto& [name, scalar] : result.scalars) {
     const std::string_view first = std::string_view{name}.substr(0, name.find('_'));
     if (!scalar.value.empty())

@@ -12,6 +12,7 @@ ExitStatus run_alone(const Arguments& arguments) {
   const std::string& command = arguments.command;
   if (command == "simulate") return run_simulate(arguments);
   if (command == "plan") return run_plan(arguments);
+  if (command == "predict") return run_predict(arguments);
   if (command == "check") return run_check(arguments);
   if (command == "status") return run_status(arguments);
   if (command == "collect") return run_collect(arguments);
@@ -43,7 +44,7 @@ ExitStatus run(const std::vector<std::string>& words, std::optional<World>& worl
     return (arguments.command == "invert" ? run_invert : run_estimate)(arguments, *world);
   }
   if (!launch.is_first) return exit_finished;
-  if (arguments.gradient || arguments.command == "plan")
+  if (arguments.gradient || arguments.command == "plan" || arguments.command == "predict")
     world.emplace(arguments.petsc, false);  // PETSc holds the histories.
   return run_alone(arguments);
 }

@@ -17,6 +17,14 @@ bool may_write(const fs::path& folder, const std::string& name) {
   return false;
 }
 
+fs::path claimed(const fs::path& folder, const std::string& name) {
+  make_output_folder(CheckpointPaths{folder}.folder);
+  if (!claim_file(folder, name))
+    throw InputError({(folder / name).string()}, "a file of yours has this name",
+                     "move it, or choose another folder with -o");
+  return folder / name;
+}
+
 }  // namespace
 
 void publish(const fs::path& folder, const ResultSet& results) {
@@ -56,6 +64,7 @@ void publish_extras(const fs::path& folder, const Result& result) {
       result.geometry_file);
   add(!result.profiles.level.empty(), "profiles.csv", write_profiles_csv, result);
   add(!result.profiles.regime.empty(), "structures.csv", write_structures_csv, result);
+  add(!result.zone_factor.value.empty(), "zones.csv", write_zones_csv, result);
   add(!result.inflow.value.empty(), "inflow.csv", write_inflow_csv, result);
   add(!result.bias.value.empty(), "input_errors.csv", write_input_errors_csv, result);
   add(!result.budget.empty(), "budget.csv", write_budget_csv, result);
@@ -63,12 +72,12 @@ void publish_extras(const fs::path& folder, const Result& result) {
 }
 
 void publish_plan(const fs::path& folder, const Plan& plan) {
-  make_output_folder(CheckpointPaths{folder}.folder);
-  if (!claim_file(folder, "plan.csv"))
-    throw InputError({(folder / "plan.csv").string()}, "a file of yours has this name",
-                     "move it, or choose another folder with -o");
-  write_plan_csv(folder / "plan.csv", plan);
+  write_plan_csv(claimed(folder, "plan.csv"), plan);
   if (may_write(folder, "plan_band.csv")) write_plan_band_csv(folder / "plan_band.csv", plan);
+}
+
+void publish_forecasts(const fs::path& folder, std::span<const FlowForecast> forecasts) {
+  write_predictions_csv(claimed(folder, "predictions.csv"), forecasts);
 }
 
 bool is_published(const fs::path& folder) {

@@ -12,6 +12,7 @@ namespace thalweg {
 namespace {
 
 constexpr std::string_view sweep_prefix = "sweep.";
+constexpr std::string_view scenario_prefix = "predict.";
 
 std::string_view section_of(std::string_view name) { return name.substr(0, name.rfind('.')); }
 
@@ -31,6 +32,10 @@ std::string_view section_of(std::string_view name) { return name.substr(0, name.
     fix = "write [node NAME], and under it type, and the other keys of [left]";
   } else if (setting.name.starts_with("structure")) {
     fix = "write [structure NAME], and under it type, x and its sizes; `thalweg keys` lists them";
+  } else if (setting.name.starts_with("zone")) {
+    fix = "write [zone NAME], and under it x or river_station, with two values";
+  } else if (setting.name.starts_with("predict")) {
+    fix = "write [predict NAME], and under it full keys, such as left.discharge";
   } else if (setting.name.starts_with("outcome")) {
     fix = "write [outcome NAME], and under it value, and x, over or unit if need be";
   } else if (const std::string_view side = section_of(setting.name);
@@ -103,7 +108,8 @@ std::string plain_text(std::string_view bytes, const std::string& file) {
 Setting named_key(std::string_view name, const Location& where) {
   Setting setting{canonical_key(name), "", where};
   if (find_key(setting.name) == nullptr) refuse_unknown(setting);
-  if (setting.name.starts_with(sweep_prefix) || setting.name.starts_with("outcome."))
+  if (setting.name.starts_with(sweep_prefix) || setting.name.starts_with("outcome.") ||
+      setting.name.starts_with(scenario_prefix))
     setting.refuse("cannot be swept", "give it one value");
   return setting;
 }
@@ -131,6 +137,8 @@ Deck Deck::parse(std::string_view bytes, const fs::path& path,
     if (auto opened = section_in(line)) {
       section = std::move(*opened);
       deck.sections_.insert(section);
+      if (const std::string name{own_name_in(section + ".", "predict")}; !name.empty())
+        deck.scenarios_.try_emplace(name);
     } else if (!line.empty() && line.front() != '#' && line.front() != ';') {
       mistakes.attempt([&] { deck.add_line(section, line, where); });
     }
@@ -194,7 +202,33 @@ fs::path Deck::resolve(std::string_view written) const {
   return path_.parent_path() / name;
 }
 
+void Deck::add_to_scenario(Setting setting, bool replaces) {
+  const std::size_t dot = setting.name.find('.', scenario_prefix.size());
+  const std::string name{own_name_in(setting.name.substr(0, dot) + ".", "predict")};
+  if (dot == std::string::npos || name.empty()) refuse_unknown(setting);
+  setting.name.erase(0, dot + 1);
+  if (setting.name == "profile") setting.name = "channel.profiles";
+  if (find_key(setting.name) == nullptr) refuse_unknown(setting);
+  if (!is_one_of(setting.name.substr(0, setting.name.find('.')),
+                 "left right node lateral initial time output define") &&
+      !is_one_of(setting.name, "channel.profiles scheme.stepping") &&
+      leaf_of(setting.name) != "opening")
+    setting.refuse("cannot change in a forecast, which is of the river that was fitted",
+                   "give boundary values, side inflows, openings, times and outputs alone");
+  setting.validate();
+  std::vector<Setting>& settings = scenarios_[name];
+  const auto earlier = std::ranges::find(settings, setting.name, &Setting::name);
+  if (earlier != settings.end()) {
+    if (!replaces || earlier->where.file == setting.where.file)
+      setting.refuse("is already set at " + earlier->where.text(), "keep one of the two");
+    settings.erase(earlier);
+  }
+  settings.push_back(std::move(setting));
+}
+
 void Deck::add(Setting setting, bool replaces) {
+  if (setting.name.starts_with(scenario_prefix))
+    return add_to_scenario(std::move(setting), replaces);
   const bool swept = setting.name.starts_with(sweep_prefix) &&
                      setting.name.find('.', sweep_prefix.size()) != std::string::npos;
   if (swept) setting.name = named_key(setting.name.substr(sweep_prefix.size()), setting.where).name;
@@ -352,6 +386,9 @@ std::string Deck::resolved_text() const {
   for (const Setting& swept : sweep_) add_line("sweep", swept.name, swept.text);
   for (const auto& [name, setting] : settings_) {
     if (setting.key().name != name) add_line(section_of(name), leaf_of(name), setting.text);
+  }
+  for (const auto& [name, settings] : scenarios_) {
+    for (const Setting& setting : settings) add_line("predict." + name, setting.name, setting.text);
   }
   return text;
 }

@@ -175,7 +175,7 @@ const auto keys = std::to_array<Key>({
   {"table.zone", zone, "", "", "The time zone of dates that have none, such as UTC, +02:00, EDT or Europe/Berlin"},
   {"table.columns", titles, "", "", "Titles for all columns in order, in place of a header"},
   {"table.skip", integer, "", "", "Lines to pass over before looking for the header", {0, 1e9}},
-  {"inversion.unknowns", choices, kinds_of_unknown, "bed", "What to infer; `manning` is one value, `inflow` the left end's discharge, and `lateral` that of each side inflow"},
+  {"inversion.unknowns", choices, kinds_of_unknown, "bed", "What to infer; `manning` is one value, `inflow` the left end's discharge, and `lateral` that of each side inflow. The zones are factors on the given n, and `losses` one on each structure's"},
   {"inversion.inflow_node", text, "", "", "In a network, the node whose discharge is the `inflow`, if several have one"},
   {"inversion.inflow_knots", integer, "", "50", "The number of evenly spaced times at which an inflow is inferred; if not given, as many more as its first guess needs", {2, 1e5}},
   {"inversion.uncertainty", choice, on_off, "", "Whether to compute error bars; on by default, but off for descent"},
@@ -242,6 +242,12 @@ const auto keys = std::to_array<Key>({
   {"sweep.seed", integer, "", "1", "The seed of the samples", {0, 9e15}},
   {"sweep.table", text, "", "", "A table of members, with a column per key"},
   {"sweep.member_time", number, "s", "", "The most CPU time that a member may take, over all runs; it then fails", positive},
+
+  {"zone.NAME.reach", text, "", "", "In a network, the reach of this zone of n"},
+  {"zone.NAME.x", list, "m", "", "Its two ends"},
+  {"zone.NAME.river_station", titles, "", "", "The same, as two river stations of the project"},
+
+  {"predict.NAME.profile", titles, "", "", "The project's steady flows to forecast. The section also takes the full keys of the ends, the nodes, the side inflows, the gates' openings, the start, the times and the outputs"},
 
   {"outcome.NAME.value", text, "", "", "A formula in the variables of the results, such as `bed`, `width` or `manning`"},
   {"outcome.NAME.reach", text, "", "", "In a network, the reach that it is taken in; by default all, unless it has x"},

@@ -92,8 +92,10 @@ void judge_manning(const Parameter& manning, const Mesh& mesh, const Posterior& 
   const Estimate& profile = result.manning_profile;
   const auto cells = static_cast<int>(profile.value.size());
   Vector weights(prior.centre().size());  // the derivative of the mean n by the unknowns
-  for (int i = 0; i < cells; ++i)
-    weights[manning.column(i)] += profile.value[i] * mesh.cell_length(i) / mesh.length();
+  for (int i = 0; i < cells; ++i) {
+    if (manning.sets(i))
+      weights[manning.column(i)] += profile.value[i] * mesh.cell_length(i) / mesh.length();
+  }
   const Vector covariances = posterior.covariance_times(weights);
   const double prior_variance = dot(weights, prior.covariance_times(weights));
   const double mean_sd = sqrt(max(dot(weights, covariances), 1e-12 * prior_variance));
@@ -195,7 +197,7 @@ void judge_posterior(const OuterLoop& fit, const LinearData& data, const Prior& 
   if (const Latent* stage = space.columns.find_latent(Latent::stage))
     judge_stage(*stage, posterior, fit.point().x, result);
   if (const Part plains = space.columns.of(Input::floodplain_manning)) {
-    if (variances[plains.first] > 0.8 * prior.variances()[plains.first])
+    if (std::ranges::min(plains.of(variances)) > 0.8 * prior.variances()[plains.first])
       result.warn(
           "the data does not constrain the plains' n: it needs levels or velocities while they are "
           "flooded");

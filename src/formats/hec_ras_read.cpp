@@ -75,6 +75,7 @@ class RasSectionReader {
   bool read_ground(Lines& lines) {
     const std::string_view key = ras_key(lines.text);
     if (key == "Bank Sta") banks_ = {length(lines, 0), length(lines, 1)};
+    if (key == "XS HTab Starting El and Incr") source.table_start = ras_value(lines.text, 0);
     if (key != "#Sta/Elev") return key == "Bank Sta";
     if (!source.ground.count.empty())
       lines.refuse("the section has a second list of points",

@@ -49,6 +49,7 @@ class RasProject::SteadyReader {
     while (next_ras_line(lines)) read_line(lines);
     omissions_.warn(file_.file, project.warnings);
     choose(file_);
+    project.marks_file = file_.file;
     for (int reach = 0; reach < std::ssize(flows_); ++reach) {
       if (project.reaches[reach].survey.empty()) continue;
       if (!flows_[reach].contains(0))
@@ -129,6 +130,8 @@ class RasProject::SteadyReader {
       current_ = &ends_[reach][profile];
     } else if (is_one_of(key.substr(0, 2), "Up Dn") && current_ != nullptr) {
       read_end(lines, (*current_)[key.starts_with("Up") ? 0 : 1]);
+    } else if (key == "Observed WS") {
+      read_marks(lines);
     } else if (key == "Gate Openings") {
       read_gates(lines);
     } else if (key == "Storage Area Elev") {
@@ -158,6 +161,23 @@ class RasProject::SteadyReader {
       end.value = ras_positive(lines, 0, "slope");
     } else if (end.type == EndCondition::level && !key.ends_with("Slope")) {
       end.value = project_.unit_.to_si(ras_number(lines, 0));
+    }
+  }
+
+  /// A distance from the section is followed by a level or a blank for each profile.
+  void read_marks(const Lines& lines) {
+    choose(lines.where);
+    const auto name = [&](std::size_t field) { return name_in(ras_value(lines.text, field)); };
+    const auto length = [&](std::size_t field) {
+      return project_.unit_.to_si(ras_number(lines, field));
+    };
+    const auto fields = static_cast<std::size_t>(std::ranges::count(lines.text, ',')) + 1;
+    for (std::size_t k = 0; k < count_ && 4 + k < fields; ++k) {
+      if (std::isnan(length(4 + k))) continue;
+      project_.marks.push_back({{name(0), name(1), name(2), names_[k]},
+                                std::isnan(length(3)) ? 0 : length(3),
+                                length(4 + k),
+                                lines.where.line});
     }
   }
 

@@ -6,6 +6,7 @@
 #include "thalweg/formats/hec_ras.hpp"
 #include "thalweg/formats/survey_builder.hpp"
 #include "thalweg/formats/written_points.hpp"
+#include "thalweg/io/text.hpp"
 
 namespace thalweg {
 namespace {
@@ -164,6 +165,19 @@ void edit_manning(const RasSection& source, const ManningEntries& entries,
   edit_block(block, RasBlock::triples, fields, edits);
 }
 
+/// HEC-RAS stops to ask if its tables start below the ground.
+void move_table_start(const RasSection& source, std::span<const WrittenPoint> points,
+                      std::vector<Edit>& edits) {
+  const std::optional<double> start = parse_number(source.table_start);
+  double lowest = HUGE_VAL;
+  for (std::size_t k = 1; k < source.ground.fields.size(); k += 2)
+    lowest = min(lowest, source.ground.fields[k].value);
+  const double rise = std::ranges::min(points, {}, &WrittenPoint::elevation).elevation - lowest;
+  constexpr double written = 1e-3;  // the last decimal that is
+  if (start && abs(rise) >= written)
+    edits.push_back({source.table_start, fmt::format("{:.3f}", *start + rise)});
+}
+
 }  // namespace
 
 std::vector<Edit> edit_hec_ras(const RasReach& reach, const Survey& found,
@@ -183,6 +197,7 @@ std::vector<Edit> edit_hec_ras(const RasReach& reach, const Survey& found,
       thin_points(points, *section, most);
     }
     edit_block(source.ground, RasBlock::pairs, ground_fields(source.ground, points), edits);
+    move_table_start(source, points, edits);
     if (std::ranges::any_of(section->points,
                             [](const GroundPoint& point) { return std::isnan(point.manning); }))
       continue;

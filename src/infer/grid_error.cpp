@@ -44,11 +44,15 @@ Inputs finer_inputs(const Problem& problem, const ParameterMap& columns, View x)
   model.scheme = fitted.model.scheme;
   model.heartbeat = fitted.model.heartbeat;
   model.work = fitted.model.work;
-  if (problem.unknowns.floodplain_manning()) model.floodplain_manning.resize(model.mesh.cells);
+  if (problem.unknowns.plains()) model.floodplain_manning = Vector{model.plains_manning()};
   for (const Parameter& parameter : columns.parameters) {
     if (!parameter.is_by_cell()) continue;
     const std::span<double> values = parameter.values(finer);
-    if (parameter.is_logarithm) {
+    if (!parameter.zones.empty()) {
+      for (int i = 0; i < std::ssize(values); ++i) {
+        if (parameter.sets(i / 2)) values[i] *= std::exp(x[parameter.column(i / 2)]);
+      }
+    } else if (parameter.is_logarithm) {
       const Vector logs = parameter.part.count > 1 ? refined(parameter.part.of(x), columns.mesh)
                                                    : Vector(values.size(), x[parameter.part.first]);
       std::ranges::transform(logs, values.begin(), [](double value) { return std::exp(value); });

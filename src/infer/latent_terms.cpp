@@ -135,6 +135,8 @@ bool has_waves(const Model& model) {
              slow_crossings * model.mesh.length();
 }
 
+Knots stage_knots(const Mesh& mesh) { return {mesh, term_priors[Latent::stage].knots}; }
+
 std::vector<Latent> latent_terms(const Problem& problem) {
   if (!problem.model_error || problem.is_exact_twin() || problem.optimizer == Optimizer::descent)
     return {};
@@ -165,7 +167,7 @@ Unknown describe_latent(const Latent& term, const Problem& problem) {
     for (int k = 0; k < reach.count; ++k)
       prior.gaps.push_back((x[std::max(k, 1)] - x[std::max(k, 1) - 1]) / prior.spacing);
   }
-  if (term.of != Latent::plains || !problem.unknowns.floodplain_manning())
+  if (term.of != Latent::plains || !problem.unknowns.plains())
     prior.shift_sd = prior.free_shift = usual.shift_sd;
   // The area's change with the stage is what tells a wrong discharge from a wrong depth.
   prior.may_lose_shift = term.of == Latent::form;

@@ -51,10 +51,16 @@ void Quantities::add_mean_manning(const ParameterMap& columns, const Inputs& inp
   const Vector& manning = inputs.manning_without_latents();
   const Vector lengths = model.mesh.cell_lengths();
   const double total = dot(manning, lengths);
-  const Part part = columns.of(Input::manning);
   Functional slope;
-  for (int i = 0; i < part.count; ++i)
-    slope.emplace_back(part.first + i, part.count > 1 ? manning[i] * lengths[i] / total : 1);
+  if (const Parameter* unknown = columns.find(Input::manning)) {
+    const Part part = unknown->part;
+    const bool is_uniform = part.count == 1 && unknown->zones.empty();
+    for (int k = part.first; k < part.end(); ++k) slope.emplace_back(k, is_uniform ? 1 : 0);
+    for (int i = 0; !is_uniform && i < model.mesh.cells; ++i) {
+      if (unknown->sets(i))
+        slope[unknown->column(i) - part.first].second += manning[i] * lengths[i] / total;
+    }
+  }
   for (int k = 0; k < std::ssize(columns.biases); ++k) {
     if (columns.biases[k].of == Bias::Of::manning)
       slope.emplace_back(columns.bias_part().first + k,
@@ -133,8 +139,8 @@ void Quantities::add_bands(const UnknownSpace& space, const Mixture& posterior,
   for (const Unknown& unknown : space.unknowns) {
     if (unknown.parameter.latent) continue;
     const Part part = unknown.parameter.part;
-    for (int k = part.first; k < part.end(); ++k)
-      add_band(unknown.estimate_in(result), k, unknown.parameter.size / part.count);
+    const int copies = unknown.parameter.zones.empty() ? unknown.parameter.size / part.count : 1;
+    for (int k = part.first; k < part.end(); ++k) add_band(unknown.estimate_in(result), k, copies);
   }
   std::size_t k = space.columns.count();
   if (!slopes[k].empty()) {

@@ -5,15 +5,17 @@
 #include "thalweg/infer/unknowns/lateral.hpp"
 #include "thalweg/infer/unknowns/manning.hpp"
 #include "thalweg/infer/unknowns/surface_factor.hpp"
+#include "thalweg/infer/unknowns/zones.hpp"
 
 namespace thalweg {
 
 std::span<const UnknownKind> unknown_kinds() {
   // Others count on the bed's being first. A new one goes last, as checkpoints know them by place.
   static constexpr std::array all{
-      unknown_bed,     unknown_manning,        unknown_manning_profile,
-      unknown_inflow,  unknown_surface_factor, unknown_floodplain_manning,
-      unknown_laterals};
+      unknown_bed,      unknown_manning,        unknown_manning_profile,
+      unknown_inflow,   unknown_surface_factor, unknown_floodplain_manning,
+      unknown_laterals, unknown_manning_zones,  unknown_floodplain_zones,
+      unknown_losses};
   return all;
 }
 

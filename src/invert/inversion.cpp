@@ -56,6 +56,7 @@ Result invert(Problem problem, Monitor monitor) {
   add_misfits(problem, experiment, predictor.inputs,
               fit ? fit->point().residuals : predictor.residuals(FlowMap::Keep::nothing), result);
   add_flows(problem, experiment, predictor.inputs.model, result);
+  judge_sections(problem, asked.model, result);
   if (fit && problem.optimizer != Optimizer::descent) {
     if (!problem.output.is_of_study) result.state = fit->state();
     const Verdict verdict = judge(*search.best->fit, *fit, experiment, runs, result);

@@ -28,6 +28,18 @@ void add_rows(const Observations& data, View residuals, bool held_out, Result& r
   append(result.rows.fitted, plus(data.value, 1, residuals));
 }
 
+void add_zones(const Problem& problem, const Parameter& factors, Result& result) {
+  const Mesh& mesh = problem.model.mesh;
+  for (const ManningZone& zone : problem.zones) {
+    result.zone_names += zone.name + "\n";
+    result.zone_parts += factors.is_of(Input::manning) ? "channel\n" : "floodplain\n";
+    result.zone_reaches += problem.output.label_of(mesh, zone.reach)[1] + "\n";
+    result.zone_from.push_back(zone.from);
+    result.zone_to.push_back(zone.to);
+    result.zone_manning_before.push_back(zone.mean(factors.given, mesh));
+  }
+}
+
 }  // namespace
 
 void add_estimates(const Problem& problem, const UnknownSpace& space, Inputs& fitted,
@@ -36,8 +48,13 @@ void add_estimates(const Problem& problem, const UnknownSpace& space, Inputs& fi
   add_channel(model, result);
   for (const Unknown& unknown : space.unknowns) {
     if (unknown.parameter.latent) continue;
-    const View values = unknown.parameter.values(fitted);
     Vector& stored = unknown.estimate_in(result).value;
+    if (!unknown.parameter.zones.empty()) {
+      std::ranges::copy(unknown.parameter.read(fitted), std::back_inserter(stored));
+      add_zones(problem, unknown.parameter, result);
+      continue;
+    }
+    const View values = unknown.parameter.values(fitted);
     if (!unknown.parameter.is_of(Input::lateral)) stored.clear();  // Those follow each other.
     stored.insert(stored.end(), values.begin(), values.end());
   }
@@ -106,6 +123,31 @@ void add_flows(const Problem& problem, const Experiment& experiment, Model model
   Result of_truth;
   add_flow(truth, problem.output, of_truth);
   result.true_flow = std::move(of_truth.flow);
+}
+
+void judge_sections(const Problem& problem, Model asked, Result& result) {
+  if (result.sections.empty() || !problem.output.details) return;
+  asked.work = std::make_shared<Work>();
+  asked.structures = problem.model.structures;
+  for (int k = 0; problem.unknowns.bed() && k < std::ssize(asked.surveys); ++k) {
+    Survey own;
+    std::ranges::copy_if(result.sections, std::back_inserter(own),
+                         [&](const SurveyedSection& section) { return section.reach == k; });
+    const Reach& reach = asked.mesh.reaches[k];
+    if (own.empty()) continue;
+    reach.cells().assign(asked.bed, along_survey(own, reach.grid.centres(),
+                                                 std::mem_fn(&SurveyedSection::plausible_bed)));
+    for (int i = reach.first; i < reach.cells().end(); ++i)
+      asked.bed[i] = min(asked.bed[i], (*asked.shapes)[i].highest_bed());
+  }
+  try {
+    Result written;
+    add_flow(asked, problem.output, written);
+    result.sections_level_error =
+        rms(plus(written.flow_of(Kind::level), -1, result.flow_of(Kind::level)));
+  } catch (const SolveError&) {  // The fit's own steps need not hold there.
+    result.warn("the flow over the written sections could not be compared with the fit's");
+  }
 }
 
 void add_histories(Predictor& predictor, Result& result) {

@@ -29,7 +29,7 @@ Basis::Basis(const ParameterMap& columns, int splines)
     : splines_{splines}, unknowns_{columns.count()} {
   for (const Parameter& parameter : columns.parameters) {
     const auto [first, count] = parameter.part;
-    if (!parameter.is_by_cell() || count == 1) {
+    if (!parameter.is_profile()) {
       for (int i = 0; i < count; ++i) members_.push_back({first + i, {1}});
       continue;
     }

@@ -12,6 +12,22 @@ Input source_of(Input input, const Inputs& corrected) {
 
 }  // namespace
 
+Vector Parameter::read(Inputs& inputs) const {
+  const View own = values(inputs);
+  if (zones.empty()) return {own.begin(), own.begin() + part.count};
+  Vector factors(part.count);
+  for (int i = 0; i < std::ssize(own); ++i) {
+    if (sets(i)) factors[zones[i]] = own[i] / given[i];
+  }
+  return factors;
+}
+
+const Parameter* ParameterMap::find(Input::Kind kind) const {
+  const auto found =
+      std::ranges::find_if(parameters, [&](const Parameter& own) { return own.is_of(kind); });
+  return found == parameters.end() ? nullptr : &*found;
+}
+
 Part ParameterMap::of(Input::Kind kind) const {
   Part all;
   for (const Parameter& parameter : parameters) {
@@ -57,15 +73,19 @@ InputChoice ParameterMap::inputs() const {
 
 Vector ParameterMap::mean_weights(Input::Kind kind) const {
   Vector weights(count());
-  const Part part = of(kind);
-  part.assign(weights, part.count > 1 ? mesh.shares() : Vector{1});
+  const Parameter* parameter = find(kind);
+  if (parameter == nullptr) return weights;
+  const Vector shares = parameter->part.count > 1 ? mesh.shares() : Vector{1};
+  for (int i = 0; i < std::ssize(shares); ++i) {
+    if (shares.size() == 1 || parameter->sets(i)) weights[parameter->column(i)] += shares[i];
+  }
   return weights;
 }
 
 Vector ParameterMap::read(Inputs inputs) const {
   Vector x;
   for (const Parameter& parameter : parameters) {
-    for (const double value : parameter.values(inputs).first(parameter.part.count))
+    for (const double value : parameter.read(inputs))
       x.push_back(parameter.is_logarithm ? std::log(value) : value);
   }
   return x;
@@ -76,7 +96,8 @@ void ParameterMap::write(View x, Inputs& inputs) const {
     const std::span<double> values = parameter.values(inputs);
     for (int i = 0; i < std::ssize(values); ++i) {
       const double unknown = x[parameter.column(i)];
-      values[i] = parameter.is_logarithm ? std::exp(unknown) : unknown;
+      if (parameter.sets(i))
+        values[i] = parameter.gain(i) * (parameter.is_logarithm ? std::exp(unknown) : unknown);
     }
   }
 }
@@ -142,7 +163,8 @@ Sensitivity ParameterMap::expand(View change, const Inputs& corrected) const {
   for (const Parameter& parameter : parameters) {
     if (!parameter.input) continue;
     const std::span<double> values = result[*parameter.input];
-    for (int i = 0; i < std::ssize(values); ++i) values[i] = change[parameter.column(i)];
+    for (int i = 0; i < std::ssize(values); ++i)
+      values[i] = parameter.gain(i) * change[parameter.column(i)];
   }
   for (std::size_t k = 0; k < biases.size(); ++k) {
     if (const auto input = biases[k].input())
@@ -182,7 +204,8 @@ Vector ParameterMap::reduce(Sensitivity gradient, const Inputs& corrected) const
   for (const Parameter& parameter : parameters) {
     if (!parameter.input) continue;
     const View slopes = gradient[*parameter.input];
-    for (int i = 0; i < parameter.size; ++i) result[parameter.column(i)] += slopes[i];
+    for (int i = 0; i < parameter.size; ++i)
+      result[parameter.column(i)] += parameter.gain(i) * slopes[i];
   }
   for (std::size_t k = 0; k < biases.size(); ++k) {
     if (const auto input = biases[k].input())

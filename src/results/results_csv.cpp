@@ -155,6 +155,52 @@ void write_bed_csv(const fs::path& path, const Result& inversion) {
       reach_column(inversion, inversion.reach));
 }
 
+void write_zones_csv(const fs::path& path, const Result& inversion) {
+  const Estimate& factor = inversion.zone_factor;
+  const Vector& before = inversion.zone_manning_before;
+  const auto manning = [&](const Vector& factors) {
+    return factors.empty() ? factors : times(factors, before);
+  };
+  const std::array after{manning(factor.value), manning(factor.low), manning(factor.high)};
+  const std::array names{cells_of_lines(inversion.zone_names), cells_of_lines(inversion.zone_parts),
+                         cells_of_lines(inversion.zone_reaches)};
+  write_csv(path, "zone,part,reach,from,to,manning_before,factor,manning,manning_low,manning_high",
+            before.size(), [&](std::size_t i) {
+              std::vector<std::string> cells =
+                  csv_row({&inversion.zone_from, &inversion.zone_to, &before, &factor.value,
+                           after.data(), &after[1], &after[2]},
+                          i);
+              cells.insert(cells.begin(), {names[0][i], names[1][i], names[2][i]});
+              return cells;
+            });
+}
+
+void write_predictions_csv(const fs::path& path, std::span<const FlowForecast> forecasts) {
+  constexpr std::array order{Kind::level, Kind::depth, Kind::velocity, Kind::discharge};
+  std::string header = "name,river,reach,river_station,x,t";
+  for (const Kind kind : order)
+    header += fmt::format(",{0},{0}_low,{0}_high", kinds[index_of(kind)].name);
+  std::vector<std::pair<const FlowForecast*, std::size_t>> rows;
+  for (const FlowForecast& forecast : forecasts) {
+    for (std::size_t row = 0; row < forecast.beyond.size(); ++row)
+      rows.emplace_back(&forecast, row);
+  }
+  write_csv(path, header + ",profile,beyond", rows.size(), [&](std::size_t i) {
+    const auto [own, row] = rows[i];
+    const std::size_t place = row % own->x.size();
+    const std::size_t time = row / own->x.size();
+    const FlowForecast::Label& label = own->labels[place];
+    std::vector cells{csv_text(own->name),     csv_text(label.river),     csv_text(label.reach),
+                      csv_text(label.station), csv_number(own->x[place]), csv_number(own->t[time])};
+    for (const Kind kind : order) {
+      for (const FlowFields* fields : {&own->value, &own->low, &own->high})
+        cells.push_back(csv_number((*fields)[index_of(kind)][row]));
+    }
+    cells.insert(cells.end(), {csv_text(own->profiles[time]), csv_number(own->beyond[row])});
+    return cells;
+  });
+}
+
 void write_plan_csv(const fs::path& path, const Plan& plan) {
   write_csv(
       path, "rank,kind,x,t,bed_sd_mean,manning_sd", plan.steps.size(),

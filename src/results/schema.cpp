@@ -46,6 +46,7 @@ constexpr auto dimensions = std::to_array<Dimension>({
   {"lateral_knot", "lateral_t", true},
   {"lateral_index", "lateral_x", false},
   {"section_point", "section_x", false},
+  {"zone", "zone_factor", false},
   {"input", "input_error", false},
   {"latent", "latent_sd", false},
   {"draw", "draw_index", false},
@@ -159,6 +160,17 @@ void for_each_field(Result& r, std::string& status, PointRows& points, Field fie
   field({"section_waterline", "m", "waterline of the point's section", "section_point"}, points.waterline);
   field({"section_contraction", "1", "its loss at a contraction", "section_point"}, points.contraction);
   field({"section_expansion", "1", "its loss at an expansion", "section_point"}, points.expansion);
+  field({"sections_level_error", "m", "rms difference of the levels over these sections from the fit's"}, r.sections_level_error);
+  field({"zone_names", "", "names of the zones of n, one per line", "", "", words}, r.zone_names);
+  field({"zone_parts", "", "channel or floodplain for each, one per line", "", "", words}, r.zone_parts);
+  field({"zone_reaches", "", "the reach of each, one per line", "", "", words}, r.zone_reaches);
+  field({"zone_from", "m", "upstream end of the zone", "zone"}, r.zone_from);
+  field({"zone_to", "m", "its downstream end", "zone"}, r.zone_to);
+  field({"zone_manning_before", manning_unit, "the given n, mean over the zone", "zone"}, r.zone_manning_before);
+  field({"zone_factor", "1", "the factor on it", "zone"}, r.zone_factor.value);
+  field({"zone_factor_sd", "1", "its standard deviation", "zone"}, r.zone_factor.sd);
+  field({"zone_factor_low", "1", "its 2.5% point", "zone"}, r.zone_factor.low);
+  field({"zone_factor_high", "1", "its 97.5% point", "zone"}, r.zone_factor.high);
   field({"lateral_names", "", "names of the side inflows, one per line", "", "", words}, r.lateral_names);
   field({"lateral_reach", "1", "reach of the side inflow", "lateral_index"}, r.lateral_reach);
   field({"lateral_x", "m", "place of the side inflow", "lateral_index"}, r.lateral_x);

@@ -7,6 +7,9 @@ namespace {
 
 using enum Bias::Of;
 
+/// Of an unknown loss: the coefficients of structures are known within a factor of two or three.
+constexpr double open_loss = 0.5;
+
 class BiasReader {
  public:
   BiasReader(const Deck& deck, Sources& sources, Problem& problem)
@@ -27,7 +30,8 @@ class BiasReader {
     for (int k = 0; k < std::ssize(model_.laterals); ++k)
       add(lateral, "lateral." + model_.laterals[k].name + ".discharge", true, k);
     for (int k = 0; k < std::ssize(model_.structures); ++k)
-      add(loss, "structure." + deck_name(model_.structures[k].name) + ".loss", true, k);
+      add(loss, "structure." + deck_name(model_.structures[k].name) + ".loss", true, k,
+          unknowns.has("losses") ? open_loss : 0);
     add(width, "channel.width", true);
     add(shape, "channel.shape", model_.is_surveyed());
     const bool infers_manning = unknowns.manning();

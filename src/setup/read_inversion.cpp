@@ -6,6 +6,7 @@
 #include "thalweg/infer/unknown_kinds.hpp"
 #include "thalweg/io/text.hpp"
 #include "thalweg/setup/read_network.hpp"
+#include "thalweg/setup/read_zones.hpp"
 
 namespace thalweg {
 namespace {
@@ -63,8 +64,15 @@ Unknowns read_unknowns(const Deck& deck, Sources& sources, Model& model) {
   const Setting setting = deck.get("inversion.unknowns");
   Unknowns unknowns{.names = {}};
   for (const int kind : setting.choices()) unknowns.names.emplace(unknown_kinds()[kind].name);
-  if (unknowns.has("manning") && unknowns.manning_profile())
-    setting.refuse("has both manning and manning_profile", "keep one of the two");
+  for (const auto& [one, other] : {std::pair{"manning", "manning_profile"},
+                                   {"manning", "manning_zones"},
+                                   {"manning_profile", "manning_zones"},
+                                   {"floodplain_manning", "floodplain_manning_zones"}}) {
+    if (unknowns.has(one) && unknowns.has(other))
+      setting.refuse(fmt::format("has both {} and {}", one, other), "keep one of the two");
+  }
+  if (unknowns.has("losses") && model.structures.empty())
+    setting.refuse("has losses, but the river has no structure", "remove it");
   if (unknowns.manning() && !(std::ranges::min(model.manning) > 0)) {
     deck.get("channel.manning")
         .refuse("must be positive when n is unknown",
@@ -91,17 +99,18 @@ Unknowns read_unknowns(const Deck& deck, Sources& sources, Model& model) {
     for (Lateral& lateral : model.laterals) series.push_back(&lateral.discharge);
   }
   move_to_knots(deck, sources, model.time, series);
-  if (unknowns.floodplain_manning()) {
+  if (unknowns.plains()) {
     if (!model.is_surveyed() || std::ranges::all_of(*model.shapes, [](const SectionShape& shape) {
           return shape.plains.empty();
         }))
       setting.refuse("has floodplain_manning, but the channel has no plains",
                      "give channel.sections with their banks, or remove it");
     const double guess = model.mesh.mean(model.plains_manning());
-    if (!(guess > 0))
+    if (!((unknowns.floodplain_manning() ? guess : std::ranges::min(model.plains_manning())) > 0))
       setting.refuse("has floodplain_manning, whose first guess is 0",
                      "give channel.floodplain_manning; meadows are near 0.05");
-    model.floodplain_manning.assign(model.mesh.cells, guess);
+    model.floodplain_manning =
+        unknowns.floodplain_manning() ? Vector(model.mesh.cells, guess) : model.plains_manning();
   }
   return unknowns;
 }
@@ -226,6 +235,11 @@ double survey_error_of(const Deck& deck, const Model& model) {
 
 void read_inversion(const Deck& deck, Sources& sources, Problem& problem) {
   problem.unknowns = read_unknowns(deck, sources, problem.model);
+  if (problem.unknowns.zones()) {
+    problem.zones = read_zones(deck, sources, problem.model);
+  } else if (!deck.names_of("zone").empty()) {
+    sources.warnings.insert("[zone] is not used unless inversion.unknowns has manning_zones");
+  }
   read_optimizer(deck, problem);
   problem.prior = read_prior(deck, sources, problem);
   problem.errors = {static_cast<Loss>(deck.get("observations.loss").choice()),

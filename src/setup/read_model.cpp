@@ -114,11 +114,6 @@ bool starts_steady(const Deck& deck) {
   return deck.get("initial.state").choice() == 1 || read_stepping(deck) == Stepping::steady;
 }
 
-TimeGrid read_window(const Deck& deck, Sources& sources, bool steady) {
-  return read_time(deck, sources,
-                   steady || (starts_steady(deck) && deck.find("time.end") == nullptr));
-}
-
 Model read_on(const Deck& deck, Sources& sources, const Mesh& mesh, const ModelChoice& choice) {
   Model model{.mesh = mesh, .time = read_window(deck, sources, choice.steady)};
   model.initial.is_steady = choice.steady || starts_steady(deck);
@@ -169,6 +164,11 @@ void add_slopes_of_open_ends(Model& model) {
 }
 
 }  // namespace
+
+TimeGrid read_window(const Deck& deck, Sources& sources, bool steady) {
+  return read_time(deck, sources,
+                   steady || (starts_steady(deck) && deck.find("time.end") == nullptr));
+}
 
 Model read_model(const Deck& deck, Sources& sources, bool steady, bool infers_bed) {
   const bool by_sections = steps_by_sections(deck, sources, infers_bed);

@@ -133,6 +133,21 @@ void question_what_is_left(const Setting& setting, Sources& sources, std::size_t
         fmt::format("{}: left out {} values outside {}", setting.name, outside, range));
 }
 
+/// Observations without times make the flow steady. If it should change, they may be its peaks.
+std::string untimed_change(const Deck& deck, Sources& sources) {
+  if (deck.find("time.end") == nullptr || !observes_steady_flow(deck, sources)) return {};
+  for (const auto& [name, setting] : deck.settings()) {
+    if (setting.key().type != Type::series) continue;
+    const Vector values = sources.series(deck, setting, read_window(deck, sources, false)).values;
+    if (std::ranges::min(values) < std::ranges::max(values))
+      return fmt::format(
+          "the observations have no times, so they are fitted to the steady flow of the start, but "
+          "{} changes until time.end; add a column t, or for high-water marks give the peak flow",
+          name);
+  }
+  return {};
+}
+
 }  // namespace
 
 Vector read_times(const Deck& deck, Sources& sources, std::string_view key,
@@ -205,8 +220,10 @@ Problem read_problem(const Deck& given, Sources& sources, Task task) {
       .refine = deck.number_if_set("channel.refine").value_or(1)};
   Mistakes mistakes;
   mistakes.attempt([&] { problem.output = read_output(deck, sources, problem.model); });
-  if (task != Task::simulate) mistakes.attempt([&] { read_inversion(deck, sources, problem); });
-  if (task == Task::plan) problem.observations = std::make_shared<Observations>();
+  if (task == Task::invert || task == Task::plan)
+    mistakes.attempt([&] { read_inversion(deck, sources, problem); });
+  if (task == Task::plan || task == Task::predict)
+    problem.observations = std::make_shared<Observations>();
   if (task == Task::invert) {
     mistakes.attempt([&] {
       if (deck.has_section("twin")) {
@@ -229,6 +246,8 @@ Problem read_problem(const Deck& given, Sources& sources, Task task) {
   if (!problem.model.rules) warn_of_channel(deck, sources, problem.model);
   warn_of_gaps(deck, sources, problem.model);
   if (problem.observations) problem.omission = omission_among(problem.model, *problem.observations);
+  if (task == Task::invert && problem.omission.empty() && problem.model.time.is_instant())
+    problem.omission = untimed_change(deck, sources);
   // A project's own inputs have been through its own program.
   if (!problem.twin && (problem.observations || sources.project(deck) == nullptr))
     problem.contradiction = find_contradiction(deck, problem);

@@ -102,6 +102,13 @@ void add_geometry_file(const Deck& deck, Sources& sources, Result& result) {
   if (!copy) return;
   result.geometry_file = copy->bytes;
   result.geometry_name = fs::path{copy->path}.filename();
+  constexpr double unnoticed = 0.02;  // m: marks and gauges are seldom better
+  if (result.sections_level_error > unnoticed)
+    warnings.insert(
+        fmt::format("the levels of the written {} are {:.2g} m rms from the fit's, since it lacks "
+                    "what the fit found of the bed between its sections, of n within a zone, and "
+                    "of the structures' losses; add sections or zones where the river varies",
+                    result.geometry_name, result.sections_level_error));
   for (const std::string& warning : warnings) result.warn(warning);
 }
 

@@ -10,6 +10,7 @@
 #include "thalweg/series/reach_rows.hpp"
 #include "thalweg/series/sections.hpp"
 #include "thalweg/setup/auto_cells.hpp"
+#include "thalweg/setup/project_rows.hpp"
 #include "thalweg/setup/read_sections.hpp"
 
 namespace thalweg {
@@ -52,6 +53,14 @@ void refuse_pairs(const Setting& setting) {
               : ""));
 }
 
+/// Equal for decks that have the same stations and profiles.
+std::string project_id(const Deck& deck) {
+  std::string id;
+  for (const char* key : {"channel.project", "channel.plan", "channel.profiles"})
+    id += "\n" + (deck.find(key) != nullptr ? deck.find(key)->text : "");
+  return id;
+}
+
 }  // namespace
 
 std::optional<TableReference> table_reference(const Deck& deck, const Setting& setting) {
@@ -68,7 +77,7 @@ std::optional<TableReference> table_reference(const Deck& deck, const Setting& s
 std::size_t kept_channels(const Deck& deck) { return 10 + 3 * deck.names_of("reach").size(); }
 
 std::string table_settings_id(const Deck& deck) {
-  std::string id = deck.reach() + "\n";
+  std::string id = deck.reach() + project_id(deck) + "\n";
   for (const auto& [name, setting] : deck.settings()) {
     if (name.starts_with("table.") || (name == "time.start" && !setting.is_number()))
       id += name + "=" + setting.text + "\n";
@@ -101,12 +110,19 @@ std::pair<const Table*, const Table*> Sources::rows_of(const Deck& deck, const S
   const TableSettings settings{deck, path};
   TableFormat format = settings.format();
   if (setting.key().type == Type::sections) format.worded = worded_section_titles;
-  const std::string id =
-      fmt::format("{}\n{} {}", path.string(), settings.format_id(), format.worded);
+  const Project* named = setting.key().type == Type::files ? project(deck) : nullptr;
+  if (named != nullptr) format.worded = worded_station_titles;
+  const std::string id = fmt::format("{}\n{} {}{}", path.string(), settings.format_id(),
+                                     format.worded, named != nullptr ? project_id(deck) : "");
   if (!tables_.contains(id)) {
     std::string bytes = read_input_file(path, setting.where, limits::table_bytes);
     checksums.insert(checksum_line(bytes, path.string()));
-    tables_[id] = parse_table(std::move(bytes), path.string(), format);
+    std::error_code absent;
+    Table table = named != nullptr && fs::equivalent(path, named->marks_file, absent)
+                      ? marks_of(*named, path.string())
+                      : parse_table(std::move(bytes), path.string(), format);
+    tables_[id] =
+        named != nullptr ? placed_in(*named, std::move(table), warnings) : std::move(table);
   }
   const Table& read = tables_[id];
   if (!read.caution.empty()) warnings.insert(read.file + ": " + read.caution);

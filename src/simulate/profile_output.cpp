@@ -22,10 +22,7 @@ ProfileRecorder::ProfileRecorder(Stepper& stepper, const OutputRequest& output)
 }
 
 void ProfileRecorder::label(Profiles::Places& places, const std::string& name, Place at) const {
-  const auto [river, reach] =
-      output_.reach_labels.empty()
-          ? std::array<std::string, 2>{"", model_.mesh.reaches[at.reach].name}
-          : output_.reach_labels[at.reach];
+  const auto [river, reach] = output_.label_of(model_.mesh, at.reach);
   places.rivers += river + "\n";
   places.reaches += reach + "\n";
   places.names += name + "\n";

@@ -18,7 +18,8 @@ ColumnBuilder::ColumnBuilder(Column column, const TableFormat& format)
   const bool holds_codes =
       is_free && (heading.role == Role::parameter ||
                   (heading.role == Role::station && words_of(heading.label).size() > 1));
-  if (holds_codes || is_one_of(lower(heading.title), format.worded)) content_ = Content::words;
+  if (holds_codes || is_one_of(as_identifier(heading.title), format.worded))
+    content_ = Content::words;
   awaits_code_ = holds_codes && format.worded.empty();
 }
 

@@ -1,5 +1,8 @@
 """Synthetic HEC-RAS projects. As a program, it writes the long one of the benchmark."""
+import csv
 import sys
+
+import numpy as np
 
 from program import ROOT
 
@@ -59,3 +62,13 @@ def long_river(sections=500, structures=80):
 
 if __name__ == "__main__":
     long_river()
+
+
+def rows(path):
+    with open(path, newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def column(found, name, /, **where):
+    return np.array([float(row[name]) for row in found
+                     if all(row[key] == value for key, value in where.items())])

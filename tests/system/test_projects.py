@@ -1,5 +1,4 @@
 """Whole projects of HEC-RAS and Mascaret: against hand calculations, and against those programs."""
-import csv
 import shutil
 from pathlib import Path
 
@@ -7,27 +6,18 @@ import numpy as np
 import pytest
 from scipy.optimize import brentq
 
-from program import DATA, INPUT, ROOT, needs_data, summary, thalweg
-from projects import (FLOOD_PLAN, SLOPE, boundary, flume, junction, long_river, ras, series)
+from program import DATA, INPUT, ROOT, needs_data, summary, thalweg, write_deck
+from projects import (FLOOD_PLAN, SLOPE, boundary, column, flume, junction, long_river, ras, rows,
+                      series)
 
 STATIONS = [1000, 800, 600, 400, 200, 0]
 BRIDGE = INPUT / "bridge_creek.prj"
 SAMPLES = ROOT / "tests" / "fuzz" / "projects"
 
 
-def rows(path):
-    with open(path, newline="") as file:
-        return list(csv.DictReader(file))
-
-
 def simulate(project, *changes):
     warnings = thalweg("simulate", project, "-o", "out", "--fresh", *changes).stderr
     return rows("out/profiles.csv"), warnings
-
-
-def column(found, name, **where):
-    return np.array([float(row[name]) for row in found
-                     if all(row[key] == value for key, value in where.items())])
 
 
 def one_reach(nodes, flow=30, plan=""):
@@ -182,12 +172,13 @@ def test_the_example_finds_its_n_and_writes_it_back():
 
 
 def test_a_fit_through_a_bridge_that_is_left_out_is_doubted():
-    Path("a.ini").write_text(
-        (INPUT / "bridge.ini").read_text().replace("project = bridge_creek.prj",
-                                                   f"sections = {INPUT}/bridge_creek.g01")
-        .replace("profiles = May flood", "").replace("bridge_marks", f"{INPUT}/bridge_marks")
-        + "[left]\ntype = discharge\ndischarge = 70\n"
-        + "[right]\ntype = normal_depth\nslope = 0.0009\n")
+    found, _ = simulate(BRIDGE, "--channel.profiles=May flood")
+    Path("marks.csv").write_text("x,level\n" + "".join(f"{r['x']},{r['level']}\n" for r in found))
+    write_deck("a.ini", channel=dict(sections=INPUT / "bridge_creek.g01"),
+               left=dict(type="discharge", discharge=70),
+               right=dict(type="normal_depth", slope=0.0009),
+               observations=dict(file="marks.csv", level_error=0.04),
+               inversion=dict(unknowns="manning"))
     thalweg("invert", "a.ini", "-o", "fit")
     assert "bridges are not modelled, but lie among the observations" in summary("fit")[0]["doubt"]
 

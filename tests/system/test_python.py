@@ -103,6 +103,14 @@ def test_a_study_runs_on_two_ranks():
     assert found["bed"].dims == ("member", "x")
 
 
+def test_a_forecast_is_a_data_frame():
+    deck = thalweg.example("bridge")
+    thalweg.invert(deck)
+    found = thalweg.predict(deck, {"predict.small.left.discharge": 40})
+    highest = found.groupby("name")["level"].max()
+    assert highest["small"] < highest["design"] and (found["level_low"] < found["level"]).all()
+
+
 def test_a_plan_is_a_data_frame():
     thalweg.invert(RIVER, COARSE)
     assert list(thalweg.plan(RIVER, {**COARSE, "plan.count": 2}).index) == [1, 2]

@@ -16,7 +16,8 @@ bool is_published(const fs::path& folder);
 /// Publishes what a run has done so far, and returns how many members are still pending.
 std::size_t collect(const fs::path& folder);
 
-/// It stays until the results are written again.
+/// These stay until the results are written again.
 void publish_plan(const fs::path& folder, const Plan& plan);
+void publish_forecasts(const fs::path& folder, std::span<const FlowForecast> forecasts);
 
 }  // namespace thalweg

@@ -55,6 +55,9 @@ class Deck {
   bool is_ensemble() const { return !sweep_.empty() || find("sweep.table") != nullptr; }
   const std::map<std::string, Setting, std::less<>>& settings() const { return settings_; }
 
+  /// By the NAME of each [predict NAME], the settings that it replaces.
+  const std::map<std::string, std::vector<Setting>>& scenarios() const { return scenarios_; }
+
   const fs::path& path() const { return path_; }
   /// A path that is written in the deck.
   fs::path resolve(std::string_view written) const;
@@ -65,6 +68,7 @@ class Deck {
  private:
   void add_line(const std::string& section, std::string_view line, const Location& where);
   void add(Setting setting, bool replaces);
+  void add_to_scenario(Setting setting, bool replaces);
   void check_table_files() const;
 
   fs::path path_;
@@ -72,6 +76,7 @@ class Deck {
   std::set<std::string, std::less<>> sections_;
   std::map<std::string, Setting, std::less<>> settings_;
   std::vector<Setting> sweep_;
+  std::map<std::string, std::vector<Setting>> scenarios_;
 };
 
 }  // namespace thalweg

@@ -69,8 +69,8 @@ inline std::string_view leaf_of(std::string_view name) { return name.substr(name
 std::string_view table_file_of(std::string_view name);
 
 /// The kinds of section that a deck may have several of, each as [KIND NAME].
-inline constexpr auto named_sections =
-    std::to_array<std::string_view>({"reach", "node", "lateral", "structure", "outcome"});
+inline constexpr auto named_sections = std::to_array<std::string_view>(
+    {"reach", "node", "lateral", "structure", "outcome", "zone", "predict"});
 
 /// The NAME of KIND.NAME.key; empty for any other name.
 std::string_view own_name_in(std::string_view name, std::string_view kind);

@@ -12,6 +12,7 @@ struct RasSection {
   RasBlock ground;
   RasBlock manning;
   std::vector<GroundPoint> points;  // those of `ground`, before any were added
+  std::string_view table_start;     // the level at which HEC-RAS starts its tables; perhaps empty
 };
 
 struct RasReach {

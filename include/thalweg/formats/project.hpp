@@ -34,6 +34,14 @@ struct Project {
         stations;  // that results are given at, with their x
   };
 
+  /// An observed level of a steady flow.
+  struct Mark {
+    std::array<std::string, 4> names;  // of the river, the reach, the station and the profile
+    double distance;                   // m, downstream of that section
+    double level;                      // m
+    long line;
+  };
+
   /// The section of the deck that holds a reach's keys, and that of the node at one of its ends.
   std::string key_of(int reach) const;
   std::string key_of_end(int reach, int side) const;
@@ -60,6 +68,8 @@ struct Project {
   std::map<std::string, std::string> refusals;  // of those that cannot be read: the error
   std::vector<std::string> profiles;            // steady flows, at t = 0, 1, 2 and so on
   std::optional<Stamp> start;                   // of a flow that changes
+  std::vector<Mark> marks;
+  fs::path marks_file;  // that of the steady flows
 
   std::map<std::string, std::string> files;  // their bytes, by path
   std::set<std::string> warnings;

@@ -11,6 +11,9 @@ namespace thalweg {
 /// then follows them, and not the friction there.
 bool has_waves(const Model& model);
 
+/// Of the change of n with the stage.
+Knots stage_knots(const Mesh& mesh);
+
 /// Those that the problem has, without their patterns.
 std::vector<Latent> latent_terms(const Problem& problem);
 /// With the patterns that suit the flow that the predictor solved last.

@@ -28,12 +28,29 @@ struct Unknowns {
   bool has(std::string_view name) const { return names.contains(name); }
   // Those that other code treats in a way of their own.
   bool bed() const { return has("bed"); }
-  bool manning() const { return has("manning") || has("manning_profile"); }
+  bool manning() const { return has("manning") || has("manning_profile") || has("manning_zones"); }
   bool manning_profile() const { return has("manning_profile"); }
   bool inflow() const { return has("inflow"); }
   bool surface_factor() const { return has("surface_factor"); }
   bool floodplain_manning() const { return has("floodplain_manning"); }
+  bool plains() const { return floodplain_manning() || has("floodplain_manning_zones"); }
+  bool zones() const { return has("manning_zones") || has("floodplain_manning_zones"); }
   bool lateral() const { return has("lateral"); }
+};
+
+/// A stretch whose n has one factor.
+struct ManningZone {
+  std::string name;
+  int reach;
+  double from;  // m
+  double to;    // m
+  Part cells;
+
+  /// Over its length, of values by cell.
+  double mean(View values, const Mesh& mesh) const {
+    const Vector lengths = mesh.cell_lengths();
+    return dot(cells.of(values), cells.of(lengths)) / sum(cells.of(lengths));
+  }
 };
 
 /// What is unset is chosen from the data.
@@ -102,6 +119,11 @@ struct OutputRequest {
   std::vector<Station> stations;
   std::vector<std::array<std::string, 2>> reach_labels;  // its river, and its own name
   std::string profile_names;                             // a line for each of the times
+
+  std::array<std::string, 2> label_of(const Mesh& mesh, int reach) const {
+    if (reach_labels.empty()) return {"", mesh.reaches[reach].name};
+    return reach_labels[reach];
+  }
 };
 
 struct Problem {
@@ -118,6 +140,7 @@ struct Problem {
   std::shared_ptr<const Model> finer;  // the same on twice the cells, for the grid's error; or null
   PriorSettings prior;
   Unknowns unknowns;
+  std::vector<ManningZone> zones;
   Optimizer optimizer = Optimizer::gauss_newton;
   Gradient gradient = Gradient::discrete;
   PaperChoices paper;

@@ -110,11 +110,17 @@ struct Result {
   std::string draw_names;
   Vector draw_index, draw_part, draws;
 
+  // Of n by zone: the channel's zones, and then the plains'.
+  std::string zone_names, zone_parts, zone_reaches;
+  Vector zone_from, zone_to, zone_manning_before;
+  Estimate zone_factor;
+
   // With sections.
   Estimate floodplain, mean_bed;  // by cell
   Vector waterline;
   double floodplain_manning = NAN, floodplain_manning_sd = NAN;  // over the channel
   Survey sections;
+  double sections_level_error = NAN;
   /// The user's HEC-RAS or Mascaret file with those sections in it, and its name.
   std::string geometry_file, geometry_name;
 

@@ -19,4 +19,8 @@ double share_in_band(const Mesh& mesh, const Estimate& estimate, View truth);
 /// The state and the adjoint of every step. The adjoint is that of the paper's objective.
 void add_histories(Predictor& predictor, Result& result);
 
+/// How far the flow over the result's sections is from its own. They have neither the latent terms,
+/// which `asked` lacks too, nor the bed between them, nor the structures' fitted losses.
+void judge_sections(const Problem& problem, Model asked, Result& result);
+
 }  // namespace thalweg

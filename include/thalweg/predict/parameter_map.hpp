@@ -6,7 +6,8 @@
 
 namespace thalweg {
 
-/// A stretch of the unknowns. It has one for each value of its input, or one for them all.
+/// A stretch of the unknowns. It has one for each value of its input, one for them all, or a factor
+/// for each zone of them.
 struct Parameter {
   /// The slice of the flow's inputs that it sets; or else, where its values are.
   std::optional<Input> input;
@@ -17,6 +18,9 @@ struct Parameter {
   Part part;
   int size = 0;                           // how many values it sets
   std::optional<Latent::Of> latent = {};  // in place of both
+  /// If its unknowns are factors: the zone of each value, or -1, and what the factor multiplies.
+  std::vector<int> zones = {};
+  Vector given = {};
 
   std::span<double> values(Inputs& inputs) const {
     if (latent) {
@@ -27,12 +31,22 @@ struct Parameter {
   }
   bool is_of(Input::Kind kind) const { return input && input->kind == kind; }
   bool is_by_cell() const { return input && input->is_by_cell(); }
-  int column(int value) const { return part.first + (part.count > 1 ? value : 0); }
+  bool is_profile() const { return is_by_cell() && zones.empty() && part.count > 1; }
+  bool sets(int value) const { return zones.empty() || zones[value] >= 0; }
+  int column(int value) const {
+    return part.first + (!zones.empty() ? std::max(zones[value], 0) : part.count > 1 ? value : 0);
+  }
+  /// The derivative of a value by its unknown, once that is no logarithm.
+  double gain(int value) const { return zones.empty() ? 1 : sets(value) ? given[value] : 0; }
+  /// Its unknowns at these inputs, likewise.
+  Vector read(Inputs& inputs) const;
 };
 
 struct ParameterMap {
   int count() const { return parameters.empty() ? 0 : parameters.back().part.end(); }
-  /// All of that kind of input; empty if it is known.
+  /// The first of that kind of input; null if it is known.
+  const Parameter* find(Input::Kind kind) const;
+  /// All of them; empty if it is known.
   Part of(Input::Kind kind) const;
   /// Those that the unknowns and their biases change.
   InputChoice inputs() const;

@@ -4,6 +4,7 @@
 #include <functional>
 #include <variant>
 
+#include "thalweg/forecast/forecast.hpp"
 #include "thalweg/io/files.hpp"
 #include "thalweg/plan/plan.hpp"
 #include "thalweg/results/provenance.hpp"
@@ -73,6 +74,8 @@ void write_bed_csv(const fs::path& path, const Result& inversion);
 void write_inflow_csv(const fs::path& path, const Result& inversion);
 void write_input_errors_csv(const fs::path& path, const Result& inversion);
 void write_budget_csv(const fs::path& path, const Result& inversion);
+void write_zones_csv(const fs::path& path, const Result& inversion);
+void write_predictions_csv(const fs::path& path, std::span<const FlowForecast> forecasts);
 void write_plan_csv(const fs::path& path, const Plan& plan);
 void write_plan_band_csv(const fs::path& path, const Plan& plan);
 void write_sections_csv(const fs::path& path, const Result& result);

@@ -9,6 +9,9 @@ namespace thalweg {
 /// With `steady`, it is a steady flow whatever the deck says of its start and its end.
 Model read_model(const Deck& deck, Sources& sources, bool steady, bool infers_bed);
 
+/// That model's start and end, and any fixed step.
+TimeGrid read_window(const Deck& deck, Sources& sources, bool steady);
+
 /// The same channel with the twin's bed and n, on its finer grid.
 Model read_truth(const Deck& deck, Sources& sources, const Model& model, bool infers_bed);
 

@@ -6,8 +6,8 @@
 
 namespace thalweg {
 
-/// `plan` is an inversion before any data.
-enum class Task { simulate, invert, plan };
+/// `plan` is an inversion before any data, and `predict` a simulation of an inversion's river.
+enum class Task { simulate, invert, plan, predict };
 
 /// Invert, if the deck has data to invert.
 Task task_of(const Deck& deck);

@@ -113,6 +113,15 @@ def plan(deck: Deck, overrides: Settings | None = None, *,
     return pandas.read_csv(run_deck("plan", deck, overrides, output) / "plan.csv", index_col="rank")
 
 
+def predict(deck: Deck, overrides: Settings | None = None, *, output: Folder = None,
+            member: int | None = None) -> pandas.DataFrame:
+    """Forecasts each [predict NAME] of the deck, with its band, from the fit in `output`."""
+    import pandas
+
+    folder = run_deck("predict", deck, overrides, output, member=member)
+    return pandas.read_csv(folder / "predictions.csv", dtype={"name": str, "river_station": str})
+
+
 def example(name: str) -> Path:
     """Copies a shipped example into the working folder, and returns its deck."""
     run(["example", name])

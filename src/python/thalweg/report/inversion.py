@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 from .along import Along
 from .budget import add_budget, read_budget
 from .fit import add_fit
+from .forecasts import add_forecasts
 from .headline import open_report
 from .inputs import add_inputs
 from .network import add_network
@@ -113,7 +114,21 @@ def add_bed(results: Results, page: Page) -> None:
                 "waterline less area over width there.")
 
 
+def add_zones(results: Results, page: Page) -> None:
+    before = results.of("zone_manning_before")
+    columns = [before, *(before * results.of("zone_factor" + end) for end in ("", "_low", "_high")
+                         if "zone_factor" + end in results)]
+    page.heading("Manning's n by zone")
+    page.table(["Zone", "Part", "From (m)", "To (m)",
+                *["n before", "n after", "2.5%", "97.5%"][:len(columns)]],
+               zip(results.lines("zone_names"), results.lines("zone_parts"),
+                   *([f"{x:.0f}" for x in results.of("zone_" + end)] for end in ("from", "to")),
+                   *([f"{manning:.3f}" for manning in column] for column in columns)))
+
+
 def add_other_unknowns(results: Results, page: Page) -> None:
+    if "zone_factor" in results:
+        add_zones(results, page)
     if results.varies("manning_profile"):
         page.heading("Manning's n")
         page.figure("manning_profile", lambda: draw_manning(results),
@@ -177,6 +192,8 @@ def draw_iterates(results: Results) -> Figure:
 def describe(results: Results, plan: Optional[Plan], page: Page) -> None:
     budget = read_budget(results, [0])
     open_report(results, budget, plan, page)
+    if "bed" in results:
+        add_forecasts(page.folder, results, page)
     add_network(results, page)
     if "bed_mean" in results:
         add_bed(results, page)

@@ -1,5 +1,4 @@
 """Reads what `thalweg plan` wrote."""
-import csv
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Optional
@@ -7,7 +6,7 @@ from typing import Optional
 import numpy as np
 
 from .along import Along, place_in_words
-from .results import Results, Table, Unreadable
+from .results import Results, Table, read_columns
 
 MEASUREMENTS = {"bed": "sounding", "velocity": "velocity", "level": "level gauge",
                 "depth": "depth gauge", "discharge": "discharge gauging"}
@@ -49,26 +48,11 @@ class Plan:
             self.steps["manning_sd"][0] <= ALIKE * results.of("manning_sd"))
 
 
-def read_columns(path: Path, names: tuple[str, ...]) -> Table:
-    """Empty if the file is absent, has no rows, or is a user's own with other columns."""
-    if not path.is_file():
-        return {}
-    try:
-        with path.open(newline="", encoding="utf-8-sig", errors="replace") as file:
-            reader = csv.DictReader(file)
-            rows = list(reader) if set(names) <= set(reader.fieldnames or ()) else []
-        if any(None in row.values() for row in rows):
-            raise ValueError("a row is cut short")
-        return {name: np.array([row[name] if name in ("kind", "reach")
-                                else float(row[name] or "nan") for row in rows])
-                for name in (*names, "reach") if rows and name in rows[0]}
-    except (OSError, ValueError, csv.Error) as error:
-        raise Unreadable(path, error, "write it again, with thalweg plan") from error
-
-
 def read_plan(folder: Path) -> Optional[Plan]:
-    steps = read_columns(folder / "plan.csv", ("kind", "x", "t", "bed_sd_mean", "manning_sd"))
+    steps = read_columns(folder / "plan.csv", ("x", "t", "bed_sd_mean", "manning_sd"),
+                         ("kind", "reach"), "plan")
     if not steps:
         return None
-    band = read_columns(folder / "plan_band.csv", ("x", "bed", "bed_sd", "bed_sd_planned"))
+    band = read_columns(folder / "plan_band.csv", ("x", "bed", "bed_sd", "bed_sd_planned"),
+                        ("reach",), "plan")
     return Plan(steps, band if band and np.isfinite(band["bed_sd"]).all() else {})

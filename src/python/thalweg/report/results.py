@@ -1,4 +1,5 @@
-"""Reads results.h5."""
+"""Reads results.h5, and the tables beside it."""
+import csv
 import re
 from pathlib import Path
 from typing import Any, Optional
@@ -112,6 +113,26 @@ class Results:
 
 
 KINDS = ("velocity", "level", "depth", "discharge")
+
+
+def read_columns(path: Path, numbers: tuple[str, ...], words: tuple[str, ...],
+                 command: str) -> Table:
+    """Of a CSV file that the command wrote. Empty if it is absent, has no rows, or is a user's own
+    with other columns."""
+    if not path.is_file():
+        return {}
+    try:
+        with path.open(newline="", encoding="utf-8-sig", errors="replace") as file:
+            reader = csv.DictReader(file)
+            titles = {*(reader.fieldnames or ()), "reach"}  # Only a network needs to have that.
+            rows = list(reader) if {*numbers, *words} <= titles else []
+        if any(None in row.values() for row in rows):
+            raise ValueError("a row is cut short")
+        return {name: np.array([row[name] if name in words else float(row[name] or "nan")
+                                for row in rows])
+                for name in (*numbers, *words) if rows and name in rows[0]}
+    except (OSError, ValueError, csv.Error) as error:
+        raise Unreadable(path, error, f"write it again, with thalweg {command}") from error
 
 
 def rows_where(table: Table, **values: str) -> Table:
