@@ -68,8 +68,12 @@ bool is_switched_on(std::string_view line) {
 }  // namespace
 
 std::string unmodelled_kind(std::string_view line) {
-  const std::string_view key = ras_key(line);
-  if (key.empty() || !is_switched_on(line)) return {};
+  // A line without a value is a row of numbers or flags, or else the title of what follows.
+  const bool is_title =
+      ras_key(line).empty() && !line.empty() &&
+      std::string_view{" \t\r-.0123456789"}.find(line[0]) == std::string_view::npos;
+  const std::string_view key = is_title ? trim(line) : ras_key(line);
+  if (key.empty() || (!is_title && !is_switched_on(line))) return {};
   for (std::string_view rest = inert_keys; !rest.empty();) {
     rest.remove_prefix(1);
     const std::string_view start = rest.substr(0, rest.find('|'));

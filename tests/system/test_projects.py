@@ -171,6 +171,12 @@ def test_the_example_finds_its_n_and_writes_it_back():
                                                    abs=0.05)
 
 
+def test_a_damaged_title_does_not_drop_the_deck_of_a_bridge_in_silence():
+    for file in INPUT.glob("bridge_creek.*"):
+        Path(file.name).write_text(file.read_text().replace("Deck Dist", "Deck_Dist"))
+    assert "the lines 'Deck_Dist" in simulate("bridge_creek.prj")[1]
+
+
 def test_a_fit_through_a_bridge_that_is_left_out_is_doubted():
     found, _ = simulate(BRIDGE, "--channel.profiles=May flood")
     Path("marks.csv").write_text("x,level\n" + "".join(f"{r['x']},{r['level']}\n" for r in found))
