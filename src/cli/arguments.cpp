@@ -29,7 +29,7 @@ constexpr auto commands = std::to_array<Command>({
      "foretell a study's cost and memory from a few members, which it keeps"},
     {"plan", "DECK", "key output member",
      "rank where to measure next, after the fit in the results folder or before any data"},
-    {"predict", "DECK", "key output member",
+    {"predict", "DECK", "key output wall-time member",
      "forecast each [predict NAME], with a band, from the fit in the results folder"},
     {"check", "DECK", "key output gradient member",
      "validate a deck; print it resolved, with its members and memory"},

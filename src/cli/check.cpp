@@ -43,7 +43,8 @@ ExitStatus run_check(const Arguments& arguments) {
   study.validate(task);
   if (!arguments.quiet) {
     Deck shown = study.deck;
-    if (is_steady_by_its_data(study.sweep.deck_of(study.deck, 0), study.sources, task))
+    if (shown.events().empty() &&
+        is_steady_by_its_data(study.sweep.deck_of(study.deck, 0), study.sources, task))
       shown.set({"initial.state", "steady", {}});
     fmt::print("{}\n", shown.resolved_text());
     for (const auto& [file, account] : study.sources.accounts) {

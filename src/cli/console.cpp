@@ -143,6 +143,9 @@ void print_outcome(const Result& result) {
                if_there("; assumed error {:.3g}", result.assumed_error[k]),
                if_there("; held out {:.4g}", result.holdout_misfit.by_kind[k]));
   }
+  if (!std::isnan(result.holdout_in_band))
+    fmt::print("  held out   {:.0f}% of the values lie in their 95% band\n",
+               100 * result.holdout_in_band);
   const Estimate& bed = result.bed;
   if (!std::isnan(bed.prior_sd))
     fmt::print("  prior      bed_sd {:.3g} m, bed_length {:.3g} m\n", bed.prior_sd,
@@ -172,6 +175,9 @@ void print_outcome(const Result& result) {
   print_laterals(result);
   print_input_errors(result);
   print_budget(result);
+  if (!std::isnan(result.sections_level_error))
+    fmt::print("  copy       {} gives the fit's levels to {:.2g} m rms\n", result.geometry_name,
+               result.sections_level_error);
   if (!std::isnan(result.bed_error_max))
     fmt::print("  bed error  max {:.3e} m, rms {:.3e} m\n", result.bed_error_max,
                result.bed_error_rms);

@@ -2,6 +2,7 @@
 
 #include "thalweg/cli/commands.hpp"
 #include "thalweg/cli/console.hpp"
+#include "thalweg/io/text.hpp"
 #include "thalweg/job/launch.hpp"
 #include "thalweg/job/stop.hpp"
 
@@ -12,7 +13,6 @@ ExitStatus run_alone(const Arguments& arguments) {
   const std::string& command = arguments.command;
   if (command == "simulate") return run_simulate(arguments);
   if (command == "plan") return run_plan(arguments);
-  if (command == "predict") return run_predict(arguments);
   if (command == "check") return run_check(arguments);
   if (command == "status") return run_status(arguments);
   if (command == "collect") return run_collect(arguments);
@@ -24,8 +24,8 @@ ExitStatus run_alone(const Arguments& arguments) {
   return exit_finished;
 }
 
-/// Only `invert` and `estimate` run on all ranks. For other commands, the first rank's status is
-/// the job's.
+/// Only `invert`, `estimate` and `predict` run on all ranks. For other commands, the first rank's
+/// status is the job's.
 ExitStatus run(const std::vector<std::string>& words, std::optional<World>& world) {
   const Launch launch = Launch::detect();
   Arguments arguments;
@@ -35,16 +35,17 @@ ExitStatus run(const std::vector<std::string>& words, std::optional<World>& worl
     if (!launch.is_first) return exit_finished;
     throw;
   }
-  const bool runs_members = arguments.command == "invert" || arguments.command == "estimate";
+  const bool runs_members = is_one_of(arguments.command, "invert estimate predict");
   if (runs_members || arguments.command == "simulate") listen_for_stop(arguments.wall_time);
   if (runs_members) {
     world.emplace(arguments.petsc, launch.has_peers);
     if (launch.copies > world->size() && !arguments.shard)
       print_warning(launch.unconnected_warning());
+    if (arguments.command == "predict") return run_predict(arguments, *world);
     return (arguments.command == "invert" ? run_invert : run_estimate)(arguments, *world);
   }
   if (!launch.is_first) return exit_finished;
-  if (arguments.gradient || arguments.command == "plan" || arguments.command == "predict")
+  if (arguments.gradient || arguments.command == "plan")
     world.emplace(arguments.petsc, false);  // PETSc holds the histories.
   return run_alone(arguments);
 }

@@ -20,11 +20,13 @@ void print_plan(const Plan& plan) {
     const auto brief = [](double value) {
       return std::isnan(value) ? "" : fmt::format("{:#.3g}", value);
     };
-    fmt::print("{:>4}  {:<10}{:>10}{:>10}{:>13}{:>12}{}\n", rank, step.kind, cell(step.x),
+    fmt::print("{:>4}  {:<10}{:>10}{:>10}{:>13}{:>12}{}{}\n", rank, step.kind, cell(step.x),
                cell(step.t), brief(step.bed_sd_mean), brief(step.manning_sd),
+               std::isnan(step.level_sd) ? "" : fmt::format("{:>10}", brief(step.level_sd)),
                step.reach.empty() ? "" : "  " + step.reach);
   };
-  fmt::print("rank  kind           x (m)     t (s)  bed_sd_mean  manning_sd{}\n",
+  fmt::print("rank  kind           x (m)     t (s)  bed_sd_mean  manning_sd{}{}\n",
+             std::isnan(plan.before.level_sd) ? "" : "  level_sd",
              plan.reach.empty() ? "" : "  reach");
   print_row("now", plan.before);
   for (std::size_t k = 0; k < plan.steps.size(); ++k)

@@ -45,14 +45,15 @@ void publish(const fs::path& folder, const ResultSet& results) {
   }
   const Result first = results.member(0);
   if (results.count == 1 && !first.bed.value.empty()) {
-    write_bed_csv(folder / "bed.csv", first);
+    write_bed_csv(folder / "bed.csv", in_own_units(first));
   } else {
     fs::remove(folder / "bed.csv");  // Of the single inversion that the sweep grew from.
   }
   publish_extras(folder, results.count == 1 ? first : Result{});
 }
 
-void publish_extras(const fs::path& folder, const Result& result) {
+void publish_extras(const fs::path& folder, const Result& in_si) {
+  const Result result = in_own_units(in_si);
   std::set<std::string> names;
   const auto add = [&](bool is_there, const std::string& name, auto write, const auto& content) {
     if (!is_there) return;
@@ -62,11 +63,14 @@ void publish_extras(const fs::path& folder, const Result& result) {
   add(!result.sections.empty(), "sections.csv", write_sections_csv, result);
   add(!result.geometry_name.empty(), fs::path{result.geometry_name}.filename(), replace_file,
       result.geometry_file);
+  for (const auto& [name, bytes] : result.project_files)
+    add(true, fs::path{name}.filename(), replace_file, bytes);
+  add(!result.rows.x.empty(), "fit.csv", write_fit_csv, result);
   add(!result.profiles.level.empty(), "profiles.csv", write_profiles_csv, result);
   add(!result.profiles.regime.empty(), "structures.csv", write_structures_csv, result);
   add(!result.zone_factor.value.empty(), "zones.csv", write_zones_csv, result);
   add(!result.inflow.value.empty(), "inflow.csv", write_inflow_csv, result);
-  add(!result.bias.value.empty(), "input_errors.csv", write_input_errors_csv, result);
+  add(!result.bias.value.empty(), "input_errors.csv", write_input_errors_csv, in_si);
   add(!result.budget.empty(), "budget.csv", write_budget_csv, result);
   remove_claimed_files(folder, names);
 }
@@ -76,8 +80,12 @@ void publish_plan(const fs::path& folder, const Plan& plan) {
   if (may_write(folder, "plan_band.csv")) write_plan_band_csv(folder / "plan_band.csv", plan);
 }
 
-void publish_forecasts(const fs::path& folder, std::span<const FlowForecast> forecasts) {
-  write_predictions_csv(claimed(folder, "predictions.csv"), forecasts);
+void publish_forecasts(const fs::path& folder, std::size_t parts,
+                       const std::function<std::string(std::size_t)>& rows) {
+  replace_file_with(claimed(folder, "predictions.csv"), [&](OutputFile& file) {
+    file.write(predictions_header());
+    for (std::size_t k = 0; k < parts; ++k) file.write(rows(k));
+  });
 }
 
 bool is_published(const fs::path& folder) {

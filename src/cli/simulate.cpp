@@ -31,7 +31,7 @@ ExitStatus run_simulate(const Arguments& arguments) {
   const Result result = simulate(problem);
   print_warnings_of(result, {problem.contradiction});
   publish_extras(folder, result);
-  write_flow_csv(folder / "flow.csv", result);
+  write_flow_csv(folder / "flow.csv", in_own_units(result));
   write_results_h5(folder / "results.h5",
                    {.deck = study.deck.resolved_text(),
                     .provenance = study.provenance(),

@@ -12,9 +12,26 @@ namespace thalweg {
 namespace {
 
 constexpr std::string_view sweep_prefix = "sweep.";
-constexpr std::string_view scenario_prefix = "predict.";
 
 std::string_view section_of(std::string_view name) { return name.substr(0, name.rfind('.')); }
+
+/// `predict` or `event`, if it is a key of such a section.
+std::string_view scenario_kind(std::string_view name) {
+  return name.starts_with("predict.") ? "predict" : name.starts_with("event.") ? "event" : "";
+}
+
+bool may_differ(std::string_view name, bool is_event) {
+  if (is_event && is_one_of(name, "observations.file observations.use twin.times twin.inflow"))
+    return true;
+  if (name.starts_with("observations."))
+    return is_event && is_one_of(leaf_of(name),
+                                 "velocity_error level_error peak_level_error depth_error "
+                                 "discharge_error");
+  return is_one_of(name.substr(0, name.find('.')),
+                   "left right node lateral initial time output define") ||
+         name == "channel.profiles" || leaf_of(name) == "opening" ||
+         (!is_event && name == "scheme.stepping");
+}
 
 [[noreturn]] void refuse_unknown(const Setting& setting) {
   std::vector<std::string> names;
@@ -34,8 +51,8 @@ std::string_view section_of(std::string_view name) { return name.substr(0, name.
     fix = "write [structure NAME], and under it type, x and its sizes; `thalweg keys` lists them";
   } else if (setting.name.starts_with("zone")) {
     fix = "write [zone NAME], and under it x or river_station, with two values";
-  } else if (setting.name.starts_with("predict")) {
-    fix = "write [predict NAME], and under it full keys, such as left.discharge";
+  } else if (setting.name.starts_with("predict") || setting.name.starts_with("event")) {
+    fix = "write [predict NAME] or [event NAME], and under it full keys, such as left.discharge";
   } else if (setting.name.starts_with("outcome")) {
     fix = "write [outcome NAME], and under it value, and x, over or unit if need be";
   } else if (const std::string_view side = section_of(setting.name);
@@ -109,7 +126,7 @@ Setting named_key(std::string_view name, const Location& where) {
   Setting setting{canonical_key(name), "", where};
   if (find_key(setting.name) == nullptr) refuse_unknown(setting);
   if (setting.name.starts_with(sweep_prefix) || setting.name.starts_with("outcome.") ||
-      setting.name.starts_with(scenario_prefix))
+      !scenario_kind(setting.name).empty())
     setting.refuse("cannot be swept", "give it one value");
   return setting;
 }
@@ -139,6 +156,8 @@ Deck Deck::parse(std::string_view bytes, const fs::path& path,
       deck.sections_.insert(section);
       if (const std::string name{own_name_in(section + ".", "predict")}; !name.empty())
         deck.scenarios_.try_emplace(name);
+      if (const std::string name{own_name_in(section + ".", "event")}; !name.empty())
+        deck.events_.try_emplace(name);
     } else if (!line.empty() && line.front() != '#' && line.front() != ';') {
       mistakes.attempt([&] { deck.add_line(section, line, where); });
     }
@@ -179,6 +198,11 @@ void Deck::check_table_files() const {
   std::string values;
   for (const auto& entry : settings_) values += entry.second.text + "\n";
   for (const Setting& swept : sweep_) values += swept.text + "\n";
+  for (const Scenarios* all : {&events_, &scenarios_}) {
+    for (const auto& scenario : *all) {
+      for (const Setting& setting : scenario.second) values += setting.text + "\n";
+    }
+  }
   const auto check = [&](const Setting& setting) {
     const std::string_view file = table_file_of(setting.name);
     std::error_code ignored;
@@ -202,33 +226,37 @@ fs::path Deck::resolve(std::string_view written) const {
   return path_.parent_path() / name;
 }
 
-void Deck::add_to_scenario(Setting setting, bool replaces) {
-  const std::size_t dot = setting.name.find('.', scenario_prefix.size());
-  const std::string name{own_name_in(setting.name.substr(0, dot) + ".", "predict")};
+void Deck::add_to_scenario(std::string_view kind, Setting setting, bool replaces) {
+  const bool is_event = kind == "event";
+  const std::size_t dot = setting.name.find('.', kind.size() + 1);
+  const std::string name{own_name_in(setting.name.substr(0, dot) + ".", kind)};
   if (dot == std::string::npos || name.empty()) refuse_unknown(setting);
   setting.name.erase(0, dot + 1);
   if (setting.name == "profile") setting.name = "channel.profiles";
   if (find_key(setting.name) == nullptr) refuse_unknown(setting);
-  if (!is_one_of(setting.name.substr(0, setting.name.find('.')),
-                 "left right node lateral initial time output define") &&
-      !is_one_of(setting.name, "channel.profiles scheme.stepping") &&
-      leaf_of(setting.name) != "opening")
-    setting.refuse("cannot change in a forecast, which is of the river that was fitted",
-                   "give boundary values, side inflows, openings, times and outputs alone");
+  if (!may_differ(setting.name, is_event))
+    setting.refuse(
+        is_event ? "cannot change from event to event, as they share the river"
+                 : "cannot change in a forecast, which is of the river that was fitted",
+        fmt::format("give boundary values, side inflows, openings, times{} and outputs alone",
+                    is_event ? ", observations" : ""));
   setting.validate();
-  std::vector<Setting>& settings = scenarios_[name];
+  std::vector<Setting>& settings = (is_event ? events_ : scenarios_)[name];
   const auto earlier = std::ranges::find(settings, setting.name, &Setting::name);
   if (earlier != settings.end()) {
-    if (!replaces || earlier->where.file == setting.where.file)
-      setting.refuse("is already set at " + earlier->where.text(), "keep one of the two");
+    if (!replaces || earlier->where.file == setting.where.file) {
+      if (setting.key().type != Type::files)
+        setting.refuse("is already set at " + earlier->where.text(), "keep one of the two");
+      setting.text = earlier->text + ", " + setting.text;
+    }
     settings.erase(earlier);
   }
   settings.push_back(std::move(setting));
 }
 
 void Deck::add(Setting setting, bool replaces) {
-  if (setting.name.starts_with(scenario_prefix))
-    return add_to_scenario(std::move(setting), replaces);
+  if (const std::string_view kind = scenario_kind(setting.name); !kind.empty())
+    return add_to_scenario(kind, std::move(setting), replaces);
   const bool swept = setting.name.starts_with(sweep_prefix) &&
                      setting.name.find('.', sweep_prefix.size()) != std::string::npos;
   if (swept) setting.name = named_key(setting.name.substr(sweep_prefix.size()), setting.where).name;
@@ -259,6 +287,13 @@ void Deck::set(Setting setting) {
   const std::string name = setting.name;
   sections_.emplace(section_of(name));
   settings_.insert_or_assign(name, std::move(setting));
+}
+
+Deck Deck::with(std::span<const Setting> settings) const {
+  Deck own = *this;
+  own.events_.clear();
+  for (const Setting& setting : settings) own.set(setting);
+  return own;
 }
 
 void Deck::drop_sweep() {
@@ -387,8 +422,10 @@ std::string Deck::resolved_text() const {
   for (const auto& [name, setting] : settings_) {
     if (setting.key().name != name) add_line(section_of(name), leaf_of(name), setting.text);
   }
-  for (const auto& [name, settings] : scenarios_) {
-    for (const Setting& setting : settings) add_line("predict." + name, setting.name, setting.text);
+  for (const auto& [kind, all] : {std::pair{"event.", &events_}, {"predict.", &scenarios_}}) {
+    for (const auto& [name, settings] : *all) {
+      for (const Setting& setting : settings) add_line(kind + name, setting.name, setting.text);
+    }
   }
   return text;
 }

@@ -109,6 +109,7 @@ const auto keys = std::to_array<Key>({
 
   {"time.start", instant, "s", "0", "The start. If it is a date, all times count from it"},
   {"time.end", instant, "s", "", "The end; without it, a steady start is the whole flow"},
+  {"time.spin_up", number, "s", "", "The flow starts this long before `start`, so that it has forgotten its initial state by then", not_negative},
   {"time.cfl", number, "", "0.8", "The Courant number that an explicit step is chosen for", {0, 0.95, true}},
   {"time.step", number, "s", "", "A fixed step, in place of `cfl` or `scheme.accuracy`; shortened to fit the time window. It is explicit unless `scheme.stepping` says otherwise", positive},
 
@@ -120,9 +121,10 @@ const auto keys = std::to_array<Key>({
   {"scheme.kernel", choice, "auto, scalar, avx2, avx512", "auto", "The instruction set; `auto` is the fastest that the node has"},
 
   {"observations.file", files, "", "", "A table of observations; the key may repeat"},
-  {"observations.use", choices, "velocity, level, depth, discharge", "", "The kinds to fit; by default all in the files, and velocity in a twin"},
+  {"observations.use", choices, "velocity, level, depth, discharge, peak_level", "", "The kinds to fit; by default all in the files, and velocity in a twin"},
   {"observations.velocity_error", number, "m/s", "", "The standard deviation of a velocity", positive},
   {"observations.level_error", number, "m", "", "The standard deviation of a level", positive},
+  {"observations.peak_level_error", number, "m", "", "That of a high-water mark; by default `level_error`", positive},
   {"observations.depth_error", number, "m", "", "The standard deviation of a depth", positive},
   {"observations.discharge_error", number, "m3/s", "", "The standard deviation of a discharge", positive},
   {"observations.loss", choice, "cauchy, huber, squares", "cauchy", "How large residuals count: less and less, in proportion, or squared"},
@@ -139,6 +141,7 @@ const auto keys = std::to_array<Key>({
   {"table.t", titles, "", "", "The title of the column of times"},
   {"table.velocity", titles, "", "", "The titles of the columns of velocity, one per gauge"},
   {"table.level", titles, "", "", "The titles of the columns of level, one per gauge"},
+  {"table.peak_level", titles, "", "", "The titles of the columns of high-water marks"},
   {"table.depth", titles, "", "", "The titles of the columns of depth, one per gauge"},
   {"table.discharge", titles, "", "", "The titles of the columns of discharge, one per gauge"},
   {"table.bed", titles, "", "", "The title of the column of the bed"},
@@ -165,6 +168,7 @@ const auto keys = std::to_array<Key>({
   {"table.depth_offset", list, "m", "", "Added to its depths, likewise"},
   {"table.bed_offset", number, "m", "", "Added to its bed"},
   {"table.elevation_offset", number, "m", "", "Added to its elevations"},
+  {"table.interpolation", choice, "linear, spline, step", "", "Between the rows of a series in time; by default linear. A spline suits hourly levels of a tide, and with `step` each value holds until the next"},
   {"table.missing", titles, "", "", "Numbers or words that stand for a gap; `none` lets a number such as -9999 pass"},
   {"table.good_flags", titles, "", "", "Quality flags whose values are used"},
   {"table.bad_flags", titles, "", "", "Quality flags whose values are left out"},
@@ -175,7 +179,7 @@ const auto keys = std::to_array<Key>({
   {"table.zone", zone, "", "", "The time zone of dates that have none, such as UTC, +02:00, EDT or Europe/Berlin"},
   {"table.columns", titles, "", "", "Titles for all columns in order, in place of a header"},
   {"table.skip", integer, "", "", "Lines to pass over before looking for the header", {0, 1e9}},
-  {"inversion.unknowns", choices, kinds_of_unknown, "bed", "What to infer; `manning` is one value, `inflow` the left end's discharge, and `lateral` that of each side inflow. The zones are factors on the given n, and `losses` one on each structure's"},
+  {"inversion.unknowns", choices, kinds_of_unknown, "bed", "What to infer; `manning` is one value, `inflow` the left end's discharge, and `lateral` that of each side inflow. The zones are factors on the given n, `losses` one on each structure's, and `manning_stage` is the power of the depth that n goes as"},
   {"inversion.inflow_node", text, "", "", "In a network, the node whose discharge is the `inflow`, if several have one"},
   {"inversion.inflow_knots", integer, "", "50", "The number of evenly spaced times at which an inflow is inferred; if not given, as many more as its first guess needs", {2, 1e5}},
   {"inversion.uncertainty", choice, on_off, "", "Whether to compute error bars; on by default, but off for descent"},
@@ -223,11 +227,13 @@ const auto keys = std::to_array<Key>({
   {"output.times", list, "s", "", "When to store the flow; by default at the end"},
   {"output.gauges", places, "m", "", "Where to store the flow; by default at every cell centre"},
   {"output.details", choice, on_off, "", "Whether to store an inversion's flow, fit and iterates; on by default, but off in a sweep"},
+  {"output.units", choice, "si, project", "si", "The units of the CSV files and of the report's profiles; `project` takes feet where the HEC-RAS project has them"},
   {"output.histories", choice, on_off, "off", "Whether to store the state and the adjoint of every step"},
 
   {"plan.kinds", choices, "bed, velocity, level, depth, discharge", "bed, velocity, level, discharge", "What could be measured: a sounding, a velocity, a gauge of level or of depth, a discharge gauging"},
   {"plan.places", places, "m", "", "Where; by default at every cell centre"},
   {"plan.times", list, "s", "", "When a velocity or a discharge could be measured, and when a gauge would read; by default at times of the data"},
+  {"plan.predict", text, "", "", "The NAME of a [predict NAME]. Measurements are then ranked by what they do for its highest levels"},
   {"plan.count", integer, "", "5", "How many measurements to rank", {1, 1000}},
   {"plan.bed_error", number, "m", "", "The standard deviation of a sounding; by default `prior.survey_error`", positive},
   {"plan.velocity_error", number, "m/s", "", "That of a velocity; by default the fit's, or the observations', or 3%", positive},
@@ -246,6 +252,8 @@ const auto keys = std::to_array<Key>({
   {"zone.NAME.reach", text, "", "", "In a network, the reach of this zone of n"},
   {"zone.NAME.x", list, "m", "", "Its two ends"},
   {"zone.NAME.river_station", titles, "", "", "The same, as two river stations of the project"},
+
+  {"event.NAME.profile", titles, "", "", "The project's steady flow of this event. The section also takes the full keys of the ends, the nodes, the side inflows, the gates' openings, the start, the times, the outputs and the observations"},
 
   {"predict.NAME.profile", titles, "", "", "The project's steady flows to forecast. The section also takes the full keys of the ends, the nodes, the side inflows, the gates' openings, the start, the times and the outputs"},
 

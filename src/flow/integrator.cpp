@@ -37,9 +37,12 @@ class SteadyIntegrator : public Integrator {
 std::unique_ptr<Integrator> make_integrator(Stepper& stepper) {
   const Stepping method = stepper.model().time.method;
   if (method == Stepping::steady) return std::make_unique<SteadyIntegrator>(stepper);
-  if (stepper.model().rules) return make_section_integrator(stepper);
-  return method == Stepping::implicit_steps ? make_implicit_integrator(stepper)
-                                            : make_explicit_integrator(stepper);
+  std::unique_ptr<Integrator> steps = stepper.model().rules ? make_section_integrator(stepper)
+                                      : method == Stepping::implicit_steps
+                                          ? make_implicit_integrator(stepper)
+                                          : make_explicit_integrator(stepper);
+  return stepper.model().events.empty() ? std::move(steps)
+                                        : make_event_integrator(std::move(steps));
 }
 
 }  // namespace thalweg

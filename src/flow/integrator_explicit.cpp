@@ -12,7 +12,7 @@ namespace {
 Stretch reached_at_start(const Model& model, const Directions& directions) {
   const Directions::Slice* bed = directions.find(of_bed);
   if (model.initial.is_steady || bed == nullptr || directions.slices.size() > 1 ||
-      model.mesh.is_network() || !model.structures.empty())
+      model.mesh.is_network() || !model.structures.empty() || !model.events.empty())
     return {0, model.mesh.cells};
   return bed->support.widened(4, model.mesh.cells);
 }

@@ -63,6 +63,14 @@ int steps_for_start(const Model& model, double cfl) {
 
 int steps_for_run(const Model& model, double cfl) {
   if (model.time.is_instant()) return 0;
+  if (!model.events.empty()) {
+    double speed = 0;
+    for (const Event& event : model.events) {
+      if (const int steps = steps_for_run(event_alone(model, event), cfl); steps > 0)
+        speed = max(speed, steps * cfl * model.mesh.dx() / (event.end - event.start));
+    }
+    return steps_for_speed(model, speed, cfl);
+  }
   Stepper stepper{model};
   const Start start{stepper.channel()};
   ++model.work->forward_solves;

@@ -4,18 +4,18 @@
 
 namespace thalweg {
 
-Start::Start(const Channel& channel) : layout_{channel.model().mesh.cells}, state_{layout_.make()} {
+Start::Start(const Channel& channel, const Initial& initial, double time)
+    : layout_{channel.model().mesh.cells}, state_{layout_.make()} {
   const Model& model = channel.model();
   if (model.time.is_instant()) ++model.work->forward_solves;  // It is the whole flow.
-  if (model.initial.is_steady) {
-    steady_ = steady_state(channel, model.time.start);
+  if (initial.is_steady) {
+    steady_ = steady_state(channel, time);
     state_ = steady_->state();
     return;
   }
   constexpr std::array inputs{of_bed, of_width, of_form};
   using Slope = Dual<double, inputs.size()>;
   for (const Input input : inputs) by_inputs_.emplace_back(input, layout_.make());
-  const Initial& initial = model.initial;
   for (int i = 0; i < layout_.cells; ++i) {
     const Slope bed = Slope::variable(model.bed[i], 0);
     const Slope depth = max(Slope{0.0}, initial.level[i] - bed);

@@ -121,6 +121,22 @@ double preferred_end(const StepWishes& wishes, double time, double dt, double en
   return steps <= 1 ? stop : time + (stop - time) / steps;
 }
 
+std::optional<TimeGrid> implicit_steps_of_events(const Stepper& stepper, const StepWishes& wishes) {
+  const Model& model = stepper.model();
+  Vector times;
+  for (const Event& event : model.events) {
+    times.push_back(event.start);
+    if (event.end == event.start) continue;
+    const Model alone = event_alone(model, event);
+    Stepper own{Channel{alone, stepper.channel()}};
+    const std::optional<TimeGrid> steps =
+        try_implicit_steps(own, Start{own.channel()}, wishes, [](double, const double*) {});
+    if (!steps) return std::nullopt;
+    times.insert(times.end(), steps->times.begin(), steps->times.end());
+  }
+  return model.time.through(std::move(times), Stepping::implicit_steps);
+}
+
 }  // namespace
 
 double step_accuracy(const Model& model) {
@@ -136,6 +152,7 @@ std::optional<TimeGrid> try_implicit_steps(Stepper& stepper, const Start& start,
   const double duration = model.time.end - first;
   if (asked == Stepping::explicit_steps || asked == Stepping::steady || duration == 0)
     return std::nullopt;
+  if (!model.events.empty()) return implicit_steps_of_events(stepper, wishes);
   if (model.rules) return take_section_steps(stepper, start, wishes.instants, visit);
   const StateLayout& layout = stepper.layout();
   for (int i = 0; i < layout.cells; ++i) {

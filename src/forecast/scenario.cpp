@@ -13,7 +13,8 @@ bool is_alike(const Problem& own, const Problem& usual, Input input) {
   const bool is_constant = std::ranges::count(values, values[0]) == std::ssize(values);
   const bool is_rating =
       input.kind != Input::lateral && own.model.nodes[input.owner].law.takes_rating;
-  return std::ranges::equal(values, values_of(usual.model, input)) &&
+  return (usual.model.events.empty() || is_rating || input.kind == Input::slope) &&
+         std::ranges::equal(values, values_of(usual.model, input)) &&
          (is_constant || is_rating || own.model.time.start == usual.model.time.start) &&
          stated_error(own, input) == stated_error(usual, input);
 }
@@ -28,8 +29,18 @@ Vector on_cells_of(const Mesh& wanted, const Mesh& given, const Vector& values) 
 
 }  // namespace
 
-Scenario::Scenario(std::string name, Problem own, const Problem& usual)
+Scenario::Scenario(std::string name, Problem own, const Problem& usual, const Problem& fitted,
+                   const std::function<bool(const std::string&)>& changes)
     : name{std::move(name)}, problem{std::move(own)} {
+  for (std::size_t k = 0; k < fitted.biases.size(); ++k) {
+    const std::string& key = fitted.biases[k].name;
+    const bool is_inferred =
+        fitted.biases[k].of == Bias::Of::lateral
+            ? fitted.unknowns.lateral()
+            : fitted.biases[k].of == Bias::Of::discharge && fitted.unknowns.inflow();
+    if (!is_inferred && !changes(key) && !changes(key + "_error") && !changes("channel.profiles"))
+      fitted_errors_[key] = k;
+  }
   const Model& model = problem.model;
   const auto alike = [&](Input input) { return is_alike(problem, usual, input); };
   for (int k = 0; k < std::ssize(model.nodes); ++k) {
@@ -48,9 +59,9 @@ Scenario::Scenario(std::string name, Problem own, const Problem& usual)
   }
 }
 
-Model Scenario::applied_to(Model river, Random* random) const {
+Model Scenario::applied_to(const Inputs& river, Random* random) const {
   const Model& own = problem.model;
-  Inputs inputs{std::move(river)};
+  Inputs inputs{river.model};
   Model& model = inputs.model;
   const std::vector<Node> nodes = std::exchange(model.nodes, own.nodes);
   for (int k = 0; k < std::ssize(nodes); ++k) {
@@ -73,11 +84,15 @@ Model Scenario::applied_to(Model river, Random* random) const {
   model.initial.motion = on_cells_of(model.mesh, own.mesh, own.initial.motion);
   model.scheme = own.scheme;
   model.time = own.time;
+  model.events.clear();
   for (const Bias& bias : problem.biases) {
     const std::optional<Input> input = bias.input();
-    if (random != nullptr && input && !input->is_by_cell() && input->kind != Input::loss &&
-        !keeps(*input))
+    if (!input || input->is_by_cell() || input->kind == Input::loss || keeps(*input)) continue;
+    if (fitted_errors_.contains(bias.name)) {
+      bias.correct(inputs, river.biases[fitted_errors_.at(bias.name)]);
+    } else if (random != nullptr) {
       bias.correct(inputs, random->normal());
+    }
   }
   return std::move(model);
 }

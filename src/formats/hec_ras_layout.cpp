@@ -36,6 +36,7 @@ RasNode read_node(const Lines& lines) {
   if (!(type >= 1 && type <= 99)) lines.refuse("the node has no type", "a cross-section's is 1");
   RasNode node = opened(lines, static_cast<int>(type), 1);
   if (node.name.ends_with('.')) node.name.pop_back();
+  node.heading = lines.text;
   node.lengths = {ras_number(lines, 2), ras_number(lines, 3), ras_number(lines, 4)};
   return node;
 }

@@ -75,6 +75,7 @@ RasProject::RasProject(const ProjectChoice& choice) : choice_{choice} {
   read_plan(fs::path{choice.path}.replace_extension(plan), choice.where);
   geometry.path = plan_.geometry.string();
   geometry.bytes = read(plan_.geometry, plan_.geometry_at);
+  if (choice.replaced.contains(geometry.path)) geometry.bytes = choice.replaced.at(geometry.path);
   read_network();
   const Lines flows{read(plan_.flows, plan_.flows_at), {plan_.flows.string()}};
   plan_.is_steady ? read_steady_flows(flows) : read_unsteady_flows(flows);

@@ -26,6 +26,7 @@ class RasSectionReader {
   RasSectionReader(const RasNode& node, Unit unit, double x, Omissions& omissions)
       : node_{node}, unit_{unit}, section_{.name = node.name, .x = x} {
     section_.unsteady_contraction = section_.unsteady_expansion = 0;
+    source.node = node;
     const auto omit = omitting(section_, node, omissions);
     for (Lines lines{node.body, node.where}; next_ras_line(lines);) {
       if (read_ground(lines) || read_blockage(lines) || read_friction(lines)) continue;

@@ -61,14 +61,23 @@ Fields ground_fields(const RasBlock& ground, std::span<const WrittenPoint> point
   return fields;
 }
 
-double written_manning(double manning) { return std::round(manning * 1e6) / 1e6; }
+/// Engineers give n three decimals. A deep or smooth river's levels would feel that, and get four.
+double steps_of_manning(const Survey& found) {
+  constexpr double unnoticed = 0.01;  // m
+  constexpr double rms_rounding = 3e-4;
+  double rise = 0;  // m, of the level: the depth goes as n^0.6
+  for (const SurveyedSection& section : found)
+    rise += 0.6 * (section.waterline_or_bank() - section.lowest()) * rms_rounding /
+            section.channel_manning() / static_cast<double>(found.size());
+  return rise < unnoticed ? 1e3 : 1e4;
+}
 
 /// The file's entries with their new values, and further ones where n now changes.
 class ManningEntries {
  public:
   ManningEntries(const RasBlock& block, const SurveyedSection& found,
-                 std::span<const WrittenPoint> points, Unit unit)
-      : found_{found}, unit_{unit} {
+                 std::span<const WrittenPoint> points, Unit unit, double steps)
+      : found_{found}, unit_{unit}, steps_{steps} {
     keep_entries(block.fields);
     const std::size_t kept = entries_.size();
     add_entries(points);
@@ -94,6 +103,10 @@ class ManningEntries {
     bool has_width;
   };
 
+  double written_manning(double manning) const {
+    return max(rounded(manning, steps_), min(manning, 1 / steps_));
+  }
+
   void keep_entries(std::span<const RasField> fields) {
     const std::vector<GroundPoint>& ground = found_.points;
     const auto station_of = [&](std::size_t k) {
@@ -113,8 +126,7 @@ class ManningEntries {
       if (entry.has_width) {
         const GroundPoint& point =
             std::ranges::upper_bound(ground, from, {}, &GroundPoint::station)[-1];
-        const bool has_other_value =
-            written_manning(point.manning) != written_manning(fields[k + 1].value);
+        const bool has_other_value = abs(point.manning - fields[k + 1].value) > 0.5 / steps_;
         is_changed = is_changed || has_other_value || point.station != from;
         if (point.station != from) continue;  // A new shape has taken its point away.
         if (has_other_value) entry.fields[1] = field_of(written_manning(point.manning));
@@ -146,6 +158,7 @@ class ManningEntries {
 
   const SurveyedSection& found_;
   Unit unit_;
+  double steps_;  // of n, in 1
   std::vector<Entry> entries_;
 };
 
@@ -178,12 +191,100 @@ void move_table_start(const RasSection& source, std::span<const WrittenPoint> po
     edits.push_back({source.table_start, fmt::format("{:.3f}", *start + rise)});
 }
 
+/// `lengths` are by zone, in the file's unit.
+std::string lengths_text(const std::array<double, 3>& lengths) {
+  std::string text;
+  for (const double length : lengths)
+    text += "," + (std::isnan(length) ? "" : format_number(rounded(length, 1e6)));
+  return text;
+}
+
+/// All but its first line.
+std::string new_section_text(const SurveyedSection& section, Unit unit, double steps,
+                             std::string_view line_end) {
+  const auto from_si = [&](double value) { return rounded(value / unit.to_si(1), 1e3); };
+  std::vector<WrittenPoint> points;
+  for (const GroundPoint& point : section.points)
+    points.push_back({from_si(point.station), from_si(point.elevation), points.size()});
+  const std::array banks{points[section.left_bank].station, points[section.right_bank].station};
+  thin_points(points, section, most_ras_points);
+  std::string text = fmt::format("{}#Sta/Elev= {} {}", line_end, points.size(),
+                                 block_body(ground_fields({}, points), RasBlock::pairs, line_end));
+  if (!std::isnan(section.channel_manning())) {
+    const Fields fields = ManningEntries{{}, section, points, unit, steps}.fields();
+    text += fmt::format("{}#Mann= {} ,-1 , 0 {}", line_end, fields.size() / 3,
+                        block_body(fields, RasBlock::triples, line_end));
+  }
+  text +=
+      fmt::format("{}Bank Sta={},{}", line_end, trim(field_of(banks[0])), trim(field_of(banks[1])));
+  if (!std::isnan(section.expansion + section.contraction))
+    text += fmt::format("{}Exp/Cntr={},{}", line_end, section.expansion, section.contraction);
+  return text.append(line_end).append(line_end);
+}
+
+/// Those of `found` that lie between section k and the next. They share out its reach lengths.
+void add_sections_after(const RasReach& reach, std::size_t k, const Survey& found, double steps,
+                        std::vector<Edit>& edits) {
+  constexpr double nearest = 1e-3;  // m: to a section of the file's
+  const RasNode& upper = reach.sources[k].node;
+  const RasNode& lower = reach.sources[k + 1].node;
+  const double from = reach.survey[k].x;
+  const double to = reach.survey[k + 1].x;
+  std::array<double, 3> left = upper.lengths;
+  double last_x = from;
+  double last_station = ras_station(upper.name);
+  std::vector<std::string> lengths;
+  std::vector<const SurveyedSection*> added;
+  for (const SurveyedSection& section : found) {
+    const double station = ras_station(section.name);
+    if (section.x < from + nearest || section.x > to - nearest ||
+        !(station < last_station && station > ras_station(lower.name)))
+      continue;
+    std::array<double, 3> own{};
+    for (std::size_t zone = 0; zone < 3; ++zone)
+      left[zone] -= own[zone] =
+          rounded(upper.lengths[zone] * (section.x - last_x) / (to - from), 1e2);
+    lengths.push_back(lengths_text(own));
+    added.push_back(&section);
+    last_x = section.x;
+    last_station = station;
+  }
+  if (added.empty()) return;
+  lengths.push_back(lengths_text(left));
+  edits.push_back(
+      {upper.heading.substr(upper.heading.find(',', upper.heading.find(',') + 1)), lengths[0]});
+  for (std::size_t i = 0; i < added.size(); ++i)
+    edits.push_back(
+        {lower.heading.substr(0, 0),
+         fmt::format(
+             "Type RM Length L Ch R = 1 ,{:<8}{}{}", added[i]->name, lengths[i + 1],
+             new_section_text(*added[i], reach.unit, steps, reach.sources[k].ground.line_end))});
+}
+
 }  // namespace
+
+std::string ras_project_of(std::string_view project, const std::set<std::string>& endings) {
+  std::string text;
+  for (Lines lines{project, {}}; lines.next();) {
+    const std::string_view key = ras_key(lines.text);
+    if (key == "Current Plan") {
+      const auto plan = std::ranges::find_if(
+          endings, [](const std::string& own) { return own[0] == 'p' && is_digit(own[1]); });
+      text += fmt::format("Current Plan={}{}", *plan, lines.end);
+    } else if (!key.ends_with(" File") || key == "DSS File" ||
+               endings.contains(lower(ras_value(lines.text, 0)))) {
+      text.append(lines.text).append(lines.end);
+    }
+  }
+  return text;
+}
 
 std::vector<Edit> edit_hec_ras(const RasReach& reach, const Survey& found,
                                std::set<std::string>& warnings) {
   std::vector<Edit> edits;
+  const double steps = steps_of_manning(found);
   for (std::size_t k = 0; k < reach.survey.size(); ++k) {
+    if (k + 1 < reach.survey.size()) add_sections_after(reach, k, found, steps, edits);
     const SurveyedSection* section = section_at(found, reach.survey[k].x);
     if (section == nullptr) continue;
     const RasSection& source = reach.sources[k];
@@ -201,7 +302,7 @@ std::vector<Edit> edit_hec_ras(const RasReach& reach, const Survey& found,
     if (std::ranges::any_of(section->points,
                             [](const GroundPoint& point) { return std::isnan(point.manning); }))
       continue;
-    const ManningEntries entries{source.manning, *section, points, reach.unit};
+    const ManningEntries entries{source.manning, *section, points, reach.unit, steps};
     if (!entries.is_changed) continue;
     if (entries.has_other_stations && entries.fields().size() > 3 * most_ras_values_of_n) {
       warnings.insert(fmt::format(

@@ -33,10 +33,6 @@ bool has_station(std::span<const GroundPoint> points, double station) {
   return next != points.end() && is_at(*next, station);
 }
 
-double rounded(double value, double per_unit) {
-  return std::round(value * per_unit) / per_unit + 0.0;
-}
-
 }  // namespace
 
 const SurveyedSection* section_at(const Survey& survey, double x) {

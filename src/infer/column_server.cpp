@@ -23,10 +23,10 @@ Vector ColumnServer::answer(const Record& request) {
     basis_.emplace(predictor_->columns, whole("splines"));
   predictor_->move_to(x);
   predictor_->map().restart();
-  Vector entries;
+  Vector entries(request.array("residuals").size() * whole("count"));
   predictor_->jacobian(
       x, request.array("residuals"), *basis_, {whole("first"), whole("count")},
-      [&](std::size_t, View row) { entries.insert(entries.end(), row.begin(), row.end()); });
+      [&](std::size_t row, View own) { std::ranges::copy(own, &entries[row * own.size()]); });
   return entries;
 }
 

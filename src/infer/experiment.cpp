@@ -80,6 +80,21 @@ Observations observe_twin(const Twin& twin, Model& model, const StepWishes& wish
   return data;
 }
 
+/// Steady flows are solved at the instants alone, and a mark is left by the highest.
+void add_peaks_of_series(const Model& model, Vector& instants) {
+  if (model.scheme.stepping != Stepping::steady) return;
+  const std::vector<Event> whole{{"", model.time.start, model.time.end}};
+  for (const Event& event : model.events.empty() ? whole : model.events) {
+    for (const Node& node : model.nodes) {
+      for (const Curve* series : {&node.discharge, &node.level}) {
+        if (const Part own = event.among(series->knots))
+          instants.push_back(*std::ranges::max_element(own.of(series->knots), {}, *series));
+      }
+    }
+  }
+  std::ranges::sort(instants);
+}
+
 bool starts_with_supercritical_inflow(const Model& model) {
   const StateLayout layout{model.mesh.cells};
   const AlignedVector state = Start{model}.state();
@@ -100,6 +115,7 @@ Experiment::Experiment(const Problem& problem)
   if (problem.unknowns.inflow())
     wishes.corners = model.nodes[problem.unknowns.inflow_node].discharge.knots;
   if (problem.unknowns.lateral()) wishes.corners = model.laterals[0].discharge.knots;
+  if (fitted && !fitted->peak_since.empty()) add_peaks_of_series(model, wishes.instants);
   model.time = choose_steps(model, wishes);
   // Making a twin's data is no part of the inversion, and members may share it.
   model.work = std::make_shared<Work>();

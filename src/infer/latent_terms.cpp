@@ -31,6 +31,9 @@ constexpr double spread_of_inflow = 0.15;
 /// The share of the discharge that joins unseen over a length of one width.
 constexpr double ungauged_per_width = 1e-4;
 
+/// Of the power of the depth that n goes as, if it is asked for: gaugings give -1 to 1.
+constexpr double open_power = 0.5;
+
 /// Of a relative change that is differenced.
 constexpr double small_step = 0.02;
 
@@ -81,11 +84,12 @@ Vector stages(const Inputs& inputs, Observations data) {
   return all;
 }
 
-/// Less their mean over the rows nearby.
-Vector above_usual(Vector all, const Observations& data, const Knots& knots) {
-  Vector usual(knots.count());
-  Vector rows(knots.count(), 1e-9);
-  for (std::size_t row = 0; row < all.size(); ++row) {
+/// Less their mean over the fitted rows nearby; far from any, over them all.
+Vector above_usual(Vector all, const Observations& data, std::size_t fitted, const Knots& knots) {
+  constexpr double no_row = 1e-9;
+  Vector usual(knots.count(), no_row * mean(View{all}.first(fitted)));
+  Vector rows(knots.count(), no_row);
+  for (std::size_t row = 0; row < fitted; ++row) {
     distribute(usual, knots.locate(data.place(row)), all[row]);
     distribute(rows, knots.locate(data.place(row)), 1);
   }
@@ -95,25 +99,25 @@ Vector above_usual(Vector all, const Observations& data, const Knots& knots) {
   return all;
 }
 
-/// Less the least of them nearby.
-Vector above_lowest(Vector all, const Observations& data, const Knots& knots) {
+/// Likewise less the least of them.
+Vector above_lowest(Vector all, const Observations& data, std::size_t fitted, const Knots& knots) {
   Vector lowest(knots.count(), HUGE_VAL);
   const auto nearby = [&](std::size_t row) -> double& {
     const Bracket at = knots.locate(data.place(row));
     return lowest[at.index + std::lround(at.weight)];
   };
-  for (std::size_t row = 0; row < all.size(); ++row) nearby(row) = min(nearby(row), all[row]);
+  for (std::size_t row = 0; row < fitted; ++row) nearby(row) = min(nearby(row), all[row]);
+  std::ranges::replace(lowest, HUGE_VAL, std::ranges::min(lowest));
   for (std::size_t row = 0; row < all.size(); ++row) all[row] -= nearby(row);
   return all;
 }
 
 /// What the term does to each row, if it is 1 there. A row feels it as if it held everywhere. The
 /// deck's n is that of the usual stage, and its area that of the lowest.
-Vector pattern_of(const Latent& term, const Predictor& predictor, View residuals) {
-  const Inputs& inputs = predictor.inputs;
-  const Observations& data = predictor.data();
+Vector pattern_of(const Latent& term, const Inputs& inputs, const Observations& data,
+                  View residuals, std::size_t fitted) {
   if (term.of == Latent::form) {
-    Vector rises = above_lowest(stages(inputs, data), data, term.knots);
+    Vector rises = above_lowest(stages(inputs, data), data, fitted, term.knots);
     for (std::size_t row = 0; row < data.size(); ++row)
       rises[row] *= data.kind[row] == Kind::velocity ? -(residuals[row] + data.value[row]) : 0;
     return rises;
@@ -123,7 +127,7 @@ Vector pattern_of(const Latent& term, const Predictor& predictor, View residuals
     if (model.shapes) model.floodplain_manning = Vector{model.plains_manning()};
     model.manning = scaled(model.manning, 1 + small_step);
   });
-  return times(response, above_usual(stages(inputs, data), data, term.knots));
+  return times(response, above_usual(stages(inputs, data), data, fitted, term.knots));
 }
 
 }  // namespace
@@ -138,9 +142,10 @@ bool has_waves(const Model& model) {
 Knots stage_knots(const Mesh& mesh) { return {mesh, term_priors[Latent::stage].knots}; }
 
 std::vector<Latent> latent_terms(const Problem& problem) {
-  if (!problem.model_error || problem.is_exact_twin() || problem.optimizer == Optimizer::descent)
-    return {};
   const Model& model = problem.model;
+  if (problem.is_exact_twin() || problem.optimizer == Optimizer::descent) return {};
+  if (!problem.model_error && !problem.unknowns.manning_stage()) return {};
+  if (!problem.model_error) return {{Latent::stage, stage_knots(model.mesh)}};
   const bool has_friction = model.mesh.mean(model.manning) > 0;
   const bool has_stages = !model.time.is_instant() && !has_waves(model);
   std::vector<Latent> terms;
@@ -150,7 +155,7 @@ std::vector<Latent> latent_terms(const Problem& problem) {
   add(Latent::manning, has_friction && !problem.unknowns.manning_profile());
   add(Latent::plains, has_friction && has_plains(model));
   add(Latent::inflow, has_inflow(model));
-  add(Latent::stage, has_friction && has_stages);
+  add(Latent::stage, (has_friction && has_stages) || problem.unknowns.manning_stage());
   add(Latent::form, has_stages && std::ranges::count(observed_kinds(problem), Kind::velocity) > 0);
   return terms;
 }
@@ -178,6 +183,11 @@ Unknown describe_latent(const Latent& term, const Problem& problem) {
   prior.sd.upward_spread = term.of == Latent::inflow ? spread_of_inflow : spread;
   // Nor can such data tell that it is small.
   if (prior.passes_for_bed) prior.sd.downward_spread = spread;
+  if (term.of == Latent::stage && problem.unknowns.manning_stage()) {
+    prior.shift_sd = prior.free_shift = open_power;
+    prior.may_lose_shift = false;
+    if (!problem.model_error) prior.sd = {1e-3 * usual.sd, usual.sd, false};
+  }
   return {.parameter = {.latent = term.of}, .prior = std::move(prior), .scale = 1};
 }
 
@@ -193,12 +203,12 @@ void distrust_guess(const Problem& problem, PriorField& bed) {
     add_relief_of_guess(model, model.scheme.depth, bed);
 }
 
-std::vector<Latent> latent_terms(const Problem& problem, const Predictor& predictor,
-                                 View residuals) {
+std::vector<Latent> latent_terms(const Problem& problem, const Inputs& inputs,
+                                 const Observations& data, View residuals, std::size_t fitted) {
   std::vector<Latent> terms = latent_terms(problem);
   for (Latent& term : terms) {
     try {
-      if (term.is_pattern()) term.pattern = pattern_of(term, predictor, residuals);
+      if (term.is_pattern()) term.pattern = pattern_of(term, inputs, data, residuals, fitted);
     } catch (const SolveError&) {  // The flow beside this one fails, so the term is left out.
     }
   }

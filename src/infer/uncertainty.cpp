@@ -56,6 +56,39 @@ void Uncertainty::mix_with(const Uncertainty& other, double its_share) {
   shuffle(mixture_.draws);
 }
 
+std::vector<Vector> Uncertainty::deviations(int count) const {
+  // A ridge or a rival makes the mixture wider than the Gaussian. What it adds to the quantity that
+  // gains most is added along the direction that the data leaves to that one.
+  const Vector narrow = posterior_->variances(quantities_->slopes);
+  Vector ratios;
+  for (int k = 0; k < fit_.space().columns.latent_part().first; ++k)
+    ratios.push_back(mixture_.spread_about(k, quantities_->values[k]) / narrow[k]);
+  const auto widest = std::ranges::max_element(ratios) - ratios.begin();
+  Vector weights(fit_.point().x.size());
+  for (const auto& [unknown, weight] : quantities_->slopes[widest]) weights[unknown] = weight;
+  const Vector wider = scaled(posterior_->covariance_times(weights),
+                              sqrt(std::fmax((ratios[widest] - 1) / narrow[widest], 0)));
+  Random random{3};
+  std::vector<Vector> all(count);
+  for (Vector& draw : all) {
+    draw = posterior_->draw(random);
+    add_scaled(draw, random.normal(), wider);
+  }
+  return all;
+}
+
+void Uncertainty::add_manning_stage(Result& result) const {
+  const Latent* term = fit_.space().columns.find_latent(Latent::stage);
+  if (term == nullptr || !fit_.problem().unknowns.manning_stage()) return;
+  Functional over_knots;
+  for (int k = term->part.first; k < term->part.end(); ++k)
+    over_knots.emplace_back(k, 1.0 / term->part.count);
+  const double value = mean(term->part.of(fit_.point().x));
+  const double sd = sqrt(posterior_->variances({&over_knots, 1})[0]);
+  result.scalars["manning_stage"] = {
+      {value}, {sd}, {value - sds_in_band * sd}, {value + sds_in_band * sd}};
+}
+
 Vector Uncertainty::shift_by(View change) {
   return scaled(quantities_->changes(posterior_->covariance_times(fit_.pull_of(change))), -1);
 }
@@ -197,6 +230,7 @@ void Uncertainty::add_to(Result& result) {
   Random random{2};
   for (const FurtherVariance& further : further_) add_to_draws(further, random, mixture_.draws);
   quantities_->add_bands(fit_.space(), mixture_, result);
+  add_manning_stage(result);
   result.is_weak = fit_.assumed().ridge() == Ridge::none ? 0 : 1;
   result.degrees_of_freedom = sum(posterior_->resolutions());
   if (fit_.problem().unknowns.bed())

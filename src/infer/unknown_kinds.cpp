@@ -15,7 +15,7 @@ std::span<const UnknownKind> unknown_kinds() {
       unknown_bed,      unknown_manning,        unknown_manning_profile,
       unknown_inflow,   unknown_surface_factor, unknown_floodplain_manning,
       unknown_laterals, unknown_manning_zones,  unknown_floodplain_zones,
-      unknown_losses};
+      unknown_losses,   unknown_manning_stage};
   return all;
 }
 

@@ -26,7 +26,8 @@ WholeFit::WholeFit(Attempt& rigid, const Problem& problem, const Experiment& exp
                    ColumnHelpers* helpers)
     : rigid_{rigid}, problem_{problem} {
   if (!rigid.fit || rigid.result.status == Status::max_iterations) return;
-  std::vector<Latent> terms = latent_terms(problem, rigid.predictor, rigid.fit->point().residuals);
+  std::vector<Latent> terms = latent_terms(problem, rigid.predictor.inputs, rigid.predictor.data(),
+                                           rigid.fit->point().residuals, experiment.fitted->size());
   if (terms.empty()) return;
   // So the posterior does not depend on the optimiser that found the minimum.
   problem_.use_gauss_newton();

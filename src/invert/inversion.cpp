@@ -6,6 +6,7 @@
 #include "thalweg/infer/search.hpp"
 #include "thalweg/infer/uncertainty.hpp"
 #include "thalweg/infer/whole_fit.hpp"
+#include "thalweg/invert/readings.hpp"
 #include "thalweg/invert/summary.hpp"
 
 namespace thalweg {
@@ -46,6 +47,10 @@ Result invert(Problem problem, Monitor monitor) {
   add_estimates(problem, space, asked, result);
   result.manning_factor = predictor.inputs.manning_factors[Latent::manning];
   if (fit) add_assumptions(fit->space(), fit->assumed(), fit->point(), result);
+  constexpr int flow_draws = 128;  // They give the width of a band to 6%.
+  const std::vector<Vector> deviations = stored_draws(problem) > 0 && fit->assumed().has_prior()
+                                             ? uncertainty->deviations(flow_draws)
+                                             : std::vector<Vector>{};
   if (problem.uncertainty) {
     uncertainty->add_to(result);
     judge_posterior(*fit, uncertainty->data(), uncertainty->prior(), uncertainty->posterior(),
@@ -53,10 +58,18 @@ Result invert(Problem problem, Monitor monitor) {
   }
   if (problem.twin && problem.unknowns.bed())
     result.bed_in_band = share_in_band(problem.model.mesh, result.bed, problem.twin->bed);
-  add_misfits(problem, experiment, predictor.inputs,
-              fit ? fit->point().residuals : predictor.residuals(FlowMap::Keep::nothing), result);
+  const bool holds_out = experiment.held_out.size() > 0;
+  std::optional<Readings> readings;
+  if (fit && (holds_out || !deviations.empty()))
+    readings.emplace(*fit, experiment, !deviations.empty());
+  add_misfits(problem, experiment, predictor.inputs.model,
+              fit ? fit->point().residuals : predictor.residuals(FlowMap::Keep::nothing),
+              readings    ? readings->held_out_residuals()
+              : holds_out ? residuals_of(predictor.inputs, experiment.held_out)
+                          : Vector{},
+              result);
   add_flows(problem, experiment, predictor.inputs.model, result);
-  judge_sections(problem, asked.model, result);
+  if (!deviations.empty()) readings->add_bands(deviations, result);
   if (fit && problem.optimizer != Optimizer::descent) {
     if (!problem.output.is_of_study) result.state = fit->state();
     const Verdict verdict = judge(*search.best->fit, *fit, experiment, runs, result);

@@ -1,6 +1,7 @@
 #include "thalweg/invert/summary.hpp"
 
 #include "thalweg/infer/paper_method.hpp"
+#include "thalweg/predict/peaks.hpp"
 #include "thalweg/simulate/flow_output.hpp"
 #include "thalweg/simulate/simulation.hpp"
 
@@ -14,18 +15,6 @@ Misfits misfits_of(const Observations& data, View residuals) {
     by_kind[index_of(data.kind[i])].push_back(residuals[i]);
   std::ranges::transform(by_kind, misfits.by_kind.begin(), rms);  // NaN where there is none
   return misfits;
-}
-
-void add_rows(const Observations& data, View residuals, bool held_out, Result& result) {
-  const auto append = [](Vector& to, View more) { to.insert(to.end(), more.begin(), more.end()); };
-  for (const Kind kind : data.kind) result.rows.kind.push_back(static_cast<double>(kind));
-  if (!result.reach_names.empty())
-    result.rows.reach.insert(result.rows.reach.end(), data.reach.begin(), data.reach.end());
-  append(result.rows.x, data.x);
-  append(result.rows.t, data.t);
-  append(result.rows.held_out, Vector(data.size(), held_out ? 1 : 0));
-  append(result.rows.observed, data.value);
-  append(result.rows.fitted, plus(data.value, 1, residuals));
 }
 
 void add_zones(const Problem& problem, const Parameter& factors, Result& result) {
@@ -46,6 +35,7 @@ void add_estimates(const Problem& problem, const UnknownSpace& space, Inputs& fi
                    Result& result) {
   const Model& model = fitted.model;
   add_channel(model, result);
+  add_clock(problem, result);
   for (const Unknown& unknown : space.unknowns) {
     if (unknown.parameter.latent) continue;
     Vector& stored = unknown.estimate_in(result).value;
@@ -74,7 +64,8 @@ void add_estimates(const Problem& problem, const UnknownSpace& space, Inputs& fi
   if (problem.unknowns.inflow())
     result.inflow_t = model.nodes[problem.unknowns.inflow_node].discharge.knots;
   if (problem.unknowns.lateral()) result.lateral_t = model.laterals[0].discharge.knots;
-  if (problem.output.details || !problem.output.is_of_study) add_sections(model, result);
+  if (problem.output.details || !problem.output.is_of_study)
+    add_sections(model, problem.unknowns.bed(), result);
   if (!problem.twin) return;
   if (model.is_surveyed())
     result.floodplain_manning_true =
@@ -86,15 +77,40 @@ void add_estimates(const Problem& problem, const UnknownSpace& space, Inputs& fi
   result.bed_error_rms = model.mesh.rms(error);
 }
 
-void add_misfits(const Problem& problem, const Experiment& experiment, const Inputs& fitted,
-                 View residuals, Result& result) {
+void add_misfits(const Problem& problem, const Experiment& experiment, const Model& fitted,
+                 View residuals, View held_out, Result& result) {
   result.misfit = misfits_of(*experiment.fitted, residuals);
-  if (problem.output.details) add_rows(*experiment.fitted, residuals, false, result);
-  const Observations& held = experiment.held_out;
-  if (held.size() == 0) return;
-  const Vector errors = residuals_of(fitted, held);
-  result.holdout_misfit = misfits_of(held, errors);
-  if (problem.output.details) add_rows(held, errors, true, result);
+  if (!held_out.empty()) result.holdout_misfit = misfits_of(experiment.held_out, held_out);
+  if (!problem.output.details) return;
+  Observations all = *experiment.fitted;
+  all.append(experiment.held_out);
+  Model uncounted = fitted;
+  uncounted.work = std::make_shared<Work>();
+  auto& rows = result.rows;
+  rows.x = all.x;
+  rows.t = with_peaks_timed(uncounted, all).t;
+  rows.observed = all.value;
+  if (!result.reach_names.empty()) rows.reach.assign(all.reach.begin(), all.reach.end());
+  for (std::size_t row = 0; row < all.size(); ++row) {
+    const bool is_held = row >= residuals.size();
+    rows.kind.push_back(static_cast<double>(all.kind[row]));
+    rows.held_out.push_back(is_held ? 1 : 0);
+    rows.fitted.push_back(all.value[row] +
+                          (is_held ? held_out[row - residuals.size()] : residuals[row]));
+    if (const auto& stations = problem.output.stations; !stations.empty()) {
+      const auto own = std::ranges::find(stations, all.place(row), &Station::at);
+      rows.station.push_back(own == stations.end() ? NAN
+                                                   : static_cast<double>(own - stations.begin()));
+    }
+    if (!all.peak_since.empty()) rows.is_peak.push_back(all.is_peak(row) ? 1 : 0);
+  }
+  Inputs guess{problem.model, problem.surface_factor};
+  guess.model.time = experiment.time;
+  guess.model.work = uncounted.work;
+  try {
+    rows.before = plus(all.value, 1, residuals_of(guess, all));
+  } catch (const SolveError&) {  // Only a further start may have had a flow.
+  }
 }
 
 double share_in_band(const Mesh& mesh, const Estimate& estimate, View truth) {
@@ -123,31 +139,6 @@ void add_flows(const Problem& problem, const Experiment& experiment, Model model
   Result of_truth;
   add_flow(truth, problem.output, of_truth);
   result.true_flow = std::move(of_truth.flow);
-}
-
-void judge_sections(const Problem& problem, Model asked, Result& result) {
-  if (result.sections.empty() || !problem.output.details) return;
-  asked.work = std::make_shared<Work>();
-  asked.structures = problem.model.structures;
-  for (int k = 0; problem.unknowns.bed() && k < std::ssize(asked.surveys); ++k) {
-    Survey own;
-    std::ranges::copy_if(result.sections, std::back_inserter(own),
-                         [&](const SurveyedSection& section) { return section.reach == k; });
-    const Reach& reach = asked.mesh.reaches[k];
-    if (own.empty()) continue;
-    reach.cells().assign(asked.bed, along_survey(own, reach.grid.centres(),
-                                                 std::mem_fn(&SurveyedSection::plausible_bed)));
-    for (int i = reach.first; i < reach.cells().end(); ++i)
-      asked.bed[i] = min(asked.bed[i], (*asked.shapes)[i].highest_bed());
-  }
-  try {
-    Result written;
-    add_flow(asked, problem.output, written);
-    result.sections_level_error =
-        rms(plus(written.flow_of(Kind::level), -1, result.flow_of(Kind::level)));
-  } catch (const SolveError&) {  // The fit's own steps need not hold there.
-    result.warn("the flow over the written sections could not be compared with the fit's");
-  }
 }
 
 void add_histories(Predictor& predictor, Result& result) {

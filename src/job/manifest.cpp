@@ -43,9 +43,19 @@ std::string solver_options(std::span<const std::string> arguments) {
 }
 
 void describe_keys(Manifest& manifest, const Deck& deck, Sources& sources) {
+  const Deck first = deck.with_first_event();
+  for (const auto& [name, settings] : deck.events()) {
+    const std::string prefix = "event." + name;
+    manifest.canonical[prefix] = manifest.written[prefix] = "given";
+    for (const Setting& setting : settings) {
+      manifest.canonical[prefix + "." + setting.name] =
+          canonical_value(deck.with(settings), setting, sources);
+      manifest.written[prefix + "." + setting.name] = setting.text;
+    }
+  }
   const auto add = [&](const Setting& setting) {
     if (is_incidental(setting.name)) return;
-    manifest.canonical[setting.name] = canonical_value(deck, setting, sources);
+    manifest.canonical[setting.name] = canonical_value(first, setting, sources);
     manifest.written[setting.name] = setting.text;
   };
   for (const Key& key : all_keys())
@@ -85,8 +95,9 @@ void require_same_keys(const Manifest& now, const Manifest& earlier, const Deck&
   for (const auto& entry : names) {
     const std::string& name = entry.first;
     const Setting* setting = deck.find(name);
-    const bool is_newer_than_the_folder =
-        !earlier.canonical.contains(name) && (setting == nullptr || is_unused_name(name, earlier));
+    const bool is_newer_than_the_folder = !earlier.canonical.contains(name) &&
+                                          !name.starts_with("event.") &&
+                                          (setting == nullptr || is_unused_name(name, earlier));
     const bool is_swept = std::ranges::count(now.factors, name, &FactorColumn::name) +
                               std::ranges::count(earlier.factors, name, &FactorColumn::name) >
                           0;
@@ -209,7 +220,7 @@ Manifest Manifest::describe(const Deck& deck, const Sweep& sweep, Sources& sourc
     for (const auto& [name, canonical] : earlier->canonical) manifest.canonical[name] = canonical;
     for (const auto& [name, text] : earlier->written) manifest.written[name] = text;
   }
-  manifest.identities = identify_members(manifest, deck, sweep, sources);
+  manifest.identities = identify_members(manifest, deck.with_first_event(), sweep, sources);
   if (earlier == nullptr) return manifest;
 
   for (const FactorColumn& factor : earlier->factors) {

@@ -48,6 +48,42 @@ Candidate sounding_at(const Problem& problem, int unknowns, Place at, double err
   return sounding;
 }
 
+std::vector<Vector> peak_slopes(const Problem& problem, ParameterMap columns, View x,
+                                const Scenario& scenario) {
+  constexpr std::size_t most_places = 16;  // Each takes an adjoint solve, and neighbours are alike.
+  const Observations none;
+  Predictor fitted{{problem.model, problem.surface_factor}, none, std::move(columns), {}};
+  fitted.move_to(x);
+  const OutputRequest& output = scenario.problem.output;
+  Model model = scenario.applied_to(fitted.inputs, nullptr);
+  model.time = choose_steps(model, {scenario.problem.cfl, output.times});
+  Observations peaks;
+  for (const double k : linspace(0, static_cast<double>(output.gauges.size() - 1),
+                                 std::min(output.gauges.size(), most_places))) {
+    peaks.add(Kind::level, output.gauges[std::lround(k)], output.times.back(), 0, 0);
+    peaks.mark_peak(output.times.front());
+  }
+  FlowMap map{model, peaks, problem.memory};
+  map.pulled_inputs = fitted.columns.inputs();
+  map.predict(FlowMap::Keep::states);
+  std::vector<Vector> slopes;
+  for (std::size_t row = 0; row < peaks.size(); ++row) {
+    Vector seeds(peaks.size());
+    seeds[row] = 1;
+    const Sensitivity gradient = map.pull_back(seeds);
+    Sensitivity of_river{fitted.inputs.model, map.pulled_inputs};
+    for (const Input input : of_river.chosen().inputs()) {
+      if (input.is_by_cell() || input.kind == Input::loss || scenario.keeps(input))
+        std::ranges::copy(
+            gradient[input].first(std::min(gradient[input].size(), of_river[input].size())),
+            of_river[input].begin());
+    }
+    slopes.push_back(
+        times(fitted.columns.chain(x), fitted.columns.reduce(of_river, fitted.inputs)));
+  }
+  return slopes;
+}
+
 std::vector<Candidate> list_candidates(Problem problem, const UnknownSpace& space, View x,
                                        const Observations& data, const PlanRequest& request) {
   const int unknowns = space.columns.count();

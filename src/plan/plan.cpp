@@ -10,13 +10,16 @@ namespace {
 class Forecast {
  public:
   Forecast(const Posterior& posterior, const ParameterMap& columns,
-           std::vector<Candidate> candidates)
-      : candidates_{std::move(candidates)},
-        mean_log_manning_{columns.mean_weights(Input::manning)},
+           std::vector<Candidate> candidates, std::vector<Vector> targets)
+      : cells{static_cast<std::size_t>(columns.of(Input::bed).count)},
+        candidates_{std::move(candidates)},
+        sums_{std::move(targets)},
         bed_{columns.of(Input::bed)} {
     variances = posterior.variances();
     variances.resize(bed_.count);
-    variances.push_back(dot(mean_log_manning_, posterior.covariance_times(mean_log_manning_)));
+    sums_.push_back(columns.mean_weights(Input::manning));
+    for (const Vector& weights : sums_)
+      variances.push_back(dot(weights, posterior.covariance_times(weights)));
     for (const Candidate& candidate : candidates_) {
       Matrix& own = covariances_.emplace_back(candidate.slopes);
       for (int k = 0; k < own.rows; ++k)
@@ -30,7 +33,8 @@ class Forecast {
     const Matrix news = news_of(candidate);
     Vector left = variances;
     for (int i = 0; i < bed_.count; ++i) left[i] -= dot(news[i], news[i]);
-    left.back() -= square(norm(multiply_transposed(news, mean_log_manning_)));
+    for (std::size_t k = 0; k < sums_.size(); ++k)
+      left[cells + k] -= square(norm(multiply_transposed(news, sums_[k])));
     for (std::size_t i = 0; i < left.size(); ++i) left[i] = max(left[i], 1e-12 * variances[i]);
     return left;
   }
@@ -50,7 +54,8 @@ class Forecast {
     return taken;
   }
 
-  Vector variances;  // of each cell's bed, and last of the mean of log n
+  std::size_t cells;  // with an unknown bed
+  Vector variances;   // of each one's bed, of any targets, and last of the mean of log n
 
  private:
   /// N, where the candidate would take NN' off the covariance.
@@ -72,7 +77,7 @@ class Forecast {
 
   std::vector<Candidate> candidates_;
   std::vector<Matrix> covariances_;  // of each reading with the unknowns
-  Vector mean_log_manning_;          // as weights of the unknowns
+  std::vector<Vector> sums_;         // the last two, as weights of the unknowns
   Part bed_;
 };
 
@@ -91,7 +96,7 @@ double lasting_share(const Result& fit) {
 
 Plan choose(Forecast forecast, const Problem& problem, const Result* fit, int count) {
   const Vector first = forecast.variances;
-  const std::size_t cells = first.size() - 1;
+  const std::size_t cells = forecast.cells;
   const Mesh& mesh = problem.model.mesh;
   Plan plan{.x = mesh.centres(), .bed = fit != nullptr ? fit->bed.value : problem.model.bed};
   for (int i = 0; mesh.is_network() && i < mesh.cells; ++i)
@@ -113,12 +118,21 @@ Plan choose(Forecast forecast, const Problem& problem, const Result* fit, int co
     return left;
   };
   const auto left_by = [&](View variances) {
-    return Plan::Step{"", NAN, NAN, cells > 0 ? problem.model.mesh.mean(bed_sd(variances)) : NAN,
-                      manning_sd * sqrt(std::lerp(variances.back() / first.back(), 1, lasting))};
+    Vector levels;
+    for (const double variance : variances.subspan(cells, variances.size() - cells - 1))
+      levels.push_back(sqrt(variance));
+    return Plan::Step{"",
+                      NAN,
+                      NAN,
+                      cells > 0 ? problem.model.mesh.mean(bed_sd(variances)) : NAN,
+                      manning_sd * sqrt(std::lerp(variances.back() / first.back(), 1, lasting)),
+                      "",
+                      levels.empty() ? NAN : mean(levels)};
   };
   plan.before = left_by(first);
   // The bed is many unknowns, and n is one.
   const auto cost = [&](const Plan::Step& left) {
+    if (!std::isnan(left.level_sd)) return left.level_sd;
     return std::fmax(left.bed_sd_mean / plan.before.bed_sd_mean, 0) +
            0.2 * std::fmax(left.manning_sd / manning_sd, 0);
   };
@@ -142,7 +156,11 @@ Plan choose(Forecast forecast, const Problem& problem, const Result* fit, int co
 Plan make_plan(const Problem& problem, const Result* fit, PlanRequest request) {
   const auto plan_from = [&](const UnknownSpace& space, View x, const Observations& rows,
                              const LinearData& data, const Prior& prior) {
-    return choose({{data, prior}, space.columns, list_candidates(problem, space, x, rows, request)},
+    return choose({{data, prior},
+                   space.columns,
+                   list_candidates(problem, space, x, rows, request),
+                   request.target ? peak_slopes(problem, space.columns, x, *request.target)
+                                  : std::vector<Vector>{}},
                   problem, fit, request.count);
   };
   if (fit == nullptr) {

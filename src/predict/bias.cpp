@@ -54,8 +54,7 @@ Vector Bias::correct(Inputs& inputs, double deviations) const {
   const std::span<double> values =
       slice ? values_of(model, *slice) : std::span{&inputs.surface_factor, 1};
   const bool is_signed = of == Of::discharge || of == Of::level || of == Of::lateral;
-  const Part own =
-      reach ? model.mesh.reaches[*reach].cells() : Part{0, static_cast<int>(values.size())};
+  const Part own = part.value_or(Part{0, static_cast<int>(values.size())});
   Vector slopes(values.size());
   for (int i = own.first; i < own.end(); ++i) {
     const double unit = is_of_geometry() ? stated_size(model, of, i) : 1;

@@ -109,8 +109,10 @@ void BiasEffects::differentiate(const Inputs& inputs, const Observations& data) 
   // Readings are linear between steps, so a short difference would see their kinks.
   clock.slopes = difference(0.1, [&](double step) {
     Observations moved = data;
-    for (std::size_t row = 0; row < data.size(); ++row)
-      moved.t[row] = biases_[clock.bias[row]].corrected(data.t[row], step);
+    for (std::size_t row = 0; row < data.size(); ++row) {
+      if (clock.bias[row] >= 0)
+        moved.t[row] = biases_[clock.bias[row]].corrected(data.t[row], step);
+    }
     return residuals_of(inputs, moved);
   });
 }

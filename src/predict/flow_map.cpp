@@ -1,18 +1,22 @@
 #include "thalweg/predict/flow_map.hpp"
 
+#include "thalweg/predict/peaks.hpp"
+
 namespace thalweg {
 
 FlowMap::FlowMap(const Model& model, const Observations& observations, double memory)
     : model_{model},
       rows_{observations.size()},
+      with_peaks_{observations.peak_since.empty() ? Observations{} : observations},
       memory_{memory},
       stepper_{model},
       integrator_{make_integrator(stepper_)},
-      sampler_{stepper_.channel(), observations} {}
+      sampler_{std::in_place, stepper_.channel(), observations} {}
 
 void FlowMap::restart() {
   if (model_.heartbeat) model_.heartbeat();
   is_recorded_ = false;
+  are_peaks_timed_ = with_peaks_.size() == 0;
   stepper_.reload();
   start_.emplace(stepper_.channel());
 }
@@ -20,7 +24,11 @@ void FlowMap::restart() {
 Vector FlowMap::predict(Keep keep) {
   restart();
   Vector values(rows_);
-  const auto sample = [&](int step, const double* state) { sampler_.sample(step, state, values); };
+  PeakWatch peaks{stepper_.channel(), with_peaks_};
+  const auto sample = [&](int step, const double* state) {
+    sampler_->sample(step, state, values);
+    peaks.visit(step, state);
+  };
   // A Jacobian would have to solve these steps again, and they are few and costly.
   const bool is_worth_keeping =
       !model_.time.is_explicit() &&
@@ -28,19 +36,23 @@ Vector FlowMap::predict(Keep keep) {
           0.25 * memory_;
   if (keep == Keep::nothing && !is_worth_keeping) {
     courant_ = march(*integrator_, *start_, sample);
-    return values;
+  } else {
+    if (!trajectory_)
+      store_by(StoragePlan::within(memory_ / integrator_->state_parts(), stepper_.layout(),
+                                   model_.time.steps));
+    courant_ = trajectory_->record(*start_, sample);
+    is_recorded_ = true;
   }
-  if (!trajectory_)
-    store_by(StoragePlan::within(memory_ / integrator_->state_parts(), stepper_.layout(),
-                                 model_.time.steps));
-  courant_ = trajectory_->record(*start_, sample);
-  is_recorded_ = true;
+  peaks.put(values);
+  if (!are_peaks_timed_) sampler_.emplace(stepper_.channel(), peaks.timed());
+  are_peaks_timed_ = true;
   return values;
 }
 
 Vector FlowMap::push_forward(const Sensitivity& change) {
   Vector values(rows_);
-  if (!model_.time.is_explicit()) {
+  time_peaks();
+  if (!has_tangent_steps()) {
     jacobian(
         1, [&](int) { return change; },
         [&](std::size_t row, View entries) { values[row] = entries[0]; });
@@ -52,8 +64,8 @@ Vector FlowMap::push_forward(const Sensitivity& change) {
   std::array changes{start_->push_forward(change), stepper_.layout().make()};
   for (int step = 0;; ++step) {
     const int now = step % 2;
-    sampler_.sample_change(step, states[now].data(), changes[now].data(), change, values);
-    if (step == sampler_.last_step()) return values;
+    sampler_->sample_change(step, states[now].data(), changes[now].data(), change, values);
+    if (step == sampler_->last_step()) return values;
     stepper_.push_forward(states[now].data(), changes[now].data(), step_change,
                           states[1 - now].data(), changes[1 - now].data(),
                           tick_of(model_.time, step));
@@ -64,11 +76,12 @@ void FlowMap::jacobian(int count, const std::function<Sensitivity(int)>& change,
                        const RowVisitor& visit) {
   // Linearising an explicit step costs about as much as this many tangent steps.
   constexpr int few_columns = 8;
-  if (count > few_columns || !model_.time.is_explicit()) {
+  time_peaks();
+  if (count > few_columns || !has_tangent_steps()) {
     model_.work->tangent_solves += count;
     std::vector<Directions> directions((count + panel_columns - 1) / panel_columns);
     for (int k = 0; k < count; ++k) directions[k / panel_columns].set(k % panel_columns, change(k));
-    return sweep_jacobian(*integrator_, *start_, is_recorded_ ? &*trajectory_ : nullptr, sampler_,
+    return sweep_jacobian(*integrator_, *start_, is_recorded_ ? &*trajectory_ : nullptr, *sampler_,
                           directions, visit);
   }
   std::vector<Vector> by_column(count);
@@ -86,10 +99,10 @@ Sensitivity FlowMap::pull_back(View seeds, const StateVisitor& visit) {
   AlignedVector adjoint = stepper_.layout().make();
   AlignedVector later(integrator_->state_parts() > 1 ? integrator_->state_size() : 0);
   trajectory_->rewind([&](int step, const double* state) {
-    if (step < sampler_.last_step())
+    if (step < sampler_->last_step())
       integrator_->pull_back(state, later.data(), step, adjoint, gradient);
     std::copy_n(state, later.size(), later.begin());
-    sampler_.spread(step, state, seeds, adjoint.data(), gradient);
+    sampler_->spread(step, state, seeds, adjoint.data(), gradient);
     if (visit) visit(step, adjoint.data());
   });
   start_->pull_back(adjoint, gradient);
@@ -105,7 +118,7 @@ Sensitivity FlowMap::pull_back_continuous(View seeds, ContinuousReading reading,
   trajectory_->rewind([&](int step, const double* state) {
     if (visit) visit(step, adjoint.variables().data());
     std::ranges::fill(forcing, 0.0);
-    sampler_.spread(step, state, seeds, forcing.data(), direct);
+    sampler_->spread(step, state, seeds, forcing.data(), direct);
     if (step > 0) {
       adjoint.step_back(state, forcing.data());
     } else if (reading.has_initial_term) {

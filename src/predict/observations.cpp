@@ -11,9 +11,24 @@ void Observations::add(Kind of_kind, Place at, double at_t, double measured, dou
   error.push_back(its_error);
 }
 
+void Observations::mark_peak(double since) {
+  peak_since.resize(size() - 1, NAN);
+  peak_since.push_back(since);
+}
+
+void Observations::append(const Observations& more, double delay) {
+  for (std::size_t i = 0; i < more.size(); ++i) {
+    add(more.kind[i], more.place(i), more.t[i] + delay, more.value[i], more.error[i]);
+    if (more.is_peak(i)) mark_peak(more.peak_since[i] + delay);
+  }
+}
+
 Observations Observations::pick(std::span<const std::size_t> rows) const {
   Observations picked;
-  for (const std::size_t i : rows) picked.add(kind[i], place(i), t[i], value[i], error[i]);
+  for (const std::size_t i : rows) {
+    picked.add(kind[i], place(i), t[i], value[i], error[i]);
+    if (is_peak(i)) picked.mark_peak(peak_since[i]);
+  }
   return picked;
 }
 

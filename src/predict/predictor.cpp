@@ -222,6 +222,27 @@ void Predictor::jacobian(View x, View residuals, const Basis& basis, Part wanted
       });
 }
 
+void Predictor::tangents(View x, View residuals, std::span<const Vector> directions,
+                         const RowVisitor& visit) {
+  differentiate_biases();
+  const Vector chain = columns.chain(x);
+  const Vector gains = as_observed(Vector(residuals.size(), 1.0));
+  Matrix by_unknown{columns.count(), static_cast<int>(directions.size())};
+  for (int i = 0; i < by_unknown.rows; ++i)
+    std::ranges::transform(directions, by_unknown[i].begin(), [&](View own) { return own[i]; });
+  Vector entries(directions.size());
+  map_->jacobian(
+      by_unknown.columns,
+      [&](int k) { return columns.expand(times(chain, directions[k]), inputs); },
+      [&](std::size_t row, View of_flow) {
+        for (std::size_t k = 0; k < entries.size(); ++k) entries[k] = gains[row] * of_flow[k];
+        for_each_direct_slope(row, residuals, [&](int unknown, double slope) {
+          add_scaled(entries, slope, by_unknown[unknown]);
+        });
+        visit(row, entries);
+      });
+}
+
 Sensitivity Predictor::pull_back(View seeds, const StateVisitor& visit) {
   const Vector of_flow = as_observed({seeds.begin(), seeds.end()});
   return options_.continuous ? map_->pull_back_continuous(of_flow, *options_.continuous, visit)

@@ -2,6 +2,7 @@
 
 #include "thalweg/flow/dual.hpp"
 #include "thalweg/flow/march.hpp"
+#include "thalweg/predict/peaks.hpp"
 
 namespace thalweg {
 namespace {
@@ -45,7 +46,7 @@ THALWEG_INLINE void with_reading(Kind kind, const Model& model, Body body) {
 Sampler::Sampler(const Channel& channel, const Observations& observations, const TimeGrid& time)
     : channel_{channel}, model_{channel.model()}, layout_{model_.mesh.cells} {
   const Model& model = model_;
-  for (int i = 0; !model.shapes && i < layout_.cells; ++i)
+  for (int i = 0; !model.shapes && observations.size() > 0 && i < layout_.cells; ++i)
     inverse_width_.push_back(model.rectangle(i).inverse_width);
   for (int row = 0; row < std::ssize(observations); ++row) {
     const Place at = observations.place(row);
@@ -64,7 +65,7 @@ Sampler::Sampler(const Channel& channel, const Observations& observations, const
     runs_.push_back({row, 1, static_cast<int>(place.index), step, observations.kind[row],
                      place.weight, late_weight});
   }
-  // Errors of the gauges' clocks may have changed the order.
+  // Peaks, or errors of the gauges' clocks, may have changed the order.
   if (!std::ranges::is_sorted(runs_, {}, &Run::step))
     std::ranges::stable_sort(runs_, {}, &Run::step);
 }
@@ -187,8 +188,12 @@ Vector sample_flow(const Model& model, const Observations& observations) {
   Stepper stepper{model};
   const Sampler sampler{stepper.channel(), observations};
   Vector values(observations.size());
-  march(*make_integrator(stepper), Start{stepper.channel()},
-        [&](int step, const double* state) { sampler.sample(step, state, values); });
+  PeakWatch peaks{stepper.channel(), observations};
+  march(*make_integrator(stepper), Start{stepper.channel()}, [&](int step, const double* state) {
+    sampler.sample(step, state, values);
+    peaks.visit(step, state);
+  });
+  peaks.put(values);
   return values;
 }
 

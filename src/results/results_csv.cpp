@@ -1,92 +1,15 @@
 #include <fmt/format.h>
-#include <fmt/ranges.h>
 
 #include <array>
 #include <cmath>
 
-#include "thalweg/flow/structure_flow.hpp"
 #include "thalweg/formats/point_rows.hpp"
 #include "thalweg/io/text.hpp"
+#include "thalweg/results/csv.hpp"
 #include "thalweg/results/results.hpp"
 #include "thalweg/results/schema.hpp"
 
 namespace thalweg {
-namespace {
-
-std::string csv_number(double value) { return std::isfinite(value) ? format_number(value) : ""; }
-
-std::vector<std::string> csv_row(const std::vector<const Vector*>& columns, std::size_t row) {
-  std::vector<std::string> cells;
-  cells.reserve(columns.size());
-  for (const Vector* column : columns)
-    cells.push_back(column->empty() ? "" : csv_number((*column)[row]));
-  return cells;
-}
-
-/// The name of each row's reach; null unless the river is a network.
-using ReachColumn = std::function<std::string(std::size_t)>;
-
-/// `numbers` repeat over the rows; without any, all are of the first reach.
-ReachColumn reach_column(const Result& result, const Vector& numbers) {
-  if (result.reach_names.empty()) return {};
-  std::vector<std::string> names;
-  for (std::string_view lines = result.reach_names; !lines.empty();)
-    names.emplace_back(take_line(lines));
-  return [names, &numbers](std::size_t row) {
-    const double reach = numbers.empty() ? 0 : numbers[row % numbers.size()];
-    return std::isnan(reach) ? "" : names[static_cast<std::size_t>(reach)];
-  };
-}
-
-/// Writes the header, and then row(i) for each i below `rows`.
-template <class Row>
-void write_csv(const fs::path& path, const std::string& header, std::size_t rows, Row row,
-               const ReachColumn& reach = {}) {
-  replace_file_with(path, [&](OutputFile& file) {
-    file.write(header + (reach ? ",reach\n" : "\n"));
-    for (std::size_t i = 0; i < rows; ++i)
-      file.write(
-          fmt::format("{}{}\n", fmt::join(row(i), ","), reach ? "," + csv_text(reach(i)) : ""));
-  });
-}
-
-std::vector<std::string> cells_of_lines(std::string_view lines) {
-  std::vector<std::string> cells;
-  while (!lines.empty()) cells.push_back(csv_text(take_line(lines)));
-  return cells;
-}
-
-/// Rows by time and place. Each has its profile, river, reach and river station, and then
-/// rest(row, place, t), where t is empty for a steady profile.
-template <class Rest>
-void write_by_station(const fs::path& path, const std::string& header, const Result& result,
-                      const Profiles::Places& places, Rest rest) {
-  std::vector<std::string> profiles = cells_of_lines(result.profiles.names);
-  const bool has_times = profiles.empty() || result.stepping != "steady";
-  profiles.resize(result.t.size());
-  const std::array names{cells_of_lines(places.rivers), cells_of_lines(places.reaches),
-                         cells_of_lines(places.names)};
-  write_csv(path, "profile,river,reach,river_station," + header, places.discharge.size(),
-            [&](std::size_t row) {
-              const std::size_t time = row / places.x.size();
-              const std::size_t place = row % places.x.size();
-              std::vector<std::string> cells =
-                  rest(row, place, has_times ? csv_number(result.t[time]) : "");
-              cells.insert(cells.begin(),
-                           {profiles[time], names[0][place], names[1][place], names[2][place]});
-              return cells;
-            });
-}
-
-}  // namespace
-
-std::string csv_text(std::string_view text) {
-  if (text.empty() || parse_number(text)) return std::string{text};
-  std::string cell = "\"";
-  if (std::string_view{"=+-@\t\r"}.find(text.front()) != std::string_view::npos) cell += '\'';
-  for (const char c : text) cell.append(c == '"' ? 2 : 1, c);
-  return cell + '"';
-}
 
 void write_summary_csv(const fs::path& path, const ResultSet& results) {
   std::string header = "member,status";
@@ -151,8 +74,8 @@ void write_bed_csv(const fs::path& path, const Result& inversion) {
     columns.insert(columns.end(), {&inversion.mean_bed.low, &inversion.mean_bed.high});
   }
   write_csv(
-      path, header, inversion.x.size(), [&](std::size_t i) { return csv_row(columns, i); },
-      reach_column(inversion, inversion.reach));
+      path, with_units(header, inversion), inversion.x.size(),
+      [&](std::size_t i) { return csv_row(columns, i); }, reach_column(inversion, inversion.reach));
 }
 
 void write_zones_csv(const fs::path& path, const Result& inversion) {
@@ -175,32 +98,6 @@ void write_zones_csv(const fs::path& path, const Result& inversion) {
             });
 }
 
-void write_predictions_csv(const fs::path& path, std::span<const FlowForecast> forecasts) {
-  constexpr std::array order{Kind::level, Kind::depth, Kind::velocity, Kind::discharge};
-  std::string header = "name,river,reach,river_station,x,t";
-  for (const Kind kind : order)
-    header += fmt::format(",{0},{0}_low,{0}_high", kinds[index_of(kind)].name);
-  std::vector<std::pair<const FlowForecast*, std::size_t>> rows;
-  for (const FlowForecast& forecast : forecasts) {
-    for (std::size_t row = 0; row < forecast.beyond.size(); ++row)
-      rows.emplace_back(&forecast, row);
-  }
-  write_csv(path, header + ",profile,beyond", rows.size(), [&](std::size_t i) {
-    const auto [own, row] = rows[i];
-    const std::size_t place = row % own->x.size();
-    const std::size_t time = row / own->x.size();
-    const FlowForecast::Label& label = own->labels[place];
-    std::vector cells{csv_text(own->name),     csv_text(label.river),     csv_text(label.reach),
-                      csv_text(label.station), csv_number(own->x[place]), csv_number(own->t[time])};
-    for (const Kind kind : order) {
-      for (const FlowFields* fields : {&own->value, &own->low, &own->high})
-        cells.push_back(csv_number((*fields)[index_of(kind)][row]));
-    }
-    cells.insert(cells.end(), {csv_text(own->profiles[time]), csv_number(own->beyond[row])});
-    return cells;
-  });
-}
-
 void write_plan_csv(const fs::path& path, const Plan& plan) {
   write_csv(
       path, "rank,kind,x,t,bed_sd_mean,manning_sd", plan.steps.size(),
@@ -210,7 +107,11 @@ void write_plan_csv(const fs::path& path, const Plan& plan) {
                           csv_number(step.x),           csv_number(step.t),
                           csv_number(step.bed_sd_mean), csv_number(step.manning_sd)};
       },
-      plan.reach.empty() ? ReachColumn{} : [&](std::size_t i) { return plan.steps[i].reach; });
+      plan.reach.empty() ? ReachColumn{} : [&](std::size_t i) { return plan.steps[i].reach; },
+      std::isnan(plan.before.level_sd) ? LastColumn{}
+                                       : LastColumn{"level_sd", [&](std::size_t i) {
+                                                      return csv_number(plan.steps[i].level_sd);
+                                                    }});
 }
 
 void write_plan_band_csv(const fs::path& path, const Plan& plan) {
@@ -224,11 +125,16 @@ void write_plan_band_csv(const fs::path& path, const Plan& plan) {
 
 void write_inflow_csv(const fs::path& path, const Result& inversion) {
   const Estimate& inflow = inversion.inflow;
-  write_csv(path, "t,discharge,discharge_sd,discharge_low,discharge_high", inflow.value.size(),
-            [&](std::size_t i) {
-              return csv_row(
-                  {&inversion.inflow_t, &inflow.value, &inflow.sd, &inflow.low, &inflow.high}, i);
-            });
+  write_csv(
+      path, with_units("t,discharge,discharge_sd,discharge_low,discharge_high", inversion),
+      inflow.value.size(),
+      [&](std::size_t i) {
+        std::vector<std::string> cells =
+            csv_row({&inflow.value, &inflow.sd, &inflow.low, &inflow.high}, i);
+        cells.insert(cells.begin(), own_time(inversion, inversion.inflow_t[i]));
+        return cells;
+      },
+      {}, event_column(inversion, inversion.inflow_t));
 }
 
 void write_input_errors_csv(const fs::path& path, const Result& inversion) {
@@ -288,46 +194,6 @@ void write_sections_csv(const fs::path& path, const Result& result) {
         return cells;
       },
       reach_column(result, rows.reach));
-}
-
-void write_profiles_csv(const fs::path& path, const Result& result) {
-  const Profiles& all = result.profiles;
-  write_by_station(path, "x,t,discharge,bed,level,energy,velocity,froude", result, all.stations,
-                   [&](std::size_t row, std::size_t place, const std::string& t) {
-                     std::vector<std::string> cells =
-                         csv_row({&all.level, &all.energy, &all.velocity, &all.froude}, row);
-                     cells.insert(cells.begin(), {csv_number(all.stations.x[place]), t,
-                                                  csv_number(all.stations.discharge[row]),
-                                                  csv_number(all.bed[place])});
-                     return cells;
-                   });
-}
-
-void write_structures_csv(const fs::path& path, const Result& result) {
-  const Profiles& all = result.profiles;
-  const std::vector<std::string> types = cells_of_lines(all.types);
-  write_by_station(
-      path, "t,type,regime,discharge,level_above,level_below", result, all.structures,
-      [&](std::size_t row, std::size_t place, const std::string& t) {
-        std::vector<std::string> cells =
-            csv_row({&all.structures.discharge, &all.level_above, &all.level_below}, row);
-        cells.insert(
-            cells.begin(),
-            {t, types[place], csv_text(Regime{static_cast<unsigned>(all.regime[row])}.name())});
-        return cells;
-      });
-}
-
-void write_flow_csv(const fs::path& path, const Result& simulation) {
-  const Vector& x = simulation.gauge_x;
-  write_csv(
-      path, "x,t,w,h,u,Q", x.size() * simulation.t.size(),
-      [&](std::size_t i) {
-        const auto at = [&](Kind kind) { return simulation.flow_of(kind)[i]; };
-        return std::array{x[i % x.size()], simulation.t[i / x.size()], at(Kind::level),
-                          at(Kind::depth), at(Kind::velocity),         at(Kind::discharge)};
-      },
-      reach_column(simulation, simulation.gauge_reach));
 }
 
 }  // namespace thalweg

@@ -47,6 +47,7 @@ constexpr auto dimensions = std::to_array<Dimension>({
   {"lateral_index", "lateral_x", false},
   {"section_point", "section_x", false},
   {"zone", "zone_factor", false},
+  {"event", "event_start", false},
   {"input", "input_error", false},
   {"latent", "latent_sd", false},
   {"draw", "draw_index", false},
@@ -82,6 +83,7 @@ void for_each_field(Result& r, std::string& status, PointRows& points, Field fie
   field({"holdout_level_misfit", "m", "rms of their level residuals"}, r.holdout_misfit.by_kind[level]);
   field({"holdout_depth_misfit", "m", "rms of their depth residuals"}, r.holdout_misfit.by_kind[depth]);
   field({"holdout_discharge_misfit", "m3 s-1", "rms of their discharge residuals"}, r.holdout_misfit.by_kind[discharge]);
+  field({"holdout_in_band", "1", "share of the held-out values in their 95% band"}, r.holdout_in_band);
   field({"velocity_error", "m s-1", "the error that the fit assumed for a velocity"}, r.assumed_error[velocity]);
   field({"level_error", "m", "the error that the fit assumed for a level"}, r.assumed_error[level]);
   field({"depth_error", "m", "the error that the fit assumed for a depth"}, r.assumed_error[depth]);
@@ -160,7 +162,7 @@ void for_each_field(Result& r, std::string& status, PointRows& points, Field fie
   field({"section_waterline", "m", "waterline of the point's section", "section_point"}, points.waterline);
   field({"section_contraction", "1", "its loss at a contraction", "section_point"}, points.contraction);
   field({"section_expansion", "1", "its loss at an expansion", "section_point"}, points.expansion);
-  field({"sections_level_error", "m", "rms difference of the levels over these sections from the fit's"}, r.sections_level_error);
+  field({"sections_level_error", "m", "rms difference of the written geometry file's levels from the fit's"}, r.sections_level_error);
   field({"zone_names", "", "names of the zones of n, one per line", "", "", words}, r.zone_names);
   field({"zone_parts", "", "channel or floodplain for each, one per line", "", "", words}, r.zone_parts);
   field({"zone_reaches", "", "the reach of each, one per line", "", "", words}, r.zone_reaches);
@@ -210,6 +212,12 @@ void for_each_field(Result& r, std::string& status, PointRows& points, Field fie
   field({"manning_history", manning_unit, "mean n by iteration", "iteration"}, r.log.manning);
   field({"bed_error_history", "m", "largest error of the bed by iteration", "iteration"}, r.log.bed_error);
   field({"bed_history", "m", "bed by iteration", "iteration", "cell"}, r.log.beds);
+  field({"event_names", "", "names of the events, one per line", "", "", words}, r.event_names);
+  field({"event_start", "s", "start of the event, on the clock of all times in this file", "event"}, r.event_start);
+  field({"event_end", "s", "its end", "event"}, r.event_end);
+  field({"event_shift", "s", "that clock less the event's own", "event"}, r.event_shift);
+  field({"start_dates", "", "the date of t = 0, on the own clock of the run or of each event, one per line", "", "", words}, r.clocks);
+  field({"length_unit", "", "ft, if the CSV files are in feet", "", "", words}, r.length_unit);
   field({"t", "s", "output time", "snapshot"}, r.t);
   field({"gauge_reach", "1", "reach of the output place", "gauge"}, r.gauge_reach);
   field({"gauge_x", "m", "output place", "gauge"}, r.gauge_x);
@@ -217,6 +225,10 @@ void for_each_field(Result& r, std::string& status, PointRows& points, Field fie
   field({"h", "m", "depth", "snapshot", "gauge"}, r.flow[depth]);
   field({"u", "m s-1", "velocity", "snapshot", "gauge"}, r.flow[velocity]);
   field({"Q", "m3 s-1", "discharge", "snapshot", "gauge"}, r.flow[discharge]);
+  field({"w_low", "m", "the level's 2.5% point", "snapshot", "gauge"}, r.flow_low[level]);
+  field({"w_high", "m", "its 97.5% point", "snapshot", "gauge"}, r.flow_high[level]);
+  field({"Q_low", "m3 s-1", "the discharge's 2.5% point", "snapshot", "gauge"}, r.flow_low[discharge]);
+  field({"Q_high", "m3 s-1", "its 97.5% point", "snapshot", "gauge"}, r.flow_high[discharge]);
   field({"w_true", "m", "the twin's true water level", "snapshot", "gauge"}, r.true_flow[level]);
   field({"u_true", "m s-1", "the twin's true velocity", "snapshot", "gauge"}, r.true_flow[velocity]);
   Profiles& p = r.profiles;
@@ -247,6 +259,11 @@ void for_each_field(Result& r, std::string& status, PointRows& points, Field fie
   field({"held_out", "1", "1 if it was scored, but not fitted", "observation"}, r.rows.held_out);
   field({"observed", by_kind, "observed value", "observation"}, r.rows.observed);
   field({"fitted", by_kind, "fitted value", "observation"}, r.rows.fitted);
+  field({"fitted_low", by_kind, "the 2.5% point of a reading there, with its own error", "observation"}, r.rows.low);
+  field({"fitted_high", by_kind, "its 97.5% point", "observation"}, r.rows.high);
+  field({"before", by_kind, "value of the first guess", "observation"}, r.rows.before);
+  field({"observation_station", "1", "its line in station_names, from 0, if it is at such a section", "observation"}, r.rows.station);
+  field({"is_peak", "1", "1 if it is the highest of the run; its time is then that of the fitted peak", "observation"}, r.rows.is_peak);
   field({"step_t", "s", "time of the step", "step"}, r.step_t);
   field({"state_area", "m2", "wetted area", "step", "cell"}, r.states[0]);
   field({"state_discharge", "m3 s-1", "discharge", "step", "cell"}, r.states[1]);
@@ -334,6 +351,7 @@ Record to_record(Result result) {
     record.put("geometry_name", result.geometry_name);
     record.put("geometry_file", result.geometry_file);
   }
+  for (const auto& [name, bytes] : result.project_files) record.put("project/" + name, bytes);
   if (!result.state.arrays.empty()) record.put("state", encode(result.state));
   if (result.progress) record.put("progress", encode(*result.progress));
   return record;
@@ -349,8 +367,34 @@ Result to_result(Record record) {
   if (record.texts.contains("state")) result.state = decode(record.text("state"));
   record.get("geometry_name", result.geometry_name);
   record.get("geometry_file", result.geometry_file);
+  for (auto& [name, bytes] : record.texts) {
+    if (name.starts_with("project/"))
+      result.project_files[name.substr(name.find('/') + 1)] = std::move(bytes);
+  }
   const auto* named = std::find(status_names.begin(), status_names.end() - 1, status);
   result.status = static_cast<Status>(named - status_names.begin());
+  return result;
+}
+
+double in_feet(double value, std::string_view unit) {
+  constexpr double foot = 0.3048;  // m
+  return unit.starts_with("m3")  ? value / (foot * foot * foot)
+         : unit.starts_with('m') ? value / foot
+                                 : value;
+}
+
+Result in_own_units(Result result) {
+  if (result.length_unit.empty()) return result;
+  std::string status;
+  PointRows points;
+  for_each_field(result, status, points, [&]<class Field>(const Variable& variable, Field& values) {
+    if constexpr (std::is_same_v<Field, Vector>) {
+      const bool is_of_rows = variable.unit == by_kind && variable.outer == "observation";
+      for (std::size_t i = 0; i < values.size(); ++i)
+        values[i] = in_feet(
+            values[i], is_of_rows ? kinds[std::lround(result.rows.kind[i])].unit : variable.unit);
+    }
+  });
   return result;
 }
 

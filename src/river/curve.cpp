@@ -1,6 +1,7 @@
 #include "thalweg/river/curve.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 namespace thalweg {
 
@@ -57,6 +58,49 @@ std::vector<double> linspace(double first, double last, std::size_t count) {
   }
   if (count > 1) points.back() = last;
   return points;
+}
+
+Curve Curve::splined() const {
+  constexpr int parts = 8;  // of an interval: a tide read hourly is then smooth to 0.05% of itself
+  const std::size_t count = knots.size();
+  // The second derivatives, by Thomas's algorithm. They are zero at the ends and at jumps.
+  std::vector<double> bends(count);
+  std::vector<double> uppers(count);
+  for (std::size_t k = 1; k + 1 < count; ++k) {
+    const double before = knots[k] - knots[k - 1];
+    const double after = knots[k + 1] - knots[k];
+    if (before == 0 || after == 0) continue;
+    const double pivot = 2 * (before + after) - before * uppers[k - 1];
+    const double turn = (values[k + 1] - values[k]) / after - (values[k] - values[k - 1]) / before;
+    uppers[k] = after / pivot;
+    bends[k] = (6 * turn - before * bends[k - 1]) / pivot;
+  }
+  for (std::size_t k = count - 1; k-- > 0;) bends[k] -= uppers[k] * bends[k + 1];
+  Curve smooth{{knots[0]}, {values[0]}};
+  for (std::size_t k = 0; k + 1 < count; ++k) {
+    const double span = knots[k + 1] - knots[k];
+    for (int part = span > 0 ? 1 : parts; part <= parts; ++part) {
+      const double share = 1.0 * part / parts;
+      smooth.knots.push_back(std::lerp(knots[k], knots[k + 1], share));
+      smooth.values.push_back(std::lerp(values[k], values[k + 1], share) -
+                              span * span / 6 * share * (1 - share) *
+                                  ((2 - share) * bends[k] + (1 + share) * bends[k + 1]));
+    }
+  }
+  return smooth;
+}
+
+Curve Curve::stepped() const {
+  Curve stairs{{knots[0]}, {values[0]}};
+  for (std::size_t k = 1; k < knots.size(); ++k) {
+    if (knots[k] > knots[k - 1] && values[k] != values[k - 1]) {
+      stairs.knots.push_back(knots[k]);
+      stairs.values.push_back(values[k - 1]);
+    }
+    stairs.knots.push_back(knots[k]);
+    stairs.values.push_back(values[k]);
+  }
+  return stairs;
 }
 
 }  // namespace thalweg

@@ -23,6 +23,13 @@ std::vector<std::pair<int, double>> Lateral::shares(const Grid& grid) const {
   return found;
 }
 
+Model event_alone(Model model, const Event& event) {
+  model.events.clear();
+  model.initial = event.initial;
+  model.time = {event.start, event.end};
+  return model;
+}
+
 Model reach_alone(const Model& model, int reach) {
   if (!model.mesh.is_network()) return model;
   const Reach& own = model.mesh.reaches[reach];

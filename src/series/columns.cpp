@@ -34,6 +34,7 @@ std::string naming_of_data(const TableSource& source, std::span<const Kind> used
 
 void require_known_columns(const TableSource& source, std::span<const Kind> used) {
   const bool has_data =
+      source.find("peak_level") ||
       std::ranges::any_of(
           source.account.uses,
           [](const auto& use) { return use.second.find(", at x = ") != std::string::npos; }) ||

@@ -71,6 +71,18 @@ std::size_t own_column(const Setting& setting, const TableSource& source) {
              : source.require(quantity);
 }
 
+Curve interpolated(Curve rows, const TableSource& source, std::string_view quantity) {
+  const Setting* how = source.settings.find("interpolation");
+  if (how == nullptr || how->chosen() == "linear") return rows;
+  if (how->chosen() == "step") return rows.stepped();
+  Curve smooth = rows.splined();
+  // It must not swing into a reversed flow, or an opening, that no row has.
+  if (quantity != "level" && std::ranges::min(rows.values) >= 0)
+    std::ranges::replace_if(
+        smooth.values, [](double value) { return value < 0; }, 0);
+  return smooth;
+}
+
 }  // namespace
 
 std::string_view variable_of(const Setting& setting) {
@@ -169,7 +181,7 @@ Curve read_curve(const Setting& setting, const TableSource& source, std::string_
     curve.knots.push_back(curve.knots.back() + along.reach);
     curve.values.push_back(double{curve.values.back()});
   }
-  return curve;
+  return variable == "t" ? interpolated(std::move(curve), source, quantity) : curve;
 }
 
 }  // namespace thalweg

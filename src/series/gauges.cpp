@@ -10,6 +10,8 @@
 namespace thalweg {
 namespace {
 
+constexpr KindInfo peak_level{Kind::level, "peak_level", "w", "m"};
+
 std::vector<std::size_t> gauge_columns(const TableSource& source, const KindInfo& kind,
                                        bool takes_untitled) {
   std::vector<std::size_t> columns = source.named(kind.name);
@@ -37,7 +39,9 @@ std::optional<std::size_t> error_column(const TableSource& source, const KindInf
         own.place == place)
       return k;
   }
-  return source.find(kind.name, true);
+  const auto of_peaks =
+      source.find(peak_level.name) == of ? source.find(peak_level.name, true) : std::nullopt;
+  return of_peaks ? of_peaks : source.find(kind.name, true);
 }
 
 /// Nothing if the rows have their own.
@@ -158,15 +162,20 @@ std::size_t for_each_observed_value(const TableSource& source, Kind kind,
                                     const std::function<void(const ObservedValue&)>& visit) {
   const KindInfo& info = kinds[index_of(kind)];
   if (const Setting* given = source.settings.find("kind")) untitled = kinds[given->choice()].kind;
-  const std::vector<std::size_t> columns = gauge_columns(source, info, untitled == kind);
+  std::vector<std::size_t> columns = gauge_columns(source, info, untitled == kind);
+  const std::size_t plain = columns.size();
+  if (kind == Kind::level)
+    std::ranges::copy(gauge_columns(source, peak_level, false), std::back_inserter(columns));
   const Vector given_places = source.settings.places();
   const std::optional<std::size_t> across = find_across(source);
   std::size_t gaps = 0;
   for (std::size_t gauge = 0; gauge < columns.size(); ++gauge) {
     const GaugeRows rows = read_gauge(source, info, given_places, columns, gauge);
+    if (gauge >= plain) source.account.uses[columns[gauge]] += ", as the highest of the run";
     std::vector<ObservedValue> field;
     for (std::size_t row = 0; row < rows.values.size(); ++row) {
-      const ObservedValue at = value_in_row(source, info, rows, row);
+      ObservedValue at = value_in_row(source, info, rows, row);
+      at.is_peak = gauge >= plain;
       if (across) field.push_back(at);
       if (std::isnan(at.value)) {
         ++gaps;

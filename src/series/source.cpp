@@ -13,7 +13,8 @@ namespace thalweg {
 namespace {
 
 bool is_observable(const Quantity* quantity) {
-  return quantity != nullptr && is_one_of(quantity->name, "velocity level depth discharge");
+  return quantity != nullptr &&
+         is_one_of(quantity->name, "velocity level peak_level depth discharge");
 }
 
 std::string use_text(std::string_view quantity, const ColumnUnit& unit, double offset) {
@@ -121,10 +122,10 @@ void TableSource::adopt_implied() {
   const Quantity* x = find_quantity("x");
   const bool lacks_t = lacks([&](const Quantity* own) { return own == t; });
   const bool lacks_x = lacks([&](const Quantity* own) { return own == x; }) && !settings.find("x");
-  const bool lacks_data =
-      lacks(is_observable) &&
-      std::ranges::none_of(std::array{"kind", "velocity", "level", "depth", "discharge"},
-                           [&](const char* key) { return settings.find(key); });
+  const bool lacks_data = lacks(is_observable) &&
+                          std::ranges::none_of(std::array{"kind", "velocity", "level", "peak_level",
+                                                          "depth", "discharge"},
+                                               [&](const char* key) { return settings.find(key); });
   for (std::size_t k = 0; k < headings.size(); ++k) {
     Heading& own = headings[k];
     if (own.quantity != nullptr || own.role != Role::none || !is_free(k)) continue;

@@ -42,7 +42,7 @@ class BiasReader {
       add(shape, "reach." + reach.name + ".shape", model_.survey(k) != nullptr);
       add(manning, "reach." + reach.name + ".manning",
           !infers_manning && model_.manning[reach.first] > 0);
-      for (Bias& bias : std::span{problem_.biases}.subspan(first)) bias.reach = k;
+      for (Bias& bias : std::span{problem_.biases}.subspan(first)) bias.part = reach.cells();
     }
     if (infers_manning) {
       narrow_prior("channel.manning", model_.mesh.mean(model_.manning), problem_.prior.manning);
@@ -73,6 +73,10 @@ class BiasReader {
         sources_.warnings.insert("descent is the paper's method, and ignores " + setting->name);
       return;
     }
+    if (std::ranges::any_of(problem_.biases, [&](const Bias& own) {
+          return own.name.starts_with("event.") && own.name.ends_with("." + name);
+        }))
+      return;
     const Bias bias{of, name, error.sd, error.is_share, index};
     const std::vector<Bias> own =
         bias.is_of_gauge() ? for_each_gauge(bias, gauges()) : std::vector{bias};

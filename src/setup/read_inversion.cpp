@@ -78,8 +78,19 @@ Unknowns read_unknowns(const Deck& deck, Sources& sources, Model& model) {
         .refuse("must be positive when n is unknown",
                 "give a first guess; a clean river is near 0.03");
   }
-  if (unknowns.has("manning") && std::ranges::min(model.manning) < std::ranges::max(model.manning))
+  if (unknowns.manning_stage() && unknowns.names.size() == 1)
+    setting.refuse("has only manning_stage, which changes n about its usual value",
+                   "add manning or manning_zones");
+  if (const auto [least, most] = std::ranges::minmax(model.manning);
+      unknowns.has("manning") && least < most) {
+    constexpr double noticed = 1.1;  // the largest n over the least
+    if (most > noticed * least && model.is_surveyed() && deck.find("channel.manning") == nullptr)
+      sources.warnings.insert(fmt::format(
+          "inversion.unknowns has manning, which puts one value in place of the sections' {:.3g} "
+          "to {:.3g}; manning_zones keeps their pattern",
+          least, most));
     std::ranges::fill(model.manning, model.mesh.mean(model.manning));
+  }
   std::vector<Curve*> series;
   if (unknowns.inflow()) {
     unknowns.inflow_node = read_inflow_node(deck, model, setting);

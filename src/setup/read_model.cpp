@@ -54,6 +54,7 @@ TimeGrid read_time(const Deck& deck, Sources& sources, bool is_instant) {
   time.end = read_instant(deck, end, start);
   if (!(time.end > time.start))
     end.refuse("must be after time.start, which is " + start.text, "give a later end");
+  time.start -= deck.number_if_set("time.spin_up").value_or(0);
   if (const Setting* step = deck.find("time.step")) {
     if (stepping == Stepping::steady)
       step->refuse("has no use with scheme.stepping = steady", "leave it out");
@@ -170,13 +171,15 @@ TimeGrid read_window(const Deck& deck, Sources& sources, bool steady) {
                    steady || (starts_steady(deck) && deck.find("time.end") == nullptr));
 }
 
-Model read_model(const Deck& deck, Sources& sources, bool steady, bool infers_bed) {
+Model read_model(const Deck& deck, Sources& sources, bool steady, bool infers_bed,
+                 const Mesh* given) {
   const bool by_sections = steps_by_sections(deck, sources, infers_bed);
   const auto on = [&](const Mesh& mesh) {
     Model model = read_on(deck, sources, mesh, {{false, infers_bed}, steady, by_sections});
     add_slopes_of_open_ends(model);
     return model;
   };
+  if (given != nullptr) return on(*given);
   Mesh mesh;
   Mistakes mistakes;
   mistakes.attempt([&] { mesh = read_even_mesh(deck, sources); });

@@ -3,16 +3,18 @@
 #include <fmt/format.h>
 
 #include "thalweg/flow/channel.hpp"
+#include "thalweg/io/text.hpp"
 #include "thalweg/setup/read_inversion.hpp"
 #include "thalweg/setup/read_observations.hpp"
 #include "thalweg/setup/read_problem.hpp"
+#include "thalweg/setup/read_scenarios.hpp"
 
 namespace thalweg {
 
 PlanRequest read_plan(const Deck& deck, Sources& sources, const Problem& problem) {
   const Model& model = problem.model;
   const Unknowns& unknowns = problem.unknowns;
-  if (!unknowns.bed() && !unknowns.manning())
+  if (!unknowns.bed() && !unknowns.manning() && deck.find("plan.predict") == nullptr)
     deck.get("inversion.unknowns")
         .refuse("has neither the bed nor n, which a plan is for", "add one of them");
   PlanRequest request{
@@ -40,6 +42,14 @@ PlanRequest read_plan(const Deck& deck, Sources& sources, const Problem& problem
   }
   if (const Setting* datum = deck.find("observations.datum_error"))
     request.datum_error = datum->error().sd * (datum->error().is_share ? depth_scale(model) : 1);
+  if (const Setting* target = deck.find("plan.predict")) {
+    for (Scenario& scenario : read_scenarios(deck, sources, problem)) {
+      if (scenario.name == lower(unquote(target->text))) request.target = std::move(scenario);
+    }
+    if (!request.target)
+      target->refuse("names no forecast of the deck",
+                     fmt::format("add [predict {}]", target->text));
+  }
   return request;
 }
 

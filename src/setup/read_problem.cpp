@@ -7,12 +7,14 @@
 #include "thalweg/io/text.hpp"
 #include "thalweg/setup/channel_warnings.hpp"
 #include "thalweg/setup/contradictions.hpp"
+#include "thalweg/setup/join_events.hpp"
 #include "thalweg/setup/read_biases.hpp"
 #include "thalweg/setup/read_inversion.hpp"
 #include "thalweg/setup/read_model.hpp"
 #include "thalweg/setup/read_network.hpp"
 #include "thalweg/setup/read_observations.hpp"
 #include "thalweg/setup/read_project.hpp"
+#include "thalweg/setup/read_sections.hpp"
 
 namespace thalweg {
 namespace {
@@ -31,6 +33,9 @@ OutputRequest read_output(const Deck& deck, Sources& sources, const Model& model
   output.details = deck.is_on("output.details", !deck.is_ensemble());
   output.is_of_study = deck.is_ensemble();
   output.histories = deck.get("output.histories").is_on();
+  if (const std::optional<Stamp> start = deck.get("time.start").date())
+    output.clocks = {instant_text(start->seconds) + (start->has_zone ? " UTC" : "")};
+  output.is_in_feet = deck.get("output.units").chosen() == "project" && has_feet(deck, sources);
   add_project_names(deck, sources, model, output);
   return output;
 }
@@ -54,6 +59,9 @@ Twin read_twin(const Deck& deck, Sources& sources, const Model& model, bool infe
             .gauges = read_places(deck, sources, "twin.gauges", model.mesh),
             .times = read_times(deck, sources, "twin.times", model.time),
             .errors = read_stated_errors(deck)};
+  if (const Setting* use = deck.find("observations.use");
+      use != nullptr && std::ranges::count(use->choices(), std::ssize(kinds)) > 0)
+    use->refuse("has peak_level, but a twin is observed at times", "give level, and twin.times");
   if (twin.kinds.empty()) twin.kinds = {Kind::velocity};
   scale_scheme(twin.truth);
   if (deck.is_ensemble()) twin.last_observed = shared_truth(deck, sources);
@@ -133,19 +141,78 @@ void question_what_is_left(const Setting& setting, Sources& sources, std::size_t
         fmt::format("{}: left out {} values outside {}", setting.name, outside, range));
 }
 
-/// Observations without times make the flow steady. If it should change, they may be its peaks.
-std::string untimed_change(const Deck& deck, Sources& sources) {
-  if (deck.find("time.end") == nullptr || !observes_steady_flow(deck, sources)) return {};
-  for (const auto& [name, setting] : deck.settings()) {
-    if (setting.key().type != Type::series) continue;
-    const Vector values = sources.series(deck, setting, read_window(deck, sources, false)).values;
-    if (std::ranges::min(values) < std::ranges::max(values))
-      return fmt::format(
-          "the observations have no times, so they are fitted to the steady flow of the start, but "
-          "{} changes until time.end; add a column t, or for high-water marks give the peak flow",
-          name);
+/// Without its held-out gauges. The deck is whole, and has no events.
+Problem read_run(const Deck& deck, Sources& sources, Task task, const Mesh* mesh = nullptr) {
+  const bool infers_bed =
+      task != Task::simulate && std::ranges::count(deck.get("inversion.unknowns").choices(), 0) > 0;
+  Problem problem{.model = read_model(deck, sources, is_steady_by_its_data(deck, sources, task),
+                                      infers_bed, mesh),
+                  .cfl = deck.get("time.cfl").number(),
+                  .refine = deck.number_if_set("channel.refine").value_or(1)};
+  Mistakes mistakes;
+  mistakes.attempt([&] { problem.output = read_output(deck, sources, problem.model); });
+  if (task == Task::invert || task == Task::plan)
+    mistakes.attempt([&] { read_inversion(deck, sources, problem); });
+  if (task == Task::plan || task == Task::predict)
+    problem.observations = std::make_shared<Observations>();
+  if (task == Task::invert) {
+    mistakes.attempt([&] {
+      if (deck.has_section("twin")) {
+        problem.twin = read_twin(deck, sources, problem.model, infers_bed);
+        problem.model.scheme =
+            problem.twin->truth.scheme;  // Or the truth could not be fitted exactly.
+      } else {
+        problem.observations = read_observations(deck, sources, problem.model);
+      }
+    });
   }
-  return {};
+  mistakes.raise();
+  settle_stepping(deck, problem);
+  if (task != Task::simulate) read_biases(deck, sources, problem);
+  if (task == Task::invert && !problem.is_exact_twin())
+    problem.finer = read_finer(deck, sources, problem.model, infers_bed);
+  check_size(deck, problem);
+  scale_scheme(problem.model);
+  if (!problem.model.rules) warn_of_channel(deck, sources, problem.model);
+  warn_of_gaps(deck, sources, problem.model);
+  if (problem.observations) problem.omission = omission_among(problem.model, *problem.observations);
+  if (task == Task::invert && problem.omission.empty())
+    problem.omission = doubt_untimed_levels(deck, sources);
+  // A project's own inputs have been through its own program.
+  if (!problem.twin && (problem.observations || sources.project(deck) == nullptr))
+    problem.contradiction = find_contradiction(deck, problem);
+  return problem;
+}
+
+/// On the cells of the one that needs most.
+Problem read_events(const Deck& given, Sources& sources, Task task) {
+  std::vector<EventProblem> events;
+  std::vector<Deck> decks;
+  for (const auto& [name, settings] : given.events()) {
+    decks.push_back(whole_deck(given.with(settings), sources));
+    EventProblem& event = events.emplace_back(
+        EventProblem{name, settings.empty() ? Location{given.path().string()} : settings[0].where,
+                     read_run(decks.back(), sources, task)});
+    for (const Setting& setting : settings) event.own_keys.insert(setting.name);
+  }
+  if (given.find("observations.file") != nullptr &&
+      std::ranges::all_of(
+          events, [](const auto& own) { return own.own_keys.contains("observations.file"); }))
+    sources.warnings.insert(
+        "observations.file is not used, as each event has its own; give it an [event] too");
+  if (events.size() == 1) return std::move(events[0].problem);
+  if (events[0].problem.gradient == Gradient::continuous)
+    given.get("inversion.gradient").refuse("cannot be continuous with events", "leave it out");
+  const Mesh finest = std::ranges::max_element(events, {}, [](const EventProblem& own) {
+                        return own.problem.model.mesh.cells;
+                      })->problem.model.mesh;
+  for (std::size_t k = 0; k < events.size(); ++k) {
+    if (events[k].problem.model.mesh.centres() != finest.centres())
+      events[k].problem = read_run(decks[k], sources, task, &finest);
+  }
+  Problem all = join_events(std::move(events));
+  if (task != Task::simulate) read_biases(decks[0], sources, all);
+  return all;
 }
 
 }  // namespace
@@ -188,8 +255,9 @@ std::vector<Place> read_places(const Deck& deck, Sources& sources, std::string_v
 }
 
 Task task_of(const Deck& deck) {
-  return deck.has_section("twin") || deck.has_section("observations") ? Task::invert
-                                                                      : Task::simulate;
+  const Deck first = deck.with_first_event();
+  return first.has_section("twin") || first.has_section("observations") ? Task::invert
+                                                                        : Task::simulate;
 }
 
 bool is_steady_by_its_data(const Deck& given, Sources& sources, Task task) {
@@ -198,59 +266,27 @@ bool is_steady_by_its_data(const Deck& given, Sources& sources, Task task) {
   const bool asks = task == Task::invert ||
                     (deck.find("time.end") == nullptr && deck.get("initial.state").choice() == 0 &&
                      deck.get("scheme.stepping").choice() != static_cast<int>(Stepping::steady));
-  if (!asks || !observes_steady_flow(deck, sources)) return false;
+  const Timed timed = asks ? timing_of_files(deck, sources) : Timed::rows;
+  if (timed == Timed::rows) return false;
   if (const Project* project = sources.project(deck);
-      project != nullptr && project->profiles.size() != 1)
+      project != nullptr && project->profiles.size() > 1)
     deck.get("observations.file")
         .refuse("has no times, but the project has more than one flow",
-                project->profiles.empty()
-                    ? "add a column t"
-                    : "give channel.profiles as one of " + listed(project->profiles) +
-                          "; or add a column t, with 0 for the first, 1 for the second and so on");
-  return true;
+                "give channel.profiles as one of " + listed(project->profiles) +
+                    "; or add a column profile");
+  return timed == Timed::peaks ? deck.find("time.end") == nullptr
+                               : changing_series(deck, sources).empty();
 }
 
 Problem read_problem(const Deck& given, Sources& sources, Task task) {
-  const Deck deck = whole_deck(given, sources);
-  const bool infers_bed =
-      task != Task::simulate && std::ranges::count(deck.get("inversion.unknowns").choices(), 0) > 0;
-  Problem problem{
-      .model = read_model(deck, sources, is_steady_by_its_data(deck, sources, task), infers_bed),
-      .cfl = deck.get("time.cfl").number(),
-      .refine = deck.number_if_set("channel.refine").value_or(1)};
-  Mistakes mistakes;
-  mistakes.attempt([&] { problem.output = read_output(deck, sources, problem.model); });
-  if (task == Task::invert || task == Task::plan)
-    mistakes.attempt([&] { read_inversion(deck, sources, problem); });
-  if (task == Task::plan || task == Task::predict)
-    problem.observations = std::make_shared<Observations>();
-  if (task == Task::invert) {
-    mistakes.attempt([&] {
-      if (deck.has_section("twin")) {
-        problem.twin = read_twin(deck, sources, problem.model, infers_bed);
-        problem.model.scheme =
-            problem.twin->truth.scheme;  // Or the truth could not be fitted exactly.
-      } else {
-        problem.observations = read_observations(deck, sources, problem.model);
-      }
-    });
-  }
-  mistakes.raise();
-  settle_stepping(deck, problem);
-  if (task != Task::simulate) read_biases(deck, sources, problem);
-  if (task == Task::invert && !problem.is_exact_twin())
-    problem.finer = read_finer(deck, sources, problem.model, infers_bed);
-  if (task == Task::invert) read_holdout(deck, problem);
-  check_size(deck, problem);
-  scale_scheme(problem.model);
-  if (!problem.model.rules) warn_of_channel(deck, sources, problem.model);
-  warn_of_gaps(deck, sources, problem.model);
-  if (problem.observations) problem.omission = omission_among(problem.model, *problem.observations);
-  if (task == Task::invert && problem.omission.empty() && problem.model.time.is_instant())
-    problem.omission = untimed_change(deck, sources);
-  // A project's own inputs have been through its own program.
-  if (!problem.twin && (problem.observations || sources.project(deck) == nullptr))
-    problem.contradiction = find_contradiction(deck, problem);
+  Problem problem = given.events().empty() ? read_run(whole_deck(given, sources), sources, task)
+                                           : read_events(given, sources, task);
+  if (problem.unknowns.manning_stage() && problem.model.time.is_instant())
+    given.get("inversion.unknowns")
+        .refuse("has manning_stage, but one steady flow has one stage",
+                "fit several flows, or remove it");
+  if (task == Task::invert && given.find("observations.holdout") != nullptr)
+    read_holdout(whole_deck(given.with_first_event(), sources), problem);
   return problem;
 }
 

@@ -10,14 +10,14 @@ namespace {
 /// Every draw's values are kept until the band is taken.
 constexpr double most_forecast_rows = 1e5;
 
-Problem read_scenario(Deck deck, std::span<const Setting> settings, Sources& sources,
+Problem read_scenario(const Deck& given, std::span<const Setting> settings, Sources& sources,
                       const Problem& fitted) {
-  for (const Setting& setting : settings) deck.set(setting);
+  Deck deck = given.with(settings);
   const auto gives = [&](std::string_view key) {
     return std::ranges::count(settings, key, &Setting::name) > 0;
   };
   // The data may have made the fit steady, without a word of the deck's.
-  if (fitted.model.time.is_instant() && deck.find("initial.level") == nullptr)
+  if (fitted.model.initial.is_steady && deck.find("initial.level") == nullptr)
     deck.set({"initial.state", "steady", {deck.path().string()}});
   Problem problem = read_problem(deck, sources, Task::predict);
   OutputRequest& output = problem.output;
@@ -33,7 +33,10 @@ Problem read_scenario(Deck deck, std::span<const Setting> settings, Sources& sou
 std::vector<Scenario> read_scenarios(const Deck& deck, Sources& sources, const Problem& fitted) {
   std::vector<Scenario> scenarios;
   if (deck.scenarios().empty()) return scenarios;
-  const Problem usual = read_scenario(deck, {}, sources, fitted);
+  // Beside events, the deck alone need not be a whole run.
+  const Problem usual = !fitted.model.events.empty()
+                            ? fitted
+                            : read_scenario(deck.with_first_event(), {}, sources, fitted);
   for (const auto& [name, settings] : deck.scenarios()) {
     Problem own = read_scenario(deck, settings, sources, fitted);
     const Location where = settings.empty() ? Location{deck.path().string()} : settings[0].where;
@@ -47,7 +50,10 @@ std::vector<Scenario> read_scenarios(const Deck& deck, Sources& sources, const P
           where,
           fmt::format("[predict {}] asks for more than {:.0f} rows", name, most_forecast_rows),
           "give it fewer output.times or output.gauges");
-    scenarios.emplace_back(name, std::move(own), usual);
+    scenarios.emplace_back(name, std::move(own), usual, fitted,
+                           [&, &given = settings](const std::string& key) {
+                             return std::ranges::count(given, key, &Setting::name) > 0;
+                           });
   }
   return scenarios;
 }

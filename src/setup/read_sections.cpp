@@ -2,27 +2,12 @@
 
 #include <fmt/format.h>
 
+#include "thalweg/formats/hec_ras.hpp"
 #include "thalweg/io/text.hpp"
 #include "thalweg/series/sections.hpp"
-#include "thalweg/setup/read_project.hpp"
 
 namespace thalweg {
 namespace {
-
-GeometryChoice geometry_choice(const Deck& deck) {
-  const Location named_at = deck.get("channel.sections").where;
-  GeometryChoice choice{.reach_at = named_at, .unit_at = named_at};
-  choice.is_of_project = deck.get("channel.sections").text == from_project;
-  if (const Setting* reach = deck.find("channel.reach")) {
-    choice.reach = unquote(reach->text);
-    choice.reach_at = reach->where;
-  }
-  if (const Setting* units = deck.find("channel.units")) {
-    choice.unit = find_unit(unquote(units->text), Measure::length);
-    choice.unit_at = units->where;
-  }
-  return choice;
-}
 
 void warn_of_idle_keys(const Deck& deck, Sources& sources, const GeometryFile* file) {
   if (file == nullptr && deck.find("channel.reach") != nullptr)
@@ -79,37 +64,30 @@ Survey read_sections(const Deck& deck, Sources& sources) {
   return survey;
 }
 
-void add_geometry_file(const Deck& deck, Sources& sources, Result& result) {
-  std::set<std::string> warnings;
-  const Deck whole = whole_deck(deck, sources);
-  std::optional<GeometryFile> copy;
-  std::string_view names = result.reach_names;
-  for (int reach = 0; reach == 0 || !names.empty(); ++reach) {
-    const Deck own = whole.of_reach(std::string{take_line(names)});
-    const GeometryFile* file = sources.geometry_file(own);
-    Survey found = result.sections;
-    std::erase_if(found, [&](const SurveyedSection& section) { return section.reach != reach; });
-    if (file == nullptr || found.empty()) continue;
-    if (!copy) copy = *file;
-    if (copy->path == file->path) {
-      copy->bytes = rewrite_geometry(*copy, geometry_choice(own), found, warnings);
-    } else {
-      warnings.insert(
-          fmt::format("only {} is written back; what was found for {} is in sections.csv",
-                      copy->path, file->path));
-    }
+GeometryChoice geometry_choice(const Deck& deck) {
+  const Location named_at = deck.get("channel.sections").where;
+  GeometryChoice choice{.reach_at = named_at, .unit_at = named_at};
+  choice.is_of_project = deck.get("channel.sections").text == from_project;
+  if (const Setting* reach = deck.find("channel.reach")) {
+    choice.reach = unquote(reach->text);
+    choice.reach_at = reach->where;
   }
-  if (!copy) return;
-  result.geometry_file = copy->bytes;
-  result.geometry_name = fs::path{copy->path}.filename();
-  constexpr double unnoticed = 0.02;  // m: marks and gauges are seldom better
-  if (result.sections_level_error > unnoticed)
-    warnings.insert(
-        fmt::format("the levels of the written {} are {:.2g} m rms from the fit's, since it lacks "
-                    "what the fit found of the bed between its sections, of n within a zone, and "
-                    "of the structures' losses; add sections or zones where the river varies",
-                    result.geometry_name, result.sections_level_error));
-  for (const std::string& warning : warnings) result.warn(warning);
+  if (const Setting* units = deck.find("channel.units")) {
+    choice.unit = find_unit(unquote(units->text), Measure::length);
+    choice.unit_at = units->where;
+  }
+  return choice;
+}
+
+bool has_feet(const Deck& deck, Sources& sources) {
+  const std::vector<std::string> reaches = deck.names_of("reach");
+  return std::ranges::any_of(reaches.empty() ? std::vector<std::string>{""} : reaches,
+                             [&](const std::string& reach) {
+                               const Deck own = deck.of_reach(reach);
+                               const GeometryFile* file = sources.geometry_file(own);
+                               return file != nullptr && file->format == GeometryFormat::hec_ras &&
+                                      ras_unit(*file, geometry_choice(own)) != Unit{};
+                             });
 }
 
 }  // namespace thalweg

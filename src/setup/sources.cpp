@@ -179,6 +179,7 @@ const Project* Sources::project(const Deck& deck) {
   const Setting* named = deck.find("channel.project");
   if (named == nullptr) return nullptr;
   ProjectChoice choice{deck.resolve(unquote(named->text)), named->where};
+  choice.replaced = replaced_;
   if (const Setting* plan = deck.find("channel.plan")) choice.plan = unquote(plan->text);
   if (const Setting* profiles = deck.find("channel.profiles")) choice.profiles = profiles->words();
   // A start that the project gave has its place.
@@ -220,6 +221,15 @@ const GeometryFile* Sources::geometry_file(const Deck& deck) {
   }
   const std::optional<GeometryFile>& file = geometry_files_[path];
   return file ? &*file : nullptr;
+}
+
+Sources Sources::with_geometry(const GeometryFile& file) const {
+  Sources other;
+  other.tables_ = tables_;
+  other.geometry_files_ = geometry_files_;
+  other.geometry_files_[file.path] = file;
+  other.replaced_[file.path] = file.bytes;
+  return other;
 }
 
 Record Sources::export_tables() const {

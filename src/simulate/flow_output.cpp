@@ -161,7 +161,7 @@ void add_flow(const Model& model, const OutputRequest& output, Result& result) {
 void choose_steps_and_add_flow(Model& model, double cfl, const OutputRequest& output,
                                Result& result) {
   const StepWishes wishes{cfl, output.times};
-  if (model.time.steps > 0 || model.time.is_instant() ||
+  if (model.time.steps > 0 || model.time.is_instant() || !model.events.empty() ||
       model.scheme.stepping == Stepping::steady) {
     model.time = choose_steps(model, wishes);
     return add_flow(model, output, result);

@@ -1,13 +1,61 @@
 #include "thalweg/simulate/simulation.hpp"
 
+#include "thalweg/geometry/section_between.hpp"
 #include "thalweg/river/corrected_shape.hpp"
 #include "thalweg/simulate/flow_output.hpp"
 
 namespace thalweg {
 namespace {
 
+/// Adds, in order, the cells between two places that a line through the bed needs, by the method of
+/// Douglas and Peucker (1973).
+void add_bends(const Model& model, double from, double to, Vector& places) {
+  constexpr double share_of_depth = 0.02;  // The levels then change by less than half of that.
+  const Grid& grid = model.mesh.reaches[0].grid;
+  const auto bed = [&](double x) { return interpolate(model.bed, grid.locate(x)); };
+  double worst = 1;
+  double bend = NAN;
+  for (auto i = static_cast<int>(grid.locate(from).index); i < grid.cells && grid.centre(i) < to;
+       ++i) {
+    const double x = grid.centre(i);
+    const double departure =
+        abs(model.bed[i] - std::lerp(bed(from), bed(to), (x - from) / (to - from))) /
+        (share_of_depth * ((*model.shapes)[i].waterline - model.bed[i]));
+    if (min(x - from, to - x) < 0.5 * grid.cell_length(i) || !(departure > worst)) continue;
+    worst = departure;
+    bend = x;
+  }
+  if (std::isnan(bend)) return;
+  add_bends(model, from, bend, places);
+  places.push_back(bend);
+  add_bends(model, bend, to, places);
+}
+
 /// `model` is that reach alone.
-void add_sections_of(const Model& model, int reach, Result& result) {
+Survey filled_in(const Model& model, int reach, std::span<const Structure> structures) {
+  const Survey& survey = *model.surveys[0];
+  const Grid& grid = model.mesh.reaches[0].grid;
+  Survey all{survey[0]};
+  for (std::size_t k = 1; k < survey.size(); ++k) {
+    const SurveyedSection& upper = survey[k - 1];
+    const SurveyedSection& lower = survey[k];
+    const auto is_between = [&](const Structure& own) {
+      return own.at.reach == reach && is_within(own.at.x, upper.x, lower.x);
+    };
+    Vector places;
+    if (is_plain_ground(upper) && is_plain_ground(lower) &&
+        std::ranges::none_of(structures, is_between) &&
+        is_within(upper.x, grid.x_min, grid.x_max) && is_within(lower.x, grid.x_min, grid.x_max))
+      add_bends(model, upper.x, lower.x, places);
+    for (const double x : places)
+      all.push_back(section_between(upper, lower, (x - upper.x) / (lower.x - upper.x)));
+    all.push_back(lower);
+  }
+  return all;
+}
+
+/// Likewise.
+void add_sections_of(const Model& model, int reach, const Survey& written, Result& result) {
   const Survey& survey = *model.surveys[0];
   const Grid& grid = model.mesh.reaches[0].grid;
   const Vector centres = grid.centres();
@@ -21,7 +69,7 @@ void add_sections_of(const Model& model, int reach, Result& result) {
     // The bed slopes on beyond the outer centres; an n that did so could turn negative.
     return interpolate(profile, is_bed ? grid.locate(section.x) : bracket(centres, section.x));
   };
-  for (const SurveyedSection& surveyed : survey) {
+  for (const SurveyedSection& surveyed : written) {
     if (!is_within(surveyed.x, grid.x_min, grid.x_max)) continue;
     SurveyedSection section = surveyed;
     if (!model.shapes->front().is_rigid) {
@@ -76,10 +124,27 @@ void add_channel(const Model& model, Result& result) {
   }
 }
 
-void add_sections(const Model& model, Result& result) {
+void add_sections(const Model& model, bool fills_in, Result& result) {
   for (int k = 0; k < std::ssize(model.surveys); ++k) {
-    if (model.surveys[k]) add_sections_of(reach_alone(model, k), k, result);
+    if (!model.surveys[k]) continue;
+    const Model alone = reach_alone(model, k);
+    add_sections_of(alone, k, fills_in ? filled_in(alone, k, model.structures) : *model.surveys[k],
+                    result);
   }
+}
+
+void add_clock(const Problem& problem, Result& result) {
+  const std::vector<std::string>& clocks = problem.output.clocks;
+  if (std::ranges::count(clocks, "") < std::ssize(clocks)) {
+    for (const std::string& clock : clocks) result.clocks += clock + "\n";
+  }
+  for (const Event& event : problem.model.events) {
+    result.event_names += event.name + "\n";
+    result.event_start.push_back(event.start);
+    result.event_end.push_back(event.end);
+    result.event_shift.push_back(event.shift);
+  }
+  if (problem.output.is_in_feet) result.length_unit = "ft";
 }
 
 Result simulate(const Problem& problem) {
@@ -87,7 +152,8 @@ Result simulate(const Problem& problem) {
   Result result;
   choose_steps_and_add_flow(model, problem.cfl, problem.output, result);
   add_channel(model, result);
-  add_sections(model, result);
+  add_clock(problem, result);
+  add_sections(model, false, result);
   result.doubt = problem.contradiction;
   if (!result.doubt.empty()) result.warn(result.doubt);
   return result;

@@ -282,6 +282,12 @@ std::string day_text(long seconds) {
                      unsigned{day.day()});
 }
 
+std::string instant_text(long seconds) {
+  const long clock = (seconds % 86'400 + 86'400) % 86'400;
+  return fmt::format("{} {:02}:{:02}:{:02}", day_text(seconds), clock / 3600, clock / 60 % 60,
+                     clock % 60);
+}
+
 double julian_lag(const Stamp& date) {
   const std::chrono::year_month_day day = day_of(date.seconds);
   if (day >= std::chrono::year{1582} / 10 / 15) return 0;

@@ -18,6 +18,7 @@ constexpr auto quantities = std::to_array<Quantity>({
      Measure::time},
     {"velocity", "u", "water_velocity", Measure::velocity},
     {"level", "w", "stage water_level wse", Measure::length},
+    {"peak_level", "peak_level", "high_water_mark high_water_level hwm", Measure::length},
     {"depth", "h", "water_depth", Measure::length},
     {"discharge", "Q", "flow", Measure::discharge},
     {"bed", "bed", "bed_level bed_elevation", Measure::length},

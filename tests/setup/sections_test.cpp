@@ -3,8 +3,8 @@
 
 #include "thalweg/results/results.hpp"
 #include "thalweg/setup/canonical.hpp"
+#include "thalweg/setup/model_copy.hpp"
 #include "thalweg/setup/read_problem.hpp"
-#include "thalweg/setup/read_sections.hpp"
 
 namespace thalweg {
 namespace {

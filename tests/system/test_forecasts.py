@@ -1,13 +1,13 @@
 """From marks to a forecast: observations by river station, n by zone, and thalweg predict."""
 import os
 import re
-import shutil
+import signal
 from pathlib import Path
 
 import numpy as np
 import pytest
 
-from program import DATA, INPUT, ROOT, needs_data, results, thalweg, write_deck
+from program import DATA, INPUT, needs_data, start, table, thalweg, wait_until, write_deck
 from projects import column, rows
 
 BRIDGE = INPUT / "bridge.ini"
@@ -116,63 +116,126 @@ def test_a_band_widens_beyond_the_fitted_flow_and_with_the_error_of_the_new_one(
         "predict", deck, "-o", "out", "--predict.five.channel.manning=0.02", status=2).stderr
 
 
-def test_bands_hold_floods_of_two_to_five_times_the_fitted_flow():
-    """The truth's n changes along the river and with the flow, and its bed is unknown."""
+def rough_reach(dice):
+    """Flags of its truth, and its deck. The bed is unknown."""
+    return [f"--channel.bed=2 - 0.001*x + 0.15*sin(x/{dice.uniform(100, 300)})",
+            "--channel.cells=150"], plain_river(
+        20, output=dict(gauges="linspace(100, 1900, 15)"), inversion=dict(unknowns="bed, manning"))
+
+
+def valley_with_a_bridge(dice):
+    return [], dict(channel=dict(project=INPUT / "bridge_creek.prj", profiles="May flood"),
+                    left=dict(discharge=20), inversion=dict(unknowns="manning_zones"))
+
+
+def fork_with_weirs(dice):
+    def reach(above, below, top, width):
+        return {"from": above, "to": below, "x_max": 1000, "width": width,
+                "bed": f"{top} - 0.001*x"}
+
+    return [f"--structure.mill.coefficient={1.7 * np.exp(dice.normal(0, 0.1))}"], {
+        "channel": dict(manning=0.03, cells=12), "initial": dict(state="steady"),
+        "reach stem": reach("source", "fork", 2, 20), "reach east": reach("fork", "east", 1, 12),
+        "reach west": reach("fork", "west", 1, 8),
+        "node source": dict(type="discharge", discharge=20),
+        **{f"node {end}": dict(type="normal_depth", slope=0.001) for end in ("east", "west")},
+        "structure mill": dict(type="weir", reach="east", x=500, crest=1.3, width=12),
+        "output": dict(gauges="100, 300, 700, 900"), "inversion": dict(unknowns="manning_zones")}
+
+
+@pytest.mark.parametrize("family", [rough_reach, valley_with_a_bridge, fork_with_weirs])
+def test_bands_hold_floods_of_two_to_five_times_the_fitted_flow(family):
+    """The truth's n changes along the river, and with the flow."""
     shares = []
-    for seed in range(int(os.environ.get("THALWEG_TWINS", 8))):
+    for seed in range(int(os.environ.get("THALWEG_TWINS", 4))):
         dice = np.random.default_rng(seed)
         ratio, power, manning = dice.uniform(2, 5), dice.normal(0, 0.1), dice.uniform(0.025, 0.045)
         along = f"*(1 + 0.15*sin(x/{dice.uniform(150, 500)} + {dice.uniform(0, 6)}))"
-        bed = f"--channel.bed=2 - 0.001*x + 0.15*sin(x/{dice.uniform(100, 300)})"
-        truth = write_deck(**plain_river(20, output=dict(gauges="linspace(100, 1900, 15)")))
+        flags, river = family(dice)
+        inflow = "left.discharge" if "left" in river else "node.source.discharge"
         flows = []
         for factor in 1, ratio:
-            thalweg("simulate", truth, "-o", "truth", "--fresh", bed, "--channel.cells=150",
-                    f"--left.discharge={20 * factor}",
+            thalweg("simulate", write_deck(**river), "-o", "truth", "--fresh", *flags,
+                    f"--{inflow}={20 * factor}",
                     f"--channel.manning={manning * factor ** power}{along}")
             flows.append(rows("truth/flow.csv"))
-        Path("seen.csv").write_text("x,level,velocity\n" + "".join(
-            f"{row['x']},{float(row['w']) + dice.normal(0, 0.02)},"
+        Path("seen.csv").write_text("reach," * ("left" not in river) + "x,w,u\n" + "".join(
+            f"{row.get('reach', '')}{',' * ('reach' in row)}{row['x']},"
+            f"{float(row['w']) + dice.normal(0, 0.02)},"
             f"{float(row['u']) + dice.normal(0, 0.03)}\n" for row in flows[0]))
-        deck = write_deck(**plain_river(
-            20, output=dict(gauges="linspace(100, 1900, 15)"),
-            observations=dict(file="seen.csv", level_error=0.02, velocity_error=0.03),
-            inversion=dict(unknowns="bed, manning"),
-            **{"predict flood": {"left.discharge": 20 * ratio}}))
+        deck = write_deck(
+            **river, observations=dict(file="seen.csv", level_error=0.02, velocity_error=0.03),
+            **{"predict flood": {inflow: 20 * ratio}})
         thalweg("invert", deck, "-o", "out", "--fresh")
         thalweg("predict", deck, "-o", "out")
         shares.append(np.mean(held(rows("out/predictions.csv"), column(flows[1], "w"))))
-    print(f"{np.mean(shares):.1%} of the true levels are in the band")
+    print(f"{family.__name__}: {np.mean(shares):.1%} of the true levels are in the band")
     assert np.mean(shares) >= 0.95 - 2 * (0.95 * 0.05 / len(shares)) ** 0.5
 
 
-def test_a_studys_first_member_is_fitted_again_for_its_draws():
-    flags = "-o", "out", "--sweep.observations.level_error=0.04, 0.08"
-    thalweg("invert", BRIDGE, *flags)
-    assert "first member" in thalweg("predict", BRIDGE, *flags).stderr
-    assert 0.1 < width(rows("out/predictions.csv")) < 1
+def test_every_member_of_a_study_has_its_own_forecast():
+    flags = "-o", "out", "--sweep.observations.level_error=0.04, 0.3"
+    thalweg("predict", BRIDGE, *flags, ranks=2)
+    found = rows("out/predictions.csv")
+    assert 0.1 < width(found, member="0") < width(found, member="1") < 1.5
+    thalweg("invert", BRIDGE, *flags, "--member=1")
+    thalweg("predict", BRIDGE, *flags, "--member=1")
+    assert rows("out/predictions.csv") == [row for row in found if row["member"] == "1"]
 
 
-def calibrate_case(name):
-    shutil.copytree(ROOT / "tests" / "cases" / "calibrate" / name, ".", dirs_exist_ok=True)
-    return thalweg("invert", "deck.ini", "-o", "out")
+def test_draws_are_shared_by_ranks_and_go_on_after_a_stop():
+    deck = write_deck(**plain_river(
+        20, twin=dict(manning=0.035, noise=0.001), observations=dict(use="level"),
+        inversion=dict(unknowns="manning"), **{"predict wave": {
+            "left.discharge": "40 + 30*sin(t/2000)", "time.end": "1 d", "output.gauges": 500}}))
+    thalweg("invert", deck, "-o", "out")
+    thalweg("predict", deck, "-o", "out")
+    whole = Path("out/predictions.csv").read_text()
+    saved = Path("out/checkpoint/forecast/done-rank0")
+    run = start("predict", deck, "-o", "out")
+    wait_until(lambda: saved.exists() and saved.stat().st_size > 0)
+    run.send_signal(signal.SIGUSR1)
+    assert run.wait() == 75 and saved.stat().st_size > 0
+    thalweg("predict", deck, "-o", "out", ranks=2)
+    assert Path("out/predictions.csv").read_text() == whole and not saved.exists()
 
 
-def test_marks_without_times_in_a_flow_that_changes_are_doubted():
-    assert "NOT TO BE TRUSTED" in (run := calibrate_case("marks-without-time")).stdout
-    assert "have no times" in run.stderr and "left.discharge changes" in run.stderr
+def test_a_plan_for_a_forecast_measures_where_that_is_decided():
+    deck = write_deck(**plain_river(
+        20, twin=dict(manning=0.035, noise=0.02, gauges="1900"), observations=dict(use="level"),
+        inversion=dict(unknowns="bed, manning"), plan=dict(kinds="level", count=2),
+        **{"predict top": {"left.discharge": 30, "output.gauges": 150},
+           "predict middle": {"left.discharge": 30, "output.gauges": 1100}}))
+    thalweg("invert", deck, "-o", "out")
+    for name, place in ("top", 150), ("middle", 1100):
+        thalweg("plan", deck, "-o", "out", f"--plan.predict={name}")
+        plan = rows("out/plan.csv")
+        assert float(plan[0]["x"]) == pytest.approx(place, abs=200)
+        assert 0 < float(plan[1]["level_sd"]) < float(plan[0]["level_sd"])
+    assert "no forecast" in thalweg("plan", deck, "-o", "out", "--plan.predict=x", status=2).stderr
 
 
-def test_the_start_of_hec_rass_tables_moves_with_the_bed():
-    calibrate_case("htab-below-bed")
-    starts = re.findall(r"Starting El and Incr=([\d.]+),0.1", Path("out/reach.g01").read_text())
-    assert list(map(float, starts)) == pytest.approx(100.65 - 0.5 * np.arange(5), abs=0.01)
-
-
-def test_a_copy_that_loses_a_bar_says_how_far_its_levels_are_from_the_fit():
-    said = calibrate_case("copy-loses-bed-between-sections").stderr
-    stated = float(re.search(r"written creek.g01 are (\S+) m rms", said)[1])
-    thalweg("simulate", "deck.ini", "-o", "copy", "--channel.sections=out/creek.g01")
-    fitted = results("out")["w"].ravel()
-    assert stated == pytest.approx(
-        np.sqrt(np.mean((column(rows("copy/flow.csv"), "w") - fitted) ** 2)), rel=0.2)
+@needs_data
+def test_gaugings_under_100_foretell_those_of_300_to_600_on_the_minnesota():
+    gauged = table(DATA / "minnesota" / "gaugings.csv")
+    low = np.sort(gauged[gauged["discharge"] < 100], order="discharge")[::12]
+    high = gauged[(gauged["discharge"] >= 300) & (gauged["discharge"] <= 600)]
+    Path("low.csv").write_text("t,x,discharge,level\n" + "".join(
+        f"{t},0,{discharge},{level}\n" for t, (discharge, level) in enumerate(low)))
+    deck = write_deck(
+        channel=dict(x_max=1000, cells=8, width=100, bed="0.5 - 0.0001*x", manning=0.035),
+        scheme=dict(stepping="steady"), left=dict(type="discharge", discharge="low.csv"),
+        right=dict(type="normal_depth", slope=0.0001),
+        observations=dict(file="low.csv", use="level"),
+        inversion=dict(unknowns="bed, manning, manning_stage"),
+        **{"predict high": {"left.discharge": "300 + 100*t", "time.end": 3,
+                            "output.times": "0, 1, 2, 3", "output.gauges": 0}})
+    thalweg("invert", deck, "-o", "out")
+    thalweg("predict", deck, "-o", "out")
+    found = rows("out/predictions.csv")
+    level, least, most = (np.interp(high["discharge"], [300, 400, 500, 600], column(found, name))
+                          for name in ("level", "level_low", "level_high"))
+    share = np.mean((least <= high["level"]) & (high["level"] <= most))
+    print(f"{share:.0%} held; off by {np.mean(level - high['level']):.2f} m, in a band of "
+          f"{np.mean(most - least):.1f} m")
+    assert share >= 0.8

@@ -55,8 +55,14 @@ class Deck {
   bool is_ensemble() const { return !sweep_.empty() || find("sweep.table") != nullptr; }
   const std::map<std::string, Setting, std::less<>>& settings() const { return settings_; }
 
-  /// By the NAME of each [predict NAME], the settings that it replaces.
-  const std::map<std::string, std::vector<Setting>>& scenarios() const { return scenarios_; }
+  /// By the NAME of each [predict NAME] or [event NAME], the settings that it replaces.
+  using Scenarios = std::map<std::string, std::vector<Setting>>;
+  const Scenarios& scenarios() const { return scenarios_; }
+  const Scenarios& events() const { return events_; }
+  /// With those on top of its own, and no events.
+  Deck with(std::span<const Setting> settings) const;
+  /// With those of its first event, if it has any: the deck alone may lack a time or an end.
+  Deck with_first_event() const { return events_.empty() ? *this : with(events_.begin()->second); }
 
   const fs::path& path() const { return path_; }
   /// A path that is written in the deck.
@@ -68,7 +74,7 @@ class Deck {
  private:
   void add_line(const std::string& section, std::string_view line, const Location& where);
   void add(Setting setting, bool replaces);
-  void add_to_scenario(Setting setting, bool replaces);
+  void add_to_scenario(std::string_view kind, Setting setting, bool replaces);
   void check_table_files() const;
 
   fs::path path_;
@@ -76,7 +82,8 @@ class Deck {
   std::set<std::string, std::less<>> sections_;
   std::map<std::string, Setting, std::less<>> settings_;
   std::vector<Setting> sweep_;
-  std::map<std::string, std::vector<Setting>> scenarios_;
+  Scenarios scenarios_;
+  Scenarios events_;
 };
 
 }  // namespace thalweg

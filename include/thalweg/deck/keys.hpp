@@ -70,7 +70,7 @@ std::string_view table_file_of(std::string_view name);
 
 /// The kinds of section that a deck may have several of, each as [KIND NAME].
 inline constexpr auto named_sections = std::to_array<std::string_view>(
-    {"reach", "node", "lateral", "structure", "outcome", "zone", "predict"});
+    {"reach", "node", "lateral", "structure", "outcome", "zone", "event", "predict"});
 
 /// The NAME of KIND.NAME.key; empty for any other name.
 std::string_view own_name_in(std::string_view name, std::string_view kind);

@@ -46,6 +46,8 @@ std::unique_ptr<Integrator> make_integrator(Stepper& stepper);
 std::unique_ptr<Integrator> make_explicit_integrator(Stepper& stepper);
 std::unique_ptr<Integrator> make_implicit_integrator(Stepper& stepper);
 std::unique_ptr<Integrator> make_section_integrator(Stepper& stepper);
+/// Leaves the steps within the model's events to `within`, and starts each event anew.
+std::unique_ptr<Integrator> make_event_integrator(std::unique_ptr<Integrator> within);
 
 /// Solves between sections in the steps of the model's rules, and in shorter ones where those fail.
 /// A step ends at each of the ascending instants. The state before is still there during a visit.

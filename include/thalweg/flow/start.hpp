@@ -10,7 +10,9 @@ namespace thalweg {
 /// Throws SolveError if the model has no steady flow to start from.
 class Start {
  public:
-  explicit Start(const Channel& channel);
+  explicit Start(const Channel& channel)
+      : Start{channel, channel.model().initial, channel.model().time.start} {}
+  Start(const Channel& channel, const Initial& initial, double time);
   explicit Start(const Model& model) : Start{Channel{model}} {}
 
   const AlignedVector& state() const { return state_; }

@@ -17,7 +17,7 @@ struct StepWishes {
 using FlowVisitor = std::function<void(double time, const double* state)>;
 
 /// Solves in implicit steps, each as long as the accuracy allows. Returns nothing where explicit
-/// steps suit the flow better, or are asked for.
+/// steps suit the flow better, or are asked for. Of several events, `visit` is shown nothing.
 std::optional<TimeGrid> try_implicit_steps(Stepper& stepper, const Start& start,
                                            const StepWishes& wishes, const FlowVisitor& visit);
 

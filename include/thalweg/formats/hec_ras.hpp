@@ -9,6 +9,7 @@
 namespace thalweg {
 
 struct RasSection {
+  RasNode node;
   RasBlock ground;
   RasBlock manning;
   std::vector<GroundPoint> points;  // those of `ground`, before any were added
@@ -32,6 +33,9 @@ RasReach read_ras_reach(const RasLayout& layout, std::size_t index, Unit unit, b
                         Omissions& omissions, std::set<std::string>& warnings);
 RasReach read_hec_ras(const GeometryFile& file, const GeometryChoice& choice,
                       std::set<std::string>& warnings);
+
+/// The text of a project file that lists no plan, geometry or flow but those with these endings.
+std::string ras_project_of(std::string_view project, const std::set<std::string>& endings);
 
 std::vector<Edit> edit_hec_ras(const RasReach& reach, const Survey& found,
                                std::set<std::string>& warnings);

@@ -54,6 +54,7 @@ struct RasNode {
   std::string_view body;            // the lines under its first
   std::array<double, 3> lengths{};  // to the next section by zone, in the file's unit; NaN if blank
   std::string river = {};           // of a reach
+  std::string_view heading = {};    // its first line, without its end
 
   bool is_section() const { return type == section; }
 };

@@ -17,6 +17,7 @@ struct ProjectChoice {
   std::string plan;                   // empty for the current one
   std::vector<std::string> profiles;  // empty for all
   std::optional<Stamp> start;         // from which times count, if not from the project's own start
+  std::map<std::string, std::string> replaced;  // the bytes that stand for a file, by its path
 };
 
 /// The value of a key that stands for the project's own sections or curve.

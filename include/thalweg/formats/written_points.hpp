@@ -17,6 +17,11 @@ struct WrittenPoint {
   bool is_unchanged = false;          // if so, at its elevation too
 };
 
+/// To so many steps in 1, and without a negative zero.
+inline double rounded(double value, double per_unit) {
+  return std::round(value * per_unit) / per_unit + 0.0;
+}
+
 /// Null if none is at this x [m].
 const SurveyedSection* section_at(const Survey& survey, double x);
 

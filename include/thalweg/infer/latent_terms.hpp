@@ -16,9 +16,10 @@ Knots stage_knots(const Mesh& mesh);
 
 /// Those that the problem has, without their patterns.
 std::vector<Latent> latent_terms(const Problem& problem);
-/// With the patterns that suit the flow that the predictor solved last.
-std::vector<Latent> latent_terms(const Problem& problem, const Predictor& predictor,
-                                 View residuals);
+/// With the patterns that suit these rows and their residuals. The first `fitted` rows set the
+/// usual and the lowest stage.
+std::vector<Latent> latent_terms(const Problem& problem, const Inputs& inputs,
+                                 const Observations& data, View residuals, std::size_t fitted);
 void save_latent_terms(const ParameterMap& columns, Record& state);
 /// None if the state is that of a rigid model.
 std::vector<Latent> saved_latent_terms(const Problem& problem, const Record& state);

@@ -36,6 +36,7 @@ struct Unknowns {
   bool plains() const { return floodplain_manning() || has("floodplain_manning_zones"); }
   bool zones() const { return has("manning_zones") || has("floodplain_manning_zones"); }
   bool lateral() const { return has("lateral"); }
+  bool manning_stage() const { return has("manning_stage"); }
 };
 
 /// A stretch whose n has one factor.
@@ -119,6 +120,9 @@ struct OutputRequest {
   std::vector<Station> stations;
   std::vector<std::array<std::string, 2>> reach_labels;  // its river, and its own name
   std::string profile_names;                             // a line for each of the times
+  /// By event, or for the one run: the date of t = 0, such as 2024-05-01 12:00:00 UTC; or empty.
+  std::vector<std::string> clocks{""};
+  bool is_in_feet = false;  // the CSV files
 
   std::array<std::string, 2> label_of(const Mesh& mesh, int reach) const {
     if (reach_labels.empty()) return {"", mesh.reaches[reach].name};

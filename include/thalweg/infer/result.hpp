@@ -17,6 +17,9 @@ struct ByKind : std::array<double, kinds.size()> {
   ByKind() { fill(NAN); }
 };
 
+/// Of a Gaussian, to each side of a 95% band.
+inline constexpr double sds_in_band = 1.96;
+
 /// One kind of unknown, with the prior that the fit chose for it.
 struct Estimate {
   Vector value;
@@ -80,7 +83,14 @@ struct Result {
   double outlier_share = NAN, degrees_of_freedom = NAN;
   struct {
     Vector kind, reach, x, t, held_out, observed, fitted;
+    Vector station, is_peak, before, low, high;
   } rows;
+  double holdout_in_band = NAN;
+
+  // Times are on one clock, on which any events follow each other.
+  std::string event_names, clocks;
+  Vector event_start, event_end, event_shift;
+  std::string length_unit;  // of the CSV files; empty for metres
 
   // Of a network alone, like all that is named reach: a reach's number is its line here.
   std::string reach_names, reach_from, reach_to;
@@ -123,13 +133,14 @@ struct Result {
   double sections_level_error = NAN;
   /// The user's HEC-RAS or Mascaret file with those sections in it, and its name.
   std::string geometry_file, geometry_name;
+  std::map<std::string, std::string> project_files;  // that go with it, by name
 
   Estimate lateral;  // lateral by knot
   Vector lateral_t, lateral_x;
   std::string lateral_names;  // one per line
 
   Vector t, gauge_x;
-  FlowFields flow;
+  FlowFields flow, flow_low, flow_high;
   Profiles profiles;
   Vector step_t;
   std::array<Vector, 2> states, adjoints;  // area and discharge, step by cell
@@ -141,6 +152,13 @@ struct Result {
   FlowFields true_flow;
 
   const Vector& flow_of(Kind kind) const { return flow[index_of(kind)]; }
+  /// The place among the events of the one that has this time; 0 without any.
+  std::size_t event_at(double time) const {
+    std::size_t k = 0;
+    while (k + 1 < event_start.size() && time > std::midpoint(event_end[k], event_start[k + 1]))
+      ++k;
+    return k;
+  }
   void warn(const std::string& text) { warnings += text + "\n"; }
 };
 

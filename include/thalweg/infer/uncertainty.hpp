@@ -12,6 +12,9 @@ class Uncertainty {
 
   /// Gives a share of the weight to another minimum.
   void mix_with(const Uncertainty& other, double its_share);
+  /// Draws of the unknowns, less the fit's. They are Gaussian, so that a linear model can follow
+  /// them. It must be called before add_to.
+  std::vector<Vector> deviations(int count) const;
   /// Bands, the budget, and their warnings. The result must have the estimates.
   void add_to(Result& result);
 
@@ -30,6 +33,7 @@ class Uncertainty {
   void add_grid_error(Result& result);
   void add_unseen_relief();
   void add_unseen_shapes();
+  void add_manning_stage(Result& result) const;
 
   OuterLoop& fit_;
   Prior prior_;

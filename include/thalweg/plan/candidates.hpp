@@ -1,6 +1,7 @@
 // The measurements that a survey could make, each as a linear reading of the unknowns.
 #pragma once
 
+#include "thalweg/forecast/scenario.hpp"
 #include "thalweg/infer/unknowns.hpp"
 
 namespace thalweg {
@@ -14,6 +15,7 @@ struct PlanRequest {
   double sounding_error = 0;       // m
   std::array<double, 4> errors{};  // by kind; 0 for the fit's, or else a usual one
   double datum_error = 0;          // m, of a new gauge
+  std::optional<Scenario> target;  // whose highest levels are to be known, in place of the river
 };
 
 struct Candidate {
@@ -25,6 +27,10 @@ struct Candidate {
 };
 
 Candidate sounding_at(const Problem& problem, int unknowns, Place at, double error);
+
+/// The slopes of a scenario's highest levels by the unknowns, about x, at some of its places.
+std::vector<Vector> peak_slopes(const Problem& problem, ParameterMap columns, View x,
+                                const Scenario& scenario);
 
 /// About the unknowns x. `data` is what has been measured so far, if anything.
 std::vector<Candidate> list_candidates(Problem problem, const UnknownSpace& space, View x,

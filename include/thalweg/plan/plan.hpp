@@ -13,6 +13,8 @@ struct Plan {
     double x, t;
     double bed_sd_mean, manning_sd;
     std::string reach = {};
+    double level_sd =
+        NAN;  // m: what the river leaves open of a target's highest levels, on average
   };
   std::vector<Step> steps;
   Step before;

@@ -61,14 +61,14 @@ struct Bias {
   int index = 0;                  // of the node, the lateral or the structure
   Place at = {};                  // of the gauge; its x is NaN for all of them together
   std::optional<Kind> kind = {};  // of their rows, if not all
-  std::optional<int> reach = {};  // of the widths, the form or n, if not all
+  std::optional<Part> part = {};  // of the input's values, if not all: a reach's, or an event's
 
   bool is_of_gauge() const { return of == Of::datum || of == Of::clock; }
   bool is_of_geometry() const { return of == Of::width || of == Of::shape; }
   /// Whether it is a gauge's, and acts on this row.
   bool acts_on(const Observations& data, std::size_t row) const {
-    return is_of_gauge() && (data.place(row) == at || std::isnan(at.x)) &&
-           (!kind || data.kind[row] == kind) &&
+    return is_of_gauge() && row < data.size() - data.ungauged &&
+           (data.place(row) == at || std::isnan(at.x)) && (!kind || data.kind[row] == kind) &&
            (of == Of::clock || data.kind[row] == Kind::level || data.kind[row] == Kind::depth);
   }
 

@@ -47,12 +47,20 @@ class FlowMap {
   InputChoice pulled_inputs;  // that a gradient has, besides those of the cells
 
  private:
+  /// Whether a single change can be taken through the steps beside the flow.
+  bool has_tangent_steps() const { return model_.time.is_explicit() && model_.events.empty(); }
+  void time_peaks() {
+    if (!are_peaks_timed_) predict(Keep::nothing);
+  }
+
   const Model& model_;
   std::size_t rows_;
+  Observations with_peaks_;  // the rows, if any is a peak
+  bool are_peaks_timed_ = true;
   double memory_;
   Stepper stepper_;
   std::unique_ptr<Integrator> integrator_;
-  Sampler sampler_;
+  std::optional<Sampler> sampler_;
   std::optional<Start> start_;
   std::optional<Trajectory> trajectory_;
   bool is_recorded_ = false;  // the last prediction, in the trajectory

@@ -37,7 +37,18 @@ struct Observations {
   Vector t;      // s
   Vector value;  // in the kind's unit
   Vector error;  // standard deviation; 0 if not stated
+  /// In s: a peak is the highest value from then until t. It is NaN for other rows, or empty.
+  Vector peak_since;
+  /// So many rows at the end stand for the flow itself, which no error of a gauge acts on.
+  std::size_t ungauged = 0;
 
+  bool is_peak(std::size_t row) const {
+    return row < peak_since.size() && !std::isnan(peak_since[row]);
+  }
+  /// Makes the last row one.
+  void mark_peak(double since);
+  /// Those rows, later by a time [s].
+  void append(const Observations& more, double delay = 0);
   std::size_t size() const { return kind.size(); }
   Place place(std::size_t row) const { return {reach[row], x[row]}; }
   void add(Kind of_kind, Place at, double at_t, double measured, double its_error);

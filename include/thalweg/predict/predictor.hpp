@@ -32,6 +32,9 @@ class Predictor {
   Vector transposed(View x, View residuals, View seeds);
   /// Shows the rows of J, for these columns of the basis.
   void jacobian(View x, View residuals, const Basis& basis, Part wanted, const RowVisitor& visit);
+  /// Shows the rows of J times these directions.
+  void tangents(View x, View residuals, std::span<const Vector> directions,
+                const RowVisitor& visit);
   /// The gradient of seeds . predictions by the model.
   Sensitivity pull_back(View seeds, const StateVisitor& visit = {});
 

@@ -75,13 +75,17 @@ void write_inflow_csv(const fs::path& path, const Result& inversion);
 void write_input_errors_csv(const fs::path& path, const Result& inversion);
 void write_budget_csv(const fs::path& path, const Result& inversion);
 void write_zones_csv(const fs::path& path, const Result& inversion);
-void write_predictions_csv(const fs::path& path, std::span<const FlowForecast> forecasts);
+void write_fit_csv(const fs::path& path, const Result& inversion);
 void write_plan_csv(const fs::path& path, const Plan& plan);
 void write_plan_band_csv(const fs::path& path, const Plan& plan);
 void write_sections_csv(const fs::path& path, const Result& result);
 void write_profiles_csv(const fs::path& path, const Result& result);
 void write_structures_csv(const fs::path& path, const Result& result);
 void write_flow_csv(const fs::path& path, const Result& simulation);
+
+/// The lines of predictions.csv.
+std::string predictions_header();
+std::string prediction_rows(const FlowForecast& forecast, std::size_t member);
 
 /// One cell of a CSV file. Text is quoted, and kept from being run as a spreadsheet formula.
 std::string csv_text(std::string_view text);

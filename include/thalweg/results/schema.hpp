@@ -38,6 +38,11 @@ std::string_view name_of(Status status);
 Record to_record(Result result);
 Result to_result(Record record);
 
+/// From an SI unit of length, velocity or discharge. Any other value stays.
+double in_feet(double value, std::string_view unit);
+/// As its CSV files have it, but for its sections and its single numbers.
+Result in_own_units(Result result);
+
 /// The cells of a result, from its x, reach and reach_names. It knows no nodes.
 Mesh stored_mesh(View centres, View reach, std::string_view names);
 

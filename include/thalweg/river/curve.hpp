@@ -31,6 +31,10 @@ struct Curve {
   Bracket near(double at, std::size_t& knot) const;
   /// Through its values at other knots.
   Curve at(const std::vector<double>& places) const;
+  /// With further knots, on the natural cubic spline through each stretch between its jumps.
+  Curve splined() const;
+  /// With each value held until the next knot.
+  Curve stepped() const;
 };
 
 /// Whether a value is in [first, last], give or take the rounding of a printed number.

@@ -37,6 +37,23 @@ struct Initial {
   bool motion_is_discharge = false;
 };
 
+/// A flood or a tide, among several in one run. They follow each other on the run's clock, with
+/// pauses in which nothing is solved, and each starts anew.
+struct Event {
+  std::string name;
+  double start = 0;  // s, on that clock
+  double end = 0;
+  double shift = 0;  // s: that clock less its own
+  Initial initial;
+
+  /// Those of some ascending times that lie in it.
+  Part among(View times) const {
+    const auto first = std::ranges::lower_bound(times, start);
+    return {static_cast<int>(first - times.begin()),
+            static_cast<int>(std::ranges::upper_bound(times, end) - first)};
+  }
+};
+
 struct Scheme {
   Limiter limiter = Limiter::smooth;
   double depth = 0;                         // m: the size of the flow; see scale_scheme
@@ -85,6 +102,7 @@ struct Model {
   Initial initial;
   Scheme scheme;
   TimeGrid time;
+  std::vector<Event> events;  // two or more, or none. The first has the start of the run
   /// Called every few milliseconds of a solve. It may throw to abandon the solve.
   std::function<void()> heartbeat;
   /// Shared by the model's copies, so that whatever solves one of them is counted.
@@ -105,6 +123,9 @@ struct Model {
     return floodplain_manning.empty() ? manning : floodplain_manning;
   }
 };
+
+/// One event as a run of its own, with no steps yet.
+Model event_alone(Model model, const Event& event);
 
 /// One reach as a river of its own, to be looked at: its junctions join nothing.
 Model reach_alone(const Model& model, int reach);

@@ -15,6 +15,7 @@ struct ObservedValue {
   Place place;  // in reach 0, as a table holds one
   double value;
   double error;  // the row's own; 0 if it has none
+  bool is_peak = false;
 
   auto operator<=>(const ObservedValue&) const = default;
 };

@@ -7,7 +7,9 @@ namespace thalweg {
 
 /// The model over the channel's own bed and n. Its scheme is not scaled yet.
 /// With `steady`, it is a steady flow whatever the deck says of its start and its end.
-Model read_model(const Deck& deck, Sources& sources, bool steady, bool infers_bed);
+/// It is on the `given` cells, unless that is null.
+Model read_model(const Deck& deck, Sources& sources, bool steady, bool infers_bed,
+                 const Mesh* given = nullptr);
 
 /// That model's start and end, and any fixed step.
 TimeGrid read_window(const Deck& deck, Sources& sources, bool steady);

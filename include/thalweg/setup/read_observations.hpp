@@ -5,8 +5,15 @@
 
 namespace thalweg {
 
-/// Whether there are files, and none has times.
-bool observes_steady_flow(const Deck& deck, Sources& sources);
+/// What the files say of time: there are none or one has times, or else one has peaks, or neither.
+enum class Timed { rows, peaks, nothing };
+Timed timing_of_files(const Deck& deck, Sources& sources);
+
+/// The first of its series that changes until time.end; or nothing.
+std::string changing_series(const Deck& deck, Sources& sources);
+
+/// Why levels without times should not be fitted to the start, beside rows that have; or nothing.
+std::string doubt_untimed_levels(const Deck& deck, Sources& sources);
 
 /// The kinds that observations.use names; empty if it is not set.
 std::vector<Kind> read_used_kinds(const Deck& deck);

@@ -19,7 +19,7 @@ Vector read_times(const Deck& deck, Sources& sources, std::string_view key, cons
 std::vector<Place> read_places(const Deck& deck, Sources& sources, std::string_view key,
                                const Mesh& mesh);
 
-/// Whether its observations have no times, which makes its flow steady.
+/// Whether its observations have no times, and nothing changes, which makes its flow steady.
 bool is_steady_by_its_data(const Deck& deck, Sources& sources, Task task);
 
 /// Throws InputError. A sweep is ignored: pass a member's deck.

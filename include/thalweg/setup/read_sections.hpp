@@ -1,7 +1,6 @@
 // The file that channel.sections names, in whichever format it is.
 #pragma once
 
-#include "thalweg/infer/result.hpp"
 #include "thalweg/setup/sources.hpp"
 
 namespace thalweg {
@@ -9,8 +8,10 @@ namespace thalweg {
 /// Throws InputError. Sources::survey remembers what this returns.
 Survey read_sections(const Deck& deck, Sources& sources);
 
-/// Where the sections came from HEC-RAS or Mascaret, gives the result a copy of that file with its
-/// own sections in it.
-void add_geometry_file(const Deck& deck, Sources& sources, Result& result);
+/// What the deck says of the file of HEC-RAS or Mascaret.
+GeometryChoice geometry_choice(const Deck& deck);
+
+/// Whether the sections are HEC-RAS's, and in feet.
+bool has_feet(const Deck& deck, Sources& sources);
 
 }  // namespace thalweg

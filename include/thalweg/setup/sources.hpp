@@ -63,6 +63,9 @@ struct Sources {
   /// Null unless the deck's reach has the project's own sections.
   const Project::Reach* project_reach(const Deck& deck);
 
+  /// As if this file were in place of the one with its path.
+  Sources with_geometry(const GeometryFile& file) const;
+
   /// The files read so far, for other ranks to take without parsing them.
   Record export_tables() const;
   void import_tables(const Record& tables);
@@ -72,9 +75,9 @@ struct Sources {
   std::map<std::string, TableAccount> accounts;  // by file
   /// The observations last assembled, and the settings that they were assembled for.
   std::pair<std::string, std::shared_ptr<const Observations>> last_observations;
-  /// Likewise a twin's truth, and whether the files have no times.
+  /// Likewise a twin's truth, and what the files say of time.
   std::pair<std::string, std::shared_ptr<ObservedTruth>> last_truth;
-  std::pair<std::string, bool> last_steadiness;
+  std::pair<std::string, int> last_timing;
   std::pair<std::string, Mesh> last_cells;  // that were chosen automatically
   /// The shapes of recent channels, by a digest of what they follow from.
   std::map<std::uint64_t, std::shared_ptr<const std::vector<SectionShape>>> shapes;
@@ -89,6 +92,7 @@ struct Sources {
   std::optional<Zone> clock_;                                          // see TableReports
   std::map<std::string, std::optional<GeometryFile>> geometry_files_;  // nothing for a table
   std::map<std::string, Project> projects_;
+  std::map<std::string, std::string> replaced_;  // bytes, by path
   std::map<std::string, std::optional<Curve>> table_curves_;
   std::map<std::string, std::shared_ptr<const Survey>> surveys_;
   std::map<std::string, Curve> series_;

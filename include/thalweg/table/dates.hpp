@@ -64,6 +64,8 @@ std::optional<Stamp> parse_time_of_day(std::string_view text);
 int full_year(int year);
 /// Such as 2024-05-13, for seconds since 1970.
 std::string day_text(long seconds);
+/// Likewise 2024-05-13 09:30:00.
+std::string instant_text(long seconds);
 /// The seconds to add to a date before October 1582, if it is one of the Julian calendar.
 double julian_lag(const Stamp& date);
 

@@ -46,7 +46,8 @@ def run(words: Sequence[str], launcher: Sequence[str] = (), may_fail: bool = Fal
         try:
             said = process.communicate()[1].splitlines()
         except BaseException:
-            process.send_signal(signal.SIGUSR1 if words[0] == "invert" else signal.SIGTERM)
+            process.send_signal(signal.SIGUSR1 if words[0] in ("invert", "predict")
+                                else signal.SIGTERM)
             process.communicate()  # It saves its work, and stops.
             raise
     for line in said:
@@ -59,6 +60,10 @@ def run(words: Sequence[str], launcher: Sequence[str] = (), may_fail: bool = Fal
     elif process.returncode != 0:
         raise FAILURES.get(process.returncode, SolveError)(
             message or f"thalweg ended with status {process.returncode}")
+
+
+def start_of(launcher: str, ranks: int) -> list[str]:
+    return [*shlex.split(launcher), str(ranks)] if ranks > 1 else []
 
 
 def run_deck(command: str, deck: Deck, overrides: Settings | None, output: Folder,
@@ -91,9 +96,8 @@ def invert(deck: Deck, overrides: Settings | None = None, *, output: Folder = No
     Raises InputError for bad input, and SolveError if a single inversion fails. A study warns of
     its failed members. Ctrl-C saves the work, and the same call goes on from there.
     """
-    start = [*shlex.split(launcher), str(ranks)] if ranks > 1 else []
-    found = datasets.open(run_deck("invert", deck, overrides, output, fresh, start, may_fail=True,
-                                   retry=retry, member=member))
+    found = datasets.open(run_deck("invert", deck, overrides, output, fresh,
+                                   start_of(launcher, ranks), True, retry, member))
     if "member" not in found.dims and found["status"] == "failed":
         raise SolveError(found["message"].item())
     return found
@@ -114,11 +118,16 @@ def plan(deck: Deck, overrides: Settings | None = None, *,
 
 
 def predict(deck: Deck, overrides: Settings | None = None, *, output: Folder = None,
+            ranks: int = 1, launcher: str = "mpirun -n",
             member: int | None = None) -> pandas.DataFrame:
-    """Forecasts each [predict NAME] of the deck, with its band, from the fit in `output`."""
+    """Forecasts each [predict NAME] of the deck, with its band, from the fit in `output`.
+
+    A study gets those of every member. The arguments are those of `invert`.
+    """
     import pandas
 
-    folder = run_deck("predict", deck, overrides, output, member=member)
+    folder = run_deck("predict", deck, overrides, output, launcher=start_of(launcher, ranks),
+                      may_fail=True, member=member)
     return pandas.read_csv(folder / "predictions.csv", dtype={"name": str, "river_station": str})
 
 

@@ -16,6 +16,9 @@ from .errors import InputError
 Settings = Mapping[str, Any]
 Deck = Union[str, "os.PathLike[str]", Settings]
 
+NAMED_SECTIONS = "reach|node|lateral|structure|zone|event|predict|outcome|table"
+SCENARIOS = "event.", "predict."  # which hold full keys
+
 # What a key's pair of arrays holds, by the key's last word.
 PAIRS = {"discharge": ("t", "discharge"), "true_discharge": ("t", "discharge"),
          "inflow": ("t", "discharge"), "level": ("t", "level"), "table": ("level", "discharge"),
@@ -29,8 +32,9 @@ def flatten(settings: Settings) -> dict[str, Any]:
     flat = {}
     for name, value in settings.items():
         if "." not in name.split(" ")[0] and isinstance(value, Mapping):
-            section = re.sub(r"^(reach|node|lateral|outcome|table) +", r"\1.", name)
-            flat.update({f"{section}.{key}": own for key, own in value.items()})
+            section = re.sub(rf"^({NAMED_SECTIONS}) +", r"\1.", name)
+            keys = flatten(value) if section.startswith(SCENARIOS) else value
+            flat.update({f"{section}.{key}": own for key, own in keys.items()})
         else:
             flat[name] = value
     return flat
@@ -146,6 +150,9 @@ def deck_text(settings: Mapping[str, str]) -> str:
     lines = []
     for key, text in settings.items():
         section, _, leaf = key.partition(".") if key.startswith("sweep.") else key.rpartition(".")
+        if key.startswith(SCENARIOS) and key.count(".") > 1:
+            kind, own, leaf = key.split(".", 2)
+            section = f"{kind}.{own}"
         if not section:
             raise InputError(f"deck: error: {key} has no section\n"
                              '  fix: write "section.key", or {"section": {"key": value}}')

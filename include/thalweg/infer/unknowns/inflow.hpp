@@ -15,9 +15,10 @@ inline Vector flashier(const Vector& discharges) {
 
 inline std::vector<Unknown> describe_inflow(const Problem& problem, Depths /*depths*/) {
   const Model& model = problem.model;
-  const Vector& guess = model.nodes[problem.unknowns.inflow_node].discharge.values;
-  PriorField prior = prior_of("inflow", static_cast<int>(guess.size()), duration_of(model),
-                              problem.prior.inflow, 0.3 * max_abs(guess), 0.2);
+  const Curve& series = model.nodes[problem.unknowns.inflow_node].discharge;
+  const Vector& guess = series.values;
+  PriorField prior =
+      prior_in_time("inflow", model, series, problem.prior.inflow, 0.3 * max_abs(guess));
   // A guess is often too flashy or too damped, which another depth mimics. Unless that is allowed
   // for, the prior takes the guess's range for a measurement of the depth.
   if (!problem.prior.inflow.sd && std::ranges::min(guess) >= 0 &&

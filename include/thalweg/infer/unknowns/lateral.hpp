@@ -9,7 +9,6 @@ namespace thalweg {
 inline Unknown one_lateral(const Problem& problem, int index, double depth) {
   const Model& model = problem.model;
   const Vector& guess = model.laterals[index].discharge.values;
-  const auto knots = static_cast<int>(guess.size());
   // An ungauged brook may be guessed at nothing; the river then gives the scale.
   const auto source = std::ranges::find_if(model.nodes, &Law::takes_discharge, &Node::law);
   const double river = source != model.nodes.end()
@@ -17,8 +16,8 @@ inline Unknown one_lateral(const Problem& problem, int index, double depth) {
                            : Channel{model}.at(0).area_at(depth) * 0.1 * celerity(depth);
   const double scale = max(max_abs(guess), 0.1 * river);
   return {.parameter = {Input{Input::lateral, index}},
-          .prior = prior_of("lateral " + model.laterals[index].name, knots, duration_of(model),
-                            problem.prior.lateral, scale, 0.2),
+          .prior = prior_in_time("lateral " + model.laterals[index].name, model,
+                                 model.laterals[index].discharge, problem.prior.lateral, scale),
           .output = &Result::lateral,
           .scale = scale};
 }

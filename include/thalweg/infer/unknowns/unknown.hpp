@@ -74,8 +74,18 @@ inline PriorField prior_along(const std::string& name, const Mesh& mesh, const F
   return prior;
 }
 
-inline double duration_of(const Model& model) {
-  return max(model.time.end - model.time.start, 1.0);
+/// Of a value for each knot of a series. Those of one event say nothing of another's.
+inline PriorField prior_in_time(const std::string& name, const Model& model, const Curve& series,
+                                const FieldSettings& given, double usual_sd) {
+  constexpr double usual_share = 0.2;  // of the duration
+  double duration = model.events.empty() ? model.time.end - model.time.start : 0;
+  for (const Event& event : model.events) duration += event.end - event.start;
+  PriorField prior =
+      prior_of(name, static_cast<int>(series.knots.size()), max(duration, 1.0), given, usual_sd,
+               usual_share / max(1.0, static_cast<double>(model.events.size())));
+  if (!model.events.empty()) prior.paths.clear();
+  for (const Event& event : model.events) prior.paths.push_back(event.among(series.knots));
+  return prior;
 }
 
 }  // namespace thalweg

@@ -1,4 +1,5 @@
-// Factors on what a model already has: on its n by zone, and on the losses of its structures.
+// Factors on what a model already has: on its n by zone and by stage, and on its structures'
+// losses.
 #pragma once
 
 #include "thalweg/infer/unknowns/unknown.hpp"
@@ -37,14 +38,16 @@ inline std::vector<Unknown> describe_floodplain_zones(const Problem& problem, De
                        problem.prior.floodplain_manning)};
 }
 
-/// They are among the errors of the inputs; see read_biases.
-inline std::vector<Unknown> describe_losses(const Problem& /*problem*/, Depths /*depths*/) {
+/// The losses are among the errors of the inputs, and the change with the stage is a latent term.
+inline std::vector<Unknown> described_elsewhere(const Problem& /*problem*/, Depths /*depths*/) {
   return {};
 }
 
 inline constexpr UnknownKind unknown_manning_zones{"manning_zones", describe_manning_zones};
 inline constexpr UnknownKind unknown_floodplain_zones{"floodplain_manning_zones",
                                                       describe_floodplain_zones};
-inline constexpr UnknownKind unknown_losses{"losses", describe_losses};
+inline constexpr UnknownKind unknown_losses{"losses", described_elsewhere};
+inline constexpr UnknownKind unknown_manning_stage{"manning_stage", described_elsewhere,
+                                                   "the power of the depth that n goes as"};
 
 }  // namespace thalweg

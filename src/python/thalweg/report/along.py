@@ -116,5 +116,5 @@ def reaches_of(results: Results, thing: str) -> Array:
     return results.of(name) if name in results else np.zeros(len(results.of(thing + "_x")))
 
 
-def place_in_words(x: float, reach: str, digits: int = 6) -> str:
-    return f"x = {x:.{digits}g} m" + f" in reach {plain(reach, 20)}" * bool(reach)
+def place_in_words(x: float, reach: str, digits: int = 6, unit: str = "m") -> str:
+    return f"x = {x:.{digits}g} {unit}" + f" in reach {plain(reach, 20)}" * bool(reach)

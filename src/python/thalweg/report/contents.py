@@ -1,9 +1,11 @@
 """Chooses the report that a folder gets."""
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
+from functools import partial
 from pathlib import Path
 
 from . import ensemble, inversion, planning, simulation
+from .dates import label_times
 from .page import Page
 from .plan import read_plan
 from .results import Results, Unreadable
@@ -29,5 +31,7 @@ def open_page(folder: Path) -> Iterator[Page]:
             ensemble.describe(results, plan, page)
         else:
             inversion.describe(results, plan, page)
+        if not results.factors:
+            page.finish = partial(label_times, results)
         page.provenance = results.provenance
         yield page

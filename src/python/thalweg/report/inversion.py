@@ -10,6 +10,7 @@ from .fit import add_fit
 from .forecasts import add_forecasts
 from .headline import open_report
 from .inputs import add_inputs
+from .long_profile import add_long_profile, length_unit
 from .network import add_network
 from .page import Page
 from .plan import Plan
@@ -27,6 +28,9 @@ FIGURES = {"iterations": "Iterations", "manning": "Manning's n", "manning_true":
            "bed_error_rms": "Rms error of the bed", "bed_error_max": "Largest error of the bed",
            **{f"{kind}_misfit": f"Rms misfit of the {kind}" for kind in KINDS},
            **{f"holdout_{kind}_misfit": f"Rms misfit of the held-out {kind}" for kind in KINDS},
+           "holdout_in_band": "Share of the held-out values in their 95% band",
+           "manning_stage": "Power of the depth that n goes as",
+           "sections_level_error": "Rms difference of the written model's levels from the fit's",
            "seconds": "Time"}
 MOST_LATERALS = 12
 
@@ -119,10 +123,12 @@ def add_zones(results: Results, page: Page) -> None:
     columns = [before, *(before * results.of("zone_factor" + end) for end in ("", "_low", "_high")
                          if "zone_factor" + end in results)]
     page.heading("Manning's n by zone")
-    page.table(["Zone", "Part", "From (m)", "To (m)",
+    unit, metres = length_unit(results)
+    page.table(["Zone", "Part", f"From ({unit})", f"To ({unit})",
                 *["n before", "n after", "2.5%", "97.5%"][:len(columns)]],
                zip(results.lines("zone_names"), results.lines("zone_parts"),
-                   *([f"{x:.0f}" for x in results.of("zone_" + end)] for end in ("from", "to")),
+                   *([f"{x / metres:.0f}" for x in results.of("zone_" + end)]
+                     for end in ("from", "to")),
                    *([f"{manning:.3f}" for manning in column] for column in columns)))
 
 
@@ -194,6 +200,7 @@ def describe(results: Results, plan: Optional[Plan], page: Page) -> None:
     open_report(results, budget, plan, page)
     if "bed" in results:
         add_forecasts(page.folder, results, page)
+        add_long_profile(results, page)
     add_network(results, page)
     if "bed_mean" in results:
         add_bed(results, page)

@@ -59,6 +59,7 @@ class Page:
         self._drawings: dict[str, Callable[[], Figure]] = {}
         self._figure_parts: dict[str, int] = {}
         self._stamp = ""
+        self.finish: Callable[[Figure], None] = lambda figure: None
 
     def heading(self, text: str) -> None:
         self._parts.append(f"<h2>{escape(text)}</h2>")
@@ -106,6 +107,7 @@ class Page:
     def draw(self, name: str) -> Figure:
         with own_style():
             figure = self._drawings[name]()
+            self.finish(figure)
             if self._stamp:
                 stamp(figure, self._stamp)
         return figure

@@ -1,0 +1,16 @@
+// The user's HEC-RAS or Mascaret model, with what was fitted in it.
+#pragma once
+
+#include "thalweg/infer/result.hpp"
+#include "thalweg/setup/sources.hpp"
+
+namespace thalweg {
+
+/// Where the sections came from such a file, gives the result a copy with its own sections in it,
+/// and the rest of HEC-RAS's project.
+void add_geometry_file(const Deck& deck, Sources& sources, Result& result);
+
+/// Reads that copy as a user would, solves it, and says how far its levels are from the fit's.
+void judge_geometry_file(const Deck& deck, Sources& sources, const Problem& fitted, Result& result);
+
+}  // namespace thalweg
