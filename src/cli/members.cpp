@@ -28,11 +28,8 @@ Result run_member(Study& study, MemberTask& task, bool logs_iterations) {
     Problem problem = study.problem(task.member, Task::invert);
     problem.model.heartbeat = task.heartbeat;
     Result result = invert(problem, monitor);
-    if (study.sweep.size() > 1) return result;
-    const Deck deck = study.sweep.deck_of(study.deck, task.member);
-    add_geometry_file(deck, study.sources, result);
-    problem.model.heartbeat = nullptr;  // A stop would lose the fit, for the sake of one solve.
-    judge_geometry_file(deck, study.sources, problem, result);
+    if (study.sweep.size() == 1)
+      add_model_copy(study.sweep.deck_of(study.deck, task.member), study.sources, problem, result);
     return result;
   } catch (const std::system_error&) {
     throw;

@@ -145,7 +145,7 @@ std::unique_ptr<Integrator> make_section_integrator(Stepper& stepper) {
 
 TimeGrid take_section_steps(Stepper& stepper, const Start& start, View instants,
                             const std::function<void(double, const double*)>& visit) {
-  constexpr double shortest = 1e-3;  // of the usual step
+  constexpr double shortest = 1e-4;  // of the usual step
   const Model& model = stepper.model();
   const double usual = model.rules->step;
   ++model.work->forward_solves;

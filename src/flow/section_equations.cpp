@@ -20,7 +20,8 @@ class SectionEquations::Reading {
 
   T stored(const Equation& equation) {
     const int cell = equation.cell;
-    if (equation.kind == Equation::momentum && of_.across_[cell] < 0)
+    if (equation.kind == Equation::momentum && of_.across_[cell] >= 0) return inertia_across(cell);
+    if (equation.kind == Equation::momentum)
       return (0.5 * of_.rate * rules_.lengths[cell - 1][between_banks]) *
              (discharge(cell - 1) + discharge(cell));
     T volume{0.0};
@@ -144,6 +145,20 @@ class SectionEquations::Reading {
     return inertia * (lower.momentum - upper.momentum) +
            (0.5 * gravity) * (upper.area + lower.area) *
                (lower.level - upper.level + head_loss(upper, lower, span(cell - 1, cell)));
+  }
+
+  /// The water through a structure takes time to change its speed. Without that, a law that folds
+  /// back, as where an ineffective area wakes, would leave even the shortest step without a
+  /// solution.
+  T inertia_across(int cell) {
+    const SectionFlow<T> water = flow(cell - 1);
+    const T area = water.stored[0] + water.stored[1] + water.stored[2];
+    const double height = rules_.sections[cell - 1].height;
+    const double length = max(rules_.lengths[cell - 1][between_banks], height);
+    // A bridge's law is of heads, and the others' of discharges.
+    return (-of_.rate * length) * (model_.structures[of_.across_[cell]].bridge
+                                       ? water.discharge / (gravity * area)
+                                       : water.discharge / celerity(height));
   }
 
   T end_level(const Port& port) {

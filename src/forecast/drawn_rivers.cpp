@@ -13,6 +13,8 @@ DrawnRivers::DrawnRivers(const Problem& problem, const Result& fit)
     throw SolveError("the stored draws are of other unknowns; run thalweg invert with --fresh");
   for (std::size_t k = 0; k < fit.draw_index.size(); ++k)
     draws_.push_back(unknowns_of(View{fit.draws}.subspan(k * width, width)));
+  mean_.resize(space_.columns.count());
+  for (const Vector& draw : draws_) add_scaled(mean_, 1 / static_cast<double>(size()), draw);
 }
 
 // The reverse of what Quantities stores.
@@ -44,12 +46,6 @@ Inputs DrawnRivers::inputs_of(View x) const {
   space_.columns.correct(inputs);
   inputs.surface_factor = 1;  // A forecast is of the mean velocity.
   return inputs;
-}
-
-Inputs DrawnRivers::mean() const {
-  Vector x(space_.columns.count());
-  for (const Vector& draw : draws_) add_scaled(x, 1 / static_cast<double>(size()), draw);
-  return inputs_of(x);
 }
 
 }  // namespace thalweg

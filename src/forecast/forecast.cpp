@@ -40,6 +40,7 @@ double point_of_draws(Vector& values, double share) {
 Forecaster::Forecaster(const Problem& problem, const Result& fit, const DrawnRivers& rivers,
                        const Scenario& scenario)
     : problem_{problem},
+      fit_{fit},
       rivers_{rivers},
       scenario_{scenario},
       request_{scenario.problem.output.times, scenario.problem.output.gauges},
@@ -122,16 +123,54 @@ void Forecaster::doubt_losses(Model& model, Random& random) const {
   }
 }
 
+FlowFields Forecaster::flow_of(Inputs river, Random* random, View unseen) const {
+  if (random != nullptr && problem_.model_error) doubt_losses(river.model, *random);
+  return with_model_errors(flow_of(scenario_.applied_to(river, random)), river, unseen);
+}
+
+// What the fit left unexplained is no smaller in a forecast.
+void Forecaster::add_remainders(FlowFields& flow, Random& random) const {
+  const double of_level =
+      max(fit_.remainder(Kind::level), fit_.remainder(Kind::depth)) * random.normal();
+  for (std::size_t row = 0; row < flow[0].size(); ++row) {
+    double& depth = flow[index_of(Kind::depth)][row];
+    const double rise =
+        middle_.flow_of(Kind::depth)[row] > 0 ? max(of_level, -depth) : max(-depth, 0.0);
+    depth += rise;
+    flow[index_of(Kind::level)][row] += rise;
+  }
+  for (const Kind kind : {Kind::velocity, Kind::discharge}) {
+    const double shift = fit_.remainder(kind) * random.normal();
+    for (double& value : flow[index_of(kind)]) value += shift;
+  }
+}
+
+// A Gaussian draw of an unknown bed fits the data only to first order: the flow over it does not,
+// and would widen the band by what the data has ruled out. So it is followed to first order too.
+// The draws along a ridge or between minima were each fitted, and the scenario's own errors meet no
+// data.
 Record Forecaster::solve(std::size_t draw) const {
+  constexpr double linear_share = 0.1;
   Random random{draw + 1};
   Vector white(unseen_.knots.count());
   for (double& value : white) value = problem_.model_error ? random.normal() : 0;
-  Inputs river = rivers_.at(draw);
-  if (problem_.model_error) doubt_losses(river.model, random);
+  const Vector unseen = unseen_prior_.colour(white);
+  const Vector none(unseen.size());
   Record solved;
   try {
-    const FlowFields flow = with_model_errors(flow_of(scenario_.applied_to(river, &random)), river,
-                                              unseen_prior_.colour(white));
+    FlowFields flow;
+    if (problem_.unknowns.bed() && !(fit_.is_weak > 0) && !(fit_.rival_share > 0)) {
+      const FlowFields near = flow_of(rivers_.at(draw, linear_share), nullptr, none);
+      const FlowFields middle = with_model_errors(middle_.flow, centre_, none);
+      flow = model_.structures.empty() && !scenario_.has_own_errors()
+                 ? with_model_errors(middle_.flow, centre_, unseen)
+                 : flow_of(centre_, &random, unseen);
+      for (std::size_t k = 0; k < kinds.size(); ++k)
+        add_scaled(flow[k], 1 / linear_share, plus(near[k], -1, middle[k]));
+    } else {
+      flow = flow_of(rivers_.at(draw), &random, unseen);
+    }
+    add_remainders(flow, random);
     for (const KindInfo& kind : kinds) solved.put(kind.name, flow[index_of(kind.kind)]);
   } catch (const SolveError& error) {
     solved.put("failure", error.what());

@@ -86,8 +86,7 @@ Model Scenario::applied_to(const Inputs& river, Random* random) const {
   model.time = own.time;
   model.events.clear();
   for (const Bias& bias : problem.biases) {
-    const std::optional<Input> input = bias.input();
-    if (!input || input->is_by_cell() || input->kind == Input::loss || keeps(*input)) continue;
+    if (!is_new(bias)) continue;
     if (fitted_errors_.contains(bias.name)) {
       bias.correct(inputs, river.biases[fitted_errors_.at(bias.name)]);
     } else if (random != nullptr) {

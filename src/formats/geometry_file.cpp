@@ -87,7 +87,8 @@ std::string rewrite_geometry(const GeometryFile& file, const GeometryChoice& cho
   std::set<std::string> given_before;
   return apply_edits(file.bytes,
                      file.format == GeometryFormat::hec_ras
-                         ? edit_hec_ras(read_hec_ras(file, choice, given_before), found, warnings)
+                         ? edit_hec_ras(read_hec_ras(file, choice, given_before), found,
+                                        choice.manning_steps, warnings)
                          : edit_mascaret(read_mascaret(file, choice, given_before), found));
 }
 

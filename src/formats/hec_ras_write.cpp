@@ -61,17 +61,6 @@ Fields ground_fields(const RasBlock& ground, std::span<const WrittenPoint> point
   return fields;
 }
 
-/// Engineers give n three decimals. A deep or smooth river's levels would feel that, and get four.
-double steps_of_manning(const Survey& found) {
-  constexpr double unnoticed = 0.01;  // m
-  constexpr double rms_rounding = 3e-4;
-  double rise = 0;  // m, of the level: the depth goes as n^0.6
-  for (const SurveyedSection& section : found)
-    rise += 0.6 * (section.waterline_or_bank() - section.lowest()) * rms_rounding /
-            section.channel_manning() / static_cast<double>(found.size());
-  return rise < unnoticed ? 1e3 : 1e4;
-}
-
 /// The file's entries with their new values, and further ones where n now changes.
 class ManningEntries {
  public:
@@ -103,8 +92,11 @@ class ManningEntries {
     bool has_width;
   };
 
-  double written_manning(double manning) const {
-    return max(rounded(manning, steps_), min(manning, 1 / steps_));
+  double written_manning(double manning) const { return rounded(manning, steps_at(manning)); }
+  /// A smooth channel's n keeps as many digits.
+  double steps_at(double manning) const {
+    constexpr double smooth = 0.02;
+    return manning < smooth ? 10 * steps_ : steps_;
   }
 
   void keep_entries(std::span<const RasField> fields) {
@@ -126,7 +118,8 @@ class ManningEntries {
       if (entry.has_width) {
         const GroundPoint& point =
             std::ranges::upper_bound(ground, from, {}, &GroundPoint::station)[-1];
-        const bool has_other_value = abs(point.manning - fields[k + 1].value) > 0.5 / steps_;
+        const bool has_other_value =
+            abs(point.manning - fields[k + 1].value) > 0.5 / steps_at(point.manning);
         is_changed = is_changed || has_other_value || point.station != from;
         if (point.station != from) continue;  // A new shape has taken its point away.
         if (has_other_value) entry.fields[1] = field_of(written_manning(point.manning));
@@ -279,10 +272,9 @@ std::string ras_project_of(std::string_view project, const std::set<std::string>
   return text;
 }
 
-std::vector<Edit> edit_hec_ras(const RasReach& reach, const Survey& found,
+std::vector<Edit> edit_hec_ras(const RasReach& reach, const Survey& found, double steps,
                                std::set<std::string>& warnings) {
   std::vector<Edit> edits;
-  const double steps = steps_of_manning(found);
   for (std::size_t k = 0; k < reach.survey.size(); ++k) {
     if (k + 1 < reach.survey.size()) add_sections_after(reach, k, found, steps, edits);
     const SurveyedSection* section = section_at(found, reach.survey[k].x);

@@ -140,7 +140,14 @@ void Quantities::add_bands(const UnknownSpace& space, const Mixture& posterior,
     if (unknown.parameter.latent) continue;
     const Part part = unknown.parameter.part;
     const int copies = unknown.parameter.zones.empty() ? unknown.parameter.size / part.count : 1;
-    for (int k = part.first; k < part.end(); ++k) add_band(unknown.estimate_in(result), k, copies);
+    Estimate& estimate = unknown.estimate_in(result);
+    for (int k = part.first; k < part.end(); ++k) {
+      add_band(estimate, k, copies);
+      if (unknown.parameter.zones.empty()) continue;
+      const double shown = estimate.value[estimate.low.size() - 1];  // See Unknowns::calibrates.
+      estimate.low.back() = min(estimate.low.back(), shown);
+      estimate.high.back() = max(estimate.high.back(), shown);
+    }
   }
   std::size_t k = space.columns.count();
   if (!slopes[k].empty()) {

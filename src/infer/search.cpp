@@ -196,6 +196,7 @@ void Search::compare(std::unique_ptr<Attempt> other, bool may_confirm) {
 Result Search::result() const {
   Result all = best->result;
   all.starts = starts_;
+  if (rival) all.rival_share = rival_share;
   return all;
 }
 

@@ -43,33 +43,32 @@ Result invert(Problem problem, Monitor monitor) {
     uncertainty->mix_with(Uncertainty{*rival->attempt().fit, true}, search.rival_share);
   if (search.rival)
     warn_of_rival(predictor.inputs.model, rival->attempt().predictor.inputs.model, result);
-  Inputs asked = predictor.inputs.without_latents();
+  const Attempt& shown = problem.unknowns.calibrates() ? *search.best : best.attempt();
+  const Inputs& fitted = shown.predictor.inputs;
+  Inputs asked = fitted.without_latents();
   add_estimates(problem, space, asked, result);
-  result.manning_factor = predictor.inputs.manning_factors[Latent::manning];
+  result.manning_factor = fitted.manning_factors[Latent::manning];
   if (fit) add_assumptions(fit->space(), fit->assumed(), fit->point(), result);
   constexpr int flow_draws = 128;  // They give the width of a band to 6%.
-  const std::vector<Vector> deviations = stored_draws(problem) > 0 && fit->assumed().has_prior()
-                                             ? uncertainty->deviations(flow_draws)
-                                             : std::vector<Vector>{};
+  std::vector<Vector> deviations;
   if (problem.uncertainty) {
+    if (stored_draws(problem) > 0 && fit->assumed().has_prior())
+      deviations = uncertainty->deviations(flow_draws);
     uncertainty->add_to(result);
     judge_posterior(*fit, uncertainty->data(), uncertainty->prior(), uncertainty->posterior(),
                     result);
   }
   if (problem.twin && problem.unknowns.bed())
     result.bed_in_band = share_in_band(problem.model.mesh, result.bed, problem.twin->bed);
-  const bool holds_out = experiment.held_out.size() > 0;
-  std::optional<Readings> readings;
-  if (fit && (holds_out || !deviations.empty()))
-    readings.emplace(*fit, experiment, !deviations.empty());
-  add_misfits(problem, experiment, predictor.inputs.model,
-              fit ? fit->point().residuals : predictor.residuals(FlowMap::Keep::nothing),
-              readings    ? readings->held_out_residuals()
-              : holds_out ? residuals_of(predictor.inputs, experiment.held_out)
-                          : Vector{},
-              result);
-  add_flows(problem, experiment, predictor.inputs.model, result);
-  if (!deviations.empty()) readings->add_bands(deviations, result);
+  const Vector residuals =
+      fit ? shown.fit->point().residuals : predictor.residuals(FlowMap::Keep::nothing);
+  Vector held_out;
+  if (experiment.held_out.size() > 0)
+    held_out = fit ? Readings{*shown.fit, experiment, false}.held_out_residuals()
+                   : residuals_of(fitted, experiment.held_out);
+  add_misfits(problem, experiment, fitted.model, residuals, held_out, result);
+  add_flows(problem, experiment, fitted.model, result);
+  if (!deviations.empty()) Readings{*fit, experiment, true}.add_bands(deviations, result);
   if (fit && problem.optimizer != Optimizer::descent) {
     if (!problem.output.is_of_study) result.state = fit->state();
     const Verdict verdict = judge(*search.best->fit, *fit, experiment, runs, result);

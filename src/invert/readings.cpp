@@ -9,20 +9,24 @@ namespace {
 
 constexpr std::array output_kinds{Kind::level, Kind::discharge};
 
-/// The standard deviation of each row's own error: as stated, and as much more as the fit assumed.
-Vector noise_of(const Observations& rows, std::size_t count, const ByKind& assumed) {
+/// The standard deviation of each row's own error: as stated, and as much more as the fit found.
+/// Beyond the `count` of the gauges, it is the model's part of that.
+Vector noise_of(const Observations& rows, std::size_t count, const Result& result) {
   std::array<Vector, kinds.size()> stated;
   for (std::size_t row = 0; row < count; ++row) {
     if (rows.error[row] > 0) stated[index_of(rows.kind[row])].push_back(rows.error[row]);
   }
   ByKind growth;
   for (std::size_t k = 0; k < kinds.size(); ++k) {
-    if (!stated[k].empty()) growth[k] = std::fmax(assumed[k] / quantile(stated[k], 0.5), 1);
+    if (!stated[k].empty())
+      growth[k] = std::fmax(result.scatter(kinds[k].kind) / quantile(stated[k], 0.5), 1);
   }
   Vector noise(rows.size());
-  for (std::size_t row = 0; row < count; ++row) {
-    const std::size_t k = index_of(rows.kind[row]);
-    noise[row] = rows.error[row] > 0 ? rows.error[row] * growth[k] : std::fmax(assumed[k], 0);
+  for (std::size_t row = 0; row < rows.size(); ++row) {
+    const Kind kind = rows.kind[row];
+    noise[row] = row >= count          ? result.remainder(kind)
+                 : rows.error[row] > 0 ? rows.error[row] * growth[index_of(kind)]
+                                       : std::fmax(result.scatter(kind), 0);
   }
   return noise;
 }
@@ -81,7 +85,7 @@ Vector Readings::held_out_residuals() const {
 
 void Readings::add_bands(std::span<const Vector> deviations, Result& result) {
   const std::size_t gauged = rows_.size() - rows_.ungauged;
-  Vector reach = noise_of(rows_, gauged, result.assumed_error);
+  Vector reach = noise_of(rows_, gauged, result);
   predictor_->tangents(fit_.point().x, residuals_, deviations, [&](std::size_t row, View changes) {
     reach[row] = sds_in_band * std::hypot(reach[row], rms(changes));
   });

@@ -188,6 +188,7 @@ void for_each_field(Result& r, std::string& status, PointRows& points, Field fie
   field({"inflow_high", "m3 s-1", "its 97.5% point", "inflow_knot"}, r.inflow.high);
   field({"starts", "1", "starts that were tried"}, r.starts);
   field({"is_weak", "1", "1 if the data leaves a ridge of fits open, which was integrated over"}, r.is_weak);
+  field({"rival_share", "1", "share of the posterior that lies at another minimum"}, r.rival_share);
   field({"input_names", "", "inputs that have an error, one per line", "", "", words}, r.bias_names);
   field({"input_reach", "1", "reach of the input's gauge", "input"}, r.bias_reach);
   field({"input_x", "m", "place of the input's gauge", "input"}, r.bias_x);

@@ -52,6 +52,30 @@ void use_inferred_flows(const Problem& fitted, const Result& result, Model& mode
   }
 }
 
+/// That of the first reach which has one.
+GeometryFile copied_file(const Deck& deck, Sources& sources, const Mesh& mesh) {
+  const Deck whole = whole_deck(deck.with_first_event(), sources);
+  for (const Reach& reach : mesh.reaches) {
+    if (const GeometryFile* file = sources.geometry_file(whole.of_reach(reach.name))) return *file;
+  }
+  throw std::logic_error("no reach has a geometry file");
+}
+
+/// The rms [m], at the outputs.
+double level_error(const Deck& deck, const Sources& sources, const GeometryFile& copy,
+                   const Problem& fitted, const Result& result) {
+  Sources own = sources.with_geometry(copy);
+  Deck simulated = deck_of_copy(deck, copy.format);
+  if (fitted.model.time.is_instant()) simulated.remove("time.end");
+  if (fitted.model.initial.is_steady) simulated.set({"initial.state", "steady", {}});
+  Model model = read_problem(simulated, own, Task::simulate).model;
+  use_inferred_flows(fitted, result, model);
+  Result written;
+  choose_steps_and_add_flow(model, fitted.cfl, {fitted.output.times, fitted.output.gauges},
+                            written);
+  return rms(plus(written.flow_of(Kind::level), -1, result.flow_of(Kind::level)));
+}
+
 std::string what_is_lacking(const Problem& fitted, const Result& result, GeometryFormat format) {
   std::vector<std::string> lacking;
   if (format == GeometryFormat::mascaret && fitted.unknowns.manning())
@@ -67,7 +91,7 @@ std::string what_is_lacking(const Problem& fitted, const Result& result, Geometr
 
 }  // namespace
 
-void add_geometry_file(const Deck& deck, Sources& sources, Result& result) {
+void add_geometry_file(const Deck& deck, Sources& sources, Result& result, double manning_steps) {
   std::set<std::string> warnings;
   const Deck whole = whole_deck(deck.with_first_event(), sources);
   std::optional<GeometryFile> copy;
@@ -80,7 +104,9 @@ void add_geometry_file(const Deck& deck, Sources& sources, Result& result) {
     if (file == nullptr || found.empty()) continue;
     if (!copy) copy = *file;
     if (copy->path == file->path) {
-      copy->bytes = rewrite_geometry(*copy, geometry_choice(own), found, warnings);
+      GeometryChoice choice = geometry_choice(own);
+      choice.manning_steps = manning_steps;
+      copy->bytes = rewrite_geometry(*copy, choice, found, warnings);
     } else {
       warnings.insert(
           fmt::format("only {} is written back; what was found for {} is in sections.csv",
@@ -97,31 +123,24 @@ void add_geometry_file(const Deck& deck, Sources& sources, Result& result) {
   for (const std::string& warning : warnings) result.warn(warning);
 }
 
-void judge_geometry_file(const Deck& deck, Sources& sources, const Problem& fitted,
-                         Result& result) {
+void add_model_copy(const Deck& deck, Sources& sources, const Problem& fitted, Result& result) {
   constexpr double unnoticed = 0.02;  // m: marks and gauges are seldom better
+  add_geometry_file(deck, sources, result);
   if (result.geometry_name.empty() || result.flow_of(Kind::level).empty()) return;
-  const Deck whole = whole_deck(deck.with_first_event(), sources);
-  std::optional<GeometryFile> copy;
-  for (const Reach& reach : fitted.model.mesh.reaches) {
-    const GeometryFile* file = sources.geometry_file(whole.of_reach(reach.name));
-    if (!copy && file != nullptr) copy = *file;
-  }
-  if (!copy) return;
-  copy->bytes = result.geometry_file;
+  GeometryFile copy = copied_file(deck, sources, fitted.model.mesh);
   try {
-    Sources own = sources.with_geometry(*copy);
-    Deck simulated = deck_of_copy(deck, copy->format);
-    if (fitted.model.time.is_instant()) simulated.remove("time.end");
-    if (fitted.model.initial.is_steady) simulated.set({"initial.state", "steady", {}});
-    Model model = read_problem(simulated, own, Task::simulate).model;
-    model.heartbeat = fitted.model.heartbeat;
-    use_inferred_flows(fitted, result, model);
-    Result written;
-    choose_steps_and_add_flow(model, fitted.cfl, {fitted.output.times, fitted.output.gauges},
-                              written);
-    result.sections_level_error =
-        rms(plus(written.flow_of(Kind::level), -1, result.flow_of(Kind::level)));
+    copy.bytes = result.geometry_file;
+    result.sections_level_error = level_error(deck, sources, copy, fitted, result);
+    if (result.sections_level_error > 0.5 * unnoticed && copy.format == GeometryFormat::hec_ras) {
+      Result finer{.reach_names = result.reach_names, .sections = result.sections};
+      add_geometry_file(deck, sources, finer, 10 * GeometryChoice{}.manning_steps);
+      copy.bytes = finer.geometry_file;
+      const double error = level_error(deck, sources, copy, fitted, result);
+      if (error < result.sections_level_error - 0.25 * unnoticed) {
+        result.geometry_file = copy.bytes;
+        result.sections_level_error = error;
+      }
+    }
   } catch (const std::system_error&) {
     throw;
   } catch (const std::runtime_error& error) {
@@ -132,7 +151,7 @@ void judge_geometry_file(const Deck& deck, Sources& sources, const Problem& fitt
   if (result.sections_level_error > unnoticed)
     result.warn(fmt::format("the levels of the written {} are {:.2g} m rms from the fit's{}",
                             result.geometry_name, result.sections_level_error,
-                            what_is_lacking(fitted, result, copy->format)));
+                            what_is_lacking(fitted, result, copy.format)));
 }
 
 }  // namespace thalweg

@@ -193,7 +193,8 @@ def test_two_tides_of_the_st_lawrence_foretell_a_third():
         initial=dict(level=0), time=dict(spin_up="12 h"), table=dict(interpolation="spline"),
         left=dict(type="level", level=folder / "neuville.csv", level_error=0.05),
         right=dict(type="level", level=folder / "lauzon.csv"),
-        observations=dict(file=folder / "discharge.csv"), inversion=dict(unknowns="bed, manning"),
+        observations=dict(file=folder / "discharge.csv", clock_error="5 min"),
+        inversion=dict(unknowns="bed, manning"),
         **{"event a": tide("06-15"), "event b": tide("06-25"), "predict c": {
             **tide("08-21"), "output.gauges": 19000, "output.times": str(seconds)[1:-1]}})
     thalweg("invert", deck, "-o", "out")
@@ -203,5 +204,5 @@ def test_two_tides_of_the_st_lawrence_foretell_a_third():
     share = np.mean((column(found, "discharge_low") <= truth)
                     & (truth <= column(found, "discharge_high")))
     print(f"{error:.1%} off; {share:.0%} in the band")
-    assert error <= 0.07 and share >= 0.8
+    assert error <= 0.07 and share >= 0.85
     thalweg("report", "out")

@@ -261,6 +261,14 @@ def test_a_public_project_has_the_levels_of_its_own_program(name, plan):
         assert column(paired, "discharge") == pytest.approx(column(theirs, "discharge"), rel=0.03)
 
 
+@needs_data
+@pytest.mark.parametrize("manning", [0.04, 0.06])
+def test_a_flood_passes_a_bridge_whose_law_folds_back_as_its_ineffective_areas_wake(manning):
+    found, _ = simulate(DATA / "models" / "three-reach-flood" / "JunctionHydraulics.prj",
+                        "--channel.plan=p01", f"--channel.manning={manning}")
+    assert 26.04 < column(found, "level").max() < 30
+
+
 def test_a_flood_passes_a_junction_a_culvert_and_gates_that_open():
     found, warnings = simulate(SAMPLES / "works.prj")
     assert warnings == ""

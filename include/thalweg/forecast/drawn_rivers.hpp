@@ -13,8 +13,11 @@ class DrawnRivers {
 
   std::size_t size() const { return draws_.size(); }
   /// With their errors corrected and their latent terms applied, but for the patterns.
-  Inputs at(std::size_t draw) const { return inputs_of(draws_[draw]); }
-  Inputs mean() const;
+  /// It lies a share of the way from the mean to the draw.
+  Inputs at(std::size_t draw, double share = 1) const {
+    return inputs_of(plus(mean_, share, plus(draws_[draw], -1, mean_)));
+  }
+  Inputs mean() const { return inputs_of(mean_); }
   /// Null if the fit had no such term.
   const Latent* find(Latent::Of of) const { return space_.columns.find_latent(of); }
 
@@ -25,6 +28,7 @@ class DrawnRivers {
   const Problem& problem_;
   UnknownSpace space_;
   std::vector<Vector> draws_;
+  Vector mean_;
 };
 
 }  // namespace thalweg

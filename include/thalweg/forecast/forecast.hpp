@@ -50,13 +50,16 @@ class Forecaster {
   void find_fitted_ranges(const Result& fit);
   /// On the steps of the mean draw, if they hold.
   FlowFields flow_of(Model model) const;
+  FlowFields flow_of(Inputs river, Random* random, View unseen) const;
   FlowFields by_log_manning(bool of_plains_too) const;
   void doubt_losses(Model& model, Random& random) const;
   FlowFields with_model_errors(FlowFields flow, const Inputs& river, View unseen) const;
+  void add_remainders(FlowFields& flow, Random& random) const;
   void add_places(FlowForecast& forecast) const;
   [[noreturn]] void fail(const std::string& why) const;
 
   const Problem& problem_;
+  const Result& fit_;
   const DrawnRivers& rivers_;
   const Scenario& scenario_;
   OutputRequest request_;

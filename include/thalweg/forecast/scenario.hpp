@@ -21,10 +21,22 @@ class Scenario {
   /// Whether that has the river's own values of a boundary or a side inflow.
   bool keeps(Input input) const { return kept_.contains(input); }
 
+  bool has_own_errors() const {
+    return std::ranges::any_of(problem.biases, [&](const Bias& bias) {
+      return is_new(bias) && !fitted_errors_.contains(bias.name);
+    });
+  }
+
   std::string name;
   Problem problem;
 
  private:
+  /// Whether it is the error of values that the river does not have.
+  bool is_new(const Bias& bias) const {
+    const std::optional<Input> input = bias.input();
+    return input && !input->is_by_cell() && input->kind != Input::loss && !keeps(*input);
+  }
+
   std::set<Input> kept_;
   std::map<std::string, std::size_t> fitted_errors_;  // that hold, by name: their place in the fit
 };

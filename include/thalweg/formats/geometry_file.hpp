@@ -30,6 +30,7 @@ struct GeometryChoice {
   std::optional<Unit> unit;
   Location unit_at;
   bool is_of_project = false;
+  double manning_steps = 1e3;  // in 1, of an n that is written: engineers give three decimals
 };
 
 // These throw InputError.

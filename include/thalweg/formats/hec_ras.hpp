@@ -37,7 +37,7 @@ RasReach read_hec_ras(const GeometryFile& file, const GeometryChoice& choice,
 /// The text of a project file that lists no plan, geometry or flow but those with these endings.
 std::string ras_project_of(std::string_view project, const std::set<std::string>& endings);
 
-std::vector<Edit> edit_hec_ras(const RasReach& reach, const Survey& found,
+std::vector<Edit> edit_hec_ras(const RasReach& reach, const Survey& found, double steps,
                                std::set<std::string>& warnings);
 
 }  // namespace thalweg

@@ -35,6 +35,9 @@ struct Unknowns {
   bool floodplain_manning() const { return has("floodplain_manning"); }
   bool plains() const { return floodplain_manning() || has("floodplain_manning_zones"); }
   bool zones() const { return has("manning_zones") || has("floodplain_manning_zones"); }
+  /// Whether they calibrate a given model by zone. Its values and its flow are then reported
+  /// without the latent terms, as that is the model which is written back. Its bands have them.
+  bool calibrates() const { return zones() && !bed() && !manning_stage(); }
   bool lateral() const { return has("lateral"); }
   bool manning_stage() const { return has("manning_stage"); }
 };

@@ -103,6 +103,7 @@ struct Result {
   Estimate mean_manning;
   Vector bed_manning_correlation;
   double is_weak = NAN;
+  double rival_share = NAN;
 
   // The errors of the inputs, as factors or offsets that correct them.
   std::string bias_names;  // one per line, like all names
@@ -152,6 +153,18 @@ struct Result {
   FlowFields true_flow;
 
   const Vector& flow_of(Kind kind) const { return flow[index_of(kind)]; }
+  /// The standard deviation of a row's error, without what the fit adds for their correlation.
+  double scatter(Kind kind) const {
+    return assumed_error[index_of(kind)] /
+           std::sqrt(std::fmax(rows_per_independent[index_of(kind)], 1));
+  }
+  /// That of the part of the residuals which rows share. It is an error of the model, and not
+  /// noise.
+  double remainder(Kind kind) const {
+    const std::size_t k = index_of(kind);
+    return std::fmax(misfit.by_kind[k] * std::sqrt(1 - 1 / std::fmax(rows_per_independent[k], 1)),
+                     0);
+  }
   /// The place among the events of the one that has this time; 0 without any.
   std::size_t event_at(double time) const {
     std::size_t k = 0;
