@@ -28,9 +28,11 @@ void print_forecast(const FlowForecast& forecast) {
              forecast.high[level][row],
              station.empty() ? fmt::format("x = {:.6g} m", forecast.x[place])
                              : "river station " + station);
-  if (!std::isnan(forecast.beyond[row]))
-    fmt::print("  discharge  {:.2f} times the largest that was fitted there\n",
-               forecast.beyond[row]);
+  double beyond = NAN;
+  for (std::size_t k = place; k < depths.size(); k += forecast.x.size())
+    beyond = std::fmax(beyond, forecast.beyond[k]);
+  if (!std::isnan(beyond))
+    fmt::print("  discharge  up to {:.2f} times the largest that was fitted there\n", beyond);
 }
 
 /// Descent and earlier releases keep no draws, nor do a study's members, and other cells have

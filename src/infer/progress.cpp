@@ -64,6 +64,7 @@ Record Progress::checkpoint() const {
   Record all = mark_;
   for_each_log(log_, [&](const char* name, const Vector& values) { all.put(name, values); });
   all.put("centres", problem_.model.mesh.centres());
+  if (problem_.unknowns.inflow_follows_levels) all.put("inflow_follows_levels", 1);
   all.put("answers", evaluations);
   all.arrays["answers"].resize(static_cast<std::size_t>(mark_.number("answer_count")));
   return all;

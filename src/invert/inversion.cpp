@@ -21,6 +21,12 @@ Result invert(Problem problem, Monitor monitor) {
         "again");
     monitor.resume = {};
   }
+  if (problem.unknowns.inflow_follows_levels && monitor.resume.arrays.contains("x") &&
+      !monitor.resume.numbers.contains("inflow_follows_levels")) {
+    monitor.on_notice(
+        "this release has a better first guess of the inflow; it starts again from that");
+    monitor.resume = {};
+  }
   monitor.resume = migrated(std::move(monitor.resume), space);
   const Experiment experiment{problem};
   Runs runs{monitor};

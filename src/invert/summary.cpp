@@ -35,7 +35,7 @@ void add_estimates(const Problem& problem, const UnknownSpace& space, Inputs& fi
                    Result& result) {
   const Model& model = fitted.model;
   add_channel(model, result);
-  add_clock(problem, result);
+  add_frames(problem, result);
   for (const Unknown& unknown : space.unknowns) {
     if (unknown.parameter.latent) continue;
     Vector& stored = unknown.estimate_in(result).value;

@@ -51,12 +51,24 @@ void refuse_known_binaries(std::string_view bytes, const std::string& file) {
   struct Signature {
     std::string_view start, kind, fix;
   };
-  constexpr std::array<Signature, 3> signatures{
+  constexpr std::array<Signature, 12> signatures{
       {{"PK\3\4", "a zip archive", "unpack it"},
+       {"\0\0\x27\x0A"sv, "a shapefile", "export its points as CSV, with easting and northing"},
+       {"SQLite format 3", "a GeoPackage or another database", "export the layer as CSV"},
+       {"LASF", "a point cloud", "cut sections from it, and export their points as CSV"},
+       {"II*\0"sv, "a TIFF, such as a terrain model",
+        "cut sections from it, and export their points as CSV"},
+       {"ZDSS", "a HEC-DSS file", "export the series as CSV, with HEC-DSSVue"},
+       {"DHI_DFS_", "a MIKE time series or grid", "export it as text, with MIKE Zero"},
+       {"PAR1", "a Parquet table", "save it as CSV, or pass it from Python as a data frame"},
+       {"MATLAB 5.0", "a MATLAB file of the old kind", "save it with -v7.3, or as CSV"},
+       {"\x7F\x7F", "an ADCP's raw data", "export mean velocities with their positions as CSV"},
        {"\xD0\xCF\x11\xE0", "a workbook of the old kind", "save the sheet as .xlsx or CSV"},
        {"\x1F\x8B", "compressed", "unpack it with gunzip"}}};
   for (const Signature& known : signatures) {
-    if (bytes.starts_with(known.start))
+    if (bytes.starts_with(known.start) &&
+        !(is_letter(known.start[1]) && is_letter(known.start[2]) &&
+          bytes.find('\0') == std::string_view::npos))
       throw InputError({file}, fmt::format("the file is {}", known.kind), std::string{known.fix});
   }
 }
@@ -82,6 +94,13 @@ bool is_json(std::string_view text) {
   std::string start{text.substr(0, 200)};
   std::erase_if(start, [](unsigned char c) { return c <= ' '; });
   return start.starts_with("{\"") || start.starts_with("[{");
+}
+
+bool is_xml(std::string_view text) {
+  const std::string_view start = trim(text.substr(0, 400));
+  return start.starts_with("<?xml") || start.starts_with("<!") ||
+         lower(start).starts_with("<html") ||
+         (start.starts_with('<') && start.find("xmlns") != std::string_view::npos);
 }
 
 DecodedText decode_text(std::string bytes, const std::string& file) {
@@ -110,7 +129,8 @@ DecodedText decode_text(std::string bytes, const std::string& file) {
     replace_all(decoded.text, "\uFF09", ")");
   }
   decoded.text.erase(decoded.text.find_last_not_of("\x1A\0"sv) + 1);  // Loggers pad with these.
-  if (!is_json(decoded.text)) screen_lines(decoded.text, file);       // It often is one line.
+  if (!is_json(decoded.text) && !is_xml(decoded.text))
+    screen_lines(decoded.text, file);  // Those often are one line.
   return decoded;
 }
 

@@ -11,6 +11,18 @@
 
 namespace thalweg {
 
+namespace {
+
+LastColumn map_columns(const Result& result) {
+  if (result.map_cells[0].empty()) return {};
+  return {result.map_has_degrees > 0 ? "longitude,latitude" : "easting,northing",
+          [&](std::size_t i) {
+            return csv_number(result.map_cells[0][i]) + "," + csv_number(result.map_cells[1][i]);
+          }};
+}
+
+}  // namespace
+
 void write_summary_csv(const fs::path& path, const ResultSet& results) {
   std::string header = "member,status";
   for (const FactorColumn& factor : results.factors) {
@@ -75,7 +87,8 @@ void write_bed_csv(const fs::path& path, const Result& inversion) {
   }
   write_csv(
       path, with_units(header, inversion), inversion.x.size(),
-      [&](std::size_t i) { return csv_row(columns, i); }, reach_column(inversion, inversion.reach));
+      [&](std::size_t i) { return csv_row(columns, i); }, reach_column(inversion, inversion.reach),
+      map_columns(inversion));
 }
 
 void write_zones_csv(const fs::path& path, const Result& inversion) {

@@ -48,6 +48,7 @@ constexpr auto dimensions = std::to_array<Dimension>({
   {"section_point", "section_x", false},
   {"zone", "zone_factor", false},
   {"event", "event_start", false},
+  {"map_point", "point_x", false},
   {"input", "input_error", false},
   {"latent", "latent_sd", false},
   {"draw", "draw_index", false},
@@ -132,6 +133,12 @@ void for_each_field(Result& r, std::string& status, PointRows& points, Field fie
   field({"reach_to", "", "the node at each one's downstream end, one per line", "", "", words}, r.reach_to);
   field({"reach", "1", "the cell's reach: its line in reach_names, from 0", "cell"}, r.reach);
   field({"x", "m", "cell centre", "cell"}, r.x);
+  field({"easting", "the centreline's", "first map coordinate of the cell", "cell"}, r.map_cells[0]);
+  field({"northing", "the centreline's", "its second", "cell"}, r.map_cells[1]);
+  field({"map_has_degrees", "1", "1 if those are longitude and latitude"}, r.map_has_degrees);
+  field({"point_easting", "the centreline's", "first map coordinate of some of the points that were placed", "map_point"}, r.map_points[0]);
+  field({"point_northing", "the centreline's", "their second", "map_point"}, r.map_points[1]);
+  field({"point_x", "m", "the x that each was given", "map_point"}, r.map_points[2]);
   field({"width", "m", "width", "cell"}, r.width);
   field({"bed", "m", "bed", "cell"}, r.bed.value);
   field({"bed_sd", "m", "standard deviation of the bed", "cell"}, r.bed.sd);

@@ -17,11 +17,14 @@ double ground_of(const SurveyedSection& section, double station) {
                    (station - left.station) / (right->station - left.station));
 }
 
-/// Depths [m] under the points of one line across, from the nearest section. Its water stands at
+const SurveyedSection& nearest_section(const Survey& survey, double x) {
+  return *std::ranges::min_element(survey, {},
+                                   [&](const SurveyedSection& own) { return std::abs(own.x - x); });
+}
+
+/// Depths [m] under the points of one line across. The section's water stands at
 /// `level`, or else at its waterline. Empty if the section shows no bed under all the points.
-Vector surveyed_depths(const Survey& survey, double x, View stations, double level) {
-  const SurveyedSection& section = *std::ranges::min_element(
-      survey, {}, [&](const SurveyedSection& own) { return std::abs(own.x - x); });
+Vector surveyed_depths(const SurveyedSection& section, View stations, double level) {
   if (section.is_flat_under_water()) return {};
   if (std::isnan(level)) level = section.waterline_or_bank();
   Vector depths;
@@ -46,10 +49,11 @@ Vector strip_widths(View stations) {
 class FieldAverage {
  public:
   FieldAverage(const TableSource& source, std::size_t across, std::span<const ObservedValue> rows,
-               const Survey* survey)
+               FieldGround ground)
       : rows_{rows},
         is_velocity_{rows[0].kind == Kind::velocity},
-        survey_{source.table.columns[across].about == "index" ? nullptr : survey},
+        ground_{ground},
+        has_stations_{source.table.columns[across].about != "index"},
         stations_{source.values(across, "across")},
         depths_{beside(source, "depth")},
         levels_{beside(source, "level")} {}
@@ -60,14 +64,24 @@ class FieldAverage {
   ObservedValue of_line(std::span<std::size_t> line) {
     std::ranges::sort(line, {}, [&](std::size_t row) { return stations_[row]; });
     ObservedValue mean = rows_[line[0]];
+    const SurveyedSection* section =
+        ground_.survey != nullptr ? &nearest_section(*ground_.survey, mean.place.x) : nullptr;
+    const bool follows_flow = section != nullptr && ground_.follows_flow;
     const Vector stations = picked(stations_, line);
     Vector depths = picked(depths_, line);
     if (!(std::accumulate(depths.begin(), depths.end(), 0.0) > 0) || std::ranges::min(depths) < 0) {
       const Vector levels = picked(levels_, line);
-      depths = is_velocity_ && survey_ != nullptr
-                   ? surveyed_depths(*survey_, mean.place.x, stations,
-                                     levels.empty() ? NAN : thalweg::mean(levels))
-                   : Vector{};
+      depths =
+          is_velocity_ && section != nullptr && has_stations_
+              ? surveyed_depths(*section, stations, levels.empty() ? NAN : thalweg::mean(levels))
+              : Vector{};
+    }
+    if (depths.empty() && is_velocity_ && follows_flow) {
+      // By Manning's law, under one slope and one n, the depth goes as the velocity to the
+      // power 1.5.
+      for (const std::size_t row : line)
+        depths.push_back(std::pow(std::abs(rows_[row].value), 1.5));
+      ++implied_lines;
     }
     Vector weights = strip_widths(stations);
     for (std::size_t i = 0; i < depths.size(); ++i) weights[i] *= depths[i];
@@ -81,12 +95,24 @@ class FieldAverage {
       mean.value += weights[i] / total * (rows_[line[i]].value - first.value);
       mean.error += weights[i] / total * (rows_[line[i]].error - first.error);
     }
+    if (mean.kind == Kind::depth && follows_flow)
+      mean.value = greatest_depth(*section, line, mean.value);
     return mean;
   }
 
   std::size_t plain_lines = 0;
+  std::size_t implied_lines = 0;
 
  private:
+  /// Under a form that is assumed, it is the one that gives the measured area.
+  double greatest_depth(const SurveyedSection& section, std::span<const std::size_t> line,
+                        double mean) const {
+    if (section.has_assumed_form() || !std::isnan(section.shape))
+      return mean * (1 + 1 / (std::isnan(section.shape) ? 2 : section.shape));
+    return rows_[std::ranges::max(line, {}, [&](std::size_t row) { return rows_[row].value; })]
+        .value;
+  }
+
   Vector beside(const TableSource& source, std::string_view quantity) const {
     const auto column = is_velocity_ ? source.find(quantity) : std::nullopt;
     return column ? source.values(*column, quantity) : Vector{};
@@ -101,7 +127,8 @@ class FieldAverage {
 
   std::span<const ObservedValue> rows_;
   bool is_velocity_;
-  const Survey* survey_;
+  FieldGround ground_;
+  bool has_stations_;  // that may be those of the sections
   Vector stations_;
   Vector depths_;  // empty if the table has none
   Vector levels_;
@@ -119,9 +146,8 @@ std::optional<std::size_t> find_across(const TableSource& source) {
 }
 
 std::vector<ObservedValue> average_across(const TableSource& source, std::size_t across,
-                                          std::span<const ObservedValue> rows,
-                                          const Survey* survey) {
-  FieldAverage field{source, across, rows, survey};
+                                          std::span<const ObservedValue> rows, FieldGround ground) {
+  FieldAverage field{source, across, rows, ground};
   const auto line_of = [&](std::size_t row) {
     return std::pair{std::isnan(rows[row].t) ? 0 : rows[row].t, rows[row].place.x};
   };
@@ -137,7 +163,13 @@ std::vector<ObservedValue> average_across(const TableSource& source, std::size_t
     means.push_back(field.of_line({first, last}));
     first = last;
   }
-  if (rows[0].kind == Kind::velocity && field.plain_lines > 0) {
+  if (field.implied_lines > 0)
+    source.warn(
+        fmt::format("{} of {} velocities are means across {} with weights of u^1.5, which stand "
+                    "for the unknown "
+                    "depths; a depth in the file would be surer",
+                    field.implied_lines, means.size(), source.title(across)));
+  if (rows[0].kind == Kind::velocity && field.plain_lines > 0 && ground.follows_flow) {
     source.warn(
         fmt::format("{} of {} velocities are plain means across {}, which is discharge over area "
                     "only where the depth is "

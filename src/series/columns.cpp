@@ -75,7 +75,8 @@ void question_unused_columns(const TableSource& source, std::span<const Kind> us
     const Heading& own = source.headings[k];
     const Column& column = source.table.columns[k];
     if (source.account.uses.contains(k) || !source.is_free(k) || own.role != Role::none ||
-        own.title.empty() || own.is_error || column.origin || !column.words.empty() ||
+        own.title.empty() || map_axis(own.title) || own.is_error || column.origin ||
+        !column.words.empty() ||
         (!column.values.empty() &&
          std::ranges::all_of(column.values, [](double value) { return std::isnan(value); })))
       continue;

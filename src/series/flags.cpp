@@ -38,8 +38,10 @@ FlagVerdict judge_flag(const TableSource& source, const Heading& heading, std::s
                       });
   if (is_bad || is_listed(source, "bad_flags", flag)) return FlagVerdict::bad;
   if (const auto code = parse_number(flag)) {
-    // SWOT counts from 0 for good to 3 for bad; Rijkswaterstaat marks a gap with 99.
-    if (is_one_of(lower(heading.label), "node_q reach_q") && *code != 0) return FlagVerdict::bad;
+    // SWOT counts good, suspect, degraded and bad from 0, and nearly all its real rows are suspect.
+    // Rijkswaterstaat marks a gap with 99.
+    if (is_one_of(lower(heading.label), "node_q reach_q"))
+      return *code > 1 ? FlagVerdict::bad : *code > 0 ? FlagVerdict::unknown : FlagVerdict::good;
     if (has_word(heading.label, "kwaliteitsoordeel") && *code == 99) return FlagVerdict::bad;
     return *code == 0 ? FlagVerdict::good : FlagVerdict::unknown;
   }

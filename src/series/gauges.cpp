@@ -56,6 +56,7 @@ std::optional<double> gauge_place(const TableSource& source, const Vector& given
   }
   if (!source.headings[columns[gauge]].place.empty()) return source.place(columns[gauge]);
   if (source.find("x")) return std::nullopt;
+  source.question_map_columns();
   const auto likely = source.guess("x");
   const bool is_likely = likely && source.headings[*likely].resembles == find_quantity("x");
   source.refuse("there is no column x, and no place for " + source.title(columns[gauge]),
@@ -158,7 +159,7 @@ ObservedValue value_in_row(const TableSource& source, const KindInfo& kind, cons
 }  // namespace
 
 std::size_t for_each_observed_value(const TableSource& source, Kind kind,
-                                    std::optional<Kind> untitled, const Survey* survey,
+                                    std::optional<Kind> untitled, FieldGround ground,
                                     const std::function<void(const ObservedValue&)>& visit) {
   const KindInfo& info = kinds[index_of(kind)];
   if (const Setting* given = source.settings.find("kind")) untitled = kinds[given->choice()].kind;
@@ -183,7 +184,7 @@ std::size_t for_each_observed_value(const TableSource& source, Kind kind,
         visit(at);
       }
     }
-    if (across) std::ranges::for_each(average_across(source, *across, field, survey), visit);
+    if (across) std::ranges::for_each(average_across(source, *across, field, ground), visit);
   }
   return gaps;
 }

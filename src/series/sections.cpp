@@ -23,7 +23,7 @@ class PointTable {
     const std::string_view height =
         !source.find("elevation") && source.find("bed") ? "bed" : "elevation";
     rows_.x = source.values(source.require("x"), "x");
-    rows_.station = source.values(source.require("station"), "station");
+    rows_.station = stations();
     rows_.elevation = source.values(source.require(height), height);
     rows_.manning = optional("manning", "manning");
     rows_.ineffective = optional("ineffective", height);
@@ -51,6 +51,34 @@ class PointTable {
   [[noreturn]] void refuse(std::size_t row, const std::string& cause,
                            const std::string& fix) const {
     throw InputError(source_.table.where(row), cause, fix);
+  }
+
+  /// A survey in map coordinates has them along each section, from its first point.
+  Vector stations() const {
+    const auto titled = [&](MapAxis axis, std::string_view plain) -> std::optional<std::size_t> {
+      for (std::size_t k = 0; k < source_.headings.size(); ++k) {
+        const Heading& own = source_.headings[k];
+        if ((map_axis(own.title) == axis || lower(own.label) == plain) && k != source_.require("x"))
+          return k;
+      }
+      return std::nullopt;
+    };
+    const auto east = titled(MapAxis::easting, "x");
+    const auto north = titled(MapAxis::northing, "y");
+    const auto given = source_.find("station");
+    if (!east || !north || (given && given != north) || !source_.named("station").empty())
+      return source_.values(source_.require("station"), "station");
+    const std::array coordinates{source_.values(*east, "station"),
+                                 source_.values(*north, "station")};
+    Vector along(rows_.x.size());
+    for (std::size_t row = 0, first = 0; row < along.size(); ++row) {
+      if (rows_.x[row] != rows_.x[first]) first = row;
+      along[row] = std::hypot(coordinates[0][row] - coordinates[0][first],
+                              coordinates[1][row] - coordinates[1][first]);
+    }
+    for (const std::size_t column : {*east, *north})
+      source_.account.uses[column] = "map coordinates, which give the stations";
+    return along;
   }
 
   /// In the unit and on the datum of the quantity `as`. Empty if there is no such column.

@@ -17,6 +17,14 @@ bool is_observable(const Quantity* quantity) {
          is_one_of(quantity->name, "velocity level peak_level depth discharge");
 }
 
+/// It is neither one number throughout nor a count of the rows.
+bool looks_measured(const Column& column, std::size_t rows) {
+  const Vector values = distinct_values(column);
+  const bool counts = std::ranges::adjacent_find(
+                          values, [](double a, double b) { return b != a + 1; }) == values.end();
+  return rows == 1 || !counts;
+}
+
 std::string use_text(std::string_view quantity, const ColumnUnit& unit, double offset) {
   return fmt::format("{}, in {}{}", quantity, unit.text.empty() ? "SI units" : unit.text,
                      offset == 0 ? "" : fmt::format(", plus {}", offset));
@@ -81,6 +89,26 @@ TableSource::TableSource(const Deck& deck, const Table& table, TableSettings set
   }
   link_annotations();
   adopt_implied();
+  describe_codes();
+}
+
+// What the notes say of an agency's code wins over what is known of that code.
+void TableSource::describe_codes() {
+  for (std::size_t k = 0; !table.notes.empty() && k < headings.size(); ++k) {
+    Heading& own = headings[k];
+    const Quantity* quantity = own.quantity != nullptr ? own.quantity : own.implied;
+    for (const std::string_view code : words_of(own.label)) {
+      if (quantity == nullptr || !is_digit(code[0]) || units_of_code(code).empty()) continue;
+      for (std::string_view notes = table.notes; !notes.empty() && own.description.empty();) {
+        const std::string_view line = take_line(notes);
+        const std::vector<StatedUnit> units = units_in(line, quantity->measure);
+        if (!has_word(line, code) || units.empty() || units.back().measure != quantity->measure)
+          continue;
+        own.description = line;
+        if (own.unit == units_of_code(code)) own.unit = units.back().text;
+      }
+    }
+  }
 }
 
 // A title names its subject; one that comes several times speaks of the numbers to its left.
@@ -100,6 +128,12 @@ void TableSource::link_annotations() {
   for (std::size_t k = 0; k < headings.size(); ++k) {
     Heading& own = headings[k];
     const auto named = by_name.find(own.subject);
+    if (own.role == Role::unit && !own.subject.empty() && named == by_name.end()) {
+      const std::vector<std::size_t> subjects = columns_about(own.subject);
+      for (const std::size_t subject : subjects) annotations_[subject].push_back(k);
+      if (!subjects.empty()) continue;
+      stray_units.push_back(k);
+    }
     if (!own.subject.empty() && named == by_name.end()) own.role = Role::none;
     if (own.role == Role::none) {
       if (table.columns[k].has_numbers()) left = k;
@@ -110,6 +144,22 @@ void TableSource::link_annotations() {
                                           : headings.size()]
         .push_back(k);
   }
+}
+
+std::vector<std::size_t> TableSource::columns_about(std::string_view subject) const {
+  const Quantity* quantity = suggested_quantity(subject);
+  std::vector<std::size_t> found;
+  for (std::size_t k = 0; k < headings.size(); ++k) {
+    const Heading& own = headings[k];
+    const bool has_its_words =
+        ("_" + as_identifier(own.label) + "_").find(fmt::format("_{}_", subject)) !=
+        std::string::npos;
+    if (own.role == Role::none && table.columns[k].has_numbers() &&
+        (has_its_words ||
+         (quantity != nullptr && (own.quantity == quantity || own.resembles == quantity))))
+      found.push_back(k);
+  }
+  return found;
 }
 
 // Only what is otherwise lacking is inferred, so that a plain title always wins.
@@ -246,10 +296,12 @@ std::optional<std::size_t> TableSource::guess(std::string_view quantity) const {
   const Quantity* wanted = find_quantity(quantity);
   std::optional<std::size_t> best;
   int most = 0;
+  int rivals = 0;
   for (std::size_t k = 0; k < headings.size(); ++k) {
     const Heading& own = headings[k];
     const Column& column = table.columns[k];
-    if (own.quantity != nullptr || own.role != Role::none || !is_free(k) || own.title.empty())
+    if (own.quantity != nullptr || own.role != Role::none || !is_free(k) || own.title.empty() ||
+        map_axis(own.title))
       continue;
     const bool is_other = !column.words.empty() || column.origin ||
                           (own.resembles != nullptr && own.resembles != wanted);
@@ -259,13 +311,19 @@ std::optional<std::size_t> TableSource::guess(std::string_view quantity) const {
                          : own.resembles == wanted ||
                                  (quantity == "t" && has_word(own.label, "time timestamp datetime"))
                              ? 3
-                         : says_measure(*this, k, wanted->measure)                       ? 2
-                         : quantity != "t" && !has_word(own.label, "record id no index") ? 1
-                                                                                         : 0;
+                         : says_measure(*this, k, wanted->measure) ||
+                                 (is_observable(wanted) && has_word(own.label, "value"))
+                             ? 2
+                         : quantity != "t" && !has_word(own.label, "record id no index") &&
+                                 looks_measured(column, table.rows)
+                             ? 1
+                             : 0;
+    rivals += likeness == 1 ? 1 : 0;
     if (likeness > most) best = k;
     most = std::max(most, likeness);
   }
-  return best;
+  // Where neither a title nor a unit speaks for a column, there must be no other that could be it.
+  return most == 1 && rivals > 1 ? std::nullopt : best;
 }
 
 std::string TableSource::naming(std::string_view quantity, std::size_t column) const {
@@ -276,8 +334,16 @@ std::string TableSource::naming(std::string_view quantity, std::size_t column) c
   return setting_text(quantity, is_unique && !label.empty() ? label : headings[column].title);
 }
 
+void TableSource::question_map_columns() const {
+  if (std::ranges::count_if(headings,
+                            [](const Heading& own) { return map_axis(own.title).has_value(); }) > 1)
+    refuse("there is no column x, but there are map coordinates",
+           "give channel.centreline, a table of those coordinates from upstream to downstream");
+}
+
 std::size_t TableSource::require(std::string_view quantity) const {
   if (const auto column = find(quantity)) return *column;
+  if (quantity == "x") question_map_columns();
   const auto likely = guess(quantity);
   refuse(fmt::format("there is no column '{}' among {}", quantity, listed(account.titles)),
          likely ? fmt::format("name it, as with {} {}", naming(quantity, *likely), section())
@@ -330,7 +396,14 @@ double TableSource::offset(std::string_view quantity, std::size_t gauge, std::si
 std::optional<double> TableSource::mirror() const {
   const Setting* direction = settings.find("x_direction");
   if (direction == nullptr || direction->choice() == 0) return std::nullopt;
-  const auto last = deck.number_if_set("channel.x_max");
+  auto last = deck.number_if_set("channel.x_max");
+  // The table that gives the sections has the river's ends too.
+  if (const Setting* sections = deck.find("channel.sections");
+      !last && sections != nullptr && deck.find("channel.x_min") == nullptr && find("x") &&
+      deck.resolve(unquote(sections->text)) == table.file) {
+    for (const double station : in_si(*find("x"), "x"))
+      last = std::fmax(last.value_or(NAN), station);
+  }
   if (!last)
     direction->refuse(
         "is upstream, so it needs channel.x_max",
@@ -339,9 +412,34 @@ std::optional<double> TableSource::mirror() const {
   return deck.number_if_set("channel.x_min").value_or(0) + *last;
 }
 
+Vector TableSource::in_si(std::size_t column, std::string_view quantity) const {
+  Vector values = raw_values(column, quantity);
+  read_unit(*this, column, quantity).convert(values, table);
+  if (headings[column].implied == find_quantity("x")) move_to_middles(values);
+  return values;
+}
+
+// The distance of a SWOT reach is that of its upstream end, and its level that of its middle.
+void TableSource::move_to_middles(Vector& distances) const {
+  const auto titled = [&](std::string_view titles) {
+    return std::ranges::find_if(headings,
+                                [&](const Heading& own) { return is_one_of(own.label, titles); });
+  };
+  if (titled("reach_id reach_q") == headings.end() || titled("node_id node_q") != headings.end())
+    return;
+  const auto lengths = titled("p_length reach_length");
+  if (lengths == headings.end())
+    return warn(
+        "its reaches stand at their upstream ends, some 5 km from where their levels hold; "
+        "ask the service for p_length too");
+  const auto column = static_cast<std::size_t>(lengths - headings.begin());
+  add_scaled(distances, -0.5, in_si(column, "x"));
+  account.uses[column] = "lengths, which place each reach at its middle";
+}
+
 Vector TableSource::values(std::size_t column, std::string_view quantity, std::size_t gauge,
                            std::size_t gauges) const {
-  Vector values = raw_values(column, quantity);
+  Vector values = in_si(column, quantity);
   const ColumnUnit unit = read_unit(*this, column, quantity);
   const double shift = offset(quantity, gauge, gauges);
   const std::optional<double> far_end = quantity == "x" ? mirror() : std::nullopt;
@@ -350,7 +448,6 @@ Vector TableSource::values(std::size_t column, std::string_view quantity, std::s
            fmt::format("give `x_direction = upstream` {}; x_offset, or channel.x_min and x_max, "
                        "then place the reach",
                        section()));
-  unit.convert(values, table);
   for (double& value : values) value = (far_end ? *far_end - value : value) + shift;
   account.uses[column] = use_text(quantity, unit, shift) + (far_end ? ", counted upstream" : "");
   return values;

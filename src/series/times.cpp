@@ -21,6 +21,11 @@ std::string offset_text(int ahead) {
                      std::abs(ahead) / 60 % 60);
 }
 
+/// As `hours since 2024-05` does, and `s since the start` does not.
+bool names_origin(std::string_view unit) {
+  return has_word(unit, "since after from ref") && std::ranges::count_if(unit, is_digit) >= 3;
+}
+
 class TimeReader {
  public:
   TimeReader(const TableSource& source, std::size_t column, std::size_t of, Vector& values)
@@ -50,6 +55,12 @@ class TimeReader {
     if (written == "h:mm:ss") return written;
     const Setting* given = source_.settings.find("t_unit");
     auto count = parse_time_count(written);
+    if (!count && names_origin(written) &&
+        !(given != nullptr && parse_time_count(unquote(given->text))))
+      source_.refuse(
+          fmt::format("column {} counts {}, and that origin is not understood",
+                      source_.title(column_), excerpt(written)),
+          "give it as with `t_unit = hours since 2024-05-01 10:00 +10:00` " + source_.section());
     if (count && given != nullptr && is_for_one_file(*given)) {
       written = unquote(given->text);  // The way to correct an epoch.
       if (const auto other = parse_time_count(written);

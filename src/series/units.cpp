@@ -132,6 +132,14 @@ class UnitReader {
     };
     constexpr std::string_view above = "a line above the header";
     const std::string& about = source_.table.columns[column_].about;
+    for (const std::size_t k : source_.stray_units) {
+      for (const std::string& word : source_.table.columns[k].words) {
+        if (!is_axis_ && warns("column " + source_.title(k), units_in(word, measure_))) return;
+      }
+    }
+    if (source_.table.dialect.find("RDB") != std::string::npos && !is_axis_ &&
+        warns("the layout of the USGS", units_in("ft, ft/s, cfs", measure_)))
+      return;
     if (warns("its title", units_in(name() + "; " + (is_axis_ ? "" : about), measure_)) ||
         warns(above, noted_units()))
       return;

@@ -17,9 +17,12 @@ Grid read_grid(const Deck& deck, Sources& sources) {
   const auto end = [&](const char* key, const SurveyedSection* section) {
     return section != nullptr && deck.find(key) == nullptr ? section->x : deck.get(key).number();
   };
+  const RiverMap* line = sources.map(deck);
   const Setting cells = deck.get("channel.cells");
   Grid grid{end("channel.x_min", survey ? &survey->front() : nullptr),
-            end("channel.x_max", survey ? &survey->back() : nullptr),
+            !survey && line != nullptr && deck.find("channel.x_max") == nullptr
+                ? line->length()
+                : end("channel.x_max", survey ? &survey->back() : nullptr),
             cells.is_auto() ? fewest_auto_cells : static_cast<int>(cells.integer())};
   if (!(grid.length() > 0) || !std::isnormal(grid.dx())) {
     if (deck.find("channel.x_max") == nullptr)

@@ -29,8 +29,10 @@ void question_surface_velocities(const TableSource& source) {
     return;
   for (const auto& [column, use] : source.account.uses) {
     const std::string& title = source.headings[column].title;
-    if (use.starts_with("velocity") &&
-        as_identifier(title + source.table.columns[column].about).find("surf") != std::string::npos)
+    if (use.starts_with("velocity") && (has_word(title + " " + source.parameter(column), "72322") ||
+                                        as_identifier(title + source.table.columns[column].about +
+                                                      source.headings[column].description)
+                                                .find("surf") != std::string::npos))
       source.warn(excerpt(title) +
                   " is of the surface, but is taken as the mean of the section; give "
                   "observations.surface_factor = 0.85, or 1 if it is the mean");
@@ -65,23 +67,23 @@ std::vector<ObservedValue> read_file_values(const Deck& deck, const TableSource&
   bool lacks_times = false;
   for (const KindInfo& kind : kinds) {
     if (!used.empty() && std::ranges::count(used, kind.kind) == 0) continue;
-    gaps +=
-        for_each_observed_value(source, kind.kind, only_kind(used), survey, [&](ObservedValue at) {
-          if (!at.is_peak && std::isnan(at.t) && !changing.empty())
-            take_as_peak(source, changing, at);
-          // Of several steady flows, the row's own is its peak.
-          at.is_peak = at.is_peak && (has_steps || std::isnan(at.t));
-          if (at.is_peak) at.t = model.time.end;
-          lacks_times = lacks_times || std::isnan(at.t);
-          if (std::isnan(at.t)) at.t = first;
-          at.place.reach = reach;
-          if (is_within(at.place.x, grid.x_min, grid.x_max) &&
-              is_within(at.t, first, model.time.end)) {
-            values.push_back(at);
-          } else {
-            ++outside;
-          }
-        });
+    gaps += for_each_observed_value(source, kind.kind, only_kind(used), {survey},
+                                    [&](ObservedValue at) {
+                                      if (!at.is_peak && std::isnan(at.t) && !changing.empty())
+                                        take_as_peak(source, changing, at);
+                                      // Of several steady flows, the row's own is its peak.
+                                      at.is_peak = at.is_peak && (has_steps || std::isnan(at.t));
+                                      if (at.is_peak) at.t = model.time.end;
+                                      lacks_times = lacks_times || std::isnan(at.t);
+                                      if (std::isnan(at.t)) at.t = first;
+                                      at.place.reach = reach;
+                                      if (is_within(at.place.x, grid.x_min, grid.x_max) &&
+                                          is_within(at.t, first, model.time.end)) {
+                                        values.push_back(at);
+                                      } else {
+                                        ++outside;
+                                      }
+                                    });
   }
   question_unused_columns(source, used);
   question_surface_velocities(source);
@@ -112,9 +114,8 @@ Observations assemble(const Deck& deck, Sources& sources, const Model& model) {
       for (int reach = 0; reach < std::ssize(decks); ++reach) {
         const Deck& own = decks[reach];
         if (!sources.has_rows_in_reach(own, files, file)) continue;
-        std::vector<ObservedValue> more =
-            read_file_values(own, sources.table(own, files, file), model, reach,
-                             sources.survey(own).get(), changing);
+        std::vector<ObservedValue> more = read_file_values(
+            own, sources.table(own, files, file), model, reach, model.survey(reach), changing);
         if (values.empty()) values.swap(more);
         const auto added = values.insert(values.end(), more.begin(), more.end());
         std::inplace_merge(values.begin(), added, values.end());
@@ -133,6 +134,13 @@ Observations assemble(const Deck& deck, Sources& sources, const Model& model) {
     data.add(at.kind, at.place, at.t, at.value, at.error > 0 ? at.error : stated);
     if (at.is_peak) data.mark_peak(first_observed(deck, model));
   }
+  if (data.size() == 0) {
+    std::string why;
+    for (const std::string& warning : sources.warnings)
+      why += warning.find(" flags as ") != std::string::npos ? "; or " + warning : "";
+    files.refuse("has no values in the channel and the time window",
+                 "check x and t, and their units" + why);
+  }
   const std::vector<Kind> used = read_used_kinds(deck);
   for (const Kind kind : used) {
     if (std::ranges::count(data.kind, kind) > 0) continue;
@@ -149,9 +157,6 @@ Observations assemble(const Deck& deck, Sources& sources, const Model& model) {
                       "`{0} = TITLE` under [table FILE]",
                       kind.name));
   }
-  if (data.size() == 0)
-    files.refuse("has no values in the channel and the time window",
-                 "check x and t, and their units");
   return data;
 }
 
@@ -165,8 +170,8 @@ std::uint64_t digest_observations(const Deck& deck, const Setting& files, Source
     for (const KindInfo& kind : kinds) {
       try {
         for_each_observed_value(
-            source, kind.kind, only_kind(read_used_kinds(deck)), sources.survey(deck).get(),
-            [&](const ObservedValue& at) {
+            source, kind.kind, only_kind(read_used_kinds(deck)),
+            {sources.survey(deck).get(), false}, [&](const ObservedValue& at) {
               sum += Hash{}
                          .add(std::uint64_t{at.is_peak ? kinds.size() : index_of(at.kind)})
                          .add(std::array{at.place.x, at.t, at.value, at.error})
@@ -254,7 +259,8 @@ std::shared_ptr<const Observations> read_observations(const Deck& deck, Sources&
   for (const Reach& reach : model.mesh.reaches)
     id += fmt::format("\n{} {} {}", reach.name, reach.grid.x_min, reach.grid.x_max);
   for (const auto& [name, setting] : deck.settings()) {
-    if (name.starts_with("observations.") || leaf_of(name) == "sections" || name == "time.spin_up")
+    if (name.starts_with("observations.") || is_one_of(leaf_of(name), "sections waterline shape") ||
+        name == "time.spin_up")
       id += "\n" + name + "=" + setting.text;
   }
   if (sources.last_observations.first != id) {

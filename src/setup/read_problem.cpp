@@ -7,6 +7,7 @@
 #include "thalweg/io/text.hpp"
 #include "thalweg/setup/channel_warnings.hpp"
 #include "thalweg/setup/contradictions.hpp"
+#include "thalweg/setup/guess_hydrograph.hpp"
 #include "thalweg/setup/join_events.hpp"
 #include "thalweg/setup/read_biases.hpp"
 #include "thalweg/setup/read_inversion.hpp"
@@ -38,6 +39,28 @@ OutputRequest read_output(const Deck& deck, Sources& sources, const Model& model
   output.is_in_feet = deck.get("output.units").chosen() == "project" && has_feet(deck, sources);
   add_project_names(deck, sources, model, output);
   return output;
+}
+
+MapPlaces read_map_places(const Deck& deck, Sources& sources, const Mesh& mesh) {
+  constexpr std::size_t most_of_a_file = 3000;  // Enough to see where they lie.
+  MapPlaces places;
+  for (const Reach& reach : mesh.reaches) {
+    const RiverMap* line = sources.map(deck.of_reach(reach.name));
+    if (line == nullptr) continue;
+    places.has_degrees = line->has_degrees();
+    for (const int axis : {0, 1}) {
+      places.cells[axis].resize(mesh.cells, NAN);
+      for (int i = 0; i < reach.grid.cells; ++i)
+        places.cells[axis][reach.first + i] = line->coordinates_at(reach.grid.centre(i))[axis];
+    }
+  }
+  for (const auto& [file, points] : sources.map_points) {
+    for (std::size_t k = 0; k < points.size();
+         k += 3 * (1 + points.size() / (3 * most_of_a_file))) {
+      for (const std::size_t part : {0, 1, 2}) places.points[part].push_back(points[k + part]);
+    }
+  }
+  return places;
 }
 
 std::shared_ptr<ObservedTruth> shared_truth(const Deck& deck, Sources& sources) {
@@ -167,6 +190,10 @@ Problem read_run(const Deck& deck, Sources& sources, Task task, const Mesh* mesh
     });
   }
   mistakes.raise();
+  if (problem.output.details)
+    problem.output.map = read_map_places(deck, sources, problem.model.mesh);
+  if (task == Task::invert && !problem.twin && problem.unknowns.inflow())
+    guess_hydrograph(deck, sources, problem);
   settle_stepping(deck, problem);
   if (task != Task::simulate) read_biases(deck, sources, problem);
   if (task == Task::invert && !problem.is_exact_twin())

@@ -79,7 +79,8 @@ std::size_t kept_channels(const Deck& deck) { return 10 + 3 * deck.names_of("rea
 std::string table_settings_id(const Deck& deck) {
   std::string id = deck.reach() + project_id(deck) + "\n";
   for (const auto& [name, setting] : deck.settings()) {
-    if (name.starts_with("table.") || (name == "time.start" && !setting.is_number()))
+    if (name.starts_with("table.") || name == "channel.centreline" ||
+        (name == "time.start" && !setting.is_number()))
       id += name + "=" + setting.text + "\n";
     if (name.ends_with(".x_direction"))
       id += fmt::format("{} {}\n", deck.number_if_set("channel.x_min").value_or(0),
@@ -104,16 +105,16 @@ double table_slack(const Deck& deck, const Grid& grid) {
   return 0.5 * grid.length() / (cells.is_auto() ? fewest : cells.number());
 }
 
-std::pair<const Table*, const Table*> Sources::rows_of(const Deck& deck, const Setting& setting,
-                                                       std::string_view written) {
+const Table& Sources::parsed(const Deck& deck, const Setting& setting, std::string_view written,
+                             std::string& id) {
   const fs::path path = deck.resolve(written);
   const TableSettings settings{deck, path};
   TableFormat format = settings.format();
   if (setting.key().type == Type::sections) format.worded = worded_section_titles;
   const Project* named = setting.key().type == Type::files ? project(deck) : nullptr;
   if (named != nullptr) format.worded = worded_station_titles;
-  const std::string id = fmt::format("{}\n{} {}{}", path.string(), settings.format_id(),
-                                     format.worded, named != nullptr ? project_id(deck) : "");
+  id = fmt::format("{}\n{} {}{}", path.string(), settings.format_id(), format.worded,
+                   named != nullptr ? project_id(deck) : "");
   if (!tables_.contains(id)) {
     std::string bytes = read_input_file(path, setting.where, limits::table_bytes);
     checksums.insert(checksum_line(bytes, path.string()));
@@ -126,14 +127,46 @@ std::pair<const Table*, const Table*> Sources::rows_of(const Deck& deck, const S
   }
   const Table& read = tables_[id];
   if (!read.caution.empty()) warnings.insert(read.file + ": " + read.caution);
-  if (deck.reach().empty() || variable_of(setting) != "x") return {&read, nullptr};
-  const Setting* column = settings.find("reach");
-  const std::string own_id =
-      fmt::format("{}\n{}\n{}", id, deck.reach(), column != nullptr ? column->text : "");
-  if (!reach_tables_.contains(own_id))
-    reach_tables_.emplace(own_id, rows_of_reach(deck, read, settings, warnings));
-  const std::optional<Table>& own = reach_tables_[own_id];
-  return {&read, own ? &*own : nullptr};
+  return read;
+}
+
+std::pair<const Table*, const Table*> Sources::rows_of(const Deck& deck, const Setting& setting,
+                                                       std::string_view written) {
+  std::string id;
+  std::pair<const Table*, const Table*> rows{&parsed(deck, setting, written, id), nullptr};
+  if (variable_of(setting) != "x") return rows;
+  if (!deck.reach().empty()) {
+    const TableSettings settings{deck, deck.resolve(written)};
+    const Setting* column = settings.find("reach");
+    id += fmt::format("\n{}\n{}", deck.reach(), column != nullptr ? column->text : "");
+    if (!reach_tables_.contains(id))
+      reach_tables_.emplace(id, rows_of_reach(deck, *rows.first, settings, warnings));
+    if (const std::optional<Table>& own = reach_tables_[id]) rows.second = &*own;
+  }
+  const RiverMap* line = leaf_of(setting.name) == "centreline" ? nullptr : map(deck);
+  if (line == nullptr) return rows;
+  const Table*& used = rows.second != nullptr ? rows.second : rows.first;
+  id += "\n" + deck.get("channel.centreline").text;
+  if (!placed_tables_.contains(id)) {
+    Vector points;
+    placed_tables_.emplace(id, line->placed(*used, setting.key().type == Type::sections, points));
+    if (!points.empty()) map_points[used->file + "\n" + deck.reach()] = std::move(points);
+  }
+  if (const std::optional<Table>& placed = placed_tables_[id]) used = &*placed;
+  return rows;
+}
+
+const RiverMap* Sources::map(const Deck& deck) {
+  const Setting* setting = deck.find("channel.centreline");
+  if (setting == nullptr || (deck.is_network() && deck.reach().empty())) return nullptr;
+  const std::string id = setting->text + "\n" + table_settings_id(deck);
+  if (!maps_.contains(id)) {
+    const auto [all, own] = rows_of(deck, *setting, unquote(setting->text));
+    if (own != nullptr && own->rows == 0) return nullptr;
+    const RiverMap& read = maps_.emplace(id, own != nullptr ? *own : *all).first->second;
+    accounts[all->file] = {fmt::format("a centreline of {:.0f} m", read.length())};
+  }
+  return &maps_.at(id);
 }
 
 bool Sources::has_rows_in_reach(const Deck& deck, const Setting& setting,

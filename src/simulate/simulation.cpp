@@ -133,7 +133,7 @@ void add_sections(const Model& model, bool fills_in, Result& result) {
   }
 }
 
-void add_clock(const Problem& problem, Result& result) {
+void add_frames(const Problem& problem, Result& result) {
   const std::vector<std::string>& clocks = problem.output.clocks;
   if (std::ranges::count(clocks, "") < std::ssize(clocks)) {
     for (const std::string& clock : clocks) result.clocks += clock + "\n";
@@ -145,6 +145,9 @@ void add_clock(const Problem& problem, Result& result) {
     result.event_shift.push_back(event.shift);
   }
   if (problem.output.is_in_feet) result.length_unit = "ft";
+  result.map_cells = problem.output.map.cells;
+  result.map_points = problem.output.map.points;
+  if (problem.output.map.has_degrees) result.map_has_degrees = 1;
 }
 
 Result simulate(const Problem& problem) {
@@ -152,7 +155,7 @@ Result simulate(const Problem& problem) {
   Result result;
   choose_steps_and_add_flow(model, problem.cfl, problem.output, result);
   add_channel(model, result);
-  add_clock(problem, result);
+  add_frames(problem, result);
   add_sections(model, false, result);
   result.doubt = problem.contradiction;
   if (!result.doubt.empty()) result.warn(result.doubt);

@@ -114,7 +114,7 @@ void ColumnBuilder::add_word(std::string_view cell) {
   double place = is_empty || values.empty() ? NAN : values.back();
   if (!is_empty && (std::isnan(place) || words[static_cast<std::size_t>(place)] != cell)) {
     const auto [entry, is_new] = places_.try_emplace(std::string{cell}, words.size());
-    if (is_new) words.emplace_back(cell);
+    if (is_new) replace_all(words.emplace_back(cell), "\"\"", "\"");
     place = entry->second;
   }
   if (static_cast<double>(words.size()) > limits::words && !column_.problem.empty())
@@ -138,8 +138,14 @@ void ColumnBuilder::add_date(const std::optional<DateText>& date, std::string_vi
                     (date->read(DateOrder::dmy) ? "dmy`, mdy" : "mdy`, dmy") + " or ymd " +
                     in_table_section(where.file));
   }
-  if (column_.origin && column_.origin->has_zone != date->clock.has_zone)
+  const bool is_mixed = column_.origin && column_.origin->has_zone != date->clock.has_zone;
+  // SWOT's times are in UTC, and its versions differ in whether they say so.
+  if (is_mixed && column_.title == "time_str" && column_.origin->ahead == 0 &&
+      date->clock.ahead == 0) {
+    column_.origin->has_zone = true;
+  } else if (is_mixed) {
     return fail(where, "some dates have a time zone, and some have none", "give all of them one");
+  }
   const auto day_first = date->read(format_.date_order.value_or(DateOrder::dmy));
   const bool is_settled = format_.date_order || date->form == DateText::Form::evident;
   const std::array stamps{day_first, is_settled ? day_first : date->read(DateOrder::mdy)};

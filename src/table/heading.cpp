@@ -139,10 +139,12 @@ struct Code {
 };
 constexpr auto codes = std::to_array<Code>({
     // The US Geological Survey
-    {"00060 00061 72137", "discharge", "cfs"},
-    {"00065 00062 62614 62615 62619 62620 63158 63160 72279", "level", "ft"},
-    {"00055 72254 72255 72321 72322", "velocity", "ft/s"},
-    {"00064 72178 72199", "depth", "ft"},
+    {"00060 00061 72137 discharge_va chan_discharge peak_va", "discharge", "cfs"},
+    {"00065 00062 62614 62615 62619 62620 63158 63160 72279 gage_height_va gage_ht", "level", "ft"},
+    {"00055 72254 72255 72322 chan_velocity", "velocity", "ft/s"},
+    {"72321", "velocity", "mi/h"},
+    {"00064 72199", "depth", "ft"},
+    {"72178", "depth", "m"},
     {"30208", "discharge", "m3/s"},
     {"30207 00072", "level", "m"},
     // Hub'Eau, whose rows say which of the two they hold
@@ -177,12 +179,13 @@ bool recognise_usgs(std::string_view name, Heading& heading) {
 /// A title has a role if it holds one of its words. The words that are left name its subject.
 void recognise_role(std::string_view name, Heading& heading) {
   constexpr auto roles = std::to_array<std::pair<Role, std::string_view>>(
-      {{Role::unit, "unit units uom einheit eenheid unite unité unidad"},
+      {{Role::unit, "unit units uom unitname unitsymbol einheit eenheid unite unité unidad"},
        {Role::flag,
         "flag flags qc qa qual quality qualifier qualifiers qualification qualität status symbol "
         "symbole grade kwaliteitsoordeel limietsymbool statuswaarde validity"},
        {Role::parameter,
-        "parameter paramètre param parm variable measure grandeur grootheid statistic"},
+        "parameter parametertype paramètre param parm variable measure grandeur grootheid "
+        "statistic"},
        {Role::station,
         "station stationid site siteid location meetpunt locatie messstelle messstellennummer "
         "pegelnummer pegelname stationsnummer stationsname reach node"},
@@ -190,7 +193,8 @@ void recognise_role(std::string_view name, Heading& heading) {
        {Role::flag, "q"}});
   constexpr std::string_view idle =
       "id no nr num number name code cd label reference identificatie omschrijving description "
-      "monitoring of measure data value result obs hydro elab libelle record node reach approval";
+      "monitoring of measure data value result obs hydro elab libelle record node reach approval "
+      "ts";
   for (const auto& [role, words] : roles) {
     if (!has_word(name, words)) continue;
     std::string subject;
@@ -245,6 +249,17 @@ const Quantity* quantity_of_parameter(std::string_view text) {
   return suggested != nullptr && is_one_of(suggested->name, "velocity level depth discharge")
              ? suggested
              : nullptr;
+}
+
+std::optional<MapAxis> map_axis(std::string_view title) {
+  constexpr auto names =
+      std::to_array<std::string_view>({"easting east utm_x utm_e utm_easting x_coord rechtswert",
+                                       "northing north utm_y utm_n utm_northing y_coord hochwert",
+                                       "longitude lon long lng p_lon", "latitude lat p_lat"});
+  const std::string name = as_identifier(Heading{title}.label);
+  const auto* found = std::ranges::find_if(names, [&](auto own) { return is_one_of(name, own); });
+  return found == names.end() ? std::nullopt
+                              : std::optional{static_cast<MapAxis>(found - names.begin())};
 }
 
 std::string_view units_of_code(std::string_view text) {

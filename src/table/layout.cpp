@@ -183,6 +183,8 @@ class LayoutFinder {
     RowReader& rows = layout.rows;
     for (int passed = 0; passed <= most_rows_under_header && rows.next() &&
                          rows.where().line < layout.header_line + most_preamble;) {
+      layout.take_labelled_row();
+      if (layout.comment_is_like_row()) layout.commented.push_back(rows.where().line);
       if (has_values(rows, layout.titles.size(), known)) return true;
       const Cells& cells = rows.cells();
       if (rows.is_comment() ? !are_all_units(cells) : is_rule(cells)) continue;
@@ -211,7 +213,12 @@ class LayoutFinder {
 
   std::optional<Candidate> try_header(RowReader rows, Search search) const {
     const bool is_comment = rows.is_comment();
-    if (are_all_units(rows.cells()) || (is_comment && format_.is_title != nullptr) ||
+    const auto is_named = [&](std::string_view cell) {
+      return std::ranges::any_of(format_.named,
+                                 [&](const auto& name) { return name.first == cell; });
+    };
+    if ((are_all_units(rows.cells()) && std::ranges::none_of(rows.cells(), is_named)) ||
+        (is_comment && format_.is_title != nullptr) ||
         (format_.is_title != nullptr && rows.delimiter() == ' '))
       return std::nullopt;
     rows.join_units();
@@ -317,6 +324,28 @@ class LayoutFinder {
 };
 
 }  // namespace
+
+bool TableLayout::comment_is_like_row() const {
+  const Cells& cells = rows.cells();
+  return rows.is_comment() && titles.size() > 1 && cells.size() == titles.size() &&
+         2 * std::ranges::count_if(cells, is_value) >= std::ssize(cells) &&
+         std::any_of(cells.begin() + 1, cells.end(), is_value) && !is_statement(rows);
+}
+
+void TableLayout::take_labelled_row() {
+  if (!comment_is_like_row() || Heading{titles[0]}.quantity != nullptr) return;
+  const std::string_view line = trim(rows.from_row().substr(0, 40));
+  if (!line.starts_with('"') && !(line.size() > 1 && line[0] == '#' && is_digit(line[1]))) return;
+  // In a column of numbers or dates, it is a row that was put aside.
+  if (line.starts_with('"')) return rows.uncomment();
+  if (!has_labels) {
+    RowReader later = rows;
+    while (later.next() && later.is_comment()) {
+    }
+    has_labels = later.is_comment() || later.cells().empty() || !is_value(later.cells()[0]);
+  }
+  if (*has_labels) rows.uncomment();
+}
 
 TableLayout find_layout(std::string_view text, const Location& start, const TableFormat& format) {
   return LayoutFinder{text, start, format}.find();

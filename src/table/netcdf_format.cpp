@@ -2,6 +2,8 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include <utility>
+
 #include "thalweg/io/limits.hpp"
 #include "thalweg/io/text.hpp"
 #include "thalweg/table/column.hpp"
@@ -18,7 +20,11 @@ struct GridVariable : NetcdfVariable {
   std::string title;
   std::string quantity;    // empty if it is unknown
   bool is_wanted = false;  // if it is known, named, or says something of values
+  std::vector<std::size_t> stations =
+      {};                       // of a ragged array: the one of each sample, if it is theirs
+  Dimensions of_stations = {};  // and then, those that it is stored over
 
+  bool is_its_dimension() const { return dimensions.size() == 1 && dimensions[0].name == name; }
   bool is_axis() const { return is_one_of(quantity, "x t across"); }
   bool is_data() const { return !quantity.empty() && !is_axis(); }
 };
@@ -100,6 +106,62 @@ void find_axes_by_attributes(std::vector<GridVariable>& variables) {
   }
 }
 
+/// A depth that is a coordinate says where a sensor hangs, and is no observation.
+void drop_vertical_coordinates(std::vector<GridVariable>& variables, const TableFormat& format) {
+  std::string coordinates;
+  for (const GridVariable& own : variables) coordinates += own.text("coordinates") + " ";
+  const auto is_one = [&](const GridVariable& own) {
+    return own.quantity == "depth" &&
+           (own.text("axis") == "Z" || is_one_of(own.name, coordinates) ||
+            own.is_its_dimension()) &&
+           std::ranges::none_of(format.named,
+                                [&](const auto& name) { return name.first == own.title; });
+  };
+  std::erase_if(variables,
+                [&](const GridVariable& own) { return is_one(own) && !own.is_its_dimension(); });
+  for (GridVariable& own : variables) {
+    if (is_one(own)) own.quantity.clear();
+  }
+}
+
+/// In CF's ragged arrays (its section 9.3), each sample has the index of its station, or each
+/// station the count of its samples. What belongs to the stations is given to their samples.
+void follow_ragged_arrays(std::vector<GridVariable>& variables) {
+  for (const GridVariable& link : std::vector{variables}) {
+    const bool is_indexed = !link.text("instance_dimension").empty();
+    if ((!is_indexed && link.text("sample_dimension").empty()) || link.dimensions.size() != 1 ||
+        link.is_text)
+      continue;
+    const std::string other = link.text(is_indexed ? "instance_dimension" : "sample_dimension");
+    const auto holder = std::ranges::find_if(variables, [&](const GridVariable& own) {
+      return own.dimensions.size() == 1 && own.dimensions[0].name == other;
+    });
+    if (holder == variables.end()) continue;
+    const NetcdfDimension of_stations = (is_indexed ? *holder : link).dimensions[0];
+    const NetcdfDimension of_samples = (is_indexed ? link : *holder).dimensions[0];
+    const auto require = [](bool holds) {
+      if (!holds) throw std::runtime_error("its ragged array does not match its stations");
+    };
+    require(static_cast<double>(std::max(of_stations.length, of_samples.length)) <= limits::rows);
+    std::vector<std::size_t> stations;
+    std::size_t station = 0;
+    for (const double number : link.read_numbers()) {
+      require(number >= 0 &&
+              number < static_cast<double>(is_indexed ? of_stations.length
+                                                      : of_samples.length + 1 - stations.size()));
+      const auto whole = static_cast<std::size_t>(number);
+      stations.insert(stations.end(), is_indexed ? 1 : whole, is_indexed ? whole : station++);
+    }
+    require(stations.size() == of_samples.length);
+    std::erase_if(variables, [&](const GridVariable& own) { return own.name == link.name; });
+    for (GridVariable& own : variables) {
+      if (own.dimensions != Dimensions{of_stations}) continue;
+      own.of_stations = std::exchange(own.dimensions, {of_samples});
+      own.stations = stations;
+    }
+  }
+}
+
 /// Plain HDF5 does not say which dimension is which. Lengths tell, or else the order (t, x) or
 /// (t, y, x).
 void name_bare_dimensions(std::vector<GridVariable>& variables) {
@@ -130,6 +192,8 @@ class GridTable {
   GridTable(const std::string& file, std::vector<GridVariable> variables, const TableFormat& format)
       : file_{file}, variables_{std::move(variables)}, format_{format} {
     find_axes_by_attributes(variables_);
+    drop_vertical_coordinates(variables_, format);
+    follow_ragged_arrays(variables_);
     name_bare_dimensions(variables_);
     // The rows run through the times, and at each through the places.
     for (const char* quantity : {"t", "x"}) {
@@ -216,7 +280,9 @@ class GridTable {
     const Dimensions& own = variable.dimensions;
     if (!std::ranges::all_of(
             own, [&](const auto& one) { return std::ranges::count(frame_, one) > 0; }) ||
-        variable.size > (variable.is_text ? limits::unpacked_bytes : static_cast<double>(rows_)))
+        variable.size > (variable.is_text || !variable.stations.empty()
+                             ? limits::unpacked_bytes
+                             : static_cast<double>(rows_)))
       throw InputError({file_},
                        fmt::format("{} lies over {}, but the table over {}",
                                    excerpt(variable.title), shape_text(own), shape_text(frame_)),
@@ -227,13 +293,20 @@ class GridTable {
                            in_table_section(file_));
     if (variable.is_text) {
       ColumnBuilder builder{std::move(column), format_};
-      for (const std::string& cell : variable.read_texts()) builder.add(trim(cell), {file_});
+      NetcdfVariable stored = variable;
+      if (!variable.stations.empty()) stored.dimensions = variable.of_stations;
+      for (const std::string& cell : stored.read_texts()) builder.add(trim(cell), {file_});
       column = builder.finish({}, ',');
     } else {
       column.values = variable.read_numbers();
       if (variable.quantity == "t") adjust_times(column, variable);
       name_flags(column, variable);
     }
+    if (!variable.stations.empty() && column.values.size() > 1)
+      column.values = pick(column.values, variable.stations);
+    if (!variable.stations.empty() && variable.text("cf_role") == "timeseries_id" &&
+        Heading{column.title}.role != Role::station)
+      column.title = "station_name";
     if (own.size() == 1) column.repeat = stride(own[0]);
     if (own.size() > 1 && own != frame_ && column.values.size() > 1) spread(column.values, own);
   }

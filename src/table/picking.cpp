@@ -97,23 +97,25 @@ bool is_same_label(std::string_view a, std::string_view b) {
   return lower(a) == lower(b) || (parse_number(a) && parse_number(a) == parse_number(b));
 }
 
-void keep_rows(Table& table, const std::vector<bool>& is_kept) {
-  const auto kept = [&](auto value_at) {
-    Vector values;
-    for (std::size_t row = 0; row < is_kept.size(); ++row) {
-      if (is_kept[row]) values.push_back(value_at(row));
-    }
-    return values;
-  };
+void take_rows(Table& table, std::span<const std::size_t> rows) {
   for (Column& column : table.columns) {
     if (column.values.size() < 2) continue;
-    column.values = kept([&](std::size_t row) { return column.at(row); });
+    Vector values(rows.size());
+    std::ranges::transform(rows, values.begin(), [&](std::size_t row) { return column.at(row); });
+    column.values = std::move(values);
     column.repeat = 1;
   }
-  if (!table.lines.empty()) table.lines = kept([&](std::size_t row) { return table.lines[row]; });
-  const std::size_t before = table.rows;
-  table.rows = std::ranges::count(is_kept, true);
-  table.dialect += fmt::format("; picked from {} rows", before);
+  if (!table.lines.empty()) table.lines = pick(table.lines, rows);
+  table.rows = rows.size();
+}
+
+void keep_rows(Table& table, const std::vector<bool>& is_kept) {
+  std::vector<std::size_t> rows;
+  for (std::size_t row = 0; row < is_kept.size(); ++row) {
+    if (is_kept[row]) rows.push_back(row);
+  }
+  table.dialect += fmt::format("; picked from {} rows", table.rows);
+  take_rows(table, rows);
 }
 
 Table pick_rows(std::vector<Table> blocks, const TableFormat& format) {

@@ -53,6 +53,12 @@ void RowReader::read_row() {
   is_comment_ = !cells_.empty() && comment_mark(cells_[0], ';') > 0 && cells_[0].size() > 1;
 }
 
+void RowReader::uncomment() {
+  is_comment_ = false;
+  if (trim(from_row_.substr(0, 2)).starts_with('"')) return;
+  cells_[0] = trim({from_row_.data(), cells_[0].data() + cells_[0].size()});
+}
+
 void RowReader::skip_blanks(std::string_view& text) const {
   while (!text.empty() && (text.front() == ' ' || (text.front() == '\t' && delimiter_ != '\t')))
     text.remove_prefix(1);

@@ -101,7 +101,9 @@ std::string number_cell(double value) {
 TableText table_text(std::string bytes, const std::string& file, const TableFormat& format) {
   if (bytes.starts_with("PK\3\4")) return workbook_text(bytes, file, format);
   DecodedText decoded = decode_text(std::move(bytes), file);
-  if (is_json(decoded.text)) return json_text(decoded.text, file);
+  if (is_json(decoded.text)) return json_text(decoded.text, file, format);
+  if (is_xml(decoded.text)) return waterml_text(decoded.text, file);
+  refuse_foreign_text(decoded.text, file);
   return {std::move(decoded.text), decoded.encoding};
 }
 

@@ -57,6 +57,9 @@ class TextTable {
     std::optional<Location> footer;
     std::optional<NextBlock> comments;  // that follow the last row
     do {
+      if (!lines_.empty() && !layout_.has_labels) layout_.has_labels = !is_value(first_row_[0]);
+      layout_.take_labelled_row();
+      if (layout_.comment_is_like_row()) layout_.commented.push_back(rows.where().line);
       const Cells& cells = rows.cells();
       if (rows.is_comment() || !is_digit_first(cells)) {
         if (!comments) comments = {rows.from_row(), rows.where()};
@@ -241,6 +244,10 @@ class TextTable {
     }
     if (table.rows == 0)
       throw InputError(layout_.rows.where(), "the table has no rows", "give it values");
+    if (!layout_.commented.empty())
+      table.caution +=
+          fmt::format("{}left out {} rows that start as comments do, first on line {}",
+                      caution_.empty() ? "" : "; ", layout_.commented.size(), layout_.commented[0]);
     add_interval_middles(table);
     if (table.notes.find("EXPANSION=\"logarithmic\"") != std::string::npos && table.rows < 100) {
       table.caution =
@@ -297,7 +304,7 @@ std::vector<Table> read_text_blocks(const TableText& text, const std::string& fi
     Table& block = blocks.emplace_back(reader.read());
     block.dialect = text.origin + ", " + block.dialect;
     block.notes += text.notes;
-    block.is_served = text.origin == "JSON";
+    block.is_served = text.origin == "JSON" || text.origin == "WaterML 2";
     if (!reader.next_block) break;
     if (static_cast<double>(blocks.size()) >= limits::blocks)
       throw InputError(reader.next_block->start,

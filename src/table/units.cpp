@@ -98,6 +98,13 @@ std::optional<Unit> find_common_unit(std::string_view text, Measure measure) {
       return find_rate(word == "fps" ? "ft/s" : word == "mps" ? "m/s" : word, measure);
     case Measure::discharge:
       if (is_one_of(word, "cfs cusec cusecs")) word = "ft3/s";
+      // Hydrologists write a million cubic metres so. No river is measured in cubic millimetres.
+      if (word.starts_with("mm3")) {
+        const auto rate = text.find("Mm") != std::string_view::npos
+                              ? find_rate(word.substr(1), measure)
+                              : std::nullopt;
+        return rate ? std::optional{Unit{1e6 * rate->times, rate->over}} : rate;
+      }
       if (word == "lps") word = "l/s";
       if (word == "kcfs") return Unit{1000 * std::pow(foot.times, 3), std::pow(foot.over, 3)};
       return find_rate(is_one_of(word, "cms cumec cumecs") ? "m3/s" : word, measure);

@@ -86,6 +86,8 @@ void print_table(const BestTimes& best, const std::string& peer) {
   row("A steady survey of levels alone, against one with velocities too", "survey/weak",
       "survey/strong");
   row("A plan of 1,000 candidates, in such inversions at 200 cells", "plan", "member/200");
+  for (const std::string example : {"bridge", "tide"})
+    row("A forecast, against its fit: " + example, "forecast/" + example, "fit/" + example);
   row("A prediction called from Python, against the same in C++", "call/python", "call/native");
   row("Two ranks against one: uneven members", "ranks/1", "ranks/2");
   row("Two ranks against one: one large inversion", "shared/1", "shared/2");

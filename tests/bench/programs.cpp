@@ -49,6 +49,12 @@ void register_programs() {
     add_command(fmt::format("tiny/{}", members), members, "mpirun -n 2 " + run,
                 with_deck(tiny + Settings{{"sweep.twin.seed", fmt::format("1..{}", members)}}));
   }
+  for (const std::string example : {"bridge", "tide"}) {
+    const std::string deck = fmt::format(" '{}/input/{}.ini' --quiet", THALWEG_SOURCE, example);
+    add_command("fit/" + example, 1, "thalweg invert --fresh" + deck);
+    add_command("forecast/" + example, 1, "thalweg predict" + deck,
+                [=](const Scratch& folder) { run_in(folder, "thalweg invert" + deck); });
+  }
   // A finished study, run again, does nothing but end.
   const auto finished_study = [=](const Scratch& folder) {
     with_deck(tiny + Settings{{"channel.cells", "200"}, {"sweep.twin.seed", "1..20000"}})(folder);

@@ -144,7 +144,7 @@ TEST_F(HecRas, ACopyReadsBack) {
         section = section.with_bed(section.lowest() - 0.4321).with_manning(0.0287, 0.09);
       }
       text = rewrite(found);
-      EXPECT_TRUE(same_ground(read(), found, 1e-3)) << text;
+      EXPECT_TRUE(same_ground(read(), found, 1e-3, manning_rounding)) << text;
       EXPECT_NE(text.find("      20   105.0"), std::string::npos);
     }
   }

@@ -32,7 +32,7 @@ void expect_same_as_table(const River& river) {
     }
     const std::string copy = rewrite_geometry(file, choice, found, sources.warnings);
     EXPECT_TRUE(same_ground(read_geometry({file.format, "copy", copy}, choice, sources.warnings),
-                            found, 2e-3));
+                            found, 2e-3, manning_rounding));
   }
 
   model.erase(model.begin(), std::ranges::find(model, table[0].name, &SurveyedSection::name));

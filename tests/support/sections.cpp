@@ -18,7 +18,8 @@ GroundPoint ground_at(const SurveyedSection& section, double station) {
   return point_between(next[-1], *next, station);
 }
 
-testing::AssertionResult same_ground(const Survey& one, const Survey& other, double tolerance) {
+testing::AssertionResult same_ground(const Survey& one, const Survey& other, double tolerance,
+                                     double manning_tolerance) {
   if (one.size() != other.size())
     return testing::AssertionFailure() << one.size() << " and " << other.size() << " sections";
   for (std::size_t k = 0; k < one.size(); ++k) {
@@ -39,7 +40,7 @@ testing::AssertionResult same_ground(const Survey& one, const Survey& other, dou
         const GroundPoint its = ground_at(*b, own.station);
         const double steepness = abs(a->points[i + 1].elevation - a->points[i].elevation) / width;
         if (abs(own.elevation - its.elevation) > tolerance * (1 + steepness) ||
-            abs(own.manning - its.manning) > 1e-6) {
+            abs(own.manning - its.manning) > manning_tolerance) {
           return failure() << fmt::format("at {}, {} m and n = {}, but {} m and n = {}",
                                           own.station, own.elevation, own.manning, its.elevation,
                                           its.manning);

@@ -17,7 +17,10 @@ GroundPoint ground_at(const SurveyedSection& section, double station);
 
 /// Whether they have the same banks, ground and n, whatever points make these. Lengths may differ
 /// by `tolerance` [m].
-testing::AssertionResult same_ground(const Survey& one, const Survey& other, double tolerance);
+testing::AssertionResult same_ground(const Survey& one, const Survey& other, double tolerance,
+                                     double manning_tolerance = 1e-6);
+/// What a copy for HEC-RAS may lose of an n, which it writes with three decimals.
+constexpr double manning_rounding = 5.001e-4;
 
 /// Whether one of the warnings has all these parts.
 testing::AssertionResult warns(const std::set<std::string>& warnings,

@@ -79,6 +79,7 @@ def assert_observed(values, times=(0, 900, 1800)):
 FEET = 0.3048 * np.array([3.0, 3.1, 3.2])
 CUBIC_FEET = 0.3048**3 * np.array([70, 71, 72])
 METRES = [1.01, 1.03, 1.04]
+HOURS = [0, 3600, 7200]
 
 
 @pytest.mark.parametrize("case, expected", {
@@ -91,6 +92,19 @@ METRES = [1.01, 1.03, 1.04]
     "netcdf-classic": [[0.1] * 6, [0, 0, 900, 900, 1800, 1800]],
     "velocity-field": [[0.1] * 6, [0, 0, 900, 900, 1800, 1800]],
     "usgs-flags": [[5 * 0.3048, 5.1 * 0.3048], [0, 900]],
+    "cf-ragged": [[0.93, 0.13, 0.931, 0.131, 0.932], [0, 1800, 3600, 5400, 7200]],
+    "cf-sensor-depth": [[1, 1.01, 1.02], HOURS], "json-rows-as-arrays": [METRES],
+    "json-short-series": [METRES], "swot-all-suspect": [[0.5] * 3, HOURS],
+    "titles-that-are-units": [[2.01, 2.02, 2.03], [0] * 3], "unit-mega": [[20, 20], [0, 3600]],
+    "unit-column-other-name": [
+        [value for stage in (3.3, 3.4, 3.5) for value in (0.100584, 0.3048 * stage, 1.999169)],
+        np.repeat([0, 900, 1800], 3)],
+    "usgs-72178-metres": [[1, 1.01, 1.02], HOURS],
+    "usgs-72321-mph": [0.44704 * np.array([2.2, 2.21, 2.22]), HOURS],
+    "usgs-gaugings": [[value for stage in (3.3, 3.4, 3.5) for value in (0.3048 * stage, 1.999169)],
+                      np.repeat([0, 900, 1800], 2)],
+    "usgs-api-geojson": [0.3048 * np.array([2, 2.2, 2.3, 2.4, 2.5]), [0, 3600, 5400, 7200, 9000]],
+    "waterml": [CUBIC_FEET],
     "hash-in-title": [[1.06, 1.05, 1.04, 1.07, 1.05, 10.95, 11.45, 11.96, 12.44, 12.95], [0] * 10],
 }.items())
 def test_a_case_is_read_as_it_is(case, expected):

@@ -44,7 +44,8 @@ ELSEWHERE = {
 SHORTER = {"mpirun -n 2 thalweg invert noise.ini":
            " --twin.seed=1 --time.end=0.4 --channel.bed=0 --channel.cells=50"}
 
-DECKS = {"deck.md": "satellite", "hec-ras.md": "hecras", "input.md": "hecras",
+DECKS = {"deck.md": "satellite", "forecasts.md": "bridge", "hec-ras.md": "hecras",
+         "input.md": "hecras",
          "laser-and-drone.md": "valley", "networks.md": "network",
          "plan.md": "hecras", "projects.md": "bridge", "structures.md": "network",
          "satellite.md": "satellite",
@@ -158,6 +159,7 @@ def invert_example(name):
 @pytest.mark.parametrize("name, bed_error, truths", [
     ("river", 0.05, {"manning": 0.033}),
     ("valley", 0.05, {"manning": 0.032, "floodplain_manning": 0.07}),
+    ("tide", 0.4, {"manning": 0.022}),
     ("hecras", 0.05, {"manning": 0.036, "floodplain_manning": 0.07})])
 def test_an_examples_bands_hold_its_truth(name, bed_error, truths):
     found, bed = invert_example(name)

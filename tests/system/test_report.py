@@ -384,7 +384,7 @@ def test_drawing_leaves_a_notebook_as_it_was(weak_fit):
 def test_a_notebook_is_told_of_bad_input(weak_fit):
     replaced = package.open(weak_fit).assign_attrs(deck="[channel]")
     for source, name, message in [
-            (weak_fit, "bedd", "choose one of bed, budget"), ("absent", "bed", "neither"),
+            (weak_fit, "bedd", "choose one of .*bed, budget"), ("absent", "bed", "neither"),
             (xarray.Dataset(), "bed", "no results folder"), (None, "bed", "no results folder"),
             (replaced, "bed", "another run has replaced")]:
         with pytest.raises(package.InputError, match=message):

@@ -24,6 +24,7 @@ struct PaperChoices {
 struct Unknowns {
   std::set<std::string, std::less<>> names{"bed"};  // of their kinds
   int inflow_node = 0;
+  bool inflow_follows_levels = false;  // its first guess, which releases took as the deck has it
 
   bool has(std::string_view name) const { return names.contains(name); }
   // Those that other code treats in a way of their own.
@@ -113,6 +114,13 @@ struct Station {
   Place at;
 };
 
+/// In the coordinates of the centreline. All is empty without one.
+struct MapPlaces {
+  bool has_degrees = false;
+  std::array<Vector, 2> cells;   // east and north; NaN in a reach that has none
+  std::array<Vector, 3> points;  // some of those that were placed: east, north and x
+};
+
 struct OutputRequest {
   Vector times;  // s
   std::vector<Place> gauges;
@@ -126,6 +134,7 @@ struct OutputRequest {
   /// By event, or for the one run: the date of t = 0, such as 2024-05-01 12:00:00 UTC; or empty.
   std::vector<std::string> clocks{""};
   bool is_in_feet = false;  // the CSV files
+  MapPlaces map;
 
   std::array<std::string, 2> label_of(const Mesh& mesh, int reach) const {
     if (reach_labels.empty()) return {"", mesh.reaches[reach].name};

@@ -97,6 +97,9 @@ struct Result {
   Vector reach, bias_reach, lateral_reach, gauge_reach;
 
   Vector x, width, bed_guess, inflow_t;
+  std::array<Vector, 2> map_cells;
+  std::array<Vector, 3> map_points;
+  double map_has_degrees = NAN;
   Estimate bed, manning_profile, inflow;
   std::map<std::string, Estimate, std::less<>> scalars;  // by the name of their kind of unknown
   double manning = NAN, manning_sd = NAN, bed_mean = NAN, bed_sd_mean = NAN;  // over the channel

@@ -13,6 +13,7 @@ struct DecodedText {
 };
 
 bool is_json(std::string_view text);
+bool is_xml(std::string_view text);
 
 /// Typographic spaces, brackets and minus signs become plain ones. Throws InputError if it is not
 /// text.

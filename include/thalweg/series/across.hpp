@@ -11,8 +11,8 @@ std::optional<std::size_t> find_across(const TableSource& source);
 
 /// From a value for each row, with NaN for a gap, to one for each place and time. Velocities are
 /// weighted by the depth where the table or the survey gives it, and otherwise there is a warning.
+/// Over sections, a depth is that of the lowest point.
 std::vector<ObservedValue> average_across(const TableSource& source, std::size_t across,
-                                          std::span<const ObservedValue> rows,
-                                          const Survey* survey);
+                                          std::span<const ObservedValue> rows, FieldGround ground);
 
 }  // namespace thalweg

@@ -20,11 +20,18 @@ struct ObservedValue {
   auto operator<=>(const ObservedValue&) const = default;
 };
 
+/// What a field across the river lies over.
+struct FieldGround {
+  const Survey* survey;  // or null
+  /// Whether the flow may tell the depths that the sections do not. A digest must do without, as
+  /// the releases' have.
+  bool follows_flow = true;
+};
+
 /// Shows `visit` every value of a kind, and returns the count of its gaps. `untitled` is the kind
-/// of columns that do not say theirs. The survey, if not null, weights a field across the river.
-/// Throws InputError.
+/// of columns that do not say theirs. Throws InputError.
 std::size_t for_each_observed_value(const TableSource& source, Kind kind,
-                                    std::optional<Kind> untitled, const Survey* survey,
+                                    std::optional<Kind> untitled, FieldGround ground,
                                     const std::function<void(const ObservedValue&)>& visit);
 
 }  // namespace thalweg

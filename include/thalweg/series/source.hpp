@@ -64,6 +64,8 @@ class TableSource : public TableReports {
   double place(std::size_t column) const;
   double offset(std::string_view quantity, std::size_t gauge = 0, std::size_t gauges = 1) const;
 
+  /// Refuses a table that has map coordinates in place of x.
+  void question_map_columns() const;
   /// With the line of the header.
   [[noreturn]] void refuse(const std::string& cause, const std::string& fix) const;
   void warn(const std::string& message) const { warnings.insert(table.file + ": " + message); }
@@ -75,10 +77,16 @@ class TableSource : public TableReports {
   const Table& table;
   const TableSettings settings;
   std::vector<Heading> headings;
+  std::vector<std::size_t> stray_units;  // columns of units whose titles name no other
 
  private:
   void link_annotations();
+  std::vector<std::size_t> columns_about(std::string_view subject) const;
   void adopt_implied();
+  void describe_codes();
+  /// Without an offset.
+  Vector in_si(std::size_t column, std::string_view quantity) const;
+  void move_to_middles(Vector& distances) const;
   void prefer_full_stamps(std::vector<std::size_t>& times) const;
   /// The channel's x_min + x_max [m], if the file's stations count upstream.
   std::optional<double> mirror() const;

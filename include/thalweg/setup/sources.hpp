@@ -7,6 +7,7 @@
 #include "thalweg/formats/project.hpp"
 #include "thalweg/infer/problem.hpp"
 #include "thalweg/river/model.hpp"
+#include "thalweg/series/map_rows.hpp"
 #include "thalweg/series/source.hpp"
 
 namespace thalweg {
@@ -58,6 +59,9 @@ struct Sources {
   /// Null unless that key names the file of HEC-RAS or Mascaret.
   const GeometryFile* geometry_file(const Deck& deck);
 
+  /// Null without channel.centreline.
+  const RiverMap* map(const Deck& deck);
+
   /// Null without channel.project.
   const Project* project(const Deck& deck);
   /// Null unless the deck's reach has the project's own sections.
@@ -73,6 +77,7 @@ struct Sources {
   std::set<std::string> warnings;
   std::set<std::string> checksums;               // of the files read; see checksum_line
   std::map<std::string, TableAccount> accounts;  // by file
+  std::map<std::string, Vector> map_points;  // that were placed, by file and reach; see RiverMap
   /// The observations last assembled, and the settings that they were assembled for.
   std::pair<std::string, std::shared_ptr<const Observations>> last_observations;
   /// Likewise a twin's truth, and what the files say of time.
@@ -87,7 +92,12 @@ struct Sources {
   std::pair<const Table*, const Table*> rows_of(const Deck& deck, const Setting& setting,
                                                 std::string_view written);
 
+  const Table& parsed(const Deck& deck, const Setting& setting, std::string_view written,
+                      std::string& id);
+
   std::map<std::string, Table> tables_;
+  std::map<std::string, RiverMap> maps_;
+  std::map<std::string, std::optional<Table>> placed_tables_;
   std::map<std::string, std::optional<Table>> reach_tables_;
   std::optional<Zone> clock_;                                          // see TableReports
   std::map<std::string, std::optional<GeometryFile>> geometry_files_;  // nothing for a table

@@ -13,8 +13,8 @@ void add_channel(const Model& model, Result& result);
 /// more where the bed between them departs from a straight line.
 void add_sections(const Model& model, bool fills_in, Result& result);
 
-/// Its dates, events and unit of length.
-void add_clock(const Problem& problem, Result& result);
+/// What its numbers are referred to: dates, events, a unit of length and a map.
+void add_frames(const Problem& problem, Result& result);
 
 /// Chooses the step unless it is fixed, and solves. Throws SolveError.
 Result simulate(const Problem& problem);

@@ -1,4 +1,5 @@
-// The formats of tables. Workbooks and JSON become delimited text, and are then read as that.
+// The formats of tables. Workbooks, JSON and WaterML become delimited text, and are then read as
+// that.
 #pragma once
 
 #include "thalweg/table/table.hpp"
@@ -26,7 +27,11 @@ std::string number_cell(double value);
 // These throw InputError.
 TableText table_text(std::string bytes, const std::string& file, const TableFormat& format);
 TableText workbook_text(std::string_view bytes, const std::string& file, const TableFormat& format);
-TableText json_text(std::string_view json, const std::string& file);
+TableText json_text(std::string_view json, const std::string& file, const TableFormat& format);
+/// Other XML is refused.
+TableText waterml_text(std::string_view xml, const std::string& file);
+/// Refuses the text of a program whose files are not read, and says what to export in its place.
+void refuse_foreign_text(std::string_view text, const std::string& file);
 
 /// A table for each block of rows that has a station, a unit or a header of its own.
 std::vector<Table> read_text_blocks(const TableText& text, const std::string& file,

@@ -28,6 +28,10 @@ const Quantity* suggested_quantity(std::string_view text);
 /// The units that an agency's code in the text stands for; empty if there is none.
 std::string_view units_of_code(std::string_view text);
 
+enum class MapAxis { easting, northing, longitude, latitude };
+/// Nothing unless the title is that of a map's coordinate.
+std::optional<MapAxis> map_axis(std::string_view title);
+
 struct Heading {
   explicit Heading(std::string_view written, Vocabulary vocabulary = Vocabulary::usual);
 
@@ -45,7 +49,8 @@ struct Heading {
   Role role = Role::none;
   std::string subject;  // of a role: `level` in level_flag; empty if it names no column
   std::string unit;
-  std::string place;  // a number, and perhaps a unit
+  std::string place;        // a number, and perhaps a unit
+  std::string description;  // of its code, from the file's notes
 };
 
 }  // namespace thalweg

@@ -32,6 +32,8 @@ class RowReader {
   std::string_view from_row() const { return from_row_; }
   char delimiter() const { return delimiter_; }
 
+  /// Takes a comment as a row whose first cell starts with its mark.
+  void uncomment();
   /// Between spaces, a title and its unit, or a date and its time, are one cell.
   void join_units();
   void join_stamps(std::size_t columns);

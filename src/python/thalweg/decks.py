@@ -40,6 +40,22 @@ def flatten(settings: Settings) -> dict[str, Any]:
     return flat
 
 
+def has_times(key: str, frame: Any) -> bool:
+    """Whether its index, which has no name, holds times. What may be a coordinate is refused."""
+    index = frame.index
+    if index.dtype.kind in "Mm" or index.inferred_type in ("date", "datetime"):
+        return True
+    steps = np.diff(index) if index.dtype.kind in "iu" else np.zeros(0)
+    is_stepped = len(steps) > 1 and steps[0] > 1 and bool(np.all(steps == steps[0]))
+    titles = {re.split(r"\W|_", str(title).lower())[0] for title in frame.columns}
+    needed = {"t", "time", "date", "datetime", "timestamp"}
+    if (index.dtype.kind == "f" or is_stepped and (steps[0] >= 60 or "x" not in titles)) and (
+            not titles & needed):
+        raise InputError(f"{key}: error: the frame's index has no name, and is no row count\n"
+                         '  fix: name it, as with rename_axis("t"), or call reset_index(drop=True)')
+    return False
+
+
 def columns_of(key: str, value: Any) -> dict[str, Any] | None:
     """By their titles; None unless the value is a table."""
     section, _, leaf = key.rpartition(".")
@@ -53,13 +69,15 @@ def columns_of(key: str, value: Any) -> dict[str, Any] | None:
         frame = data.to_dataframe().reset_index()
         return {f"{name} ({data[name].attrs['units']})" if "units" in data[name].attrs else name:
                 frame[name] for name in frame if name in data.variables}
+    if hasattr(getattr(value, "index", None), "to_timestamp"):  # A period stands at its middle.
+        starts, ends = value.index.to_timestamp(), (value.index + 1).to_timestamp()
+        value = value.set_axis((starts + (ends - starts) / 2).rename(value.index.name), axis=0)
     if hasattr(value, "to_frame"):  # a pandas series
         if value.index.nlevels > 1:
             return dict(value.to_frame().reset_index().items())
         return {value.index.name or titles[0]: value.index, value.name or titles[1]: value}
     if hasattr(value, "reset_index"):
-        has_dates = value.index.dtype.kind == "M"
-        if has_dates and value.index.name is None:
+        if value.index.nlevels == 1 and value.index.name is None and has_times(key, value):
             value = value.rename_axis("t")
         return dict(value.reset_index(drop=not any(value.index.names)).items())
     if isinstance(value, Mapping):
@@ -79,6 +97,8 @@ def cell_text(value: Any) -> str:
         return "on" if value else "off"
     if isinstance(value, (float, np.floating)):
         return repr(float(value))  # It reads back to the same bits.
+    if isinstance(value, np.timedelta64):
+        return repr(float(value / np.timedelta64(1, "s")))
     if isinstance(value, np.datetime64):
         return str(np.datetime_as_string(value, "ms"))
     return str(value.isoformat() if hasattr(value, "isoformat") else value)
@@ -101,7 +121,11 @@ def table_text(key: str, columns: Mapping[str, Any]) -> str:
         raise InputError(f"{key}: error: its columns differ in length\n"
                          "  fix: give one value for each row, or one for all") from error
     text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
+    # Without quotes, a label such as #3 would start a comment.
+    has_marks = rows[0].dtype.kind in "OU" and any(
+        str(cell).startswith(("#", "%", "!", ";", "//")) for cell in rows[0].ravel())
+    writer = csv.writer(text, lineterminator="\n",
+                        quoting=csv.QUOTE_ALL if has_marks else csv.QUOTE_MINIMAL)
     writer.writerow(columns)
     writer.writerows(["NaN" if cell is None or cell != cell else cell_text(cell) for cell in row]
                      for row in zip(*(column.ravel() for column in rows)))
@@ -123,7 +147,12 @@ def value_text(key: str, value: Any, folder: Path, name: str) -> str:
     if isinstance(value, os.PathLike) or (may_be_file and os.path.isfile(value)):
         return f'"{Path(value).absolute()}"'
     if (columns := columns_of(key, value)) is not None:
-        return f'"{write_if_new(folder / f"{name}.csv", table_text(key, columns)).absolute()}"'
+        path = write_if_new(folder / f"{name}.csv", table_text(key, columns)).absolute()
+        is_series = hasattr(value, "to_frame") and len(columns) == 2 and value.name is not None
+        # A series is the key's values, whatever its name; but that may give their unit.
+        if is_series and not key.endswith(".file") and not re.search('[:,"]', str(value.name)):
+            return f'"{path}:{value.name}"'
+        return f'"{path}"'
     if isinstance(value, (list, tuple, range)) or np.ndim(value) > 0:
         items = [value_text(key, item, folder, f"{name}.{k + 1}") for k, item in enumerate(value)]
         return ", ".join(f"({text})" if isinstance(item, (tuple, list)) else text

@@ -14,6 +14,7 @@ from .long_profile import add_long_profile, length_unit
 from .network import add_network
 from .page import Page
 from .plan import Plan
+from .plan_view import add_plan_view
 from .planning import add_plan
 from .plots import (BLUE, GREY, ORANGE, T_LABEL, Axes, band, legend_above, legend_beside,
                     legend_over_all, panels, plain, ramp, spans_decades)
@@ -202,6 +203,7 @@ def describe(results: Results, plan: Optional[Plan], page: Page) -> None:
         add_forecasts(page.folder, results, page)
         add_long_profile(results, page)
     add_network(results, page)
+    add_plan_view(results, page)
     if "bed_mean" in results:
         add_bed(results, page)
     if "bed" in results:

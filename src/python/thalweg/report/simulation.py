@@ -10,6 +10,7 @@ from .along import Along
 from .network import add_network
 from .page import Page
 from .plan import Plan
+from .plan_view import add_plan_view
 from .planning import add_plan
 from .plots import (BLUE, GREEN, GREY, ORANGE, T_LABEL, Axes, legend_above, legend_beside, panels,
                     ramp)
@@ -117,6 +118,7 @@ def describe(results: Results, plan: Optional[Plan], page: Page) -> None:
             page.warning(warning)
     page.steps(refine_grid(warnings))
     add_network(results, page)
+    add_plan_view(results, page)
     add_sections(results, page)
     add_flow(results, page)
     add_plan(plan, results, page)
