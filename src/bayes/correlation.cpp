@@ -68,23 +68,25 @@ Correlation correlation_of(const Observations& data, std::span<const int> rows, 
                            bool counts_offsets) {
   Vector moments;
   for (const int row : rows) moments.push_back(data.t[row]);
-  std::vector<std::pair<double, double>> by_gauge;
   const Vector distances = data.distances();
-  for (std::size_t i = 0; i < rows.size(); ++i)
-    by_gauge.emplace_back(distances[rows[i]], residuals[i]);
-  std::ranges::stable_sort(by_gauge, {}, &std::pair<double, double>::first);
+  std::vector<std::size_t> by_gauge(rows.size());
+  std::iota(by_gauge.begin(), by_gauge.end(), 0);
+  std::ranges::stable_sort(by_gauge, {}, [&](std::size_t i) { return distances[rows[i]]; });
   Vector places;
-  Vector values;
-  for (const auto& [place, value] : by_gauge) {
-    places.push_back(place);
-    values.push_back(value);
-  }
+  for (const std::size_t i : by_gauge) places.push_back(distances[rows[i]]);
+  const Vector values = pick(residuals, by_gauge);
   const Vector varying = counts_offsets ? values : without_means(values, places);
   const double share = dot(varying, varying) / dot(values, values);
-  const double in_time =
-      share > 0 ? 1 + share * (integrated_autocorrelation(varying, places, 1) - 1) : 1;
+  if (!(share > 0)) return {1, 1, 1};
+  Vector by_time(rows.size());
+  for (std::size_t k = 0; k < rows.size(); ++k) by_time[by_gauge[k]] = varying[k];
+  const double repeats = integrated_autocorrelation(varying, places, 1);
+  const double in_time = std::lerp(1, repeats, share);
+  // Without the offsets that hid it, a pattern stands out from chance more than it should.
   const double in_space =
-      integrated_autocorrelation(residuals, moments, integrated_autocorrelation(values, places, 1));
+      min(std::lerp(1, integrated_autocorrelation(by_time, moments, repeats), share),
+          integrated_autocorrelation(residuals, moments,
+                                     integrated_autocorrelation(values, places, 1)));
   // Their product would hold for a fit of one constant. A bed has detail, which errors that are
   // smooth in both directions hardly touch.
   const double factor = max(in_time, in_space);

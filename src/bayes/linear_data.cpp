@@ -62,16 +62,38 @@ Measurements probe(const Linearisation& data, const Prior& prior, std::size_t mo
 
 LinearData::LinearData(const Linearisation& data, View x, const Prior& prior) {
   constexpr std::size_t highest_rank = 400;
-  const Measurements found = data.formed ? factor_formed(data, prior.cautious())
-                                         : probe(data, prior, std::min(highest_rank, x.size()));
+  const Vector departure = plus(x, -1, prior.centre());
+  Measurements found;
+  if (!data.local) {
+    found = data.formed ? factor_formed(data, prior.cautious())
+                        : probe(data, prior, std::min(highest_rank, x.size()));
+  } else if (data.last_row.empty()) {
+    local = {data.local, data.gradient, departure};
+  } else {
+    local = {data.local, plus(data.gradient, -data.last_residual, data.last_row), departure};
+    found = {{data.last_row}, {data.last_residual}};
+  }
   is_truncated = !data.formed && found.rows.size() == highest_rank;
   removable = dot(found.components, found.components);
   sensitivity = Matrix{static_cast<int>(x.size()), static_cast<int>(found.rows.size())};
-  const Vector departure = plus(x, -1, prior.centre());
   for (int k = 0; k < rank(); ++k) {
     for (int i = 0; i < sensitivity.rows; ++i) sensitivity[i][k] = found.rows[k][i];
     measured.push_back(dot(found.rows[k], departure) - found.components[k]);
   }
+}
+
+void LinearData::scale(Part unknowns, double factor) {
+  Vector factors(sensitivity.rows, 1.0);
+  for (int i = unknowns.first; i < unknowns.end(); ++i) {
+    factors[i] = factor;
+    for (double& value : sensitivity[i]) value *= factor;
+  }
+  if (local && factor != 1) local->scale(factors);
+}
+
+void LinearData::tilt(View gradient, double rate, View departure) {
+  add(gradient, dot(gradient, departure) - rate);
+  removable += square(rate);
 }
 
 void LinearData::add(View row, double value) {

@@ -54,6 +54,9 @@ double robust_scatter(Vector residuals, bool is_stated) {
 /// degrees of freedom to tell the scatter, the stated error or the last estimate makes up for them.
 void allow_for_fit(ErrorGroup& group, double fitted, double last_scatter) {
   const auto rows = static_cast<double>(group.rows.size());
+  // Rows that tell so much cannot count as fewer. Their residuals are then bed that the prior has
+  // smoothed away, and less weight would only leave more of it.
+  if (fitted > 0) group.correlation = min(group.correlation, max(rows / fitted, 1.0));
   const double left =
       std::max({rows - fitted * group.correlation, 0.5 * (rows - fitted), 0.01 * rows});
   const double lacking = max(min(3.0, rows) - left, 0.0);

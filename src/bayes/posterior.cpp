@@ -18,16 +18,13 @@ Vector combined(const Matrix& rows, const Functional& functional) {
 Matrix factor_with_noise(Matrix covariance) {
   for (int k = 0; k < covariance.rows; ++k)
     covariance[k][k] = 1 + (1 + 1e-13) * covariance[k][k];  // The excess outweighs rounding.
-  if (!factor_cholesky(covariance))
-    throw SolveError(
-        "the posterior is singular; state the observations' errors, or set inversion.uncertainty = "
-        "off");
+  if (!factor_cholesky(covariance)) throw singular_posterior();
   return covariance;
 }
 
-Vector standardised(const LinearData& data, const Matrix& factor) {
-  Matrix measured{1, data.rank()};
-  measured.values = data.measured;
+Vector standardised(Vector values, const Matrix& factor) {
+  Matrix measured{1, factor.rows};
+  measured.values = std::move(values);
   solve_rows(factor, measured);
   return measured.values;
 }
@@ -38,13 +35,20 @@ double log_determinant(const Matrix& factor) {
   return total;
 }
 
-double deviance_of(const LinearData& data, const Matrix& factor) {
-  return square(norm(standardised(data, factor))) - data.removable + log_determinant(factor);
+double deviance_of(Vector measured, const Matrix& factor) {
+  return square(norm(standardised(std::move(measured), factor))) + log_determinant(factor);
 }
 
 }  // namespace
 
 double Evidence::deviance(const Prior& prior) {
+  if (data_.local) {
+    try {
+      return Posterior{data_, prior}.deviance();
+    } catch (const SolveError&) {  // So smooth a prior is lost in rounding.
+      return 1e100;
+    }
+  }
   shares_.resize(prior.fields().size());
   const int rank = data_.rank();
   Matrix covariance{rank, rank};
@@ -54,11 +58,7 @@ double Evidence::deviance(const Prior& prior) {
     const std::array form{field.length.value, field.shift_sd, field.is_anchored ? 1.0 : 0.0};
     // A shift does not grow with the standard deviation.
     if (form != share.form || (field.shift_sd > 0 && field.sd.value != share.sd)) {
-      const auto row = [&](int i) {
-        return data_.sensitivity.values.begin() + std::ptrdiff_t{rank} * i;
-      };
-      Matrix own{field.part.count, rank};
-      own.values.assign(row(field.part.first), row(field.part.end()));
+      Matrix own = data_.sensitivity.slice(field.part);
       prior.only(k).colour_columns_transposed(own);
       share = {form, field.sd.value, gram_of_columns(own)};
     }
@@ -66,82 +66,117 @@ double Evidence::deviance(const Prior& prior) {
     for (int i = 0; i < rank; ++i)
       add_scaled(covariance[i].first(i + 1), gain, share.covariance[i]);
   }
-  return deviance_of(data_, factor_with_noise(std::move(covariance)));
+  return deviance_of(data_.measured, factor_with_noise(std::move(covariance))) - data_.removable;
 }
 
 Posterior::Posterior(const LinearData& data, const Prior& prior)
     : data_{data}, prior_{prior}, whitened_{data.sensitivity} {
-  prior.colour_columns_transposed(whitened_);
+  if (data.local) local_.emplace(*data.local, prior);
+  with_base([&](const auto& base) { base.colour_columns_transposed(whitened_); });
   factor_ = factor_with_noise(gram_of_columns(whitened_));
 }
 
-double Posterior::deviance() const { return deviance_of(data_, factor_); }
+Vector Posterior::news() const {
+  return local_ ? plus(data_.measured, -1, multiply_transposed(data_.sensitivity, local_->mean))
+                : data_.measured;
+}
 
-double Posterior::shrinkage() const { return log_determinant(factor_); }
+double Posterior::deviance() const {
+  return deviance_of(news(), factor_) - data_.removable + (local_ ? local_->deviance : 0);
+}
+
+double Posterior::shrinkage() const {
+  return log_determinant(factor_) + (local_ ? local_->shrinkage : 0);
+}
 
 Vector Posterior::resolutions() const {
   Matrix seen = data_.sensitivity;
   solve_rows(factor_, seen);
   Vector shares(seen.rows);
   for (int i = 0; i < seen.rows; ++i) shares[i] = dot(explained()[i], seen[i]);
+  if (!local_) return shares;
+  const BlockMatrix& hessian = *data_.local->hessian;
+  add_scaled(shares, 1, hessian.diagonal_of_product(local_->covariances()));
+  const Matrix removed = transposed(explained());
+  for (int k = 0; k < removed.rows; ++k)
+    add_scaled(shares, -1, times(removed[k], hessian.times(removed[k])));
   return shares;
 }
 
 const Matrix& Posterior::explained() const {
   if (!explained_) {
     solve_rows(factor_, explained_.emplace(whitened_));
-    prior_.colour_columns(*explained_);
+    with_base([&](const auto& base) { base.colour_columns(*explained_); });
   }
   return *explained_;
 }
 
-Vector Posterior::mean() const { return multiply(explained(), standardised(data_, factor_)); }
+Vector Posterior::mean() const {
+  const Vector gained = multiply(explained(), standardised(news(), factor_));
+  return local_ ? plus(gained, 1, local_->mean) : gained;
+}
 
-// A draw from the prior, less what data made from it would tell (Matheron's rule).
+// A draw from the base, less what data made from it would tell (Matheron's rule).
 Vector Posterior::draw(Random& random) const {
-  Vector white(whitened_.rows);
-  for (double& value : white) value = random.normal();
+  Matrix white{whitened_.rows, 1};
+  for (double& value : white.values) value = random.normal();
   Matrix seen{1, data_.rank()};
-  seen.values = multiply_transposed(whitened_, white);
+  seen.values = multiply_transposed(whitened_, white.values);
   for (double& value : seen.values) value += random.normal();
   solve_rows(factor_, seen);
-  return plus(prior_.colour(white), -1, multiply(explained(), seen.values));
+  with_base([&](const auto& base) { base.colour_columns(white); });
+  return plus(white.values, -1, multiply(explained(), seen.values));
 }
 
 Vector Posterior::variances() const {
-  Vector result = prior_.variances();
+  Vector result = with_base([](const auto& base) { return base.variances(); });
   for (int i = 0; i < std::ssize(result); ++i) result[i] = left_of(result[i], explained()[i]);
   return result;
 }
 
-Vector Posterior::variances(std::span<const Functional> functionals) const {
-  const Vector before = prior_.variances();
-  Vector result;
-  for (const Functional& functional : functionals) {
-    double variance = 0;  // if its unknowns are independent, as those of a pair are
-    for (const auto& [index, weight] : functional) variance += square(weight) * before[index];
-    if (functional.size() > 2) {
-      Vector weights(before.size());
-      for (const auto& [index, weight] : functional) weights[index] += weight;
-      variance = dot(weights, prior_.covariance_times(weights));
-    }
-    result.push_back(left_of(variance, combined(explained(), functional)));
+double Posterior::base_variance(const Functional& functional, View before) const {
+  double variance = 0;
+  for (const auto& [index, weight] : functional) variance += square(weight) * before[index];
+  // The unknowns of a pair are independent in the prior.
+  if (functional.size() < (local_ ? 2 : 3)) return variance;
+  if (functional.size() == 2) {
+    const auto [one, other] = std::pair{functional[0], functional[1]};
+    if (const double* between = local_->covariances().find(one.first, other.first))
+      return variance + 2 * one.second * other.second * *between;
   }
+  Vector weights(before.size());
+  for (const auto& [index, weight] : functional) weights[index] += weight;
+  return dot(weights, with_base([&](const auto& base) { return base.covariance_times(weights); }));
+}
+
+Vector Posterior::variances(std::span<const Functional> functionals) const {
+  const Vector before = with_base([](const auto& base) { return base.variances(); });
+  Vector result;
+  for (const Functional& functional : functionals)
+    result.push_back(left_of(base_variance(functional, before), combined(explained(), functional)));
   return result;
 }
 
 Vector Posterior::noise_variances(std::span<const Functional> functionals) const {
+  Vector result;
+  if (local_) {  // It is the rate at which a variance grows with that of the noise.
+    constexpr double step = 1e-3;
+    LinearData noisier = data_;
+    noisier.scale({0, data_.sensitivity.rows}, 1 / sqrt(1 + step));
+    result = plus(Posterior{noisier, prior_}.variances(functionals), -1, variances(functionals));
+    for (double& value : result) value = max(value / step, 0.0);
+    return result;
+  }
   Matrix gains = whitened_;
   solve_rows_twice(factor_, gains);
   prior_.colour_columns(gains);
-  Vector result;
   for (const Functional& functional : functionals)
     result.push_back(square(norm(combined(gains, functional))));
   return result;
 }
 
 Vector Posterior::covariance_times(View weights) const {
-  return plus(prior_.covariance_times(weights), -1,
+  return plus(with_base([&](const auto& base) { return base.covariance_times(weights); }), -1,
               multiply(explained(), multiply_transposed(explained(), weights)));
 }
 

@@ -323,6 +323,35 @@ void Prior::add_precision(Matrix& matrix) const {
   }
 }
 
+// The further unknowns are the sizes of the shifts.
+BlockMatrix Prior::precision_in(std::vector<Part> parts) const {
+  BlockMatrix matrix{std::move(parts)};
+  const int size = matrix.size();
+  for (int i = 0; i < size; ++i) {
+    for (int j = 0; j <= std::min(i, 2); ++j) {
+      for (int k = j; k <= std::min(i, 2); ++k) {
+        if (const double entry = rows_[i][j] * rows_[i][k]; entry != 0)
+          matrix.add(i - j, i - k, entry);
+      }
+    }
+  }
+  if (!shifts_.empty()) matrix.append(static_cast<int>(shifts_.size()));
+  for (int k = 0; k < std::ssize(shifts_); ++k) {
+    matrix.add(size + k, size + k, 1 + dot(shifts_[k], shifts_[k]));
+    const Vector pull = triangle_transposed_times(shifts_[k]);
+    for (int i = 0; i < size; ++i) {
+      if (pull[i] != 0) matrix.add(size + k, i, -pull[i]);
+    }
+  }
+  return matrix;
+}
+
+double Prior::log_determinant() const {
+  double total = 0;
+  for (const auto& row : rows_) total += 2 * std::log(row[0]);
+  return total;
+}
+
 Vector Prior::variances() const {
   Vector result(rows_.size());
   double last = 0;  // the variances of the last two values, and their covariance

@@ -77,6 +77,8 @@ double tune_scales(const LinearData& data, Prior& prior, const std::function<voi
   Evidence evidence{data};
   const auto cost = [&] { return cost_of(evidence, prior, heartbeat); };
   double value = cost();
+  // A long river needs its scales no more exactly than one of 500 cells.
+  const double negligible = data.local ? 0.5 * data.sensitivity.rows / 500 : 0.5;
   const auto try_other = [&](const auto& toggle) {
     toggle();
     const double other = cost();
@@ -100,7 +102,7 @@ double tune_scales(const LinearData& data, Prior& prior, const std::function<voi
       axis.go(prior, start,
               improve([&](double move) { return axis.go(prior, start, move), cost(); }, value));
     }
-    if (before - value < 0.5) break;
+    if (before - value < negligible) break;
   }
   return value;
 }

@@ -36,6 +36,13 @@ void use_one_blas_thread() {
   }
 }
 
+Matrix Matrix::slice(Part part) const {
+  Matrix some{part.count, columns};
+  std::copy_n(values.begin() + std::ptrdiff_t{columns} * part.first, some.values.size(),
+              some.values.begin());
+  return some;
+}
+
 Vector multiply(const Matrix& matrix, View vector) {
   Vector product(matrix.rows);
   if (matrix.columns == 0) return product;
@@ -64,6 +71,12 @@ Matrix multiply_transposed(const Matrix& a, const Matrix& b) {
   dgemm_("N", "T", &b.columns, &a.columns, &a.rows, &one, b.values.data(), &b.columns,
          a.values.data(), &a.columns, &zero, product.values.data(), &b.columns, 1, 1);
   return product;
+}
+
+void subtract_products(Matrix& c, int first, const Matrix& a, Part some, int others) {
+  constexpr double minus_one = -1;
+  dgemm_("T", "N", &c.columns, &some.count, &a.columns, &minus_one, a[others].data(), &a.columns,
+         a[some.first].data(), &a.columns, &one, c[first].data(), &c.columns, 1, 1);
 }
 
 void add_outer_products(Matrix& sum, const Matrix& rows, int count) {
@@ -98,8 +111,12 @@ void solve_rows(const Matrix& factor, Matrix& rows) {
 }
 
 void solve_rows_twice(const Matrix& factor, Matrix& rows) {
-  if (factor.rows == 0) return;
   solve_rows(factor, rows);
+  solve_rows_transposed(factor, rows);
+}
+
+void solve_rows_transposed(const Matrix& factor, Matrix& rows) {
+  if (factor.rows == 0) return;
   dtrsm_("L", "U", "N", "N", &factor.rows, &rows.rows, &one, factor.values.data(), &factor.rows,
          rows.values.data(), &rows.columns, 1, 1, 1, 1);
 }

@@ -141,7 +141,8 @@ std::optional<TimeGrid> implicit_steps_of_events(const Stepper& stepper, const S
 
 double step_accuracy(const Model& model) {
   if (model.scheme.accuracy > 0) return model.scheme.accuracy;
-  return 0.005 * min(square(500.0 / model.mesh.cells), 1.0);  // Finer cells get shorter steps too.
+  // Finer cells get shorter steps too.
+  return 0.005 * min(square(500 / (model.mesh.cells * model.share_in_view())), 1.0);
 }
 
 std::optional<TimeGrid> try_implicit_steps(Stepper& stepper, const Start& start,

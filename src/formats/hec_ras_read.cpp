@@ -5,6 +5,7 @@
 #include <array>
 #include <utility>
 
+#include "thalweg/core/number.hpp"
 #include "thalweg/formats/ground.hpp"
 #include "thalweg/formats/hec_ras.hpp"
 #include "thalweg/formats/hec_ras_keys.hpp"

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <utility>
+
 #include "thalweg/formats/ground.hpp"
 #include "thalweg/formats/hec_ras_keys.hpp"
 #include "thalweg/io/text.hpp"

@@ -1,6 +1,8 @@
 // A HEC-RAS file of unsteady flow: hydrographs, ratings, gates' openings and the start.
 #include <fmt/format.h>
 
+#include <utility>
+
 #include "thalweg/formats/hec_ras_keys.hpp"
 #include "thalweg/formats/hec_ras_project.hpp"
 #include "thalweg/io/text.hpp"

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 
+#include "thalweg/core/number.hpp"
 #include "thalweg/formats/hec_ras.hpp"
 #include "thalweg/formats/survey_builder.hpp"
 #include "thalweg/formats/written_points.hpp"

@@ -2,6 +2,7 @@
 #include <fmt/format.h>
 
 #include <pugixml.hpp>
+#include <utility>
 
 #include "thalweg/formats/mascaret.hpp"
 #include "thalweg/formats/omissions.hpp"

@@ -20,7 +20,7 @@ Vector ColumnServer::answer(const Record& request) {
     predictor_->set_steps(std::move(time));
   const auto whole = [&](const char* name) { return static_cast<int>(request.number(name)); };
   if (!basis_ || whole("splines") != basis_->splines())
-    basis_.emplace(predictor_->columns, whole("splines"));
+    basis_.emplace(predictor_->columns, whole("splines"), experiment_.stretches.get());
   predictor_->move_to(x);
   predictor_->map().restart();
   Vector entries(request.array("residuals").size() * whole("count"));

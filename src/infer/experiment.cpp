@@ -122,7 +122,15 @@ Experiment::Experiment(const Problem& problem)
   if (problem.twin)
     fitted = std::make_shared<Observations>(observe_twin(*problem.twin, model, wishes));
   time = model.time;
-  if (problem.holdout.empty()) return;
+  if (!problem.holdout.empty()) hold_out(problem);
+  if ((problem.unknowns.bed() || problem.unknowns.manning_profile()) && !problem.is_exact_twin() &&
+      problem.optimizer != Optimizer::descent && problem.forms_jacobian.value_or(true)) {
+    if (std::optional<Stretches> felt = Stretches::felt_by(*fitted, model, problem.memory))
+      stretches = std::make_shared<Stretches>(std::move(*felt));
+  }
+}
+
+void Experiment::hold_out(const Problem& problem) {
   std::vector<Place> places;
   places.reserve(problem.holdout.size());
   for (const Place wanted : problem.holdout) places.push_back(nearest_gauge(*fitted, wanted));

@@ -9,6 +9,8 @@ namespace {
 
 /// Of the signal, for a good instrument.
 constexpr double usual_error = 0.01;
+/// Of the pull of the bed's prior on the depth: the share that its count of features may miss.
+constexpr double doubt_of_pull = 0.3;
 
 /// Shares out the degrees of freedom of a fit. A velocity at every cell can be fitted exactly while
 /// the levels beside it are not, and its error would shrink to nothing if it were not told so.
@@ -150,7 +152,16 @@ void Hyperparameters::update_prior(const LinearData& data, const Point& point, c
                           : prior_.follow_detail(x);
   }
   if (ridge_ != Ridge::none) prior_ = prior_.cautious();
-  tune_prior(data, prior_, heartbeat);
+  const bool is_tilted = !depth_gradient.empty() && ridge_ == Ridge::none;
+  if (is_tilted && prior_.has_latent_terms()) {
+    // They leave the depth so loose that the evidence would favour the scales of a shallower river.
+    LinearData tilted = data;
+    tilted.tilt(depth_gradient, -pull_to_shallows({data, prior_}, depth_gradient),
+                plus(x, -1, prior_.centre()));
+    tune_prior(tilted, prior_, heartbeat);
+  } else {
+    tune_prior(data, prior_, heartbeat);
+  }
   const Posterior posterior{data, prior_};
   const Vector shares = posterior.resolutions();
   fitted_ = fitted_by_group(misfit_, point.residuals, posterior, sum(shares), slopes.transposed);
@@ -160,26 +171,26 @@ void Hyperparameters::update_prior(const LinearData& data, const Point& point, c
     for (int first = field.part.first; first + window <= field.part.end(); first += window)
       finest_detail_ = max(finest_detail_, field.part.count * mean(Part{first, window}.of(shares)));
   }
-  if (!depth_gradient.empty() && ridge_ == Ridge::none) {
-    const double features = sum(prior_.fields()[0].part.of(shares));
-    prior_.tilt(scaled(depth_gradient, -pull_to_shallows(posterior, features, x, depth_gradient)),
-                x);
-  }
+  if (is_tilted)
+    prior_.tilt(scaled(depth_gradient, -pull_to_shallows(posterior, depth_gradient)), x);
   prior_.follow_edges(x);
 }
 
 // In deeper water the same data allows each of the bed's features a wider range. The fit must count
-// that volume, or it slides to shallow water, whose smaller features the prior prefers. The latent
-// terms leave the depth so loose that no more may be cancelled than the prior does pull; and the
-// model's errors, which shrink in deep water, pull the other way.
-double Hyperparameters::pull_to_shallows(const Posterior& posterior, double features, View x,
-                                         const Vector& depth_gradient) const {
-  if (!prior_.has_latent_terms()) return features;
+// that volume, or it slides to shallow water, whose smaller features the prior prefers. The model's
+// errors shrink in deep water, and may do that instead. On a long river, the doubt of both
+// outweighs all that is known of the inputs. So within it, the depth stays where their priors would
+// have it.
+double Hyperparameters::pull_to_shallows(const Posterior& posterior, View depth_gradient) const {
   const Part bed = prior_.fields()[0].part;
-  const Vector along = posterior.covariance_times(depth_gradient);
-  const Vector slope = prior_.precision_times(plus(x, -1, prior_.centre()));
-  const double pull = dot(bed.of(slope), bed.of(along)) / dot(depth_gradient, along);
-  return (1 - misfit_.model_error_share()) * std::clamp(pull, 0.0, max(features, 0.0));
+  const double features = max(sum(bed.of(posterior.resolutions())), 0.0);
+  if (!prior_.has_latent_terms()) return features;
+  Vector along = posterior.covariance_times(depth_gradient);
+  bed.assign(along, Vector(bed.count));
+  const Vector resistance = prior_.precision_times(along);
+  const double neutral = -dot(resistance, posterior.mean()) / (dot(resistance, along) + 1e-300);
+  const double least = max(1 - doubt_of_pull - misfit_.model_error_share(), 0.0);
+  return std::clamp(neutral, least * features, (1 + doubt_of_pull) * features);
 }
 
 template <class Self, class Visit>

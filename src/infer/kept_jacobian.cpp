@@ -5,6 +5,14 @@
 #include "thalweg/infer/latent_terms.hpp"
 
 namespace thalweg {
+namespace {
+
+void require_finite(const Matrix& matrix) {
+  if (!std::isfinite(sum(matrix.values)))
+    throw SolveError("the Jacobian overflowed: the flow is too sensitive over this time window");
+}
+
+}  // namespace
 
 void save_steps(const TimeGrid& time, Record& state) {
   state.put("steps", time.steps);
@@ -20,14 +28,18 @@ TimeGrid saved_steps(const Record& state, const TimeGrid& window) {
   return time;
 }
 
-KeptJacobian::KeptJacobian(Predictor& predictor, int splines, double memory, bool may_be_stale)
+KeptJacobian::KeptJacobian(Predictor& predictor, int splines, const Stretches* stretches,
+                           double memory, bool may_be_stale)
     : predictor_{predictor},
-      basis_{predictor.columns, splines},
+      basis_{predictor.columns, splines, stretches},
       memory_{memory},
-      may_be_stale_{may_be_stale} {}
+      may_be_stale_{may_be_stale} {
+  if (stretches != nullptr)
+    local_.emplace(predictor.columns, basis_, *stretches, predictor.observations);
+}
 
 void KeptJacobian::set_splines(int splines) {
-  if (splines == basis_.splines()) return;
+  if (local_ || splines == basis_.splines()) return;
   const int before = basis_.count();
   basis_ = {predictor_.columns, splines};
   if (basis_.count() != before) forget();
@@ -54,9 +66,14 @@ std::pair<Vector, Matrix> KeptJacobian::linearise(const Point& point, View weigh
   }
   add_outer_products(hessian, batch, pending);
   mirror_lower(hessian);
-  if (!std::isfinite(sum(hessian.values)))
-    throw SolveError("the Jacobian overflowed: the flow is too sensitive over this time window");
+  require_finite(hessian);
   return {std::move(gradient), std::move(hessian)};
+}
+
+BlockMatrix KeptJacobian::local_hessian(const Point& point, View weights) {
+  if (!predicts(point, weights)) form(point);
+  require_finite(rows_);
+  return local_->hessian(rows_, weights);
 }
 
 // An error of 2% in the slopes moves the minimum by a small part of a standard deviation.
@@ -64,7 +81,9 @@ bool KeptJacobian::predicts(const Point& point, View weights) const {
   if (times_ != predictor_.inputs.model.time.times) return false;
   if (at_.x == point.x) return true;
   if (at_.x.empty() || !may_be_stale_) return false;
-  const Vector foreseen = multiply(rows_, basis_.reduce(plus(point.x, -1, at_.x)));
+  const Vector change = plus(point.x, -1, at_.x);
+  const Vector foreseen =
+      local_ ? local_->times(rows_, change) : multiply(rows_, basis_.reduce(change));
   const Vector missed = plus(plus(point.residuals, -1, at_.residuals), -1, foreseen);
   const auto size = [&](View values) { return sqrt(dot(values, times(weights, values))); };
   return size(missed) < 0.01 * size(foreseen) + 0.1;
@@ -125,7 +144,9 @@ void KeptJacobian::form(const Point& point) {
 }
 
 Vector KeptJacobian::transposed(const Point& point, View seeds) {
-  if (!at_.x.empty()) return basis_.expand(multiply_transposed(rows_, seeds));
+  if (!at_.x.empty())
+    return local_ ? local_->transposed(rows_, seeds)
+                  : basis_.expand(multiply_transposed(rows_, seeds));
   predictor_.move_to(point.x);
   return predictor_.transposed(point.x, predictor_.residuals(FlowMap::Keep::states), seeds);
 }

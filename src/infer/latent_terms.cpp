@@ -2,6 +2,7 @@
 
 #include "thalweg/flow/start.hpp"
 #include "thalweg/infer/unknowns/bed.hpp"
+#include "thalweg/predict/stretches.hpp"
 
 namespace thalweg {
 namespace {
@@ -36,6 +37,12 @@ constexpr double open_power = 0.5;
 
 /// Of a relative change that is differenced.
 constexpr double small_step = 0.02;
+
+/// The share of the river that has the usual count of its knots. They are four cells apart or more.
+double share_for_manning(const Model& model) {
+  if (model.mesh.cells < Stretches::fewest_cells) return 1;
+  return max(model.share_in_view(), 4.0 * term_priors[Latent::manning].knots / model.mesh.cells);
+}
 
 bool has_plains(const Model& model) {
   return model.shapes && std::ranges::any_of(*model.shapes, [](const SectionShape& shape) {
@@ -150,7 +157,10 @@ std::vector<Latent> latent_terms(const Problem& problem) {
   const bool has_stages = !model.time.is_instant() && !has_waves(model);
   std::vector<Latent> terms;
   const auto add = [&](Latent::Of of, bool applies) {
-    if (applies) terms.push_back({of, {model.mesh, term_priors[of].knots}});
+    if (!applies) return;
+    const double share = of == Latent::manning ? share_for_manning(model) : 1;
+    terms.push_back({of, {model.mesh, static_cast<int>(term_priors[of].knots / share)}});
+    terms.back().is_local = share < 1;
   };
   add(Latent::manning, has_friction && !problem.unknowns.manning_profile());
   add(Latent::plains, has_friction && has_plains(model));
@@ -163,9 +173,9 @@ std::vector<Latent> latent_terms(const Problem& problem) {
 Unknown describe_latent(const Latent& term, const Problem& problem) {
   const Model& model = problem.model;
   const TermPrior& usual = term_priors[term.of];
-  PriorField prior =
-      prior_of(usual.name, term.knots.count(), model.mesh.length(), {},
-               term.of == Latent::inflow ? ungauged_sd(model) : usual.sd, usual.length_share);
+  PriorField prior = prior_of(usual.name, term.knots.count(), model.mesh.length(), {},
+                              term.of == Latent::inflow ? ungauged_sd(model) : usual.sd,
+                              usual.length_share * (term.is_local ? share_for_manning(model) : 1));
   prior.paths = term.knots.reaches;
   for (const Part reach : prior.paths) {
     const View x = reach.of(term.knots.x);

@@ -35,7 +35,8 @@ Hyperparameters first_hyperparameters(const Problem& problem, const Experiment& 
 FitObjective::FitObjective(const Problem& problem, const Experiment& experiment,
                            const UnknownSpace& space, Predictor& predictor,
                            const Hyperparameters& assumed)
-    : jacobian{predictor, fine_splines(problem), 0.25 * problem.memory, assumed.has_prior()},
+    : jacobian{predictor, fine_splines(problem), experiment.stretches.get(), 0.25 * problem.memory,
+               assumed.has_prior()},
       survey_{problem.prior.survey},
       mesh_{problem.model.mesh},
       predictor_{predictor},
@@ -50,7 +51,8 @@ FitObjective::FitObjective(const Problem& problem, const Experiment& experiment,
   }
   if (problem.tolerance) tolerance = {*problem.tolerance, 0, tolerance.rounding};
   // An implicit step has the cost of many explicit ones, and its columns are cheap beside it.
-  if (forms_jacobian(problem, space.columns.count() - space.columns.latent_part().count,
+  if (jacobian.is_local() ||
+      forms_jacobian(problem, space.columns.count() - space.columns.latent_part().count,
                      static_cast<double>(experiment.fitted->size()),
                      experiment.time.steps * (experiment.time.is_explicit() ? 1.0 : 30.0)))
     need_to_linearise = Need::value;
@@ -71,6 +73,7 @@ double FitObjective::misfit_at(const Point& point) const {
 
 Point FitObjective::evaluate(Vector x, Need need) {
   predictor_.move_to(last_x_ = x);
+  if (jacobian.is_local()) need = Need::products;  // for its gradient
   Point point{
       std::move(x),
       predictor_.residuals(need == Need::value ? FlowMap::Keep::nothing : FlowMap::Keep::states),
@@ -116,7 +119,31 @@ double FitObjective::misfit_curvature(const Point& point, View direction) {
   return dot(change, times(misfit_.weights(point.residuals), change));
 }
 
+// The Hessian lacks what rows feel from afar, but the gradient is exact, and so is the minimum.
+Linearisation FitObjective::linearise_locally(const Point& point) {
+  Linearisation data{misfit_gradient(point), std::nullopt, {}};
+  BlockMatrix hessian = jacobian.local_hessian(point, misfit_.weights(point.residuals));
+  for (const SurveyPoint& surveyed : survey_) {
+    const Bracket place = mesh_.locate(surveyed.at);
+    const auto cell = static_cast<int>(place.index);
+    const std::array slopes{(1 - place.weight) / surveyed.error, place.weight / surveyed.error};
+    for (const auto& [i, j] : {std::pair{0, 0}, {1, 0}, {1, 1}})
+      hessian.add(cell + i, cell + j, slopes[i] * slopes[j]);
+  }
+  data.local = std::make_shared<BlockMatrix>(std::move(hessian));
+  if (pin) {
+    data.last_row = pin->normal;
+    data.last_residual = dot(pin->normal, point.x) - pin->value;
+  }
+  data.product = [local = data.local, row = data.last_row](View direction) {
+    const Vector product = local->times(direction);
+    return row.empty() ? product : plus(product, dot(row, direction), row);
+  };
+  return data;
+}
+
 Linearisation FitObjective::linearise(const Point& point) {
+  if (jacobian.is_local()) return linearise_locally(point);
   if (need_to_linearise == Need::products) return Objective::linearise(point);
   auto [by_basis, reduced] = jacobian.linearise(point, misfit_.weights(point.residuals));
   const Basis& basis = jacobian.basis();

@@ -79,7 +79,7 @@ Stop OuterLoop::minimise(Progress& progress, const Monitor& monitor) {
     }
   }
   if (!objective_.was_last_evaluated_at(point_)) point_ = objective_.evaluate(point_.x, need);
-  if (objective_.pin || (data_ && !data_->formed))
+  if (objective_.pin || (data_ && !data_->formed && !data_->local))
     data_.reset();  // Its products need the point's states.
   objective_.pin.reset();
   return *stop;

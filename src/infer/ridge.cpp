@@ -19,7 +19,7 @@ RidgePlace place_on(Ridge ridge, const Predictor& predictor, View x) {
 }
 
 bool is_open(Vector gradient, LinearData data, const Prior& prior, double shrinking) {
-  data.sensitivity.values = scaled(std::move(data.sensitivity.values), shrinking);
+  data.scale({0, data.sensitivity.rows}, shrinking);
   const auto spread = [&](const Posterior& posterior) {
     return sqrt(dot(gradient, posterior.covariance_times(gradient)));
   };

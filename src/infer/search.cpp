@@ -54,13 +54,14 @@ bool has_found_nothing(const Attempt& attempt) {
 }
 
 /// It may be a false minimum. Slow, calm rivers have shown none.
-bool is_doubtful(const Attempt& attempt) {
+bool is_doubtful(const Attempt& attempt, bool is_long) {
   const Hyperparameters& assumed = attempt.fit->assumed();
   const Model& model = attempt.predictor.inputs.model;
   if (attempt.result.status == Status::stalled) return true;
-  // Near critical flow, one survey seems to fix an n that it leaves open in calmer water.
-  const bool has_one_flow =
-      model.time.is_instant() && assumed.has_prior() && assumed.prior().fields().size() > 1;
+  // Near critical flow, one survey seems to fix an n that it leaves open in calmer water. A long
+  // river has enough of both.
+  const bool has_one_flow = !is_long && model.time.is_instant() && assumed.has_prior() &&
+                            assumed.prior().fields().size() > 1;
   const PriorField& bed = assumed.prior().fields()[0];
   const bool is_jagged =
       assumed.has_prior() && bed.length.is_free && bed.length.value < 3 * bed.spacing;
@@ -121,7 +122,9 @@ Search::Search(const Problem& problem, const Experiment& experiment, const Unkno
   if (ignores_a_stretch(*best->fit))
     try_from({.splines = problem.model.mesh.cells, .trusts_all_rows = true});
   for (const ContinuationStart& continuation : usual_continuations(problem)) {
-    if (confirmations_ == 2 || starts_ >= problem.most_starts || !is_doubtful(*best)) break;
+    if (confirmations_ == 2 || starts_ >= problem.most_starts ||
+        !is_doubtful(*best, experiment.stretches != nullptr))
+      break;
     try_from(continuation);
   }
 }

@@ -93,6 +93,17 @@ Vector Uncertainty::shift_by(View change) {
   return scaled(quantities_->changes(posterior_->covariance_times(fit_.pull_of(change))), -1);
 }
 
+// Each of the bed's features seems to tell the depth a little, since it grows with it. But their
+// size was chosen from the same data.
+double Uncertainty::variance_hidden_by_prior(Vector along, double variance) const {
+  if (!prior_.has_latent_terms() || !(variance > 0)) return 0;
+  const Part bed = prior_.fields()[0].part;
+  bed.assign(along, Vector(bed.count));
+  const double of_the_rest = dot(along, prior_.precision_times(along)) / square(variance);
+  const double features = sum(bed.of(posterior_->resolutions()));
+  return max(1 / max(1 / variance - features, of_the_rest) - variance, 0.0);
+}
+
 void Uncertainty::add_broad_errors() {
   if (!fit_.assumed().has_prior()) return;
   const Misfit& misfit = fit_.assumed().misfit();
@@ -103,11 +114,13 @@ void Uncertainty::add_broad_errors() {
   misfit.for_each_broad_error(fit_.point().residuals,
                               [&](const Vector& error) { causes.push_back(shift_by(error)); });
   // An open ridge of depth has had its blur.
-  if (const double blur = fit_.assumed().log_depth_discrepancy_sd();
-      blur > 0 && fit_.assumed().ridge() != Ridge::depth) {
-    const Vector gradient = place_on(Ridge::depth, fit_.predictor(), fit_.point().x).gradient;
+  if (const Vector gradient = place_on(Ridge::depth, fit_.predictor(), fit_.point().x).gradient;
+      !gradient.empty() && fit_.assumed().ridge() != Ridge::depth) {
     const Vector along = posterior_->covariance_times(gradient);
-    causes.push_back(quantities_->changes(scaled(along, blur / dot(gradient, along))));
+    const double variance = dot(gradient, along);
+    const double blur = sqrt(square(fit_.assumed().log_depth_discrepancy_sd()) +
+                             variance_hidden_by_prior(along, variance));
+    if (blur > 0) causes.push_back(quantities_->changes(scaled(along, blur / variance)));
   }
   for (const Vector& shift : causes) add_scaled(variances, 1, times(shift, shift));
   further_.push_back({"model error", std::move(variances), std::move(causes)});

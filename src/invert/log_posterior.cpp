@@ -42,7 +42,7 @@ void LogPosterior::linearise_latent_terms() {
   const Part latents = space.columns.latent_part();
   const Point point = solve(centre, Objective::Need::value);
   latent_slopes_ = {static_cast<int>(point.residuals.size()), latents.count};
-  const Basis& basis = objective_.jacobian.basis();
+  const Basis basis{space.columns, 4};  // Its splines are not used.
   predictor_.jacobian(centre, point.residuals, basis,
                       {basis.column_of(latents.first), latents.count},
                       [&](std::size_t row, View entries) {

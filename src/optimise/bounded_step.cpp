@@ -2,6 +2,7 @@
 
 #include <petscksp.h>
 
+#include "thalweg/core/block_cholesky.hpp"
 #include "thalweg/optimise/petsc_operator.hpp"
 
 namespace thalweg {
@@ -53,6 +54,23 @@ Vector solve_formed(const Quadratic& quadratic, const Mask& free, const Vector& 
   }
 }
 
+/// Held unknowns get a stiffness beside which all else vanishes.
+Vector solve_local(const Quadratic& quadratic, const Mask& free, const Vector& right_side) {
+  constexpr double stiffness = 1e100;
+  const Linearisation& data = quadratic.data;
+  BlockMatrix rest = quadratic.penalty->precision_in(data.local->parts());
+  for (int i = 0; i < std::ssize(free); ++i)
+    rest.add(i, i, free[i] ? quadratic.diagonal[i] : stiffness);
+  const BlockCholesky factor{*data.local, rest};
+  if (!factor.is_definite()) return Vector(free.size(), NAN);
+  Vector step = factor.solve(right_side);
+  if (!data.last_row.empty()) {  // By Sherman and Morrison's formula.
+    const Vector along = factor.solve(data.last_row);
+    add_scaled(step, -dot(data.last_row, step) / (1 + dot(data.last_row, along)), along);
+  }
+  return masked(step, free);
+}
+
 Vector solve_matrix_free(const Quadratic& quadratic, const Mask& free, const Vector& right_side) {
   const int size = static_cast<int>(free.size());
   PetscOperator system{size, [&](View step) { return masked(quadratic.product(step), free); }};
@@ -77,12 +95,14 @@ Vector solve_matrix_free(const Quadratic& quadratic, const Mask& free, const Vec
 
 // A primal-dual active set: hold what leaves the box, and free what pulls back into it.
 Vector bounded_step(const Quadratic& quadratic, const Box& box) {
-  const bool formed = quadratic.data.formed.has_value();
+  const auto solve = quadratic.data.formed  ? solve_formed
+                     : quadratic.data.local ? solve_local
+                                            : solve_matrix_free;
   const std::size_t size = quadratic.gradient.size();
   Vector step(size);
   Vector slope = quadratic.gradient;
   Mask free(size);
-  for (int round = 0; round < (formed ? 12 : 3); ++round) {
+  for (int round = 0; round < (solve == solve_matrix_free ? 3 : 12); ++round) {
     const Mask before = free;
     for (std::size_t i = 0; i < size; ++i) {
       const bool at_lower = step[i] <= box.lower[i];
@@ -92,9 +112,7 @@ Vector bounded_step(const Quadratic& quadratic, const Box& box) {
     }
     if (round > 0 && free == before) break;
     const Vector right_side = masked(scaled(slope, -1), free);
-    Vector trial = plus(step, 1,
-                        formed ? solve_formed(quadratic, free, right_side)
-                               : solve_matrix_free(quadratic, free, right_side));
+    Vector trial = plus(step, 1, solve(quadratic, free, right_side));
     step = box.clamp(trial);
     if (!std::isfinite(sum(trial))) return trial;
     if (step == trial && std::ranges::count(free, false) == 0) break;

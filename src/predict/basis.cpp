@@ -25,10 +25,15 @@ Vector knots_for(const Grid& grid, int splines) {
 
 }  // namespace
 
-Basis::Basis(const ParameterMap& columns, int splines)
+Basis::Basis(const ParameterMap& columns, int splines, const Stretches* stretches)
     : splines_{splines}, unknowns_{columns.count()} {
   for (const Parameter& parameter : columns.parameters) {
     const auto [first, count] = parameter.part;
+    if (const auto own =
+            stretches != nullptr ? stretches->colouring_of(parameter, columns) : std::nullopt) {
+      add_colours(parameter.part, *own);
+      continue;
+    }
     if (!parameter.is_profile()) {
       for (int i = 0; i < count; ++i) members_.push_back({first + i, {1}});
       continue;
@@ -39,7 +44,7 @@ Basis::Basis(const ParameterMap& columns, int splines)
       add_profile(first + reach.first, reach.grid, std::max(share, fewest));
     }
   }
-  if (count() == unknowns_) return;
+  if (count() == unknowns_ || stretches != nullptr) return;
   Matrix by_unknown{unknowns_, count()};
   for (int k = 0; k < count(); ++k) {
     for (int i = 0; i < std::ssize(members_[k].values); ++i)
@@ -65,6 +70,17 @@ void Basis::add_profile(int first, const Grid& grid, int splines) {
     Member& member = members_.emplace_back(Member{first + from, {}});
     for (int i = from; i < grid.cells && grid.centre(i) < knots[k + 4]; ++i)
       member.values.push_back(b_spline(View{knots}.subspan(k, 5), grid.centre(i)));
+  }
+}
+
+void Basis::add_colours(Part values, const Colouring& colouring) {
+  const int first = count();
+  members_.resize(first + Colouring::widest * colouring.colours,
+                  {values.first, Vector(values.count)});
+  for (int k = 0; k < colouring.count(); ++k) {
+    const Part own = colouring.parts[k];
+    for (int i = 0; i < own.count; ++i)
+      members_[first + Colouring::widest * colouring.colour[k] + i].values[own.first + i] = 1;
   }
 }
 

@@ -5,7 +5,8 @@ namespace thalweg {
 Knots::Knots(const Mesh& mesh, int wanted) {
   for (const Reach& reach : mesh.reaches) {
     const int cells = reach.grid.cells;
-    const int own = std::max(std::min(cells, wanted * cells / mesh.cells), 2);
+    const int own =
+        std::max(std::min(cells, static_cast<int>(1.0 * wanted * cells / mesh.cells)), 2);
     reaches.push_back({count(), own});
     const Vector centres = reach.grid.centres();
     for (const double position : linspace(0, cells - 1, own)) {
@@ -25,13 +26,14 @@ Vector Latent::on_cells(View values, const Mesh& mesh) const {
   Vector by_cell;
   for (const Place place : mesh.places())
     by_cell.push_back(interpolate(values, knots.locate(place)));
-  const double offset = of == manning ? mesh.mean(by_cell) : 0;
+  const double offset = of == manning && !is_local ? mesh.mean(by_cell) : 0;
   for (double& value : by_cell) value -= offset;
   return by_cell;
 }
 
 Vector Latent::on_cells_transposed(View by_cell, const Mesh& mesh) const {
-  const Vector centred = plus(by_cell, of == manning ? -sum(by_cell) : 0, mesh.shares());
+  const Vector centred =
+      plus(by_cell, of == manning && !is_local ? -sum(by_cell) : 0, mesh.shares());
   Vector values(knots.count());
   for (int i = 0; i < mesh.cells; ++i) distribute(values, knots.locate(mesh.place(i)), centred[i]);
   return values;

@@ -23,6 +23,15 @@ std::vector<std::pair<int, double>> Lateral::shares(const Grid& grid) const {
   return found;
 }
 
+double Model::share_in_view() const {
+  double fall = 0;
+  for (const Reach& reach : mesh.reaches) {
+    const auto [lowest, highest] = std::ranges::minmax(reach.cells().of(bed));
+    fall += highest - lowest;
+  }
+  return fall > fall_in_view() ? fall_in_view() / fall : 1;
+}
+
 Model event_alone(Model model, const Event& event) {
   model.events.clear();
   model.initial = event.initial;

@@ -14,7 +14,7 @@ struct Correlation {
 
 /// The factor by which correlation raises the variance of a fit to these rows: the larger of the
 /// integrated autocorrelations at each gauge and at each time. `residuals` go with `rows`.
-/// Unless `counts_offsets`, each gauge's mean counts as uncorrelated in time.
+/// Unless `counts_offsets`, each gauge's mean counts as uncorrelated.
 Correlation correlation_of(const Observations& data, std::span<const int> rows, View residuals,
                            bool counts_offsets);
 

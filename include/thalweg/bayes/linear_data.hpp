@@ -1,12 +1,12 @@
 // The data near a point, condensed to a few independent linear measurements of the unknowns.
 #pragma once
 
-#include "thalweg/bayes/prior.hpp"
+#include "thalweg/bayes/local_posterior.hpp"
 
 namespace thalweg {
 
 /// measured = G (x - the prior's centre) + unit noise, where G'G is the Hessian, or a low-rank
-/// approximation of it.
+/// approximation of it. On a long river most of the data is `local`, and G has only the rest.
 struct LinearData {
   /// Leaves out what is negligible beside the prior.
   LinearData(const Linearisation& data, View x, const Prior& prior);
@@ -15,15 +15,20 @@ struct LinearData {
 
   /// Adds a measurement.
   void add(View row, double value);
+  /// Adds rate * gradient . step to the misfit, for a step from `departure`. It is a measurement
+  /// that tells next to nothing, so the gradient must be of something that is known to far better
+  /// than 1.
+  void tilt(View gradient, double rate, View departure);
   /// Leaves these unknowns out, for the variances that the rest would have if those were known.
-  void take_as_known(Part unknowns) {
-    for (int i = unknowns.first; i < unknowns.end(); ++i) std::ranges::fill(sensitivity[i], 0.0);
-  }
+  void take_as_known(Part unknowns) { scale(unknowns, 0); }
+  /// Multiplies their effect on the data.
+  void scale(Part unknowns, double factor);
 
   int rank() const { return sensitivity.columns; }
 
   Matrix sensitivity;  // G': one column per measurement
   Vector measured;
+  std::optional<LocalData> local;
   double removable = 0;       // twice the fall of the misfit that they alone would bring
   bool is_truncated = false;  // the rank ran out before the data did
 };

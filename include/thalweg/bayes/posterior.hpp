@@ -53,11 +53,21 @@ class Posterior {
   Vector covariance_times(View weights) const;
 
  private:
-  /// M', where the covariance is the prior's less M'M.
+  /// Calls it with what the measurements are added to: the prior, or what local data makes of it.
+  template <class Use>
+  auto with_base(Use use) const {
+    return local_ ? use(*local_) : use(prior_);
+  }
+  /// M', where the covariance is the base's less M'M.
   const Matrix& explained() const;
+  /// The variance of a functional in the base; `before` has those of the unknowns.
+  double base_variance(const Functional& functional, View before) const;
+  /// The measurements, less what the base expects of them.
+  Vector news() const;
 
   const LinearData& data_;
   const Prior& prior_;
+  std::optional<LocalPosterior> local_;
   Matrix whitened_;  // (G / L)'
   Matrix factor_;    // Cholesky's, of the data's covariance
   mutable std::optional<Matrix> explained_;

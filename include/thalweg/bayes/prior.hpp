@@ -101,6 +101,9 @@ class Prior : public Penalty {
   }
   Vector precision_times(View change) const override { return whiten_transposed(whiten(change)); }
   void add_precision(Matrix& matrix) const override;
+  BlockMatrix precision_in(std::vector<Part> parts) const override;
+  /// Of that matrix.
+  double log_determinant() const;
   Vector variances() const;
 
   Vector whiten(View change) const override;

@@ -14,6 +14,10 @@ struct Experiment {
   TimeGrid time;  // of the first guess, and of a twin's truth on the same cells
   std::shared_ptr<const Observations> fitted;
   Observations held_out;
+  std::shared_ptr<const Stretches> stretches;  // if the river is long beside what a row feels
+
+ private:
+  void hold_out(const Problem& problem);
 };
 
 /// Of the fitted data, by the problem's adjoint, starting at the first guess.

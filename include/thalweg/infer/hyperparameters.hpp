@@ -71,8 +71,7 @@ class Hyperparameters {
   bool update_errors(View residuals);
   void update_prior(const LinearData& data, const Point& point, const Slopes& slopes,
                     const Vector& depth_gradient, const std::function<void()>& heartbeat);
-  double pull_to_shallows(const Posterior& posterior, double features, View x,
-                          const Vector& depth_gradient) const;
+  double pull_to_shallows(const Posterior& posterior, View depth_gradient) const;
 
   Misfit misfit_;
   Prior prior_;

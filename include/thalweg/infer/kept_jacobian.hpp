@@ -3,6 +3,7 @@
 
 #include "thalweg/core/record.hpp"
 #include "thalweg/optimise/objective.hpp"
+#include "thalweg/predict/local_rows.hpp"
 #include "thalweg/predict/predictor.hpp"
 
 namespace thalweg {
@@ -21,7 +22,11 @@ struct ColumnHelpers {
 class KeptJacobian {
  public:
   /// `memory` [bytes] bounds what is stored; a larger Jacobian is formed each time, row by row.
-  KeptJacobian(Predictor& predictor, int splines, double memory, bool may_be_stale);
+  /// Stretches take the place of splines.
+  KeptJacobian(Predictor& predictor, int splines, const Stretches* stretches, double memory,
+               bool may_be_stale);
+
+  bool is_local() const { return local_.has_value(); }
 
   const Basis& basis() const { return basis_; }
   void set_splines(int splines);
@@ -32,6 +37,8 @@ class KeptJacobian {
 
   /// J'Wr and J'WJ, in the basis. The predictor must have been evaluated at the point last.
   std::pair<Vector, Matrix> linearise(const Point& point, View weights);
+  /// J'WJ by the unknowns, if it is local.
+  BlockMatrix local_hessian(const Point& point, View weights);
 
   /// J' seeds: by the adjoint, if none is kept.
   Vector transposed(const Point& point, View seeds);
@@ -48,6 +55,7 @@ class KeptJacobian {
 
   Predictor& predictor_;
   Basis basis_;
+  std::optional<LocalRows> local_;
   double memory_;
   bool may_be_stale_;
   Point at_{};

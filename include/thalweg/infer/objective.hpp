@@ -49,6 +49,8 @@ class FitObjective : public Objective {
   KeptJacobian jacobian;
 
  private:
+  Linearisation linearise_locally(const Point& point);
+
   const std::vector<SurveyPoint>& survey_;
   const Mesh& mesh_;
   Predictor& predictor_;

@@ -29,6 +29,8 @@ class Uncertainty {
   /// How the quantities would follow a change of the residuals.
   Vector shift_by(View change);
   void add_effect_of(const Bias& bias);
+  /// Of the logarithm of the depth, which has this variance, and these covariances.
+  double variance_hidden_by_prior(Vector along, double variance) const;
   void add_broad_errors();
   void add_grid_error(Result& result);
   void add_unseen_relief();

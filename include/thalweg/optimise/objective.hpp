@@ -2,10 +2,11 @@
 #pragma once
 
 #include <functional>
+#include <memory>
 #include <optional>
 #include <string>
 
-#include "thalweg/core/dense.hpp"
+#include "thalweg/core/block_matrix.hpp"
 #include "thalweg/core/number.hpp"
 #include "thalweg/core/solve_error.hpp"
 
@@ -22,6 +23,10 @@ struct Linearisation {
   Vector gradient;
   std::optional<Matrix> formed;
   std::function<Vector(View)> product;  // if it is not formed
+  /// Or else perhaps its blocks, but for one more row of J, which is given with its residual.
+  std::shared_ptr<const BlockMatrix> local = {};
+  Vector last_row = {};
+  double last_residual = 0;
 
   Vector times(View direction) const {
     return formed ? multiply(*formed, direction) : product(direction);
@@ -34,6 +39,8 @@ struct Penalty {
   virtual Vector gradient(View x) const = 0;
   virtual Vector precision_times(View change) const = 0;
   virtual void add_precision(Matrix& matrix) const = 0;
+  /// In these parts, and one of further unknowns, without which it would not be sparse.
+  virtual BlockMatrix precision_in(std::vector<Part> parts) const = 0;
   /// L, and the inverses of L and L'.
   virtual Vector whiten(View change) const = 0;
   virtual Vector colour(View white) const = 0;

@@ -3,15 +3,17 @@
 
 #include "thalweg/core/dense.hpp"
 #include "thalweg/predict/parameter_map.hpp"
+#include "thalweg/predict/stretches.hpp"
 
 namespace thalweg {
 
 /// One per unknown; but a profile with more cells than `splines` has that many cubic B-splines,
 /// shared out among the reaches. The data is then taken to depend on the profile's least-squares
-/// fit by those alone.
+/// fit by those alone. With stretches, a profile has a column for each cell of each colour in their
+/// place, and only LocalRows knows what the rows of such a Jacobian mean.
 class Basis {
  public:
-  Basis(const ParameterMap& columns, int splines);
+  Basis(const ParameterMap& columns, int splines, const Stretches* stretches = nullptr);
 
   int splines() const { return splines_; }
   int count() const { return static_cast<int>(members_.size()); }
@@ -33,6 +35,7 @@ class Basis {
   };
 
   void add_profile(int first, const Grid& grid, int splines);
+  void add_colours(Part values, const Colouring& colouring);
 
   int splines_;
   int unknowns_;

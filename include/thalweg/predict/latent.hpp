@@ -28,6 +28,8 @@ struct Latent {
   Knots knots;
   Part part = {};
   Vector pattern = {};  // by fitted row; empty for none
+  /// On a long river, n along it is not held to a mean of 1, which every row would feel.
+  bool is_local = false;
 
   bool is_pattern() const { return of > inflow; }
   /// More water loses as much head as a larger n would, and is faster by as much.

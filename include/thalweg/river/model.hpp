@@ -108,6 +108,12 @@ struct Model {
   /// Shared by the model's copies, so that whatever solves one of them is counted.
   std::shared_ptr<Work> work = std::make_shared<Work>();
 
+  /// A river's scales come from a stretch that falls this far [m], which is a hundred backwater
+  /// lengths. A longer one only repeats itself.
+  double fall_in_view() const { return 30 * scheme.depth; }
+  /// The share of the river that such a stretch is, up to 1.
+  double share_in_view() const;
+
   bool is_surveyed() const { return !surveys.empty(); }
   bool has_section_errors() const { return !width_factor.empty() || !form_factor.empty(); }
   /// Null unless that reach has surveyed sections.

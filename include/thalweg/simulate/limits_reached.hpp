@@ -2,6 +2,7 @@
 #pragma once
 
 #include "thalweg/flow/channel.hpp"
+#include "thalweg/flow/state.hpp"
 #include "thalweg/infer/result.hpp"
 
 namespace thalweg {

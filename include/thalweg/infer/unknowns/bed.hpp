@@ -46,7 +46,8 @@ inline std::vector<Unknown> describe_bed(const Problem& problem, Depths depths) 
   const Vector even(model.mesh.cells, 1.0);
   // A steep reach strays from a guessed line by more than its depth.
   const double fall = std::ranges::max(model.bed) - std::ranges::min(model.bed);
-  PriorField prior = prior_along("bed", model.mesh, given.bed, max(0.25 * depth, 0.1 * fall), 0.05);
+  PriorField prior = prior_along("bed", model, given.bed,
+                                 max(0.25 * depth, 0.1 * min(fall, model.fall_in_view())), 0.05);
   prior.is_anchored = given.anchored.value_or(false);
   prior.may_be_anchored = !given.anchored;
   if (given.keeps_edges) {

@@ -10,7 +10,7 @@ inline Unknown log_manning(const Problem& problem, int count) {
   const Mesh& mesh = problem.model.mesh;
   return {.parameter = {.input = of_manning, .is_logarithm = true},
           .prior = count > 1
-                       ? prior_along("manning", mesh, problem.prior.manning, 0.7, 0.5)
+                       ? prior_along("manning", problem.model, problem.prior.manning, 0.7, 0.5)
                        : prior_of("manning", 1, mesh.length(), problem.prior.manning, 0.7, 0.5),
           .output = &Result::manning_profile,
           .lower = Vector(count, std::log(problem.prior.manning_min)),

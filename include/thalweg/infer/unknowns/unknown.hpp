@@ -65,9 +65,11 @@ inline Vector gaps_along(const Mesh& mesh) {
   return gaps;
 }
 
-/// Of a value for each cell.
-inline PriorField prior_along(const std::string& name, const Mesh& mesh, const FieldSettings& given,
-                              double usual_sd, double usual_share) {
+/// Of a value for each cell. The share is of the length in view, or of a hundred cells.
+inline PriorField prior_along(const std::string& name, const Model& model,
+                              const FieldSettings& given, double usual_sd, double usual_share) {
+  const Mesh& mesh = model.mesh;
+  usual_share *= max(model.share_in_view(), min(100.0 / mesh.cells, 1.0));
   PriorField prior = prior_of(name, mesh.cells, mesh.length(), given, usual_sd, usual_share);
   if (!mesh.is_even()) prior.gaps = scaled(gaps_along(mesh), 1 / mesh.dx());
   prior.paths = mesh.paths();

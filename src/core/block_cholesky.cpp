@@ -1,0 +1,195 @@
+#include "thalweg/core/block_cholesky.hpp"
+
+#include <set>
+
+namespace thalweg {
+namespace {
+
+/// Adds a block, or its transpose, to the rows from `first` on.
+void add_block(Matrix& sum, int first, const Matrix& block, bool is_transposed) {
+  for (int i = 0; i < block.rows; ++i) {
+    if (!is_transposed) add_scaled(sum[first + i], 1, block[i]);
+    for (int j = 0; is_transposed && j < block.columns; ++j) sum[first + j][i] += block[i][j];
+  }
+}
+
+}  // namespace
+
+BlockCholesky::BlockCholesky(const BlockMatrix& first, const BlockMatrix& second)
+    : parts_{second.parts()}, panel_of_(parts_.size()) {
+  order(first, second);
+  add(first);
+  add(second);
+  for (Panel& panel : panels_) {
+    if (!factor_cholesky(panel.diagonal)) log_determinant_ = NAN;
+    if (!is_definite()) return;
+    for (int i = 0; i < panel.diagonal.rows; ++i)
+      log_determinant_ += 2 * std::log(panel.diagonal[i][i]);
+    solve_rows(panel.diagonal, panel.below);
+    update_later(panel);
+  }
+}
+
+// The part with the fewest neighbours goes first, and those then become each other's.
+void BlockCholesky::order(const BlockMatrix& first, const BlockMatrix& second) {
+  std::vector<std::vector<int>> neighbours(parts_.size());
+  for (const BlockMatrix* matrix : {&first, &second}) {
+    for (int row = 0; row < std::ssize(matrix->parts()); ++row) {
+      for (const auto& [column, block] : matrix->blocks_of(row)) {
+        if (column == row) continue;
+        neighbours[row].push_back(column);
+        neighbours[column].push_back(row);
+      }
+    }
+  }
+  std::set<std::pair<std::size_t, int>> waiting;
+  for (int k = 0; k < std::ssize(parts_); ++k) {
+    std::vector<int>& own = neighbours[k];
+    std::ranges::sort(own);
+    own.erase(std::unique(own.begin(), own.end()), own.end());
+    waiting.emplace(own.size(), k);
+  }
+  while (!waiting.empty()) {
+    const int part = waiting.extract(waiting.begin()).value().second;
+    panel_of_[part] = static_cast<int>(panels_.size());
+    const std::vector<int>& own = neighbours[part];
+    panels_.push_back({part, own, {}, {}, {}});
+    for (const int other : own) {
+      std::vector<int>& theirs = neighbours[other];
+      waiting.erase({theirs.size(), other});
+      std::vector<int> joined;
+      std::ranges::set_union(theirs, own, std::back_inserter(joined));
+      std::erase_if(joined, [&](int k) { return k == other || k == part; });
+      theirs = std::move(joined);
+      waiting.emplace(theirs.size(), other);
+    }
+  }
+  for (Panel& panel : panels_) {
+    for (int& other : panel.later) other = panel_of_[other];
+    std::ranges::sort(panel.later);
+    panel.starts = {0};
+    for (const int other : panel.later)
+      panel.starts.push_back(panel.starts.back() + rows_of(other).count);
+    const int width = parts_[panel.part].count;
+    panel.diagonal = {width, width};
+    panel.below = {panel.starts.back(), width};
+  }
+}
+
+void BlockCholesky::add(const BlockMatrix& matrix) {
+  for (int row = 0; row < std::ssize(matrix.parts()); ++row) {
+    for (const auto& [column, block] : matrix.blocks_of(row)) {
+      const auto [early, late] = std::minmax(panel_of_[row], panel_of_[column]);
+      Panel& panel = panels_[early];
+      if (early == late) {
+        add_block(panel.diagonal, 0, block, false);
+      } else {
+        add_block(panel.below, panel.start_of(late), block, panel.part == row);
+      }
+    }
+  }
+}
+
+// Rows that follow each other in both panels are taken in one product.
+void BlockCholesky::update_later(const Panel& panel) {
+  const std::size_t count = panel.later.size();
+  for (std::size_t k = 0; k < count; ++k) {
+    Panel& target = panels_[panel.later[k]];
+    const int own = panel.starts[k];
+    subtract_products(target.diagonal, 0, panel.below, {own, target.diagonal.rows}, own);
+    for (std::size_t from = k + 1, to = from + 1; from < count; from = to++) {
+      const int start = target.start_of(panel.later[from]);
+      const auto rows = [&] { return panel.starts[to] - panel.starts[from]; };
+      while (to < count && target.start_of(panel.later[to]) == start + rows()) ++to;
+      subtract_products(target.below, start, panel.below, {panel.starts[from], rows()}, own);
+    }
+  }
+}
+
+void BlockCholesky::solve_columns(Matrix& matrix) const {
+  Matrix sides = transposed(matrix);
+  for (const Panel& panel : panels_) {
+    const Part rows = parts_[panel.part];
+    for (int column = 0; column < sides.rows; ++column) {
+      const std::span<double> side = sides[column];
+      const std::span<double> own = side.subspan(rows.first, rows.count);
+      for (int i = 0; i < rows.count; ++i)
+        own[i] = (own[i] - dot(own.first(i), panel.diagonal[i])) / panel.diagonal[i][i];
+      const Vector taken = multiply(panel.below, own);
+      for (std::size_t k = 0; k < panel.later.size(); ++k) {
+        const Part other = rows_of(panel.later[k]);
+        add_scaled(side.subspan(other.first, other.count), -1,
+                   View{taken}.subspan(panel.starts[k]));
+      }
+    }
+  }
+  matrix = transposed(sides);
+}
+
+void BlockCholesky::solve_columns_transposed(Matrix& matrix) const {
+  Matrix sides = transposed(matrix);
+  for (auto panel = panels_.rbegin(); panel != panels_.rend(); ++panel) {
+    const Part rows = parts_[panel->part];
+    for (int column = 0; column < sides.rows; ++column) {
+      const std::span<double> side = sides[column];
+      const std::span<double> own = side.subspan(rows.first, rows.count);
+      for (std::size_t k = 0; k < panel->later.size(); ++k) {
+        const Part other = rows_of(panel->later[k]);
+        for (int i = 0; i < other.count; ++i)
+          add_scaled(own, -side[other.first + i], panel->below[panel->starts[k] + i]);
+      }
+      for (int i = rows.count - 1; i >= 0; --i) {
+        own[i] /= panel->diagonal[i][i];
+        add_scaled(own.first(i), -own[i], panel->diagonal[i]);
+      }
+    }
+  }
+  matrix = transposed(sides);
+}
+
+Vector BlockCholesky::solve(View side) const {
+  Matrix column{size(), 1};
+  std::ranges::copy(side, column.values.begin());
+  solve_columns(column);
+  solve_columns_transposed(column);
+  column.values.resize(side.size());
+  return std::move(column.values);
+}
+
+BlockMatrix BlockCholesky::inverse() const {
+  BlockMatrix all{parts_};
+  for (auto panel = panels_.rbegin(); panel != panels_.rend(); ++panel) {
+    const int width = panel->diagonal.rows;
+    Matrix& own = all.block(panel->part, panel->part);
+    for (int i = 0; i < width; ++i) own[i][i] = 1;
+    solve_rows_twice(panel->diagonal, own);
+    if (panel->later.empty()) continue;
+    Matrix among{panel->below.rows, panel->below.rows};  // the inverse, among the later rows
+    for (std::size_t k = 0; k < panel->later.size(); ++k) {
+      for (std::size_t l = 0; l < panel->later.size(); ++l) {
+        const int row = panels_[panel->later[k]].part;
+        const int column = panels_[panel->later[l]].part;
+        if (row < column) continue;
+        const Matrix& block = all.block(row, column);
+        for (int i = 0; i < block.rows; ++i) {
+          for (int j = 0; j < block.columns; ++j)
+            among[panel->starts[k] + i][panel->starts[l] + j] =
+                among[panel->starts[l] + j][panel->starts[k] + i] = block[i][j];
+        }
+      }
+    }
+    Matrix gains = panel->below;
+    solve_rows_transposed(panel->diagonal, gains);
+    Matrix between = multiply_transposed(among, gains);
+    add_scaled(own.values, 1, multiply_transposed(gains, between).values);
+    between.values = scaled(std::move(between.values), -1);
+    for (std::size_t k = 0; k < panel->later.size(); ++k) {
+      const int other = panels_[panel->later[k]].part;
+      add_block(all.block(std::max(other, panel->part), std::min(other, panel->part)), 0,
+                between.slice({panel->starts[k], parts_[other].count}), other < panel->part);
+    }
+  }
+  return all;
+}
+
+}  // namespace thalweg

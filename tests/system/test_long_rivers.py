@@ -1,0 +1,65 @@
+"""Rivers that are far longer than what one observation feels."""
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from long_rivers import long_river
+from program import ROOT, assert_same_results, results, start, thalweg, wait_until, write_deck
+
+VARYING = "--twin.manning=0.03*(1 + 0.15*sin(x/1300) + 0.1*sin(x/7000))"
+
+
+def fit(flow, cells, *flags, seed=1):
+    thalweg("invert", write_deck(**long_river(flow, cells, seed)), "-o", "out", "--fresh", *flags)
+    found = results("out")
+    print(f"{flow}, {cells} cells: {found['bed_error_rms'][0]:.3f} m rms, "
+          f"{found['bed_in_band'][0]:.0%} in the band")
+    assert found["bed_in_band"] >= 0.9
+    return found
+
+
+def test_a_longer_river_is_found_as_well_for_no_more_columns():
+    short, long = fit("steady", 1000), fit("steady", 4000, seed=2)
+    assert long["bed_error_rms"] < 1.2 * short["bed_error_rms"] < 0.08
+    assert long["tangent_solves"] / long["iterations"] < 300
+
+
+@pytest.mark.parametrize("flow, cells, limit", [("steady", 2000, 0.09), ("flood", 1000, 0.04)])
+def test_an_n_that_varies_does_not_draw_a_long_river_to_the_shallows(flow, cells, limit):
+    assert fit(flow, cells, VARYING, seed=3)["bed_error_rms"] < limit
+
+
+def test_a_long_fit_has_the_same_bits_on_two_ranks_and_after_a_stop():
+    deck = write_deck(**long_river("flood", 1000))
+    thalweg("invert", deck, "-o", "out")
+    run = start("invert", deck, "-o", "again")
+    wait_until(lambda: "iteration    2" in run.stdout.readline())
+    run.send_signal(signal.SIGUSR1)
+    assert run.wait() == 75
+    thalweg("invert", deck, "-o", "again", ranks=2)
+    assert_same_results("out", "again")
+
+
+def test_a_basin_with_tributaries_and_weirs():
+    subprocess.run([sys.executable, "-B", ROOT / "scripts" / "make_basin.py", "9", "100", "1"],
+                   check=True)
+    thalweg("invert", "basin.ini", "-o", "out", "--scheme.stepping=steady",
+            "--twin.times=0, 43200")
+    found = results("out")
+    assert found["adjoint_solves"] > 0, "its Jacobian is not in colours"
+    assert found["bed_error_rms"] < 0.08 and found["bed_in_band"] >= 0.9
+
+
+def test_a_plan_for_a_long_river_measures_in_the_gap():
+    river = long_river("steady", 1000)
+    river["twin"]["gauges"] = ", ".join(str(x) for x in range(125, 100_000, 250)
+                                        if not 40_000 < x < 50_000)
+    deck = write_deck(**river, plan=dict(count=2))
+    thalweg("invert", deck, "-o", "out")
+    thalweg("plan", deck, "-o", "out")
+    places = np.genfromtxt(Path("out/plan.csv"), delimiter=",", names=True)["x"]
+    assert all(abs(places - 45_000) < 5000)
