@@ -91,11 +91,6 @@ void LinearData::scale(Part unknowns, double factor) {
   if (local && factor != 1) local->scale(factors);
 }
 
-void LinearData::tilt(View gradient, double rate, View departure) {
-  add(gradient, dot(gradient, departure) - rate);
-  removable += square(rate);
-}
-
 void LinearData::add(View row, double value) {
   Matrix wider{sensitivity.rows, rank() + 1};
   for (int i = 0; i < wider.rows; ++i)

@@ -116,7 +116,7 @@ const auto keys = std::to_array<Key>({
 
   {"scheme.method", choice, "auto, volumes, sections", "auto", "Finite volumes, or steps from section to section as HEC-RAS takes them. `auto` takes those for its projects, unless the deck needs cells"},
   {"scheme.stepping", choice, "auto, explicit, implicit, steady", "auto", "The kind of time step; `auto` takes implicit ones where they are much cheaper. With `steady`, each time that is observed or stored has the steady flow of its own boundary values"},
-  {"scheme.accuracy", number, "", "", "The error allowed in an implicit step, relative to the changes of the flow; by default 0.005, and less above 500 cells", {0, 0.5, true}},
+  {"scheme.accuracy", number, "", "", "The error allowed in an implicit step, relative to the changes of the flow; by default 0.005, and less where a hundred backwater lengths have over 500 cells", {0, 0.5, true}},
   {"scheme.limiter", choice, "smooth, superbee, first_order", "smooth", "The limiter of the second-order correction"},
   {"scheme.dry_depth", number, "m", "", "Shallower water is at rest; by default 1e-5 of the largest depth", positive},
   {"scheme.kernel", choice, "auto, scalar, avx2, avx512", "auto", "The instruction set; `auto` is the fastest that the node has"},

@@ -163,7 +163,8 @@ TimeGrid take_section_steps(Stepper& stepper, const Start& start, View instants,
       steps.advance(state.data(), next.data(), {time, end - time},
                     static_cast<int>(times.size()) - 1);
     } catch (const StepTooLong&) {
-      if ((dt *= 0.25) < shortest * usual) throw;
+      dt *= 0.25;
+      if (dt < shortest * usual) throw;
       continue;
     }
     dt = min(2 * dt, usual);

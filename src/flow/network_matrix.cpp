@@ -8,8 +8,7 @@ Matrix NetworkMatrix::linked_inverse() const {
   Matrix inverse{size, size};
   std::vector<Stretch> by_reach;
   by_reach.reserve(mesh_.reaches.size());
-  for (const Reach& reach : mesh_.reaches)
-    by_reach.push_back({place_of(2 * reach.first), place_of(2 * reach.cells().end())});
+  for (const Reach& reach : mesh_.reaches) by_reach.push_back(linked_of(reach));
   for (int rank = 0;; ++rank) {
     std::erase_if(by_reach, [&](Stretch own) { return own.first + rank >= own.last; });
     if (by_reach.empty()) return inverse;
@@ -35,7 +34,8 @@ void NetworkMatrix::factor() {
   for (const auto& [equation, unknown, slope] : links) {
     const int from = place_of(equation);
     const int to = place_of(unknown);
-    for (int k = 0; k < inverse.rows; ++k) complement[k][to] += inverse[k][from] * slope;
+    const Stretch own = linked_of(mesh_.reaches[mesh_.reach_of(equation / 2)]);
+    for (int k = own.first; k < own.last; ++k) complement[k][to] += inverse[k][from] * slope;
   }
   complement_ = LuFactors{std::move(complement)};
 }

@@ -260,7 +260,8 @@ void RasProject::read_structures(const RasLayout& layout, Omissions& omissions) 
       for (Structure& part : divide_side_weir(weir, survey, below - 1)) {
         part.at.reach = reach;
         const double along = weir.to_pond.empty() ? part.tail->x : 0;
-        if ((part.tail = tail)) part.tail->x += along;
+        part.tail = tail;
+        if (part.tail) part.tail->x += along;
         structures.push_back(std::move(part));
       }
     }

@@ -13,7 +13,7 @@ constexpr double hour = 60 * minute;
 
 /// Such as g03, which must be all that it adds to a path.
 std::string ending_in(const Lines& lines, std::string_view letters) {
-  const std::string ending = lower(ras_value(lines.text, 0));
+  std::string ending = lower(ras_value(lines.text, 0));
   if (ending.size() != 3 || letters.find(ending[0]) == std::string_view::npos ||
       !is_digit(ending[1]) || !is_digit(ending[2]))
     lines.refuse(fmt::format("{} cannot be {}", ras_key(lines.text), excerpt(ending)),

@@ -121,7 +121,8 @@ class RasSectionReader {
       (is_steady ? section_.contraction : section_.unsteady_contraction) = losses[1];
     } else if (key == "Vertical n Elevations") {
       levels_ =
-          scaled(read_ras_row(lines, ras_count(lines, ras_number(lines, 0), limits::section_parts)),
+          scaled(read_ras_row(lines, static_cast<double>(ras_count(lines, ras_number(lines, 0),
+                                                                   limits::section_parts))),
                  unit_.to_si(1));
       if (std::isnan(sum(levels_)) ||
           std::ranges::adjacent_find(levels_, std::greater_equal{}) != levels_.end())
@@ -328,6 +329,7 @@ RasReach read_hec_ras(const GeometryFile& file, const GeometryChoice& choice,
                       std::set<std::string>& warnings) {
   const RasLayout layout = find_ras_layout(file);
   std::vector<std::string> names;
+  names.reserve(layout.heads.size());
   for (const RasNode& head : layout.heads)
     names.push_back(head.river.empty() ? head.name : head.river + ", " + head.name);
   std::size_t chosen = 0;

@@ -135,9 +135,15 @@ class RasProject::UnsteadyReader {
                key.starts_with("Navigation") || key == "Stage and Flow Hydrograph") {
       lines.refuse(excerpt(key) + " is not modelled",
                    "give the openings, the stage or the flow as a plain series");
-    } else if (reach_ < 0) {
-      return false;
-    } else if (key == "Flow Hydrograph") {
+    } else {
+      return reach_ >= 0 && read_boundary_of_reach(lines, key, length);
+    }
+    return true;
+  }
+
+  /// `length` is the file's unit, in m.
+  bool read_boundary_of_reach(Lines& lines, std::string_view key, double length) {
+    if (key == "Flow Hydrograph") {
       read_values(lines, end(lines, "discharge") + ".discharge", project_.discharge(1));
     } else if (key == "Stage Hydrograph") {
       read_values(lines, end(lines, "level") + ".level", length);

@@ -198,6 +198,7 @@ std::string new_section_text(const SurveyedSection& section, Unit unit, double s
                              std::string_view line_end) {
   const auto from_si = [&](double value) { return rounded(value / unit.to_si(1), 1e3); };
   std::vector<WrittenPoint> points;
+  points.reserve(section.points.size());
   for (const GroundPoint& point : section.points)
     points.push_back({from_si(point.station), from_si(point.elevation), points.size()});
   const std::array banks{points[section.left_bank].station, points[section.right_bank].station};

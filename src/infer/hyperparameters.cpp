@@ -2,6 +2,7 @@
 
 #include "thalweg/bayes/prior_scales.hpp"
 #include "thalweg/core/random.hpp"
+#include "thalweg/predict/stretches.hpp"
 
 namespace thalweg {
 
@@ -11,6 +12,8 @@ namespace {
 constexpr double usual_error = 0.01;
 /// Of the pull of the bed's prior on the depth: the share that its count of features may miss.
 constexpr double doubt_of_pull = 0.3;
+/// In standard deviations of the depth. So soft a spring adds a tenth to what is known of it.
+constexpr double softness_of_tilt = 3;
 
 /// Shares out the degrees of freedom of a fit. A velocity at every cell can be fitted exactly while
 /// the levels beside it are not, and its error would shrink to nothing if it were not told so.
@@ -24,8 +27,8 @@ Vector fitted_by_group(const Misfit& misfit, View residuals, const Posterior& po
   for (const ErrorGroup& group : misfit.groups()) {
     const auto rows = static_cast<double>(group.rows.size());
     // These leave an error of about 2% of the rows.
-    const auto probes =
-        static_cast<std::size_t>(std::min({1 + 2 * total / square(0.02 * rows), rows, 16.0}));
+    const auto probes = static_cast<std::size_t>(
+        std::min({1 + 2 * std::fmax(total, 0) / square(0.02 * rows), rows, 16.0}));
     fitted.push_back(0);
     for (std::size_t probe = 0; probe < probes; ++probe) {
       Vector seeds(residuals.size());
@@ -37,6 +40,18 @@ Vector fitted_by_group(const Misfit& misfit, View residuals, const Posterior& po
     }
   }
   return fitted;
+}
+
+/// Of the degrees of freedom by cell: their mean over a stretch to each side.
+Vector density_of(View shares) {
+  const auto count = static_cast<int>(shares.size());
+  Vector density;
+  for (int i = 0; i < count; ++i) {
+    const int first = std::max(i - Colouring::widest, 0);
+    const Part near{first, std::min(i + Colouring::widest + 1, count) - first};
+    density.push_back(max(mean(near.of(shares)), 0.0));
+  }
+  return density;
 }
 
 }  // namespace
@@ -143,8 +158,7 @@ bool Hyperparameters::update_errors(View residuals) {
 }
 
 void Hyperparameters::update_prior(const LinearData& data, const Point& point, const Slopes& slopes,
-                                   const Vector& depth_gradient,
-                                   const std::function<void()>& heartbeat) {
+                                   Vector depth_gradient, const std::function<void()>& heartbeat) {
   const Vector& x = point.x;
   // Repeated for longer, this would make features of the noise.
   if (tunings_ <= 3) {
@@ -153,12 +167,22 @@ void Hyperparameters::update_prior(const LinearData& data, const Point& point, c
   }
   if (ridge_ != Ridge::none) prior_ = prior_.cautious();
   const bool is_tilted = !depth_gradient.empty() && ridge_ == Ridge::none;
-  if (is_tilted && prior_.has_latent_terms()) {
+  // The pull is where the features are. On a long river, it would dig out a gap in the data.
+  if (is_tilted && data.local)
+    depth_gradient = slopes.depth_gradient(
+        density_of(prior_.fields()[0].part.of(Posterior{data, prior_}.resolutions())));
+  if (is_tilted && prior_.has_latent_terms() && max_abs(depth_gradient) > 0) {
     // They leave the depth so loose that the evidence would favour the scales of a shallower river.
-    LinearData tilted = data;
-    tilted.tilt(depth_gradient, -pull_to_shallows({data, prior_}, depth_gradient),
-                plus(x, -1, prior_.centre()));
-    tune_prior(tilted, prior_, heartbeat);
+    // So it feels the tilt too, as a spring: a steady pull would reward a prior that gives way.
+    const Posterior before{data, prior_};
+    const double variance = dot(depth_gradient, before.covariance_times(depth_gradient));
+    const double give = softness_of_tilt * sqrt(variance);
+    LinearData held = data;
+    held.add(scaled(depth_gradient, 1 / give),
+             (dot(depth_gradient, before.mean()) +
+              pull_to_shallows(before, depth_gradient) * (variance + square(give))) /
+                 give);
+    tune_prior(held, prior_, heartbeat);
   } else {
     tune_prior(data, prior_, heartbeat);
   }

@@ -120,12 +120,13 @@ void OuterLoop::update_hyperparameters() {
   if (is_coarse() && assumed_.has_lingered())
     objective_.jacobian.set_splines(fine_splines(problem_));
   const std::optional<FitObjective::Pin> pin = std::exchange(objective_.pin, std::nullopt);
-  data_ =
-      assumed_.update(point_,
-                      {[&] { return objective_.linearise(point_); },
-                       [&](View seeds) { return objective_.jacobian.transposed(point_, seeds); },
-                       [&](Ridge ridge) { return place_on(ridge, predictor_, point_.x).gradient; }},
-                      problem_.model.heartbeat);
+  data_ = assumed_.update(
+      point_,
+      {[&] { return objective_.linearise(point_); },
+       [&](View seeds) { return objective_.jacobian.transposed(point_, seeds); },
+       [&](Ridge ridge) { return place_on(ridge, predictor_, point_.x).gradient; },
+       [&](View weights) { return predictor_.log_depth(point_.x, weights).second; }},
+      problem_.model.heartbeat);
   if (assumed_.ridge() != Ridge::none) {
     objective_.pin = data_ ? FitObjective::Pin::at(point_.x, place().gradient, held_within) : pin;
     data_.reset();

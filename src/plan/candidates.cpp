@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "thalweg/infer/objective.hpp"
+#include "thalweg/predict/local_rows.hpp"
 
 namespace thalweg {
 namespace {
@@ -141,7 +142,9 @@ std::vector<Candidate> list_candidates(Problem problem, const UnknownSpace& spac
   const Vector residuals = predictor.residuals(FlowMap::Keep::nothing);
   flow.value = plus(residuals, 1, predictor.data().value);
   const std::array<double, 4> sizes = signal_sizes(flow, predictor.inputs.model);
-  const Basis basis{space.columns, fine_splines(problem)};
+  const Basis basis{space.columns, fine_splines(problem), experiment.stretches.get()};
+  std::optional<LocalRows> local;
+  if (experiment.stretches) local.emplace(space.columns, basis, *experiment.stretches, flow);
   predictor.jacobian(x, residuals, basis, {0, basis.count()}, [&](std::size_t row, View entries) {
     const std::size_t kind = index_of(flow.kind[row]);
     const double usual = (is_gauge(flow.kind[row]) ? 0.01 : 0.03) * sizes[kind];
@@ -149,8 +152,9 @@ std::vector<Candidate> list_candidates(Problem problem, const UnknownSpace& spac
         (request.errors[kind] > 0 ? request.errors[kind] : max(usual, 1e-9)) / weights[order[row]];
     const Slot slot = slots[order[row]];
     Candidate& candidate = all[slot.candidate];
-    std::ranges::copy(scaled(basis.expand(entries), 1 / error),
-                      candidate.slopes[slot.reading].begin());
+    std::ranges::copy(
+        scaled(local ? local->expand(row, entries) : basis.expand(entries), 1 / error),
+        candidate.slopes[slot.reading].begin());
     if (is_gauge(flow.kind[row])) candidate.datum_error = request.datum_error / error;
   });
   return all;

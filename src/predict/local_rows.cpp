@@ -28,8 +28,17 @@ LocalRows::LocalRows(const ParameterMap& columns, const Basis& basis, const Stre
       may_grow = ++parts_.back().count < widest;
     }
   }
-  for (int row = 0; row < std::ssize(data.kind); ++row)
-    groups_[stretches.part_of(columns.mesh.locate(data.place(row)).index)].rows.push_back(row);
+  for (int row = 0; row < std::ssize(data.kind); ++row) {
+    group_of_.push_back(stretches.part_of(columns.mesh.locate(data.place(row)).index));
+    groups_[group_of_.back()].rows.push_back(row);
+  }
+}
+
+Vector LocalRows::expand(std::size_t row, View entries) const {
+  Vector all(parts_.back().end());
+  for (const int part : groups_[group_of_[row]].parts)
+    parts_[part].assign(all, entries.subspan(columns_[part]));
+  return all;
 }
 
 Vector LocalRows::times(const Matrix& jacobian, View change) const {

@@ -76,7 +76,7 @@ void Predictor::differentiate_biases() {
   knows_effects_ = true;
 }
 
-std::pair<double, Vector> Predictor::log_depth(View x) const {
+std::pair<double, Vector> Predictor::log_depth(View x, View weights) const {
   const Model& model = inputs.model;
   const StateLayout layout{model.mesh.cells};
   const Start& start = map_->start();
@@ -86,9 +86,10 @@ std::pair<double, Vector> Predictor::log_depth(View x) const {
   for (int i = 0; i < layout.cells; ++i) {
     const double area = layout.area(start.state().data())[i];
     if (area < 10 * map_->channel().thin_area(i)) continue;
-    ++wet;
-    total += std::log(area);
-    layout.area(slopes.data())[i] = 1 / area;
+    const double weight = weights.empty() ? 1 : weights[i];
+    wet += weight;
+    total += weight * std::log(area);
+    layout.area(slopes.data())[i] = weight / area;
   }
   Sensitivity by_model{model, map_->pulled_inputs};
   start.pull_back(slopes, by_model);

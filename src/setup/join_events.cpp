@@ -164,6 +164,7 @@ Problem join_events(std::vector<EventProblem> events) {
   const auto line = line_up(events);
   const auto join = [&](auto model_of) {
     std::vector<Model> models;
+    models.reserve(events.size());
     for (const EventProblem& event : events) models.push_back(model_of(event.problem));
     return joined(std::move(models), line.first, line.second);
   };

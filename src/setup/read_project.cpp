@@ -68,6 +68,7 @@ Deck whole_deck(Deck deck, Sources& sources) {
 
 std::vector<int> reach_numbers(const Project& project, const Mesh& mesh) {
   std::vector<int> numbers;
+  numbers.reserve(project.reaches.size());
   for (const Project::Reach& reach : project.reaches)
     numbers.push_back(static_cast<int>(std::ranges::find(mesh.reaches, reach.name, &Reach::name) -
                                        mesh.reaches.begin()));

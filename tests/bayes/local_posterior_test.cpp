@@ -2,6 +2,7 @@
 #include <gtest/gtest.h>
 
 #include "thalweg/bayes/posterior.hpp"
+#include "thalweg/river/curve.hpp"
 
 namespace thalweg {
 namespace {

@@ -79,6 +79,14 @@ void print_table(const BestTimes& best, const std::string& peer) {
       "river/po-rectangles");
   row("A year of the Po with sections, against twenty days", "river/po-year", "river/po");
   print_row("Its peak memory, MB", best.megabytes("river/po-year"));
+  for (const std::string flow : {"steady", "flood"}) {
+    const std::string shorter = fmt::format("length/{} 1000", flow);
+    const std::string longer = shorter + "0";
+    row("A river of 10,000 cells, against 1,000: " + flow, longer, shorter);
+    print_row("  Its memory, likewise", best.megabytes(longer) / best.megabytes(shorter));
+  }
+  row("A steady river of 5,000 cells: times faster than the baseline", "baseline/length",
+      "length/steady 5000");
   print_row("A project of 500 sections, 80 structures and four flows, s", best.seconds("project"));
   row("The same, against the start-up of a bare MPI and PETSc program", "project", "start/bare");
   row("A noisy member with error bars, in the peer's forward solves", "member/200", "peer/200");

@@ -28,12 +28,23 @@ void register_rivers() {
   add_command("project", 1, "thalweg simulate long.prj --fresh --quiet", [](const Scratch& folder) {
     run_in(folder, "/usr/bin/python3 -B " THALWEG_SOURCE "/tests/system/projects.py");
   });
+  const char* baseline = std::getenv("THALWEG_BASELINE");
+  const std::string arguments = " invert a.ini --fresh --quiet 2>/dev/null";
+  const auto with_long_river = [](const std::string& words) {
+    return [=](const Scratch& folder) {
+      run_in(folder, "/usr/bin/python3 -B " THALWEG_SOURCE "/tests/system/long_rivers.py " + words);
+    };
+  };
+  for (const char* river :
+       {"steady 1000", "steady 5000", "steady 10000", "flood 1000", "flood 10000"})
+    add_command(std::string{"length/"} + river, 1, "thalweg" + arguments, with_long_river(river));
+  if (baseline != nullptr)
+    add_command("baseline/length", 1, fs::absolute(baseline).string() + arguments,
+                with_long_river("steady 5000"));
   if (!fs::is_directory(THALWEG_SOURCE "/../shared/data")) return;
   add_benchmark("season", season);
-  const std::string arguments = " invert a.ini --fresh --quiet 2>/dev/null";
   for (const std::string river : {"sacramento", "po-rectangles", "po", "po-year"})
     add_command("river/" + river, 1, "thalweg" + arguments, with_river(river));
-  const char* baseline = std::getenv("THALWEG_BASELINE");
   if (baseline == nullptr) return;
   for (const std::string river : {"sacramento", "po-rectangles"})
     add_command("baseline/" + river, 1, fs::absolute(baseline).string() + arguments,

@@ -63,11 +63,12 @@ void read_as(const std::string& bytes, const Deck& deck) {
   Mistakes ignored;
   for (const KindInfo& kind : kinds) {
     ignored.attempt([&] {
-      for_each_observed_value(source, kind.kind, Kind::level, nullptr, [](const ObservedValue& at) {
-        if (!std::isfinite(at.place.x) || !std::isfinite(at.value) || !std::isfinite(at.error) ||
-            std::isinf(at.t))
-          std::abort();
-      });
+      for_each_observed_value(source, kind.kind, Kind::level, {nullptr},
+                              [](const ObservedValue& at) {
+                                if (!std::isfinite(at.place.x) || !std::isfinite(at.value) ||
+                                    !std::isfinite(at.error) || std::isinf(at.t))
+                                  std::abort();
+                              });
     });
   }
   for (const char* key : {"channel.bed", "left.discharge", "right.table"}) {

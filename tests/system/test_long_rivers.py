@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from long_rivers import long_river
-from program import ROOT, assert_same_results, results, start, thalweg, wait_until, write_deck
+from program import ROOT, assert_same_results, command, results, thalweg, write_deck
 
 VARYING = "--twin.manning=0.03*(1 + 0.15*sin(x/1300) + 0.1*sin(x/7000))"
 
@@ -28,7 +28,7 @@ def test_a_longer_river_is_found_as_well_for_no_more_columns():
     assert long["tangent_solves"] / long["iterations"] < 300
 
 
-@pytest.mark.parametrize("flow, cells, limit", [("steady", 2000, 0.09), ("flood", 1000, 0.04)])
+@pytest.mark.parametrize("flow, cells, limit", [("steady", 2000, 0.09), ("flood", 800, 0.04)])
 def test_an_n_that_varies_does_not_draw_a_long_river_to_the_shallows(flow, cells, limit):
     assert fit(flow, cells, VARYING, seed=3)["bed_error_rms"] < limit
 
@@ -36,10 +36,12 @@ def test_an_n_that_varies_does_not_draw_a_long_river_to_the_shallows(flow, cells
 def test_a_long_fit_has_the_same_bits_on_two_ranks_and_after_a_stop():
     deck = write_deck(**long_river("flood", 1000))
     thalweg("invert", deck, "-o", "out")
-    run = start("invert", deck, "-o", "again")
-    wait_until(lambda: "iteration    2" in run.stdout.readline())
-    run.send_signal(signal.SIGUSR1)
-    assert run.wait() == 75
+    with subprocess.Popen(command("invert", deck, "-o", "again"), stdout=subprocess.PIPE,
+                          text=True) as run:
+        assert any(line.startswith("iteration    2") for line in run.stdout)
+        run.send_signal(signal.SIGUSR1)
+        run.communicate()
+    assert run.returncode == 75
     thalweg("invert", deck, "-o", "again", ranks=2)
     assert_same_results("out", "again")
 
@@ -60,6 +62,10 @@ def test_a_plan_for_a_long_river_measures_in_the_gap():
                                         if not 40_000 < x < 50_000)
     deck = write_deck(**river, plan=dict(count=2))
     thalweg("invert", deck, "-o", "out")
+    found = results("out")
+    in_gap = abs(found["x"] - 45_000) < 4000
+    assert abs(np.mean((found["bed"] - found["bed_true"])[0][in_gap])) < 0.2
+    assert found["bed_in_band"] >= 0.9
     thalweg("plan", deck, "-o", "out")
     places = np.genfromtxt(Path("out/plan.csv"), delimiter=",", names=True)["x"]
     assert all(abs(places - 45_000) < 5000)

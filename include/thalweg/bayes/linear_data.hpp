@@ -15,10 +15,6 @@ struct LinearData {
 
   /// Adds a measurement.
   void add(View row, double value);
-  /// Adds rate * gradient . step to the misfit, for a step from `departure`. It is a measurement
-  /// that tells next to nothing, so the gradient must be of something that is known to far better
-  /// than 1.
-  void tilt(View gradient, double rate, View departure);
   /// Leaves these unknowns out, for the variances that the rest would have if those were known.
   void take_as_known(Part unknowns) { scale(unknowns, 0); }
   /// Multiplies their effect on the data.

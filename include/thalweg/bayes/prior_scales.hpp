@@ -17,7 +17,7 @@ struct WeightedPrior {
 };
 
 /// A rule for integrating over the free scales, about those of a tuned prior, which comes first.
-std::vector<WeightedPrior> scale_quadrature(const LinearData& data, const Prior& tuned,
+std::vector<WeightedPrior> scale_quadrature(const LinearData& whole, const Prior& tuned,
                                             const std::function<void()>& heartbeat);
 
 }  // namespace thalweg

@@ -30,6 +30,10 @@ class NetworkMatrix {
   int place_of(int unknown) const {
     return static_cast<int>(std::ranges::lower_bound(linked_, unknown) - linked_.begin());
   }
+  /// The places of those in a reach.
+  Stretch linked_of(const Reach& reach) const {
+    return {place_of(2 * reach.first), place_of(2 * reach.cells().end())};
+  }
   /// The rows of the reaches' inverse for the linked unknowns, in their columns.
   Matrix linked_inverse() const;
 

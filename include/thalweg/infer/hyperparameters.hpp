@@ -41,6 +41,7 @@ class Hyperparameters {
     std::function<Linearisation()> linearise;  // with the new errors
     std::function<Vector(View)> transposed;    // the residuals' Jacobian, once linearised
     std::function<Vector(Ridge)> gradient_of;
+    std::function<Vector(View)> depth_gradient;  // with weights for the cells
   };
   /// Estimates the errors anew and, once the fit is close, the prior too. Returns the linearisation
   /// at the point, if it needed one.
@@ -70,7 +71,7 @@ class Hyperparameters {
   /// Returns whether the prior is to be chosen too.
   bool update_errors(View residuals);
   void update_prior(const LinearData& data, const Point& point, const Slopes& slopes,
-                    const Vector& depth_gradient, const std::function<void()>& heartbeat);
+                    Vector depth_gradient, const std::function<void()>& heartbeat);
   double pull_to_shallows(const Posterior& posterior, View depth_gradient) const;
 
   Misfit misfit_;

@@ -12,6 +12,8 @@ class LocalRows {
   LocalRows(const ParameterMap& columns, const Basis& basis, const Stretches& stretches,
             const Observations& data);
 
+  /// One row, by the unknowns.
+  Vector expand(std::size_t row, View entries) const;
   /// J change, J' seeds and J'WJ, by the unknowns.
   Vector times(const Matrix& jacobian, View change) const;
   Vector transposed(const Matrix& jacobian, View seeds) const;
@@ -31,6 +33,7 @@ class LocalRows {
   std::vector<Part> parts_;   // of the unknowns
   std::vector<int> columns_;  // the first of each
   std::vector<Group> groups_;
+  std::vector<int> group_of_;  // each row
 };
 
 }  // namespace thalweg

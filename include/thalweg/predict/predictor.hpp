@@ -53,8 +53,9 @@ class Predictor {
   void choose_steps_anew();
   void set_steps(TimeGrid time);
 
-  /// The mean logarithm of the wet cells' depths at the start, and its gradient.
-  std::pair<double, Vector> log_depth(View x) const;
+  /// The mean logarithm of the wet cells' depths at the start, and its gradient. The cells may
+  /// have weights.
+  std::pair<double, Vector> log_depth(View x, View weights = {}) const;
 
   /// With the errors of the gauges corrected, and the latent patterns taken out.
   const Observations& data() const { return corrected_ ? *corrected_ : observations; }

@@ -20,9 +20,9 @@ std::vector<Place> read_places(const Deck& deck, Sources& sources, std::string_v
                                const Mesh& mesh);
 
 /// Whether its observations have no times, and nothing changes, which makes its flow steady.
-bool is_steady_by_its_data(const Deck& deck, Sources& sources, Task task);
+bool is_steady_by_its_data(const Deck& given, Sources& sources, Task task);
 
 /// Throws InputError. A sweep is ignored: pass a member's deck.
-Problem read_problem(const Deck& deck, Sources& sources, Task task);
+Problem read_problem(const Deck& given, Sources& sources, Task task);
 
 }  // namespace thalweg
