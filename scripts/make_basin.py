@@ -27,7 +27,7 @@ def basin(reaches: int, cells: int, days: float) -> dict[str, dict[str, object]]
     dice = np.random.default_rng(1)
     length = CELL * cells
     x = np.linspace(0, length, 4 * cells + 1)
-    springs = {}
+    springs: dict[int, int] = {}
     for k in range(reaches, 0, -1):
         springs[k] = sum(springs.get(above, 0) for above in (2 * k, 2 * k + 1)) or 1
     deck: dict[str, dict[str, object]] = {
