@@ -6,6 +6,10 @@
 namespace thalweg {
 namespace {
 
+/// Among more, the bars that are still to be fitted stand out from chance, and would pass for
+/// error.
+constexpr std::size_t many_gauges = 100;
+
 /// 1 + 2 sum of the sizes of the autocorrelations that stand out from chance. Negative ones count
 /// too: errors that oscillate like the waves are the ones that pass for a bed. Values are
 /// neighbours within a run of equal `series`.
@@ -77,16 +81,16 @@ Correlation correlation_of(const Observations& data, std::span<const int> rows, 
   const Vector values = pick(residuals, by_gauge);
   const Vector varying = counts_offsets ? values : without_means(values, places);
   const double share = dot(varying, varying) / dot(values, values);
-  if (!(share > 0)) return {1, 1, 1};
-  Vector by_time(rows.size());
-  for (std::size_t k = 0; k < rows.size(); ++k) by_time[by_gauge[k]] = varying[k];
-  const double repeats = integrated_autocorrelation(varying, places, 1);
-  const double in_time = std::lerp(1, repeats, share);
-  // Without the offsets that hid it, a pattern stands out from chance more than it should.
-  const double in_space =
-      min(std::lerp(1, integrated_autocorrelation(by_time, moments, repeats), share),
-          integrated_autocorrelation(residuals, moments,
-                                     integrated_autocorrelation(values, places, 1)));
+  const double repeats = share > 0 ? integrated_autocorrelation(varying, places, 1) : 1;
+  const double in_time = 1 + share * (repeats - 1);
+  double in_space =
+      integrated_autocorrelation(residuals, moments, integrated_autocorrelation(values, places, 1));
+  if (!counts_offsets && std::set(places.begin(), places.end()).size() > many_gauges) {
+    Vector by_time(rows.size());
+    for (std::size_t k = 0; k < rows.size(); ++k) by_time[by_gauge[k]] = varying[k];
+    in_space =
+        min(in_space, 1 + share * (integrated_autocorrelation(by_time, moments, repeats) - 1));
+  }
   // Their product would hold for a fit of one constant. A bed has detail, which errors that are
   // smooth in both directions hardly touch.
   const double factor = max(in_time, in_space);
