@@ -305,19 +305,19 @@ std::optional<std::size_t> TableSource::guess(std::string_view quantity) const {
       continue;
     const bool is_other = !column.words.empty() || column.origin ||
                           (own.resembles != nullptr && own.resembles != wanted);
-    const int likeness = quantity == "t" && column.origin
-                             ? (distinct_values(column).size() > 1 ? 5 : 4)
-                         : is_other ? 0
-                         : own.resembles == wanted ||
-                                 (quantity == "t" && has_word(own.label, "time timestamp datetime"))
-                             ? 3
-                         : says_measure(*this, k, wanted->measure) ||
-                                 (is_observable(wanted) && has_word(own.label, "value"))
-                             ? 2
-                         : quantity != "t" && !has_word(own.label, "record id no index") &&
-                                 looks_measured(column, table.rows)
-                             ? 1
-                             : 0;
+    const int likeness =
+        quantity == "t" && column.origin ? (distinct_values(column).size() > 1 ? 5 : 4)
+        : is_other                       ? 0
+        : own.resembles == wanted ||
+                (quantity == "t" && has_word(own.label, "time timestamp datetime"))
+            ? 3
+        : says_measure(*this, k, wanted->measure) ||
+                (is_observable(wanted) && has_word(own.label, "value wert messwert valeur waarde"))
+            ? 2
+        : quantity != "t" && !has_word(own.label, "record id no index") &&
+                looks_measured(column, table.rows)
+            ? 1
+            : 0;
     rivals += likeness == 1 ? 1 : 0;
     if (likeness > most) best = k;
     most = std::max(most, likeness);
