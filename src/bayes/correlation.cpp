@@ -80,7 +80,7 @@ Correlation correlation_of(const Observations& data, std::span<const int> rows, 
   for (const std::size_t i : by_gauge) places.push_back(distances[rows[i]]);
   const Vector values = pick(residuals, by_gauge);
   const Vector varying = counts_offsets ? values : without_means(values, places);
-  const double share = dot(varying, varying) / dot(values, values);
+  const double share = std::fmax(dot(varying, varying) / dot(values, values), 0);  // 0 if exact
   const double repeats = share > 0 ? integrated_autocorrelation(varying, places, 1) : 1;
   const double in_time = 1 + share * (repeats - 1);
   double in_space =
