@@ -39,12 +39,17 @@ find_package(PkgConfig REQUIRED)
 pkg_check_modules(PETSC REQUIRED IMPORTED_TARGET PETSc)
 pkg_check_modules(MUPARSER REQUIRED IMPORTED_TARGET muparser)
 pkg_check_modules(TABLE_FORMATS REQUIRED IMPORTED_TARGET netcdf libzip pugixml)
-# Not every UDUNITS comes with a file for pkg-config.
-find_library(UDUNITS_LIBRARY udunits2 REQUIRED)
-find_path(UDUNITS_INCLUDE_DIR udunits2.h PATH_SUFFIXES udunits2 REQUIRED)
-add_library(udunits UNKNOWN IMPORTED)
-set_target_properties(udunits PROPERTIES IMPORTED_LOCATION ${UDUNITS_LIBRARY}
-                      INTERFACE_INCLUDE_DIRECTORIES ${UDUNITS_INCLUDE_DIR})
+# These do not always come with a file for pkg-config.
+function(find_plain_library target library folder)
+  string(TOUPPER ${target} name)
+  find_library(${name}_LIBRARY ${library} REQUIRED)
+  find_path(${name}_INCLUDE_DIR ${library}.h PATH_SUFFIXES ${folder} REQUIRED)
+  add_library(${target} UNKNOWN IMPORTED)
+  set_target_properties(${target} PROPERTIES IMPORTED_LOCATION ${${name}_LIBRARY}
+                        INTERFACE_INCLUDE_DIRECTORIES ${${name}_INCLUDE_DIR})
+endfunction()
+find_plain_library(udunits udunits2 udunits2)
+find_plain_library(klu klu suitesparse)
 include(src/fitness.cmake)
 
 add_library(thalweg_options INTERFACE)

@@ -21,6 +21,7 @@ dependencies:
   - libhwy
   - muparser
   - fmt
+  - suitesparse
   - zlib
   - openssl
   - libnetcdf

@@ -5,7 +5,7 @@
 build_packages=(g++ make cmake ccache pkg-config openmpi-bin libopenmpi-dev libpetsc-real-dev
   libhdf5-openmpi-dev libboost-program-options-dev libhwy-dev libmuparser-dev libfmt-dev
   libopenblas-serial-dev zlib1g-dev libssl-dev python3-dev pybind11-dev libnetcdf-dev
-  libudunits2-dev tzdata nlohmann-json3-dev libzip-dev libpugixml-dev)
+  libudunits2-dev tzdata nlohmann-json3-dev libzip-dev libpugixml-dev libsuitesparse-dev)
 report_packages=(python3-h5py python3-matplotlib python3-xarray)
 test_packages=("${report_packages[@]}" libgtest-dev python3-pytest python3-netcdf4
   python3-scipy python3-mpi4py python3-openpyxl netcdf-bin)

@@ -7,6 +7,7 @@ function(add_room room)
 endfunction()
 
 add_room(core thalweg_options LAPACK::LAPACK PkgConfig::PETSC MPI::MPI_CXX ${CMAKE_DL_LIBS})
+target_link_libraries(thalweg_core PRIVATE klu)
 add_room(optimise thalweg_core)
 add_room(geometry thalweg_core)
 add_room(river thalweg_geometry)

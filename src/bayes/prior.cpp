@@ -94,28 +94,22 @@ double mean_along(View values, const PriorField& field) {
   return field.gaps.empty() ? mean(values) : dot(values, field.gaps) / sum(field.gaps);
 }
 
-/// All the ways in which a field may move as a whole, at one standard deviation.
-std::vector<Vector> whole_moves(const PriorField& field) {
-  if (field.shift_sd == 0) return {};
-  std::vector<Vector> moves = field.other_moves;
-  moves.push_back(scaled(field.shares_of_shift(), field.shift_sd));
-  return moves;
+/// Calls visit(move) for all the ways in which a field may move as a whole, at one standard
+/// deviation.
+template <class Visit>
+void for_each_whole_move(const PriorField& field, Visit visit) {
+  if (field.shift_sd == 0) return;
+  for (const Vector& move : field.other_moves) visit(move);
+  visit(scaled(field.shares_of_shift(), field.shift_sd));
 }
 
-/// Turns them, pair by pair, until they are at right angles. The sum of their outer products stays.
-void make_orthogonal(std::span<Vector> ways) {
-  constexpr int sweeps = 5;
-  for (std::size_t sweep = 0; sweep < (ways.size() > 2 ? sweeps : 1); ++sweep) {
-    for (std::size_t k = 1; k < ways.size(); ++k) {
-      for (Vector& a : ways.first(k)) {
-        Vector& b = ways[k];
-        const double angle = 0.5 * std::atan(2 * dot(a, b) / (dot(a, a) - dot(b, b) + 1e-300));
-        Vector turned = plus(scaled(a, std::cos(angle)), std::sin(angle), b);
-        b = plus(scaled(b, std::cos(angle)), -std::sin(angle), a);
-        a = std::move(turned);
-      }
-    }
+/// From the first of its paths that moves to the last.
+Part paths_moved(const PriorField& field, View move) {
+  Part all;
+  for (const Part path : field.paths) {
+    if (max_abs(path.of(move)) > 0) all = {all ? all.first : path.first, path.end() - (all ? all.first : path.first)};
   }
+  return all;
 }
 
 template <class Solve>
@@ -157,23 +151,57 @@ void Prior::build(const PriorField& field) {
 }
 
 void Prior::build_shifts(const PriorField& field) {
-  const std::size_t first = shifts_.size();
-  for (const Vector& move : whole_moves(field)) {
+  for_each_whole_move(field, [&](View move) {
+    const Part moved = paths_moved(field, move);
+    if (!moved) return;
     Vector way(rows_.size());
-    field.part.assign(way, move);
-    shifts_.push_back(triangle_times(way));
-  }
-  make_orthogonal(std::span{shifts_}.subspan(first));
+    for (int i = moved.first; i < moved.end(); ++i) {
+      for (int back = 0; back <= std::min(i - moved.first, 2); ++back)
+        way[field.part.first + i] += rows_[field.part.first + i][back] * move[i - back];
+    }
+    Part own{field.part.first + moved.first, moved.count};
+    for (const Shift& earlier : shifts_) {
+      if (earlier.part.end() <= own.first || earlier.part.first >= own.end()) continue;
+      earlier.stretch(way, 1, -1);
+      const int first = std::min(own.first, earlier.part.first);
+      own = {first, std::max(own.end(), earlier.part.end()) - first};
+    }
+    const View values = own.of(way);
+    shifts_.push_back({own, {values.begin(), values.end()}, dot(values, values)});
+  });
 }
 
-void Prior::stretch_shifts(Matrix& matrix, double power) const {
-  for (const Vector& shift : shifts_) {
-    Vector along(matrix.columns);
-    for (int i = 0; i < matrix.rows; ++i) add_scaled(along, shift[i], matrix[i]);
-    const double size = dot(shift, shift);
-    const double rate = std::expm1(0.5 * power * std::log1p(size)) / size;
-    for (int i = 0; i < matrix.rows; ++i) add_scaled(matrix[i], rate * shift[i], along);
+void Prior::Shift::stretch(std::span<double> rows, int columns, double power) const {
+  const double rate = std::expm1(0.5 * power * std::log1p(size)) / size;
+  const auto from = [&](int i) { return rows.subspan(1L * (part.first + i) * columns); };
+  if (columns == 1) return add_scaled(from(0).first(part.count), rate * dot(values, from(0)), values);
+  Vector along(columns);
+  for (int i = 0; i < part.count; ++i) add_scaled(along, values[i], from(i));
+  for (int i = 0; i < part.count; ++i) add_scaled(from(i).first(columns), rate * values[i], along);
+}
+
+void Prior::stretch_shifts(Matrix& matrix, double power, bool backwards) const {
+  for (std::size_t k = 0; k < shifts_.size(); ++k)
+    shifts_[backwards ? shifts_.size() - 1 - k : k].stretch(matrix.values, matrix.columns, power);
+}
+
+std::vector<Prior::Shift> Prior::pulls() const {
+  std::vector<Shift> all = shifts_;
+  for (std::size_t k = 0; k < all.size(); ++k) {
+    const Part own = all[k].part;
+    Vector way(own.end());
+    own.assign(way, all[k].values);
+    for (std::size_t earlier = k; earlier-- > 0;) {
+      if (const Part its = shifts_[earlier].part; its.first >= own.first && its.end() <= own.end())
+        shifts_[earlier].stretch(way, 1, -1);
+    }
+    Vector& pull = all[k].values = Vector(own.count);
+    for (int i = 0; i < own.count; ++i) {
+      for (int back = 0; back <= std::min(i, 2); ++back)
+        pull[i - back] += rows_[own.first + i][back] * way[own.first + i];
+    }
   }
+  return all;
 }
 
 void Prior::set_shifted(std::size_t field, bool is_shifted) {
@@ -284,7 +312,7 @@ Vector Prior::triangle_times(View change) const {
 }
 
 Vector Prior::whiten(View change) const {
-  return as_column(triangle_times(change), [&](Matrix& column) { stretch_shifts(column, -1); });
+  return as_column(triangle_times(change), [&](Matrix& column) { stretch_shifts(column, -1, false); });
 }
 
 void Prior::tilt(Vector slope, View origin) {
@@ -298,7 +326,7 @@ double Prior::value(View x) const {
 
 Vector Prior::whiten_transposed(View white) const {
   return triangle_transposed_times(
-      as_column(white, [&](Matrix& column) { stretch_shifts(column, -1); }));
+      as_column(white, [&](Matrix& column) { stretch_shifts(column, -1, true); }));
 }
 
 Vector Prior::triangle_transposed_times(View white) const {
@@ -316,10 +344,9 @@ void Prior::add_precision(Matrix& matrix) const {
       for (int k = 0; k <= std::min(i, 2); ++k) matrix[i - j][i - k] += rows_[i][j] * rows_[i][k];
     }
   }
-  for (const Vector& shift : shifts_) {
-    const Vector pull = triangle_transposed_times(shift);
-    const double variance = 1 + dot(shift, shift);
-    for (int i = 0; i < std::ssize(pull); ++i) add_scaled(matrix[i], -pull[i] / variance, pull);
+  for (const auto& [part, pull, size] : pulls()) {
+    for (int i = 0; i < part.count; ++i)
+      add_scaled(matrix[part.first + i].subspan(part.first, part.count), -pull[i] / (1 + size), pull);
   }
 }
 
@@ -335,13 +362,16 @@ BlockMatrix Prior::precision_in(std::vector<Part> parts) const {
       }
     }
   }
-  if (!shifts_.empty()) matrix.append(static_cast<int>(shifts_.size()));
-  for (int k = 0; k < std::ssize(shifts_); ++k) {
-    matrix.add(size + k, size + k, 1 + dot(shifts_[k], shifts_[k]));
-    const Vector pull = triangle_transposed_times(shifts_[k]);
-    for (int i = 0; i < size; ++i) {
-      if (pull[i] != 0) matrix.add(size + k, i, -pull[i]);
-    }
+  const std::vector<Shift> all = pulls();
+  for (std::size_t first = 0, last = 0; first < all.size(); first = last) {
+    const Part own = all[first].part;
+    while (last < all.size() && all[last].part.first == own.first && all[last].part.count == own.count) ++last;
+    matrix.append(static_cast<int>(last - first));
+  }
+  for (int k = 0; k < std::ssize(all); ++k) {
+    const auto& [part, pull, excess] = all[k];
+    matrix.add(size + k, size + k, 1 + excess);
+    for (int i = 0; i < part.count; ++i) matrix.add(size + k, part.first + i, -pull[i]);
   }
   return matrix;
 }
@@ -366,15 +396,15 @@ Vector Prior::variances() const {
     before = std::exchange(last, result[i]);
   }
   for (const PriorField& field : fields_) {
-    for (const Vector& move : whole_moves(field))
-      add_scaled(std::span{result}.subspan(field.part.first, field.part.count), 1,
-                 times(move, move));
+    for_each_whole_move(field, [&](View move) {
+      for (int i = 0; i < field.part.count; ++i) result[field.part.first + i] += square(move[i]);
+    });
   }
   return result;
 }
 
 void Prior::colour_columns(Matrix& matrix) const {
-  stretch_shifts(matrix, 1);
+  stretch_shifts(matrix, 1, true);
   for (int i = 0; i < matrix.rows; ++i) {
     for (int back = 1; back <= std::min(i, 2); ++back)
       add_scaled(matrix[i], -rows_[i][back], matrix[i - back]);
@@ -388,7 +418,7 @@ void Prior::colour_columns_transposed(Matrix& matrix) const {
     for (int back = 1; back <= std::min(i, 2); ++back)
       add_scaled(matrix[i - back], -rows_[i][back], matrix[i]);
   }
-  stretch_shifts(matrix, 1);
+  stretch_shifts(matrix, 1, false);
 }
 
 Vector Prior::colour(View white) const {

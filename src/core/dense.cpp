@@ -13,9 +13,6 @@ void dtrsm_(const char*, const char*, const char*, const char*, const int*, cons
 void dgemm_(const char*, const char*, const int*, const int*, const int*, const double*,
             const double*, const int*, const double*, const int*, const double*, double*,
             const int*, std::size_t, std::size_t);
-void dgetrf_(const int*, const int*, double*, const int*, int*, int*);
-void dgetrs_(const char*, const int*, const int*, const double*, const int*, const int*, double*,
-             const int*, int*, std::size_t);
 void dpotrf_(const char*, const int*, double*, const int*, int*, std::size_t);
 void dpstrf_(const char*, const int*, double*, const int*, int*, int*, const double*, double*, int*,
              std::size_t);
@@ -136,20 +133,6 @@ std::vector<int> factor_with_pivots(Matrix& matrix, double tolerance) {
   }
   pivots.resize(rank);
   return pivots;
-}
-
-LuFactors::LuFactors(Matrix matrix) : factors_{std::move(matrix)}, pivots_(factors_.rows) {
-  const int size = factors_.rows;
-  int info = 0;
-  dgetrf_(&size, &size, factors_.values.data(), &size, pivots_.data(), &info);
-}
-
-void LuFactors::solve(const char* transposition, std::span<double> sides) const {
-  const int size = factors_.rows;
-  const int count = static_cast<int>(sides.size()) / size;
-  int info = 0;
-  dgetrs_(transposition, &size, &count, factors_.values.data(), &size, pivots_.data(), sides.data(),
-          &size, &info, 1);
 }
 
 }  // namespace thalweg

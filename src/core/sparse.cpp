@@ -1,72 +1,89 @@
 #include "thalweg/core/sparse.hpp"
 
-extern "C" {
-void dgbtrf_(const int*, const int*, const int*, const int*, double*, const int*, int*, int*);
-void dgbtrs_(const char*, const int*, const int*, const int*, const int*, const double*, const int*,
-             const int*, double*, const int*, int*, std::size_t);
-}
+#include <klu.h>
+
+#include <new>
+
+#include "thalweg/core/dense.hpp"
 
 namespace thalweg {
+namespace {
 
-BandedFactors::BandedFactors(int size, std::span<const Link> entries)
-    : size_{size}, rows_(size, -1), columns_(size, -1), pivots_(size) {
-  order(entries);
-  for (const Link& entry : entries) {
-    below_ = std::max(below_, rows_[entry.equation] - columns_[entry.unknown]);
-    above_ = std::max(above_, columns_[entry.unknown] - rows_[entry.equation]);
-  }
-  stride_ = 2 * below_ + above_ + 1;
-  band_.resize(static_cast<std::size_t>(stride_) * size);
-  for (const auto& [equation, unknown, slope] : entries) {
-    const std::ptrdiff_t column = columns_[unknown];
-    band_[column * stride_ + below_ + above_ + rows_[equation] - column] += slope;
-  }
-  int status = 0;
-  dgbtrf_(&size_, &size_, &below_, &above_, band_.data(), &stride_, pivots_.data(), &status);
+klu_common usual_settings() {
+  klu_common settings;
+  klu_defaults(&settings);
+  return settings;
 }
 
-void BandedFactors::order(std::span<const Link> entries) {
-  // Vertices are the unknowns, and then the equations. Each has a chain of its neighbours.
-  std::vector<int> first(2 * static_cast<std::size_t>(size_), -1);
-  std::vector<std::pair<int, int>> chains;  // a neighbour, and the next of the chain
-  chains.reserve(2 * entries.size());
-  const auto join = [&](int vertex, int neighbour) {
-    chains.emplace_back(neighbour, first[vertex]);
-    first[vertex] = static_cast<int>(chains.size()) - 1;
-  };
-  for (const Link& entry : entries) {
-    join(entry.unknown, size_ + entry.equation);
-    join(size_ + entry.equation, entry.unknown);
-  }
-  std::vector<int> queue;
-  int rows = 0;
-  int columns = 0;
-  const auto reach = [&](int vertex) {
-    int& place = vertex < size_ ? columns_[vertex] : rows_[vertex - size_];
-    if (place >= 0) return;
-    place = vertex < size_ ? columns++ : rows++;
-    queue.push_back(vertex);
-  };
-  std::size_t done = 0;
-  for (int start = 0; start < 2 * size_; ++start) {
-    for (reach(start); done < queue.size(); ++done) {
-      for (int k = first[queue[done]]; k >= 0; k = chains[k].second) reach(chains[k].first);
+std::pair<int, int> place_of(const Link& entry) { return {entry.unknown, entry.equation}; }
+
+}  // namespace
+
+/// In compressed columns.
+struct SparseFactors::Pattern {
+  Pattern(int size, std::span<const Link> entries) : starts(size + 1), slots(entries.size()) {
+    std::ranges::transform(entries, std::back_inserter(places), place_of);
+    std::vector<int> order(entries.size());
+    std::iota(order.begin(), order.end(), 0);
+    std::ranges::sort(order, {}, [&](int k) { return places[k]; });
+    for (std::size_t k = 0; k < order.size(); ++k) {
+      if (k == 0 || places[order[k]] != places[order[k - 1]]) {
+        rows.push_back(places[order[k]].second);
+        ++starts[places[order[k]].first + 1];
+      }
+      slots[order[k]] = static_cast<int>(rows.size()) - 1;
     }
+    std::partial_sum(starts.begin(), starts.end(), starts.begin());
+    analysis = klu_analyze(size, starts.data(), rows.data(), &settings);
   }
+  Pattern(const Pattern&) = delete;
+  ~Pattern() { klu_free_symbolic(&analysis, &settings); }
+
+  int size() const { return static_cast<int>(starts.size()) - 1; }
+
+  std::vector<std::pair<int, int>> places;  // of the entries
+  std::vector<int> starts;
+  std::vector<int> rows;
+  std::vector<int> slots;  // of the entries, among the rows
+  klu_common settings = usual_settings();
+  klu_symbolic* analysis = nullptr;
+};
+
+void SparseFactors::factor(int size, std::span<const Link> entries) {
+  if (!pattern_ || pattern_->size() != size ||
+      !std::ranges::equal(entries, pattern_->places, {}, place_of))
+    pattern_ = std::make_shared<Pattern>(size, entries);
+  Pattern& own = *pattern_;
+  Vector values(own.rows.size());
+  for (std::size_t k = 0; k < entries.size(); ++k) values[own.slots[k]] += entries[k].slope;
+  factors_.reset(
+      klu_factor(own.starts.data(), own.rows.data(), values.data(), own.analysis, &own.settings),
+      [](klu_numeric* factors) {
+        klu_common settings = usual_settings();
+        klu_free_numeric(&factors, &settings);
+      });
+  if (own.settings.status == KLU_OUT_OF_MEMORY) throw std::bad_alloc{};
 }
 
-void BandedFactors::solve(const char* transposition, const std::vector<int>& from,
-                          const std::vector<int>& to, std::span<double> sides, int columns) const {
-  Vector ordered(sides.size());
-  for (int i = 0; i < size_; ++i) {
-    for (int k = 0; k < columns; ++k) ordered[k * size_ + from[i]] = sides[i * columns + k];
-  }
-  int status = 0;
-  dgbtrs_(transposition, &size_, &below_, &above_, &columns, band_.data(), &stride_, pivots_.data(),
-          ordered.data(), &size_, &status, 1);
-  for (int i = 0; i < size_; ++i) {
-    for (int k = 0; k < columns; ++k) sides[i * columns + k] = ordered[k * size_ + to[i]];
-  }
+void SparseFactors::solve(std::span<double> sides, int columns) const {
+  const int size = pattern_->size();
+  const auto solve_each = [&](std::span<double> by_column) {
+    if (klu_solve(pattern_->analysis, static_cast<klu_numeric*>(factors_.get()), size, columns,
+                  by_column.data(), &pattern_->settings) == 0)
+      std::ranges::fill(by_column, NAN);
+  };
+  if (columns == 1) return solve_each(sides);
+  Matrix all{size, columns};
+  std::ranges::copy(sides, all.values.begin());
+  all = transposed(all);
+  solve_each(all.values);
+  std::ranges::copy(transposed(all).values, sides.begin());
+}
+
+void SparseFactors::solve_transposed(std::span<double> sides) const {
+  if (klu_tsolve(pattern_->analysis, static_cast<klu_numeric*>(factors_.get()), pattern_->size(), 1,
+                 sides.data(), &pattern_->settings) == 0)
+    std::ranges::fill(sides, NAN);
 }
 
 }  // namespace thalweg

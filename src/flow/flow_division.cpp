@@ -5,7 +5,7 @@
 #include <optional>
 #include <utility>
 
-#include "thalweg/core/dense.hpp"
+#include "thalweg/core/sparse.hpp"
 #include "thalweg/flow/backwater.hpp"
 #include "thalweg/flow/nodes/discharge.hpp"
 #include "thalweg/flow/nodes/level.hpp"
@@ -88,33 +88,34 @@ class FlowDivision {
     return std::nullopt;
   }
 
-  /// The change of the unknowns that conserves water, and meets linearise(reach, slopes): that
-  /// fills the row of a reach whose discharge is free, and returns its residual.
+  /// The change of the unknowns that conserves water, and meets linearise(reach): that
+  /// adds the slopes of a reach whose discharge is free, and returns its residual.
   template <class Linearise>
   Vector newton_step(Linearise linearise) {
     const auto size = static_cast<int>(unknowns_.size());
-    Matrix slopes{size, size};
+    slopes_.clear();
     Vector step(size);
     for (int reach = 0; reach < count_; ++reach) {
       const std::optional<double> fixed = fixed_discharge(reach);
-      if (fixed) slopes[reach][reach] = 1;
-      step[reach] = fixed ? *fixed - flow(reach) : -linearise(reach, slopes[reach]);
+      if (fixed) slopes_.push_back({reach, reach, 1});
+      step[reach] = fixed ? *fixed - flow(reach) : -linearise(reach);
     }
     for (int node = 0; node < size - count_; ++node) {
       const Node& own = pieces_.node(node);
       const int row = count_ + node;
       if (!own.law.joins) {
-        slopes[row][row] = 1;
+        slopes_.push_back({row, row, 1});
         continue;
       }
       const std::vector<Port> ports = pieces_.mesh.ports_of(node);
       step[row] = ports[0].inward() * own.discharge(model_.time.start);
       for (const Port& port : ports) {
-        slopes[row][port.reach] += port.inward();
+        slopes_.push_back({row, port.reach, 1.0 * port.inward()});
         step[row] -= port.inward() * discharge_at(port);
       }
     }
-    LuFactors{std::move(slopes)}.solve(step);
+    factors_.factor(size, slopes_);
+factors_.solve(step);
     return step;
   }
 
@@ -125,18 +126,18 @@ class FlowDivision {
     for (const Backwater& reach : reaches_) scale_ += abs(reach.side_inflow());
     const bool is_given = scale_ > 0;
     double least = HUGE_VAL;
-    const Vector step = newton_step([&](int reach, std::span<double> slopes) {
+    const Vector step = newton_step([&](int reach) {
       const Reach& own = pieces_.mesh.reaches[reach];
       const CrossSection<double> section = channel_.at(own.first + own.grid.cells / 2);
       const Water<double> water = section.water(section.area_at(depth_));
       const double capacity = min(water.conveyance * sqrt(depth_ / own.grid.length()),
                                   water.live_area * celerity(depth_));
       least = min(least, capacity);
-      slopes[reach] = depth_ / capacity;
+      slopes_.push_back({reach, reach, depth_ / capacity});
       double fall = 0;
       for (const int side : {0, 1}) {
         const Port port = pieces_.mesh.port(reach, side);
-        if (joins(port)) slopes[count_ + port.node] -= port.inward();
+        if (joins(port)) slopes_.push_back({reach, count_ + port.node, -1.0 * port.inward()});
         if (joins(port) || is_given) continue;
         fall +=
             port.inward() * (end_at(port).law.takes_level ? level_at(port) : model_.bed[port.cell]);
@@ -150,7 +151,7 @@ class FlowDivision {
   }
 
   /// How far the level that a reach needs at its entry lies above the one that is there.
-  double linearise_reach(int reach, std::span<double> slopes) {
+  double linearise_reach(int reach) {
     Backwater& own = reaches_[reach];
     const double still = -own.mean_side_inflow();
     // Only an end with a level can supply water.
@@ -172,12 +173,12 @@ class FlowDivision {
     // At these levels, too high a need stops the flow; only a fall the other way turns it around.
     const double excess = needed - level_at(in);
     const double room = size + (level_at(in) < level_at(out) ? small_share * scale_ : 0);
-    slopes[reach] =
-        in.inward() * std::max({rise / (step * size), excess / room, precision * depth_ / scale_});
-    if (joins(in)) slopes[count_ + in.node] -= 1;
+    const double steepness = std::max({rise / (step * size), excess / room, precision * depth_ / scale_});
+    slopes_.push_back({reach, reach, in.inward() * steepness});
+    if (joins(in)) slopes_.push_back({reach, count_ + in.node, -1});
     if (joins(out)) {
-      slopes[count_ + out.node] +=
-          std::clamp((entry_level(0, step * depth_) - needed) / (step * depth_), precision, 1.0);
+      const double felt = (entry_level(0, step * depth_) - needed) / (step * depth_);
+      slopes_.push_back({reach, count_ + out.node, std::clamp(felt, precision, 1.0)});
     }
     return excess;
   }
@@ -209,6 +210,8 @@ class FlowDivision {
   double depth_;      // m
   double scale_ = 0;  // m^3/s
   Vector unknowns_;
+  std::vector<Link> slopes_;
+  SparseFactors factors_;
 };
 
 }  // namespace

@@ -112,7 +112,8 @@ class SectionIntegrator : public Integrator {
     int worst = 0;
     for (int iteration = 0; iteration < most_iterations; ++iteration) {
       Vector step = plus(stored, -1, flow_.linearise(equations_, entries));
-      BandedFactors{static_cast<int>(step.size()), entries}.solve(step);
+      factors_.factor(static_cast<int>(step.size()), entries);
+factors_.solve(step);
       if (!std::isfinite(sum(step))) break;
       double change = 0;
       for (int cell = 0; cell < model().mesh.cells; ++cell) {
@@ -134,6 +135,7 @@ class SectionIntegrator : public Integrator {
 
   SectionEquations flow_;
   std::vector<Equation> equations_;
+  SparseFactors factors_;
   std::vector<Link> memory_;
 };
 

@@ -2,42 +2,48 @@
 
 namespace thalweg {
 
+void NetworkMatrix::find_linked() {
+  place_.assign(2 * reaches.rows.size(), -1);
+  for (const Link& link : links) place_[link.equation] = place_[link.unknown] = 0;
+  linked_.clear();
+  mates_.clear();
+  for (const Reach& reach : mesh_.reaches) {
+    const auto first = static_cast<int>(linked_.size());
+    for (int unknown = 2 * reach.first; unknown < 2 * reach.cells().end(); ++unknown) {
+      if (place_[unknown] < 0) continue;
+      place_[unknown] = static_cast<int>(linked_.size());
+      linked_.push_back(unknown);
+    }
+    mates_.resize(linked_.size(), {first, static_cast<int>(linked_.size()) - first});
+  }
+}
+
 // Reaches do not feel each other, so one solve serves a column of each.
 Matrix NetworkMatrix::linked_inverse() const {
-  const auto size = static_cast<int>(linked_.size());
-  Matrix inverse{size, size};
-  std::vector<Stretch> by_reach;
-  by_reach.reserve(mesh_.reaches.size());
-  for (const Reach& reach : mesh_.reaches) by_reach.push_back(linked_of(reach));
-  for (int rank = 0;; ++rank) {
-    std::erase_if(by_reach, [&](Stretch own) { return own.first + rank >= own.last; });
-    if (by_reach.empty()) return inverse;
-    Vector columns(2 * reaches.rows.size());
-    for (const Stretch own : by_reach) columns[linked_[own.first + rank]] = 1;
+  Matrix inverse{std::ranges::max(mates_, {}, &Part::count).count, static_cast<int>(linked_.size())};
+  for (int rank = 0; rank < inverse.rows; ++rank) {
+    Vector columns(place_.size());
+    for (int k = 0; k < inverse.columns; ++k) columns[linked_[k]] = k - mates_[k].first == rank ? 1 : 0;
     reaches.solve(columns);
-    for (const auto [first, last] : by_reach) {
-      for (int k = first; k < last; ++k) inverse[k][first + rank] = columns[linked_[k]];
-    }
+    for (int k = 0; k < inverse.columns; ++k) inverse[rank][k] = columns[linked_[k]];
   }
+  return inverse;
 }
 
 void NetworkMatrix::factor() {
   reaches.factor();
   if (links.empty()) return;
-  linked_.clear();
-  for (const Link& link : links) linked_.insert(linked_.end(), {link.equation, link.unknown});
-  std::ranges::sort(linked_);
-  linked_.erase(std::unique(linked_.begin(), linked_.end()), linked_.end());
+  find_linked();
   const Matrix inverse = linked_inverse();
-  Matrix complement{inverse.rows, inverse.rows};
-  for (int k = 0; k < inverse.rows; ++k) complement[k][k] = 1;
+  std::vector<Link> entries;
+  entries.reserve(inverse.columns + inverse.rows * links.size());
+  for (int k = 0; k < inverse.columns; ++k) entries.push_back({k, k, 1});
   for (const auto& [equation, unknown, slope] : links) {
-    const int from = place_of(equation);
-    const int to = place_of(unknown);
-    const Stretch own = linked_of(mesh_.reaches[mesh_.reach_of(equation / 2)]);
-    for (int k = own.first; k < own.last; ++k) complement[k][to] += inverse[k][from] * slope;
+    const Part own = mates_[place_[equation]];
+    const View column = inverse[place_[equation] - own.first];
+    for (int k = own.first; k < own.end(); ++k) entries.push_back({k, place_[unknown], column[k] * slope});
   }
-  complement_ = LuFactors{std::move(complement)};
+  complement_.factor(inverse.columns, entries);
 }
 
 void NetworkMatrix::solve(Vector& values) const {
@@ -48,7 +54,7 @@ void NetworkMatrix::solve(Vector& values) const {
     for (std::size_t k = 0; k < linked.size(); ++k) linked[k] = apart[linked_[k]];
     complement_.solve(linked);
     for (const auto& [equation, unknown, slope] : links)
-      values[equation] -= slope * linked[place_of(unknown)];
+      values[equation] -= slope * linked[place_[unknown]];
   }
   reaches.solve(values);
 }
@@ -57,14 +63,12 @@ void NetworkMatrix::solve(const Kernel& kernel, Panel& values) const {
   if (!links.empty()) {
     Panel apart = values;
     kernel.panels.solve(mesh_.cells, reaches.rows.data(), apart.row(0));
-    Matrix linked{panel_columns, static_cast<int>(linked_.size())};
-    for (int column = 0; column < panel_columns; ++column) {
-      for (int k = 0; k < linked.columns; ++k) linked[column][k] = apart.row(0, linked_[k])[column];
-    }
-    complement_.solve(linked.values);
-    linked = transposed(linked);
+    Matrix linked{static_cast<int>(linked_.size()), panel_columns};
+    for (int k = 0; k < linked.rows; ++k)
+      std::copy_n(apart.row(0, linked_[k]), panel_columns, linked[k].begin());
+    complement_.solve(linked.values, panel_columns);
     for (const auto& [equation, unknown, slope] : links)
-      add_scaled({values.row(0, equation), panel_columns}, -slope, linked[place_of(unknown)]);
+      add_scaled({values.row(0, equation), panel_columns}, -slope, linked[place_[unknown]]);
   }
   kernel.panels.solve(mesh_.cells, reaches.rows.data(), values.row(0));
 }
@@ -75,7 +79,7 @@ void NetworkMatrix::solve_transposed(Vector& values) const {
     reaches.solve_transposed(apart);
     Vector linked(linked_.size());
     for (const auto& [equation, unknown, slope] : links)
-      linked[place_of(unknown)] += slope * apart[equation];
+      linked[place_[unknown]] += slope * apart[equation];
     complement_.solve_transposed(linked);
     for (std::size_t k = 0; k < linked.size(); ++k) values[linked_[k]] -= linked[k];
   }

@@ -392,7 +392,7 @@ LinearSections SectionEquations::linearised(std::span<const Equation> equations,
   std::vector<Link> entries;
   linearise(equations, entries, chosen, &linear.by_inputs);
   by_areas(entries);
-  linear.matrix = {2 * model.mesh.cells, entries};
+  linear.matrix.factor(2 * model.mesh.cells, entries);
   return linear;
 }
 

@@ -275,7 +275,8 @@ class StandardStep : public SteadyState {
   Vector newton_step() {
     std::vector<Link> entries;
     Vector step = scaled(flow_.linearise(equations_, entries), -1);
-    BandedFactors{static_cast<int>(step.size()), entries}.solve(step);
+    factors_.factor(static_cast<int>(step.size()), entries);
+factors_.solve(step);
     return step;
   }
 
@@ -315,6 +316,7 @@ class StandardStep : public SteadyState {
   Channel channel_;
   mutable SectionEquations flow_;
   std::vector<Equation> equations_;
+  SparseFactors factors_;
   bool divides_ = false;
   mutable std::optional<LinearSections> linear_;  // once it is asked for
 };

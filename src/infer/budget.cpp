@@ -5,6 +5,8 @@
 #include <map>
 #include <utility>
 
+#include "thalweg/core/random.hpp"
+
 namespace thalweg {
 namespace {
 
@@ -43,6 +45,36 @@ std::vector<Bias> usual_biases(const Problem& problem, const Inputs& inputs,
     return std::ranges::count(problem.biases, bias.name, &Bias::name) > 0;
   });
   return usual;
+}
+
+/// Each alone; but a basin's many inputs of one kind go together, as each would cost a solve.
+std::vector<std::vector<Bias>> in_groups(const std::vector<Bias>& biases) {
+  constexpr int most_alone = 4;
+  std::vector<std::vector<Bias>> groups;
+  for (const Bias& bias : biases) {
+    const auto like = std::ranges::find(groups, bias.of, [](const auto& own) { return own[0].of; });
+    if (like != groups.end() && std::ranges::count(biases, bias.of, &Bias::of) > most_alone) {
+      like->push_back(bias);
+    } else {
+      groups.push_back({bias});
+    }
+  }
+  return groups;
+}
+
+/// Of independent errors, which take random signs.
+Vector effect_of_all(const std::vector<Bias>& group, const Predictor& predictor, View residuals) {
+  constexpr double step = 0.05;
+  if (group.size() == 1) return effect_of(group[0], predictor.inputs, predictor.data(), residuals);
+  return response_to(predictor.inputs, predictor.data(), residuals, step, [&](Inputs& own) {
+    Random random{1};
+    for (const Bias& bias : group) bias.correct(own, random.uniform() < 0.5 ? step : -step);
+  });
+}
+
+std::string key_of_all(const std::vector<Bias>& group) {
+  const std::string& key = group[0].name;
+  return group.size() == 1 ? key : key.substr(0, key.find('.')) + ".*" + key.substr(key.rfind('.'));
 }
 
 }  // namespace
@@ -106,10 +138,11 @@ void add_budget(OuterLoop& fit, const LinearData& data, const Prior& prior,
 void add_exact_inputs(OuterLoop& fit, const Posterior& posterior, Result& result) {
   const Predictor& predictor = fit.predictor();
   const Part bed = predictor.columns.of(Input::bed);
-  for (const Bias& bias : usual_biases(fit.problem(), predictor.inputs, predictor.data())) {
+  for (const auto& group : in_groups(usual_biases(fit.problem(), predictor.inputs, predictor.data()))) {
+const Bias& bias = group[0];
     try {
       const Vector pull =
-          fit.pull_of(effect_of(bias, predictor.inputs, predictor.data(), fit.point().residuals));
+          fit.pull_of(effect_of_all(group, predictor, fit.point().residuals));
       result.exact_effects.push_back(
           predictor.columns.mesh.rms(bed.of(posterior.covariance_times(pull))));
     } catch (const SolveError&) {
@@ -117,7 +150,7 @@ void add_exact_inputs(OuterLoop& fit, const Posterior& posterior, Result& result
     }
     const char* unit = bias.is_factor ? "%" : bias.of == Bias::Of::clock ? " s" : " m";
     result.exact_names +=
-        fmt::format("{}_error = {:.2g}{}\n", bias.name, bias.sd * (bias.is_factor ? 100 : 1), unit);
+        fmt::format("{}_error = {:.2g}{}\n", key_of_all(group), bias.sd * (bias.is_factor ? 100 : 1), unit);
   }
 }
 

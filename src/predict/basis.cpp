@@ -35,7 +35,7 @@ Basis::Basis(const ParameterMap& columns, int splines, const Stretches* stretche
       continue;
     }
     if (!parameter.is_profile()) {
-      for (int i = 0; i < count; ++i) members_.push_back({first + i, {1}});
+      for (int i = 0; i < count; ++i) add_own(first + i);
       continue;
     }
     for (const Reach& reach : columns.mesh.reaches) {
@@ -58,12 +58,18 @@ Basis::Basis(const ParameterMap& columns, int splines, const Stretches* stretche
   fit_ = transposed(by_unknown);
 }
 
+void Basis::add_own(int unknown) {
+  column_of_.push_back(count());
+  members_.push_back({unknown, {1}});
+}
+
 void Basis::add_profile(int first, const Grid& grid, int splines) {
   // Nearly as many splines as cells would save little, and be ill-conditioned.
   if (grid.cells < 1.25 * splines) {
-    for (int i = 0; i < grid.cells; ++i) members_.push_back({first + i, {1}});
+    for (int i = 0; i < grid.cells; ++i) add_own(first + i);
     return;
   }
+  column_of_.resize(first + grid.cells, count());
   const Vector knots = knots_for(grid, splines);
   for (int k = 0; k < splines; ++k) {
     const auto from = static_cast<int>(grid.locate(knots[k]).index);
@@ -75,18 +81,15 @@ void Basis::add_profile(int first, const Grid& grid, int splines) {
 
 void Basis::add_colours(Part values, const Colouring& colouring) {
   const int first = count();
-  members_.resize(first + Colouring::widest * colouring.colours,
+  members_.resize(first + colouring.width * colouring.colours,
                   {values.first, Vector(values.count)});
   for (int k = 0; k < colouring.count(); ++k) {
     const Part own = colouring.parts[k];
-    for (int i = 0; i < own.count; ++i)
-      members_[first + Colouring::widest * colouring.colour[k] + i].values[own.first + i] = 1;
+    for (int i = 0; i < own.count; ++i) {
+      column_of_.push_back(first + colouring.width * colouring.colour[k] + i);
+      members_[column_of_.back()].values[own.first + i] = 1;
+    }
   }
-}
-
-int Basis::column_of(int unknown) const {
-  return static_cast<int>(std::ranges::lower_bound(members_, unknown, {}, &Member::first) -
-                          members_.begin());
 }
 
 Vector Basis::direction(int column) const {

@@ -26,14 +26,14 @@ Vector Latent::on_cells(View values, const Mesh& mesh) const {
   Vector by_cell;
   for (const Place place : mesh.places())
     by_cell.push_back(interpolate(values, knots.locate(place)));
-  const double offset = of == manning && !is_local ? mesh.mean(by_cell) : 0;
+  const double offset = is_centred() ? mesh.mean(by_cell) : 0;
   for (double& value : by_cell) value -= offset;
   return by_cell;
 }
 
 Vector Latent::on_cells_transposed(View by_cell, const Mesh& mesh) const {
   const Vector centred =
-      plus(by_cell, of == manning && !is_local ? -sum(by_cell) : 0, mesh.shares());
+      plus(by_cell, is_centred() ? -sum(by_cell) : 0, mesh.shares());
   Vector values(knots.count());
   for (int i = 0; i < mesh.cells; ++i) distribute(values, knots.locate(mesh.place(i)), centred[i]);
   return values;

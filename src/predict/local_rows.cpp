@@ -13,7 +13,7 @@ LocalRows::LocalRows(const ParameterMap& columns, const Basis& basis, const Stre
     const std::optional<Colouring> own = stretches.colouring_of(parameter, columns);
     for (int k = 0; own && k < own->count(); ++k) {
       parts_.push_back({all.first + own->parts[k].first, own->parts[k].count});
-      columns_.push_back(basis.column_of(all.first) + Colouring::widest * own->colour[k]);
+      columns_.push_back(basis.column_of(parts_.back().first));
       may_grow = false;
     }
     for (int k = 0; own && k < stretches.count(); ++k) {

@@ -194,7 +194,7 @@ void Predictor::jacobian(View x, View residuals, const Basis& basis, Part wanted
   const Vector gains = as_observed(Vector(residuals.size(), 1.0));
   const int first_bias = basis.count() - columns.bias_part().count - wanted.first;
   if (first_bias < wanted.count) differentiate_biases();
-  const int first_pattern = first_bias - columns.latent_part(true).count;
+  const int first_pattern = basis.columns_before(columns.latent_part(true).first) - wanted.first;
   std::vector<int> through_flow;
   for (int k = 0; k < wanted.count; ++k) {
     if (k >= first_pattern && k < first_bias) continue;

@@ -106,6 +106,7 @@ void Colouring::cut(Part values) {
   const int pieces = (values.count + widest - 1) / widest;
   const auto edge = [&](int k) { return static_cast<int>(1.0 * k * values.count / pieces); };
   for (int k = 0; k < pieces; ++k) parts.push_back({values.first + edge(k), edge(k + 1) - edge(k)});
+  width = std::max(width, (values.count + pieces - 1) / pieces);
 }
 
 int Colouring::part_of(std::size_t value) const {
@@ -135,7 +136,7 @@ std::optional<Colouring> Stretches::colouring_of(const Parameter& parameter,
                                                  const ParameterMap& columns) const {
   if (parameter.is_profile()) return *this;
   const Latent* term = parameter.latent ? columns.find_latent(*parameter.latent) : nullptr;
-  if (term == nullptr || !term->is_local) return std::nullopt;
+  if (term == nullptr || term->is_centred()) return std::nullopt;
   Colouring knots;
   for (const Part reach : term->knots.reaches) knots.cut(reach);
   const auto knot_before = [&](int cell) {
@@ -150,6 +151,7 @@ std::optional<Colouring> Stretches::colouring_of(const Parameter& parameter,
     knots.felt.emplace_back(own.begin(), own.end());
   }
   knots.paint();
+  if (knots.colours == knots.count()) return std::nullopt;
   return knots;
 }
 

@@ -118,19 +118,29 @@ class Prior : public Penalty {
   void restore(const Record& state);
 
  private:
+  /// A way in which some paths move as a whole. It is zero beyond them.
+  struct Shift {
+    /// Multiplies the part of each column that lies along it by a power of its standard deviation.
+    void stretch(std::span<double> rows, int columns, double power) const;
+
+    Part part;
+    Vector values;
+    double size;  // its variance is 1 more than this
+  };
+
   void build(const PriorField& field);
   void build_shifts(const PriorField& field);
   Vector triangle_times(View change) const;
   Vector triangle_transposed_times(View white) const;
-  /// Multiplies the part of each column that lies along a shift by a power of its standard
-  /// deviation.
-  void stretch_shifts(Matrix& matrix, double power) const;
+  /// With each shift in turn, from the first to the last or back.
+  void stretch_shifts(Matrix& matrix, double power, bool backwards) const;
+  /// The precision is the triangle's less the outer product of each of these over its variance.
+  std::vector<Shift> pulls() const;
 
   Vector centre_;
   std::vector<PriorField> fields_;
   std::vector<std::array<double, 3>> rows_;  // of L: on the diagonal, and one and two to its left
-  std::vector<Vector>
-      shifts_;  // the triangle times them, at one standard deviation; at right angles
+  std::vector<Shift> shifts_;  // each is whitened by the triangle, and by those before it
   Vector tilt_;
   double tilt_origin_ = 0;
 };

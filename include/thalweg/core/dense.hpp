@@ -59,21 +59,4 @@ void solve_rows_twice(const Matrix& factor, Matrix& rows);
 /// below the tolerance. Returns each row's pivot: the column from which on later rows are zero.
 std::vector<int> factor_with_pivots(Matrix& matrix, double tolerance);
 
-/// Of any square matrix, with partial pivoting. Solutions with a singular one are not finite.
-class LuFactors {
- public:
-  LuFactors() = default;
-  explicit LuFactors(Matrix matrix);
-
-  /// Each replaces one right side by the solution, or several that follow each other.
-  void solve(std::span<double> sides) const { solve("T", sides); }
-  void solve_transposed(std::span<double> sides) const { solve("N", sides); }
-
- private:
-  void solve(const char* transposition, std::span<double> sides) const;
-
-  Matrix factors_;
-  std::vector<int> pivots_;
-};
-
 }  // namespace thalweg

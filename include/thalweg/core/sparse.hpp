@@ -1,6 +1,8 @@
 // Sparse linear systems whose unknowns lie along a river.
 #pragma once
 
+#include <memory>
+
 #include "thalweg/core/vectors.hpp"
 
 namespace thalweg {
@@ -12,33 +14,22 @@ struct Link {
   double slope;
 };
 
-/// Equations and unknowns are ordered breadth first (Cuthill and McKee 1969), so the band is as
-/// wide as the reaches that run side by side are many. LAPACK factors it with pivots.
-class BandedFactors {
+/// By KLU (Davis and Palamadai Natarajan 2010), which was made for networks.
+class SparseFactors {
  public:
-  BandedFactors() = default;
-  BandedFactors(int size, std::span<const Link> entries);
+  /// The order of elimination is kept for as long as the entries have the same places.
+  void factor(int size, std::span<const Link> entries);
 
   /// Each replaces the right sides by the solutions; `columns` of them lie side by side. Those of a
   /// singular matrix are not finite.
-  void solve(std::span<double> sides, int columns = 1) const {
-    solve("N", rows_, columns_, sides, columns);
-  }
-  void solve_transposed(std::span<double> sides) const { solve("T", columns_, rows_, sides, 1); }
+  void solve(std::span<double> sides, int columns = 1) const;
+  void solve_transposed(std::span<double> sides) const;
 
  private:
-  void order(std::span<const Link> entries);
-  void solve(const char* transposition, const std::vector<int>& from, const std::vector<int>& to,
-             std::span<double> sides, int columns) const;
+  struct Pattern;
 
-  int size_ = 0;
-  int below_ = 0;  // diagonals
-  int above_ = 0;
-  int stride_ = 0;
-  std::vector<int> rows_;     // of the equations
-  std::vector<int> columns_;  // of the unknowns
-  std::vector<int> pivots_;
-  Vector band_;
+  std::shared_ptr<Pattern> pattern_;
+  std::shared_ptr<void> factors_;  // null if the matrix is singular
 };
 
 }  // namespace thalweg

@@ -8,7 +8,7 @@
 
 namespace thalweg {
 
-/// The reaches are eliminated, which leaves a small dense system in the cells that are linked: the
+/// The reaches are eliminated, which leaves a sparse system in the cells that are linked: the
 /// Schur complement, by the Woodbury identity (Hager 1989). So loops need nothing more than trees.
 class NetworkMatrix {
  public:
@@ -26,20 +26,15 @@ class NetworkMatrix {
   std::vector<Link> links;
 
  private:
-  /// Its place among the linked unknowns.
-  int place_of(int unknown) const {
-    return static_cast<int>(std::ranges::lower_bound(linked_, unknown) - linked_.begin());
-  }
-  /// The places of those in a reach.
-  Stretch linked_of(const Reach& reach) const {
-    return {place_of(2 * reach.first), place_of(2 * reach.cells().end())};
-  }
-  /// The rows of the reaches' inverse for the linked unknowns, in their columns.
+  void find_linked();
+  /// The reaches' inverse among the linked unknowns. Row k has the k-th column of every reach.
   Matrix linked_inverse() const;
 
   const Mesh& mesh_;
   std::vector<int> linked_;  // ascending
-  LuFactors complement_;
+  std::vector<int> place_;   // of each unknown among those; -1 for the others
+  std::vector<Part> mates_;  // of each of those: all that are in its reach
+  SparseFactors complement_;
 };
 
 }  // namespace thalweg

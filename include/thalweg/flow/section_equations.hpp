@@ -37,7 +37,7 @@ struct Equation {
 struct LinearSections {
   void solve(const Kernel& kernel, const Directions& directions, Panel& sources) const;
 
-  BandedFactors matrix;
+  SparseFactors matrix;
   InputSlopes by_inputs;
 };
 

@@ -39,7 +39,7 @@ struct Penalty {
   virtual Vector gradient(View x) const = 0;
   virtual Vector precision_times(View change) const = 0;
   virtual void add_precision(Matrix& matrix) const = 0;
-  /// In these parts, and one of further unknowns, without which it would not be sparse.
+  /// In these parts, and in some of further unknowns, without which it would not be sparse.
   virtual BlockMatrix precision_in(std::vector<Part> parts) const = 0;
   /// L, and the inverses of L and L'.
   virtual Vector whiten(View change) const = 0;

@@ -18,8 +18,10 @@ class Basis {
   int splines() const { return splines_; }
   int count() const { return static_cast<int>(members_.size()); }
   bool is_whole() const { return fit_.values.empty(); }
-  /// The column of an unknown that has its own.
-  int column_of(int unknown) const;
+  /// The column of an unknown that has its own, or that of its colour.
+  int column_of(int unknown) const { return column_of_[unknown]; }
+  /// The count of the columns of the unknowns before a parameter's first one, or before the end.
+  int columns_before(int unknown) const { return unknown == unknowns_ ? count() : column_of(unknown); }
 
   Vector direction(int column) const;
   /// The coefficients that fit a change of the unknowns.
@@ -34,12 +36,14 @@ class Basis {
     Vector values;
   };
 
+  void add_own(int unknown);
   void add_profile(int first, const Grid& grid, int splines);
   void add_colours(Part values, const Colouring& colouring);
 
   int splines_;
   int unknowns_;
   std::vector<Member> members_;
+  std::vector<int> column_of_;
   Matrix fit_;  // column by unknown; empty if that is the identity
 };
 

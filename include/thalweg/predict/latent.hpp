@@ -31,6 +31,7 @@ struct Latent {
   /// On a long river, n along it is not held to a mean of 1, which every row would feel.
   bool is_local = false;
 
+  bool is_centred() const { return of == manning && !is_local; }
   bool is_pattern() const { return of > inflow; }
   /// More water loses as much head as a larger n would, and is faster by as much.
   bool acts_on(Input input) const {

@@ -25,6 +25,7 @@ struct Colouring {
   std::vector<std::vector<int>> felt;  // by the rows in each stretch, ascending
   std::vector<int> colour;
   int colours = 0;
+  int width = 0;  // of the widest part, and so the columns of a colour
 };
 
 /// Its parts are the stretches, by their cells.
