@@ -5,14 +5,36 @@
 #include "thalweg/cli/console.hpp"
 #include "thalweg/cli/progress_bar.hpp"
 #include "thalweg/infer/column_server.hpp"
-#include "thalweg/invert/inversion.hpp"
+#include "thalweg/invert/replicates.hpp"
 #include "thalweg/setup/model_copy.hpp"
 
 namespace thalweg {
 namespace {
 
+/// The pilot of the last member that had one.
+class KeptPilot {
+ public:
+  Result replicate(Study& study, const MemberTask& task, const Monitor& monitor) {
+    Deck deck = study.sweep.deck_of(study.deck, task.member);
+    const auto seed = static_cast<std::uint64_t>(deck.get("twin.seed").integer());
+    deck.set({"twin.seed", "0", {}});
+    if (const std::string own = deck.resolved_text(); own != deck_) {
+      deck_.clear();
+      Problem problem = study.problem(task.member, Task::invert);
+      problem.model.heartbeat = task.heartbeat;
+      replicates_.emplace(std::move(problem));
+      deck_ = own;
+    }
+    return replicates_->with_seed(seed, task.heartbeat, monitor);
+  }
+
+ private:
+  std::string deck_;
+  std::optional<Replicates> replicates_;
+};
+
 /// A member's own trouble marks it failed; trouble with the machine ends the job.
-Result run_member(Study& study, MemberTask& task, bool logs_iterations) {
+Result run_member(Study& study, MemberTask& task, KeptPilot& pilot, bool logs_iterations) {
   Monitor monitor{.resume = std::move(task.progress), .helpers = task.helpers};
   if (logs_iterations) {
     monitor.on_iteration = print_iteration;
@@ -25,6 +47,8 @@ Result run_member(Study& study, MemberTask& task, bool logs_iterations) {
     print_warning(fmt::format("member {}: {}", task.member, text));
   };
   try {
+    if (study.sweep.deck_of(study.deck, task.member).find("twin.pilot_seed") != nullptr)
+      return pilot.replicate(study, task, monitor);
     Problem problem = study.problem(task.member, Task::invert);
     problem.model.heartbeat = task.heartbeat;
     Result result = invert(problem, monitor);
@@ -94,7 +118,8 @@ ExitStatus run_members(Study& study, const Arguments& arguments, const World& wo
           }};
   std::optional<ColumnServer> server;
   std::size_t served = 0;
-  job.run([&](MemberTask& task) { return run_member(study, task, single && !arguments.quiet); },
+  KeptPilot pilot;
+  job.run([&](MemberTask& task) { return run_member(study, task, pilot, single && !arguments.quiet); },
           [&](std::size_t member, const Record& request, const std::function<void()>& heartbeat) {
             if (!server || member != served) {
               Problem problem = study.problem(served = member, Task::invert);

@@ -222,6 +222,7 @@ const auto keys = std::to_array<Key>({
   {"twin.refine", integer, "", "1", "How many times finer the grid of the truth is", {1, 1000}},
   {"twin.noise", number, "", "0", "Gaussian noise, relative to the rms of the signal (of the depth, for levels)", not_negative},
   {"twin.seed", integer, "", "1", "The seed of the noise", {0, 9e15}},
+  {"twin.pilot_seed", integer, "", "", "Makes the fit a linear replicate of the one with this seed, which a study's seeds then share", {0, 9e15}},
   {"twin.gauges", places, "m", "", "Where to observe; by default at every cell centre"},
   {"twin.times", list, "s", "", "When to observe; by default after every step"},
 

@@ -60,24 +60,15 @@ Observations observe_truth(const Twin& twin, Model& model, const StepWishes& wis
   return data;
 }
 
-/// With noise. If the step is not fixed, it may change the model's steps.
-Observations observe_twin(const Twin& twin, Model& model, const StepWishes& wishes) {
-  ObservedTruth own;
-  ObservedTruth& last = twin.last_observed ? *twin.last_observed : own;
-  if (const TimeGrid asked = model.time; asked != last.asked || last.data.size() == 0) {
+/// If the step is not fixed, it may change the model's steps.
+std::shared_ptr<const ObservedTruth> observe_twin(const Twin& twin, Model& model, const StepWishes& wishes) {
+  const auto last = twin.last_observed ? twin.last_observed : std::make_shared<ObservedTruth>();
+  if (const TimeGrid asked = model.time; asked != last->asked || last->data.size() == 0) {
     Observations clean = observe_truth(twin, model, wishes);
-    last = {asked, model.time, std::move(clean)};
+    *last = {asked, model.time, std::move(clean)};
   }
-  model.time = last.shared;
-  Observations data = last.data;
-  if (twin.noise > 0) {
-    const std::array<double, 4> sizes = signal_sizes(data, twin.truth);
-    Random random{twin.seed};
-    for (std::size_t i = 0; i < data.size(); ++i) {
-      data.value[i] += twin.noise * sizes[index_of(data.kind[i])] * random.normal();
-    }
-  }
-  return data;
+  model.time = last->shared;
+  return last;
 }
 
 /// Steady flows are solved at the instants alone, and a mark is left by the highest.
@@ -119,8 +110,10 @@ Experiment::Experiment(const Problem& problem)
   model.time = choose_steps(model, wishes);
   // Making a twin's data is no part of the inversion, and members may share it.
   model.work = std::make_shared<Work>();
-  if (problem.twin)
-    fitted = std::make_shared<Observations>(observe_twin(*problem.twin, model, wishes));
+  if (problem.twin) {
+    truth_ = observe_twin(*problem.twin, model, wishes);
+    add_noise(*problem.twin, problem.twin->seed);
+  }
   time = model.time;
   if (!problem.holdout.empty()) hold_out(problem);
   if ((problem.unknowns.bed() || problem.unknowns.manning_profile()) && !problem.is_exact_twin() &&
@@ -128,6 +121,17 @@ Experiment::Experiment(const Problem& problem)
     if (std::optional<Stretches> felt = Stretches::felt_by(*fitted, model, problem.memory))
       stretches = std::make_shared<Stretches>(std::move(*felt));
   }
+}
+
+void Experiment::add_noise(const Twin& twin, std::uint64_t seed) {
+  Observations data = truth_->data;
+  if (twin.noise > 0) {
+    const std::array<double, 4> sizes = signal_sizes(data, twin.truth);
+    Random random{seed};
+    for (std::size_t i = 0; i < data.size(); ++i)
+      data.value[i] += twin.noise * sizes[index_of(data.kind[i])] * random.normal();
+  }
+  fitted = std::make_shared<Observations>(std::move(data));
 }
 
 void Experiment::hold_out(const Problem& problem) {

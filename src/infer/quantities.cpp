@@ -118,9 +118,24 @@ Mixture Quantities::posterior(const LinearData& data, const Prior& prior,
   return mixture;
 }
 
+template <class Visit>
+void Quantities::for_each_shown(const UnknownSpace& space, Visit visit) const {
+  for (const Unknown& unknown : space.unknowns) {
+    if (unknown.parameter.latent) continue;
+    const Part part = unknown.parameter.part;
+    const bool is_zoned = !unknown.parameter.zones.empty();
+    for (int k = part.first; k < part.end(); ++k)
+      visit(k, std::bind_front(&Unknown::estimate_in, &unknown), is_zoned ? 1 : unknown.parameter.size / part.count, is_zoned);
+  }
+  int k = space.columns.count();
+  if (!slopes[k].empty()) visit(k, std::mem_fn(&Result::mean_manning), 1, false);
+  while (++k < std::ssize(values)) visit(k, std::mem_fn(&Result::mean_bed), 1, false);
+}
+
 void Quantities::add_bands(const UnknownSpace& space, const Mixture& posterior,
                            Result& result) const {
-  const auto add_band = [&](Estimate& estimate, std::size_t k, std::size_t copies) {
+  for_each_shown(space, [&](int k, auto estimate_in, int copies, bool is_zone) {
+    Estimate& estimate = estimate_in(result);
     const auto shown = [&](double value) { return is_logarithm[k] ? std::exp(value) : value; };
     const auto append = [&](Vector& to, double value) { to.insert(to.end(), copies, value); };
     append(estimate.sd,
@@ -135,27 +150,27 @@ void Quantities::add_bands(const UnknownSpace& space, const Mixture& posterior,
     append(estimate.lower_quartile, point(0.25));
     append(estimate.upper_quartile, point(0.75));
     append(estimate.high, point(0.975));
-  };
-  for (const Unknown& unknown : space.unknowns) {
-    if (unknown.parameter.latent) continue;
-    const Part part = unknown.parameter.part;
-    const int copies = unknown.parameter.zones.empty() ? unknown.parameter.size / part.count : 1;
-    Estimate& estimate = unknown.estimate_in(result);
-    for (int k = part.first; k < part.end(); ++k) {
-      add_band(estimate, k, copies);
-      if (unknown.parameter.zones.empty()) continue;
-      const double shown = estimate.value[estimate.low.size() - 1];  // See Unknowns::calibrates.
-      estimate.low.back() = min(estimate.low.back(), shown);
-      estimate.high.back() = max(estimate.high.back(), shown);
-    }
-  }
-  std::size_t k = space.columns.count();
-  if (!slopes[k].empty()) {
-    add_band(result.mean_manning, k, 1);
-    result.manning_sd = result.mean_manning.sd[0];
-  }
-  while (++k < values.size()) add_band(result.mean_bed, k, 1);
+    if (!is_zone) return;
+    const double own = estimate.value[estimate.low.size() - 1];  // See Unknowns::calibrates.
+    estimate.low.back() = min(estimate.low.back(), own);
+    estimate.high.back() = max(estimate.high.back(), own);
+  });
+  if (!result.mean_manning.sd.empty()) result.manning_sd = result.mean_manning.sd[0];
   if (!posterior.draws.empty()) add_draws(space, posterior, result);
+}
+
+void Quantities::move_bands(const UnknownSpace& space, const Quantities& there, Result& other, Result& result) const {
+  for_each_shown(space, [&](int k, auto estimate_in, int copies, bool /*is_zone*/) {
+    const Estimate& from = estimate_in(other);
+    Estimate& to = estimate_in(result);
+    const double change = values[k] - there.values[k];
+    const double factor = is_logarithm[k] ? std::exp(change) : is_positive[k] ? abs(values[k] / there.values[k]) : 1;
+    const double offset = is_logarithm[k] || is_positive[k] ? 0 : change;
+    const std::size_t place = to.sd.size();
+    to.sd.insert(to.sd.end(), copies, factor * from.sd[place]);
+    for (const auto end : {&Estimate::low, &Estimate::lower_quartile, &Estimate::upper_quartile, &Estimate::high})
+      (to.*end).insert((to.*end).end(), copies, factor * (from.*end)[place] + offset);
+  });
 }
 
 void Quantities::add_draws(const UnknownSpace& space, const Mixture& posterior,

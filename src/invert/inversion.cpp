@@ -3,17 +3,20 @@
 #include "thalweg/diagnose/diagnosis.hpp"
 #include "thalweg/diagnose/verdict.hpp"
 #include "thalweg/infer/migration.hpp"
-#include "thalweg/infer/search.hpp"
 #include "thalweg/infer/uncertainty.hpp"
-#include "thalweg/infer/whole_fit.hpp"
 #include "thalweg/invert/readings.hpp"
 #include "thalweg/invert/summary.hpp"
 
 namespace thalweg {
+namespace {
 
-Result invert(Problem problem, Monitor monitor) {
-  const Work& work = *(problem.model.work = std::make_shared<Work>());
-  const UnknownSpace space{problem};
+Problem with_own_counts(Problem problem) {
+  problem.model.work = std::make_shared<Work>();
+  return problem;
+}
+
+/// With the saved progress in today's form, or without it if it is of no use.
+Monitor ready_to_resume(Monitor monitor, const Problem& problem, const UnknownSpace& space) {
   if (const Vector& saved = monitor.resume.array("centres");
       !saved.empty() && !has_centres(problem.model.mesh, saved)) {
     monitor.on_notice(
@@ -28,13 +31,22 @@ Result invert(Problem problem, Monitor monitor) {
     monitor.resume = {};
   }
   monitor.resume = migrated(std::move(monitor.resume), space);
-  const Experiment experiment{problem};
-  Runs runs{monitor};
-  Search search{problem, experiment, space, runs};
-  const WholeFit best{*search.best, problem, experiment, runs, monitor.helpers};
+  return monitor;
+}
+
+}  // namespace
+
+Inversion::Inversion(Problem given, Monitor own)
+    : problem{with_own_counts(std::move(given))},
+      space{problem},
+      monitor{ready_to_resume(std::move(own), problem, space)},
+      experiment{problem},
+      runs{monitor},
+      search{problem, experiment, space, runs},
+      best{*search.best, problem, experiment, runs, monitor.helpers} {
   std::optional<WholeFit> rival;
   if (search.rival) rival.emplace(*search.rival, problem, experiment, runs, nullptr);
-  Result result = best.continued(search.result());
+  result = best.continued(search.result());
   std::optional<OuterLoop>& fit = best.attempt().fit;
   Predictor& predictor = best.attempt().predictor;
 
@@ -84,11 +96,11 @@ Result invert(Problem problem, Monitor monitor) {
   }
   if (!problem.omission.empty()) result.warn(problem.omission);
   if (result.doubt.empty()) result.doubt = problem.omission;
+  const Work& work = *problem.model.work;
   result.forward_solves = static_cast<double>(work.forward_solves);
   result.adjoint_solves = static_cast<double>(work.adjoint_solves);
   result.tangent_solves = static_cast<double>(work.tangent_solves);
   if (problem.output.histories) add_histories(predictor, result);
-  return result;
 }
 
 }  // namespace thalweg

@@ -86,6 +86,7 @@ Twin read_twin(const Deck& deck, Sources& sources, const Model& model, bool infe
       use != nullptr && std::ranges::count(use->choices(), std::ssize(kinds)) > 0)
     use->refuse("has peak_level, but a twin is observed at times", "give level, and twin.times");
   if (twin.kinds.empty()) twin.kinds = {Kind::velocity};
+  if (const Setting* pilot = deck.find("twin.pilot_seed")) twin.pilot_seed = pilot->integer();
   scale_scheme(twin.truth);
   if (deck.is_ensemble()) twin.last_observed = shared_truth(deck, sources);
   return twin;

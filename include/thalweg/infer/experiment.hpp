@@ -10,6 +10,9 @@ struct Experiment {
   /// Chooses the time step, observes a twin's truth, and sets the held-out gauges aside.
   explicit Experiment(const Problem& problem);
 
+  /// Of a twin: draws the noise of this seed.
+  void add_noise(const Twin& twin, std::uint64_t seed);
+
   StepWishes wishes;
   TimeGrid time;  // of the first guess, and of a twin's truth on the same cells
   std::shared_ptr<const Observations> fitted;
@@ -18,6 +21,8 @@ struct Experiment {
 
  private:
   void hold_out(const Problem& problem);
+
+  std::shared_ptr<const ObservedTruth> truth_;
 };
 
 /// Of the fitted data, by the problem's adjoint, starting at the first guess.

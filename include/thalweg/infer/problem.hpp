@@ -106,6 +106,7 @@ struct Twin {
   std::array<double, 4> errors;  // stated, by kind; 0 if not
   /// Shared by twins that differ in their noise alone, so that they solve the truth once; or null.
   std::shared_ptr<ObservedTruth> last_observed;
+  std::optional<std::uint64_t> pilot_seed;  // of the fit that this one is to be a replicate of
 };
 
 /// A section of a project, as its own program names it.

@@ -22,6 +22,8 @@ struct Quantities {
   Vector changes(View change) const;
   /// Adds standard deviations, quantiles and draws.
   void add_bands(const UnknownSpace& space, const Mixture& posterior, Result& result) const;
+  /// Gives a result the bands of another, which were made about `there`, moved to these values.
+  void move_bands(const UnknownSpace& space, const Quantities& there, Result& other, Result& result) const;
 
   Vector values;
   std::vector<bool> is_logarithm;
@@ -29,6 +31,9 @@ struct Quantities {
   std::vector<Functional> slopes;
 
  private:
+  /// Calls visit(k, a way to its estimate in a result, its copies there, whether it is a zone's).
+  template <class Visit>
+  void for_each_shown(const UnknownSpace& space, Visit visit) const;
   void add(double value, bool logarithm, Functional slope);
   void add_draws(const UnknownSpace& space, const Mixture& posterior, Result& result) const;
   void add_mean_manning(const ParameterMap& columns, const Inputs& inputs);
