@@ -1,5 +1,7 @@
 #include "thalweg/bayes/misfit.hpp"
 
+#include <map>
+
 namespace thalweg {
 namespace {
 
@@ -95,7 +97,8 @@ void Misfit::for_each_row(View residuals, Visit visit) const {
     const double share = square(scatter / group.assumed());
     for (const int row : group.rows) {
       const double per_scatter = inverse_error_[row] * (1 / scatter);
-      visit(row, residuals[row] * per_scatter, share, per_scatter);
+      visit(row, residuals[row] * per_scatter, trust_.empty() ? share : share * trust_[row],
+            per_scatter);
     }
   }
 }
@@ -227,6 +230,21 @@ void Misfit::estimate(View residuals, View fitted, bool counts_offsets) {
   }
 }
 
+void Misfit::weigh_gauges(View residuals) {
+  if (!errors_.correlated) return;
+  trust_.resize(data_.size());
+  for (const ErrorGroup& group : groups_) {
+    std::map<Place, Vector> by_gauge;
+    for (const int row : group.rows)
+      by_gauge[data_.place(row)].push_back(residuals[row] * inverse_error_[row] / group.assumed());
+    std::map<Place, double> weights;  // A lone row has had the loss already.
+    for (const auto& [place, own] : by_gauge)
+      weights[place] =
+          loss_weight(loss_, quantile(own, 0.5) * sqrt(static_cast<double>(own.size()) - 1));
+    for (const int row : group.rows) trust_[row] = weights[data_.place(row)];
+  }
+}
+
 bool Misfit::leaves_much_unexplained() const {
   return std::ranges::any_of(groups_, [](const ErrorGroup& group) {
     return group.scatter * group.typical > 0.1 * group.signal;
@@ -258,6 +276,7 @@ void Misfit::assume_negligible_errors() {
 
 void Misfit::save(Record& state) const {
   state.put("loss", loss_);
+  if (!trust_.empty()) state.put("trust", trust_);
   for (const ErrorGroup& group : groups_) {
     state.arrays["scatters"].push_back(group.scatter);
     state.arrays["correlations"].push_back(group.correlation);
@@ -267,6 +286,7 @@ void Misfit::save(Record& state) const {
 void Misfit::restore(const Record& state) {
   if (!state.numbers.contains("loss")) return;
   state.get("loss", loss_);
+  state.get("trust", trust_);
   for (std::size_t k = 0; k < groups_.size(); ++k) {
     groups_[k].scatter = state.array("scatters").at(k);
     groups_[k].correlation = state.array("correlations").at(k);

@@ -131,6 +131,18 @@ void judge_stage(const Latent& term, const Posterior& posterior, View x, Result&
       power, sd));
 }
 
+void judge_size(const PriorField& term, View x, Result& result) {
+  constexpr double most_usual_sizes = 5;  // as for the error of an input
+  const double size = max_abs(term.part.of(x)) / std::hypot(term.sd.usual, term.free_shift);
+  if (size < most_usual_sizes) return;
+  result.warn(
+      fmt::format("the fit's term for {} reaches {:.0f} times its usual size: the model misses "
+                  "something large, and "
+                  "the bands may be too narrow; check the sections, their ineffective areas and "
+                  "any side inflows",
+                  term.name, size));
+}
+
 }  // namespace
 
 void add_assumptions(const UnknownSpace& space, const Hyperparameters& assumed, const Point& point,
@@ -146,6 +158,7 @@ void add_assumptions(const UnknownSpace& space, const Hyperparameters& assumed, 
     if (field.is_latent) {
       result.latent_names += field.name + "\n";
       result.latent_sd.push_back(field.sd.value);
+      judge_size(field, point.x, result);
       continue;
     }
     Estimate& estimate = space.unknowns[k].estimate_in(result);

@@ -149,6 +149,7 @@ bool Hyperparameters::update_errors(View residuals) {
   if (is_outgrown) tunings_ = std::min(tunings_, 4);
   if (!is_settling_ || is_outgrown) {
     misfit_.estimate(residuals, fitted_, stage_ == Stage::last);
+    if (prior_.has_latent_terms() && stage_ == Stage::last) misfit_.weigh_gauges(residuals);
     misfit_at_estimate_ = misfit_.bulk_values(residuals);
   }
   if (tunings_ == 1) floor_errors_of_few_rows();

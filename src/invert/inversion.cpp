@@ -1,7 +1,10 @@
 #include "thalweg/invert/inversion.hpp"
 
+#include <fmt/format.h>
+
 #include "thalweg/diagnose/diagnosis.hpp"
 #include "thalweg/diagnose/verdict.hpp"
+#include "thalweg/infer/latent_terms.hpp"
 #include "thalweg/infer/migration.hpp"
 #include "thalweg/infer/uncertainty.hpp"
 #include "thalweg/invert/readings.hpp"
@@ -34,13 +37,31 @@ Monitor ready_to_resume(Monitor monitor, const Problem& problem, const UnknownSp
   return monitor;
 }
 
+/// It tells of a slow flow that needs explicit steps, since the first iteration may then take
+/// hours.
+Experiment announced_experiment(const Problem& problem, const Monitor& monitor) {
+  constexpr double many_cell_steps = 1e8;  // some seconds a solve, and minutes a Jacobian
+  Experiment experiment{problem};
+  const Model& model = problem.model;
+  if (experiment.time.is_explicit() && model.scheme.stepping != Stepping::explicit_steps &&
+      !has_waves(model) && 1.0 * experiment.time.steps * model.mesh.cells > many_cell_steps)
+    monitor.on_notice(
+        fmt::format("implicit steps do not hold through this flow's drops, bores or dry ground, so "
+                    "each solve takes {} "
+                    "explicit ones, and the fit will be slow; if the flow changes little while it "
+                    "passes through the "
+                    "river, give scheme.stepping = steady",
+                    experiment.time.steps));
+  return experiment;
+}
+
 }  // namespace
 
 Inversion::Inversion(Problem given, Monitor own)
     : problem{with_own_counts(std::move(given))},
       space{problem},
       monitor{ready_to_resume(std::move(own), problem, space)},
-      experiment{problem},
+      experiment{announced_experiment(problem, monitor)},
       runs{monitor},
       search{problem, experiment, space, runs},
       best{*search.best, problem, experiment, runs, monitor.helpers} {

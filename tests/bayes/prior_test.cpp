@@ -2,6 +2,7 @@
 #include "thalweg/bayes/prior.hpp"
 
 #include "support/decks.hpp"
+#include "thalweg/core/block_cholesky.hpp"
 #include "thalweg/infer/unknowns.hpp"
 #include "thalweg/predict/basis.hpp"
 
@@ -31,6 +32,30 @@ TEST(Prior, ItsCovarianceAndPrecisionAreInverses) {
       EXPECT_LT(max_abs(plus(multiply(precision, column), -1, unit)), 1e-8) << form;
       EXPECT_LT(max_abs(plus(prior.whiten(prior.colour(unit)), -1, unit)), 1e-9) << form;
     }
+  }
+}
+
+TEST(Prior, PathsShiftAloneAndTogether) {
+  constexpr int size = 30;
+  PriorField field{"bed", {0, size}, 1, {0.5}, {4}};
+  field.paths = {{0, 12}, {12, 10}, {22, 8}};
+  const Prior still{Vector(size), {field}};
+  field.shift_sd = field.free_shift = 2;
+  for (const Part moved : {Part{12, 10}, Part{22, 8}, Part{0, 22}, Part{12, 10}})
+    moved.assign(field.other_moves.emplace_back(size), linspace(-1, 3, moved.count));
+  const Prior prior{Vector(size), {field}};
+  Matrix precision{size, size};
+  prior.add_precision(precision);
+  const BlockCholesky factor{BlockMatrix{field.paths}, prior.precision_in(field.paths)};
+  EXPECT_NEAR(factor.log_determinant(), prior.log_determinant(), 1e-8);
+  for (int i = 0; i < size; ++i) {
+    Vector unit(size);
+    unit[i] = 1;
+    Vector wanted = plus(still.covariance_times(unit), square(field.shift_sd), Vector(size, 1.0));
+    for (const Vector& move : field.other_moves) add_scaled(wanted, move[i], move);
+    EXPECT_LT(max_abs(plus(prior.covariance_times(unit), -1, wanted)), 1e-9);
+    EXPECT_LT(max_abs(plus(factor.solve(unit), -1, wanted)), 1e-8);
+    EXPECT_LT(max_abs(plus(multiply(precision, wanted), -1, unit)), 1e-8);
   }
 }
 

@@ -73,10 +73,13 @@ void print_table(const BestTimes& best, const std::string& peer) {
   row("A column of the explicit Jacobian, in forward solves", "column/200", "forward/200");
   row("120 days on the Garonne: the peer's cell-steps per cell and simulated hour", "season",
       "peer/200");
-  row("Ten days of the Sacramento: times faster than the baseline", "baseline/sacramento",
-      "river/sacramento");
-  row("Twenty days of the Po as rectangles: likewise", "baseline/po-rectangles",
-      "river/po-rectangles");
+  for (const std::string example : {"hecras", "satellite", "noise"})
+    row("The baseline's example, times faster than it: " + example, "baseline/" + example,
+        "example/" + example);
+  row("A study of 100 seeds: times faster with a pilot", "seeds/whole", "seeds/linear");
+  print_row("A basin of 10,000 cells, 100 reaches and 200 weirs, s", best.seconds("basin/1"));
+  print_row("Its peak memory, MB", best.megabytes("basin/1"));
+  row("Two ranks against one: that basin", "basin/1", "basin/2");
   row("A year of the Po with sections, against twenty days", "river/po-year", "river/po");
   print_row("Its peak memory, MB", best.megabytes("river/po-year"));
   for (const std::string flow : {"steady", "flood"}) {

@@ -55,6 +55,13 @@ void register_programs() {
     add_command("forecast/" + example, 1, "thalweg predict" + deck,
                 [=](const Scratch& folder) { run_in(folder, "thalweg invert" + deck); });
   }
+  const std::string seeds = fmt::format(
+      "thalweg invert '{}/input/noise.ini' --fresh --quiet 2>/dev/null --channel.bed=0 "
+      "--time.end=0.2 "
+      "--twin.noise=0.01 --sweep.twin.seed=1..100",
+      THALWEG_SOURCE);
+  add_command("seeds/whole", 1, seeds);
+  add_command("seeds/linear", 1, seeds + " --twin.pilot_seed=0");
   // A finished study, run again, does nothing but end.
   const auto finished_study = [=](const Scratch& folder) {
     with_deck(tiny + Settings{{"channel.cells", "200"}, {"sweep.twin.seed", "1..20000"}})(folder);

@@ -49,8 +49,9 @@ def test_a_long_fit_has_the_same_bits_on_two_ranks_and_after_a_stop():
 def test_a_basin_with_tributaries_and_weirs():
     subprocess.run([sys.executable, "-B", ROOT / "scripts" / "make_basin.py", "9", "100", "1"],
                    check=True)
-    thalweg("invert", "basin.ini", "-o", "out", "--scheme.stepping=steady",
-            "--twin.times=0, 43200")
+    said = thalweg("invert", "basin.ini", "-o", "out", "--scheme.stepping=steady",
+                   "--twin.times=0, 43200").stdout
+    assert said.count("loss_error") == said.count("structure.*.loss_error = 20%") == 1
     found = results("out")
     assert found["adjoint_solves"] > 0, "its Jacobian is not in colours"
     assert found["bed_error_rms"] < 0.08 and found["bed_in_band"] >= 0.9

@@ -1,12 +1,13 @@
 """The joint posterior, what must not move it, and the work that follows a fit."""
 import re
 import shutil
+import subprocess
 from pathlib import Path
 
 import numpy as np
 import pytest
 import thalweg as package
-from program import DATA, ROOT, needs_data, results, summary, table, thalweg, write_deck
+from program import DATA, ROOT, command, needs_data, results, summary, table, thalweg, write_deck
 
 CASES = ROOT / "tests" / "cases" / "fit"
 
@@ -50,6 +51,38 @@ def test_a_modelled_river_is_about_as_close_as_by_hand(name):
     by_hand = np.sqrt(np.nanmean((truth["by_hand"] - truth["mean_bed"])**2))
     print(f"by hand {by_hand:.3f} m")
     assert error <= 1.5 * by_hand and held >= 0.75
+
+
+@needs_data
+def test_a_few_sections_at_drops_do_not_drag_the_ungauged_inflow():
+    found = invert(DATA / "rivers" / "AshSlough" / "deck.ini", "--channel.cells=auto",
+                   "--inversion.starts=1")[0]
+    error, held = against(found, table(DATA / "rivers" / "AshSlough" / "truth.csv"), "mean_bed",
+                          "mean_bed")
+    assert error < 0.15 and held >= 0.75
+
+
+@pytest.mark.parametrize("factor", [1.3, 8])
+def test_a_term_far_beyond_its_usual_size_is_named(factor):
+    deck = write_deck(
+        channel=dict(x_max=6000, cells=60, width=20, bed="6 - 0.001*x", manning=0.03),
+        initial=dict(state="steady"), left=dict(type="discharge", discharge=20),
+        right=dict(type="normal_depth", slope=0.001), observations=dict(use="level"),
+        twin=dict(manning=f"0.03*{factor}^exp(-((x - 3000)/400)^2)", noise=0.01),
+        inversion=dict(unknowns="manning"))
+    assert ("n along the river reaches" in invert(deck)[1].stderr) == (factor > 3)
+
+
+def test_a_slow_flow_that_needs_explicit_steps_says_so_at_once():
+    deck = write_deck(
+        channel=dict(x_max=1000, cells=200, width=10, bed="x > 900 ? 3 : 0", manning=0.03),
+        initial=dict(level=1), time=dict(end="10 d"), left=dict(type="level", level=1),
+        right=dict(type="wall"), observations=dict(file="levels.csv"))
+    Path("levels.csv").write_text("x,t,level\n500,864000,1\n")
+    with subprocess.Popen(command("invert", deck), stderr=subprocess.PIPE, text=True) as run:
+        said = any("give scheme.stepping = steady" in line for line in run.stderr)
+        run.terminate()
+    assert said
 
 
 @needs_data

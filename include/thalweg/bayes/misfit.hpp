@@ -47,6 +47,9 @@ class Misfit {
   void estimate_roughly(View residuals);
   /// `fitted` counts the degrees of freedom that the unknowns take up in each group.
   void estimate(View residuals, View fitted, bool counts_offsets);
+  /// The rows of a gauge that the model fails at err together, and would outvote the loss. So it is
+  /// applied to each gauge's middle residual too, which lowers the weight of all its rows.
+  void weigh_gauges(View residuals);
   /// Whether the scatter of a group is over a tenth of its signal.
   bool leaves_much_unexplained() const;
   /// Raises the errors that are not stated to this share of the signal.
@@ -92,6 +95,7 @@ class Misfit {
   Loss loss_ = Loss::squares;  // at this stage of the fit
   std::vector<ErrorGroup> groups_;
   Vector inverse_error_;  // by row: of its stated error, or of its group's typical
+  Vector trust_;          // by row: the weight of its gauge; empty for 1
 };
 
 }  // namespace thalweg
