@@ -237,10 +237,14 @@ void Hyperparameters::save(Record& state) const {
   prior_.save(state);
 }
 
-Record Hyperparameters::reopened() const {
+// Errors that were read from the rigid fit would excuse all that the latent terms are to explain,
+// so those warm up too. Only terms that pass for bed have nothing left to explain.
+Record Hyperparameters::reopened(const Prior& whole) const {
   Record state;
   misfit_.save(state);
-  state.put("stage", Stage::tuning);
+  state.put("stage", std::ranges::any_of(whole.fields(), &PriorField::passes_for_bed)
+                         ? Stage::tuning
+                         : Stage::warm_up);
   state.put("fitted_by_group", fitted_);
   return state;
 }

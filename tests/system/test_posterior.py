@@ -63,14 +63,16 @@ def test_a_few_sections_at_drops_do_not_drag_the_ungauged_inflow():
 
 
 @pytest.mark.parametrize("factor", [1.3, 8])
-def test_a_term_far_beyond_its_usual_size_is_named(factor):
+def test_a_rough_stretch_is_fitted_and_named_if_it_is_extreme(factor):
     deck = write_deck(
         channel=dict(x_max=6000, cells=60, width=20, bed="6 - 0.001*x", manning=0.03),
         initial=dict(state="steady"), left=dict(type="discharge", discharge=20),
         right=dict(type="normal_depth", slope=0.001), observations=dict(use="level"),
         twin=dict(manning=f"0.03*{factor}^exp(-((x - 3000)/400)^2)", noise=0.01),
         inversion=dict(unknowns="manning"))
-    assert ("n along the river reaches" in invert(deck)[1].stderr) == (factor > 3)
+    found, run = invert(deck)
+    assert found["misfit"] < 0.012, "it has passed for noise"
+    assert ("n along the river reaches" in run.stderr) == (factor > 3)
 
 
 def test_a_slow_flow_that_needs_explicit_steps_says_so_at_once():
