@@ -29,7 +29,7 @@ std::string discharges(const Estimate& series, std::size_t first, std::size_t kn
   return fmt::format("{:.4g} to {:.4g}{} m3/s; the series is in {}", least, most, sd, file);
 }
 
-/// Of gauges, only the one that is farthest off.
+/// Of gauges or passes, only the one that is farthest off.
 void print_input_errors(const Result& result) {
   std::vector<std::string_view> names;
   for (std::string_view lines = result.bias_names; !lines.empty();)
@@ -41,8 +41,11 @@ void print_input_errors(const Result& result) {
     if (names[worst] != names[k] || size(k) > size(worst)) worst = k;
     if (k + 1 < names.size() && names[k + 1] == names[k]) continue;
     const double x = result.bias_x[worst];
+    const double t = result.bias_t.empty() ? NAN : result.bias_t[worst];
     fmt::print("  input      {}{}: {} {:.4g}{}\n", names[k],
-               std::isnan(x) ? "" : fmt::format(", most at x = {:g} m", x),
+               !std::isnan(t)  ? fmt::format(", most at t = {:.10g} s", t)
+               : std::isnan(x) ? ""
+                               : fmt::format(", most at x = {:g} m", x),
                result.bias_is_factor[worst] > 0 ? "times" : "plus", result.bias.value[worst],
                band(result.bias, worst));
   }

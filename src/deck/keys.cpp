@@ -133,6 +133,8 @@ const auto keys = std::to_array<Key>({
   {"observations.surface_factor", number, "", "1", "The mean velocity over the observed one, known or the first guess; near 0.85 for surface velocities", {0.1, 10}},
   {"observations.surface_factor_error", error, "", "", "Its error; if it is unknown, that of its first guess, which is 10% by default", positive},
   {"observations.datum_error", error, "m", "", "The error of the datum of each gauge of level or depth", positive},
+  {"observations.pass_error", number, "m", "", "The error that all levels of one pass of a satellite share", positive},
+  {"observations.tilt_error", number, "", "", "The error of the slope of each pass's levels along the river", positive},
   {"observations.clock_error", error, "s", "", "The error of each gauge's clock", positive},
   {"observations.velocity_of", choice, "section, channel", "section", "Whether a velocity is the mean over the whole section, or between its banks"},
   {"observations.holdout", places, "m", "", "Gauges to leave out of the fit, and to score it on"},

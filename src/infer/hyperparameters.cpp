@@ -147,7 +147,9 @@ bool Hyperparameters::update_errors(View residuals) {
   const bool is_outgrown = is_settling_ && std::ranges::min(plus(misfit_.bulk_values(residuals),
                                                                  -0.25, misfit_at_estimate_)) < -1;
   if (is_outgrown) tunings_ = std::min(tunings_, 4);
-  if (!is_settling_ || is_outgrown) {
+  if (tunings_ == 1 && prior_.has_latent_terms()) {
+    misfit_.estimate_roughly(residuals);  // Or they would excuse all that those are to explain.
+  } else if (!is_settling_ || is_outgrown) {
     misfit_.estimate(residuals, fitted_, stage_ == Stage::last);
     if (prior_.has_latent_terms() && stage_ == Stage::last) misfit_.weigh_gauges(residuals);
     misfit_at_estimate_ = misfit_.bulk_values(residuals);
@@ -237,14 +239,10 @@ void Hyperparameters::save(Record& state) const {
   prior_.save(state);
 }
 
-// Errors that were read from the rigid fit would excuse all that the latent terms are to explain,
-// so those warm up too. Only terms that pass for bed have nothing left to explain.
-Record Hyperparameters::reopened(const Prior& whole) const {
+Record Hyperparameters::reopened() const {
   Record state;
   misfit_.save(state);
-  state.put("stage", std::ranges::any_of(whole.fields(), &PriorField::passes_for_bed)
-                         ? Stage::tuning
-                         : Stage::warm_up);
+  state.put("stage", Stage::tuning);
   state.put("fitted_by_group", fitted_);
   return state;
 }

@@ -190,7 +190,7 @@ Record OuterLoop::state() const {
 }
 
 Record OuterLoop::start_in(const UnknownSpace& whole) const {
-  Record state = assumed_.reopened(whole.first_prior());
+  Record state = assumed_.reopened();
   state.put("x", whole.columns.with_latents(point_.x, whole.first_guess));
   state.put("damping", damping_near_minimum);
   state.put("splines", objective_.jacobian.basis().splines());

@@ -50,12 +50,15 @@ void add_estimates(const Problem& problem, const UnknownSpace& space, Inputs& fi
   }
   result.bed_guess = problem.model.bed;
   result.manning = model.mesh.mean(model.manning);
+  const bool has_passes = std::ranges::any_of(problem.biases, &Bias::is_of_pass);
   for (std::size_t k = 0; k < problem.biases.size(); ++k) {
     const Bias& bias = problem.biases[k];
     result.bias_names += bias.name + "\n";
-    result.bias_x.push_back(bias.is_of_gauge() ? bias.at.x : NAN);
+    const bool has_place = bias.is_of_gauge() || bias.of == Bias::Of::tilt;
+    result.bias_x.push_back(has_place ? bias.at.x : NAN);
+    if (has_passes) result.bias_t.push_back(bias.t);
     if (model.mesh.is_network())
-      result.bias_reach.push_back(bias.is_of_gauge() ? static_cast<double>(bias.at.reach) : NAN);
+      result.bias_reach.push_back(has_place ? static_cast<double>(bias.at.reach) : NAN);
     result.bias_is_factor.push_back(bias.is_factor ? 1 : 0);
     result.bias_stated.push_back(bias.sd);
     result.bias.value[k] = bias.corrected(bias.is_factor ? 1 : 0, fitted.biases[k]);

@@ -1,5 +1,6 @@
 #include "thalweg/predict/bias.hpp"
 
+#include <map>
 #include <set>
 
 namespace thalweg {
@@ -43,7 +44,7 @@ Vector Bias::correct(Inputs& inputs, double deviations) const {
   const auto positive = [&](double given) {
     return max(corrected(given, deviations), (1 - largest_loss) * given);
   };
-  if (is_of_gauge()) return {};
+  if (is_of_gauge() || is_of_pass()) return {};
   if (is_of_geometry() && !model.shapes) {
     if (of == Of::width) std::ranges::transform(model.width, model.width.begin(), positive);
     return {};
@@ -76,6 +77,22 @@ std::vector<Bias> for_each_gauge(const Bias& bias, const Observations& data) {
   }
   std::vector<Bias> all;
   for (const Place place : places) all.emplace_back(bias).at = place;
+  return all;
+}
+
+std::vector<Bias> for_each_pass(const Bias& bias, const Observations& data) {
+  std::map<std::pair<double, int>, Vector> places;  // by the pass's time, and the reach
+  double start = -HUGE_VAL;
+  for (std::size_t row = 0; row < data.size(); ++row) {
+    if (data.kind[row] != Kind::level || data.is_peak(row)) continue;
+    if (data.t[row] > start + Observations::pass_seconds) start = data.t[row];
+    places[{start, bias.of == Bias::Of::tilt ? data.reach[row] : 0}].push_back(data.x[row]);
+  }
+  std::vector<Bias> all;
+  for (const auto& [pass, x] : places) {
+    all.emplace_back(bias).t = pass.first;
+    all.back().at = {pass.second, mean(x)};
+  }
   return all;
 }
 

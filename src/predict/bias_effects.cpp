@@ -69,6 +69,26 @@ BiasEffects::BiasEffects(const std::vector<Bias>& biases, const Observations& gi
                                                                                : -1);
     }
   }
+  find_passes(passes, Bias::Of::pass);
+  find_passes(tilts, Bias::Of::tilt);
+}
+
+void BiasEffects::find_passes(int kind, Bias::Of of) {
+  std::map<std::pair<int, double>, int, std::greater<>> by_start;
+  for (int k = 0; k < std::ssize(biases_); ++k) {
+    if (biases_[k].of == of) by_start[{biases_[k].at.reach, biases_[k].t}] = k;
+  }
+  if (by_start.empty()) return;
+  OfGauges& own = of_gauges_[kind] = {std::vector(given_.size(), -1), Vector(given_.size())};
+  for (std::size_t row = 0; row < given_.size() - given_.ungauged; ++row) {
+    const int reach = kind == tilts ? given_.reach[row] : 0;
+    const auto found = by_start.lower_bound({reach, given_.t[row]});
+    if (given_.kind[row] != Kind::level || given_.is_peak(row) || found == by_start.end()) continue;
+    const Bias& bias = biases_[found->second];
+    if (bias.at.reach != reach || given_.t[row] > bias.t + Observations::pass_seconds) continue;
+    own.bias[row] = found->second;
+    own.slopes[row] = -bias.sd * (kind == tilts ? given_.x[row] - bias.at.x : 1);
+  }
 }
 
 Observations BiasEffects::corrected(View deviations) const {
@@ -78,6 +98,11 @@ Observations BiasEffects::corrected(View deviations) const {
     for (std::size_t row = 0; row < of_gauges_[kind].bias.size(); ++row) {
       if (const int k = of_gauges_[kind].bias[row]; k >= 0)
         values[row] = biases_[k].corrected(values[row], deviations[k]);
+    }
+  }
+  for (const OfGauges& own : std::span{of_gauges_}.subspan(passes)) {
+    for (std::size_t row = 0; row < own.bias.size(); ++row) {
+      if (own.bias[row] >= 0) data.value[row] -= own.slopes[row] * deviations[own.bias[row]];
     }
   }
   return data;

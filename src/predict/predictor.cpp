@@ -60,7 +60,7 @@ void Predictor::move_to(View x) {
   columns.write(x, inputs);
   columns.correct(inputs);
   using enum Bias::Of;
-  if (effects_.has(datum) || effects_.has(clock) || columns.latent_part(true)) {
+  if (effects_.changes_rows() || columns.latent_part(true)) {
     corrected_ = effects_.corrected(inputs.biases);
     for (std::size_t row = 0; row < observations.size(); ++row)
       for_each_pattern_slope(row,

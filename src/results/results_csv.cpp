@@ -163,7 +163,10 @@ void write_input_errors_csv(const fs::path& path, const Result& inversion) {
                                      inversion.bias_is_factor[i] > 0 ? "factor" : "offset"});
         return cells;
       },
-      reach_column(inversion, inversion.bias_reach));
+      reach_column(inversion, inversion.bias_reach),
+      inversion.bias_t.empty() ? LastColumn{} : LastColumn{"t", [&](std::size_t i) {
+                                                             return csv_number(inversion.bias_t[i]);
+                                                           }});
 }
 
 void write_budget_csv(const fs::path& path, const Result& inversion) {

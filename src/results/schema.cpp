@@ -199,6 +199,7 @@ void for_each_field(Result& r, std::string& status, PointRows& points, Field fie
   field({"input_names", "", "inputs that have an error, one per line", "", "", words}, r.bias_names);
   field({"input_reach", "1", "reach of the input's gauge", "input"}, r.bias_reach);
   field({"input_x", "m", "place of the input's gauge", "input"}, r.bias_x);
+  field({"input_t", "s", "time of the input's pass", "input"}, r.bias_t);
   field({"input_is_factor", "1", "1 if the error is a factor, 0 if an offset", "input"}, r.bias_is_factor);
   field({"input_error_stated", by_input, "its standard deviation before the fit", "input"}, r.bias_stated);
   field({"input_error", by_input, "the factor or offset that corrects the input", "input"}, r.bias.value);

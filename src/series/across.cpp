@@ -4,6 +4,8 @@
 
 #include <numeric>
 
+#include "thalweg/core/number.hpp"
+
 namespace thalweg {
 namespace {
 
@@ -46,6 +48,13 @@ Vector strip_widths(View stations) {
   return widths;
 }
 
+/// The exponent for which depths that go as 1 - |y|^exponent would be as uneven as these.
+double exponent_of(View depths, View widths) {
+  const double unevenness =
+      dot(times(depths, depths), widths) * sum(widths) / square(dot(depths, widths));
+  return (2 - unevenness) / (2 * (unevenness - 1));
+}
+
 class FieldAverage {
  public:
   FieldAverage(const TableSource& source, std::size_t across, std::span<const ObservedValue> rows,
@@ -82,6 +91,9 @@ class FieldAverage {
       for (const std::size_t row : line)
         depths.push_back(std::pow(std::abs(rows_[row].value), 1.5));
       ++implied_lines;
+      if (const double own = exponent_of(depths, strip_widths(stations));
+          own > 0 && std::isfinite(own))
+        exponents.push_back(own);
     }
     Vector weights = strip_widths(stations);
     for (std::size_t i = 0; i < depths.size(); ++i) weights[i] *= depths[i];
@@ -102,6 +114,7 @@ class FieldAverage {
 
   std::size_t plain_lines = 0;
   std::size_t implied_lines = 0;
+  Vector exponents;  // of the forms that those imply
 
  private:
   /// Under a form that is assumed, it is the one that gives the measured area.
@@ -164,11 +177,15 @@ std::vector<ObservedValue> average_across(const TableSource& source, std::size_t
     first = last;
   }
   if (field.implied_lines > 0)
-    source.warn(
-        fmt::format("{} of {} velocities are means across {} with weights of u^1.5, which stand "
-                    "for the unknown "
-                    "depths; a depth in the file would be surer",
-                    field.implied_lines, means.size(), source.title(across)));
+    source.warn(fmt::format(
+        "{} of {} velocities are means across {} with weights of u^1.5, which stand "
+        "for the unknown "
+        "depths; a depth in the file would be surer{}",
+        field.implied_lines, means.size(), source.title(across),
+        field.exponents.empty() ? ""
+                                : fmt::format(". If the field spans the river, its form is about "
+                                              "that of channel.shape = {:.2g}",
+                                              quantile(field.exponents, 0.5))));
   if (rows[0].kind == Kind::velocity && field.plain_lines > 0 && ground.follows_flow) {
     source.warn(
         fmt::format("{} of {} velocities are plain means across {}, which is discharge over area "

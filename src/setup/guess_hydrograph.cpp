@@ -9,7 +9,6 @@
 namespace thalweg {
 namespace {
 
-constexpr double pass_seconds = 600;  // Rows within this are of one pass.
 constexpr std::size_t most_passes = 1000;
 /// Between passes, a wave must have crossed the river so often that each is a steady flow.
 constexpr double least_crossings = 3;
@@ -23,7 +22,7 @@ Curve rises_of(const Observations& data, const std::map<Place, double>& usual) {
   for (std::size_t row = 0; row < data.size(); ++row) {
     if (own.empty()) rises.knots.push_back(data.t[row]);
     own.push_back(data.value[row] - usual.at(data.place(row)));
-    if (row + 1 == data.size() || data.t[row + 1] > rises.knots.back() + pass_seconds)
+    if (row + 1 == data.size() || data.t[row + 1] > rises.knots.back() + Observations::pass_seconds)
       rises.values.push_back(median_in(std::exchange(own, {})));
   }
   return rises;

@@ -58,6 +58,8 @@ class BiasReader {
     add(datum, "observations.datum", true);
     add(clock, "observations.clock",
         !model_.time.is_instant() && model_.scheme.stepping != Stepping::steady);
+    add(pass, "observations.pass", true);
+    add(tilt, "observations.tilt", true);
   }
 
  private:
@@ -65,8 +67,10 @@ class BiasReader {
   void add(Bias::Of of, const std::string& name, bool applies, int index = 0,
            double otherwise = 0) {
     const Setting* setting = deck_.find(name + "_error");
-    const Setting::Error error =
-        setting != nullptr ? setting->error() : Setting::Error{otherwise, true};
+    const Setting::Error error = setting == nullptr ? Setting::Error{otherwise, true}
+                                 : of == pass || of == tilt
+                                     ? Setting::Error{setting->number(), false}
+                                     : setting->error();
     if (error.sd == 0) return;
     if (problem_.optimizer == Optimizer::descent) {
       if (setting != nullptr)
@@ -79,7 +83,10 @@ class BiasReader {
       return;
     const Bias bias{of, name, error.sd, error.is_share, index};
     const std::vector<Bias> own =
-        bias.is_of_gauge() ? for_each_gauge(bias, gauges()) : std::vector{bias};
+        bias.is_of_gauge() ? for_each_gauge(bias, gauges(Vector{0.0}))
+        : bias.is_of_pass()
+            ? for_each_pass(bias, gauges(problem_.twin ? problem_.twin->times : Vector{}))
+            : std::vector{bias};
     if (own.empty() && problem_.observations && problem_.observations->size() == 0)
       return;  // A plan has no gauges yet.
     if (!applies || own.empty()) {
@@ -89,7 +96,9 @@ class BiasReader {
     constexpr std::size_t most_gauges = 1000;
     if (own.size() > most_gauges)
       deck_.get(name + "_error")
-          .refuse(fmt::format("holds for each gauge, but there are {} places", own.size()),
+          .refuse(fmt::format("holds for each {}, but there are {} {}",
+                              bias.is_of_pass() ? "pass" : "gauge", own.size(),
+                              bias.is_of_pass() ? "passes" : "places"),
                   "leave it out, and count it in the observations' own errors");
     problem_.biases.insert(problem_.biases.end(), own.begin(), own.end());
   }
@@ -100,9 +109,9 @@ class BiasReader {
       prior.sd = setting->error().sd / (setting->error().is_share ? 1 : guess);
   }
 
-  Observations gauges() const {
+  Observations gauges(const Vector& times_of_twin) const {
     if (!problem_.twin) return *problem_.observations;
-    return Observations::on_grid(Vector{0.0}, problem_.twin->kinds, problem_.twin_gauges());
+    return Observations::on_grid(times_of_twin, problem_.twin->kinds, problem_.twin_gauges());
   }
 
   const Deck& deck_;

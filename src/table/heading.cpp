@@ -140,13 +140,15 @@ struct Code {
 constexpr auto codes = std::to_array<Code>({
     // The US Geological Survey
     {"00060 00061 72137 discharge_va chan_discharge peak_va", "discharge", "cfs"},
-    {"00065 00062 62614 62615 62619 62620 63158 63160 72279 gage_height_va gage_ht", "level", "ft"},
+    {"00065 00062 62614 62615 62619 62620 62623 63158 63160 72214 72279 gage_height_va gage_ht",
+     "level", "ft"},
     {"00055 72254 72255 72322 chan_velocity", "velocity", "ft/s"},
-    {"72321", "velocity", "mi/h"},
+    {"72149", "velocity", "m/s"},
+    {"72294 72321", "velocity", "mi/h"},
     {"00064 72199", "depth", "ft"},
     {"72178", "depth", "m"},
-    {"30208", "discharge", "m3/s"},
-    {"30207 00072", "level", "m"},
+    {"30208 99060", "discharge", "m3/s"},
+    {"30207 00072 62616 62617 99065", "level", "m"},
     // Hub'Eau, whose rows say which of the two they hold
     {"resultat_obs resultat_obs_elab", "", "mm, l/s"},
     // SWOT: the distance from the river's mouth

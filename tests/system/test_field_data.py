@@ -202,3 +202,44 @@ def test_swots_passes_over_the_wabash_need_a_mean_flow_alone():
     print(said)
     assert "converged" in said and min(column(rows("out/inflow.csv"), "discharge_low")) > 0
     assert results("out")["holdout_in_band"] >= 0.85
+
+
+def test_each_passs_offset_and_tilt_are_found():
+    dice = np.random.default_rng(2)
+    river = dict(channel=dict(x_max=20_000, cells=40, width=80, bed="10 - 0.0002*x", manning=0.03),
+                 scheme=dict(stepping="steady"), time=dict(end=9e6), initial=dict(state="steady"),
+                 left=dict(type="discharge", discharge="200 + 100*sin(t/1e6)"),
+                 right=dict(type="normal_depth", slope=0.0002))
+    thalweg("simulate", write_deck(**river), "-o", "truth", "--output.times=linspace(0, 9e6, 10)")
+    flow = table("truth/flow.csv")
+    offsets, tilts = dice.normal(0, 0.1, 10), dice.normal(0, 1e-5, 10)
+    own = np.rint(flow["t"] / 1e6).astype(int)
+    seen = dice.normal(flow["w"] + offsets[own] + tilts[own] * (flow["x"] - 10_000), 0.02)
+    np.savetxt("passes.csv", np.c_[flow["x"], flow["t"], seen], delimiter=",", header="x,t,level",
+               comments="")
+    deck = write_deck(**river, inversion=dict(unknowns="manning", model_error="off"),
+                      observations=dict(file="passes.csv", level_error=0.02, pass_error="10 cm",
+                                        tilt_error=1e-5, holdout=5250))
+    assert "the gradient passes" in thalweg("check", deck, "--gradient").stdout
+    assert "observations.tilt, most at t = " in thalweg("invert", deck, "-o", "out").stdout
+    for name, errors in ("pass", offsets), ("tilt", tilts):
+        found, sd, times = (column(rows("out/input_errors.csv"), title,
+                                   input="observations." + name) for title in ("value", "sd", "t"))
+        assert times == pytest.approx(np.arange(10) * 1e6)
+        assert np.all(abs(found + errors) < 3 * sd) and sd.max() < 0.6 * errors.std()
+    assert results("out")["holdout_misfit"] < 0.04
+    thalweg("report", "out")
+
+
+@pytest.mark.parametrize("shape", [1.5, 4])
+def test_a_field_tells_the_form_of_the_sections(shape):
+    Path("flat.csv").write_text("x,station,elevation\n" + "".join(
+        f"{x},{y},{z - 0.001 * x}\n" for x in (0, 500)
+        for y, z in ((-25, 12), (-20, 10), (20, 10), (25, 12))))
+    Path("field.csv").write_text("x,y,velocity\n" + "".join(
+        f"{x},{y},{(1 - abs(y / 20) ** shape) ** (2 / 3)}\n"
+        for x in (100, 300) for y in np.linspace(-19.5, 19.5, 40)))
+    deck = write_deck(channel=dict(sections="flat.csv", waterline="10 - 0.001*x", manning=0.03),
+                      left=dict(type="discharge", discharge=40), table=dict(across="y"),
+                      right=dict(type="level", level=9.5), observations=dict(file="field.csv"))
+    assert f"channel.shape = {shape}" in thalweg("check", deck).stderr

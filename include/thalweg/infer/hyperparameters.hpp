@@ -52,8 +52,8 @@ class Hyperparameters {
   void assume_usual_errors();
 
   void save(Record& state) const;
-  /// The errors alone, as a state from which a model with this prior chooses all anew.
-  Record reopened(const Prior& whole) const;
+  /// The errors alone, as a state from which a model with more unknowns chooses all anew.
+  Record reopened() const;
   void restore(const Record& state);
 
  private:

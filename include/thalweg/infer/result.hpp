@@ -110,7 +110,7 @@ struct Result {
 
   // The errors of the inputs, as factors or offsets that correct them.
   std::string bias_names;  // one per line, like all names
-  Vector bias_x, bias_is_factor, bias_stated;
+  Vector bias_x, bias_t, bias_is_factor, bias_stated;
   Estimate bias;
   // The rms that each source adds to the bed; and that a usual error of each exact input would.
   std::string budget_names, exact_names;

@@ -51,7 +51,9 @@ struct Bias {
     surface_factor,
     datum,
     clock,
-    loss
+    loss,
+    pass,
+    tilt
   };
 
   Of of;
@@ -62,8 +64,10 @@ struct Bias {
   Place at = {};                  // of the gauge; its x is NaN for all of them together
   std::optional<Kind> kind = {};  // of their rows, if not all
   std::optional<Part> part = {};  // of the input's values, if not all: a reach's, or an event's
+  double t = NAN;  // s: of a pass's first row. Its tilt is that of one reach, and turns about `at`
 
   bool is_of_gauge() const { return of == Of::datum || of == Of::clock; }
+  bool is_of_pass() const { return of == Of::pass || of == Of::tilt; }
   bool is_of_geometry() const { return of == Of::width || of == Of::shape; }
   /// Whether it is a gauge's, and acts on this row.
   bool acts_on(const Observations& data, std::size_t row) const {
@@ -81,12 +85,14 @@ struct Bias {
   /// The slice of the flow's inputs that it corrects, if it is one. Plain rectangles lack those of
   /// the sections.
   std::optional<Input> input() const;
-  /// Leaves the inputs alone if it is a gauge's. Returns the derivative of that slice, or of the
-  /// surface factor, by the deviations.
+  /// Leaves the inputs alone if it is a gauge's or a pass's. Returns the derivative of that slice,
+  /// or of the surface factor, by the deviations.
   Vector correct(Inputs& inputs, double deviations) const;
 };
 
 /// One for each gauge that it can act on.
 std::vector<Bias> for_each_gauge(const Bias& bias, const Observations& data);
+/// One for each pass that has levels; and for a tilt, in each reach.
+std::vector<Bias> for_each_pass(const Bias& bias, const Observations& data);
 
 }  // namespace thalweg

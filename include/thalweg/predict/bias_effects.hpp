@@ -1,5 +1,5 @@
-// What errors of the gauges, and of the width of plain rectangles, do to the residuals. The others
-// are slices of the inputs, and have the flow's own derivatives.
+// What errors of the gauges and the passes, and of the width of plain rectangles, do to the
+// residuals. The others are slices of the inputs, and have the flow's own derivatives.
 #pragma once
 
 #include "thalweg/predict/parameter_map.hpp"
@@ -14,6 +14,9 @@ class BiasEffects {
 
   /// With the times and values that these deviations imply.
   Observations corrected(View deviations) const;
+  bool changes_rows() const {
+    return std::ranges::any_of(of_gauges_, [](const OfGauges& kind) { return !kind.bias.empty(); });
+  }
   bool has(Bias::Of of) const { return std::ranges::count(biases_, of, &Bias::of) > 0; }
 
   /// At the corrected inputs and data. It costs two solves for the width of plain rectangles, and
@@ -33,12 +36,14 @@ class BiasEffects {
     std::vector<int> bias;  // by row; -1 for none. Empty if no row has one
     Vector slopes;
   };
-  enum { datums, clocks };
+  enum { datums, clocks, passes, tilts };
+
+  void find_passes(int kind, Bias::Of of);
 
   const std::vector<Bias>& biases_;
   const Observations& given_;
   std::vector<std::pair<int, Vector>> of_widths_;
-  std::array<OfGauges, 2> of_gauges_;
+  std::array<OfGauges, 4> of_gauges_;
 };
 
 /// Predicted minus observed, by a solve of its own.

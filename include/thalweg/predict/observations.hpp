@@ -31,6 +31,8 @@ inline bool grows_with_inflow(Kind kind) {
 
 /// One entry per measured value, ordered by time, kind and place.
 struct Observations {
+  static constexpr double pass_seconds = 600;  // Rows within this are of one pass of a satellite.
+
   std::vector<Kind> kind;
   std::vector<std::uint16_t> reach;
   Vector x;      // m

@@ -9,7 +9,8 @@ from .results import SDS_IN_BAND, Array, Results
 from .wording import to_band
 
 MOST_INPUTS = 16
-OFFSET_UNITS = {"discharge": "m³/s", "level": "m", "datum": "m", "width": "m", "clock": "s"}
+OFFSET_UNITS = {"discharge": "m³/s", "level": "m", "datum": "m", "width": "m", "clock": "s",
+                "pass": "m"}
 
 
 def in_stated_errors(results: Results, corrections: Array) -> Array:
@@ -23,8 +24,10 @@ def titles(results: Results) -> list[str]:
     names = results.lines("input_names")
     along = Along.of(results)
     places = along.stored(results, "input") if "input_x" in results else np.full(len(names), np.nan)
-    return [name + (f" at {along.in_words(x)}" if np.isfinite(x) else "")
-            for name, x in zip(names, places)]
+    times = results.of("input_t") if "input_t" in results else np.full(len(names), np.nan)
+    return [name + (f" at {t / 86400:.4g} d" if np.isfinite(t)
+                    else f" at {along.in_words(x)}" if np.isfinite(x) else "")
+            for name, x, t in zip(names, places, times)]
 
 
 def largest(results: Results) -> Array:
