@@ -120,7 +120,7 @@ void add_budget(OuterLoop& fit, const LinearData& data, const Prior& prior,
     learn(field.name);
   }
   const bool is_weak = fit.assumed().ridge() != Ridge::none;
-  if (is_weak) known.add(scaled(fit.place().gradient, 1 / held_within), 0);
+  if (is_weak) known.add(scaled(fit.place().gradient, 1 / held_within(fit.point().x.size())), 0);
   std::vector<Functional> cells;
   for (int i = bed.first; i < bed.end(); ++i) cells.push_back({{i, 1}});
   const double noise = mesh.mean(Posterior{known, prior}.noise_variances(cells));
@@ -138,19 +138,19 @@ void add_budget(OuterLoop& fit, const LinearData& data, const Prior& prior,
 void add_exact_inputs(OuterLoop& fit, const Posterior& posterior, Result& result) {
   const Predictor& predictor = fit.predictor();
   const Part bed = predictor.columns.of(Input::bed);
-  for (const auto& group : in_groups(usual_biases(fit.problem(), predictor.inputs, predictor.data()))) {
-const Bias& bias = group[0];
+  for (const auto& group :
+       in_groups(usual_biases(fit.problem(), predictor.inputs, predictor.data()))) {
+    const Bias& bias = group[0];
     try {
-      const Vector pull =
-          fit.pull_of(effect_of_all(group, predictor, fit.point().residuals));
+      const Vector pull = fit.pull_of(effect_of_all(group, predictor, fit.point().residuals));
       result.exact_effects.push_back(
           predictor.columns.mesh.rms(bed.of(posterior.covariance_times(pull))));
     } catch (const SolveError&) {
       continue;
     }
     const char* unit = bias.is_factor ? "%" : bias.of == Bias::Of::clock ? " s" : " m";
-    result.exact_names +=
-        fmt::format("{}_error = {:.2g}{}\n", key_of_all(group), bias.sd * (bias.is_factor ? 100 : 1), unit);
+    result.exact_names += fmt::format("{}_error = {:.2g}{}\n", key_of_all(group),
+                                      bias.sd * (bias.is_factor ? 100 : 1), unit);
   }
 }
 

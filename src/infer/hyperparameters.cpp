@@ -119,7 +119,7 @@ std::optional<Linearisation> Hyperparameters::update(const Point& point, const S
            : opens(slopes.gradient_of(Ridge::friction))                   ? Ridge::friction
                                                                           : Ridge::none;
   if (ridge_ != Ridge::none) {  // The prior must suit the place where the fit is held.
-    const Vector normal = scaled(slopes.gradient_of(ridge_), 1 / held_within);
+    const Vector normal = scaled(slopes.gradient_of(ridge_), 1 / held_within(point.x.size()));
     condensed.add(normal, dot(normal, plus(point.x, -1, prior_.centre())));
   }
   if (is_tuned) update_prior(condensed, point, slopes, of_depth, heartbeat);

@@ -128,7 +128,9 @@ void OuterLoop::update_hyperparameters() {
        [&](View weights) { return predictor_.log_depth(point_.x, weights).second; }},
       problem_.model.heartbeat);
   if (assumed_.ridge() != Ridge::none) {
-    objective_.pin = data_ ? FitObjective::Pin::at(point_.x, place().gradient, held_within) : pin;
+    objective_.pin =
+        data_ ? FitObjective::Pin::at(point_.x, place().gradient, held_within(point_.x.size()))
+              : pin;
     data_.reset();
   }
   point_.value = objective_.value_at(point_);

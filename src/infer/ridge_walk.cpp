@@ -11,6 +11,16 @@ constexpr std::size_t most_nodes = 18;
 constexpr int most_restarts = 5;
 constexpr double longest_stride = 0.4;
 
+/// The bed's features tell the place by how well they suit the form of the prior. No river quite
+/// has that form, and the error is the same all along it. So more features than this tell no more.
+constexpr double most_telling_features = 50;
+
+struct Gait {
+  double stride;
+  double tightness;  // the standard deviation that a node's place keeps
+  double trust;      // in what the bed says of the place
+};
+
 /// A fit at one place.
 struct RidgeNode {
   double place;
@@ -45,6 +55,15 @@ double cost_of_guesses(OuterLoop& fit, const Prior& prior) {
          (ratio > 0 && sd > 0 ? square(std::log(ratio) * guess / sd) : 0);
 }
 
+/// Of the priors of all unknowns but the bed.
+double cost_of_others(const OuterLoop& fit, const Prior& prior) {
+  const Vector white = prior.whiten(plus(fit.point().x, -1, prior.centre()));
+  double total = 0;
+  for (const PriorField& field : std::span{prior.fields()}.subspan(1))
+    total += field.is_latent ? 0 : square(norm(field.part.of(white)));
+  return total;
+}
+
 /// The nodes' costs, if what the data says of the place may be off by `blur`, and now and then by
 /// far more: as by Student's distribution.
 Vector costs_of(const std::deque<RidgeNode>& nodes, double blur) {
@@ -62,17 +81,18 @@ Vector costs_of(const std::deque<RidgeNode>& nodes, double blur) {
   return costs;
 }
 
-/// From x, across the ridge. `tightness` is the standard deviation that the place keeps.
+/// From x, across the ridge.
 RidgeNode fit_node(OuterLoop& fit, const Vector& x, Prior prior, const Vector& gradient,
-                   double tightness) {
-  fit.refit(x, prior, FitObjective::Pin::at(x, gradient, tightness));
+                   Gait gait) {
+  fit.refit(x, prior, FitObjective::Pin::at(x, gradient, gait.tightness));
   // The last node's gradient would let the linear model slip along the ridge, for next to nothing.
   auto [place, new_gradient] = fit.place();
-  fit.hold(FitObjective::Pin::at(fit.point().x, new_gradient, tightness));
+  fit.hold(FitObjective::Pin::at(fit.point().x, new_gradient, gait.tightness));
   const LinearData data{fit.linearisation(), fit.point().x, prior};
   const auto& heartbeat = fit.problem().model.heartbeat;
   const Vector before = Posterior{data, prior}.mean();
-  const double cost = 2 * fit.misfit() + tune_prior(data, prior, heartbeat);
+  const double whole_cost = 2 * fit.misfit() + tune_prior(data, prior, heartbeat);
+  const double cost = std::lerp(cost_of_others(fit, prior), whole_cost, gait.trust);
   const Posterior posterior{data, prior};
   const Vector retuned = plus(posterior.mean(), -1, before);
   const Quantities quantities{fit.space(), fit.predictor().inputs, fit.point().x};
@@ -94,7 +114,8 @@ RidgeNode fit_node(OuterLoop& fit, const Vector& x, Prior prior, const Vector& g
 }
 
 /// By ascending place, as far as there is a flow and the evidence counts.
-std::deque<RidgeNode> walk(OuterLoop& fit, RidgeNode first, double stride, double tightness) {
+std::deque<RidgeNode> walk(OuterLoop& fit, RidgeNode first, Gait gait) {
+  const double stride = gait.stride;
   std::deque<RidgeNode> nodes{std::move(first)};
   std::array strides{-stride, stride};
   int restarts = 0;
@@ -113,7 +134,7 @@ std::deque<RidgeNode> walk(OuterLoop& fit, RidgeNode first, double stride, doubl
       Vector x = plus(last.x, step, last.ridge);
       const Part bed = fit.space().columns.of(Input::bed);
       add_scaled(std::span{x}.first(bed.count), std::expm1(step) - step, last.ridge);
-      RidgeNode next = fit_node(fit, x, last.prior, last.gradient, tightness);
+      RidgeNode next = fit_node(fit, x, last.prior, last.gradient, gait);
       if (!((next.place - last.place) / step > 0.3)) throw SolveError("the ridge ends at a bound");
       // Those before it were in a false minimum, or far out: the walk begins anew.
       if (next.cost <
@@ -141,12 +162,13 @@ std::optional<Mixture> integrate_along_ridge(OuterLoop& fit, const Posterior& at
   const Vector gradient = fit.place().gradient;
   const double sd = sqrt(dot(gradient, at_fit.covariance_times(gradient)));
   const double blur = blur_of(fit);
-  const double tightness = 0.1 * min(sd, longest_stride);
-  const double stride = min(max(sd, 0.8 * blur), longest_stride);
+  const double features = sum(tuned.fields()[0].part.of(at_fit.resolutions()));
+  const double trust = most_telling_features / max(features, most_telling_features);
+  const Gait gait{min(max(sd / sqrt(trust), 0.8 * blur), longest_stride),
+                  0.1 * min(sd, longest_stride), trust};
   std::deque<RidgeNode> nodes;
   try {
-    nodes =
-        walk(fit, fit_node(fit, start, tuned.cautious(), gradient, tightness), stride, tightness);
+    nodes = walk(fit, fit_node(fit, start, tuned.cautious(), gradient, gait), gait);
   } catch (const SolveError&) {  // Where even the first node fails, the Gaussian is all there is.
   }
   if (nodes.size() < 3) {
@@ -201,7 +223,7 @@ std::optional<Mixture> integrate_along_ridge(OuterLoop& fit, const Posterior& at
   Vector centre = nearest.x;
   try {
     centre = fit_node(fit, plus(low->x, share, plus(high->x, -1, low->x)), nearest.prior,
-                      nearest.gradient, tightness)
+                      nearest.gradient, gait)
                  .x;
   } catch (const SolveError&) {  // The nearest node will do.
   }

@@ -17,8 +17,7 @@ double size_of(const auto& values, double otherwise = 0) {
 
 /// In doubles: a model, with the work arrays and matrices of its solver, and so many tables a cell.
 double size_of_solver(const Model& model, double tables = 1) {
-  // Six matrices have a row for each field at each port.
-  double doubles = 300.0 * model.mesh.cells + 6 * square(4 * size_of(model.mesh.reaches));
+  double doubles = 300.0 * model.mesh.cells;
   for (std::size_t i = 0; model.shapes && i < model.shapes->size(); ++i)
     doubles +=
         30 * tables * (size_of((*model.shapes)[i].channel) + size_of((*model.shapes)[i].plains));
@@ -69,6 +68,17 @@ double most_columns(const Problem& problem, double unknowns) {
   return unknowns - (cells < 1.25 * splines ? 0 : std::floor(unknowns / cells) * (cells - splines));
 }
 
+/// Of a Jacobian in colours; 0 if it has none. Only steps that are few are worth trying.
+double count_coloured_columns(const Problem& problem, const TimeGrid& time) {
+  if (problem.model.mesh.cells < Stretches::fewest_cells ||
+      (time.is_explicit() && !time.is_instant()))
+    return 0;
+  const Experiment experiment{problem};
+  if (!experiment.stretches) return 0;
+  const UnknownSpace whole{problem, latent_terms(problem)};
+  return Basis{whole.columns, usual_splines, experiment.stretches.get()}.count();
+}
+
 }  // namespace
 
 double memory_needed(const Problem& problem) {
@@ -99,6 +109,17 @@ double memory_needed(const Problem& problem) {
   const double tables = doubts(Bias::Of::width) || doubts(Bias::Of::shape) ? 3 : 1;
   if (problem.finer) doubles += size_of_solver(*problem.finer, tables);
 
+  // The best fit, its rival and the whole fit stay while a further start, or a suspect, is fitted.
+  const double fits = problem.optimizer == Optimizer::descent
+                          ? 1
+                          : (problem.most_starts > 1 ? 3 : 2) + (problem.model_error ? 1 : 0);
+  const double states = steps * static_cast<double>(StateLayout{model.mesh.cells}.size());
+  const double stored_states = min((time.is_explicit() ? 1 : 2) * states, problem.memory / 8);
+  double of_a_fit = size_of_solver(model, tables) + 16 * rows + 100 * unknowns;
+  if (const double colours = count_coloured_columns(problem, time); colours > 0)
+    return 8 * (doubles + fits * (of_a_fit + stored_states + colours * (rows + 2 * unknowns)) +
+                10 * colours * cells);
+
   // The steps that are really taken decide whether the Jacobian is formed.
   const auto forms = [&](double share) {
     const bool is_every_step = problem.twin && problem.twin->times.empty();
@@ -112,18 +133,11 @@ double memory_needed(const Problem& problem) {
                             !forms(1) || !forms(1 / room_for_steps);
   const bool is_dense = may_form && (unknowns <= 1500 || columns == unknowns);
   const double rank = is_dense ? min(columns, rows) : min(unknowns, 400.0);
-  double of_a_fit = size_of_solver(model, tables) + 16 * rows + 100 * unknowns;
   if (may_form)
     of_a_fit += min(rows * columns, problem.memory / 32) + columns * (columns + unknowns) +
                 (is_dense ? square(unknowns) : 0);
-  const double states = steps * static_cast<double>(StateLayout{model.mesh.cells}.size());
   const bool is_too_large = rows * columns > problem.memory / 32;  // Its transpose needs states.
-  if (keeps_states || is_too_large || !time.is_explicit())
-    of_a_fit += min((time.is_explicit() ? 1 : 2) * states, problem.memory / 8);
-  // The best fit, its rival and the whole fit stay while a further start, or a suspect, is fitted.
-  const double fits = problem.optimizer == Optimizer::descent
-                          ? 1
-                          : (problem.most_starts > 1 ? 3 : 2) + (problem.model_error ? 1 : 0);
+  if (keeps_states || is_too_large || !time.is_explicit()) of_a_fit += stored_states;
   doubles += fits * of_a_fit + 8 * rank * unknowns;
   if (may_form) doubles += 3 * square(is_dense ? unknowns : columns) + 10 * columns * cells;
   return 8 * doubles;

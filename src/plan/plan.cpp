@@ -81,6 +81,22 @@ class Forecast {
   Part bed_;
 };
 
+/// Every cell; but on a long river only the least known of each run, so that the cost of a plan is
+/// in proportion to its length.
+std::vector<Place> usual_places(const Mesh& mesh, View bed_variances) {
+  constexpr int most_places = 250;
+  const int runs = std::min(mesh.cells, most_places);
+  const auto edge = [&](int k) { return static_cast<int>(1.0 * k * mesh.cells / runs); };
+  std::vector<Place> places;
+  for (int k = 0; k < runs; ++k) {
+    const Part run{edge(k), edge(k + 1) - edge(k)};
+    const View own = bed_variances.empty() ? View{} : run.of(bed_variances);
+    places.push_back(
+        mesh.place(run.first + static_cast<int>(std::ranges::max_element(own) - own.begin())));
+  }
+  return places;
+}
+
 /// The share of a fit's variance that comes from its grid and its sections' form, which stays.
 double lasting_share(const Result& fit) {
   double lasting = 0;
@@ -156,9 +172,11 @@ Plan choose(Forecast forecast, const Problem& problem, const Result* fit, int co
 Plan make_plan(const Problem& problem, const Result* fit, PlanRequest request) {
   const auto plan_from = [&](const UnknownSpace& space, View x, const Observations& rows,
                              const LinearData& data, const Prior& prior) {
-    return choose({{data, prior},
-                   space.columns,
-                   list_candidates(problem, space, x, rows, request),
+    const Posterior posterior{data, prior};
+    if (request.places.empty())
+      request.places =
+          usual_places(problem.model.mesh, space.columns.of(Input::bed).of(posterior.variances()));
+    return choose({posterior, space.columns, list_candidates(problem, space, x, rows, request),
                    request.target ? peak_slopes(problem, space.columns, x, *request.target)
                                   : std::vector<Vector>{}},
                   problem, fit, request.count);

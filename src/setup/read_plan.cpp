@@ -24,7 +24,6 @@ PlanRequest read_plan(const Deck& deck, Sources& sources, const Problem& problem
       .count = static_cast<int>(deck.get("plan.count").integer()),
       .sounding_error =
           deck.number_if_set("plan.bed_error").value_or(survey_error_of(deck, model))};
-  if (request.places.empty()) request.places = model.mesh.places();
   const Setting wanted = deck.get("plan.kinds");
   for (const int choice : wanted.choices()) {
     if (choice == 0) request.has_soundings = unknowns.bed();

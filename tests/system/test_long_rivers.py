@@ -33,6 +33,11 @@ def test_an_n_that_varies_does_not_draw_a_long_river_to_the_shallows(flow, cells
     assert fit(flow, cells, VARYING, seed=3)["bed_error_rms"] < limit
 
 
+def test_a_long_river_does_not_pretend_to_know_n_from_levels_alone():
+    found = fit("steady", 2000, "--observations.use=level")
+    assert found["is_weak"] == 1 and found["manning_low"] < 0.03 < found["manning_high"]
+
+
 def test_a_long_fit_has_the_same_bits_on_two_ranks_and_after_a_stop():
     deck = write_deck(**long_river("flood", 1000))
     thalweg("invert", deck, "-o", "out")

@@ -4,6 +4,7 @@ import subprocess
 import sys
 
 import pytest
+from long_rivers import long_river
 from program import INPUT, command, thalweg, write_deck
 
 # From a small process, since a child counts its parent's memory as its own.
@@ -38,6 +39,10 @@ def assert_foretold(task, *words):
 def test_an_inversion_takes_no_more_than_check_says(name):
     deck, *keys = DECKS[name]
     assert_foretold("invert", INPUT / deck, *keys)
+
+
+def test_a_long_river_takes_no_more_than_check_says():
+    assert_foretold("invert", write_deck(**long_river("steady", 2000)))
 
 
 def test_a_simulation_takes_no_more_than_check_says():
