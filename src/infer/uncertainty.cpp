@@ -114,8 +114,11 @@ void Uncertainty::add_broad_errors() {
   misfit.for_each_broad_error(fit_.point().residuals,
                               [&](const Vector& error) { causes.push_back(shift_by(error)); });
   // An open ridge of depth has had its blur.
-  if (const Vector gradient = place_on(Ridge::depth, fit_.predictor(), fit_.point().x).gradient;
-      !gradient.empty() && fit_.assumed().ridge() != Ridge::depth) {
+  const bool may_blur = fit_.assumed().ridge() != Ridge::depth &&
+                        (data_->local || fit_.assumed().log_depth_discrepancy_sd() > 0);
+  if (const Vector gradient =
+          may_blur ? place_on(Ridge::depth, fit_.predictor(), fit_.point().x).gradient : Vector{};
+      !gradient.empty()) {
     const Vector along = posterior_->covariance_times(gradient);
     const double variance = dot(gradient, along);
     const double blur = sqrt(square(fit_.assumed().log_depth_discrepancy_sd()) +

@@ -146,12 +146,14 @@ class LayoutFinder {
   }
 
   std::vector<std::size_t> known_columns(std::span<const std::string> titles) const {
+    const auto is_axis = [](const std::string& title) { return map_axis(title).has_value(); };
+    const bool has_map = std::ranges::count_if(titles, is_axis) > 1;  // One alone is a note's.
     std::vector<std::size_t> known;
     for (std::size_t k = 0; k < titles.size(); ++k) {
       if (format_.is_title != nullptr) {
         if (format_.is_title(titles[k])) known.push_back(k);
       } else if (const Heading heading{titles[k]};
-                 heading.quantity != nullptr ||
+                 heading.quantity != nullptr || (has_map && is_axis(titles[k])) ||
                  std::ranges::any_of(format_.named, [&](const auto& name) {
                    return heading.is_called(name.first);
                  })) {

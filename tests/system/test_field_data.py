@@ -113,6 +113,14 @@ def test_stations_are_measured_along_sections_in_map_coordinates():
     assert table("out/flow.csv")["h"] == pytest.approx(0.864, abs=0.003)
 
 
+def test_a_fault_in_the_first_row_of_a_centreline_is_named():
+    Path("line.csv").write_text("easting,northing\nabout 500,0\n600,0\n700,0\n")
+    deck = write_deck(channel=dict(centreline="line.csv", width=5, manning=0.03),
+                      initial=dict(level=1), time=dict(end=1), left=dict(type="wall"),
+                      right=dict(type="wall"))
+    assert "line.csv:2" in thalweg("check", deck, status=2).stderr
+
+
 def on_a_bend(along, across, in_degrees):
     """A quarter of a circle that turns right, near Koblenz."""
     east = (1000 - across) * np.sin(along / 1000)

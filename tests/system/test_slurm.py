@@ -319,7 +319,8 @@ def test_a_script_that_only_calls_run_and_requeue_is_requeued(slurm, direct):
 
 
 @pytest.mark.parametrize("name, options", [
-    ("ensemble", TWO_NODES), ("array", ["--array=0-1"]), ("single", [])])
+    ("ensemble", TWO_NODES), ("array", ["--array=0-1"]), ("single", []),
+    ("basin", ["--mem=0"])])
 def test_helpers_are_found_whatever_the_variables_paths_and_arguments(slurm, name, options):
     folder = old_site("my  jobs.sbatch [x]")
     Path("my").touch()

@@ -136,6 +136,7 @@ class Prior : public Penalty {
   void stretch_shifts(Matrix& matrix, double power, bool backwards) const;
   /// The precision is the triangle's less the outer product of each of these over its variance.
   std::vector<Shift> pulls() const;
+  void add_variances_of_shifts(Vector& variances) const;
 
   Vector centre_;
   std::vector<PriorField> fields_;
