@@ -114,6 +114,7 @@ double Misfit::deviance(View residuals) const {
   double total = 2 * value(residuals);
   for (const ErrorGroup& group : groups_)
     total += 2 * static_cast<double>(group.rows.size()) * std::log(group.assumed() * group.typical);
+  for (const double trust : trust_) total -= std::log(trust);
   return total;
 }
 
