@@ -119,15 +119,16 @@ ExitStatus run_members(Study& study, const Arguments& arguments, const World& wo
   std::optional<ColumnServer> server;
   std::size_t served = 0;
   KeptPilot pilot;
-  job.run([&](MemberTask& task) { return run_member(study, task, pilot, single && !arguments.quiet); },
-          [&](std::size_t member, const Record& request, const std::function<void()>& heartbeat) {
-            if (!server || member != served) {
-              Problem problem = study.problem(served = member, Task::invert);
-              problem.model.heartbeat = heartbeat;
-              server.emplace(problem);
-            }
-            return server->answer(request);
-          });
+  job.run(
+      [&](MemberTask& task) { return run_member(study, task, pilot, single && !arguments.quiet); },
+      [&](std::size_t member, const Record& request, const std::function<void()>& heartbeat) {
+        if (!server || member != served) {
+          Problem problem = study.problem(served = member, Task::invert);
+          problem.model.heartbeat = heartbeat;
+          server.emplace(problem);
+        }
+        return server->answer(request);
+      });
   server.reset();
   bar.clear();
   const std::string verdict = world.on_root([&] {

@@ -144,8 +144,10 @@ void Study::validate(Task task, const std::function<void(const Problem&)>& visit
     }
   }
   if (const std::vector<Setting> swept = sweep.settings(0);
-      sweep.deck_of(deck, 0).find("twin.pilot_seed") != nullptr && !swept.empty() && swept.back().name != "twin.seed")
-    sources.warnings.insert("twin.pilot_seed saves time only if twin.seed is the last list of [sweep]");
+      sweep.deck_of(deck, 0).find("twin.pilot_seed") != nullptr && !swept.empty() &&
+      swept.back().name != "twin.seed")
+    sources.warnings.insert(
+        "twin.pilot_seed saves time only if twin.seed is the last list of [sweep]");
   check_outcomes(sweep.deck_of(deck, 0), extents);
   if (!contradiction.empty()) sources.warnings.insert(contradiction);
   for (const std::string& warning : sources.warnings) print_warning(warning);

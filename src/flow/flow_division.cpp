@@ -115,7 +115,7 @@ class FlowDivision {
       }
     }
     factors_.factor(size, slopes_);
-factors_.solve(step);
+    factors_.solve(step);
     return step;
   }
 
@@ -173,7 +173,8 @@ factors_.solve(step);
     // At these levels, too high a need stops the flow; only a fall the other way turns it around.
     const double excess = needed - level_at(in);
     const double room = size + (level_at(in) < level_at(out) ? small_share * scale_ : 0);
-    const double steepness = std::max({rise / (step * size), excess / room, precision * depth_ / scale_});
+    const double steepness =
+        std::max({rise / (step * size), excess / room, precision * depth_ / scale_});
     slopes_.push_back({reach, reach, in.inward() * steepness});
     if (joins(in)) slopes_.push_back({reach, count_ + in.node, -1});
     if (joins(out)) {

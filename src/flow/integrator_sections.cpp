@@ -113,7 +113,7 @@ class SectionIntegrator : public Integrator {
     for (int iteration = 0; iteration < most_iterations; ++iteration) {
       Vector step = plus(stored, -1, flow_.linearise(equations_, entries));
       factors_.factor(static_cast<int>(step.size()), entries);
-factors_.solve(step);
+      factors_.solve(step);
       if (!std::isfinite(sum(step))) break;
       double change = 0;
       for (int cell = 0; cell < model().mesh.cells; ++cell) {

@@ -20,10 +20,12 @@ void NetworkMatrix::find_linked() {
 
 // Reaches do not feel each other, so one solve serves a column of each.
 Matrix NetworkMatrix::linked_inverse() const {
-  Matrix inverse{std::ranges::max(mates_, {}, &Part::count).count, static_cast<int>(linked_.size())};
+  Matrix inverse{std::ranges::max(mates_, {}, &Part::count).count,
+                 static_cast<int>(linked_.size())};
   for (int rank = 0; rank < inverse.rows; ++rank) {
     Vector columns(place_.size());
-    for (int k = 0; k < inverse.columns; ++k) columns[linked_[k]] = k - mates_[k].first == rank ? 1 : 0;
+    for (int k = 0; k < inverse.columns; ++k)
+      columns[linked_[k]] = k - mates_[k].first == rank ? 1 : 0;
     reaches.solve(columns);
     for (int k = 0; k < inverse.columns; ++k) inverse[rank][k] = columns[linked_[k]];
   }
@@ -41,7 +43,8 @@ void NetworkMatrix::factor() {
   for (const auto& [equation, unknown, slope] : links) {
     const Part own = mates_[place_[equation]];
     const View column = inverse[place_[equation] - own.first];
-    for (int k = own.first; k < own.end(); ++k) entries.push_back({k, place_[unknown], column[k] * slope});
+    for (int k = own.first; k < own.end(); ++k)
+      entries.push_back({k, place_[unknown], column[k] * slope});
   }
   complement_.factor(inverse.columns, entries);
 }

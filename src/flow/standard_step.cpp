@@ -276,7 +276,7 @@ class StandardStep : public SteadyState {
     std::vector<Link> entries;
     Vector step = scaled(flow_.linearise(equations_, entries), -1);
     factors_.factor(static_cast<int>(step.size()), entries);
-factors_.solve(step);
+    factors_.solve(step);
     return step;
   }
 

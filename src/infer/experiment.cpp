@@ -61,7 +61,8 @@ Observations observe_truth(const Twin& twin, Model& model, const StepWishes& wis
 }
 
 /// If the step is not fixed, it may change the model's steps.
-std::shared_ptr<const ObservedTruth> observe_twin(const Twin& twin, Model& model, const StepWishes& wishes) {
+std::shared_ptr<const ObservedTruth> observe_twin(const Twin& twin, Model& model,
+                                                  const StepWishes& wishes) {
   const auto last = twin.last_observed ? twin.last_observed : std::make_shared<ObservedTruth>();
   if (const TimeGrid asked = model.time; asked != last->asked || last->data.size() == 0) {
     Observations clean = observe_truth(twin, model, wishes);

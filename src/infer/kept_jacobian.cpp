@@ -95,7 +95,7 @@ void KeptJacobian::form(const Point& point) {
   rows_ = {static_cast<int>(point.residuals.size()), size};
   // Whole panels, so that each column has the same bits whoever forms it.
   const int panels =
-basis_.columns_before(predictor_.columns.latent_part(true).first) / panel_columns;
+      basis_.columns_before(predictor_.columns.latent_part(true).first) / panel_columns;
   const Model& model = predictor_.inputs.model;
   const double cost =
       1.0 * size * model.mesh.cells * model.time.steps * (model.time.is_explicit() ? 1 : 4);

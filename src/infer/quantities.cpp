@@ -125,7 +125,8 @@ void Quantities::for_each_shown(const UnknownSpace& space, Visit visit) const {
     const Part part = unknown.parameter.part;
     const bool is_zoned = !unknown.parameter.zones.empty();
     for (int k = part.first; k < part.end(); ++k)
-      visit(k, std::bind_front(&Unknown::estimate_in, &unknown), is_zoned ? 1 : unknown.parameter.size / part.count, is_zoned);
+      visit(k, std::bind_front(&Unknown::estimate_in, &unknown),
+            is_zoned ? 1 : unknown.parameter.size / part.count, is_zoned);
   }
   int k = space.columns.count();
   if (!slopes[k].empty()) visit(k, std::mem_fn(&Result::mean_manning), 1, false);
@@ -159,16 +160,20 @@ void Quantities::add_bands(const UnknownSpace& space, const Mixture& posterior,
   if (!posterior.draws.empty()) add_draws(space, posterior, result);
 }
 
-void Quantities::move_bands(const UnknownSpace& space, const Quantities& there, Result& other, Result& result) const {
+void Quantities::move_bands(const UnknownSpace& space, const Quantities& there, Result& other,
+                            Result& result) const {
   for_each_shown(space, [&](int k, auto estimate_in, int copies, bool /*is_zone*/) {
     const Estimate& from = estimate_in(other);
     Estimate& to = estimate_in(result);
     const double change = values[k] - there.values[k];
-    const double factor = is_logarithm[k] ? std::exp(change) : is_positive[k] ? abs(values[k] / there.values[k]) : 1;
+    const double factor = is_logarithm[k]  ? std::exp(change)
+                          : is_positive[k] ? abs(values[k] / there.values[k])
+                                           : 1;
     const double offset = is_logarithm[k] || is_positive[k] ? 0 : change;
     const std::size_t place = to.sd.size();
     to.sd.insert(to.sd.end(), copies, factor * from.sd[place]);
-    for (const auto end : {&Estimate::low, &Estimate::lower_quartile, &Estimate::upper_quartile, &Estimate::high})
+    for (const auto end :
+         {&Estimate::low, &Estimate::lower_quartile, &Estimate::upper_quartile, &Estimate::high})
       (to.*end).insert((to.*end).end(), copies, factor * (from.*end)[place] + offset);
   });
 }

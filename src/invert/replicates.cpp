@@ -39,7 +39,8 @@ const char* Replicates::obstacle() const {
   const Result& result = pilot_.result;
   if (twin_.optimizer == Optimizer::descent || twin_.twin->noise == 0)
     return "it needs noise, and another optimiser than descent";
-  if (!twin_.holdout.empty() || twin_.output.histories || twin_.unknowns.zones() || twin_.unknowns.manning_stage())
+  if (!twin_.holdout.empty() || twin_.output.histories || twin_.unknowns.zones() ||
+      twin_.unknowns.manning_stage())
     return "it does not serve held-out gauges, histories, zones or manning_stage";
   if (result.status != Status::converged || !result.doubt.empty())
     return "the pilot is in doubt, or has not converged";
@@ -48,7 +49,8 @@ const char* Replicates::obstacle() const {
   return nullptr;
 }
 
-Result Replicates::with_seed(std::uint64_t seed, std::function<void()> heartbeat, const Monitor& monitor) {
+Result Replicates::with_seed(std::uint64_t seed, std::function<void()> heartbeat,
+                             const Monitor& monitor) {
   twin_.twin->seed = seed;
   twin_.model.heartbeat = std::move(heartbeat);
   const char* reason = obstacle();
@@ -76,9 +78,14 @@ std::optional<Result> Replicates::replicate() {
         most_excess_misfit * sqrt(static_cast<double>(news.size()))))
     return std::nullopt;
 
-  Result result{.status = Status::converged,
-                .message = fmt::format("a linear step from the fit of seed {}", *twin_.twin->pilot_seed),
-                .iterations = 0, .forward_solves = 1, .adjoint_solves = 0, .tangent_solves = 0, .starts = 1};
+  Result result{
+      .status = Status::converged,
+      .message = fmt::format("a linear step from the fit of seed {}", *twin_.twin->pilot_seed),
+      .iterations = 0,
+      .forward_solves = 1,
+      .adjoint_solves = 0,
+      .tangent_solves = 0,
+      .starts = 1};
   const Inputs& fitted = predictor_->inputs;
   Inputs asked = fitted.without_latents();
   add_estimates(twin_, pilot_.space, asked, result);
@@ -99,9 +106,11 @@ void Replicates::copy_posterior(const Quantities& here, Result& result) {
   for (const auto number : {&Result::is_weak, &Result::degrees_of_freedom, &Result::bed_sd_mean,
                             &Result::manning_sd, &Result::floodplain_manning_sd})
     result.*number = pilot.*number;
-  for (const auto values : {&Result::budget, &Result::exact_effects, &Result::bed_manning_correlation})
+  for (const auto values :
+       {&Result::budget, &Result::exact_effects, &Result::bed_manning_correlation})
     result.*values = pilot.*values;
-  for (const auto names : {&Result::budget_names, &Result::exact_names}) result.*names = pilot.*names;
+  for (const auto names : {&Result::budget_names, &Result::exact_names})
+    result.*names = pilot.*names;
   if (twin_.unknowns.bed())
     result.bed_in_band = share_in_band(twin_.model.mesh, result.bed, twin_.twin->bed);
 }

@@ -32,8 +32,7 @@ Vector Latent::on_cells(View values, const Mesh& mesh) const {
 }
 
 Vector Latent::on_cells_transposed(View by_cell, const Mesh& mesh) const {
-  const Vector centred =
-      plus(by_cell, is_centred() ? -sum(by_cell) : 0, mesh.shares());
+  const Vector centred = plus(by_cell, is_centred() ? -sum(by_cell) : 0, mesh.shares());
   Vector values(knots.count());
   for (int i = 0; i < mesh.cells; ++i) distribute(values, knots.locate(mesh.place(i)), centred[i]);
   return values;

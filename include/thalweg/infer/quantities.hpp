@@ -23,7 +23,8 @@ struct Quantities {
   /// Adds standard deviations, quantiles and draws.
   void add_bands(const UnknownSpace& space, const Mixture& posterior, Result& result) const;
   /// Gives a result the bands of another, which were made about `there`, moved to these values.
-  void move_bands(const UnknownSpace& space, const Quantities& there, Result& other, Result& result) const;
+  void move_bands(const UnknownSpace& space, const Quantities& there, Result& other,
+                  Result& result) const;
 
   Vector values;
   std::vector<bool> is_logarithm;

@@ -21,7 +21,9 @@ class Basis {
   /// The column of an unknown that has its own, or that of its colour.
   int column_of(int unknown) const { return column_of_[unknown]; }
   /// The count of the columns of the unknowns before a parameter's first one, or before the end.
-  int columns_before(int unknown) const { return unknown == unknowns_ ? count() : column_of(unknown); }
+  int columns_before(int unknown) const {
+    return unknown == unknowns_ ? count() : column_of(unknown);
+  }
 
   Vector direction(int column) const;
   /// The coefficients that fit a change of the unknowns.
