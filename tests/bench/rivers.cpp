@@ -55,7 +55,7 @@ void register_rivers() {
       // Newer decks of the noise study say that it is one of noise alone.
       const std::string own = example == "noise" ? " --inversion.model_error=off" : "";
       const std::string words = fmt::format(" invert {}.ini --fresh --quiet 2>/dev/null", example);
-      add_command("example/" + example, 1, "thalweg" + words + own, with_its_deck);
+      add_command("example/" + example, 1, fmt::format("thalweg{}{}", words, own), with_its_deck);
       add_command("baseline/" + example, 1, other + words, with_its_deck);
     }
   }
