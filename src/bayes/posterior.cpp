@@ -55,7 +55,8 @@ double Evidence::deviance(const Prior& prior) {
   for (std::size_t k = 0; k < shares_.size(); ++k) {
     const PriorField& field = prior.fields()[k];
     Share& share = shares_[k];
-    const std::array form{field.length.value, field.shift_sd, field.is_anchored ? 1.0 : 0.0};
+    const std::array form{field.length.value, field.short_length(), field.shift_sd,
+                          field.is_anchored ? 1.0 : 0.0};
     // A shift does not grow with the standard deviation.
     if (form != share.form || (field.shift_sd > 0 && field.sd.value != share.sd)) {
       Matrix own = data_.sensitivity.slice(field.part);

@@ -20,15 +20,17 @@ Vector decays(const PriorField& field, double length) {
 }
 
 /// Matern's field of order 3/2 solves (d/dx + sqrt(3) / length)^2 f = white noise (Lindgren, Rue
-/// and Lindstrom 2011). So each value less the decayed one before it is itself an autoregression,
-/// here of variance 1. Evenly spaced, the values then have variance 1 too; otherwise nearly.
+/// and Lindstrom 2011); a rough one has its grain for the length in one of the two factors. So each
+/// value less the decayed one before it is itself an autoregression, here of variance 1. Evenly
+/// spaced, the values then have variance 1 too; otherwise nearly.
 void build_smooth(const PriorField& field, Rows rows) {
   const Vector a = decays(field, field.length.value / (std::numbers::sqrt3 * field.spacing));
+  const Vector b = decays(field, field.short_length() / (std::numbers::sqrt3 * field.spacing));
   rows[0] = {1, 0, 0};
   double last_gain = 0;
   for (std::size_t i = 1; i < rows.size(); ++i) {
-    const double gain = sqrt(1 + square(a[i])) / (1 - square(a[i]));
-    const double memory = sqrt(a[i] * a[i - 1]);
+    const double gain = sqrt((1 + a[i] * b[i]) / ((1 - square(a[i])) * (1 - a[i] * b[i])));
+    const double memory = sqrt(b[i] * b[i - 1]);
     const double scale = 1 / sqrt(1 - square(memory));
     rows[i] = {scale * gain, -scale * (a[i] * gain + memory * last_gain),
                scale * memory * a[i - 1] * last_gain};
@@ -36,8 +38,9 @@ void build_smooth(const PriorField& field, Rows rows) {
   }
   for (const Part path : field.paths) {
     const int i = path.first + 1;  // The second value has only one before it.
-    if (i < path.end())
-      rows[i] = {(1 + square(a[i])) / (1 - square(a[i])), -2 * a[i] / (1 - square(a[i])), 0};
+    if (i >= path.end()) continue;
+    const double scale = 1 / sqrt((1 - square(a[i])) * (1 - square(b[i])));
+    rows[i] = {scale * (1 + a[i] * b[i]), -scale * (a[i] + b[i]), 0};
   }
 }
 
@@ -140,6 +143,11 @@ void Prior::set_shifted(std::size_t field, bool is_shifted) {
 void Prior::set_scales(std::size_t field, double sd, double length) {
   fields_[field].sd.value = sd;
   fields_[field].length.value = length;
+  build(fields_[field]);
+}
+
+void Prior::set_rough(std::size_t field, bool is_rough) {
+  fields_[field].is_rough = is_rough;
   build(fields_[field]);
 }
 

@@ -9,6 +9,13 @@ constexpr double widest_spread = 0.75;
 /// The data must favour anchored ends, or a shift, by odds of exp(this / 2).
 constexpr double choice_cost = 2;
 
+/// Of a prior that costs this much more than another. One that wins by far lies too far from the
+/// fit for its linearisation to be trusted with all the weight.
+double odds_for(double excess) {
+  constexpr double most_gain = 10;
+  return std::exp(-0.5 * max(excess, -most_gain));
+}
+
 /// Minimises a smooth function of one logarithm, by parabolas through three points. `value` is
 /// f(0) on entry, and the least found on return. Returns the move.
 template <class Function>
@@ -43,6 +50,13 @@ struct Axis {
     const double stretch = length_rate == 0 ? move : std::log(length / start.length.value);
     prior.set_scales(field, start.sd.value * std::exp(sd_rate * stretch), length);
   }
+
+  /// `value` is the cost, before and after.
+  template <class Cost>
+  void descend(Prior& prior, Cost cost, double& value) const {
+    const PriorField start = prior.fields()[field];
+    go(prior, start, improve([&](double move) { return go(prior, start, move), cost(); }, value));
+  }
 };
 
 /// Of the fields that pass for bed, or of the others.
@@ -55,7 +69,11 @@ std::vector<Axis> axes_of(const Prior& prior, bool of_mimics) {
     // Data fixes the roughness, sd^2 / length^3 (or / length), far better than either, so the
     // length moves along that ridge.
     if (field.length.is_free)
-      axes.push_back({index, !field.sd.is_free ? 0 : field.edges.empty() ? 1.2 : 0.5, 1});
+      axes.push_back({index,
+                      !field.sd.is_free                        ? 0
+                      : field.edges.empty() && !field.is_rough ? 1.2
+                                                               : 0.5,
+                      1});
   }
   return axes;
 }
@@ -97,11 +115,7 @@ double tune_scales(const LinearData& data, Prior& prior, const std::function<voi
       if (field.free_shift > 0 && field.may_lose_shift)
         try_other([&] { prior.set_shifted(index, field.shift_sd == 0); });
     }
-    for (const Axis& axis : axes_of(prior, of_mimics)) {
-      const PriorField start = prior.fields()[axis.field];
-      axis.go(prior, start,
-              improve([&](double move) { return axis.go(prior, start, move), cost(); }, value));
-    }
+    for (const Axis& axis : axes_of(prior, of_mimics)) axis.descend(prior, cost, value);
     if (before - value < negligible) break;
   }
   return value;
@@ -155,11 +169,24 @@ std::vector<WeightedPrior> scale_quadrature(const LinearData& whole, const Prior
         probe / sqrt(max(0.5 * (rise(probe) + rise(-probe)), square(probe / widest_spread)));
     for (const double side : {-1.0, 1.0}) {
       const double excess = rise(side * sd * sqrt(squared_radius)) - squared_radius;
-      rule.push_back({std::exp(-0.5 * max(excess, -10.0)) / (2 * squared_radius), prior});
+      rule.push_back({odds_for(excess) / (2 * squared_radius), prior});
     }
   }
   double total = 0;
   for (const WeightedPrior& node : rule) total += node.weight;
+  // A rough bed is as likely as a smooth one, and data that sees no short bars cannot tell them
+  // apart.
+  if (const PriorField& bed = tuned.fields()[0]; bed.grain < bed.length.value) {
+    Prior rough = tuned;
+    rough.set_rough(0, true);
+    const auto cost = [&] { return cost_of(evidence, rough, heartbeat); };
+    double value = cost();
+    for (const Axis& axis : axes_of(rough, false)) {
+      if (axis.field == 0) axis.descend(rough, cost, value);
+    }
+    rule.push_back({total * odds_for(value - middle), std::move(rough)});
+    total += rule.back().weight;
+  }
   for (WeightedPrior& node : rule) node.weight /= total;
   return rule;
 }

@@ -14,6 +14,14 @@ namespace {
 /// The pilot of the last member that had one.
 class KeptPilot {
  public:
+  explicit KeptPilot(const Study& study)
+      : may_be_asked_{study.deck.find(key) != nullptr ||
+                      std::ranges::count(study.sweep.settings(0), key, &Setting::name) > 0} {}
+
+  bool is_asked_for(const Study& study, std::size_t member) const {
+    return may_be_asked_ && study.sweep.deck_of(study.deck, member).find(key) != nullptr;
+  }
+
   Result replicate(Study& study, const MemberTask& task, const Monitor& monitor) {
     Deck deck = study.sweep.deck_of(study.deck, task.member);
     const auto seed = static_cast<std::uint64_t>(deck.get("twin.seed").integer());
@@ -29,6 +37,9 @@ class KeptPilot {
   }
 
  private:
+  static constexpr const char* key = "twin.pilot_seed";
+
+  bool may_be_asked_;  // Most studies are thus spared a copy of each member's deck.
   std::string deck_;
   std::optional<Replicates> replicates_;
 };
@@ -47,8 +58,7 @@ Result run_member(Study& study, MemberTask& task, KeptPilot& pilot, bool logs_it
     print_warning(fmt::format("member {}: {}", task.member, text));
   };
   try {
-    if (study.sweep.deck_of(study.deck, task.member).find("twin.pilot_seed") != nullptr)
-      return pilot.replicate(study, task, monitor);
+    if (pilot.is_asked_for(study, task.member)) return pilot.replicate(study, task, monitor);
     Problem problem = study.problem(task.member, Task::invert);
     problem.model.heartbeat = task.heartbeat;
     Result result = invert(problem, monitor);
@@ -118,7 +128,7 @@ ExitStatus run_members(Study& study, const Arguments& arguments, const World& wo
           }};
   std::optional<ColumnServer> server;
   std::size_t served = 0;
-  KeptPilot pilot;
+  KeptPilot pilot{study};
   job.run(
       [&](MemberTask& task) { return run_member(study, task, pilot, single && !arguments.quiet); },
       [&](std::size_t member, const Record& request, const std::function<void()>& heartbeat) {

@@ -235,7 +235,7 @@ const auto keys = std::to_array<Key>({
   {"output.histories", choice, on_off, "off", "Whether to store the state and the adjoint of every step"},
 
   {"plan.kinds", choices, "bed, velocity, level, depth, discharge", "bed, velocity, level, discharge", "What could be measured: a sounding, a velocity, a gauge of level or of depth, a discharge gauging"},
-  {"plan.places", places, "m", "", "Where; by default at every cell centre, or beyond 250 cells at the least known of each run of them"},
+  {"plan.places", places, "m", "", "Where; by default at every cell centre, or from 800 cells on at the least known of each of 250 runs of them"},
   {"plan.times", list, "s", "", "When a velocity or a discharge could be measured, and when a gauge would read; by default at times of the data"},
   {"plan.predict", text, "", "", "The NAME of a [predict NAME]. Measurements are then ranked by what they do for its highest levels"},
   {"plan.count", integer, "", "5", "How many measurements to rank", {1, 1000}},

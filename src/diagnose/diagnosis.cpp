@@ -87,6 +87,16 @@ void judge_extent(const Mesh& mesh, const LinearData& data, Prior prior, Result&
                   fmt::join(stretches, ", nor ")));
 }
 
+/// So few features say little of how high the bars between them are.
+void judge_resolution(const Mesh& mesh, double features, Result& result) {
+  constexpr double enough_features = 10;
+  if (features < 1 || features >= min(enough_features, 0.25 * mesh.cells)) return;
+  result.warn(fmt::format(
+      "the data cannot see bars shorter than about {:.0f} m, and the band is too narrow if those "
+      "are higher than the long ones suggest; add velocities, soundings, or gauges in between",
+      2 * mesh.length() / features));
+}
+
 void judge_manning(const Parameter& manning, const Mesh& mesh, const Posterior& posterior,
                    const Prior& prior, const MeanBed& mean_bed, Result& result) {
   const Estimate& profile = result.manning_profile;
@@ -206,6 +216,8 @@ void judge_posterior(const OuterLoop& fit, const LinearData& data, const Prior& 
         "level, or a surveyed point");
   } else if (bed) {
     judge_extent(mesh, data, prior, result);
+    if (prior.has_latent_terms())
+      judge_resolution(mesh, sum(bed.of(posterior.resolutions())), result);
   }
   if (const Latent* stage = space.columns.find_latent(Latent::stage))
     judge_stage(*stage, posterior, fit.point().x, result);

@@ -117,6 +117,7 @@ std::vector<Bias> gross_errors(const Problem& problem, const Observations& data)
 
 Suspect with_free_bias(const Problem& problem, const Bias& bias) {
   Suspect suspect{problem, [bias](const Inputs& fitted) { return describe_bias(bias, fitted); }};
+  suspect.frees_an_error = true;
   std::erase_if(suspect.mended.biases, [&](const Bias& stated) {
     return stated.name == bias.name &&
            (!bias.is_of_gauge() || std::isnan(bias.at.x) || stated.at == bias.at);

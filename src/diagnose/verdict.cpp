@@ -9,15 +9,18 @@
 namespace thalweg {
 namespace {
 
-/// How well a fit does, in measures that compare between mended problems.
+/// -2 log of the prior odds of a mistake, 1 to 55. A difference of so much is decisive.
+constexpr double cost_of_mistake = 8;
+
+/// -2 log of the evidence, which compares between fits and between mended problems.
+double cost_of(const OuterLoop& fit, const Minimum& minimum) {
+  return fit.assumed().misfit().deviance(fit.point().residuals) + minimum.occam_factor;
+}
+
+/// What is wrong with a fit.
 struct Merit {
-  explicit Merit(OuterLoop& fit, double log_scale = 0) {
-    const Misfit& misfit = fit.assumed().misfit();
-    const Vector& residuals = fit.point().residuals;
-    cost = misfit.deviance(residuals) - 2 * log_scale;
-    for (const ErrorGroup& group : misfit.groups()) {
-      const Vector standardised = misfit.standardised(group, residuals);
-      errors.push_back(max(group.assumed(), rms(standardised) * sqrt(group.correlation)));
+  explicit Merit(const OuterLoop& fit) {
+    for (const ErrorGroup& group : fit.assumed().misfit().groups()) {
       is_poor = is_poor || thalweg::is_poor(fit, group);
       if (group.is_stated && group.scatter > worst_scatter) {
         worst_scatter = group.scatter;
@@ -36,18 +39,6 @@ struct Merit {
     is_poor = is_poor || is_strange;
   }
 
-  /// Whether it has lost most of what was wrong with another.
-  bool mends(const Merit& other) const {
-    if (is_unnatural || cost > other.cost - 4) return false;
-    if (other.is_unnatural) return true;
-    Vector ratios(errors.size());
-    std::ranges::transform(errors, other.errors, ratios.begin(), std::divides{});
-    const auto [least, most] = std::ranges::minmax(ratios);
-    return cost < other.cost - 12 && least < (is_poor ? 0.4 : 0.65) && (!is_poor || most < 1.2);
-  }
-
-  double cost;    // -2 log of the likelihood, or with the complexity, of the evidence
-  Vector errors;  // by group, in stated errors or in the signal
   double manning;
   bool is_unnatural;  // its n
   bool is_strange;    // that, or how far it is from the first guess
@@ -102,29 +93,32 @@ bool is_poor_by_its_grid(OuterLoop& fit) {
 /// The best explanation, and those that the data cannot tell from it; or nothing, if the latent
 /// terms are the best.
 std::string blame_suspects(OuterLoop& fit, OuterLoop& whole, const Experiment& experiment,
-                           Runs& runs, Merit merit) {
-  constexpr double decisive = 8;  // in -2 log of the evidence: odds of 55
-  merit.cost += Minimum{fit}.occam_factor;
+                           Runs& runs) {
+  const double as_given = cost_of(fit, Minimum{fit});
   std::vector<std::pair<double, std::string>> guilty;
   for (const Suspect& suspect : find_suspects(fit, experiment)) {
     refit(runs, suspect.mended, [&](OuterLoop& mended) {
-      Merit own{mended, suspect.log_scale};
-      own.cost += Minimum{mended}.occam_factor;
-      if (own.mends(merit))
-        guilty.emplace_back(own.cost, suspect.describe(mended.predictor().inputs));
+      const Minimum minimum{mended};
+      const double cost = cost_of(mended, minimum) - 2 * suspect.log_scale;
+      // A fit that leaves the error next to nothing has only found a better minimum.
+      const bool is_idle = suspect.frees_an_error && square(mended.point().x.back()) <
+                                                         cost_of_mistake * minimum.variances.back();
+      if (cost + cost_of_mistake < as_given && !is_idle && !Merit{mended}.is_unnatural)
+        guilty.emplace_back(cost, suspect.describe(mended.predictor().inputs));
     });
   }
   std::ranges::sort(guilty);
   if (&whole != &fit && !guilty.empty()) {
-    const double cost = Merit{whole}.cost + Minimum{whole}.occam_factor;
-    if (cost < guilty[0].first - decisive) return {};
+    const double cost = cost_of(whole, Minimum{whole});
+    if (cost < guilty[0].first) return {};
     guilty.emplace_back(
         cost,
         "the river departs from the model, as by an n that changes along it or with the stage");
   }
   std::string text;
   for (const auto& [cost, mistake] : guilty) {
-    if (cost < guilty[0].first + decisive) text += (text.empty() ? "" : ". Or else ") + mistake;
+    if (cost < guilty[0].first + cost_of_mistake)
+      text += (text.empty() ? "" : ". Or else ") + mistake;
   }
   return text;
 }
@@ -174,7 +168,7 @@ Verdict judge(OuterLoop& rigid, OuterLoop& whole, const Experiment& experiment, 
   if (const Merit merit{rigid};
       merit.is_poor && problem.observations && (merit.is_strange || !is_poor_by_its_grid(rigid))) {
     try {
-      if (std::string cause = blame_suspects(rigid, whole, experiment, runs, merit); !cause.empty())
+      if (std::string cause = blame_suspects(rigid, whole, experiment, runs); !cause.empty())
         return {std::move(cause), true};
     } catch (const SolveError&) {  // The fit stands without a diagnosis.
     }

@@ -47,13 +47,16 @@ std::vector<Bias> usual_biases(const Problem& problem, const Inputs& inputs,
   return usual;
 }
 
-/// Each alone; but a basin's many inputs of one kind go together, as each would cost a solve.
-std::vector<std::vector<Bias>> in_groups(const std::vector<Bias>& biases) {
+/// Each alone; but many structures, or a network's many inputs of one kind, go together, as each
+/// would cost a solve.
+std::vector<std::vector<Bias>> in_groups(const std::vector<Bias>& biases, const Mesh& mesh) {
   constexpr int most_alone = 4;
   std::vector<std::vector<Bias>> groups;
   for (const Bias& bias : biases) {
     const auto like = std::ranges::find(groups, bias.of, [](const auto& own) { return own[0].of; });
-    if (like != groups.end() && std::ranges::count(biases, bias.of, &Bias::of) > most_alone) {
+    const bool may_join = mesh.is_network() || bias.of == Bias::Of::loss;
+    if (may_join && like != groups.end() &&
+        std::ranges::count(biases, bias.of, &Bias::of) > most_alone) {
       like->push_back(bias);
     } else {
       groups.push_back({bias});
@@ -139,7 +142,8 @@ void add_exact_inputs(OuterLoop& fit, const Posterior& posterior, Result& result
   const Predictor& predictor = fit.predictor();
   const Part bed = predictor.columns.of(Input::bed);
   for (const auto& group :
-       in_groups(usual_biases(fit.problem(), predictor.inputs, predictor.data()))) {
+       in_groups(usual_biases(fit.problem(), predictor.inputs, predictor.data()),
+                 predictor.columns.mesh)) {
     const Bias& bias = group[0];
     try {
       const Vector pull = fit.pull_of(effect_of_all(group, predictor, fit.point().residuals));

@@ -88,34 +88,25 @@ Problem ContinuationStart::eased(Problem problem) const {
   problem.tolerance.reset();
   problem.output.details = false;
   problem.max_iterations = 15;
-  if (is_first_order) problem.model.scheme.limiter = Limiter::first_order;
+  // Smeared jumps give the misfit a slope towards their true places.
+  problem.model.scheme.limiter = Limiter::first_order;
   if (trusts_all_rows) problem.errors = {Loss::squares, false};
   problem.first_splines = splines;
   problem.prior.keeps_edges = false;
   return problem;
 }
 
-std::span<const ContinuationStart> usual_continuations(const Problem& problem) {
+ContinuationStart further_start(int number) {
   using enum ContinuationStart::From;
-  // A steady flow is of first order already, and has no early part.
-  static constexpr std::array<ContinuationStart, 5> steady{{{.lowering = 1.2},
-                                                            {.from = sill, .splines = 24},
-                                                            {.lowering = 0.3, .splines = 24},
-                                                            {.from = best},
-                                                            {.from = best, .splines = 32}}};
-  static constexpr std::array<ContinuationStart, 10> unsteady{
-      {{.from = sill, .is_first_order = true, .splines = 24},
-       {.windows = 3},
-       {.is_first_order = true, .lowering = 0.3, .splines = 24},
-       {.from = best},
-       {.from = best, .is_first_order = true, .splines = 24},
-       {.is_first_order = true, .splines = 24},
-       {.from = best, .lowering = 0.2, .splines = 24},
-       {.is_first_order = true, .splines = 40},
-       {.from = best, .is_first_order = true},
-       {.from = best, .splines = 32}}};
-  if (problem.model.time.is_instant()) return steady;
-  return unsteady;
+  constexpr double first_lowering = 0.3;    // It clears most crests that choke a guess.
+  constexpr double further_lowering = 0.5;  // The third round is over twice as deep as the guess.
+  constexpr int first_splines = 24;         // They hold a sill.
+  constexpr int further_splines = 8;
+  constexpr std::array origins{sill, guess, best};
+  const auto [round, turn] = std::div(number, int{origins.size()});
+  return {.from = origins[turn],
+          .lowering = origins[turn] == guess ? first_lowering + further_lowering * round : 0,
+          .splines = first_splines + further_splines * round};
 }
 
 }  // namespace thalweg

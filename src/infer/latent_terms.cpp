@@ -67,12 +67,16 @@ bool all_passes_for_bed(const Problem& problem) {
          std::ranges::count(seen, seen[0]) == std::ssize(seen);
 }
 
-double ungauged_sd(const Model& model) {
+double mean_width(const Model& model) {
   const Channel channel{model};
   Vector widths;
   for (int i = 0; i < model.mesh.cells; ++i)
     widths.push_back(channel.at(i).area_at(model.scheme.depth) / model.scheme.depth);
-  return min(ungauged_per_width * model.mesh.length() / model.mesh.mean(widths),
+  return model.mesh.mean(widths);
+}
+
+double ungauged_sd(const Model& model) {
+  return min(ungauged_per_width * model.mesh.length() / mean_width(model),
              term_priors[Latent::inflow].sd);
 }
 
@@ -207,8 +211,10 @@ void distrust_guess(const Problem& problem, PriorField& bed) {
   bed.may_lose_shift = false;
   bed.length.upward_spread = bed.sd.upward_spread;
   bed.calmest_in_band = 0.7;
-  // An old survey's pools and crests may have moved.
   const Model& model = problem.model;
+  // Pools and riffles follow each other within a few widths.
+  if (bed.length.is_free && bed.edges.empty()) bed.grain = mean_width(model);
+  // An old survey's pools and crests may have moved.
   if (model.is_surveyed() && !bed.other_moves.empty())
     add_relief_of_guess(model, model.scheme.depth, bed);
 }

@@ -15,8 +15,8 @@ void for_each_log(Log& log, Visit visit) {
   visit("bed_history", log.beds);
 }
 
-template <class Visit>
-void for_each_count(Work& work, Visit visit) {
+template <class Counts, class Visit>
+void for_each_count(Counts& work, Visit visit) {
   visit("forward_solves", work.forward_solves);
   visit("adjoint_solves", work.adjoint_solves);
   visit("tangent_solves", work.tangent_solves);
@@ -24,12 +24,19 @@ void for_each_count(Work& work, Visit visit) {
 
 }  // namespace
 
+void save_counts(const Work& work, Record& state) {
+  for_each_count(work, [&](const char* name, long count) { state.put(name, count); });
+}
+
+void restore_counts(const Record& state, Work& work) {
+  for_each_count(work, [&](const char* name, long& count) { state.get(name, count); });
+}
+
 void Progress::begin(View residuals, const Record& state) {
   const Record& saved = monitor_.resume;
   if (!saved.numbers.contains("iterations")) return log_iterate(residuals, state);
   for_each_log(log_, [&](const char* name, Vector& values) { saved.get(name, values); });
-  for_each_count(*problem_.model.work,
-                 [&](const char* name, long& count) { saved.get(name, count); });
+  restore_counts(saved, *problem_.model.work);
   saved.get("answers", evaluations);
   if (rms(residuals) != log_.misfit.back()) {
     monitor_.on_notice(
@@ -55,8 +62,7 @@ void Progress::mark(Record state) {
   mark_.put("iterations", iterations());
   save_steps(predictor_.inputs.model.time, mark_);
   mark_.put("answer_count", evaluations.size());
-  for_each_count(*problem_.model.work,
-                 [&](const char* name, long count) { mark_.put(name, count); });
+  save_counts(*problem_.model.work, mark_);
   monitor_.on_progress([this] { return checkpoint(); });
 }
 

@@ -11,9 +11,9 @@ constexpr std::size_t most_nodes = 18;
 constexpr int most_restarts = 5;
 constexpr double longest_stride = 0.4;
 
-/// The bed's features tell the place by how well they suit the form of the prior. No river quite
+/// The bed's features tell the depth by how well they suit the form of the prior. No river quite
 /// has that form, and the error is the same all along it. So more features than this tell no more.
-constexpr double most_telling_features = 50;
+constexpr double most_telling_features = 5;
 
 struct Gait {
   double stride;
@@ -113,8 +113,51 @@ RidgeNode fit_node(OuterLoop& fit, const Vector& x, Prior prior, const Vector& g
           std::move(mixture.draws)};
 }
 
+/// Calls visit(name, member) for all but its prior.
+template <class Visit>
+void for_each_member(RidgeNode& node, Visit visit) {
+  visit("place", node.place);
+  visit("cost", node.cost);
+  visit("guesses_cost", node.guesses_cost);
+  visit("x", node.x);
+  visit("gradient", node.gradient);
+  visit("ridge", node.ridge);
+  visit("means", node.quantities.mean);
+  visit("variances", node.quantities.variance);
+  for (std::size_t k = 0; k < node.draws.size(); ++k)
+    visit("draw " + std::to_string(k), node.draws[k]);
+}
+
+/// As fit_node, but saved for a restart. Nothing if it has no flow.
+std::optional<RidgeNode> saved_node(Runs& runs, OuterLoop& fit, const Vector& x, const Prior& prior,
+                                    const Vector& gradient, Gait gait) {
+  const Model& model = fit.predictor().inputs.model;
+  const Record saved = runs.once([&] {
+    runs.monitor.on_stage("fitting at another place on a ridge that the data leaves open");
+    Record own;
+    try {
+      RidgeNode node = fit_node(fit, x, prior, gradient, gait);
+      for_each_member(node, [&](const std::string& name, auto& value) { own.put(name, value); });
+      node.prior.save(own);
+    } catch (const SolveError&) {  // The record then has no place.
+    }
+    save_steps(model.time, own);
+    save_counts(*model.work, own);
+    return own;
+  });
+  fit.forget_slopes();
+  if (TimeGrid time = saved_steps(saved, model.time); time != model.time)
+    fit.predictor().set_steps(std::move(time));
+  restore_counts(saved, *model.work);
+  if (!saved.numbers.contains("place")) return std::nullopt;
+  RidgeNode node{.prior = prior, .draws = std::vector<Vector>(stored_draws(fit.problem()))};
+  for_each_member(node, [&](const std::string& name, auto& value) { saved.get(name, value); });
+  node.prior.restore(saved);
+  return node;
+}
+
 /// By ascending place, as far as there is a flow and the evidence counts.
-std::deque<RidgeNode> walk(OuterLoop& fit, RidgeNode first, Gait gait) {
+std::deque<RidgeNode> walk(Runs& runs, OuterLoop& fit, RidgeNode first, Gait gait) {
   const double stride = gait.stride;
   std::deque<RidgeNode> nodes{std::move(first)};
   std::array strides{-stride, stride};
@@ -129,49 +172,47 @@ std::deque<RidgeNode> walk(OuterLoop& fit, RidgeNode first, Gait gait) {
     if (cost_at(side) > limit) break;
     const RidgeNode& last = side == 0 ? nodes.front() : nodes.back();
     double& step = strides[side];
-    try {
-      // The ridge bends in the bed, which is linear in the depth itself; the others are logarithms.
-      Vector x = plus(last.x, step, last.ridge);
-      const Part bed = fit.space().columns.of(Input::bed);
-      add_scaled(std::span{x}.first(bed.count), std::expm1(step) - step, last.ridge);
-      RidgeNode next = fit_node(fit, x, last.prior, last.gradient, gait);
-      if (!((next.place - last.place) / step > 0.3)) throw SolveError("the ridge ends at a bound");
-      // Those before it were in a false minimum, or far out: the walk begins anew.
-      if (next.cost <
-              std::ranges::min_element(nodes, {}, &RidgeNode::cost)->cost - 2 * negligible_cost &&
-          restarts++ < most_restarts) {
-        nodes = {std::move(next)};
-        strides = {-stride, stride};
-        continue;
-      }
-      if (abs(next.cost - last.cost) < 1)
-        step = std::clamp(1.4 * step, -longest_stride, longest_stride);
-      side == 0 ? nodes.push_front(std::move(next)) : nodes.push_back(std::move(next));
-    } catch (const SolveError&) {
+    // The ridge bends in the bed, which is linear in the depth itself; the others are logarithms.
+    Vector x = plus(last.x, step, last.ridge);
+    const Part bed = fit.space().columns.of(Input::bed);
+    add_scaled(std::span{x}.first(bed.count), std::expm1(step) - step, last.ridge);
+    std::optional<RidgeNode> next = saved_node(runs, fit, x, last.prior, last.gradient, gait);
+    if (!next || !((next->place - last.place) / step > 0.3)) {  // The flow or a bound ends it.
       step = abs(step) > 0.3 * stride ? 0.4 * step : 0;
+      continue;
     }
+    // Those before it were in a false minimum, or far out: the walk begins anew.
+    const double least = std::ranges::min_element(nodes, {}, &RidgeNode::cost)->cost;
+    if (next->cost < least - 2 * negligible_cost && restarts++ < most_restarts) {
+      nodes = {std::move(*next)};
+      strides = {-stride, stride};
+      continue;
+    }
+    if (abs(next->cost - last.cost) < 1)
+      step = std::clamp(1.4 * step, -longest_stride, longest_stride);
+    side == 0 ? nodes.push_front(std::move(*next)) : nodes.push_back(std::move(*next));
   }
   return nodes;
 }
 
 }  // namespace
 
-std::optional<Mixture> integrate_along_ridge(OuterLoop& fit, const Posterior& at_fit) {
+std::optional<Mixture> integrate_along_ridge(OuterLoop& fit, const Posterior& at_fit, Runs& runs) {
   const Vector start = fit.point().x;
   const Prior tuned = fit.assumed().prior();
   const Vector gradient = fit.place().gradient;
   const double sd = sqrt(dot(gradient, at_fit.covariance_times(gradient)));
   const double blur = blur_of(fit);
-  const double features = sum(tuned.fields()[0].part.of(at_fit.resolutions()));
+  const double features = fit.assumed().ridge() == Ridge::depth
+                              ? sum(tuned.fields()[0].part.of(at_fit.resolutions()))
+                              : 0;
   const double trust = most_telling_features / max(features, most_telling_features);
   const Gait gait{min(max(sd / sqrt(trust), 0.8 * blur), longest_stride),
                   0.1 * min(sd, longest_stride), trust};
   std::deque<RidgeNode> nodes;
-  try {
-    nodes = walk(fit, fit_node(fit, start, tuned.cautious(), gradient, gait), gait);
-  } catch (const SolveError&) {  // Where even the first node fails, the Gaussian is all there is.
-  }
-  if (nodes.size() < 3) {
+  if (auto first = saved_node(runs, fit, start, tuned.cautious(), gradient, gait))
+    nodes = walk(runs, fit, std::move(*first), gait);
+  if (nodes.size() < 3) {  // The Gaussian is then all there is.
     fit.move_to(start, tuned);
     return std::nullopt;
   }

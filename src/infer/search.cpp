@@ -121,12 +121,10 @@ Search::Search(const Problem& problem, const Experiment& experiment, const Unkno
   if (has_found_nothing(*best)) try_from({.lowering = -0.7});
   if (ignores_a_stretch(*best->fit))
     try_from({.splines = problem.model.mesh.cells, .trusts_all_rows = true});
-  for (const ContinuationStart& continuation : usual_continuations(problem)) {
-    if (confirmations_ == 2 || starts_ >= problem.most_starts ||
-        !is_doubtful(*best, experiment.stretches != nullptr))
-      break;
-    try_from(continuation);
-  }
+  for (int number = 0; confirmations_ < 2 && starts_ < problem.most_starts &&
+                       is_doubtful(*best, experiment.stretches != nullptr);
+       ++number)
+    try_from(further_start(number));
 }
 
 void Search::try_from(const ContinuationStart& continuation) {
@@ -146,19 +144,22 @@ void Search::try_from(const ContinuationStart& continuation) {
 std::unique_ptr<Attempt> Search::start_again(const ContinuationStart& continuation, Vector x) {
   Problem easier = continuation.eased(later_);
   const Observations& data = *experiment_.fitted;
-  for (int left = continuation.windows - 1; left >= 0; --left) {
-    const double last = std::lerp(experiment_.time.start, data.t.back(), std::pow(0.6, left));
-    std::vector<std::size_t> rows(std::ranges::upper_bound(data.t, left == 0 ? HUGE_VAL : last) -
-                                  data.t.begin());
-    std::iota(rows.begin(), rows.end(), 0);
-    if (rows.empty() || (left > 0 && rows.size() == data.size())) continue;
-    Experiment early = experiment_;
-    early.fitted = std::make_shared<Observations>(data.pick(rows));
-    x = runs_.next(easier, early, space_, {.arrays = {{"x", space_.domain.bounds.clamp(x)}}})
+  const auto fit_to = [&](const Experiment& experiment) {
+    x = runs_.next(easier, experiment, space_, {.arrays = {{"x", space_.domain.bounds.clamp(x)}}})
             ->fit->point()
             .x;
     easier.first_splines = 2 * continuation.splines;
+  };
+  // In the first half of the time, waves have had less of it to get out of step.
+  const double half = std::midpoint(experiment_.time.start, data.t.back());
+  std::vector<std::size_t> rows(std::ranges::upper_bound(data.t, half) - data.t.begin());
+  std::iota(rows.begin(), rows.end(), 0);
+  if (!rows.empty() && rows.size() < data.size()) {
+    Experiment early = experiment_;
+    early.fitted = std::make_shared<Observations>(data.pick(rows));
+    fit_to(early);
   }
+  fit_to(experiment_);
   std::unique_ptr<Attempt> attempt =
       runs_.next(later_, experiment_, space_, {.arrays = {{"x", x}}}, runs_.monitor.helpers);
   if (attempt->result.status == Status::max_iterations) {

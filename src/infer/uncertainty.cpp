@@ -23,10 +23,11 @@ void add_to_draws(const FurtherVariance& further, Random& random, std::span<Vect
 
 }  // namespace
 
-Uncertainty::Uncertainty(OuterLoop& fit, bool may_move) : fit_{fit}, prior_{fit.assumed().prior()} {
+Uncertainty::Uncertainty(OuterLoop& fit, bool may_move, Runs& runs)
+    : fit_{fit}, prior_{fit.assumed().prior()} {
   linearise();
   if (may_move && fit.assumed().ridge() != Ridge::none) {
-    if (std::optional<Mixture> open = integrate_along_ridge(fit, *posterior_)) {
+    if (std::optional<Mixture> open = integrate_along_ridge(fit, *posterior_, runs)) {
       mixture_ = std::move(*open);
       linearise();
       return;
@@ -94,9 +95,9 @@ Vector Uncertainty::shift_by(View change) {
 }
 
 // Each of the bed's features seems to tell the depth a little, since it grows with it. But their
-// size was chosen from the same data. Only a long river has enough of them for that to matter.
+// size was chosen from the same data.
 double Uncertainty::variance_hidden_by_prior(Vector along, double variance) const {
-  if (!data_->local || !prior_.has_latent_terms() || !(variance > 0)) return 0;
+  if (!prior_.has_latent_terms() || !(variance > 0)) return 0;
   const Part bed = prior_.fields()[0].part;
   bed.assign(along, Vector(bed.count));
   const double of_the_rest = dot(along, prior_.precision_times(along)) / square(variance);
@@ -114,8 +115,7 @@ void Uncertainty::add_broad_errors() {
   misfit.for_each_broad_error(fit_.point().residuals,
                               [&](const Vector& error) { causes.push_back(shift_by(error)); });
   // An open ridge of depth has had its blur.
-  const bool may_blur = fit_.assumed().ridge() != Ridge::depth &&
-                        (data_->local || fit_.assumed().log_depth_discrepancy_sd() > 0);
+  const bool may_blur = fit_.assumed().ridge() != Ridge::depth;
   if (const Vector gradient =
           may_blur ? place_on(Ridge::depth, fit_.predictor(), fit_.point().x).gradient : Vector{};
       !gradient.empty()) {

@@ -98,8 +98,8 @@ double memory_needed(const Problem& problem) {
   double unknowns = count_unknowns(problem);
   for (const Latent& term : latent_terms(problem)) unknowns += term.knots.count();
   doubles += (output.details ? 40 : 10) * rows + (output.histories ? 24 * cells * steps : 0);
-  // Each place on a ridge has its draws, and the results copy them.
-  doubles += 24 * stored_draws(problem) * (unknowns + cells);
+  // Each place on a ridge has its draws and a saved copy, and the results copy them too.
+  doubles += 42 * stored_draws(problem) * (unknowns + cells);
   if (output.details) doubles += 4 * cells * min(problem.max_iterations, 2000);
   if (problem.twin) doubles += size_of_solver(problem.twin->truth);
   const auto doubts = [&](Bias::Of of) {

@@ -43,15 +43,14 @@ Experiment announced_experiment(const Problem& problem, const Monitor& monitor) 
   constexpr double many_cell_steps = 1e8;  // some seconds a solve, and minutes a Jacobian
   Experiment experiment{problem};
   const Model& model = problem.model;
-  if (experiment.time.is_explicit() && model.scheme.stepping != Stepping::explicit_steps &&
-      !has_waves(model) && 1.0 * experiment.time.steps * model.mesh.cells > many_cell_steps)
-    monitor.on_notice(
-        fmt::format("implicit steps do not hold through this flow's drops, bores or dry ground, so "
-                    "each solve takes {} "
-                    "explicit ones, and the fit will be slow; if the flow changes little while it "
-                    "passes through the "
-                    "river, give scheme.stepping = steady",
-                    experiment.time.steps));
+  if (experiment.time.is_explicit() && model.time.steps == 0 &&
+      model.scheme.stepping != Stepping::explicit_steps && !has_waves(model) &&
+      1.0 * experiment.time.steps * model.mesh.cells > many_cell_steps)
+    monitor.on_notice(fmt::format(
+        "implicit steps do not hold through this flow's drops, bores or dry ground, so each solve "
+        "takes {} explicit ones, and the fit will be slow; if the flow changes little while it "
+        "passes through the river, give scheme.stepping = steady",
+        experiment.time.steps));
   return experiment;
 }
 
@@ -76,10 +75,9 @@ Inversion::Inversion(Problem given, Monitor own)
       problem.optimizer != Optimizer::descent && result.status != Status::max_iterations;
   // The middle of a ridge is only found along with its distribution.
   const bool walks_ridge = may_move && fit->assumed().ridge() != Ridge::none;
-  if (walks_ridge) monitor.on_stage("fitting along a ridge that the data leaves open");
-  if (problem.uncertainty || walks_ridge) uncertainty.emplace(*fit, may_move);
+  if (problem.uncertainty || walks_ridge) uncertainty.emplace(*fit, may_move, runs);
   if (uncertainty && search.rival)
-    uncertainty->mix_with(Uncertainty{*rival->attempt().fit, true}, search.rival_share);
+    uncertainty->mix_with(Uncertainty{*rival->attempt().fit, true, runs}, search.rival_share);
   if (search.rival)
     warn_of_rival(predictor.inputs.model, rival->attempt().predictor.inputs.model, result);
   const Attempt& shown = problem.unknowns.calibrates() ? *search.best : best.attempt();

@@ -2,6 +2,7 @@
 
 #include "thalweg/bayes/posterior.hpp"
 #include "thalweg/invert/log_posterior.hpp"
+#include "thalweg/predict/stretches.hpp"
 
 namespace thalweg {
 namespace {
@@ -85,7 +86,7 @@ class Forecast {
 /// in proportion to its length.
 std::vector<Place> usual_places(const Mesh& mesh, View bed_variances) {
   constexpr int most_places = 250;
-  const int runs = std::min(mesh.cells, most_places);
+  const int runs = mesh.cells < Stretches::fewest_cells ? mesh.cells : most_places;
   const auto edge = [&](int k) { return static_cast<int>(1.0 * k * mesh.cells / runs); };
   std::vector<Place> places;
   for (int k = 0; k < runs; ++k) {

@@ -45,7 +45,8 @@ void for_each_free_scale(const Prior& prior, Visit visit) {
   }
 }
 
-/// Of the unknowns, followed by the logarithms of the free scales. A latent term is there in its
+/// Of the unknowns, the logarithms of the free scales, and a normal number whose sign says whether
+/// the bed is rough. A latent term is there in its
 /// standard deviations, as the chain would stick where those are small.
 double log_density(OuterLoop& fit, Prior prior, View state) {
   Vector x{state.begin(), state.begin() + std::ssize(prior.centre())};
@@ -55,6 +56,7 @@ double log_density(OuterLoop& fit, Prior prior, View state) {
     (field.*scale).value = std::exp(state[next++]);
     prior.set_scales(k, field.sd.value, field.length.value);
   });
+  prior.set_rough(0, state.back() > 0);
   double stretch = 0;
   for (const PriorField& field : prior.fields()) {
     if (field.length.is_free &&
@@ -67,7 +69,8 @@ double log_density(OuterLoop& fit, Prior prior, View state) {
   Matrix precision{static_cast<int>(x.size()), static_cast<int>(x.size())};
   prior.add_precision(precision);
   factor_cholesky(precision);
-  double total = stretch - 0.5 * hyperprior_cost(prior) - prior.value(x);
+  double total =
+      stretch - 0.5 * hyperprior_cost(prior) - prior.value(x) - 0.5 * square(state.back());
   for (int i = 0; i < precision.rows; ++i) total += std::log(precision[i][i]);
   try {
     fit.move_to(x, prior);
@@ -90,6 +93,7 @@ std::vector<Vector> sample(OuterLoop& fit, int generations) {
   for_each_free_scale(prior, [&](std::size_t k, PriorField::Scale PriorField::*scale) {
     start.push_back(std::log(1.1 * (prior.fields()[k].*scale).value));
   });
+  start.push_back(0);
   Random random{1};
   std::vector<Vector> walkers(3 * start.size(), start);
   Vector densities;

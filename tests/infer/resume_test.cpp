@@ -99,7 +99,14 @@ TEST(Resume, HoldsOnARidgeAndWithErrorsOfTheInputs) {
                                                      {"twin.bed", "0.3*sin(x/100) - 0.001*x"},
                                                      {"twin.noise", "0.01"},
                                                      {"observations.use", "level"}});
-  ASSERT_EQ(invert(weak).is_weak, 1);
+  const auto [result, saved] = run_with_progress(weak);
+  ASSERT_EQ(result.is_weak, 1);
+  int walked = 0;
+  invert(weak, {.resume = saved.back(), .on_stage = [&](const std::string& text) {
+                  walked += text.find("ridge") != std::string::npos ? 1 : 0;
+                }});
+  EXPECT_GT(saved.back().number("iterations"), result.iterations);
+  EXPECT_EQ(walked, 0);
   expect_exact_resumption(weak);
 }
 

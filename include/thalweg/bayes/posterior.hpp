@@ -21,7 +21,7 @@ class Evidence {
  private:
   /// What a field adds to the data's covariance.
   struct Share {
-    std::array<double, 3> form{};
+    std::array<double, 4> form{};
     double sd = 0;
     Matrix covariance;
   };

@@ -30,6 +30,9 @@ struct PriorField {
   Vector heights;
   /// If not empty, the standard deviation of each value relative to `sd`.
   Vector envelope;
+  /// It may be rough: like a random walk from its length down to this one, and smooth only below.
+  double grain = HUGE_VAL;
+  bool is_rough = false;
   /// Whether it is held near the first guess at both ends, as when that joins two known sections.
   bool is_anchored = false;
   bool may_be_anchored = false;  // to be chosen from the data
@@ -59,6 +62,7 @@ struct PriorField {
   bool starts_path(std::size_t value) const {
     return std::ranges::binary_search(paths, static_cast<int>(value), {}, &Part::first);
   }
+  double short_length() const { return is_rough ? min(grain, length.value) : length.value; }
   double gap(std::size_t value) const { return gaps.empty() ? 1 : gaps[value]; }
   Vector shares_of_shift() const {
     return shift_shares.empty() ? Vector(part.count, 1.0) : shift_shares;
@@ -76,6 +80,7 @@ class Prior : public Penalty {
   const std::vector<PriorField>& fields() const { return fields_; }
   bool has_latent_terms() const { return std::ranges::any_of(fields_, &PriorField::is_latent); }
   void set_scales(std::size_t field, double sd, double length);
+  void set_rough(std::size_t field, bool is_rough);
   /// Of that field alone, about zero.
   Prior only(std::size_t field) const;
   void set_anchored(std::size_t field, bool is_anchored);

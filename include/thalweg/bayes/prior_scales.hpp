@@ -16,7 +16,8 @@ struct WeightedPrior {
   Prior prior;
 };
 
-/// A rule for integrating over the free scales, about those of a tuned prior, which comes first.
+/// A rule for integrating over the free scales and the first field's roughness, about a tuned
+/// prior, which comes first.
 std::vector<WeightedPrior> scale_quadrature(const LinearData& whole, const Prior& tuned,
                                             const std::function<void()>& heartbeat);
 

@@ -15,6 +15,7 @@ struct Suspect {
   std::function<std::string(const Inputs& fitted)> describe;
   /// The sum of the logarithms of the factors that mending it puts on the observed values.
   double log_scale = 0;
+  bool frees_an_error = false;  // of an input, which is then the last unknown
 };
 
 /// Whether the group's residuals are more than noise.

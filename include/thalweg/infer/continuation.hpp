@@ -12,10 +12,8 @@ struct ContinuationStart {
     best   // smoothed
   };
   From from = From::guess;
-  bool is_first_order = false;  // smeared jumps give the misfit a slope towards their true places
-  double lowering = 0;          // of the start, in depths. If above 0, log n rises by as much
-  int windows = 1;              // the data comes in by parts of its time, the earliest first
-  int splines = 16;  // of the bed, at first, so that its broad form is found before its detail
+  double lowering = 0;  // of the start, in depths. If above 0, log n rises by as much
+  int splines = 16;     // of the bed, at first, so that its broad form is found before its detail
   bool trusts_all_rows = false;  // for a narrow crest can pass for a few blunders
 
   /// The unknowns, or none if the data suggests no such start. `time` suits the first guess.
@@ -23,7 +21,7 @@ struct ContinuationStart {
   Problem eased(Problem problem) const;
 };
 
-/// In the order in which they are tried.
-std::span<const ContinuationStart> usual_continuations(const Problem& problem);
+/// The origins take turns. With each round the guess is deeper, and the bed has more splines.
+ContinuationStart further_start(int number);
 
 }  // namespace thalweg

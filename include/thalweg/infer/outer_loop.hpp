@@ -27,6 +27,9 @@ class OuterLoop {
   /// Goes there, with no pin.
   void move_to(Vector x, Prior prior);
 
+  /// So that what follows does not depend on where it has been.
+  void forget_slopes() { objective_.jacobian.forget(); }
+
   /// Its unknowns, errors, prior and steps.
   Record state() const;
   /// What a fit of the same problem with latent terms goes on from.

@@ -56,6 +56,9 @@ class Progress {
   Record mark_;  // the checkpoint, less the logs
 };
 
+void save_counts(const Work& work, Record& state);
+void restore_counts(const Record& state, Work& work);
+
 /// A pending result, with the iterations that this progress holds, if any.
 Result preview(const Record& progress);
 

@@ -3,13 +3,13 @@
 // Chopin 2009).
 #pragma once
 
-#include "thalweg/infer/outer_loop.hpp"
 #include "thalweg/infer/quantities.hpp"
+#include "thalweg/infer/runs.hpp"
 
 namespace thalweg {
 
 /// It leaves the fit at the median place. Nothing, with the fit unmoved, if too few places have a
 /// flow.
-std::optional<Mixture> integrate_along_ridge(OuterLoop& fit, const Posterior& at_fit);
+std::optional<Mixture> integrate_along_ridge(OuterLoop& fit, const Posterior& at_fit, Runs& runs);
 
 }  // namespace thalweg

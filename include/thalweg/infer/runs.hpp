@@ -16,13 +16,19 @@ class Runs {
   std::unique_ptr<Attempt> next(const Problem& problem, const Experiment& experiment,
                                 const UnknownSpace& space, const Record& start = {},
                                 ColumnHelpers* helpers = nullptr);
+  /// Work that has no iterates to save. It counts as one iteration, and a restart gets its answer.
+  Record once(const std::function<Record()>& work);
 
   const Monitor& monitor;
 
  private:
+  void keep_finished() const;
+
   int count_ = 0;  // of the rigid model
   int whole_count_ = 0;
-  Record finished_;  // the progress of the runs so far
+  int piece_count_ = 0;
+  /// The progress of the runs so far, which the monitor may ask for after they are gone.
+  std::shared_ptr<Record> finished_ = std::make_shared<Record>();
 };
 
 }  // namespace thalweg

@@ -2,13 +2,14 @@
 #pragma once
 
 #include "thalweg/infer/budget.hpp"
+#include "thalweg/infer/runs.hpp"
 
 namespace thalweg {
 
 class Uncertainty {
  public:
   /// If the fit `may_move`, it goes to the centre of the posterior.
-  Uncertainty(OuterLoop& fit, bool may_move);
+  Uncertainty(OuterLoop& fit, bool may_move, Runs& runs);
 
   /// Gives a share of the weight to another minimum.
   void mix_with(const Uncertainty& other, double its_share);
