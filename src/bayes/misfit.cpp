@@ -212,13 +212,16 @@ void Misfit::for_each_broad_error(View residuals,
 
 // The residuals of a rough fit are still signal, which is both correlated and far from Gaussian.
 // Taken at face value, they would leave it unfitted.
-void Misfit::estimate_roughly(View residuals) {
+void Misfit::estimate_roughly(View residuals, View fitted) {
   constexpr double fewest_independent = 100;
   loss_ = errors_.loss == Loss::cauchy ? Loss::rough : errors_.loss;
-  for (ErrorGroup& group : groups_) {
+  for (std::size_t k = 0; k < groups_.size(); ++k) {
+    ErrorGroup& group = groups_[k];
+    const double before = group.scatter;
     measure(group, residuals, false);
     group.correlation = max(
         1.0, min(group.correlation, static_cast<double>(group.rows.size()) / fewest_independent));
+    if (fitted[k] > 0) allow_for_fit(group, fitted[k], before);
   }
 }
 

@@ -117,16 +117,20 @@ Vector Posterior::mean() const {
   return local_ ? plus(gained, 1, local_->mean) : gained;
 }
 
-// A draw from the base, less what data made from it would tell (Matheron's rule).
-Vector Posterior::draw(Random& random) const {
-  Matrix white{whitened_.rows, 1};
+// Draws from the base, less what data made from them would tell (Matheron's rule).
+Matrix Posterior::draws(Random& random, int count) const {
+  if (count == 0) return {};
+  Matrix white{whitened_.rows, count};
   for (double& value : white.values) value = random.normal();
-  Matrix seen{1, data_.rank()};
-  seen.values = multiply_transposed(whitened_, white.values);
+  Matrix seen = multiply_transposed(white, whitened_);
   for (double& value : seen.values) value += random.normal();
   solve_rows(factor_, seen);
   with_base([&](const auto& base) { base.colour_columns(white); });
-  return plus(white.values, -1, multiply(explained(), seen.values));
+  Matrix all = transposed(white);
+  if (data_.rank() > 0)
+    add_scaled(all.values, -1,
+               multiply_transposed(transposed(seen), transposed(explained())).values);
+  return all;
 }
 
 Vector Posterior::variances() const {

@@ -366,10 +366,15 @@ Vector Prior::colour_transposed(View gradient) const {
 }
 
 template <class Field, class Visit>
+static void for_each_scale(Field& field, Visit visit) {
+  visit(field.name + "_prior_sd", field.sd.value);
+  visit(field.name + "_prior_length", field.length.value);
+}
+
+template <class Field, class Visit>
 static void for_each_choice(Field& field, Visit visit) {
+  for_each_scale(field, visit);
   const std::string prefix = field.name + "_prior_";
-  visit(prefix + "sd", field.sd.value);
-  visit(prefix + "length", field.length.value);
   visit(prefix + "anchored", field.is_anchored);
   visit(prefix + "may_be_anchored", field.may_be_anchored);
   visit(prefix + "may_lose_shift", field.may_lose_shift);
@@ -385,6 +390,11 @@ void Prior::save(Record& state) const {
   for (const PriorField& field : fields_)
     for_each_choice(field,
                     [&](const std::string& name, const auto& value) { state.put(name, value); });
+}
+
+void Prior::save_scales(Record& state) const {
+  for (const PriorField& field : fields_)
+    for_each_scale(field, [&](const std::string& name, double value) { state.put(name, value); });
 }
 
 void Prior::restore(const Record& state) {

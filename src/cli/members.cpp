@@ -135,7 +135,7 @@ ExitStatus run_members(Study& study, const Arguments& arguments, const World& wo
         if (!server || member != served) {
           Problem problem = study.problem(served = member, Task::invert);
           problem.model.heartbeat = heartbeat;
-          server.emplace(problem);
+          server.emplace(std::move(problem));
         }
         return server->answer(request);
       });

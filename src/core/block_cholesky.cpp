@@ -127,24 +127,23 @@ void BlockCholesky::solve_columns(Matrix& matrix) const {
 }
 
 void BlockCholesky::solve_columns_transposed(Matrix& matrix) const {
-  Matrix sides = transposed(matrix);
   for (auto panel = panels_.rbegin(); panel != panels_.rend(); ++panel) {
     const Part rows = parts_[panel->part];
-    for (int column = 0; column < sides.rows; ++column) {
-      const std::span<double> side = sides[column];
-      const std::span<double> own = side.subspan(rows.first, rows.count);
-      for (std::size_t k = 0; k < panel->later.size(); ++k) {
-        const Part other = rows_of(panel->later[k]);
-        for (int i = 0; i < other.count; ++i)
-          add_scaled(own, -side[other.first + i], panel->below[panel->starts[k] + i]);
-      }
-      for (int i = rows.count - 1; i >= 0; --i) {
-        own[i] /= panel->diagonal[i][i];
-        add_scaled(own.first(i), -own[i], panel->diagonal[i]);
-      }
+    Matrix known{panel->below.rows, matrix.columns};
+    for (std::size_t k = 0; k < panel->later.size(); ++k) {
+      const Part other = rows_of(panel->later[k]);
+      std::copy_n(matrix[other.first].data(), other.count * matrix.columns,
+                  known[panel->starts[k]].data());
+    }
+    const Matrix taken = known.rows > 0 ? multiply_transposed(panel->below, known) : Matrix{};
+    for (int i = rows.count - 1; i >= 0; --i) {
+      const std::span<double> own = matrix[rows.first + i];
+      if (known.rows > 0) add_scaled(own, -1, taken[i]);
+      for (int j = i + 1; j < rows.count; ++j)
+        add_scaled(own, -panel->diagonal[j][i], matrix[rows.first + j]);
+      for (double& value : own) value /= panel->diagonal[i][i];
     }
   }
-  matrix = transposed(sides);
 }
 
 Vector BlockCholesky::solve(View side) const {

@@ -196,12 +196,14 @@ void judge_posterior(const OuterLoop& fit, const LinearData& data, const Prior& 
   const Hyperparameters& assumed = fit.assumed();
   const Vector variances = posterior.variances();
   const double fitted = result.degrees_of_freedom;
-  const Observations& rows = assumed.misfit().data();
-  if (assumed.has_prior() && fitted > 0.7 * static_cast<double>(rows.size()) &&
-      std::ranges::min(rows.error) == 0) {
-    result.warn(
+  for (std::size_t k = 0; k < assumed.fitted().size(); ++k) {
+    const ErrorGroup& group = assumed.misfit().groups()[k];
+    if (group.is_stated || assumed.fitted()[k] <= 0.7 * static_cast<double>(group.rows.size()))
+      continue;
+    result.warn(fmt::format(
         "there are too few observations to estimate their errors, so the bands are rough: state "
-        "the errors");
+        "observations.{}_error",
+        kinds[index_of(group.kind)].name));
   }
   if (data.is_truncated)
     result.warn(fmt::format(

@@ -102,7 +102,7 @@ class ImplicitIntegrator : public Integrator {
  public:
   explicit ImplicitIntegrator(Stepper& stepper)
       : Integrator{stepper},
-        solver_{stepper, 1e-11},
+        solver_{stepper, stepper.model().scheme.precision},
         stages_{LinearStage{stepper}, LinearStage{stepper}},
         first_stage_(2 * stepper.layout().size()),
         history_{stepper.layout().cells, 2} {}

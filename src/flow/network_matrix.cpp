@@ -3,6 +3,11 @@
 namespace thalweg {
 
 void NetworkMatrix::find_linked() {
+  const auto has_same_place = [](const Link& one, const Link& other) {
+    return one.equation == other.equation && one.unknown == other.unknown;
+  };
+  if (std::ranges::equal(links, found_for_, has_same_place)) return;
+  found_for_ = links;
   place_.assign(2 * reaches.rows.size(), -1);
   for (const Link& link : links) place_[link.equation] = place_[link.unknown] = 0;
   linked_.clear();

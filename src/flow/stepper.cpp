@@ -113,6 +113,7 @@ StepTask Stepper::task(const double* from, int reach, const InputChoice& chosen)
   StepTask step = task(from, pieces().reaches[reach].cells());
   step.from.ends = {nodes_.faces[2L * reach], nodes_.faces[2L * reach + 1]};
   step.by_errors = chosen.has_section_errors();
+  if (step.by_errors) segments_.include_errors();
   return step;
 }
 

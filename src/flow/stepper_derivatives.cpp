@@ -7,6 +7,7 @@ void Stepper::balance(const double* state, const double* rate, double time, Face
                       CellBalance& balance, const InputChoice& chosen) {
   const NodeSolver::Moment now = begin(state, {time - 0.5 * instant_, instant_, time});
   PaddedRows& rows = balance.rows;
+  if (by == FaceVariables::width_and_form) segments_.include_errors();
   kernel_.balance({task(state, Part{0, layout_.cells}),
                    {layout_.area(rate), layout_.discharge(rate)},
                    model_.scheme.limiter == Limiter::first_order ? 0 : model_.mesh.dx(),

@@ -5,7 +5,8 @@
 
 namespace thalweg {
 
-ColumnServer::ColumnServer(const Problem& problem) : problem_{problem}, experiment_{problem} {}
+ColumnServer::ColumnServer(Problem problem)
+    : problem_{std::move(problem).as_fitted()}, experiment_{problem_} {}
 
 Vector ColumnServer::answer(const Record& request) {
   const Vector& x = request.array("x");

@@ -131,7 +131,7 @@ std::optional<Linearisation> Hyperparameters::update(const Point& point, const S
 bool Hyperparameters::update_errors(View residuals) {
   if (stage_ == Stage::warm_up && ++warm_ups_ > most_warm_ups) advance_stage();
   if (stage_ == Stage::warm_up) {
-    misfit_.estimate_roughly(residuals);
+    misfit_.estimate_roughly(residuals, fitted_);
     floor_errors_of_few_rows();
     return false;
   }
@@ -148,7 +148,8 @@ bool Hyperparameters::update_errors(View residuals) {
                                                                  -0.25, misfit_at_estimate_)) < -1;
   if (is_outgrown) tunings_ = std::min(tunings_, 4);
   if (tunings_ == 1 && prior_.has_latent_terms()) {
-    misfit_.estimate_roughly(residuals);  // Or they would excuse all that those are to explain.
+    misfit_.estimate_roughly(residuals,
+                             fitted_);  // Or they would excuse all that those are to explain.
   } else if (!is_settling_ || is_outgrown) {
     misfit_.estimate(residuals, fitted_, stage_ == Stage::last);
     if (prior_.has_latent_terms() && stage_ == Stage::last) misfit_.weigh_gauges(residuals);
@@ -239,8 +240,9 @@ void Hyperparameters::save(Record& state) const {
   prior_.save(state);
 }
 
-Record Hyperparameters::reopened() const {
+Record Hyperparameters::reopened(bool keeps_scales) const {
   Record state;
+  if (keeps_scales) prior_.save_scales(state);
   misfit_.save(state);
   state.put("stage", Stage::tuning);
   state.put("fitted_by_group", fitted_);

@@ -192,7 +192,8 @@ Record OuterLoop::state() const {
 }
 
 Record OuterLoop::start_in(const UnknownSpace& whole) const {
-  Record state = assumed_.reopened();
+  // A long river's evidence has one sharp peak, which is costly to reach from afar.
+  Record state = assumed_.reopened(objective_.jacobian.is_local());
   state.put("x", whole.columns.with_latents(point_.x, whole.first_guess));
   state.put("damping", damping_near_minimum);
   state.put("splines", objective_.jacobian.basis().splines());

@@ -111,8 +111,10 @@ Mixture Quantities::posterior(const LinearData& data, const Prior& prior,
     mixture.parts.push_back(
         {weight, plus(values, 1, changes(plus(mean, -1, middle))), part.variances(slopes)});
     due += weight * stored_draws(problem);
-    while (static_cast<double>(mixture.draws.size()) + 0.5 < due)
-      mixture.draws.push_back(plus(mixture.parts.back().mean, 1, changes(part.draw(random))));
+    const Matrix draws =
+        part.draws(random, static_cast<int>(std::lround(due) - std::ssize(mixture.draws)));
+    for (int k = 0; k < draws.rows; ++k)
+      mixture.draws.push_back(plus(mixture.parts.back().mean, 1, changes(draws[k])));
   }
   shuffle(mixture.draws);
   return mixture;

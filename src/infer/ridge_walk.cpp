@@ -13,7 +13,7 @@ constexpr double longest_stride = 0.4;
 
 /// The bed's features tell the depth by how well they suit the form of the prior. No river quite
 /// has that form, and the error is the same all along it. So more features than this tell no more.
-constexpr double most_telling_features = 5;
+constexpr double most_telling_features = 10;
 
 struct Gait {
   double stride;

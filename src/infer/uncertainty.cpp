@@ -70,11 +70,9 @@ std::vector<Vector> Uncertainty::deviations(int count) const {
   const Vector wider = scaled(posterior_->covariance_times(weights),
                               sqrt(std::fmax((ratios[widest] - 1) / narrow[widest], 0)));
   Random random{3};
+  const Matrix draws = posterior_->draws(random, count);
   std::vector<Vector> all(count);
-  for (Vector& draw : all) {
-    draw = posterior_->draw(random);
-    add_scaled(draw, random.normal(), wider);
-  }
+  for (int k = 0; k < count; ++k) all[k] = plus(draws[k], random.normal(), wider);
   return all;
 }
 

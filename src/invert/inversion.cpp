@@ -57,7 +57,7 @@ Experiment announced_experiment(const Problem& problem, const Monitor& monitor) 
 }  // namespace
 
 Inversion::Inversion(Problem given, Monitor own)
-    : problem{with_own_counts(std::move(given))},
+    : problem{with_own_counts(std::move(given).as_fitted())},
       space{problem},
       monitor{ready_to_resume(std::move(own), problem, space)},
       experiment{announced_experiment(problem, monitor)},

@@ -34,8 +34,10 @@ std::string digest_survey(const Survey& survey) {
 /// As each reach that takes the setting reads it.
 std::string digest_by_reach(Deck deck, const Setting& setting, Sources& sources) {
   deck.set(setting);  // In a sweep, it is not the deck's.
+  const std::string_view owner = own_name_in(setting.name, "reach");
   Hash hash;
   for (const std::string& name : deck.names_of("reach")) {
+    if (!owner.empty() && owner != name) continue;
     const Deck own = deck.of_reach(name);
     const std::optional<TableReference> table = table_reference(own, setting);
     const auto is_it = [&](const auto& entry) { return entry.second.name == setting.name; };

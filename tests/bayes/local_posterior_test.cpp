@@ -93,10 +93,8 @@ TEST(LocalPosterior, ItsDrawsHaveItsVariances) {
   const Posterior posterior{data, prior};
   constexpr int draws = 2000;
   Vector squares(size);
-  for (int k = 0; k < draws; ++k) {
-    const Vector draw = posterior.draw(random);
-    add_scaled(squares, 1.0 / draws, times(draw, draw));
-  }
+  const Matrix all = posterior.draws(random, draws);
+  for (int k = 0; k < draws; ++k) add_scaled(squares, 1.0 / draws, times(all[k], all[k]));
   const Vector variances = posterior.variances();
   for (int i = 0; i < size; ++i) EXPECT_NEAR(squares[i] / variances[i], 1, 0.15) << i;
 }

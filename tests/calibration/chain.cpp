@@ -156,6 +156,7 @@ bool agrees(const std::string& name, int generations) {
 
 int main(int count, char** words) try {
   using namespace thalweg;
+  setvbuf(stdout, nullptr, _IOLBF, BUFSIZ);
   const World world{{}, false};
   std::vector<std::string> names{words + std::min(count, 2), words + count};
   for (const auto& [name, settings] : cases) {

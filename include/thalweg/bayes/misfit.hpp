@@ -44,8 +44,8 @@ class Misfit {
   Vector weights(View residuals) const;
 
   /// Estimates the scatter and the correlation of each group, warily while the fit is still rough.
-  void estimate_roughly(View residuals);
   /// `fitted` counts the degrees of freedom that the unknowns take up in each group.
+  void estimate_roughly(View residuals, View fitted);
   void estimate(View residuals, View fitted, bool counts_offsets);
   /// The rows of a gauge that the model fails at err together, and would outvote the loss. So it is
   /// applied to each gauge's middle residual too, which lowers the weight of all its rows.

@@ -44,8 +44,8 @@ class Posterior {
   Vector resolutions() const;
   /// Less the prior's centre.
   Vector mean() const;
-  /// Less the mean.
-  Vector draw(Random& random) const;
+  /// Less the mean, and one in each row.
+  Matrix draws(Random& random, int count) const;
   Vector variances() const;
   Vector variances(std::span<const Functional> functionals) const;
   /// The part of each variance that comes from the data's noise, not from what the data cannot see.

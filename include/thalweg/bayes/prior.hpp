@@ -120,6 +120,8 @@ class Prior : public Penalty {
   void colour_columns_transposed(Matrix& matrix) const;
 
   void save(Record& state) const;
+  /// The standard deviations and the lengths alone.
+  void save_scales(Record& state) const;
   void restore(const Record& state);
 
  private:

@@ -31,9 +31,10 @@ class NetworkMatrix {
   Matrix linked_inverse() const;
 
   const Mesh& mesh_;
-  std::vector<int> linked_;  // ascending
-  std::vector<int> place_;   // of each unknown among those; -1 for the others
-  std::vector<Part> mates_;  // of each of those: all that are in its reach
+  std::vector<Link> found_for_;  // the links that the next three are of
+  std::vector<int> linked_;      // ascending
+  std::vector<int> place_;       // of each unknown among those; -1 for the others
+  std::vector<Part> mates_;      // of each of those: all that are in its reach
   SparseFactors complement_;
 };
 

@@ -48,7 +48,7 @@ inline std::size_t SectionTable::index_of(double value, Sloped Knot::*of) const 
 THALWEG_INLINE std::array<SectionTable::Sloped, Segment<double>::size> SectionTable::segment(
     std::size_t index) const {
   const Knot& low = knots_[index];
-  const auto rate = [&](Sloped Knot::*of) {
+  const auto rate = [&](Sloped Knot::*of) __attribute__((always_inline)) {
     return (knots_[index + 1].*of - low.*of) * low.per_height;
   };
   return {low.area,

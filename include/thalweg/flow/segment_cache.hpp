@@ -18,7 +18,16 @@ class SegmentCache {
                                      : 0) {}
 
   /// After the channel has changed.
-  void clear() { std::ranges::fill(rows_, 0.0); }
+  void clear() {
+    std::ranges::fill(rows_, 0.0);
+    holds_errors_ = false;
+  }
+  /// From now until it is cleared, it holds the slopes by the sections' errors too.
+  void include_errors() {
+    if (holds_errors_ || errors_ == 0) return;
+    clear();
+    holds_errors_ = true;
+  }
 
   SegmentArrays arrays(int first_cell) {
     return {rows_.empty() ? nullptr : &rows_[padding + first_cell], layout_.field_size(), refill,
@@ -44,7 +53,7 @@ class SegmentCache {
         at(row++) = member.value;
       }
       top = table.top_area(index);
-      if (self.errors_ == 0) continue;
+      if (!self.holds_errors_) continue;
       row = SegmentArrays::error_row(0);
       for (const auto& slopes : error_slopes(self.channel_.error_tables(cell), index)) {
         for (const double slope : slopes) at(row++) = slope;
@@ -56,6 +65,7 @@ class SegmentCache {
   StateLayout layout_;
   int errors_;  // that have rows
   AlignedVector rows_;
+  bool holds_errors_ = false;
 };
 
 }  // namespace thalweg

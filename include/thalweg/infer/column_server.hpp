@@ -7,7 +7,7 @@ namespace thalweg {
 
 class ColumnServer {
  public:
-  explicit ColumnServer(const Problem& problem);
+  explicit ColumnServer(Problem problem);
 
   /// To a request of KeptJacobian: the entries, row by row. Empty if they would round differently
   /// here.

@@ -26,6 +26,8 @@ class Hyperparameters {
   /// The degrees of freedom that a profile would have if the data told as much everywhere as where
   /// it tells most; as of the last update.
   double finest_detail() const { return finest_detail_; }
+  /// The degrees of freedom that each group of rows took up at the last tuning.
+  const Vector& fitted() const { return fitted_; }
   /// The share of its own fitted value that a row decides, for the rows that tell most.
   double leverage() const;
 
@@ -52,8 +54,9 @@ class Hyperparameters {
   void assume_usual_errors();
 
   void save(Record& state) const;
-  /// The errors alone, as a state from which a model with more unknowns chooses all anew.
-  Record reopened() const;
+  /// The errors, and the prior's scales if it `keeps_scales`, as a state from which a model with
+  /// more unknowns chooses all anew.
+  Record reopened(bool keeps_scales) const;
   void restore(const Record& state);
 
  private:
@@ -87,7 +90,7 @@ class Hyperparameters {
   Vector misfit_at_estimate_;      // its bulk values when the errors were last estimated
   Ridge ridge_ = Ridge::none;
   double finest_detail_ = 0;
-  Vector fitted_;  // the degrees of freedom of each group at the last tuning
+  Vector fitted_;
 };
 
 }  // namespace thalweg

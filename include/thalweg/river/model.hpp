@@ -62,6 +62,7 @@ struct Scheme {
   std::string kernel = "auto";              // instruction set
   Stepping stepping = Stepping::automatic;  // as asked for; the time grid has what was chosen
   double accuracy = 0;  // of an implicit step, relative to the flow; 0 for what suits the cells
+  double precision = 1e-11;  // to which an implicit step is solved, likewise
 
   /// Shallower water [m] is left to the shore flux.
   double thin_depth() const { return 200 * dry_depth; }
