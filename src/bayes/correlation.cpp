@@ -3,12 +3,10 @@
 #include <numbers>
 #include <set>
 
+#include "thalweg/bayes/judgements.hpp"
+
 namespace thalweg {
 namespace {
-
-/// Among more, the bars that are still to be fitted stand out from chance, and would pass for
-/// error.
-constexpr std::size_t many_gauges = 100;
 
 /// 1 + 2 sum of the sizes of the autocorrelations that stand out from chance. Negative ones count
 /// too: errors that oscillate like the waves are the ones that pass for a bed. Values are
@@ -28,10 +26,12 @@ double integrated_autocorrelation(View values, View series, double copies) {
       products += series[i] == series[i - lag] ? values[i] * values[i - lag] : 0;
     const double correlation = products / squares;
     // Neighbours that differ in sign are a sign of overfitting, not of model error.
-    if (!(square(correlation) > 5 * chance_variance) || (lag == 1 && correlation < 0)) continue;
+    if (!(square(correlation) > judged::beyond_chance * chance_variance) ||
+        (lag == 1 && correlation < 0))
+      continue;
     total += 2 * static_cast<double>(stride) * abs(correlation);
     chance_variance += 2 * static_cast<double>(stride) * square(correlation) / count;
-    horizon = 3 * lag;
+    horizon = judged::lag_horizon * lag;
   }
   return total;
 }
@@ -85,7 +85,7 @@ Correlation correlation_of(const Observations& data, std::span<const int> rows, 
   const double in_time = 1 + share * (repeats - 1);
   double in_space =
       integrated_autocorrelation(residuals, moments, integrated_autocorrelation(values, places, 1));
-  if (!counts_offsets && std::set(places.begin(), places.end()).size() > many_gauges) {
+  if (!counts_offsets && std::set(places.begin(), places.end()).size() > judged::many_gauges) {
     Vector by_time(rows.size());
     for (std::size_t k = 0; k < rows.size(); ++k) by_time[by_gauge[k]] = varying[k];
     in_space =
@@ -98,7 +98,8 @@ Correlation correlation_of(const Observations& data, std::span<const int> rows, 
   // Model error comes in bursts, where the flow is lively and so where the fit draws its news from.
   // The variance there exceeds the mean by a third of the kurtosis.
   const Vector squares = times(values, values);
-  const double burstiness = std::clamp(square(rms(squares) / mean(squares)) / 3, 1.0, 2.5);
+  const double burstiness =
+      std::clamp(square(rms(squares) / mean(squares)) / 3, 1.0, judged::most_burstiness);
   return {in_time, in_space, min(1 + (factor - 1) * burstiness, static_cast<double>(rows.size()))};
 }
 
@@ -106,14 +107,13 @@ void for_each_broad_error(const Observations& data, std::span<const int> rows,
                           Correlation correlation,
                           const std::function<void(const Vector&)>& visit) {
   const double left_out = 1 - 1 / min(correlation.in_time, correlation.in_space);
-  if (left_out < 0.2) return;
+  if (left_out < judged::least_broad_share) return;
   const Vector distances = data.distances();
   const Waves along{distances, rows, correlation.in_space};
   const Waves during{data.t, rows, correlation.in_time};
   const double size = sqrt(left_out / (along.count * during.count));
-  constexpr double most_waves = 4;  // Shorter ones are detail.
-  for (int i = 0; i < min(along.count, most_waves); ++i) {
-    for (int j = 0; j < min(during.count, most_waves); ++j) {
+  for (int i = 0; i < min(along.count, judged::most_waves); ++i) {
+    for (int j = 0; j < min(during.count, judged::most_waves); ++j) {
       Vector error(data.size());
       for (const int row : rows)
         error[row] = size * along(i, distances[row]) * during(j, data.t[row]);

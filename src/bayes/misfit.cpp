@@ -2,16 +2,12 @@
 
 #include <map>
 
+#include "thalweg/bayes/judgements.hpp"
+
 namespace thalweg {
 namespace {
 
-// In scatters. Gaussian noise loses under 1% of its information to either.
-constexpr double huber_bend = 2.5;
-constexpr double cauchy_bend = 4;
-/// Beyond this, a residual is a blunder even in a rough fit, and must not outweigh all others.
-constexpr double blunder = 30;
-/// No model is trusted beyond this share of the signal.
-constexpr double least_scatter = 1e-5;
+using judged::blunder, judged::cauchy_bend, judged::huber_bend, judged::least_scatter;
 
 /// Of a residual in scatters.
 double loss_value(Loss loss, double r) {
@@ -31,24 +27,28 @@ double loss_weight(Loss loss, double r) {
   return loss == Loss::huber ? huber_bend / max(abs(r), huber_bend) : 1;
 }
 
-/// The standard deviation of the bulk. The median would be too low a quantile: gauges that stand
-/// in still water for half the time would make outliers of all that follows.
+/// The standard deviation of the bulk.
 double robust_scatter(Vector residuals, bool is_stated) {
   const double plain = rms(residuals);
   for (double& r : residuals) r = abs(r);
-  if (residuals.size() < 20) {
+  if (std::ssize(residuals) < judged::few_rows) {
     // Few rows have no tail to measure, but one that is far beyond a stated error too is a blunder.
-    const double usual = max(quantile(residuals, 0.5), is_stated ? 1.0 : 1e-3 * plain);
+    const double usual =
+        max(quantile(residuals, 0.5), is_stated ? 1.0 : judged::still_share * plain);
     std::erase_if(residuals, [&](double r) { return r > blunder * usual; });
     return rms(residuals);
   }
-  const double from_quantile = quantile(residuals, 0.85) / 1.4395;
+  constexpr double sds_at_quantile = 1.4395;
+  constexpr double rounding = 1e-7;
+  const double from_quantile = quantile(residuals, judged::bulk_quantile) / sds_at_quantile;
   // A bulk that is next to nothing is still water or an exact fit, and the rest is signal; unless
   // the rest is so large that the data's whole size, or its stated error, pales beside it.
-  const bool has_blunders = is_stated ? from_quantile > 0.1 : plain > 0.9 && from_quantile > 1e-7;
-  if (from_quantile < 1e-3 * plain && !has_blunders) return plain;
+  const bool has_blunders = is_stated
+                                ? from_quantile > judged::least_stated_noise
+                                : plain > judged::blundering_share && from_quantile > rounding;
+  if (from_quantile < judged::still_share * plain && !has_blunders) return plain;
   // The rms of what that does not rule out is a less noisy estimate.
-  std::erase_if(residuals, [&](double r) { return r > 3.5 * from_quantile; });
+  std::erase_if(residuals, [&](double r) { return r > judged::bulk_reach * from_quantile; });
   return rms(residuals);
 }
 
@@ -59,9 +59,9 @@ void allow_for_fit(ErrorGroup& group, double fitted, double last_scatter) {
   // Rows that tell so much cannot count as fewer. Their residuals are then bed that the prior has
   // smoothed away, and less weight would only leave more of it.
   if (fitted > 0) group.correlation = min(group.correlation, max(rows / fitted, 1.0));
-  const double left =
-      std::max({rows - fitted * group.correlation, 0.5 * (rows - fitted), 0.01 * rows});
-  const double lacking = max(min(3.0, rows) - left, 0.0);
+  const double left = std::max(
+      {rows - fitted * group.correlation, 0.5 * (rows - fitted), judged::least_share_left * rows});
+  const double lacking = max(min(judged::fewest_left, rows) - left, 0.0);
   const double known = group.is_stated ? 1 : last_scatter;
   group.scatter = sqrt((rows * square(group.scatter) + lacking * square(known)) / (left + lacking));
 }
@@ -149,9 +149,10 @@ double Misfit::tail_variance() const {
 }
 
 double Misfit::outlier_share(View residuals) const {
+  constexpr double all_but_ignored = 0.4;  // of its weight
   double count = 0;
   for_each_row(residuals, [&](int, double r, double, double) {
-    count += loss_weight(loss_, r) < 0.4 ? 1 : 0;
+    count += loss_weight(loss_, r) < all_but_ignored ? 1 : 0;
   });
   return count / static_cast<double>(residuals.size());
 }
@@ -213,14 +214,13 @@ void Misfit::for_each_broad_error(View residuals,
 // The residuals of a rough fit are still signal, which is both correlated and far from Gaussian.
 // Taken at face value, they would leave it unfitted.
 void Misfit::estimate_roughly(View residuals, View fitted) {
-  constexpr double fewest_independent = 100;
   loss_ = errors_.loss == Loss::cauchy ? Loss::rough : errors_.loss;
   for (std::size_t k = 0; k < groups_.size(); ++k) {
     ErrorGroup& group = groups_[k];
     const double before = group.scatter;
     measure(group, residuals, false);
-    group.correlation = max(
-        1.0, min(group.correlation, static_cast<double>(group.rows.size()) / fewest_independent));
+    group.correlation = max(1.0, min(group.correlation, static_cast<double>(group.rows.size()) /
+                                                            judged::fewest_independent));
     if (fitted[k] > 0) allow_for_fit(group, fitted[k], before);
   }
 }
@@ -251,7 +251,7 @@ void Misfit::weigh_gauges(View residuals) {
 
 bool Misfit::leaves_much_unexplained() const {
   return std::ranges::any_of(groups_, [](const ErrorGroup& group) {
-    return group.scatter * group.typical > 0.1 * group.signal;
+    return group.scatter * group.typical > judged::large_scatter * group.signal;
   });
 }
 

@@ -8,9 +8,6 @@ namespace {
 
 using Rows = std::span<std::array<double, 3>>;
 
-/// Of the field: how far the liveliness of one place speaks for its neighbours.
-constexpr double activity_reach = 0.05;
-
 /// exp(-gap / length) before each value; `length` is in units of the field's spacing.
 Vector decays(const PriorField& field, double length) {
   Vector all(field.part.count, std::exp(-1 / length));
@@ -82,7 +79,7 @@ double variance_for(double size) { return std::hypot(size, 0.01) / (2 * std::num
 
 /// A running mean over about the activity's reach on each side.
 Vector smoothed(Vector values, const PriorField& field) {
-  const Vector keep = decays(field, 0.5 * activity_reach * field.part.count);
+  const Vector keep = decays(field, 0.5 * judged::activity_reach * field.part.count);
   for (int pass = 0; pass < 2; ++pass) {
     for (std::size_t i = 1; i < values.size(); ++i)
       values[i] += keep[i] * (values[i - 1] - values[i]);
@@ -188,9 +185,8 @@ void Prior::follow_activity(View x, View variances) {
     }
     const Vector activity = smoothed(plus(times(own, own), 1, field.part.of(variances)), field);
     const double usual = mean_along(activity, field);
-    constexpr double floor = 0.02;
     for (std::size_t i = 0; i < activity.size(); ++i)
-      field.envelope[i] = sqrt(floor + (1 - floor) * activity[i] / usual);
+      field.envelope[i] = sqrt(std::lerp(activity[i] / usual, 1, judged::calmest_share));
     build(field);
   }
 }
@@ -208,8 +204,8 @@ void Prior::follow_detail(View x) {
                    std::midpoint(field.gap(i), field.gap(i + 1));
     }
     const Vector activity = smoothed(bends, field);
-    // The mean keeps the envelope within bounds where most of the bed is straight.
-    const double usual = 6 * quantile(activity, 0.5) + 0.05 * mean_along(activity, field) + 1e-300;
+    const double usual = judged::unusual_bend * quantile(activity, 0.5) +
+                         judged::least_usual_bend * mean_along(activity, field) + 1e-300;
     for (std::size_t i = 0; i < activity.size(); ++i)
       field.envelope[i] = sqrt(max(activity[i] / usual, 1.0));
     build(field);

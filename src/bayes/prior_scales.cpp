@@ -3,18 +3,9 @@
 namespace thalweg {
 namespace {
 
-/// Of the logarithm of a scale: the widest that a rule of quadrature takes its posterior to be.
-constexpr double widest_spread = 0.75;
-
-/// The data must favour anchored ends, or a shift, by odds of exp(this / 2).
-constexpr double choice_cost = 2;
-
 /// Of a prior that costs this much more than another. One that wins by far lies too far from the
 /// fit for its linearisation to be trusted with all the weight.
-double odds_for(double excess) {
-  constexpr double most_gain = 10;
-  return std::exp(-0.5 * max(excess, -most_gain));
-}
+double odds_for(double excess) { return std::exp(-0.5 * max(excess, -judged::decisive_cost)); }
 
 /// Minimises a smooth function of one logarithm, by parabolas through three points. `value` is
 /// f(0) on entry, and the least found on return. Returns the move.
@@ -126,8 +117,9 @@ double tune_scales(const LinearData& data, Prior& prior, const std::function<voi
 double hyperprior_cost(const Prior& prior) {
   double total = 0;
   for (const PriorField& field : prior.fields()) {
-    total += (field.is_anchored ? choice_cost : 0) +
-             (field.shift_sd > 0 && (field.may_lose_shift || !field.is_latent) ? choice_cost : 0);
+    total += (field.is_anchored ? judged::choice_cost : 0) +
+             (field.shift_sd > 0 && (field.may_lose_shift || !field.is_latent) ? judged::choice_cost
+                                                                               : 0);
     for (const PriorField::Scale& scale : {field.sd, field.length}) {
       if (!scale.is_free) continue;
       total += square(std::log(scale.value / scale.usual) /
@@ -154,6 +146,8 @@ std::vector<WeightedPrior> scale_quadrature(const LinearData& whole, const Prior
   std::vector<Axis> axes = axes_of(tuned, false);
   // Those of latent terms hardly move a band, and the rule is coarser in more dimensions.
   std::erase_if(axes, [&](const Axis& axis) { return tuned.fields()[axis.field].is_latent; });
+  // But one that passes for bed may be of any size that its prior allows.
+  std::ranges::copy(axes_of(tuned, true), std::back_inserter(axes));
   const auto dimensions = static_cast<double>(axes.size());
   const double squared_radius = max(3, dimensions + 1);
   const double middle = axes.empty() ? 0 : cost_of(evidence, tuned, heartbeat);
@@ -165,8 +159,8 @@ std::vector<WeightedPrior> scale_quadrature(const LinearData& whole, const Prior
       return cost_of(evidence, prior, heartbeat) - middle;
     };
     constexpr double probe = 0.5;
-    const double sd =
-        probe / sqrt(max(0.5 * (rise(probe) + rise(-probe)), square(probe / widest_spread)));
+    const double sd = probe / sqrt(max(0.5 * (rise(probe) + rise(-probe)),
+                                       square(probe / judged::widest_spread)));
     for (const double side : {-1.0, 1.0}) {
       const double excess = rise(side * sd * sqrt(squared_radius)) - squared_radius;
       rule.push_back({odds_for(excess) / (2 * squared_radius), prior});

@@ -6,12 +6,19 @@
 namespace thalweg {
 namespace {
 
+/// Of a variance. Data that leaves more of the prior's has not constrained it.
+constexpr double unconstrained = 0.8;
+/// Fewer rows, or fewer features of the bed, tell their own size only roughly.
+constexpr double enough_to_judge = 10;
+
 /// `misfit` is the rms residual, in the measure of the scatter.
 void judge_errors(const ErrorGroup& group, double misfit, Result& result) {
   const KindInfo& kind = kinds[index_of(group.kind)];
   result.assumed_error[index_of(kind.kind)] = group.assumed() * group.typical;
   result.rows_per_independent[index_of(kind.kind)] = group.correlation;
-  if (group.correlation > 10) {
+  constexpr double very_systematic = 10;
+  constexpr double overstated = 0.3;  // of the stated error; ten rows of noise stay above it
+  if (group.correlation > very_systematic) {
     result.warn(
         fmt::format("the {} residuals are systematic, so {:.0f} rows count as one: the "
                     "model misses something (check the ends, the width and the datum), or "
@@ -19,13 +26,13 @@ void judge_errors(const ErrorGroup& group, double misfit, Result& result) {
                     kind.name, group.correlation));
   }
   if (!group.is_stated) return;
-  const bool are_many = group.rows.size() >= 10;
+  const bool are_many = static_cast<double>(group.rows.size()) >= enough_to_judge;
   if (group.scatter > (are_many ? 2 : 4)) {
     result.warn(
         fmt::format("the {} misfit implies {:.1f} times its stated error: the errors are "
                     "understated, or the model misses something; the fit has allowed for it",
                     kind.name, group.scatter));
-  } else if (are_many && max(group.scatter, misfit) < 0.3) {
+  } else if (are_many && max(group.scatter, misfit) < overstated) {
     result.warn(
         fmt::format("the {} misfit is only {:.2g} of its stated error: if the errors are "
                     "overstated, the bed is smoother and its band wider than they need be",
@@ -53,7 +60,7 @@ struct MeanBed {
   /// Whether the data fixes the bed's shape, but would fit as well if all of it were shifted.
   bool is_unidentified(const Prior& prior, View variances) const {
     return variance > 0.5 * dot(weights, prior.covariance_times(weights)) &&
-           variance > 0.8 * dot(weights, variances);
+           variance > unconstrained * dot(weights, variances);
   }
 
   Vector weights;
@@ -69,7 +76,7 @@ void judge_extent(const Mesh& mesh, const LinearData& data, Prior prior, Result&
   for (int k = 0; k < std::ssize(mesh.reaches); ++k) {
     const Grid& grid = mesh.reaches[k].grid;
     const auto is_blind = [&, offset = mesh.reaches[k].first](int i) {
-      return i < grid.cells && after[offset + i] > 0.8 * before[offset + i];
+      return i < grid.cells && after[offset + i] > unconstrained * before[offset + i];
     };
     for (int first = 0; first < grid.cells; ++first) {
       int end = first;
@@ -89,8 +96,7 @@ void judge_extent(const Mesh& mesh, const LinearData& data, Prior prior, Result&
 
 /// So few features say little of how high the bars between them are.
 void judge_resolution(const Mesh& mesh, double features, Result& result) {
-  constexpr double enough_features = 10;
-  if (features < 1 || features >= min(enough_features, 0.25 * mesh.cells)) return;
+  if (features < 1 || features >= min(enough_to_judge, 0.25 * mesh.cells)) return;
   result.warn(fmt::format(
       "the data cannot see bars shorter than about {:.0f} m, and the band is too narrow if those "
       "are higher than the long ones suggest; add velocities, soundings, or gauges in between",
@@ -109,7 +115,7 @@ void judge_manning(const Parameter& manning, const Mesh& mesh, const Posterior& 
   const Vector covariances = posterior.covariance_times(weights);
   const double prior_variance = dot(weights, prior.covariance_times(weights));
   const double mean_sd = sqrt(max(dot(weights, covariances), 1e-12 * prior_variance));
-  if (square(mean_sd) > 0.8 * prior_variance)
+  if (square(mean_sd) > unconstrained * prior_variance)
     result.warn("the data does not constrain n: it is little more than the first guess");
   if (result.bed.sd.empty()) return;
   Vector& correlations = result.bed_manning_correlation;
@@ -142,9 +148,8 @@ void judge_stage(const Latent& term, const Posterior& posterior, View x, Result&
 }
 
 void judge_size(const PriorField& term, View x, Result& result) {
-  constexpr double most_usual_sizes = 5;  // as for the error of an input
   const double size = max_abs(term.part.of(x)) / std::hypot(term.sd.usual, term.free_shift);
-  if (size < most_usual_sizes) return;
+  if (size < judged::gross_error) return;
   result.warn(
       fmt::format("the fit's term for {} reaches {:.0f} times its usual size: the model misses "
                   "something large, and "
@@ -218,13 +223,13 @@ void judge_posterior(const OuterLoop& fit, const LinearData& data, const Prior& 
         "level, or a surveyed point");
   } else if (bed) {
     judge_extent(mesh, data, prior, result);
-    if (prior.has_latent_terms())
+    if (prior.has_latent_terms() && assumed.ridge() == Ridge::none)  // A ridge's band is far wider.
       judge_resolution(mesh, sum(bed.of(posterior.resolutions())), result);
   }
   if (const Latent* stage = space.columns.find_latent(Latent::stage))
     judge_stage(*stage, posterior, fit.point().x, result);
   if (const Part plains = space.columns.of(Input::floodplain_manning)) {
-    if (std::ranges::min(plains.of(variances)) > 0.8 * prior.variances()[plains.first])
+    if (std::ranges::min(plains.of(variances)) > unconstrained * prior.variances()[plains.first])
       result.warn(
           "the data does not constrain the plains' n: it needs levels or velocities while they are "
           "flooded");

@@ -167,21 +167,20 @@ void add_biases(OuterLoop& fit, std::vector<Suspect>& suspects) {
       const Vector change = effect(bias);
       const double slope = dot(change, pulls);
       const double curvature = dot(change, times(weights, change));
-      // The unknowns can mimic a gauge's error, but rarely all of it.
       if (!std::isnan(bias.at.x) && bias.is_of_gauge() &&
-          square(slope) < 0.002 * curvature * misfit)
+          square(slope) < judged::least_explained_alone * curvature * misfit)
         continue;
       const Vector pull = fit.pull_of(change);
-      const double left =
-          max(curvature - dot(pull, posterior.covariance_times(pull)), 0.01 * curvature);
+      const double left = max(curvature - dot(pull, posterior.covariance_times(pull)),
+                              judged::least_unmimicked * curvature);
       scored.emplace_back(min(square(slope) / (1 + left), 2 * misfit), bias);
     } catch (const SolveError&) {  // It cannot be tested.
     }
   }
   std::ranges::stable_sort(scored, std::greater{}, [](const auto& entry) { return entry.first; });
-  scored.resize(std::min<std::size_t>(scored.size(), 5));
+  scored.resize(std::min<std::size_t>(scored.size(), judged::most_suspects));
   for (const auto& [score, bias] : scored) {
-    if (score > 0.25 * misfit && score > 0.4 * scored[0].first)
+    if (score > judged::least_explained * misfit && score > judged::least_of_best * scored[0].first)
       suspects.push_back(with_free_bias(fit.problem(), bias));
   }
 }
@@ -243,7 +242,7 @@ void add_misreadings(const Problem& problem, const Experiment& experiment,
     }
     if (best) suspects.push_back(std::move(*best));
   }
-  if (mirror_gain > 1.1)
+  if (mirror_gain > judged::mirror_gain)
     suspects.push_back(with_data(problem, std::move(mirrored),
                                  "the observations' x seems to count upstream; give x_direction = "
                                  "upstream under [table FILE]"));
@@ -263,11 +262,11 @@ void add_misread_inputs(const Problem& problem, const Model& fitted,
     suspect.mended.model = std::move(inputs.model);
     suspects.push_back(std::move(suspect));
   };
-  if (rise > 0.4 && !problem.model.shapes)
+  if (rise > judged::rise_by_feet && !problem.model.shapes)
     add({Bias::Of::width, "", 1, true}, *slip_near("width", foot, 2));
   const int source = problem.model.mesh.reaches[0].from;
-  if ((rise < -2 || rougher < 0.2) && problem.model.nodes[source].law.takes_discharge &&
-      !problem.unknowns.inflow())
+  if ((rise < -judged::sinking_by_cubic_feet || rougher < judged::smoothing_by_cubic_feet) &&
+      problem.model.nodes[source].law.takes_discharge && !problem.unknowns.inflow())
     add({Bias::Of::discharge, "", 1, true, source}, *slip_near("discharge", 0.03, 2));
 }
 
@@ -288,12 +287,11 @@ void add_bed_bounds(const Problem& problem, const Model& fitted, std::vector<Sus
   }
 }
 
-/// On a ridge, a fit can stop well short of the bound that spoils it.
 void add_manning_bounds(const Problem& problem, const Model& fitted,
                         std::vector<Suspect>& suspects) {
   const double manning = fitted.mesh.mean(fitted.manning);
-  const bool is_upper = manning > 0.7 * problem.prior.manning_max;
-  if (!is_upper && 0.7 * manning > problem.prior.manning_min) return;
+  const bool is_upper = manning > judged::near_bound * problem.prior.manning_max;
+  if (!is_upper && judged::near_bound * manning > problem.prior.manning_min) return;
   if (problem.unknowns.manning())
     suspects.push_back(
         without_manning_bounds(problem, is_upper ? "prior.manning_max" : "prior.manning_min"));
@@ -305,8 +303,9 @@ bool is_poor(const OuterLoop& fit, const ErrorGroup& group) {
   // Outliers count, for a whole gauge can pass for them.
   const double plain = rms(fit.assumed().misfit().standardised(group, fit.point().residuals));
   return group.is_stated
-             ? max(group.assumed(), plain) > poor_misfit
-             : group.correlation > 2 || plain > poor_misfit * group.scatter || plain > 0.1;
+             ? max(group.assumed(), plain) > judged::poor_misfit
+             : group.correlation > judged::systematic ||
+                   plain > judged::poor_misfit * group.scatter || plain > judged::large_scatter;
 }
 
 std::vector<Suspect> find_suspects(OuterLoop& fit, const Experiment& experiment) {

@@ -9,9 +9,6 @@
 namespace thalweg {
 namespace {
 
-/// -2 log of the prior odds of a mistake, 1 to 55. A difference of so much is decisive.
-constexpr double cost_of_mistake = 8;
-
 /// -2 log of the evidence, which compares between fits and between mended problems.
 double cost_of(const OuterLoop& fit, const Minimum& minimum) {
   return fit.assumed().misfit().deviance(fit.point().residuals) + minimum.occam_factor;
@@ -31,10 +28,12 @@ struct Merit {
     const Model& fitted = fit.predictor().inputs.model;
     manning = fitted.mesh.mean(fit.predictor().inputs.manning_without_latents());
     const double ratio = manning / guess.mesh.mean(guess.manning);
-    is_unnatural = (manning < 0.008 && ratio < 0.4) || (manning > 0.25 && ratio > 2.5);
+    const double factor = max(ratio, 1 / ratio);
+    is_unnatural = factor > judged::unmeant_factor &&
+                   (ratio < 1 ? manning < judged::least_manning : manning > judged::most_manning);
+    const double sinking = guess.mesh.mean(guess.bed) - fitted.mesh.mean(fitted.bed);
     const bool is_far =
-        ratio < 0.3 || ratio > 3.3 ||
-        guess.mesh.mean(guess.bed) - fitted.mesh.mean(fitted.bed) > 5 * guess.scheme.depth;
+        factor > judged::strange_factor || sinking > judged::strange_sinking * guess.scheme.depth;
     is_strange = is_unnatural || is_far;
     is_poor = is_poor || is_strange;
   }
@@ -58,7 +57,7 @@ bool fits_near_first_guess(OuterLoop& fit) {
 void refit(Runs& runs, Problem problem, const std::function<void(OuterLoop&)>& visit) {
   problem.use_gauss_newton();
   problem.tolerance.reset();
-  problem.max_iterations = 40;
+  problem.max_iterations = judged::further_iterations;
   problem.output.details = false;
   try {
     const UnknownSpace space{problem};
@@ -86,7 +85,7 @@ bool is_poor_by_its_grid(OuterLoop& fit) {
     Vector left = misfit.standardised(group, residuals);
     const Vector allowed = misfit.standardised(group, of_grid);
     for (std::size_t k = 0; k < left.size(); ++k) left[k] /= std::hypot(1, allowed[k]);
-    return group.is_stated && max(group.assumed(), rms(left)) < poor_misfit;
+    return group.is_stated && max(group.assumed(), rms(left)) < judged::poor_misfit;
   });
 }
 
@@ -101,9 +100,10 @@ std::string blame_suspects(OuterLoop& fit, OuterLoop& whole, const Experiment& e
       const Minimum minimum{mended};
       const double cost = cost_of(mended, minimum) - 2 * suspect.log_scale;
       // A fit that leaves the error next to nothing has only found a better minimum.
-      const bool is_idle = suspect.frees_an_error && square(mended.point().x.back()) <
-                                                         cost_of_mistake * minimum.variances.back();
-      if (cost + cost_of_mistake < as_given && !is_idle && !Merit{mended}.is_unnatural)
+      const bool is_idle =
+          suspect.frees_an_error &&
+          square(mended.point().x.back()) < judged::decisive_cost * minimum.variances.back();
+      if (cost + judged::decisive_cost < as_given && !is_idle && !Merit{mended}.is_unnatural)
         guilty.emplace_back(cost, suspect.describe(mended.predictor().inputs));
     });
   }
@@ -117,7 +117,7 @@ std::string blame_suspects(OuterLoop& fit, OuterLoop& whole, const Experiment& e
   }
   std::string text;
   for (const auto& [cost, mistake] : guilty) {
-    if (cost < guilty[0].first + cost_of_mistake)
+    if (cost < guilty[0].first + judged::decisive_cost)
       text += (text.empty() ? "" : ". Or else ") + mistake;
   }
   return text;
@@ -132,7 +132,7 @@ std::string fault_of_estimates(OuterLoop& fit, const Result& result) {
           : "check the first guesses, the datums and the stated errors";
   const Vector& deviations = fit.predictor().inputs.biases;
   for (std::size_t k = 0; k < deviations.size(); ++k) {
-    if (abs(deviations[k]) > 5)
+    if (abs(deviations[k]) > judged::gross_error)
       return fmt::format("the fit corrects {} by {:.0f} times its stated error; {}",
                          problem.biases[k].name, abs(deviations[k]), advice);
   }
@@ -179,7 +179,7 @@ Verdict judge(OuterLoop& rigid, OuterLoop& whole, const Experiment& experiment, 
   if (merit.is_unnatural)
     return {fmt::format("no river has n = {:.2g}; check the units, the widths and the discharge",
                         merit.manning)};
-  if (merit.worst_scatter > 5)
+  if (merit.worst_scatter > judged::gross_error)
     return {fmt::format(
         "the {} misfit is {:.0f} times its stated error, and no usual mistake explains it; "
         "check the data, the ends and that error",

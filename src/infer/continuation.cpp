@@ -52,15 +52,14 @@ Vector with_sill(const OuterLoop& fit, const TimeGrid& time) {
   const Fall fall = missing_fall(guess, fit.assumed().misfit().data());
   const Cell<double> water = cells_at_start(model)[model.mesh.locate(fall.at).index];
   const double drop = water.velocity < 0 ? -fall.height : fall.height;
-  if (drop < 0.1 * water.depth) return {};
+  if (drop < judged::least_fall * water.depth) return {};
   const double critical = water.depth * std::cbrt(square(water.velocity / water.celerity));
   const double height = water.depth + drop - 1.5 * critical;
   Vector x = fit.space().first_guess;
   const Reach& reach = model.mesh.reaches[fall.at.reach];
   for (int i = 0; i < reach.grid.cells; ++i)
-    x[reach.first + i] +=
-        height *
-        std::exp(-square((reach.grid.centre(i) - fall.at.x) / (0.07 * reach.grid.length())));
+    x[reach.first + i] += height * std::exp(-square((reach.grid.centre(i) - fall.at.x) /
+                                                    (judged::sill_extent * reach.grid.length())));
   return x;
 }
 
@@ -87,7 +86,7 @@ Problem ContinuationStart::eased(Problem problem) const {
   problem.twin.reset();
   problem.tolerance.reset();
   problem.output.details = false;
-  problem.max_iterations = 15;
+  problem.max_iterations = judged::few_iterations;
   // Smeared jumps give the misfit a slope towards their true places.
   problem.model.scheme.limiter = Limiter::first_order;
   if (trusts_all_rows) problem.errors = {Loss::squares, false};
@@ -98,15 +97,13 @@ Problem ContinuationStart::eased(Problem problem) const {
 
 ContinuationStart further_start(int number) {
   using enum ContinuationStart::From;
-  constexpr double first_lowering = 0.3;    // It clears most crests that choke a guess.
-  constexpr double further_lowering = 0.5;  // The third round is over twice as deep as the guess.
-  constexpr int first_splines = 24;         // They hold a sill.
-  constexpr int further_splines = 8;
   constexpr std::array origins{sill, guess, best};
   const auto [round, turn] = std::div(number, int{origins.size()});
   return {.from = origins[turn],
-          .lowering = origins[turn] == guess ? first_lowering + further_lowering * round : 0,
-          .splines = first_splines + further_splines * round};
+          .lowering = origins[turn] == guess
+                          ? judged::first_lowering + judged::further_lowering * round
+                          : 0,
+          .splines = judged::first_splines + judged::further_splines * round};
 }
 
 }  // namespace thalweg

@@ -8,12 +8,7 @@ namespace thalweg {
 
 namespace {
 
-/// Of the signal, for a good instrument.
-constexpr double usual_error = 0.01;
-/// Of the pull of the bed's prior on the depth: the share that its count of features may miss.
-constexpr double doubt_of_pull = 0.3;
-/// In standard deviations of the depth. So soft a spring adds a tenth to what is known of it.
-constexpr double softness_of_tilt = 3;
+using judged::usual_error;
 
 /// Shares out the degrees of freedom of a fit. A velocity at every cell can be fitted exactly while
 /// the levels beside it are not, and its error would shrink to nothing if it were not told so.
@@ -75,7 +70,7 @@ void Hyperparameters::assume_usual_errors() {
 // But they do tell a real river from one that obeys the model.
 double Hyperparameters::log_depth_discrepancy_sd() const {
   const double share = misfit_.model_error_share();
-  return is_settling_ && share > 0.1 ? friction_law_error_ * sqrt(share) : 0;
+  return is_settling_ && share > judged::least_model_share ? friction_law_error_ * sqrt(share) : 0;
 }
 
 double Hyperparameters::leverage() const {
@@ -101,9 +96,9 @@ std::optional<Linearisation> Hyperparameters::update(const Point& point, const S
   finest_detail_ = 0;
   if (aim() == Round::Aim::converge) return std::nullopt;
   const bool is_tuned = update_errors(point.residuals);
-  // The first steps bring the depth to where the data wants it. Later ones would let it slide.
   const bool may_slide =
-      prior_.fields().size() > 1 && (is_tuned || (stage_ == Stage::warm_up && warm_ups_ > 2));
+      prior_.fields().size() > 1 &&
+      (is_tuned || (stage_ == Stage::warm_up && warm_ups_ > judged::free_warm_ups));
   if (!is_tuned && !may_slide) return std::nullopt;
   Linearisation data = slopes.linearise();
   // Edges that were placed to suit the fit would vouch for any fit.
@@ -115,9 +110,9 @@ std::optional<Linearisation> Hyperparameters::update(const Point& point, const S
     return !gradient.empty() && is_open(gradient, condensed, prior_.cautious(), shrinking);
   };
   const Vector of_depth = slopes.gradient_of(Ridge::depth);
-  ridge_ = log_depth_discrepancy_sd() > straight_ridge || opens(of_depth) ? Ridge::depth
-           : opens(slopes.gradient_of(Ridge::friction))                   ? Ridge::friction
-                                                                          : Ridge::none;
+  ridge_ = log_depth_discrepancy_sd() > judged::straight_ridge || opens(of_depth) ? Ridge::depth
+           : opens(slopes.gradient_of(Ridge::friction))                           ? Ridge::friction
+                                                                                  : Ridge::none;
   if (ridge_ != Ridge::none) {  // The prior must suit the place where the fit is held.
     const Vector normal = scaled(slopes.gradient_of(ridge_), 1 / held_within(point.x.size()));
     condensed.add(normal, dot(normal, plus(point.x, -1, prior_.centre())));
@@ -129,7 +124,7 @@ std::optional<Linearisation> Hyperparameters::update(const Point& point, const S
 // The choice starts from a close fit under a broad prior. From a poor fit, the signal itself would
 // pass for correlated error, and stay unfitted.
 bool Hyperparameters::update_errors(View residuals) {
-  if (stage_ == Stage::warm_up && ++warm_ups_ > most_warm_ups) advance_stage();
+  if (stage_ == Stage::warm_up && ++warm_ups_ > judged::most_warm_ups) advance_stage();
   if (stage_ == Stage::warm_up) {
     misfit_.estimate_roughly(residuals, fitted_);
     floor_errors_of_few_rows();
@@ -138,15 +133,16 @@ bool Hyperparameters::update_errors(View residuals) {
   // A new prior may send the fit along a bent valley. What it loses on the way is no error of the
   // data.
   const bool is_on_its_way =
-      misfit_.value(residuals) > 1.3 * max(last_misfit_, misfit_.expected_value());
-  waits_ = is_on_its_way && waits_ < 4 ? waits_ + 1 : 0;
+      misfit_.value(residuals) > judged::passing_rise * max(last_misfit_, misfit_.expected_value());
+  waits_ = is_on_its_way && waits_ < judged::most_waits ? waits_ + 1 : 0;
   if (waits_ > 0) return false;
-  if (++tunings_ > 3) stage_ = Stage::last;
+  if (++tunings_ > judged::open_tunings) stage_ = Stage::last;
   // The errors are then final: weighing them less loosens the fit, which would feed back on them.
   // Only a kind whose fit has since become far closer shows that they were taken too early.
-  const bool is_outgrown = is_settling_ && std::ranges::min(plus(misfit_.bulk_values(residuals),
-                                                                 -0.25, misfit_at_estimate_)) < -1;
-  if (is_outgrown) tunings_ = std::min(tunings_, 4);
+  const bool is_outgrown =
+      is_settling_ && std::ranges::min(plus(misfit_.bulk_values(residuals), -judged::outgrown_share,
+                                            misfit_at_estimate_)) < -1;
+  if (is_outgrown) tunings_ = std::min(tunings_, judged::open_tunings + 1);
   if (tunings_ == 1 && prior_.has_latent_terms()) {
     misfit_.estimate_roughly(residuals,
                              fitted_);  // Or they would excuse all that those are to explain.
@@ -164,8 +160,7 @@ bool Hyperparameters::update_errors(View residuals) {
 void Hyperparameters::update_prior(const LinearData& data, const Point& point, const Slopes& slopes,
                                    Vector depth_gradient, const std::function<void()>& heartbeat) {
   const Vector& x = point.x;
-  // Repeated for longer, this would make features of the noise.
-  if (tunings_ <= 3) {
+  if (tunings_ <= judged::open_tunings) {
     ridge_ == Ridge::none ? prior_.follow_activity(x, Posterior{data, prior_}.variances())
                           : prior_.follow_detail(x);
   }
@@ -180,7 +175,7 @@ void Hyperparameters::update_prior(const LinearData& data, const Point& point, c
     // So it feels the tilt too, as a spring: a steady pull would reward a prior that gives way.
     const Posterior before{data, prior_};
     const double variance = dot(depth_gradient, before.covariance_times(depth_gradient));
-    const double give = softness_of_tilt * sqrt(variance);
+    const double give = judged::softness_of_tilt * sqrt(variance);
     LinearData held = data;
     held.add(scaled(depth_gradient, 1 / give),
              (dot(depth_gradient, before.mean()) +
@@ -217,8 +212,8 @@ double Hyperparameters::pull_to_shallows(const Posterior& posterior, View depth_
   bed.assign(along, Vector(bed.count));
   const Vector resistance = prior_.precision_times(along);
   const double neutral = -dot(resistance, posterior.mean()) / (dot(resistance, along) + 1e-300);
-  const double least = max(1 - doubt_of_pull - misfit_.model_error_share(), 0.0);
-  return std::clamp(neutral, least * features, (1 + doubt_of_pull) * features);
+  const double least = max(1 - judged::doubt_of_pull - misfit_.model_error_share(), 0.0);
+  return std::clamp(neutral, least * features, (1 + judged::doubt_of_pull) * features);
 }
 
 template <class Self, class Visit>

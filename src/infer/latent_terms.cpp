@@ -210,7 +210,7 @@ Unknown describe_latent(const Latent& term, const Problem& problem) {
 void distrust_guess(const Problem& problem, PriorField& bed) {
   bed.may_lose_shift = false;
   bed.length.upward_spread = bed.sd.upward_spread;
-  bed.calmest_in_band = 0.7;
+  bed.calmest_in_band = judged::calmest_in_band;
   const Model& model = problem.model;
   // Pools and riffles follow each other within a few widths.
   if (bed.length.is_free && bed.edges.empty()) bed.grain = mean_width(model);

@@ -24,8 +24,8 @@ bool forms_jacobian(const Problem& problem, double unknowns, double rows, double
 
 Hyperparameters first_hyperparameters(const Problem& problem, const Experiment& experiment,
                                       const UnknownSpace& space, const Model& model) {
-  // The choice ends, so that there is one function to converge on. Edges take longer to settle.
-  const int updates = problem.prior.keeps_edges ? 30 : 10;
+  const int updates =
+      problem.prior.keeps_edges ? judged::most_tunings_of_edges : judged::most_tunings;
   return {{*experiment.fitted, model, problem.errors},
           space.first_prior(),
           problem.is_exact_twin() ? 0 : updates,

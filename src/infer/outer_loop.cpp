@@ -134,9 +134,9 @@ void OuterLoop::update_hyperparameters() {
     data_.reset();
   }
   point_.value = objective_.value_at(point_);
-  // Where the data tells nearly as much as the splines can hold, it may tell more.
   KeptJacobian& jacobian = objective_.jacobian;
-  if (!jacobian.basis().is_whole() && assumed_.finest_detail() > 0.6 * jacobian.basis().splines())
+  if (!jacobian.basis().is_whole() &&
+      assumed_.finest_detail() > judged::full_basis * jacobian.basis().splines())
     jacobian.set_splines(2 * jacobian.basis().splines());
 }
 
@@ -161,8 +161,7 @@ void OuterLoop::refit(Vector x, Prior prior, FitObjective::Pin pin) {
   const Round round{.on_iterate = [](const Point&, const Record&, const std::optional<Stop>& last) {
     return last;
   }};
-  constexpr int most_iterations = 12;
-  for (int iteration = 0; iteration < most_iterations; ++iteration) {
+  for (int iteration = 0; iteration < judged::few_iterations; ++iteration) {
     if (optimiser->run(objective_, point_, data_, round)) break;
   }
   data_.reset();

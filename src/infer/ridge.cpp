@@ -4,6 +4,12 @@
 #include "thalweg/infer/latent_terms.hpp"
 
 namespace thalweg {
+namespace {
+
+/// In uniform flow of a given discharge, the depth goes as this power of n.
+constexpr double depth_by_manning = 0.6;
+
+}  // namespace
 
 RidgePlace place_on(Ridge ridge, const Predictor& predictor, View x) {
   const ParameterMap& columns = predictor.columns;
@@ -14,7 +20,7 @@ RidgePlace place_on(Ridge ridge, const Predictor& predictor, View x) {
   }
   const Part manning = columns.of(Input::manning);
   if (!manning) return {};
-  const Vector gradient = scaled(columns.mean_weights(Input::manning), 0.6);  // As in uniform flow.
+  const Vector gradient = scaled(columns.mean_weights(Input::manning), depth_by_manning);
   return {dot(gradient, x), gradient};
 }
 
@@ -29,22 +35,22 @@ bool is_open(Vector gradient, LinearData data, const Prior& prior, double shrink
   // explains, where near critical flow a wide ridge seems narrow.
   const bool is_safe =
       prior.has_latent_terms() && std::ranges::none_of(prior.fields(), &PriorField::passes_for_bed);
-  if (!(is_safe ? sd > straight_ridge
-                : sd > 0.03 || (sd > 0.01 && sd * sum(posterior.resolutions()) > 0.5)))
+  if (!(is_safe ? sd > judged::straight_ridge
+                : sd > judged::slippery_ridge ||
+                      (sd > judged::firm_ridge && sd * sum(posterior.resolutions()) > 0.5)))
     return false;
   for (const PriorField& field : std::span{prior.fields()}.subspan(1)) {
     if (field.is_latent) continue;
     field.part.assign(gradient, Vector(field.part.count));
     data.take_as_known(field.part);
   }
-  return spread({data, prior}) < 0.7 * sd;
+  return spread({data, prior}) < judged::traded_share * sd;
 }
 
 double friction_law_error(const Problem& problem, const Observations& data) {
   const Model& model = problem.model;
   const Unknowns& unknowns = problem.unknowns;
-  // A datum that is known no better than this tells nothing that the levels do not.
-  constexpr double worthless = 0.3;
+  constexpr double worthless = judged::worthless_error;
   const auto has = [&](Kind kind) {
     for (std::size_t row = 0; row < data.size(); ++row) {
       if (data.kind[row] == kind && data.error[row] <= worthless * abs(data.value[row]))
@@ -58,15 +64,13 @@ double friction_law_error(const Problem& problem, const Observations& data) {
   if (!problem.model_error || !unknowns.bed() || has(Kind::velocity) || has(Kind::depth) ||
       has_sounding || model.time.is_instant() || has_waves(model))
     return 0;
-  // This gives the discharge the median error of 29% that is published for such methods.
-  if (unknowns.inflow() && !has(Kind::discharge)) return 0.3;
-  // With the discharge known, the depth goes as n^0.6, and n changes by some 15% with the stage.
+  if (unknowns.inflow() && !has(Kind::discharge)) return judged::error_of_ungauged_depth;
   double of_manning = unknowns.manning() ? problem.prior.manning.sd.value_or(1) : 0;
   for (const Bias& bias : problem.biases) {
     if (bias.of == Bias::Of::manning)
       of_manning = bias.slope(model.mesh.mean(model.manning)) / model.mesh.mean(model.manning);
   }
-  return 0.6 * min(0.15, of_manning);
+  return depth_by_manning * min(judged::manning_with_stage, of_manning);
 }
 
 }  // namespace thalweg

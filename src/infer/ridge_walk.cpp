@@ -5,15 +5,15 @@
 namespace thalweg {
 namespace {
 
-/// A place this much costlier than the best, in -2 log of the evidence, ends a walk.
-constexpr double negligible_cost = 9;
 constexpr std::size_t most_nodes = 18;
 constexpr int most_restarts = 5;
+/// Of the logarithm of the depth. Between nodes that are farther apart, the bed is not linear.
 constexpr double longest_stride = 0.4;
-
-/// The bed's features tell the depth by how well they suit the form of the prior. No river quite
-/// has that form, and the error is the same all along it. So more features than this tell no more.
-constexpr double most_telling_features = 10;
+/// A stride that gets less far than this share has met the end of the flow, or a bound.
+constexpr double least_advance = 0.3;
+/// Of the next stride: after such an end, and after next to no change in the cost.
+constexpr double shortening = 0.4;
+constexpr double lengthening = 1.4;
 
 struct Gait {
   double stride;
@@ -67,7 +67,7 @@ double cost_of_others(const OuterLoop& fit, const Prior& prior) {
 /// The nodes' costs, if what the data says of the place may be off by `blur`, and now and then by
 /// far more: as by Student's distribution.
 Vector costs_of(const std::deque<RidgeNode>& nodes, double blur) {
-  constexpr double degrees = 4;
+  constexpr double degrees = judged::degrees_of_law;
   Vector costs;
   for (const RidgeNode& node : nodes) {
     double least = node.cost;
@@ -164,7 +164,7 @@ std::deque<RidgeNode> walk(Runs& runs, OuterLoop& fit, RidgeNode first, Gait gai
   int restarts = 0;
   while (nodes.size() < most_nodes) {
     const Vector costs = costs_of(nodes, blur_of(fit));
-    const double limit = std::ranges::min(costs) + negligible_cost;
+    const double limit = std::ranges::min(costs) + judged::decisive_cost;
     const auto cost_at = [&](int side) {
       return strides[side] == 0 ? HUGE_VAL : side == 0 ? costs.front() : costs.back();
     };
@@ -177,19 +177,19 @@ std::deque<RidgeNode> walk(Runs& runs, OuterLoop& fit, RidgeNode first, Gait gai
     const Part bed = fit.space().columns.of(Input::bed);
     add_scaled(std::span{x}.first(bed.count), std::expm1(step) - step, last.ridge);
     std::optional<RidgeNode> next = saved_node(runs, fit, x, last.prior, last.gradient, gait);
-    if (!next || !((next->place - last.place) / step > 0.3)) {  // The flow or a bound ends it.
-      step = abs(step) > 0.3 * stride ? 0.4 * step : 0;
+    if (!next || !((next->place - last.place) / step > least_advance)) {
+      step = abs(step) > least_advance * stride ? shortening * step : 0;
       continue;
     }
     // Those before it were in a false minimum, or far out: the walk begins anew.
     const double least = std::ranges::min_element(nodes, {}, &RidgeNode::cost)->cost;
-    if (next->cost < least - 2 * negligible_cost && restarts++ < most_restarts) {
+    if (next->cost < least - 2 * judged::decisive_cost && restarts++ < most_restarts) {
       nodes = {std::move(*next)};
       strides = {-stride, stride};
       continue;
     }
     if (abs(next->cost - last.cost) < 1)
-      step = std::clamp(1.4 * step, -longest_stride, longest_stride);
+      step = std::clamp(lengthening * step, -longest_stride, longest_stride);
     side == 0 ? nodes.push_front(std::move(*next)) : nodes.push_back(std::move(*next));
   }
   return nodes;
@@ -206,7 +206,7 @@ std::optional<Mixture> integrate_along_ridge(OuterLoop& fit, const Posterior& at
   const double features = fit.assumed().ridge() == Ridge::depth
                               ? sum(tuned.fields()[0].part.of(at_fit.resolutions()))
                               : 0;
-  const double trust = most_telling_features / max(features, most_telling_features);
+  const double trust = judged::most_telling_features / max(features, judged::most_telling_features);
   const Gait gait{min(max(sd / sqrt(trust), 0.8 * blur), longest_stride),
                   0.1 * min(sd, longest_stride), trust};
   std::deque<RidgeNode> nodes;

@@ -28,7 +28,8 @@ bool ignores_a_stretch(const OuterLoop& fit) {
   std::ranges::sort(places);
   const std::size_t half = (places.size() + 1) / 2;
   for (std::size_t k = half; k < places.size(); ++k) {
-    if (places[k] - places[k - half] < 0.1 * fit.problem().model.mesh.length()) return true;
+    if (places[k] - places[k - half] < judged::short_stretch * fit.problem().model.mesh.length())
+      return true;
   }
   return false;
 }
@@ -39,7 +40,8 @@ bool has_structured_residuals(const OuterLoop& fit) {
   return std::ranges::any_of(misfit.groups(), [&](const ErrorGroup& group) {
     if (!fit.assumed().has_prior())
       return rms(misfit.standardised(group, fit.point().residuals)) > 1e-6;
-    return group.is_stated ? group.assumed() > 1.5 : group.correlation > 2;
+    return group.is_stated ? group.assumed() > judged::poor_misfit
+                           : group.correlation > judged::systematic;
   });
 }
 
@@ -49,7 +51,8 @@ bool has_found_nothing(const Attempt& attempt) {
   const Vector& misfits = attempt.result.log.misfit;
   return attempt.fit->assumed().has_prior() && misfits.back() > 0.5 * misfits.front() &&
          std::ranges::any_of(attempt.fit->assumed().misfit().groups(), [](const ErrorGroup& group) {
-           return group.correlation > 2 && group.assumed() * group.typical > 0.1 * group.signal;
+           return group.correlation > judged::systematic &&
+                  group.assumed() * group.typical > judged::large_scatter * group.signal;
          });
 }
 
@@ -58,20 +61,19 @@ bool is_doubtful(const Attempt& attempt, bool is_long) {
   const Hyperparameters& assumed = attempt.fit->assumed();
   const Model& model = attempt.predictor.inputs.model;
   if (attempt.result.status == Status::stalled) return true;
-  // Near critical flow, one survey seems to fix an n that it leaves open in calmer water. A long
-  // river has enough of both.
+  // A long river has calm water too, which tells n.
   const bool has_one_flow = !is_long && model.time.is_instant() && assumed.has_prior() &&
                             assumed.prior().fields().size() > 1;
   const PriorField& bed = assumed.prior().fields()[0];
-  const bool is_jagged =
-      assumed.has_prior() && bed.length.is_free && bed.length.value < 3 * bed.spacing;
+  const bool is_jagged = assumed.has_prior() && bed.length.is_free &&
+                         bed.length.value < judged::jagged_length * bed.spacing;
   const bool is_odd = has_one_flow || is_jagged || has_structured_residuals(*attempt.fit);
   if (is_odd && model.time.is_explicit() && !model.time.is_instant()) return true;
   if (!is_odd && !assumed.has_prior()) return false;
   const Vector froude = froude_numbers(model);
-  if (is_odd) return max_abs(froude) > (has_one_flow ? 0.5 : 0.7);
-  // Where a steady flow turns critical, a jump in the wrong place can fit as well as noise.
-  return model.initial.is_steady && max_abs(froude) > 0.9 && std::ranges::min(froude) < 1;
+  if (is_odd) return max_abs(froude) > (has_one_flow ? judged::swift_survey : judged::swift_flow);
+  return model.initial.is_steady && max_abs(froude) > judged::nearly_critical &&
+         std::ranges::min(froude) < 1;
 }
 
 /// For each row, the square of the larger of the two fits' grid errors.
@@ -116,12 +118,12 @@ Search::Search(const Problem& problem, const Experiment& experiment, const Unkno
       best->result.status == Status::max_iterations)
     return;
   later_ = problem;
-  later_.max_iterations = 50;
+  later_.max_iterations = judged::further_iterations;
   later_.first_splines = fine_splines(problem);
-  if (has_found_nothing(*best)) try_from({.lowering = -0.7});
+  if (has_found_nothing(*best)) try_from({.lowering = -judged::raising});
   if (ignores_a_stretch(*best->fit))
     try_from({.splines = problem.model.mesh.cells, .trusts_all_rows = true});
-  for (int number = 0; confirmations_ < 2 && starts_ < problem.most_starts &&
+  for (int number = 0; confirmations_ < judged::confirmations && starts_ < problem.most_starts &&
                        is_doubtful(*best, experiment.stretches != nullptr);
        ++number)
     try_from(further_start(number));
@@ -182,16 +184,17 @@ void Search::compare(std::unique_ptr<Attempt> other, bool may_confirm) {
     distance = max(distance, abs(apart[i]) / sqrt(old.variances[i] + found.variances[i] + 1e-12));
   // A walk along an open ridge passes all the places on it.
   const Ridge ridge = ours.assumed().ridge();
-  const bool is_same = distance < 2 || (ridge != Ridge::none && ridge == theirs.assumed().ridge());
-  if (may_confirm && is_same && abs(excess) < 20) ++confirmations_;
+  const bool is_same = distance < judged::same_minimum ||
+                       (ridge != Ridge::none && ridge == theirs.assumed().ridge());
+  const bool is_close = judged::trust_in_rivals * abs(excess) < judged::decisive_cost;
+  if (may_confirm && is_same && is_close) ++confirmations_;
   if (excess < 0) {
     std::swap(best, other);
-    if (excess < -20) confirmations_ = 0;
+    if (!is_close) confirmations_ = 0;
     if (!is_same) rival.reset();
   }
-  // The evidence is rough, so it counts for a third.
-  const double share = 1 / (1 + std::exp(abs(excess) / 6));
-  if (!is_same && ours.assumed().has_prior() && share > (rival ? rival_share : 0.03)) {
+  const double share = 1 / (1 + std::exp(0.5 * judged::trust_in_rivals * abs(excess)));
+  if (!is_same && ours.assumed().has_prior() && is_close && (!rival || share > rival_share)) {
     rival = std::move(other);
     rival_share = share;
   }

@@ -93,9 +93,9 @@ Vector Uncertainty::shift_by(View change) {
 }
 
 // Each of the bed's features seems to tell the depth a little, since it grows with it. But their
-// size was chosen from the same data.
+// size was chosen from the same data. Only a long river has enough of them for that to matter.
 double Uncertainty::variance_hidden_by_prior(Vector along, double variance) const {
-  if (!prior_.has_latent_terms() || !(variance > 0)) return 0;
+  if (!data_->local || !prior_.has_latent_terms() || !(variance > 0)) return 0;
   const Part bed = prior_.fields()[0].part;
   bed.assign(along, Vector(bed.count));
   const double of_the_rest = dot(along, prior_.precision_times(along)) / square(variance);
@@ -113,7 +113,8 @@ void Uncertainty::add_broad_errors() {
   misfit.for_each_broad_error(fit_.point().residuals,
                               [&](const Vector& error) { causes.push_back(shift_by(error)); });
   // An open ridge of depth has had its blur.
-  const bool may_blur = fit_.assumed().ridge() != Ridge::depth;
+  const bool may_blur = fit_.assumed().ridge() != Ridge::depth &&
+                        (data_->local || fit_.assumed().log_depth_discrepancy_sd() > 0);
   if (const Vector gradient =
           may_blur ? place_on(Ridge::depth, fit_.predictor(), fit_.point().x).gradient : Vector{};
       !gradient.empty()) {

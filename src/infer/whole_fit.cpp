@@ -5,9 +5,6 @@
 namespace thalweg {
 namespace {
 
-/// It starts at a close fit, and usually takes under ten.
-constexpr int most_iterations = 25;
-
 /// Whether a full step would move no unknown of the deck's by a standard deviation. Precise data
 /// make a bent valley, along which a fit can crawl for long after that.
 bool is_near_minimum(OuterLoop& fit) {
@@ -31,7 +28,7 @@ WholeFit::WholeFit(Attempt& rigid, const Problem& problem, const Experiment& exp
   if (terms.empty()) return;
   // So the posterior does not depend on the optimiser that found the minimum.
   problem_.use_gauss_newton();
-  problem_.max_iterations = most_iterations;
+  problem_.max_iterations = judged::whole_iterations;
   space_.emplace(problem_, std::move(terms));
   runs.monitor.on_stage("fitting the model's errors too");
   own_ = runs.next(problem_, experiment, *space_, rigid.fit->start_in(*space_), helpers);

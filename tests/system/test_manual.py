@@ -232,3 +232,13 @@ def test_links_lead_somewhere():
 def test_the_readme_lists_every_page():
     listed = re.findall(r"^\| \[.*?\]\(docs/([\w-]+\.md)\)", PAGES["README.md"].read_text(), re.M)
     assert set(listed) == PAGES.keys() - {"README.md"}
+
+
+def test_the_table_of_judgements_is_that_of_the_code():
+    header = (ROOT / "include" / "thalweg" / "bayes" / "judgements.hpp").read_text()
+    found = re.findall(r"((?:^/// .*\n)*)inline constexpr \w+ (\w+) = (.*);", header, re.M)
+    coded = [(name, value, " ".join(line[4:] for line in reason.splitlines()))
+             for reason, name, value in found]
+    page = PAGES["judgements.md"].read_text()
+    listed = re.findall(r"^\| `(\w+)` \| (.*?) \| (.*) \|$", page, re.M)
+    assert coded and listed == coded

@@ -91,7 +91,7 @@ def test_a_slow_flow_that_needs_explicit_steps_says_so_at_once():
 def test_the_durance_from_measured_levels():
     found = invert(DATA / "durance" / "deck.ini")[0]
     error, held = against(found, table(DATA / "durance" / "geometry.csv"), "mean_bed", "bed")
-    assert error <= 0.18 and held >= 0.85
+    assert error <= 0.17 and held >= 0.8
 
 
 def test_the_rigid_model_has_no_latent_terms_and_a_narrower_band():

@@ -3,6 +3,7 @@
 
 #include <array>
 
+#include "thalweg/bayes/judgements.hpp"
 #include "thalweg/core/record.hpp"
 #include "thalweg/optimise/objective.hpp"
 
@@ -52,9 +53,9 @@ struct PriorField {
   /// Runs of its values that know nothing of each other, such as a river and its tributary.
   std::vector<Part> paths = {{0, part.count}};
 
-  double calmest_in_band = 0.5;  // the least of the envelope that error bars take
-  bool starts_at_zero = false;   // at its upstream end
-  bool is_latent = false;        // an error of the model, which nobody asked for
+  double calmest_in_band = judged::calmest_in_rigid_band;  // the least of the envelope
+  bool starts_at_zero = false;                             // at its upstream end
+  bool is_latent = false;  // an error of the model, which nobody asked for
   /// Whether the data cannot tell it from the bed. The scales of the others are then chosen as if
   /// it were absent, or the smoother of the two would be given all the signal.
   bool passes_for_bed = false;

@@ -5,9 +5,6 @@
 
 namespace thalweg {
 
-/// In stated errors. Noise seldom exceeds it, even in ten rows.
-inline constexpr double poor_misfit = 1.6;
-
 struct Suspect {
   /// The problem without the mistake, or with its size left to be inferred as the last bias.
   Problem mended;

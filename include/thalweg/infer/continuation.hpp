@@ -13,8 +13,8 @@ struct ContinuationStart {
   };
   From from = From::guess;
   double lowering = 0;  // of the start, in depths. If above 0, log n rises by as much
-  int splines = 16;     // of the bed, at first, so that its broad form is found before its detail
-  bool trusts_all_rows = false;  // for a narrow crest can pass for a few blunders
+  int splines = judged::first_splines;  // of the bed, at first
+  bool trusts_all_rows = false;         // for a narrow crest can pass for a few blunders
 
   /// The unknowns, or none if the data suggests no such start. `time` suits the first guess.
   Vector start(const OuterLoop& best, const TimeGrid& time) const;

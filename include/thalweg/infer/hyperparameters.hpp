@@ -21,7 +21,7 @@ class Hyperparameters {
   bool has_prior() const { return most_tunings_ > 0; }
   Round::Aim aim() const;
   /// Whether half of the time for the warm-up has gone.
-  bool has_lingered() const { return 2 * warm_ups_ > most_warm_ups; }
+  bool has_lingered() const { return 2 * warm_ups_ > judged::most_warm_ups; }
   bool is_first_close_fit() const { return stage_ != Stage::warm_up && tunings_ == 0; }
   /// The degrees of freedom that a profile would have if the data told as much everywhere as where
   /// it tells most; as of the last update.
@@ -60,8 +60,6 @@ class Hyperparameters {
   void restore(const Record& state);
 
  private:
-  static constexpr int most_warm_ups = 30;
-
   enum class Stage {
     warm_up,  // a broad prior, and rough errors
     tuning,  // the prior is chosen; a gauge's constant residual is taken for bed still to be fitted

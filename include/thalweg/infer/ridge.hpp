@@ -14,19 +14,15 @@ enum class Ridge {
   friction  // steep and rough against level and smooth, where no level is measured
 };
 
-/// Over this much of the logarithm of the depth, a ridge is as good as straight.
-inline constexpr double straight_ridge = 0.1;
-
 /// How far along a ridge a point is, as the logarithm of a depth.
 struct RidgePlace {
   double value = 0;
   Vector gradient;  // empty if these unknowns have no such ridge
 };
 
-/// How closely a fit is held at its place. Each of the bed's features pulls at it, and a long river
-/// has many.
+/// How closely a fit is held at its place.
 inline double held_within(std::size_t unknowns) {
-  return 0.005 * min(300 / static_cast<double>(unknowns), 1.0);
+  return judged::held_within * min(judged::many_unknowns / static_cast<double>(unknowns), 1.0);
 }
 
 /// The predictor must have been evaluated at x last.
