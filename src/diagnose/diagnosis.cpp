@@ -94,9 +94,18 @@ void judge_extent(const Mesh& mesh, const LinearData& data, Prior prior, Result&
                   fmt::join(stretches, ", nor ")));
 }
 
-/// So few features say little of how high the bars between them are.
-void judge_resolution(const Mesh& mesh, double features, Result& result) {
-  if (features < 1 || features >= min(enough_to_judge, 0.25 * mesh.cells)) return;
+/// So few features say little of how high the bars between them are; unless the data could see
+/// bars of the usual length, and has found none.
+void judge_resolution(const UnknownSpace& space, const LinearData& data, const Posterior& posterior,
+                      Result& result) {
+  const Mesh& mesh = space.columns.mesh;
+  const auto features_in = [&](const Posterior& own) {
+    return sum(space.columns.of(Input::bed).of(own.resolutions()));
+  };
+  if (features_in(posterior) >= min(enough_to_judge, 0.25 * mesh.cells)) return;
+  const Prior usual = space.first_prior();
+  const double features = features_in({data, usual});
+  if (features < 1 || features * usual.fields()[0].length.usual >= mesh.length()) return;
   result.warn(fmt::format(
       "the data cannot see bars shorter than about {:.0f} m, and the band is too narrow if those "
       "are higher than the long ones suggest; add velocities, soundings, or gauges in between",
@@ -224,7 +233,7 @@ void judge_posterior(const OuterLoop& fit, const LinearData& data, const Prior& 
   } else if (bed) {
     judge_extent(mesh, data, prior, result);
     if (prior.has_latent_terms() && assumed.ridge() == Ridge::none)  // A ridge's band is far wider.
-      judge_resolution(mesh, sum(bed.of(posterior.resolutions())), result);
+      judge_resolution(space, data, posterior, result);
   }
   if (const Latent* stage = space.columns.find_latent(Latent::stage))
     judge_stage(*stage, posterior, fit.point().x, result);

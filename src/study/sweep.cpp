@@ -139,7 +139,11 @@ std::vector<FactorColumn> Sweep::columns() const {
 std::vector<std::size_t> Sweep::representatives() const {
   constexpr std::size_t few = 500;
   std::set<std::size_t> members{size_ - 1};
-  for (std::size_t member = 0; size_ <= few && member < size_; ++member) members.insert(member);
+  const bool ends_in_seeds =
+      !axes_.empty() && axes_.back().keys.size() == 1 && axes_.back().keys[0].name == "twin.seed";
+  const std::size_t alike = ends_in_seeds ? axes_.back().rows.size() : 1;
+  for (std::size_t member = 0; size_ <= few && member < size_; member += alike)
+    members.insert(member);
   std::size_t stride = size_;
   for (const Axis& axis : axes_) {
     stride /= axis.rows.size();

@@ -52,6 +52,7 @@ DECKS = {"deck.md": "satellite", "forecasts.md": "bridge", "hec-ras.md": "hecras
          "sections.md": "hecras", "studies.md": "paper1", "uncertainty.md": "river"}
 
 MAY_WARN = {"tutorial.md", "noise-study.md"}
+UNSEEN_BARS = r"warning: the data cannot see bars shorter than .*\n"  # as tides.md explains
 
 
 def blocks(page, language=r"\w*"):
@@ -83,7 +84,8 @@ def run_page(page):
                              env={"XDG_CACHE_HOME": cache, **os.environ, "PATH": path,
                                   "HOME": os.getcwd()})
         assert run.returncode == 0, run.stdout + run.stderr
-        assert page in MAY_WARN or "warning" not in run.stderr.lower(), run.stderr
+        said = re.sub(UNSEEN_BARS, "", run.stderr) if page == "tides.md" else run.stderr
+        assert page in MAY_WARN or "warning" not in said.lower(), said
 
 
 def test_every_block_is_run_or_listed():
@@ -150,7 +152,8 @@ def share_held(found, name, truth):
 
 def invert_example(name):
     thalweg("example", name)
-    assert thalweg("invert", f"{name}.ini", "-o", "out").stderr == ""
+    said = thalweg("invert", f"{name}.ini", "-o", "out").stderr
+    assert re.fullmatch(UNSEEN_BARS if name == "tide" else "", said), said
     found = results("out")
     x, bed = np.loadtxt(f"{name}_truth.csv", delimiter=",", skiprows=2, unpack=True)
     return found, np.interp(found["x"], x, bed)

@@ -41,6 +41,11 @@ def test_the_band_allows_for_bars_that_the_gauges_hardly_see(case):
     assert held_in(case) >= 0.9
 
 
+@pytest.mark.parametrize("case", ["tide-narrow-band-2", "narrow-band-over-pools"])
+def test_bars_that_the_data_cannot_see_get_a_warning(case):
+    assert "cannot see bars shorter than" in invert(CASES / case / "deck.ini")[1].stderr
+
+
 @needs_data
 @pytest.mark.parametrize("name", ["MercedRiver", "MiddleRiver", "MissouriDownstream",
                                   "OhioSection7"])

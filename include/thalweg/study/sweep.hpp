@@ -25,8 +25,8 @@ class Sweep {
   std::vector<FactorColumn> columns() const;
   std::vector<AxisShape> shapes() const;
 
-  /// The members to validate before any work: all of a small sweep, and of a large one enough to
-  /// see every value that can be wrong in context.
+  /// The members to validate before any work: all of a small sweep but its further seeds, and of a
+  /// large one enough to see every value that can be wrong in context.
   std::vector<std::size_t> representatives() const;
 
  private:
