@@ -103,7 +103,12 @@ std::string blame_suspects(OuterLoop& fit, OuterLoop& whole, const Experiment& e
       const bool is_idle =
           suspect.frees_an_error &&
           square(mended.point().x.back()) < judged::decisive_cost * minimum.variances.back();
-      if (cost + judged::decisive_cost < as_given && !is_idle && !Merit{mended}.is_unnatural)
+      // Rows that still err together would count a chance gain many times over.
+      const double copies =
+          std::ranges::max(mended.assumed().misfit().groups(), {}, &ErrorGroup::correlation)
+              .correlation;
+      if (cost + copies * judged::decisive_cost < as_given && !is_idle &&
+          !Merit{mended}.is_unnatural)
         guilty.emplace_back(cost, suspect.describe(mended.predictor().inputs));
     });
   }

@@ -132,7 +132,9 @@ bool agrees(const std::string& name, int generations) {
   Runs runs{monitor};
   const Search search{problem, experiment, space, runs};
   const WholeFit whole{*search.best, problem, experiment, runs, nullptr};
-  const std::vector<Vector> draws = sample(*whole.attempt().fit, generations);
+  // Walkers are slow to reach the far end of a bent ridge.
+  const std::vector<Vector> draws =
+      sample(*whole.attempt().fit, result.is_weak == 1 ? 3 * generations : generations);
   const auto distance = [](const Estimate& estimate, std::size_t k, double low, double high) {
     return max(abs(estimate.low[k] - low), abs(estimate.high[k] - high)) / (high - low);
   };

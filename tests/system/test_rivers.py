@@ -1,7 +1,7 @@
 """Measured and third-party data, inverted with the defaults."""
 import numpy as np
 import pytest
-from program import DATA, needs_data, results, table, thalweg, write_deck
+from program import DATA, needs_data, results, summary, table, thalweg, write_deck
 from rivers import sacramento
 from test_swashes import STEADY, steady_case
 
@@ -43,6 +43,7 @@ def test_hamburg_hill_with_what_the_owner_knows():
     score, _, height, _ = hamburg(observations={"file": "gauges.csv"},
                                   prior={"type": "edges", "bed_min": 0})
     assert score <= 0.08 and 0.16 <= height <= 0.24
+    assert summary("out")[0]["doubt"] == ""
 
 
 @pytest.mark.parametrize("use, unknowns, manning, limit", [
