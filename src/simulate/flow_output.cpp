@@ -14,13 +14,19 @@ namespace {
 void correct_mixed_cells(const Channel& channel, const Reach& reach, View fluxes,
                          const double* next, double* state) {
   const StateLayout layout{channel.model().mesh.cells};
-  std::vector<Cell<double>> cells;
-  cells.reserve(reach.grid.cells);
-  for (int i = reach.first; i < reach.cells().end(); ++i)
-    cells.push_back(channel.at(i).cell(layout.area(state)[i], layout.discharge(state)[i]));
+  const std::span<double> shown{layout.discharge(state) + reach.first,
+                                static_cast<std::size_t>(reach.grid.cells)};
+  const Vector solved(shown.begin(), shown.end());
+  std::vector<Cell<double>> near;
   for (int i = 0; i < reach.grid.cells; ++i) {
-    const auto near =
-        std::span{cells}.subspan(std::max(i - 1, 0), i == 0 || i + 1 == reach.grid.cells ? 2 : 3);
+    const double change = abs(layout.discharge(next)[reach.first + i] - solved[i]);
+    const double held = std::clamp(solved[i], min(fluxes[i], fluxes[i + 1]) - change,
+                                   max(fluxes[i], fluxes[i + 1]) + change);
+    if (held == solved[i]) continue;
+    near.clear();
+    for (int k = std::max(i - 1, 0); k < std::min(i + 2, reach.grid.cells); ++k)
+      near.push_back(
+          channel.at(reach.first + k).cell(layout.area(state)[reach.first + k], solved[k]));
     const auto [shallow, deep] = std::ranges::minmax(near, {}, &Cell<double>::area);
     const bool is_rapid_or_stiff = std::ranges::any_of(near, [&](const Cell<double>& at) {
       return abs(at.velocity) > tranquil_froude * at.celerity ||
@@ -28,14 +34,10 @@ void correct_mixed_cells(const Channel& channel, const Reach& reach, View fluxes
                  reach.grid.cell_length(i) * abs(at.velocity) / square(at.conveyance_per_area),
                  1 / at.celerity) > 1;
     });
-    if (cells[i].depth < channel.model().scheme.dry_depth ||
-        !(is_rapid_or_stiff || deep.area > 2 * shallow.area ||
-          shallow.depth < channel.model().scheme.thin_depth()))
-      continue;
-    double& discharge = layout.discharge(state)[reach.first + i];
-    const double change = abs(layout.discharge(next)[reach.first + i] - discharge);
-    discharge = std::clamp(discharge, min(fluxes[i], fluxes[i + 1]) - change,
-                           max(fluxes[i], fluxes[i + 1]) + change);
+    const Scheme& scheme = channel.model().scheme;
+    if (near[std::min(i, 1)].depth >= scheme.dry_depth &&
+        (is_rapid_or_stiff || deep.area > 2 * shallow.area || shallow.depth < scheme.thin_depth()))
+      shown[i] = held;
   }
 }
 
