@@ -106,10 +106,11 @@ void judge_resolution(const UnknownSpace& space, const LinearData& data, const P
   const Prior usual = space.first_prior();
   const double features = features_in({data, usual});
   if (features < 1 || features * usual.fields()[0].length.usual >= mesh.length()) return;
+  const double wavelength = 2 * mesh.length() / features;
   result.warn(fmt::format(
-      "the data cannot see bars shorter than about {:.0f} m, and the band is too narrow if those "
+      "the data cannot see bars shorter than about {:.{}f} m, and the band is too narrow if those "
       "are higher than the long ones suggest; add velocities, soundings, or gauges in between",
-      2 * mesh.length() / features));
+      wavelength, wavelength < 10 ? 2 : 0));
 }
 
 void judge_manning(const Parameter& manning, const Mesh& mesh, const Posterior& posterior,
