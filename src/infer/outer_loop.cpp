@@ -179,7 +179,7 @@ const Linearisation& OuterLoop::linearisation() {
 
 Vector OuterLoop::pull_of(View change) {
   return objective_.jacobian.transposed(point_,
-                                        times(assumed_.misfit().weights(point_.residuals), change));
+                                        assumed_.misfit().weighting(point_.residuals).times(change));
 }
 
 Record OuterLoop::state() const {

@@ -110,8 +110,6 @@ void Uncertainty::add_broad_errors() {
   Vector variances = scaled(posterior_->noise_variances(quantities_->slopes),
                             fit_.assumed().leverage() * misfit.tail_variance());
   std::vector<Vector> causes;
-  misfit.for_each_broad_error(fit_.point().residuals,
-                              [&](const Vector& error) { causes.push_back(shift_by(error)); });
   // An open ridge of depth has had its blur.
   const bool may_blur = fit_.assumed().ridge() != Ridge::depth &&
                         (data_->local || fit_.assumed().log_depth_discrepancy_sd() > 0);

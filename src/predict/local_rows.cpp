@@ -65,7 +65,7 @@ Vector LocalRows::transposed(const Matrix& jacobian, View seeds) const {
   return product;
 }
 
-BlockMatrix LocalRows::hessian(const Matrix& jacobian, View weights) const {
+BlockMatrix LocalRows::gram(const Matrix& jacobian) const {
   BlockMatrix all{parts_};
   for (const Group& group : groups_) {
     std::vector<int> felt;
@@ -76,15 +76,12 @@ BlockMatrix LocalRows::hessian(const Matrix& jacobian, View weights) const {
       felt.push_back(part);
       width += parts_[part].count;
     }
-    Matrix weighted{static_cast<int>(group.rows.size()), width};
-    auto next = weighted.values.begin();
+    Matrix packed{static_cast<int>(group.rows.size()), width};
+    auto next = packed.values.begin();
     for (const int row : group.rows) {
-      const double root = sqrt(weights[row]);
-      for (const int part : felt) {
-        for (const double entry : entries(jacobian, row, part)) *next++ = root * entry;
-      }
+      for (const int part : felt) next = std::ranges::copy(entries(jacobian, row, part), next).out;
     }
-    all.add(felt, gram_of_columns(weighted));
+    all.add(felt, gram_of_columns(packed));
   }
   return all;
 }

@@ -1,6 +1,7 @@
 // The Jacobian of a fit, which is formed anew only once it no longer predicts the residuals.
 #pragma once
 
+#include "thalweg/bayes/weighting.hpp"
 #include "thalweg/core/record.hpp"
 #include "thalweg/optimise/objective.hpp"
 #include "thalweg/predict/local_rows.hpp"
@@ -36,9 +37,9 @@ class KeptJacobian {
   bool is_stale(const Point& point) const { return !at_.x.empty() && at_.x != point.x; }
 
   /// J'Wr and J'WJ, in the basis. The predictor must have been evaluated at the point last.
-  std::pair<Vector, Matrix> linearise(const Point& point, View weights);
+  std::pair<Vector, Matrix> linearise(const Point& point, const Weighting& weighting);
   /// J'WJ by the unknowns, if it is local.
-  BlockMatrix local_hessian(const Point& point, View weights);
+  BlockMatrix local_hessian(const Point& point, const Weighting& weighting);
 
   /// J' seeds: by the adjoint, if none is kept.
   Vector transposed(const Point& point, View seeds);
@@ -50,7 +51,7 @@ class KeptJacobian {
   ColumnHelpers* helpers = nullptr;
 
  private:
-  bool predicts(const Point& point, View weights) const;
+  bool predicts(const Point& point, const Weighting& weighting) const;
   void form(const Point& point);
 
   Predictor& predictor_;
