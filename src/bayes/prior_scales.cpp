@@ -1,5 +1,7 @@
 #include "thalweg/bayes/prior_scales.hpp"
 
+#include "thalweg/river/team.hpp"
+
 namespace thalweg {
 namespace {
 
@@ -7,14 +9,39 @@ namespace {
 /// fit for its linearisation to be trusted with all the weight.
 double odds_for(double excess) { return std::exp(-0.5 * max(excess, -judged::decisive_cost)); }
 
+/// -2 log of the probability of a prior, given the data. Both arguments must outlive it.
+class Cost {
+ public:
+  Cost(const LinearData& data, const std::function<void()>& heartbeat)
+      : data_{data}, evidence_{data}, heartbeat_{heartbeat} {}
+
+  double operator()(const Prior& prior) {
+    if (heartbeat_) heartbeat_();
+    return evidence_.deviance(prior) + hyperprior_cost(prior);
+  }
+
+  /// f(move) and f(-move), where f is such a cost, and is `middle` at 0.
+  template <class Function>
+  std::array<double, 2> to_both_sides(Function f, double move, double middle) const {
+    SharedWork sides{{2, 2 * data_.cost(), {&middle, 1}, [&](int side) {
+                        return Vector{f(side == 0 ? move : -move)};
+                      }}};
+    return {sides.take(0)[0], sides.take(1)[0]};
+  }
+
+ private:
+  const LinearData& data_;
+  Evidence evidence_;
+  const std::function<void()>& heartbeat_;
+};
+
 /// Minimises a smooth function of one logarithm, by parabolas through three points. `value` is
 /// f(0) on entry, and the least found on return. Returns the move.
 template <class Function>
-double improve(Function f, double& value) {
+double improve(const Cost& cost, Function f, double& value) {
   constexpr double probe = 0.4;
   constexpr double longest = 2;
-  const double above = f(probe);
-  const double below = f(-probe);
+  const auto [above, below] = cost.to_both_sides(f, probe, value);
   const double bend = above + below - 2 * value;
   const double vertex =
       bend > 0 ? 0.5 * probe * (below - above) / bend : (above < below ? longest : -longest);
@@ -43,10 +70,11 @@ struct Axis {
   }
 
   /// `value` is the cost, before and after.
-  template <class Cost>
-  void descend(Prior& prior, Cost cost, double& value) const {
+  void descend(Prior& prior, Cost& cost, double& value) const {
     const PriorField start = prior.fields()[field];
-    go(prior, start, improve([&](double move) { return go(prior, start, move), cost(); }, value));
+    go(prior, start,
+       improve(
+           cost, [&](double move) { return go(prior, start, move), cost(prior); }, value));
   }
 };
 
@@ -69,11 +97,6 @@ std::vector<Axis> axes_of(const Prior& prior, bool of_mimics) {
   return axes;
 }
 
-double cost_of(Evidence& evidence, const Prior& prior, const std::function<void()>& heartbeat) {
-  if (heartbeat) heartbeat();
-  return evidence.deviance(prior) + hyperprior_cost(prior);
-}
-
 LinearData without_mimics(LinearData data, const Prior& prior) {
   for (const PriorField& field : prior.fields()) {
     if (field.passes_for_bed) data.take_as_known(field.part);
@@ -83,14 +106,13 @@ LinearData without_mimics(LinearData data, const Prior& prior) {
 
 double tune_scales(const LinearData& data, Prior& prior, const std::function<void()>& heartbeat,
                    bool of_mimics) {
-  Evidence evidence{data};
-  const auto cost = [&] { return cost_of(evidence, prior, heartbeat); };
-  double value = cost();
+  Cost cost{data, heartbeat};
+  double value = cost(prior);
   // A long river needs its scales no more exactly than one of 500 cells.
   const double negligible = data.local ? 0.5 * data.sensitivity.rows / 500 : 0.5;
   const auto try_other = [&](const auto& toggle) {
     toggle();
-    const double other = cost();
+    const double other = cost(prior);
     if (other >= value) toggle();
     value = min(value, other);
   };
@@ -142,7 +164,7 @@ double tune_prior(const LinearData& data, Prior& prior, const std::function<void
 std::vector<WeightedPrior> scale_quadrature(const LinearData& whole, const Prior& tuned,
                                             const std::function<void()>& heartbeat) {
   const LinearData data = without_mimics(whole, tuned);
-  Evidence evidence{data};
+  Cost cost{data, heartbeat};
   std::vector<Axis> axes = axes_of(tuned, false);
   // Those of latent terms hardly move a band, and the rule is coarser in more dimensions.
   std::erase_if(axes, [&](const Axis& axis) { return tuned.fields()[axis.field].is_latent; });
@@ -150,20 +172,22 @@ std::vector<WeightedPrior> scale_quadrature(const LinearData& whole, const Prior
   std::ranges::copy(axes_of(tuned, true), std::back_inserter(axes));
   const auto dimensions = static_cast<double>(axes.size());
   const double squared_radius = max(3, dimensions + 1);
-  const double middle = axes.empty() ? 0 : cost_of(evidence, tuned, heartbeat);
+  const double middle = axes.empty() ? 0 : cost(tuned);
   std::vector<WeightedPrior> rule{{1 - dimensions / squared_radius, tuned}};
   for (const Axis& axis : axes) {
     Prior prior = tuned;
     const auto rise = [&](double move) {
       axis.go(prior, tuned.fields()[axis.field], move);
-      return cost_of(evidence, prior, heartbeat) - middle;
+      return cost(prior) - middle;
     };
     constexpr double probe = 0.5;
-    const double sd = probe / sqrt(max(0.5 * (rise(probe) + rise(-probe)),
+    const double sd = probe / sqrt(max(mean(cost.to_both_sides(rise, probe, middle)),
                                        square(probe / judged::widest_spread)));
-    for (const double side : {-1.0, 1.0}) {
-      const double excess = rise(side * sd * sqrt(squared_radius)) - squared_radius;
-      rule.push_back({odds_for(excess) / (2 * squared_radius), prior});
+    const double move = -sd * sqrt(squared_radius);
+    const std::array rises = cost.to_both_sides(rise, move, middle);
+    for (const int side : {0, 1}) {
+      axis.go(prior, tuned.fields()[axis.field], side == 0 ? move : -move);
+      rule.push_back({odds_for(rises[side] - squared_radius) / (2 * squared_radius), prior});
     }
   }
   double total = 0;
@@ -173,8 +197,7 @@ std::vector<WeightedPrior> scale_quadrature(const LinearData& whole, const Prior
   if (const PriorField& bed = tuned.fields()[0]; bed.grain < bed.length.value) {
     Prior rough = tuned;
     rough.set_rough(0, true);
-    const auto cost = [&] { return cost_of(evidence, rough, heartbeat); };
-    double value = cost();
+    double value = cost(rough);
     for (const Axis& axis : axes_of(rough, false)) {
       if (axis.field == 0) axis.descend(rough, cost, value);
     }

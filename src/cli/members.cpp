@@ -4,7 +4,6 @@
 
 #include "thalweg/cli/console.hpp"
 #include "thalweg/cli/progress_bar.hpp"
-#include "thalweg/infer/column_server.hpp"
 #include "thalweg/invert/replicates.hpp"
 #include "thalweg/setup/model_copy.hpp"
 
@@ -46,8 +45,8 @@ class KeptPilot {
 
 /// A member's own trouble marks it failed; trouble with the machine ends the job.
 Result run_member(Study& study, MemberTask& task, KeptPilot& pilot, bool logs_iterations) {
-  Monitor monitor{.resume = std::move(task.progress), .helpers = task.helpers};
-  if (logs_iterations) {
+  Monitor monitor{.resume = task.progress};
+  if (logs_iterations && !task.is_helping) {
     monitor.on_iteration = print_iteration;
     monitor.on_stage = [](const std::string& text) { fmt::print("  {}\n", text); };
   }
@@ -55,14 +54,18 @@ Result run_member(Study& study, MemberTask& task, KeptPilot& pilot, bool logs_it
     task.current_progress = progress;
   };
   monitor.on_notice = [&](const std::string& text) {
-    print_warning(fmt::format("member {}: {}", task.member, text));
+    if (!task.is_helping) print_warning(fmt::format("member {}: {}", task.member, text));
   };
   try {
     if (pilot.is_asked_for(study, task.member)) return pilot.replicate(study, task, monitor);
     Problem problem = study.problem(task.member, Task::invert);
     problem.model.heartbeat = task.heartbeat;
-    Result result = invert(problem, monitor);
-    if (study.sweep.size() == 1)
+    Result result;
+    task.together([&](Record progress) {
+      monitor.resume = std::move(progress);
+      result = invert(problem, monitor);
+    });
+    if (study.sweep.size() == 1 && !task.is_helping)
       add_model_copy(study.sweep.deck_of(study.deck, task.member), study.sources, problem, result);
     return result;
   } catch (const std::system_error&) {
@@ -126,20 +129,9 @@ ExitStatus run_members(Study& study, const Arguments& arguments, const World& wo
             manifest.provenance.add(study.provenance());
             return manifest;
           }};
-  std::optional<ColumnServer> server;
-  std::size_t served = 0;
   KeptPilot pilot{study};
   job.run(
-      [&](MemberTask& task) { return run_member(study, task, pilot, single && !arguments.quiet); },
-      [&](std::size_t member, const Record& request, const std::function<void()>& heartbeat) {
-        if (!server || member != served) {
-          Problem problem = study.problem(served = member, Task::invert);
-          problem.model.heartbeat = heartbeat;
-          server.emplace(std::move(problem));
-        }
-        return server->answer(request);
-      });
-  server.reset();
+      [&](MemberTask& task) { return run_member(study, task, pilot, single && !arguments.quiet); });
   bar.clear();
   const std::string verdict = world.on_root([&] {
     if (job.members_left() > 0) throw Stopped{};

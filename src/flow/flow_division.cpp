@@ -10,6 +10,7 @@
 #include "thalweg/flow/nodes/discharge.hpp"
 #include "thalweg/flow/nodes/level.hpp"
 #include "thalweg/flow/structure_flow.hpp"
+#include "thalweg/river/team.hpp"
 
 namespace thalweg {
 namespace {
@@ -150,43 +151,67 @@ class FlowDivision {
       unknowns_[count_ + port.node] = model_.bed[port.cell] + depth_;
   }
 
-  /// How far the level that a reach needs at its entry lies above the one that is there.
-  double linearise_reach(int reach) {
-    Backwater& own = reaches_[reach];
-    const double still = -own.mean_side_inflow();
-    // Only an end with a level can supply water.
-    const int entry = !own.ends[0].law.takes_level   ? 1
-                      : !own.ends[1].law.takes_level ? 0
-                                                     : entry_of(reach);
-    const Port in = pieces_.mesh.port(reach, entry);
-    const Port out = pieces_.mesh.port(reach, 1 - entry);
-    const double size = max(in.inward() * (flow(reach) - still), square(precision) * scale_);
-    flow(reach) = still + in.inward() * size;
+  /// Only an end with a level can supply water.
+  Port inlet_of(int reach) {
+    const auto& ends = reaches_[reach].ends;
+    return pieces_.mesh.port(reach, !ends[0].law.takes_level   ? 1
+                                    : !ends[1].law.takes_level ? 0
+                                                               : entry_of(reach));
+  }
+
+  /// Lets some water enter there, and returns how much [m^3/s].
+  double open(const Port& in) {
+    const double still = -reaches_[in.reach].mean_side_inflow();
+    const double size = max(in.inward() * (flow(in.reach) - still), square(precision) * scale_);
+    flow(in.reach) = still + in.inward() * size;
+    return size;
+  }
+
+  /// The level that a reach needs at its inlet, and its slopes by the flow and by the outlet's
+  /// level.
+  Vector need_of(const Port& in, double size) {
+    const Port out = pieces_.mesh.port(in.reach, 1 - in.side);
+    Backwater own = reaches_[in.reach];
     const auto entry_level = [&](double more, double higher) {
-      const double usual = std::exchange(flow(reach), flow(reach) + more);
-      end_at(out).level = level_at(out) + higher;
-      return own.entry_level(std::exchange(flow(reach), usual));
+      const double usual = std::exchange(flow(in.reach), flow(in.reach) + more);
+      own.ends[out.side].level = level_at(out) + higher;
+      return own.entry_level(std::exchange(flow(in.reach), usual));
     };
     const double needed = entry_level(0, 0);
     constexpr double step = 0.01;  // of the discharge, and of the depth
-    const double rise = entry_level(in.inward() * step * size, 0) - needed;
+    return {needed, (entry_level(in.inward() * step * size, 0) - needed) / (step * size),
+            joins(out) ? (entry_level(0, step * depth_) - needed) / (step * depth_) : 0};
+  }
+
+  /// How far that level lies above the one that is there.
+  double linearise_reach(const Port& in, double size, View need) {
+    const int reach = in.reach;
+    const Port out = pieces_.mesh.port(reach, 1 - in.side);
     // At these levels, too high a need stops the flow; only a fall the other way turns it around.
-    const double excess = needed - level_at(in);
+    const double excess = need[0] - level_at(in);
     const double room = size + (level_at(in) < level_at(out) ? small_share * scale_ : 0);
-    const double steepness =
-        std::max({rise / (step * size), excess / room, precision * depth_ / scale_});
+    const double steepness = std::max({need[1], excess / room, precision * depth_ / scale_});
     slopes_.push_back({reach, reach, in.inward() * steepness});
     if (joins(in)) slopes_.push_back({reach, count_ + in.node, -1});
-    if (joins(out)) {
-      const double felt = (entry_level(0, step * depth_) - needed) / (step * depth_);
-      slopes_.push_back({reach, count_ + out.node, std::clamp(felt, precision, 1.0)});
-    }
+    if (joins(out))
+      slopes_.push_back({reach, count_ + out.node, std::clamp(need[2], precision, 1.0)});
     return excess;
   }
 
   /// True once it has converged, or can go no further.
   bool improve() {
-    const Vector step = newton_step(std::bind_front(&FlowDivision::linearise_reach, this));
+    std::vector<Port> inlets;
+    Vector sizes;
+    for (int reach = 0; reach < count_; ++reach) {
+      inlets.push_back(inlet_of(reach));
+      sizes.push_back(fixed_discharge(reach) ? 0 : open(inlets.back()));
+    }
+    SharedWork needs{{count_, steady_cost(model_), unknowns_, [&](int reach) {
+                        return fixed_discharge(reach) ? Vector{}
+                                                      : need_of(inlets[reach], sizes[reach]);
+                      }}};
+    const Vector step = newton_step(
+        [&](int reach) { return linearise_reach(inlets[reach], sizes[reach], needs.take(reach)); });
     if (!std::isfinite(sum(step))) return true;
     const Vector before = std::exchange(unknowns_, plus(unknowns_, 1, step));
     for (int reach = 0; reach < count_; ++reach) {

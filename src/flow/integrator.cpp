@@ -12,10 +12,10 @@ class SteadyIntegrator : public Integrator {
     return 0;
   }
 
-  void push_forward(const double* /*from*/, const double* /*to*/, int step,
+  void push_forward(const double* /*from*/, const double* to, int step,
                     std::span<const Directions> directions, std::span<const Panel> /*before*/,
                     std::span<Panel> after) override {
-    const auto flow = flow_after(step);
+    const auto flow = flow_after(step, to);
     for (std::size_t k = 0; k < directions.size(); ++k) flow->push_forward(directions[k], after[k]);
   }
 
@@ -26,9 +26,9 @@ class SteadyIntegrator : public Integrator {
   }
 
  private:
-  std::unique_ptr<const SteadyState> flow_after(int step) const {
+  std::unique_ptr<const SteadyState> flow_after(int step, const double* solved = nullptr) const {
     if (model().heartbeat) model().heartbeat();
-    return steady_state(stepper.channel(), model().time.time(step + 1));
+    return steady_state(stepper.channel(), model().time.time(step + 1), solved);
   }
 };
 
@@ -36,7 +36,11 @@ class SteadyIntegrator : public Integrator {
 
 std::unique_ptr<Integrator> make_integrator(Stepper& stepper) {
   const Stepping method = stepper.model().time.method;
-  if (method == Stepping::steady) return std::make_unique<SteadyIntegrator>(stepper);
+  if (method == Stepping::steady) {
+    std::vector<int> instants(stepper.model().time.steps);
+    std::iota(instants.begin(), instants.end(), 0);
+    return make_shared_integrator(std::make_unique<SteadyIntegrator>(stepper), std::move(instants));
+  }
   std::unique_ptr<Integrator> steps = stepper.model().rules ? make_section_integrator(stepper)
                                       : method == Stepping::implicit_steps
                                           ? make_implicit_integrator(stepper)

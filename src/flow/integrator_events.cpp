@@ -17,6 +17,15 @@ class EventIntegrator : public Integrator {
     }
   }
 
+  /// The steps that feel none before them.
+  std::vector<int> beginnings() const {
+    std::vector<int> all{0};
+    for (const Pause& pause : pauses_) {
+      if (pause.last > all.back()) all.push_back(pause.last);
+    }
+    return all;
+  }
+
   int state_parts() const override { return within_->state_parts(); }
 
   double advance(const double* from, double* to, int step) override {
@@ -70,7 +79,9 @@ class EventIntegrator : public Integrator {
 }  // namespace
 
 std::unique_ptr<Integrator> make_event_integrator(std::unique_ptr<Integrator> within) {
-  return std::make_unique<EventIntegrator>(std::move(within));
+  auto events = std::make_unique<EventIntegrator>(std::move(within));
+  std::vector<int> beginnings = events->beginnings();
+  return make_shared_integrator(std::move(events), std::move(beginnings));
 }
 
 }  // namespace thalweg

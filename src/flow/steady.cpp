@@ -38,21 +38,23 @@ InputChoice all_inputs(const Model& model) {
   return all;
 }
 
-std::unique_ptr<const SteadyState> steady_state(const Channel& channel, double time) {
+std::unique_ptr<const SteadyState> steady_state(const Channel& channel, double time,
+                                                const double* solved) {
   if (channel.model().rules) return standard_step(channel, time);
-  return std::make_unique<SteadyFlow>(channel, time);
+  return std::make_unique<SteadyFlow>(channel, time, solved);
 }
 
-SteadyFlow::SteadyFlow(const Channel& channel, double time)
+SteadyFlow::SteadyFlow(const Channel& channel, double time, const double* solved)
     : model_{frozen(channel.model(), time)},
       layout_{channel.model().mesh.cells},
       stepper_{Channel{model_, channel}},
       jacobian_{stepper_},
       tick_{instant_at(model_, time)},
       matrix_{stepper_.channel().pieces().mesh} {
-  state_ = backwater_estimate(stepper_.channel());
+  state_ = solved != nullptr ? AlignedVector(solved, solved + layout_.size())
+                             : backwater_estimate(stepper_.channel());
   Newton newton{stepper_.channel(), Vector(layout_.cells, tick_.dt)};
-  solve(newton);
+  if (solved == nullptr) solve(newton);
   jacobian_.compute(state_.data(), tick_, all_inputs(model_));
   assemble(matrix_);
   // Without any inertia, dry cells would make it singular.

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "thalweg/core/random.hpp"
+#include "thalweg/river/team.hpp"
 
 namespace thalweg {
 namespace {
@@ -141,12 +142,19 @@ void add_budget(OuterLoop& fit, const LinearData& data, const Prior& prior,
 void add_exact_inputs(OuterLoop& fit, const Posterior& posterior, Result& result) {
   const Predictor& predictor = fit.predictor();
   const Part bed = predictor.columns.of(Input::bed);
-  for (const auto& group :
-       in_groups(usual_biases(fit.problem(), predictor.inputs, predictor.data()),
-                 predictor.columns.mesh)) {
+  const Model& model = predictor.inputs.model;
+  const Vector& residuals = fit.point().residuals;
+  const std::vector<std::vector<Bias>> groups = in_groups(
+      usual_biases(fit.problem(), predictor.inputs, predictor.data()), predictor.columns.mesh);
+  const auto count = static_cast<int>(groups.size());
+  SharedWork effects{{count, count * solve_cost(model), residuals,
+                      [&](int k) { return effect_of_all(groups[k], predictor, residuals); },
+                      model.work.get()}};
+  for (int k = 0; k < count; ++k) {
+    const std::vector<Bias>& group = groups[k];
     const Bias& bias = group[0];
     try {
-      const Vector pull = fit.pull_of(effect_of_all(group, predictor, fit.point().residuals));
+      const Vector pull = fit.pull_of(effects.take(k));
       result.exact_effects.push_back(
           predictor.columns.mesh.rms(bed.of(posterior.covariance_times(pull))));
     } catch (const SolveError&) {

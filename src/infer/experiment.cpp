@@ -5,6 +5,7 @@
 #include "thalweg/core/random.hpp"
 #include "thalweg/flow/march.hpp"
 #include "thalweg/predict/sampler.hpp"
+#include "thalweg/river/team.hpp"
 
 namespace thalweg {
 
@@ -65,6 +66,7 @@ std::shared_ptr<const ObservedTruth> observe_twin(const Twin& twin, Model& model
                                                   const StepWishes& wishes) {
   const auto last = twin.last_observed ? twin.last_observed : std::make_shared<ObservedTruth>();
   if (const TimeGrid asked = model.time; asked != last->asked || last->data.size() == 0) {
+    const Team::Membership alone{nullptr};  // Others may have it from an earlier member.
     Observations clean = observe_truth(twin, model, wishes);
     *last = {asked, model.time, std::move(clean)};
   }

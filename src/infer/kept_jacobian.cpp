@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "thalweg/infer/latent_terms.hpp"
+#include "thalweg/river/team.hpp"
 
 namespace thalweg {
 namespace {
@@ -96,51 +96,44 @@ bool KeptJacobian::predicts(const Point& point, const Weighting& weighting) cons
 void KeptJacobian::form(const Point& point) {
   forget();
   const int size = basis_.count();
-  rows_ = {static_cast<int>(point.residuals.size()), size};
+  const auto count = static_cast<int>(point.residuals.size());
+  const Model& model = predictor_.inputs.model;
+  constexpr double column_cost = 0.1;  // in solves
+  const double cost = column_cost * size * solve_cost(model);
   // Whole panels, so that each column has the same bits whoever forms it.
   const int panels =
       basis_.columns_before(predictor_.columns.latent_part(true).first) / panel_columns;
-  const Model& model = predictor_.inputs.model;
-  const double cost =
-      1.0 * size * model.mesh.cells * model.time.steps * (model.time.is_explicit() ? 1 : 4);
-  // Each rank repeats the flow, and an answer is one message.
-  const bool is_worth_sharing = cost > 2e7 && rows_.values.size() < 200'000'000;
+  constexpr double most_entries = 2e8;  // that one message holds
   const int shares =
-      helpers != nullptr && is_worth_sharing ? std::clamp(panels, 1, 1 + helpers->count()) : 1;
+      1.0 * count * size < most_entries ? std::clamp(panels, 1, Team::size_for(cost)) : 1;
   const auto part_of = [&](int share) {
     const auto edge = [&](int k) {
       return k == shares ? size : panel_columns * ((k * panels + shares - 1) / shares);
     };
     return Part{edge(share), edge(share + 1) - edge(share)};
   };
-  const auto form_here = [&](Part part) {
-    predictor_.jacobian(point.x, point.residuals, basis_, part, [&](std::size_t row, View entries) {
-      std::ranges::copy(entries, &rows_[static_cast<int>(row)][part.first]);
-    });
+  const auto form_part = [&](int share) {
+    Matrix part{count, part_of(share).count};
+    predictor_.jacobian(point.x, point.residuals, basis_, part_of(share),
+                        [&](std::size_t row, View entries) {
+                          std::ranges::copy(entries, part[static_cast<int>(row)].begin());
+                        });
+    return part;
   };
-  // The last share stays here. It has the inputs' errors, whose solves are counted and used again.
-  for (int share = 0; share + 1 < shares; ++share) {
-    Record request{.numbers = {{"splines", basis_.splines()},
-                               {"first", part_of(share).first},
-                               {"count", part_of(share).count}},
-                   .arrays = {{"x", point.x}, {"residuals", point.residuals}}};
-    request.put("kernel", find_kernel(model.scheme.kernel).name);
-    save_steps(model.time, request);
-    save_latent_terms(predictor_.columns, request);
-    helpers->ask(share, request);
-  }
-  form_here(part_of(shares - 1));
-  for (int share = 0; share + 1 < shares; ++share) {
-    const Part part = part_of(share);
-    const Vector entries = helpers->answer(share);
-    if (entries.empty()) {
-      form_here(part);
-      continue;
+  rows_ = {};
+  if (shares == 1) {
+    rows_ = form_part(0);
+  } else {
+    predictor_.prepare_slopes();
+    SharedWork parts{{shares, cost, point.residuals,
+                      [&](int share) { return form_part(share).values; }, model.work.get()}};
+    rows_ = {count, size};
+    for (int share = 0; share < shares; ++share) {
+      const Part part = part_of(share);
+      const Vector entries = parts.take(share);
+      for (int row = 0; row < count; ++row)
+        std::copy_n(&entries[1L * row * part.count], part.count, &rows_[row][part.first]);
     }
-    model.work->tangent_solves += part.count;
-    for (int row = 0; row < rows_.rows; ++row)
-      std::copy_n(&entries[static_cast<std::size_t>(row) * part.count], part.count,
-                  &rows_[row][part.first]);
   }
   at_ = point;
   times_ = model.time.times;

@@ -29,7 +29,6 @@ Stop OuterLoop::minimise(Progress& progress, const Monitor& monitor) {
   Vector x = space_.domain.bounds.clamp(space_.first_guess);
   saved.get("x", x);
   assumed_.restore(saved);
-  objective_.jacobian.helpers = monitor.helpers;
   const bool starts_coarse = problem_.optimizer == Optimizer::gauss_newton &&
                              need == Objective::Need::value && assumed_.has_prior() &&
                              !saved.numbers.contains("iterations");
@@ -178,8 +177,8 @@ const Linearisation& OuterLoop::linearisation() {
 }
 
 Vector OuterLoop::pull_of(View change) {
-  return objective_.jacobian.transposed(point_,
-                                        assumed_.misfit().weighting(point_.residuals).times(change));
+  return objective_.jacobian.transposed(
+      point_, assumed_.misfit().weighting(point_.residuals).times(change));
 }
 
 Record OuterLoop::state() const {

@@ -1,6 +1,7 @@
 #include "thalweg/infer/quantities.hpp"
 
 #include "thalweg/river/corrected_shape.hpp"
+#include "thalweg/river/team.hpp"
 
 namespace thalweg {
 
@@ -99,22 +100,37 @@ Vector Quantities::changes(View change) const {
 
 Mixture Quantities::posterior(const LinearData& data, const Prior& prior,
                               const Problem& problem) const {
-  Random random{1};
-  double due = 0;
+  const std::vector<WeightedPrior> rule = scale_quadrature(data, prior, problem.model.heartbeat);
+  const auto nodes = static_cast<int>(rule.size());
+  Vector weights(nodes);
+  std::ranges::transform(rule, weights.begin(), &WeightedPrior::weight);
+  const auto draws_before = [&](int node) {
+    return static_cast<int>(std::lround(sum(View{weights}.first(node)) * stored_draws(problem)));
+  };
+  // Of the quantities: their variances, their means less the prior's, and draws about those.
+  const auto summarise = [&](int node) {
+    const Posterior part{data, rule[node].prior};
+    Vector all = part.variances(slopes);
+    std::ranges::copy(changes(part.mean()), std::back_inserter(all));
+    Random random{1U + node};
+    const Matrix draws = part.draws(random, draws_before(node + 1) - draws_before(node));
+    for (int k = 0; k < draws.rows; ++k)
+      std::ranges::copy(changes(draws[k]), std::back_inserter(all));
+    return all;
+  };
+  SharedWork summaries{{nodes, nodes * data.cost(), weights, summarise}};
   Mixture mixture;
   Vector middle;
-  for (const auto& [weight, scaled_prior] :
-       scale_quadrature(data, prior, problem.model.heartbeat)) {
-    const Posterior part{data, scaled_prior};
-    const Vector mean = part.mean();
-    if (middle.empty()) middle = mean;
-    mixture.parts.push_back(
-        {weight, plus(values, 1, changes(plus(mean, -1, middle))), part.variances(slopes)});
-    due += weight * stored_draws(problem);
-    const Matrix draws =
-        part.draws(random, static_cast<int>(std::lround(due) - std::ssize(mixture.draws)));
-    for (int k = 0; k < draws.rows; ++k)
-      mixture.draws.push_back(plus(mixture.parts.back().mean, 1, changes(draws[k])));
+  for (int node = 0; node < nodes; ++node) {
+    const Vector all = summaries.take(node);
+    const auto row = [&](std::size_t k) {
+      const View own = View{all}.subspan(k * values.size(), values.size());
+      return Vector(own.begin(), own.end());
+    };
+    if (node == 0) middle = row(1);
+    mixture.parts.push_back({weights[node], plus(values, 1, plus(row(1), -1, middle)), row(0)});
+    for (std::size_t k = 2; k * values.size() < all.size(); ++k)
+      mixture.draws.push_back(plus(mixture.parts.back().mean, 1, row(k)));
   }
   shuffle(mixture.draws);
   return mixture;

@@ -3,8 +3,7 @@
 namespace thalweg {
 
 std::unique_ptr<Attempt> Runs::next(const Problem& problem, const Experiment& experiment,
-                                    const UnknownSpace& space, const Record& start,
-                                    ColumnHelpers* helpers) {
+                                    const UnknownSpace& space, const Record& start) {
   const bool is_first = count_ == 0;
   // Release d18f50c has "run N" for further starts of other kinds, so those begin again.
   const std::string name = space.columns.latents.empty()
@@ -18,7 +17,6 @@ std::unique_ptr<Attempt> Runs::next(const Problem& problem, const Experiment& ex
     return all;
   };
   Monitor own = monitor;
-  own.helpers = helpers;
   if (!is_first) {
     own.resume = monitor.resume.texts.contains(name) ? decode(monitor.resume.text(name)) : start;
     own.on_iteration = [](const IterationLog&) {};

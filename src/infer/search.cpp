@@ -113,7 +113,7 @@ double excess_misfit(const OuterLoop& of, const OuterLoop& over) {
 Search::Search(const Problem& problem, const Experiment& experiment, const UnknownSpace& space,
                Runs& runs)
     : problem_{problem}, experiment_{experiment}, space_{space}, runs_{runs} {
-  best = runs.next(problem, experiment, space, {}, runs.monitor.helpers);
+  best = runs.next(problem, experiment, space);
   if (problem.optimizer == Optimizer::descent || !problem.unknowns.bed() ||
       best->result.status == Status::max_iterations)
     return;
@@ -163,7 +163,7 @@ std::unique_ptr<Attempt> Search::start_again(const ContinuationStart& continuati
   }
   fit_to(experiment_);
   std::unique_ptr<Attempt> attempt =
-      runs_.next(later_, experiment_, space_, {.arrays = {{"x", x}}}, runs_.monitor.helpers);
+      runs_.next(later_, experiment_, space_, {.arrays = {{"x", x}}});
   if (attempt->result.status == Status::max_iterations) {
     attempt->result.status = Status::stalled;
     attempt->result.message = "a further start fits better than the first, but does not settle";

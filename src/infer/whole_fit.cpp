@@ -19,8 +19,7 @@ bool is_near_minimum(OuterLoop& fit) {
 
 }  // namespace
 
-WholeFit::WholeFit(Attempt& rigid, const Problem& problem, const Experiment& experiment, Runs& runs,
-                   ColumnHelpers* helpers)
+WholeFit::WholeFit(Attempt& rigid, const Problem& problem, const Experiment& experiment, Runs& runs)
     : rigid_{rigid}, problem_{problem} {
   if (!rigid.fit || rigid.result.status == Status::max_iterations) return;
   std::vector<Latent> terms = latent_terms(problem, rigid.predictor.inputs, rigid.predictor.data(),
@@ -31,7 +30,7 @@ WholeFit::WholeFit(Attempt& rigid, const Problem& problem, const Experiment& exp
   problem_.max_iterations = judged::whole_iterations;
   space_.emplace(problem_, std::move(terms));
   runs.monitor.on_stage("fitting the model's errors too");
-  own_ = runs.next(problem_, experiment, *space_, rigid.fit->start_in(*space_), helpers);
+  own_ = runs.next(problem_, experiment, *space_, rigid.fit->start_in(*space_));
   Result& result = own_->result;
   if (result.status == Status::converged) return;
   if (is_near_minimum(*own_->fit)) {

@@ -13,7 +13,12 @@
 namespace thalweg {
 namespace {
 
-Problem with_own_counts(Problem problem) {
+/// With counts of its own. Its flow is solved no more finely than a fit to noisy data can tell.
+Problem as_fitted(Problem problem) {
+  constexpr double enough = 1e-7;  // of the flow: a micrometre of level, in a deep river
+  if (problem.optimizer == Optimizer::gauss_newton && !problem.tolerance &&
+      !problem.is_exact_twin())
+    problem.model.scheme.precision = enough;
   problem.model.work = std::make_shared<Work>();
   return problem;
 }
@@ -57,15 +62,15 @@ Experiment announced_experiment(const Problem& problem, const Monitor& monitor) 
 }  // namespace
 
 Inversion::Inversion(Problem given, Monitor own)
-    : problem{with_own_counts(std::move(given).as_fitted())},
+    : problem{as_fitted(std::move(given))},
       space{problem},
       monitor{ready_to_resume(std::move(own), problem, space)},
       experiment{announced_experiment(problem, monitor)},
       runs{monitor},
       search{problem, experiment, space, runs},
-      best{*search.best, problem, experiment, runs, monitor.helpers} {
+      best{*search.best, problem, experiment, runs} {
   std::optional<WholeFit> rival;
-  if (search.rival) rival.emplace(*search.rival, problem, experiment, runs, nullptr);
+  if (search.rival) rival.emplace(*search.rival, problem, experiment, runs);
   result = best.continued(search.result());
   std::optional<OuterLoop>& fit = best.attempt().fit;
   Predictor& predictor = best.attempt().predictor;

@@ -143,19 +143,18 @@ void Job::show_progress(const Scheduler& scheduler) const {
     settings_.show_progress(total_ - agenda_.members.size() + scheduler.finished(), total_);
 }
 
-void Job::run(const MemberWork& work, const ColumnWork& help) {
+void Job::run(const MemberWork& work) {
   Scheduler scheduler{world_, agenda_};
-  Crew crew{scheduler};
+  Crew crew{scheduler, settings_.warn};
   std::string error;
   try {
     work_through(scheduler, crew, work);
   } catch (const std::exception& failure) {
     error = failure.what();
   }
-  crew.finish();
   error = scheduler.leave(error, [&] {
     show_progress(scheduler);
-    serve_columns(scheduler, help);
+    help_if_asked(scheduler, work);
   });
   left_ = agenda_.members.size() - scheduler.finished();
   before_.reset();
@@ -173,7 +172,6 @@ void Job::work_through(Scheduler& scheduler, Crew& crew, const MemberWork& work)
   CheckpointWriter writer{paths_, writer_name()};
   const std::function<void()> poll = [&] {
     scheduler.poll();
-    crew.poll();
     show_progress(scheduler);
   };
   last_save_ = Clock::now();
@@ -187,8 +185,8 @@ void Job::work_through(Scheduler& scheduler, Crew& crew, const MemberWork& work)
 
 void Job::run_member(const Ticket& ticket, const MemberWork& work,
                      const std::function<void()>& poll, Crew& crew, CheckpointWriter& writer) {
-  MemberTask task{ticket.member, decode(ticket.progress), {}, {}, &crew};
-  crew.begin(task.member);
+  MemberTask task{ticket.member, decode(ticket.progress)};
+  task.together = [&](const Fit& fit) { crew.lead(task, fit); };
   const MemberClock clock{task.progress, began_};
   const auto stamped = [&, retries = std::fmax(task.progress.number("retries"), 0)](Record entry) {
     entry.put("retries", retries);
@@ -198,7 +196,7 @@ void Job::run_member(const Ticket& ticket, const MemberWork& work,
   task.heartbeat = [&] {
     poll();
     if (std::isfinite(settings_.member_time) && clock.cpu_seconds() > settings_.member_time)
-      throw OutOfTime{task.current_progress ? task.current_progress() : decode(ticket.progress)};
+      throw OutOfTime{task.current_progress ? task.current_progress() : task.progress};
     const bool stopping = stop_requested();
     if (!stopping && seconds_since(last_save_) < settings_.interval) return;
     writer.sync();

@@ -17,8 +17,8 @@ constexpr microseconds dispatch_pause{700};
 /// Tiny members go in batches that take about this long [s], to hide the cost of asking.
 constexpr double batch_seconds = 0.02;
 
-/// A Jacobian has work for no more.
-constexpr std::size_t most_helpers = 31;
+/// A Jacobian has work for no more, and each must be sent all of it.
+constexpr std::size_t most_helpers = 15;
 
 void send(int rank, const Record& message) { send(rank, Topic::schedule, message); }
 

@@ -70,7 +70,7 @@ void Predictor::move_to(View x) {
     set_steps(inputs.model.time);
 }
 
-void Predictor::differentiate_biases() {
+void Predictor::prepare_slopes() {
   if (!given_ || knows_effects_) return;
   effects_.differentiate(inputs, data());
   knows_effects_ = true;
@@ -168,7 +168,7 @@ void Predictor::for_each_direct_slope(std::size_t row, View residuals, Visit vis
 }
 
 Vector Predictor::tangent(View x, View residuals, View direction) {
-  differentiate_biases();
+  prepare_slopes();
   Vector change =
       as_observed(map_->push_forward(columns.expand(times(columns.chain(x), direction), inputs)));
   for (std::size_t row = 0; row < change.size(); ++row)
@@ -178,7 +178,7 @@ Vector Predictor::tangent(View x, View residuals, View direction) {
 }
 
 Vector Predictor::transposed(View x, View residuals, View seeds) {
-  differentiate_biases();
+  prepare_slopes();
   Vector result = times(columns.chain(x), columns.reduce(pull_back(seeds), inputs));
   for (std::size_t row = 0; row < seeds.size(); ++row)
     for_each_direct_slope(row, residuals,
@@ -193,7 +193,7 @@ void Predictor::jacobian(View x, View residuals, const Basis& basis, Part wanted
   const Vector chain = columns.chain(x);
   const Vector gains = as_observed(Vector(residuals.size(), 1.0));
   const int first_bias = basis.count() - columns.bias_part().count - wanted.first;
-  if (first_bias < wanted.count) differentiate_biases();
+  prepare_slopes();
   const int first_pattern = basis.columns_before(columns.latent_part(true).first) - wanted.first;
   std::vector<int> through_flow;
   for (int k = 0; k < wanted.count; ++k) {
@@ -225,7 +225,7 @@ void Predictor::jacobian(View x, View residuals, const Basis& basis, Part wanted
 
 void Predictor::tangents(View x, View residuals, std::span<const Vector> directions,
                          const RowVisitor& visit) {
-  differentiate_biases();
+  prepare_slopes();
   const Vector chain = columns.chain(x);
   const Vector gains = as_observed(Vector(residuals.size(), 1.0));
   Matrix by_unknown{columns.count(), static_cast<int>(directions.size())};

@@ -4,6 +4,7 @@
 #include <set>
 
 #include "thalweg/predict/flow_map.hpp"
+#include "thalweg/river/team.hpp"
 
 namespace thalweg {
 namespace {
@@ -79,14 +80,25 @@ std::vector<std::size_t> rows_to_try(const Observations& data) {
 Window measure_window(const Observations& data, const Model& model, double memory,
                       const Stretches& stretches, const Links& links, int widest) {
   FlowMap map{model, data, memory};
-  map.predict(FlowMap::Keep::states);
-  Window window{1, 1};
-  for (const std::size_t row : rows_to_try(data)) {
+  const Vector predicted = map.predict(FlowMap::Keep::states);
+  const auto effects_on = [&](std::size_t row) {
     Vector seeds(data.size());
     seeds[row] = 1;
     const Sensitivity gradient = map.pull_back(seeds);
     Vector effects;
     for (const Part cells : stretches.parts) effects.push_back(sum(cells.of(gradient[of_bed])));
+    return effects;
+  };
+  const std::vector<std::size_t> rows = rows_to_try(data);
+  const auto later = static_cast<int>(rows.size()) - 1;
+  std::optional<SharedWork> of_later;  // With waves, the first row is usually the last.
+  Window window{1, 1};
+  for (int k = 0; k <= later; ++k) {
+    if (k == 1)
+      of_later.emplace(Piecework{later, later * solve_cost(model), predicted,
+                                 [&](int own) { return effects_on(rows[own + 1]); }});
+    const std::size_t row = rows[k];
+    const Vector effects = of_later ? of_later->take(k - 1) : effects_on(row);
     const double least = negligible_effect * max_abs(effects);
     const int own = stretches.part_of(model.mesh.locate(data.place(row)).index);
     for (const Way way : {upstream, downstream}) {

@@ -20,6 +20,8 @@ struct LinearData {
   /// Multiplies their effect on the data.
   void scale(Part unknowns, double factor);
 
+  /// Of a posterior, as a Piecework has it. Only a long river's repays sharing.
+  double cost() const { return local ? 100.0 * sensitivity.rows : 0; }
   int rank() const { return sensitivity.columns; }
 
   Matrix sensitivity;  // G': one column per measurement

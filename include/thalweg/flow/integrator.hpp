@@ -48,6 +48,10 @@ std::unique_ptr<Integrator> make_implicit_integrator(Stepper& stepper);
 std::unique_ptr<Integrator> make_section_integrator(Stepper& stepper);
 /// Leaves the steps within the model's events to `within`, and starts each event anew.
 std::unique_ptr<Integrator> make_event_integrator(std::unique_ptr<Integrator> within);
+/// Lets a Team solve runs of steps ahead, each from one of these ascending steps to the next. No
+/// run may feel those before it.
+std::unique_ptr<Integrator> make_shared_integrator(std::unique_ptr<Integrator> within,
+                                                   std::vector<int> beginnings);
 
 /// Solves between sections in the steps of the model's rules, and in shorter ones where those fail.
 /// A step ends at each of the ascending instants. The state before is still there during a visit.

@@ -12,7 +12,8 @@ class Newton;
 /// correct, so away from jumps it is the second-order step's too. Throws SolveError.
 class SteadyFlow : public SteadyState {
  public:
-  SteadyFlow(const Channel& channel, double time);
+  /// `solved` is that state, if it has been found before.
+  SteadyFlow(const Channel& channel, double time, const double* solved = nullptr);
   SteadyFlow(const SteadyFlow&) = delete;
 
   AlignedVector push_forward(const Sensitivity& change) const override;

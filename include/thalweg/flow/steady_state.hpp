@@ -22,8 +22,10 @@ class SteadyState {
   Vector fluxes_;
 };
 
-/// These throw SolveError. The first takes the model's own method.
-std::unique_ptr<const SteadyState> steady_state(const Channel& channel, double time);
+/// These throw SolveError. The first takes the model's own method, and may be given the state
+/// that it found before.
+std::unique_ptr<const SteadyState> steady_state(const Channel& channel, double time,
+                                                const double* solved = nullptr);
 std::unique_ptr<const SteadyState> standard_step(const Channel& channel, double time);
 
 /// Of its cells, laterals, nodes and structures.

@@ -9,17 +9,6 @@
 
 namespace thalweg {
 
-/// Other ranks that may take columns of a Jacobian.
-struct ColumnHelpers {
-  virtual ~ColumnHelpers() = default;
-  /// How many are at hand now.
-  virtual int count() = 0;
-  /// Sets one to work on a request, for its ColumnServer.
-  virtual void ask(int helper, const Record& request) = 0;
-  /// Waits for its answer; empty if it has none.
-  virtual Vector answer(int helper) = 0;
-};
-
 class KeptJacobian {
  public:
   /// `memory` [bytes] bounds what is stored; a larger Jacobian is formed each time, row by row.
@@ -47,8 +36,6 @@ class KeptJacobian {
   void save(Record& state) const;
   /// It evaluates the predictor elsewhere.
   void restore(const Record& state);
-
-  ColumnHelpers* helpers = nullptr;
 
  private:
   bool predicts(const Point& point, const Weighting& weighting) const;

@@ -181,13 +181,6 @@ struct Problem {
   bool is_exact_twin() const {
     return twin && twin->noise == 0 && biases.empty() && twin->truth.mesh.cells == model.mesh.cells;
   }
-  /// Its flow is then solved no more finely than a fit to noisy data can tell.
-  Problem as_fitted() && {
-    constexpr double enough = 1e-7;  // of the flow: a micrometre of level, in a deep river
-    if (optimizer == Optimizer::gauss_newton && !tolerance && !is_exact_twin())
-      model.scheme.precision = enough;
-    return std::move(*this);
-  }
   std::vector<Place> twin_gauges() const {
     return twin && !twin->gauges.empty() ? twin->gauges : model.mesh.places();
   }

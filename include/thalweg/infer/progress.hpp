@@ -8,8 +8,6 @@
 
 namespace thalweg {
 
-struct ColumnHelpers;
-
 struct Monitor {
   /// Progress to continue from, with the numbers of an uninterrupted run; or empty.
   Record resume;
@@ -21,7 +19,6 @@ struct Monitor {
   std::function<void(const std::string&)> on_stage = [](const std::string&) {};
   /// Is told what concerns this run of the inversion, but not its result.
   std::function<void(const std::string&)> on_notice = [](const std::string&) {};
-  ColumnHelpers* helpers = nullptr;
 };
 
 /// Iterates are read from the predictor's model.

@@ -11,11 +11,9 @@ class Runs {
   explicit Runs(const Monitor& monitor) : monitor{monitor} {}
   Runs(const Runs&) = delete;
 
-  /// From the state `start`, or from the first guess if that is empty. Only a run of the deck's own
-  /// problem can have helpers. Throws SolveError.
+  /// From the state `start`, or from the first guess if that is empty. Throws SolveError.
   std::unique_ptr<Attempt> next(const Problem& problem, const Experiment& experiment,
-                                const UnknownSpace& space, const Record& start = {},
-                                ColumnHelpers* helpers = nullptr);
+                                const UnknownSpace& space, const Record& start = {});
   /// Work that has no iterates to save. It counts as one iteration, and a restart gets its answer.
   Record once(const std::function<Record()>& work);
 

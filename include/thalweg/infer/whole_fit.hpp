@@ -8,8 +8,7 @@ namespace thalweg {
 /// All that it is given must outlive it.
 class WholeFit {
  public:
-  WholeFit(Attempt& rigid, const Problem& problem, const Experiment& experiment, Runs& runs,
-           ColumnHelpers* helpers);
+  WholeFit(Attempt& rigid, const Problem& problem, const Experiment& experiment, Runs& runs);
   WholeFit(const WholeFit&) = delete;
 
   /// The rigid one, if the problem has no latent terms or that fit is unfinished.

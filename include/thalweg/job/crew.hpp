@@ -1,47 +1,55 @@
-// Ranks that have no member left form columns of the Jacobians of those that do.
+// Ranks that have no member left join those that do, as a Team.
 #pragma once
 
-#include "thalweg/infer/kept_jacobian.hpp"
 #include "thalweg/job/scheduler.hpp"
+#include "thalweg/river/team.hpp"
 
 namespace thalweg {
 
-/// Gets a member, a request for a ColumnServer, and a heartbeat. An empty request asks it to get
-/// ready.
-using ColumnWork = std::function<Vector(std::size_t, const Record&, const std::function<void()>&)>;
+/// A member's fit, from this progress.
+using Fit = std::function<void(Record progress)>;
 
-/// The helpers that the scheduler has given to this rank.
-class Crew : public ColumnHelpers {
- public:
-  explicit Crew(Scheduler& scheduler) : scheduler_{scheduler} {}
-
-  void begin(std::size_t member);
-  /// Call it often. Once a member has proved long, the helpers get ready for it.
-  void poll();
-  /// Takes in the answers that are still due.
-  void finish();
-
-  int count() override;
-  void ask(int helper, const Record& request) override;
-  Vector answer(int helper) override;
-
- private:
-  struct Helper {
-    int rank;
-    bool owes_answer = false;
-    bool is_briefed = false;  // on the present member
-  };
-
-  void take_new_helpers();
-
-  Scheduler& scheduler_;
-  std::vector<Helper> helpers_;
-  std::size_t member_ = 0;
-  Clock::time_point start_;
+/// What a member's work is given.
+struct MemberTask {
+  std::size_t member;
+  Record progress;  // empty for a fresh start
+  /// To be called often. It saves when that is due, and throws Stopped.
+  std::function<void()> heartbeat;
+  /// The work sets this, for as long as it can say how to continue.
+  std::function<Record()> current_progress;
+  /// Makes the fit with whatever ranks are free. When more join, it begins again from its progress.
+  std::function<void(const Fit&)> together;
+  /// The work then shows nothing, and its result is not used.
+  bool is_helping = false;
 };
 
-/// Answers a request, if one has come. Whatever goes wrong, the rank that asked does the work
-/// itself.
-void serve_columns(Scheduler& scheduler, const ColumnWork& work);
+/// The helpers that the scheduler has given to this rank.
+class Crew : private Team {
+ public:
+  Crew(Scheduler& scheduler, std::function<void(const std::string&)> warn)
+      : scheduler_{scheduler}, warn_{std::move(warn)} {}
+
+  /// As MemberTask::together.
+  void lead(MemberTask& task, const Fit& fit);
+
+ private:
+  int size() override;
+  std::vector<Vector> deal(double key, int count, const std::function<Vector(int)>& piece) override;
+  void invite();
+  /// False if a helper has left, or is out of step.
+  bool gather(double key, std::vector<Vector>& answers);
+  /// Returns once each has left, so that no message is under way.
+  void dismiss();
+
+  Scheduler& scheduler_;
+  std::function<void(const std::string&)> warn_;
+  MemberTask* task_ = nullptr;
+  std::vector<int> helpers_;      // their ranks
+  std::vector<bool> is_at_work_;  // of the first of those, which were invited
+  bool may_invite_ = true;
+};
+
+/// Works along with a rank, if one has asked. Whatever goes wrong, that rank goes on alone.
+void help_if_asked(Scheduler& scheduler, const std::function<void(MemberTask&)>& work);
 
 }  // namespace thalweg

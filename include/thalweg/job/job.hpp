@@ -6,17 +6,6 @@
 
 namespace thalweg {
 
-/// What a member's work is given.
-struct MemberTask {
-  std::size_t member;
-  Record progress;  // empty for a fresh start
-  /// To be called often. It saves when that is due, and throws Stopped.
-  std::function<void()> heartbeat;
-  /// The work sets this, for as long as it can say how to continue.
-  std::function<Record()> current_progress;
-  ColumnHelpers* helpers = nullptr;
-};
-
 using MemberWork = std::function<Result(MemberTask&)>;
 
 struct JobSettings {
@@ -41,7 +30,7 @@ class Job {
       const std::function<Manifest(const Manifest*)>& describe);
 
   /// On all ranks. Returns after a stop too. Rank 0 throws if any rank could not save.
-  void run(const MemberWork& work, const ColumnWork& help);
+  void run(const MemberWork& work);
 
   /// On rank 0: shows what has been saved, while no other shard writes results.
   void inspect(const std::function<void(const Checkpoint&)>& visit) const;

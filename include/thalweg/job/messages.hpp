@@ -8,7 +8,7 @@
 
 namespace thalweg {
 
-enum class Topic { schedule = 1, columns_wanted = 11, columns };
+enum class Topic { schedule = 1, to_helper = 11, to_leader };
 
 struct Letter {
   int from;

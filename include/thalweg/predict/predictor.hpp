@@ -27,6 +27,8 @@ class Predictor {
   /// SolveError.
   Vector residuals(FlowMap::Keep keep);
 
+  /// Makes the solves that all derivatives at this point share, if that is still to do.
+  void prepare_slopes();
   /// J direction, and J' seeds.
   Vector tangent(View x, View residuals, View direction);
   Vector transposed(View x, View residuals, View seeds);
@@ -78,8 +80,6 @@ class Predictor {
 
   bool may_choose_implicit_steps() const;
   std::optional<TimeGrid> implicit_steps_here() const;
-
-  void differentiate_biases();
 
   Options options_;
   std::optional<Inputs> given_;  // if they have errors, or latent terms
