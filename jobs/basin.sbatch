@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # One fit of a whole basin, of up to about 10,000 cells. It requeues itself until it is done.
 #   sbatch basin.sbatch DECK [options of thalweg invert]
-# Further ranks would mostly wait. "thalweg check DECK" says how much memory a larger basin needs.
+# Further ranks gain little. "thalweg check DECK" says how much memory a larger basin needs.
 #SBATCH --job-name=thalweg-basin
 #SBATCH --ntasks=1
 #SBATCH --mem=4G

@@ -1,5 +1,7 @@
 #include "thalweg/bayes/posterior.hpp"
 
+#include <boost/random/normal_distribution.hpp>
+
 namespace thalweg {
 namespace {
 
@@ -121,9 +123,11 @@ Vector Posterior::mean() const {
 Matrix Posterior::draws(Random& random, int count) const {
   if (count == 0) return {};
   Matrix white{whitened_.rows, count};
-  for (double& value : white.values) value = random.normal();
+  std::mt19937_64 engine{random.index(SIZE_MAX)};
+  boost::random::normal_distribution normal;  // Its ziggurat is several times as fast.
+  for (double& value : white.values) value = normal(engine);
   Matrix seen = multiply_transposed(white, whitened_);
-  for (double& value : seen.values) value += random.normal();
+  for (double& value : seen.values) value += normal(engine);
   solve_rows(factor_, seen);
   with_base([&](const auto& base) { base.colour_columns(white); });
   Matrix all = transposed(white);

@@ -33,6 +33,9 @@ void start_mpi_alone() {
   setenv("OMPI_MCA_ess_singleton_isolated", "1", 1);
   // All lone runs of a user would share one session folder, which the first to end removes.
   setenv("OMPI_MCA_orte_create_session_dirs", "0", 1);
+  // Nor need it survey the machine and its devices.
+  setenv("HWLOC_SYNTHETIC", "package:1 core:1 pu:1", 1);
+  setenv("HWLOC_PLUGINS_PATH", "", 1);
   // MPICH would open every network that it finds, and a file of 1 MB for other ranks' messages.
   setenv("UCX_TLS", "self", 1);
   setenv("MPIR_CVAR_CH4_SHM_POSIX_IQUEUE_NUM_CELLS", "2", 1);

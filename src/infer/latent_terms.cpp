@@ -81,7 +81,7 @@ double ungauged_sd(const Model& model) {
 }
 
 /// For each row, the logarithm of its depth over that at the start.
-Vector stages(const Inputs& inputs, Observations data) {
+Vector stages_of(const Inputs& inputs, Observations data) {
   std::ranges::fill(data.kind, Kind::depth);
   Vector all = sample_flow(inputs.model, data);
   const double film =
@@ -126,9 +126,9 @@ Vector above_lowest(Vector all, const Observations& data, std::size_t fitted, co
 /// What the term does to each row, if it is 1 there. A row feels it as if it held everywhere. The
 /// deck's n is that of the usual stage, and its area that of the lowest.
 Vector pattern_of(const Latent& term, const Inputs& inputs, const Observations& data,
-                  View residuals, std::size_t fitted) {
+                  View residuals, std::size_t fitted, const Vector& stages) {
   if (term.of == Latent::form) {
-    Vector rises = above_lowest(stages(inputs, data), data, fitted, term.knots);
+    Vector rises = above_lowest(stages, data, fitted, term.knots);
     for (std::size_t row = 0; row < data.size(); ++row)
       rises[row] *= data.kind[row] == Kind::velocity ? -(residuals[row] + data.value[row]) : 0;
     return rises;
@@ -138,7 +138,7 @@ Vector pattern_of(const Latent& term, const Inputs& inputs, const Observations& 
     if (model.shapes) model.floodplain_manning = Vector{model.plains_manning()};
     model.manning = scaled(model.manning, 1 + small_step);
   });
-  return times(response, above_usual(stages(inputs, data), data, fitted, term.knots));
+  return times(response, above_usual(stages, data, fitted, term.knots));
 }
 
 }  // namespace
@@ -222,9 +222,12 @@ void distrust_guess(const Problem& problem, PriorField& bed) {
 std::vector<Latent> latent_terms(const Problem& problem, const Inputs& inputs,
                                  const Observations& data, View residuals, std::size_t fitted) {
   std::vector<Latent> terms = latent_terms(problem);
+  Vector stages;
   for (Latent& term : terms) {
+    if (!term.is_pattern()) continue;
     try {
-      if (term.is_pattern()) term.pattern = pattern_of(term, inputs, data, residuals, fitted);
+      if (stages.empty()) stages = stages_of(inputs, data);
+      term.pattern = pattern_of(term, inputs, data, residuals, fitted, stages);
     } catch (const SolveError&) {  // The flow beside this one fails, so the term is left out.
     }
   }

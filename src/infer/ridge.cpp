@@ -50,17 +50,18 @@ bool is_open(Vector gradient, LinearData data, const Prior& prior, double shrink
 double friction_law_error(const Problem& problem, const Observations& data) {
   const Model& model = problem.model;
   const Unknowns& unknowns = problem.unknowns;
-  constexpr double worthless = judged::worthless_error;
   const auto has = [&](Kind kind) {
     for (std::size_t row = 0; row < data.size(); ++row) {
-      if (data.kind[row] == kind && data.error[row] <= worthless * abs(data.value[row]))
+      if (data.kind[row] == kind &&
+          data.error[row] <= judged::worthless_error * abs(data.value[row]))
         return true;
     }
     return false;
   };
-  const bool has_sounding = std::ranges::any_of(
-      problem.prior.survey,
-      [&](const SurveyPoint& point) { return point.error <= worthless * model.scheme.depth; });
+  const bool has_sounding =
+      std::ranges::any_of(problem.prior.survey, [&](const SurveyPoint& point) {
+        return point.error <= judged::worthless_error * model.scheme.depth;
+      });
   if (!problem.model_error || !unknowns.bed() || has(Kind::velocity) || has(Kind::depth) ||
       has_sounding || model.time.is_instant() || has_waves(model))
     return 0;

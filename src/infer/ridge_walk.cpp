@@ -67,14 +67,14 @@ double cost_of_others(const OuterLoop& fit, const Prior& prior) {
 /// The nodes' costs, if what the data says of the place may be off by `blur`, and now and then by
 /// far more: as by Student's distribution.
 Vector costs_of(const std::deque<RidgeNode>& nodes, double blur) {
-  constexpr double degrees = judged::degrees_of_law;
   Vector costs;
   for (const RidgeNode& node : nodes) {
     double least = node.cost;
     for (std::size_t k = 0; blur > 0 && k < nodes.size(); ++k) {
       const double apart = (nodes[k].place - node.place) / blur;
       least = min(least, nodes[k].cost - nodes[k].guesses_cost + node.guesses_cost +
-                             (degrees + 1) * std::log1p(square(apart) / degrees));
+                             (judged::degrees_of_law + 1) *
+                                 std::log1p(square(apart) / judged::degrees_of_law));
     }
     costs.push_back(least);
   }

@@ -103,7 +103,7 @@ double Uncertainty::variance_hidden_by_prior(Vector along, double variance) cons
   return max(1 / max(1 / variance - features, of_the_rest) - variance, 0.0);
 }
 
-void Uncertainty::add_broad_errors() {
+void Uncertainty::add_tails_and_blur() {
   if (!fit_.assumed().has_prior()) return;
   const Misfit& misfit = fit_.assumed().misfit();
   // What a few rows decide alone has the heavy tails of their errors; many rows outvote a blunder.
@@ -234,7 +234,7 @@ void Uncertainty::add_unseen_shapes() {
 
 void Uncertainty::add_to(Result& result) {
   add_grid_error(result);
-  add_broad_errors();
+  add_tails_and_blur();
   add_unseen_relief();
   add_unseen_shapes();
   for (Gaussian& part : mixture_.parts) {

@@ -34,6 +34,9 @@ World::World(const std::vector<std::string>& petsc_arguments, bool has_peers) {
     MPI_Comm_rank(MPI_COMM_WORLD, &rank_);
     MPI_Comm_size(MPI_COMM_WORLD, &size_);
     allows_threads_ = provided == MPI_THREAD_MULTIPLE;
+    // Open MPI extends its table of progress functions at the first such broadcast, and a thread
+    // that was reading the table might call a null entry. So that comes before there are any.
+    on_root([] { return ""; });
     if (size_ > 1 && allows_threads_) watchdog_ = std::make_unique<Watchdog>(rank_, size_);
   }
   start_petsc(petsc_arguments);

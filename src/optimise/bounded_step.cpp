@@ -15,22 +15,6 @@ Vector masked(Vector values, const Mask& free) {
   return values;
 }
 
-/// Solves with the solver that `configure` sets up, unless PETSc's options say otherwise.
-template <class Configure>
-Vector solve_with(Mat matrix, Vector right_side, Configure configure) {
-  Owned<KSP, KSPDestroy> solver;
-  petsc_check(KSPCreate(PETSC_COMM_SELF, solver.out()));
-  petsc_check(KSPSetOperators(solver.get(), matrix, matrix));
-  PC preconditioner = nullptr;
-  petsc_check(KSPGetPC(solver.get(), &preconditioner));
-  configure(solver.get(), preconditioner);
-  petsc_check(KSPSetOptionsPrefix(solver.get(), "gn_"));
-  petsc_check(KSPSetFromOptions(solver.get()));
-  Vector solution(right_side.size());
-  petsc_check(KSPSolve(solver.get(), wrap_vector(right_side).get(), wrap_vector(solution).get()));
-  return solution;
-}
-
 /// Held unknowns get rows and columns of the identity.
 Vector solve_formed(const Quadratic& quadratic, const Mask& free, const Vector& right_side) {
   Matrix system = *quadratic.data.formed;
@@ -40,18 +24,12 @@ Vector solve_formed(const Quadratic& quadratic, const Mask& free, const Vector& 
   for (int i = 0; i < size; ++i) {
     for (int j = 0; !free[i] && j < size; ++j) system[i][j] = system[j][i] = i == j ? 1 : 0;
   }
-  OwnedMat matrix;
-  petsc_check(MatCreateSeqDense(PETSC_COMM_SELF, size, size, system.values.data(), matrix.out()));
-  petsc_check(MatSetOption(matrix.get(), MAT_SPD, PETSC_TRUE));
-  try {
-    return solve_with(matrix.get(), right_side, [](KSP solver, PC preconditioner) {
-      petsc_check(KSPSetType(solver, KSPPREONLY));
-      petsc_check(PCSetType(preconditioner, PCCHOLESKY));
-    });
-  } catch (const PetscFailure& failure) {
-    if (failure.code != PETSC_ERR_MAT_CH_ZRPVT) throw;
-    return Vector(size, NAN);  // Singular to rounding: it needs more damping.
-  }
+  // If it is singular to rounding, it needs more damping.
+  if (!factor_cholesky(system)) return Vector(size, NAN);
+  Matrix step{1, size};
+  step.values = right_side;
+  solve_rows_twice(system, step);
+  return std::move(step.values);
 }
 
 /// Held unknowns get a stiffness beside which all else vanishes.
@@ -82,12 +60,20 @@ Vector solve_matrix_free(const Quadratic& quadratic, const Mask& free, const Vec
                           return masked(result, free);
                         }};
   return guarded({&system, &inverse}, [&] {
-    return solve_with(system.matrix(), right_side, [&](KSP solver, PC preconditioner) {
-      petsc_check(KSPSetType(solver, KSPCG));
-      petsc_check(KSPSetTolerances(solver, 1e-3, 0, PETSC_DEFAULT, 300));
-      petsc_check(KSPSetOperators(solver, system.matrix(), inverse.matrix()));
-      petsc_check(PCSetType(preconditioner, PCMAT));
-    });
+    Owned<KSP, KSPDestroy> solver;
+    petsc_check(KSPCreate(PETSC_COMM_SELF, solver.out()));
+    petsc_check(KSPSetOperators(solver.get(), system.matrix(), inverse.matrix()));
+    petsc_check(KSPSetType(solver.get(), KSPCG));
+    petsc_check(KSPSetTolerances(solver.get(), 1e-3, 0, PETSC_DEFAULT, 300));
+    PC preconditioner = nullptr;
+    petsc_check(KSPGetPC(solver.get(), &preconditioner));
+    petsc_check(PCSetType(preconditioner, PCMAT));
+    petsc_check(KSPSetOptionsPrefix(solver.get(), "gn_"));
+    petsc_check(KSPSetFromOptions(solver.get()));
+    Vector side = right_side;
+    Vector step(size);
+    petsc_check(KSPSolve(solver.get(), wrap_vector(side).get(), wrap_vector(step).get()));
+    return step;
   });
 }
 

@@ -131,7 +131,7 @@ bool agrees(const std::string& name, int generations) {
   const Monitor monitor;
   Runs runs{monitor};
   const Search search{problem, experiment, space, runs};
-  const WholeFit whole{*search.best, problem, experiment, runs, nullptr};
+  const WholeFit whole{*search.best, problem, experiment, runs};
   // Walkers are slow to reach the far end of a bent ridge.
   const std::vector<Vector> draws =
       sample(*whole.attempt().fit, result.is_weak == 1 ? 3 * generations : generations);

@@ -163,21 +163,48 @@ def test_an_error_on_close_fails_the_run_and_replaces_nothing(name):
     assert_same_results("whole", "out")
 
 
+SHARED_REACH = {
+    "channel": {"x_max": 30000, "cells": 240, "width": 80, "bed": "5 - 0.0002*x", "manning": 0.03},
+    "initial": {"state": "steady"}, "time": {"end": "60 d"},
+    "left": {"type": "discharge", "discharge": "300 + 200*sin(t/90000)"},
+    "right": {"type": "normal_depth", "slope": 0.0002},
+    "observations": {"use": "velocity, level"}, "inversion": {"unknowns": "bed, manning"},
+    "twin": {"bed": "5 - 0.0002*x + 0.4*sin(x/1500)", "noise": 0.01,
+             "gauges": "linspace(1000, 29000, 20)", "times": "linspace(0, 5184000, 61)"}}
+
+
 def test_idle_ranks_share_an_inversion_and_leave_its_bits_alone():
-    reach = {"channel": {"x_max": 30000, "cells": 240, "width": 80, "bed": "5 - 0.0002*x",
-                         "manning": 0.03}, "initial": {"state": "steady"}, "time": {"end": "60 d"},
-             "left": {"type": "discharge", "discharge": "300 + 200*sin(t/90000)"},
-             "right": {"type": "normal_depth", "slope": 0.0002},
-             "observations": {"use": "velocity, level"}, "inversion": {"unknowns": "bed, manning"},
-             "twin": {"bed": "5 - 0.0002*x + 0.4*sin(x/1500)", "noise": 0.01,
-                      "gauges": "linspace(1000, 29000, 20)", "times": "linspace(0, 5184000, 61)"}}
     harsh = with_faults(FAULT_BUFFERS="1", FAULT_THREADS="1")
     for sweep, others in ({}, [harsh]), ({"sweep": {"twin.seed": "1, 2"}}, []):
-        deck = write_deck(**reach, **sweep)
+        deck = write_deck(**SHARED_REACH, **sweep)
         thalweg("invert", deck, "--fresh", "-o", "alone")
         for environment in [os.environ, *others]:
-            thalweg("invert", deck, "--fresh", "-o", "shared", ranks=3, env=environment)
+            run = thalweg("invert", deck, "--fresh", "-o", "shared", ranks=3, env=environment)
+            assert "without helpers" not in run.stderr
             assert_same_results("alone", "shared")
+
+
+def test_a_rank_joins_a_fit_that_is_under_way():
+    deck = write_deck(**SHARED_REACH, sweep={"time.end": "10 d, 60 d"})
+    thalweg("invert", deck, "-o", "alone")
+    assert "without helpers" not in thalweg("invert", deck, "-o", "shared", ranks=2).stderr
+    assert_same_results("alone", "shared")
+
+
+def test_a_helper_that_rounds_differently_is_sent_away():
+    def with_blas(kind, folder):
+        return ["env", f"OPENBLAS_CORETYPE={kind}", *command("invert", deck, "-o", folder)]
+
+    libraries = subprocess.run(["ldd", PROGRAM], capture_output=True, text=True).stdout
+    if "openblas" not in libraries or "avx2" not in Path("/proc/cpuinfo").read_text():
+        pytest.skip("it needs OpenBLAS and AVX2")
+    deck = write_deck(**SHARED_REACH)
+    subprocess.run(with_blas("Haswell", "alone"), check=True, capture_output=True)
+    run = subprocess.run(["mpirun", "-n", "1", *with_blas("Haswell", "mixed"), ":",
+                          "-n", "1", *with_blas("Nehalem", "mixed")],
+                         check=True, capture_output=True, text=True, timeout=300)
+    assert "rank 1 rounds differently" in run.stderr
+    assert_same_results("alone", "mixed")
 
 
 @pytest.mark.parametrize("case, times", [("zone-after-2037", [18000, 21600]),

@@ -54,8 +54,10 @@ def test_a_long_fit_has_the_same_bits_on_two_ranks_and_after_a_stop():
 def test_a_basin_with_tributaries_and_weirs():
     subprocess.run([sys.executable, "-B", ROOT / "scripts" / "make_basin.py", "9", "100", "1"],
                    check=True)
-    said = thalweg("invert", "basin.ini", "-o", "out", "--scheme.stepping=steady",
-                   "--twin.times=0, 43200").stdout
+    words = ["invert", "basin.ini", "--scheme.stepping=steady", "--twin.times=0, 21600, 43200"]
+    said = thalweg(*words, "-o", "out").stdout
+    assert "without helpers" not in thalweg(*words, "-o", "shared", ranks=2).stderr
+    assert_same_results("out", "shared")
     assert said.count("loss_error") == said.count("structure.*.loss_error = 20%") == 1
     found = results("out")
     assert found["adjoint_solves"] > 0, "its Jacobian is not in colours"
