@@ -80,8 +80,7 @@ BlockMatrix KeptJacobian::local_hessian(const Point& point, const Weighting& wei
   return local_->gram(weighted);
 }
 
-// An error of 2% in the slopes moves the minimum by a small part of a standard deviation. On the
-// way there, one of 20% only shortens a step's gain.
+// An error of 2% in the slopes moves the minimum by a small part of a standard deviation.
 bool KeptJacobian::predicts(const Point& point, const Weighting& weighting) const {
   if (times_ != predictor_.inputs.model.time.times) return false;
   if (at_.x == point.x) return true;
@@ -91,9 +90,7 @@ bool KeptJacobian::predicts(const Point& point, const Weighting& weighting) cons
       local_ ? local_->times(rows_, change) : multiply(rows_, basis_.reduce(change));
   const Vector missed = plus(plus(point.residuals, -1, at_.residuals), -1, foreseen);
   const auto size = [&](View values) { return norm(weighting.root_times(values)); };
-  const double allowed = is_provisional() ? 0.1 : 0.01;
-  constexpr double least_change = 10;  // in errors: a share of less is lost in the noise
-  return size(missed) < allowed * (size(foreseen) + least_change);
+  return size(missed) < 0.01 * size(foreseen) + 0.1;
 }
 
 void KeptJacobian::form(const Point& point) {

@@ -43,7 +43,6 @@ FitObjective::FitObjective(const Problem& problem, const Experiment& experiment,
       misfit_{assumed.misfit()},
       prior_{assumed.prior()} {
   domain = space.domain;
-  jacobian.is_provisional = [&assumed] { return assumed.aim() == Round::Aim::approach; };
   if (assumed.has_prior()) {
     penalty = &prior_;
     tolerance.absolute = 0.05;  // A move of a third of a standard deviation.

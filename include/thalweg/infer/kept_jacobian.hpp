@@ -33,9 +33,6 @@ class KeptJacobian {
   /// J' seeds: by the adjoint, if none is kept.
   Vector transposed(const Point& point, View seeds);
 
-  /// While the fit only approaches its minimum, rougher slopes serve.
-  std::function<bool()> is_provisional = [] { return false; };
-
   void save(Record& state) const;
   /// It evaluates the predictor elsewhere.
   void restore(const Record& state);
