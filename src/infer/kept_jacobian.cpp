@@ -98,8 +98,8 @@ void KeptJacobian::form(const Point& point) {
   const int size = basis_.count();
   const auto count = static_cast<int>(point.residuals.size());
   const Model& model = predictor_.inputs.model;
-  constexpr double column_cost = 0.1;  // in solves
-  const double cost = column_cost * size * solve_cost(model);
+  const double of_column = model.time.is_explicit() ? 0.2 : 1;  // in a step of one cell
+  const double cost = of_column * size * model.mesh.cells * model.time.steps;
   // Whole panels, so that each column has the same bits whoever forms it.
   const int panels =
       basis_.columns_before(predictor_.columns.latent_part(true).first) / panel_columns;
