@@ -1,5 +1,6 @@
 #include "thalweg/bayes/correlation.hpp"
 
+#include <numbers>
 #include <set>
 
 #include "thalweg/bayes/judgements.hpp"
@@ -45,6 +46,26 @@ Vector without_means(Vector values, View series) {
   return values;
 }
 
+/// Cosines over the places or the times of some rows, each with a mean square of 1.
+struct Waves {
+  Waves(View coordinates, std::span<const int> rows, double correlation) {
+    std::set<double> distinct;
+    for (const int row : rows) distinct.insert(coordinates[row]);
+    first = *distinct.begin();
+    extent = *distinct.rbegin() - first;
+    count = max(1.0, std::round(static_cast<double>(distinct.size()) / correlation));
+  }
+
+  double operator()(int wave, double at) const {
+    return wave == 0
+               ? 1
+               : std::numbers::sqrt2 * std::cos(std::numbers::pi * wave * (at - first) / extent);
+  }
+
+  double first, extent;
+  double count;  // that are independent
+};
+
 }  // namespace
 
 Correlation correlation_of(const Observations& data, std::span<const int> rows, View residuals,
@@ -80,6 +101,25 @@ Correlation correlation_of(const Observations& data, std::span<const int> rows, 
   const double burstiness =
       std::clamp(square(rms(squares) / mean(squares)) / 3, 1.0, judged::most_burstiness);
   return {in_time, in_space, min(1 + (factor - 1) * burstiness, static_cast<double>(rows.size()))};
+}
+
+void for_each_broad_error(const Observations& data, std::span<const int> rows,
+                          Correlation correlation,
+                          const std::function<void(const Vector&)>& visit) {
+  const double left_out = 1 - 1 / min(correlation.in_time, correlation.in_space);
+  if (left_out < judged::least_broad_share) return;
+  const Vector distances = data.distances();
+  const Waves along{distances, rows, correlation.in_space};
+  const Waves during{data.t, rows, correlation.in_time};
+  const double size = sqrt(left_out / (along.count * during.count));
+  for (int i = 0; i < min(along.count, judged::most_waves); ++i) {
+    for (int j = 0; j < min(during.count, judged::most_waves); ++j) {
+      Vector error(data.size());
+      for (const int row : rows)
+        error[row] = size * along(i, distances[row]) * during(j, data.t[row]);
+      visit(error);
+    }
+  }
 }
 
 }  // namespace thalweg

@@ -105,13 +105,13 @@ void Misfit::for_each_row(View residuals, Visit visit) const {
 
 double Misfit::value(View residuals) const {
   double total = 0;
-  for_each_row(remainder_.whiten(residuals),
+  for_each_row(residuals,
                [&](int, double r, double share, double) { total += share * loss_value(loss_, r); });
   return total;
 }
 
 double Misfit::deviance(View residuals) const {
-  double total = 2 * value(residuals) + remainder_.log_determinant();
+  double total = 2 * value(residuals);
   for (const ErrorGroup& group : groups_)
     total += 2 * static_cast<double>(group.rows.size()) * std::log(group.assumed() * group.typical);
   for (const double trust : trust_) total -= std::log(trust);
@@ -132,12 +132,6 @@ Vector Misfit::weights(View residuals) const {
     result[row] = share * square(per_scatter) * loss_weight(loss_, r);
   });
   return result;
-}
-
-Weighting Misfit::weighting(View residuals) const {
-  Vector roots = weights(remainder_.whiten(residuals));
-  for (double& value : roots) value = sqrt(value);
-  return {std::move(roots), remainder_};
 }
 
 double Misfit::model_error_share() const {
@@ -165,7 +159,7 @@ double Misfit::outlier_share(View residuals) const {
 
 double Misfit::value_of_far_rows(View residuals) const {
   double total = 0;
-  for_each_row(remainder_.whiten(residuals), [&](int, double r, double share, double) {
+  for_each_row(residuals, [&](int, double r, double share, double) {
     if (abs(r) > blunder) total += share * loss_value(loss_, r);
   });
   return total;
@@ -204,16 +198,16 @@ Correlation Misfit::correlation_in(const ErrorGroup& group, Vector values,
   return correlation_of(data_, group.rows, values, counts_offsets);
 }
 
-void Misfit::whiten(View residuals) {
-  remainder_ = {};
-  whitened_at_.assign(residuals.begin(), residuals.end());
-  if (residuals.empty()) return;
-  const Vector own = weights(residuals);
-  Vector sizes(own.size());
+void Misfit::for_each_broad_error(View residuals,
+                                  const std::function<void(const Vector&)>& visit) const {
   for (const ErrorGroup& group : groups_) {
-    for (const int row : group.rows) sizes[row] = group.scatter / inverse_error_[row];
-    remainder_.share(data_, group.rows, correlation_in(group, standardised(group, residuals), true),
-                     sizes, own);
+    thalweg::for_each_broad_error(data_, group.rows,
+                                  correlation_in(group, standardised(group, residuals), true),
+                                  [&](Vector error) {
+                                    for (const int row : group.rows)
+                                      error[row] *= group.scatter / inverse_error_[row];
+                                    visit(error);
+                                  });
   }
 }
 
@@ -221,7 +215,6 @@ void Misfit::whiten(View residuals) {
 // Taken at face value, they would leave it unfitted.
 void Misfit::estimate_roughly(View residuals, View fitted) {
   loss_ = errors_.loss == Loss::cauchy ? Loss::rough : errors_.loss;
-  whiten({});
   for (std::size_t k = 0; k < groups_.size(); ++k) {
     ErrorGroup& group = groups_[k];
     const double before = group.scatter;
@@ -234,7 +227,6 @@ void Misfit::estimate_roughly(View residuals, View fitted) {
 
 void Misfit::estimate(View residuals, View fitted, bool counts_offsets) {
   loss_ = errors_.loss;
-  whiten({});
   for (std::size_t k = 0; k < groups_.size(); ++k) {
     const double before = groups_[k].scatter;
     measure(groups_[k], residuals, counts_offsets);
@@ -289,7 +281,6 @@ void Misfit::assume_negligible_errors() {
 void Misfit::save(Record& state) const {
   state.put("loss", loss_);
   if (!trust_.empty()) state.put("trust", trust_);
-  if (remainder_.stretches() > 0) state.put("whitened_at", whitened_at_);
   for (const ErrorGroup& group : groups_) {
     state.arrays["scatters"].push_back(group.scatter);
     state.arrays["correlations"].push_back(group.correlation);
@@ -304,7 +295,6 @@ void Misfit::restore(const Record& state) {
     groups_[k].scatter = state.array("scatters").at(k);
     groups_[k].correlation = state.array("correlations").at(k);
   }
-  whiten(state.array("whitened_at"));
 }
 
 }  // namespace thalweg

@@ -134,8 +134,8 @@ void add_biases(OuterLoop& fit, std::vector<Suspect>& suspects) {
   const Inputs& inputs = fit.predictor().inputs;
   const Observations& data = fit.predictor().data();
   const Vector& residuals = fit.point().residuals;
-  const Weighting weighting = fit.assumed().misfit().weighting(residuals);
-  const Vector pulls = weighting.times(residuals);
+  const Vector weights = fit.assumed().misfit().weights(residuals);
+  const Vector pulls = times(weights, residuals);
   // The assumed errors of a spoilt kind have grown, so its misfit can be small beside the others'.
   double misfit = 0;
   for (const ErrorGroup& group : fit.assumed().misfit().groups()) {
@@ -166,7 +166,7 @@ void add_biases(OuterLoop& fit, std::vector<Suspect>& suspects) {
     try {
       const Vector change = effect(bias);
       const double slope = dot(change, pulls);
-      const double curvature = square(norm(weighting.root_times(change)));
+      const double curvature = dot(change, times(weights, change));
       if (!std::isnan(bias.at.x) && bias.is_of_gauge() &&
           square(slope) < judged::least_explained_alone * curvature * misfit)
         continue;

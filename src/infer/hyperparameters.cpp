@@ -16,7 +16,7 @@ using judged::usual_error;
 Vector fitted_by_group(const Misfit& misfit, View residuals, const Posterior& posterior,
                        double total, const std::function<Vector(View)>& transposed) {
   if (misfit.groups().size() == 1) return {total};
-  const Weighting weighting = misfit.weighting(residuals);
+  const Vector weights = misfit.weights(residuals);
   Random random{1};
   Vector fitted;
   for (const ErrorGroup& group : misfit.groups()) {
@@ -28,8 +28,8 @@ Vector fitted_by_group(const Misfit& misfit, View residuals, const Posterior& po
     for (std::size_t probe = 0; probe < probes; ++probe) {
       Vector seeds(residuals.size());
       for (std::size_t k = probe; k < group.rows.size(); k += probes)
-        seeds[group.rows[k]] = random.uniform() < 0.5 ? 1 : -1;
-      const Vector pull = transposed(weighting.root_transposed_times(seeds));
+        seeds[group.rows[k]] = (random.uniform() < 0.5 ? 1 : -1) * sqrt(weights[group.rows[k]]);
+      const Vector pull = transposed(seeds);
       fitted.back() += std::clamp(dot(pull, posterior.covariance_times(pull)), 0.0,
                                   std::ceil(rows / static_cast<double>(probes)));
     }
@@ -149,7 +149,6 @@ bool Hyperparameters::update_errors(View residuals) {
   } else if (!is_settling_ || is_outgrown) {
     misfit_.estimate(residuals, fitted_, stage_ == Stage::last);
     if (prior_.has_latent_terms() && stage_ == Stage::last) misfit_.weigh_gauges(residuals);
-    if (stage_ == Stage::last) misfit_.whiten(residuals);
     misfit_at_estimate_ = misfit_.bulk_values(residuals);
   }
   if (tunings_ == 1) floor_errors_of_few_rows();

@@ -45,22 +45,23 @@ void KeptJacobian::set_splines(int splines) {
   if (basis_.count() != before) forget();
 }
 
-std::pair<Vector, Matrix> KeptJacobian::linearise(const Point& point, const Weighting& weighting) {
+std::pair<Vector, Matrix> KeptJacobian::linearise(const Point& point, View weights) {
   const int size = basis_.count();
   Vector gradient(size);
   Matrix hessian{size, size};
   Matrix batch{256, size};
   int pending = 0;
-  const Vector white = weighting.root_times(point.residuals);
-  const RowVisitor add = weighting.root_times_rows([&](std::size_t row, View entries) {
-    std::ranges::copy(entries, batch[pending].begin());
-    add_scaled(gradient, white[row], entries);
+  const auto add = [&](std::size_t row, View entries) {
+    const double root = sqrt(weights[row]);
+    std::ranges::transform(entries, batch[pending].begin(),
+                           [&](double entry) { return root * entry; });
+    add_scaled(gradient, root * point.residuals[row], batch[pending]);
     if (++pending == batch.rows) add_outer_products(hessian, batch, std::exchange(pending, 0));
-  });
-  if (8.0 * static_cast<double>(white.size()) * size > memory_) {
+  };
+  if (8.0 * static_cast<double>(weights.size()) * size > memory_) {
     predictor_.jacobian(point.x, point.residuals, basis_, {0, size}, add);
   } else {
-    if (!predicts(point, weighting)) form(point);
+    if (!predicts(point, weights)) form(point);
     for (int row = 0; row < rows_.rows; ++row) add(row, rows_[row]);
   }
   add_outer_products(hessian, batch, pending);
@@ -69,19 +70,14 @@ std::pair<Vector, Matrix> KeptJacobian::linearise(const Point& point, const Weig
   return {std::move(gradient), std::move(hessian)};
 }
 
-BlockMatrix KeptJacobian::local_hessian(const Point& point, const Weighting& weighting) {
-  if (!predicts(point, weighting)) form(point);
+BlockMatrix KeptJacobian::local_hessian(const Point& point, View weights) {
+  if (!predicts(point, weights)) form(point);
   require_finite(rows_);
-  Matrix weighted{rows_.rows, rows_.columns};
-  const RowVisitor add = weighting.root_times_rows([&](std::size_t row, View entries) {
-    std::ranges::copy(entries, weighted[static_cast<int>(row)].begin());
-  });
-  for (int row = 0; row < rows_.rows; ++row) add(row, rows_[row]);
-  return local_->gram(weighted);
+  return local_->hessian(rows_, weights);
 }
 
 // An error of 2% in the slopes moves the minimum by a small part of a standard deviation.
-bool KeptJacobian::predicts(const Point& point, const Weighting& weighting) const {
+bool KeptJacobian::predicts(const Point& point, View weights) const {
   if (times_ != predictor_.inputs.model.time.times) return false;
   if (at_.x == point.x) return true;
   if (at_.x.empty() || !may_be_stale_) return false;
@@ -89,7 +85,7 @@ bool KeptJacobian::predicts(const Point& point, const Weighting& weighting) cons
   const Vector foreseen =
       local_ ? local_->times(rows_, change) : multiply(rows_, basis_.reduce(change));
   const Vector missed = plus(plus(point.residuals, -1, at_.residuals), -1, foreseen);
-  const auto size = [&](View values) { return norm(weighting.root_times(values)); };
+  const auto size = [&](View values) { return sqrt(dot(values, times(weights, values))); };
   return size(missed) < 0.01 * size(foreseen) + 0.1;
 }
 

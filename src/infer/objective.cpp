@@ -103,26 +103,26 @@ Vector FitObjective::survey_slope(View x, bool measured) const {
 
 Vector FitObjective::misfit_gradient(const Point& point) {
   const auto& [x, residuals, value] = point;
-  return plus(predictor_.transposed(x, residuals, misfit_.weighting(residuals).times(residuals)), 1,
+  return plus(predictor_.transposed(x, residuals, times(misfit_.weights(residuals), residuals)), 1,
               survey_slope(x, true));
 }
 
 Vector FitObjective::misfit_product(const Point& point, View direction) {
   const auto& [x, residuals, value] = point;
   const Vector seeds =
-      misfit_.weighting(residuals).times(predictor_.tangent(x, residuals, direction));
+      times(misfit_.weights(residuals), predictor_.tangent(x, residuals, direction));
   return plus(predictor_.transposed(x, residuals, seeds), 1, survey_slope(direction, false));
 }
 
 double FitObjective::misfit_curvature(const Point& point, View direction) {
   const Vector change = predictor_.tangent(point.x, point.residuals, direction);
-  return square(norm(misfit_.weighting(point.residuals).root_times(change)));
+  return dot(change, times(misfit_.weights(point.residuals), change));
 }
 
 // The Hessian lacks what rows feel from afar, but the gradient is exact, and so is the minimum.
 Linearisation FitObjective::linearise_locally(const Point& point) {
   Linearisation data{misfit_gradient(point), std::nullopt, {}};
-  BlockMatrix hessian = jacobian.local_hessian(point, misfit_.weighting(point.residuals));
+  BlockMatrix hessian = jacobian.local_hessian(point, misfit_.weights(point.residuals));
   for (const SurveyPoint& surveyed : survey_) {
     const Bracket place = mesh_.locate(surveyed.at);
     const auto cell = static_cast<int>(place.index);
@@ -145,7 +145,7 @@ Linearisation FitObjective::linearise_locally(const Point& point) {
 Linearisation FitObjective::linearise(const Point& point) {
   if (jacobian.is_local()) return linearise_locally(point);
   if (need_to_linearise == Need::products) return Objective::linearise(point);
-  auto [by_basis, reduced] = jacobian.linearise(point, misfit_.weighting(point.residuals));
+  auto [by_basis, reduced] = jacobian.linearise(point, misfit_.weights(point.residuals));
   const Basis& basis = jacobian.basis();
   const Vector gradient = plus(basis.expand(by_basis), 1, survey_slope(point.x, true));
   const auto size = static_cast<int>(point.x.size());

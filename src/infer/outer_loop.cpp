@@ -177,8 +177,8 @@ const Linearisation& OuterLoop::linearisation() {
 }
 
 Vector OuterLoop::pull_of(View change) {
-  return objective_.jacobian.transposed(
-      point_, assumed_.misfit().weighting(point_.residuals).times(change));
+  return objective_.jacobian.transposed(point_,
+                                        times(assumed_.misfit().weights(point_.residuals), change));
 }
 
 Record OuterLoop::state() const {

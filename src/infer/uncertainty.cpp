@@ -103,13 +103,15 @@ double Uncertainty::variance_hidden_by_prior(Vector along, double variance) cons
   return max(1 / max(1 / variance - features, of_the_rest) - variance, 0.0);
 }
 
-void Uncertainty::add_tails_and_blur() {
+void Uncertainty::add_broad_errors() {
   if (!fit_.assumed().has_prior()) return;
   const Misfit& misfit = fit_.assumed().misfit();
   // What a few rows decide alone has the heavy tails of their errors; many rows outvote a blunder.
   Vector variances = scaled(posterior_->noise_variances(quantities_->slopes),
                             fit_.assumed().leverage() * misfit.tail_variance());
   std::vector<Vector> causes;
+  misfit.for_each_broad_error(fit_.point().residuals,
+                              [&](const Vector& error) { causes.push_back(shift_by(error)); });
   // An open ridge of depth has had its blur.
   const bool may_blur = fit_.assumed().ridge() != Ridge::depth &&
                         (data_->local || fit_.assumed().log_depth_discrepancy_sd() > 0);
@@ -234,7 +236,7 @@ void Uncertainty::add_unseen_shapes() {
 
 void Uncertainty::add_to(Result& result) {
   add_grid_error(result);
-  add_tails_and_blur();
+  add_broad_errors();
   add_unseen_relief();
   add_unseen_shapes();
   for (Gaussian& part : mixture_.parts) {

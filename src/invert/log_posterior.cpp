@@ -42,18 +42,17 @@ void LogPosterior::linearise_latent_terms() {
   const Part latents = space.columns.latent_part();
   const Point point = solve(centre, Objective::Need::value);
   latent_slopes_ = {static_cast<int>(point.residuals.size()), latents.count};
-  Matrix weighted = latent_slopes_;
-  const Weighting weighting = assumed_.misfit().weighting(point.residuals);
-  const RowVisitor weigh = weighting.root_times_rows([&](std::size_t row, View entries) {
-    std::ranges::copy(entries, weighted[static_cast<int>(row)].begin());
-  });
   const Basis basis{space.columns, 4};  // Its splines are not used.
   predictor_.jacobian(centre, point.residuals, basis,
                       {basis.column_of(latents.first), latents.count},
                       [&](std::size_t row, View entries) {
                         std::ranges::copy(entries, latent_slopes_[static_cast<int>(row)].begin());
-                        weigh(row, entries);
                       });
+  Matrix weighted = latent_slopes_;
+  const Vector weights = assumed_.misfit().weights(point.residuals);
+  for (int row = 0; row < weighted.rows; ++row) {
+    for (double& value : weighted[row]) value *= sqrt(weights[row]);
+  }
   latent_factor_ = gram_of_columns(weighted);
   for (int k = 0; k < latents.count; ++k) {
     Vector unit(centre.size());
@@ -69,7 +68,7 @@ Point LogPosterior::with_best_latents(Point point) const {
   constexpr double negligible_fall = 1e-14;
   const Part latents = space.columns.latent_part();
   for (int step = 0; latents && step < most_steps; ++step) {
-    const Vector pulls = assumed_.misfit().weighting(point.residuals).times(point.residuals);
+    const Vector pulls = times(assumed_.misfit().weights(point.residuals), point.residuals);
     const Vector slope =
         plus(multiply_transposed(latent_slopes_, pulls), 1, latents.of(prior().gradient(point.x)));
     Matrix move{1, latents.count};
@@ -133,7 +132,7 @@ Vector LogPosterior::gradient(View x) {
   if (!point) return Vector(x.size());
   const Vector errors = with_best_latents(*point).residuals;
   Vector slope = predictor_.transposed(point->x, point->residuals,
-                                       assumed_.misfit().weighting(errors).times(errors));
+                                       times(assumed_.misfit().weights(errors), errors));
   add_scaled(slope, 1, objective_.survey_slope(point->x, true));
   if (assumed_.has_prior()) add_scaled(slope, 1, prior().gradient(point->x));
   return scaled(space.columns.without_latents(slope), -1);

@@ -65,7 +65,7 @@ Vector LocalRows::transposed(const Matrix& jacobian, View seeds) const {
   return product;
 }
 
-BlockMatrix LocalRows::gram(const Matrix& jacobian) const {
+BlockMatrix LocalRows::hessian(const Matrix& jacobian, View weights) const {
   BlockMatrix all{parts_};
   for (const Group& group : groups_) {
     std::vector<int> felt;
@@ -76,12 +76,15 @@ BlockMatrix LocalRows::gram(const Matrix& jacobian) const {
       felt.push_back(part);
       width += parts_[part].count;
     }
-    Matrix packed{static_cast<int>(group.rows.size()), width};
-    auto next = packed.values.begin();
+    Matrix weighted{static_cast<int>(group.rows.size()), width};
+    auto next = weighted.values.begin();
     for (const int row : group.rows) {
-      for (const int part : felt) next = std::ranges::copy(entries(jacobian, row, part), next).out;
+      const double root = sqrt(weights[row]);
+      for (const int part : felt) {
+        for (const double entry : entries(jacobian, row, part)) *next++ = root * entry;
+      }
     }
-    all.add(felt, gram_of_columns(packed));
+    all.add(felt, gram_of_columns(weighted));
   }
   return all;
 }

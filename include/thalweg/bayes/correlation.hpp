@@ -18,4 +18,9 @@ struct Correlation {
 Correlation correlation_of(const Observations& data, std::span<const int> rows, View residuals,
                            bool counts_offsets);
 
+/// Independent patterns of an error of size 1 that is smooth in both time and space, by row of the
+/// data. They are what `for_detail` leaves out, and what moves n, the discharge and the bed's mean.
+void for_each_broad_error(const Observations& data, std::span<const int> rows,
+                          Correlation correlation, const std::function<void(const Vector&)>& visit);
+
 }  // namespace thalweg

@@ -63,6 +63,10 @@ inline constexpr double systematic = 2;
 inline constexpr double fewest_independent = 100;
 /// Among more gauges, bars that are still to be fitted would pass for correlated error.
 inline constexpr int many_gauges = 100;
+/// Of the variance. Broad errors that hold less of it are not worth their solves.
+inline constexpr double least_broad_share = 0.2;
+/// Each way. Shorter waves of error are detail, which the weights allow for.
+inline constexpr double most_waves = 4;
 
 // The prior's envelope
 

@@ -1,7 +1,7 @@
 // How residuals are weighed: their errors, stated or estimated, and the loss.
 #pragma once
 
-#include "thalweg/bayes/weighting.hpp"
+#include "thalweg/bayes/correlation.hpp"
 #include "thalweg/core/record.hpp"
 #include "thalweg/predict/observations.hpp"
 
@@ -40,9 +40,7 @@ class Misfit {
   /// The value by kind, and without the rows that are far from the fit.
   Vector bulk_values(View residuals) const;
   double value_of_far_rows(View residuals) const;
-  /// Times the residuals, it gives the derivatives of the value.
-  Weighting weighting(View residuals) const;
-  /// The inverse variance of each row's own error; less for outliers.
+  /// Times the residuals, these are the derivatives of the value.
   Vector weights(View residuals) const;
 
   /// Estimates the scatter and the correlation of each group, warily while the fit is still rough.
@@ -52,9 +50,6 @@ class Misfit {
   /// The rows of a gauge that the model fails at err together, and would outvote the loss. So it is
   /// applied to each gauge's middle residual too, which lowers the weight of all its rows.
   void weigh_gauges(View residuals);
-  /// Those weights suit the bed's detail. An error that is smooth in both time and space moves n,
-  /// the discharge and the bed's mean by more, so until the next estimate it is taken out.
-  void whiten(View residuals);
   /// Whether the scatter of a group is over a tenth of its signal.
   bool leaves_much_unexplained() const;
   /// Raises the errors that are not stated to this share of the signal.
@@ -70,6 +65,8 @@ class Misfit {
   const std::vector<ErrorGroup>& groups() const { return groups_; }
   /// A group's residuals, in its stated errors or in its `typical`.
   Vector standardised(const ErrorGroup& group, View residuals) const;
+  /// The errors that the weights leave out, as independent changes of the residuals.
+  void for_each_broad_error(View residuals, const std::function<void(const Vector&)>& visit) const;
   /// The share of the assumed variance of the rows that is not white noise of their stated size.
   double model_error_share() const;
   /// What the tails of the loss add to the variance of one row's error, relative to it.
@@ -99,8 +96,6 @@ class Misfit {
   std::vector<ErrorGroup> groups_;
   Vector inverse_error_;  // by row: of its stated error, or of its group's typical
   Vector trust_;          // by row: the weight of its gauge; empty for 1
-  Vector whitened_at_;    // the residuals that the remainder is made for; empty for none
-  Remainder remainder_;
 };
 
 }  // namespace thalweg

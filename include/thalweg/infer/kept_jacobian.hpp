@@ -1,7 +1,6 @@
 // The Jacobian of a fit, which is formed anew only once it no longer predicts the residuals.
 #pragma once
 
-#include "thalweg/bayes/weighting.hpp"
 #include "thalweg/core/record.hpp"
 #include "thalweg/optimise/objective.hpp"
 #include "thalweg/predict/local_rows.hpp"
@@ -26,9 +25,9 @@ class KeptJacobian {
   bool is_stale(const Point& point) const { return !at_.x.empty() && at_.x != point.x; }
 
   /// J'Wr and J'WJ, in the basis. The predictor must have been evaluated at the point last.
-  std::pair<Vector, Matrix> linearise(const Point& point, const Weighting& weighting);
+  std::pair<Vector, Matrix> linearise(const Point& point, View weights);
   /// J'WJ by the unknowns, if it is local.
-  BlockMatrix local_hessian(const Point& point, const Weighting& weighting);
+  BlockMatrix local_hessian(const Point& point, View weights);
 
   /// J' seeds: by the adjoint, if none is kept.
   Vector transposed(const Point& point, View seeds);
@@ -38,7 +37,7 @@ class KeptJacobian {
   void restore(const Record& state);
 
  private:
-  bool predicts(const Point& point, const Weighting& weighting) const;
+  bool predicts(const Point& point, View weights) const;
   void form(const Point& point);
 
   Predictor& predictor_;

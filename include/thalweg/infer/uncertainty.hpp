@@ -32,7 +32,7 @@ class Uncertainty {
   void add_effect_of(const Bias& bias);
   /// Of the logarithm of the depth, which has this variance, and these covariances.
   double variance_hidden_by_prior(Vector along, double variance) const;
-  void add_tails_and_blur();
+  void add_broad_errors();
   void add_grid_error(Result& result);
   void add_unseen_relief();
   void add_unseen_shapes();

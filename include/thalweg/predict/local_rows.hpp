@@ -14,10 +14,10 @@ class LocalRows {
 
   /// One row, by the unknowns.
   Vector expand(std::size_t row, View entries) const;
-  /// J change, J' seeds and J'J, by the unknowns.
+  /// J change, J' seeds and J'WJ, by the unknowns.
   Vector times(const Matrix& jacobian, View change) const;
   Vector transposed(const Matrix& jacobian, View seeds) const;
-  BlockMatrix gram(const Matrix& jacobian) const;
+  BlockMatrix hessian(const Matrix& jacobian, View weights) const;
 
  private:
   /// The rows in one stretch.
