@@ -74,7 +74,7 @@ class Helper : public Team {
     letter.put("kernel", best_kernel());
     send(leader_, Topic::to_leader, letter);
     wait_until([&] { return look(), heartbeat(), others_.has_value(); });
-    take_answers(std::exchange(others_, std::nullopt).value(), answers);
+    take_answers(std::exchange(others_, std::nullopt).value_or(Record{}), answers);
     return answers;
   }
 

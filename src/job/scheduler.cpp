@@ -73,27 +73,26 @@ void Scheduler::poll() {
   }
   if (seconds_since(last_poll_) < 0.05) return;
   last_poll_ = Clock::now();
-  while (const std::optional<Letter> letter = try_receive(0, Topic::schedule))
-    take_notice(letter->message);
+  take_letters();
 }
 
-bool Scheduler::take_notice(const Record& message) {
-  if (message.numbers.contains("stop")) request_stop();
-  if (message.numbers.contains("helper"))
-    new_helpers_.push_back(static_cast<int>(message.number("helper")));
-  return !message.numbers.empty();
+void Scheduler::take_letters() {
+  while (std::optional<Letter> letter = try_receive(0, Topic::schedule)) {
+    const Record& message = letter->message;
+    if (message.numbers.contains("stop")) request_stop();
+    if (message.numbers.contains("helper"))
+      new_helpers_.push_back(static_cast<int>(message.number("helper")));
+    if (message.numbers.empty()) answer_ = std::move(letter->message);
+  }
 }
 
 Record Scheduler::await_answer(const std::function<void()>& meanwhile) {
-  Record answer;
   wait_until([&] {
     meanwhile();
-    std::optional<Letter> letter = try_receive(0, Topic::schedule);
-    if (!letter || take_notice(letter->message)) return false;
-    answer = std::move(letter->message);
-    return true;
+    take_letters();
+    return answer_.has_value();
   });
-  return answer;
+  return std::exchange(answer_, std::nullopt).value_or(Record{});
 }
 
 std::vector<int> Scheduler::new_helpers() {

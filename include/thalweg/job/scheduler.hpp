@@ -51,8 +51,9 @@ class Scheduler {
   /// Shares a rank that has left, and its helpers, among those that have not. The last ends the
   /// job.
   void retire(int rank);
-  /// False if the message is an answer.
-  bool take_notice(const Record& message);
+  /// From rank 0. An answer may come while this rank helps another, and is kept until it is
+  /// awaited.
+  void take_letters();
   Record await_answer(const std::function<void()>& meanwhile);
   void note_error(const std::string& error);
 
@@ -65,6 +66,7 @@ class Scheduler {
   Clock::time_point batch_start_;
   Clock::time_point last_poll_;
   std::vector<int> new_helpers_;
+  std::optional<Record> answer_;
   std::atomic<std::size_t> finished_ = 0;  // on other ranks, since the last request
 
   // On rank 0.
