@@ -35,7 +35,7 @@ std::vector<Vector> own_answers(int count, int place, int size,
   return answers;
 }
 
-void take_answers(Record letter, std::vector<Vector>& answers) {
+void take_answers(Record&& letter, std::vector<Vector>& answers) {
   for (auto& [piece, answer] : letter.arrays) answers.at(std::stoul(piece)) = std::move(answer);
 }
 
