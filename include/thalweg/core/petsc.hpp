@@ -12,9 +12,7 @@
 namespace thalweg {
 
 struct PetscFailure : std::runtime_error {
-  PetscFailure(PetscErrorCode code, const std::string& message)
-      : runtime_error{message}, code{code} {}
-  PetscErrorCode code;
+  using runtime_error::runtime_error;
 };
 
 inline void petsc_check(PetscErrorCode code) {
@@ -26,8 +24,8 @@ inline void petsc_check(PetscErrorCode code) {
   char* specific = nullptr;
 #endif
   static_cast<void>(PetscErrorMessage(code, &general, &specific));
-  throw PetscFailure(
-      code, std::string{"PETSc: "} + (general != nullptr ? general : "error") + ": " + specific);
+  throw PetscFailure(std::string{"PETSc: "} + (general != nullptr ? general : "error") + ": " +
+                     specific);
 }
 
 /// Unless it runs already; and MPI too, as a lone process whatever its environment says. The first
