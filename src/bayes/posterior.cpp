@@ -43,6 +43,20 @@ double deviance_of(Vector measured, const Matrix& factor) {
 
 }  // namespace
 
+const Evidence::Share& Evidence::share_of(const Prior& prior, std::size_t field) {
+  const PriorField& own = prior.fields()[field];
+  const std::array form{own.length.value, own.short_length(), own.is_anchored ? 1.0 : 0.0};
+  auto& known = shares_[field];
+  auto* found = std::ranges::find(known.begin(), known.end() - 1, form, &Share::form);
+  if (found->form != form) {
+    Matrix seen = data_.sensitivity.slice(own.part);
+    prior.only(field).colour_columns_transposed(seen);
+    *found = {form, gram_of_columns(seen)};
+  }
+  std::rotate(known.begin(), found, found + 1);
+  return known[0];
+}
+
 double Evidence::deviance(const Prior& prior) {
   if (data_.local) {
     try {
@@ -56,18 +70,16 @@ double Evidence::deviance(const Prior& prior) {
   Matrix covariance{rank, rank};
   for (std::size_t k = 0; k < shares_.size(); ++k) {
     const PriorField& field = prior.fields()[k];
-    Share& share = shares_[k];
-    const std::array form{field.length.value, field.short_length(), field.shift_sd,
-                          field.is_anchored ? 1.0 : 0.0};
-    // A shift does not grow with the standard deviation.
-    if (form != share.form || (field.shift_sd > 0 && field.sd.value != share.sd)) {
-      Matrix own = data_.sensitivity.slice(field.part);
-      prior.only(k).colour_columns_transposed(own);
-      share = {form, field.sd.value, gram_of_columns(own)};
-    }
-    const double gain = square(field.sd.value / share.sd);
+    const Share& share = share_of(prior, k);
     for (int i = 0; i < rank; ++i)
-      add_scaled(covariance[i].first(i + 1), gain, share.covariance[i]);
+      add_scaled(covariance[i].first(i + 1), square(field.sd.value), share.covariance[i]);
+    for (const Vector& move : field.whole_moves()) {
+      Vector seen(rank);
+      for (int i = 0; i < field.part.count; ++i) {
+        if (move[i] != 0) add_scaled(seen, move[i], data_.sensitivity[field.part.first + i]);
+      }
+      for (int i = 0; i < rank; ++i) add_scaled(covariance[i].first(i + 1), seen[i], seen);
+    }
   }
   return deviance_of(data_.measured, factor_with_noise(std::move(covariance))) - data_.removable;
 }

@@ -151,6 +151,8 @@ void Prior::set_rough(std::size_t field, bool is_rough) {
 Prior Prior::only(std::size_t field) const {
   PriorField own = fields_[field];
   own.part.first = 0;
+  own.shift_sd = 0;
+  own.sd.value = 1;
   return {Vector(own.part.count), {own}};
 }
 

@@ -4,15 +4,6 @@
 namespace thalweg {
 namespace {
 
-/// Calls visit(move) for all the ways in which a field may move as a whole, at one standard
-/// deviation.
-template <class Visit>
-void for_each_whole_move(const PriorField& field, Visit visit) {
-  if (field.shift_sd == 0) return;
-  for (const Vector& move : field.other_moves) visit(move);
-  visit(scaled(field.shares_of_shift(), field.shift_sd));
-}
-
 /// From the first of its paths that moves to the last.
 Part paths_moved(const PriorField& field, View move) {
   Part all;
@@ -26,10 +17,17 @@ Part paths_moved(const PriorField& field, View move) {
 
 }  // namespace
 
+std::vector<Vector> PriorField::whole_moves() const {
+  if (shift_sd == 0) return {};
+  std::vector<Vector> all = other_moves;
+  all.push_back(scaled(shares_of_shift(), shift_sd));
+  return all;
+}
+
 void Prior::build_shifts(const PriorField& field) {
-  for_each_whole_move(field, [&](View move) {
+  for (const Vector& move : field.whole_moves()) {
     const Part moved = paths_moved(field, move);
-    if (!moved) return;
+    if (!moved) continue;
     Vector way(rows_.size());
     for (int i = moved.first; i < moved.end(); ++i) {
       for (int back = 0; back <= std::min(i - moved.first, 2); ++back)
@@ -44,7 +42,7 @@ void Prior::build_shifts(const PriorField& field) {
     }
     const View values = own.of(way);
     shifts_.push_back({own, {values.begin(), values.end()}, dot(values, values)});
-  });
+  }
 }
 
 void Prior::Shift::stretch(std::span<double> rows, int columns, double power) const {
@@ -83,9 +81,9 @@ std::vector<Prior::Shift> Prior::pulls() const {
 
 void Prior::add_variances_of_shifts(Vector& variances) const {
   for (const PriorField& field : fields_) {
-    for_each_whole_move(field, [&](View move) {
+    for (const Vector& move : field.whole_moves()) {
       for (int i = 0; i < field.part.count; ++i) variances[field.part.first + i] += square(move[i]);
-    });
+    }
   }
 }
 

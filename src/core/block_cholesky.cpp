@@ -17,7 +17,7 @@ void add_block(Matrix& sum, int first, const Matrix& block, bool is_transposed) 
 
 BlockCholesky::BlockCholesky(const BlockMatrix& first, const BlockMatrix& second)
     : parts_{second.parts()}, panel_of_(parts_.size()) {
-  order(first, second);
+  make_panels(first, second);
   add(first);
   add(second);
   for (Panel& panel : panels_) {
@@ -30,17 +30,40 @@ BlockCholesky::BlockCholesky(const BlockMatrix& first, const BlockMatrix& second
   }
 }
 
-// The part with the fewest neighbours goes first, and those then become each other's.
-void BlockCholesky::order(const BlockMatrix& first, const BlockMatrix& second) {
-  std::vector<std::vector<int>> neighbours(parts_.size());
+// A fit factors one pattern many times in a row, so the last order is kept.
+void BlockCholesky::make_panels(const BlockMatrix& first, const BlockMatrix& second) {
+  Pattern pattern;
   for (const BlockMatrix* matrix : {&first, &second}) {
     for (int row = 0; row < std::ssize(matrix->parts()); ++row) {
       for (const auto& [column, block] : matrix->blocks_of(row)) {
-        if (column == row) continue;
-        neighbours[row].push_back(column);
-        neighbours[column].push_back(row);
+        if (column != row) pattern.emplace_back(row, column);
       }
     }
+  }
+  thread_local std::pair<Pattern, std::vector<Panel>> last;
+  if (last.first == pattern && last.second.size() == parts_.size()) {
+    panels_ = last.second;
+    for (int k = 0; k < std::ssize(panels_); ++k) panel_of_[panels_[k].part] = k;
+  } else {
+    order(pattern);
+    last = {std::move(pattern), panels_};
+  }
+  for (Panel& panel : panels_) {
+    panel.starts.resize(panel.later.size() + 1);
+    for (std::size_t k = 0; k < panel.later.size(); ++k)
+      panel.starts[k + 1] = panel.starts[k] + rows_of(panel.later[k]).count;
+    const int width = parts_[panel.part].count;
+    panel.diagonal = {width, width};
+    panel.below = {panel.starts.back(), width};
+  }
+}
+
+// The part with the fewest neighbours goes first, and those then become each other's.
+void BlockCholesky::order(const Pattern& pattern) {
+  std::vector<std::vector<int>> neighbours(parts_.size());
+  for (const auto& [row, column] : pattern) {
+    neighbours[row].push_back(column);
+    neighbours[column].push_back(row);
   }
   std::set<std::pair<std::size_t, int>> waiting;
   for (int k = 0; k < std::ssize(parts_); ++k) {
@@ -67,12 +90,6 @@ void BlockCholesky::order(const BlockMatrix& first, const BlockMatrix& second) {
   for (Panel& panel : panels_) {
     for (int& other : panel.later) other = panel_of_[other];
     std::ranges::sort(panel.later);
-    panel.starts = {0};
-    for (const int other : panel.later)
-      panel.starts.push_back(panel.starts.back() + rows_of(other).count);
-    const int width = parts_[panel.part].count;
-    panel.diagonal = {width, width};
-    panel.below = {panel.starts.back(), width};
   }
 }
 

@@ -106,15 +106,15 @@ std::optional<Linearisation> Hyperparameters::update(const Point& point, const S
   LinearData condensed{data, point.x, prior_};
   // Errors that are still wide may yet shrink, if the fit is left free.
   const double shrinking = is_settling_ ? 1 : misfit_.room_to_shrink(usual_error);
-  const auto opens = [&](const Vector& gradient) {
-    return !gradient.empty() && is_open(gradient, condensed, prior_.cautious(), shrinking);
-  };
   const Vector of_depth = slopes.gradient_of(Ridge::depth);
-  ridge_ = log_depth_discrepancy_sd() > judged::straight_ridge || opens(of_depth) ? Ridge::depth
-           : opens(slopes.gradient_of(Ridge::friction))                           ? Ridge::friction
-                                                                                  : Ridge::none;
+  const auto gradient_of = [&](Ridge ridge) {
+    return ridge == Ridge::depth ? of_depth : slopes.gradient_of(ridge);
+  };
+  ridge_ = log_depth_discrepancy_sd() > judged::straight_ridge
+               ? Ridge::depth
+               : open_ridge(gradient_of, condensed, prior_.cautious(), shrinking);
   if (ridge_ != Ridge::none) {  // The prior must suit the place where the fit is held.
-    const Vector normal = scaled(slopes.gradient_of(ridge_), 1 / held_within(point.x.size()));
+    const Vector normal = scaled(gradient_of(ridge_), 1 / held_within(point.x.size()));
     condensed.add(normal, dot(normal, plus(point.x, -1, prior_.centre())));
   }
   if (is_tuned) update_prior(condensed, point, slopes, of_depth, heartbeat);
@@ -166,14 +166,16 @@ void Hyperparameters::update_prior(const LinearData& data, const Point& point, c
   }
   if (ridge_ != Ridge::none) prior_ = prior_.cautious();
   const bool is_tilted = !depth_gradient.empty() && ridge_ == Ridge::none;
+  std::optional<Posterior> untuned;
+  if (is_tilted && (data.local || prior_.has_latent_terms())) untuned.emplace(data, prior_);
   // The pull is where the features are. On a long river, it would dig out a gap in the data.
-  if (is_tilted && data.local)
-    depth_gradient = slopes.depth_gradient(
-        density_of(prior_.fields()[0].part.of(Posterior{data, prior_}.resolutions())));
-  if (is_tilted && prior_.has_latent_terms() && max_abs(depth_gradient) > 0) {
+  if (untuned && data.local)
+    depth_gradient =
+        slopes.depth_gradient(density_of(prior_.fields()[0].part.of(untuned->resolutions())));
+  if (untuned && prior_.has_latent_terms() && max_abs(depth_gradient) > 0) {
     // They leave the depth so loose that the evidence would favour the scales of a shallower river.
     // So it feels the tilt too, as a spring: a steady pull would reward a prior that gives way.
-    const Posterior before{data, prior_};
+    const Posterior& before = *untuned;
     const double variance = dot(depth_gradient, before.covariance_times(depth_gradient));
     const double give = judged::softness_of_tilt * sqrt(variance);
     LinearData held = data;

@@ -9,27 +9,11 @@ namespace {
 /// In uniform flow of a given discharge, the depth goes as this power of n.
 constexpr double depth_by_manning = 0.6;
 
-}  // namespace
-
-RidgePlace place_on(Ridge ridge, const Predictor& predictor, View x) {
-  const ParameterMap& columns = predictor.columns;
-  if (!columns.of(Input::bed) || columns.parameters.size() == 1) return {};
-  if (ridge == Ridge::depth) {
-    auto [value, gradient] = predictor.log_depth(x);
-    return {value, std::move(gradient)};
-  }
-  const Part manning = columns.of(Input::manning);
-  if (!manning) return {};
-  const Vector gradient = scaled(columns.mean_weights(Input::manning), depth_by_manning);
-  return {dot(gradient, x), gradient};
-}
-
-bool is_open(Vector gradient, LinearData data, const Prior& prior, double shrinking) {
-  data.scale({0, data.sensitivity.rows}, shrinking);
-  const auto spread = [&](const Posterior& posterior) {
-    return sqrt(dot(gradient, posterior.covariance_times(gradient)));
+/// `posterior` is of that data and prior.
+bool is_open(Vector gradient, LinearData data, const Prior& prior, const Posterior& posterior) {
+  const auto spread = [&](const Posterior& of) {
+    return sqrt(dot(gradient, of.covariance_times(gradient)));
   };
-  const Posterior posterior{data, prior};
   const double sd = spread(posterior);
   // A fit that starts far off would slide along a narrow one too. So would one to data that any bed
   // explains, where near critical flow a wide ridge seems narrow.
@@ -45,6 +29,34 @@ bool is_open(Vector gradient, LinearData data, const Prior& prior, double shrink
     data.take_as_known(field.part);
   }
   return spread({data, prior}) < judged::traded_share * sd;
+}
+
+}  // namespace
+
+RidgePlace place_on(Ridge ridge, const Predictor& predictor, View x) {
+  const ParameterMap& columns = predictor.columns;
+  if (!columns.of(Input::bed) || columns.parameters.size() == 1) return {};
+  if (ridge == Ridge::depth) {
+    auto [value, gradient] = predictor.log_depth(x);
+    return {value, std::move(gradient)};
+  }
+  const Part manning = columns.of(Input::manning);
+  if (!manning) return {};
+  const Vector gradient = scaled(columns.mean_weights(Input::manning), depth_by_manning);
+  return {dot(gradient, x), gradient};
+}
+
+Ridge open_ridge(const std::function<Vector(Ridge)>& gradient_of, LinearData data,
+                 const Prior& prior, double shrinking) {
+  data.scale({0, data.sensitivity.rows}, shrinking);
+  std::optional<Posterior> posterior;
+  for (const Ridge ridge : {Ridge::depth, Ridge::friction}) {
+    Vector gradient = gradient_of(ridge);
+    if (gradient.empty()) continue;
+    if (!posterior) posterior.emplace(data, prior);
+    if (is_open(std::move(gradient), data, prior, *posterior)) return ridge;
+  }
+  return Ridge::none;
 }
 
 double friction_law_error(const Problem& problem, const Observations& data) {

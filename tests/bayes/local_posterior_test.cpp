@@ -86,6 +86,19 @@ TEST(LocalPosterior, IsTheDenseOne) {
   }
 }
 
+TEST(Evidence, IsThePosteriorsDevianceWhateverWasAskedBefore) {
+  Random random{3};
+  Prior prior = shifting_prior();
+  const LinearData data{dense_and_local(random).first, linspace(0, 3, size), prior};
+  Evidence evidence{data};
+  for (int trial = 0; trial < 40; ++trial) {
+    prior.set_scales(0, random.uniform(0.1, 1), 2.0 + static_cast<double>(random.index(5)));
+    prior.set_shifted(0, random.index(2) == 0);
+    prior.set_anchored(0, random.index(2) == 0);
+    EXPECT_NEAR(evidence.deviance(prior), Posterior(data, prior).deviance(), 1e-7) << trial;
+  }
+}
+
 TEST(LocalPosterior, ItsDrawsHaveItsVariances) {
   Random random{2};
   const Prior prior = shifting_prior();

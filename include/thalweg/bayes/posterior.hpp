@@ -19,15 +19,17 @@ class Evidence {
   double deviance(const Prior& prior);
 
  private:
-  /// What a field adds to the data's covariance.
+  /// What a field adds to the data's covariance, but for its whole moves.
   struct Share {
-    std::array<double, 4> form{};
-    double sd = 0;
-    Matrix covariance;
+    std::array<double, 3> form{};
+    Matrix covariance;  // at a standard deviation of 1
   };
 
+  const Share& share_of(const Prior& prior, std::size_t field);
+
   const LinearData& data_;
-  std::vector<Share> shares_;
+  /// By field, the last ones first. A search often comes back to where it began.
+  std::vector<std::array<Share, 4>> shares_;
 };
 
 /// The data and the prior must outlive it, unchanged.

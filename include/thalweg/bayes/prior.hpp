@@ -65,6 +65,8 @@ struct PriorField {
   }
   double short_length() const { return is_rough ? min(grain, length.value) : length.value; }
   double gap(std::size_t value) const { return gaps.empty() ? 1 : gaps[value]; }
+  /// The ways in which it may move as a whole, at one standard deviation.
+  std::vector<Vector> whole_moves() const;
   Vector shares_of_shift() const {
     return shift_shares.empty() ? Vector(part.count, 1.0) : shift_shares;
   }
@@ -82,7 +84,7 @@ class Prior : public Penalty {
   bool has_latent_terms() const { return std::ranges::any_of(fields_, &PriorField::is_latent); }
   void set_scales(std::size_t field, double sd, double length);
   void set_rough(std::size_t field, bool is_rough);
-  /// Of that field alone, about zero.
+  /// Of that field alone: about zero, with a standard deviation of 1, and without its whole moves.
   Prior only(std::size_t field) const;
   void set_anchored(std::size_t field, bool is_anchored);
   void set_shifted(std::size_t field, bool is_shifted);

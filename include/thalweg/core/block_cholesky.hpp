@@ -40,7 +40,11 @@ class BlockCholesky {
     }
   };
 
-  void order(const BlockMatrix& first, const BlockMatrix& second);
+  /// The row and the column of each block off the diagonal.
+  using Pattern = std::vector<std::pair<int, int>>;
+
+  void make_panels(const BlockMatrix& first, const BlockMatrix& second);
+  void order(const Pattern& pattern);
   void add(const BlockMatrix& matrix);
   void update_later(const Panel& panel);
   Part rows_of(int panel) const { return parts_[panels_[panel].part]; }

@@ -28,9 +28,10 @@ inline double held_within(std::size_t unknowns) {
 /// The predictor must have been evaluated at x last.
 RidgePlace place_on(Ridge ridge, const Predictor& predictor, View x);
 
-/// Whether the bed trades against the other unknowns along this gradient, so widely that no
-/// Gaussian will do, even if the errors shrink by a factor.
-bool is_open(Vector gradient, LinearData data, const Prior& prior, double shrinking);
+/// The first along which the bed trades against the other unknowns so widely that no Gaussian will
+/// do, even if the errors shrink by a factor.
+Ridge open_ridge(const std::function<Vector(Ridge)>& gradient_of, LinearData data,
+                 const Prior& prior, double shrinking);
 
 /// Of the logarithm of the depth, where the data tells that only by how the level follows the flow:
 /// a river's n changes with its stage. It is 0 if anything else tells the depth.
