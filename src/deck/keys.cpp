@@ -193,6 +193,7 @@ const auto keys = std::to_array<Key>({
   {"inversion.max_iterations", integer, "", "", "The most iterations to take; by default 100, and 1000 for TAO", {0, 1e9}},
   {"inversion.tolerance", number, "", "", "Stop when the objective can fall by less than this fraction (default 1e-4); descent stops when the rms of its gradient is below it (default 1e-10)", not_negative},
   {"inversion.jacobian", choice, "auto, formed, matrix-free", "auto", "How Gauss-Newton uses the Jacobian; `auto` takes the cheaper way"},
+  {"inversion.precision", choice, "auto, double", "", "Of a formed Jacobian; by default it is single where the data's errors are far above its rounding"},
   {"inversion.memory", text, "", "1 GB", "The most that the stored states may take per rank, in kB, MB, GB or TB; beyond it they are recomputed"},
   {"inversion.initial_term", choice, on_off, "", "Whether the continuous gradient has its t = 0 term; by default off for descent, and on for TAO"},
   {"inversion.adjoint_ends", choice, "characteristic, copy", "", "The boundary conditions of the continuous adjoint; by default `copy` for descent with supercritical inflow"},

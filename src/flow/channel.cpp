@@ -56,16 +56,21 @@ Channel::Channel(const Model& model) : model_{model}, pieces_{model} {
 }
 
 Channel::Tables Channel::make_tables(int cell) const {
+  return {table_inputs(model_, cell),
+          {corrected_shape(model_, cell), model_.bed[cell], model_.radius(cell)}};
+}
+
+const ErrorTables& Channel::error_tables(int cell) const {
+  Tables& own = (*tables_)[cell];
+  if (own.inputs_of_errors == table_inputs(model_, cell)) return own.by_errors;
   const SectionShape shape = corrected_shape(model_, cell);
-  const auto table = [&](View slopes) {
-    return SectionTable{shape, model_.bed[cell], model_.radius(cell), slopes};
-  };
-  Tables tables{table_inputs(model_, cell), table({}), {}};
   for (std::size_t k = 0; k < section_errors.size(); ++k) {
     if (!values_of(model_, section_errors[k]).empty())
-      tables.by_errors[k] = table(width_slopes(model_, cell, shape, section_errors[k]));
+      own.by_errors[k].emplace(shape, model_.bed[cell], model_.radius(cell),
+                               width_slopes(model_, cell, shape, section_errors[k]));
   }
-  return tables;
+  own.inputs_of_errors = table_inputs(model_, cell);
+  return own.by_errors;
 }
 
 bool Channel::reload() {

@@ -17,6 +17,10 @@ void Directions::set(int column, const Sensitivity& change) {
   }
 }
 
+void Directions::round() {
+  for (auto& [input, slice] : slices) slice.rounded = PanelOf<float>{slice.changes};
+}
+
 InputChoice inputs_of(std::span<const Directions> directions) {
   InputChoice chosen;
   for (const Directions& some : directions) {
@@ -45,22 +49,27 @@ void InputSlopes::add(Input input, Bracket place, int equation, double slope) {
   if (place.weight > 0) entries.push_back({input, index + 1, equation, place.weight * slope});
 }
 
+template <class Real>
 void InputSlopes::push_forward(const Kernel& kernel, const Directions& directions,
-                               Panel& sources) const {
-  const auto add_band = reach == 1 ? kernel.panels.add_near_input : kernel.panels.add_far_input;
+                               PanelOf<Real>& sources) const {
+  const PanelKernel<Real>& panels = kernel.panels<Real>();
+  const auto add_band = reach == 1 ? panels.add_near_input : panels.add_far_input;
   for (const auto& [input, slice] : directions.slices) {
     if (!input.is_by_cell()) break;
     const auto [first, last] = slice.support.widened(reach, cells);
     const PaddedRows& band = bands[input.kind];
-    add_band(first, last, band[0], band.stride, slice.changes.row(0), sources.row(0));
+    add_band(first, last, rounded_[input.kind].template from<Real>(band[0]), band.stride,
+             slice.template row<Real>(0), sources.row(0));
   }
   for (const auto& [input, index, equation, slope] : entries) {
     const Directions::Slice* slice = directions.find(input);
     if (slice == nullptr || !slice->support.has(index)) continue;
-    add_scaled({sources.row(0, equation), panel_columns}, slope,
-               {slice->changes.row(index), panel_columns});
+    add_row(sources.row(0, equation), slope, slice->row<Real>(index));
   }
 }
+
+template void InputSlopes::push_forward(const Kernel&, const Directions&, PanelOf<double>&) const;
+template void InputSlopes::push_forward(const Kernel&, const Directions&, PanelOf<float>&) const;
 
 template <class Slices, class Visit>
 void InputSlopes::for_each_entry(Slices& slices, Visit visit) const {

@@ -23,6 +23,14 @@ constexpr int most_division_rounds = 40;
 constexpr double largest_change = 5;
 constexpr double small_share = 0.02;
 
+/// The level [m] that a reach needs at its inlet, on that side, for a flow and a level at its
+/// outlet.
+struct Need {
+  double side = NAN;
+  double flow, outlet;
+  double level, by_flow, by_outlet;
+};
+
 class FlowDivision {
  public:
   FlowDivision(const Channel& channel, std::vector<Backwater>& reaches)
@@ -32,7 +40,8 @@ class FlowDivision {
         reaches_{reaches},
         count_{static_cast<int>(reaches.size())},
         depth_{model_.scheme.depth},
-        unknowns_(reaches.size() + pieces_.node_count()) {}
+        unknowns_(reaches.size() + pieces_.node_count()),
+        needs_(count_) {}
 
   /// Leaves each reach with boundary conditions in place of its junctions.
   void solve() {
@@ -167,10 +176,16 @@ class FlowDivision {
     return size;
   }
 
-  /// The level that a reach needs at its inlet, and its slopes by the flow and by the outlet's
-  /// level.
-  Vector need_of(const Port& in, double size) {
+  /// A reach whose flow has stayed keeps its slope by that; and its curve, if its outlet has moved
+  /// less than the step of its slope.
+  Need need_of(const Port& in, double size) {
+    constexpr double step = 0.01;  // of the discharge, and of the depth
     const Port out = pieces_.mesh.port(in.reach, 1 - in.side);
+    const Need& last = needs_[in.reach];
+    const double outlet = level_at(out);
+    const bool has_stayed =
+        in.side == last.side && abs(flow(in.reach) - last.flow) < square(precision) * size;
+    if (has_stayed && abs(outlet - last.outlet) < step * depth_) return last;
     Backwater own = reaches_[in.reach];
     const auto entry_level = [&](double more, double higher) {
       const double usual = std::exchange(flow(in.reach), flow(in.reach) + more);
@@ -178,23 +193,28 @@ class FlowDivision {
       return own.entry_level(std::exchange(flow(in.reach), usual));
     };
     const double needed = entry_level(0, 0);
-    constexpr double step = 0.01;  // of the discharge, and of the depth
-    return {needed, (entry_level(in.inward() * step * size, 0) - needed) / (step * size),
+    return {1.0 * in.side,
+            flow(in.reach),
+            outlet,
+            needed,
+            has_stayed ? last.by_flow
+                       : (entry_level(in.inward() * step * size, 0) - needed) / (step * size),
             joins(out) ? (entry_level(0, step * depth_) - needed) / (step * depth_) : 0};
   }
 
   /// How far that level lies above the one that is there.
-  double linearise_reach(const Port& in, double size, View need) {
+  double linearise_reach(const Port& in, double size, const Need& need) {
     const int reach = in.reach;
     const Port out = pieces_.mesh.port(reach, 1 - in.side);
+    const double outlet = level_at(out);
     // At these levels, too high a need stops the flow; only a fall the other way turns it around.
-    const double excess = need[0] - level_at(in);
-    const double room = size + (level_at(in) < level_at(out) ? small_share * scale_ : 0);
-    const double steepness = std::max({need[1], excess / room, precision * depth_ / scale_});
+    const double excess = need.level + need.by_outlet * (outlet - need.outlet) - level_at(in);
+    const double room = size + (level_at(in) < outlet ? small_share * scale_ : 0);
+    const double steepness = std::max({need.by_flow, excess / room, precision * depth_ / scale_});
     slopes_.push_back({reach, reach, in.inward() * steepness});
     if (joins(in)) slopes_.push_back({reach, count_ + in.node, -1});
     if (joins(out))
-      slopes_.push_back({reach, count_ + out.node, std::clamp(need[2], precision, 1.0)});
+      slopes_.push_back({reach, count_ + out.node, std::clamp(need.by_outlet, precision, 1.0)});
     return excess;
   }
 
@@ -207,11 +227,13 @@ class FlowDivision {
       sizes.push_back(fixed_discharge(reach) ? 0 : open(inlets.back()));
     }
     SharedWork needs{{count_, steady_cost(model_), unknowns_, [&](int reach) {
-                        return fixed_discharge(reach) ? Vector{}
-                                                      : need_of(inlets[reach], sizes[reach]);
+                        if (fixed_discharge(reach)) return Vector{};
+                        return packed<Need>(std::array{need_of(inlets[reach], sizes[reach])});
                       }}};
-    const Vector step = newton_step(
-        [&](int reach) { return linearise_reach(inlets[reach], sizes[reach], needs.take(reach)); });
+    const Vector step = newton_step([&](int reach) {
+      needs_[reach] = unpacked<Need>(needs.take(reach))[0];
+      return linearise_reach(inlets[reach], sizes[reach], needs_[reach]);
+    });
     if (!std::isfinite(sum(step))) return true;
     const Vector before = std::exchange(unknowns_, plus(unknowns_, 1, step));
     for (int reach = 0; reach < count_; ++reach) {
@@ -236,6 +258,7 @@ class FlowDivision {
   double depth_;      // m
   double scale_ = 0;  // m^3/s
   Vector unknowns_;
+  std::vector<Need> needs_;  // by reach, as last found
   std::vector<Link> slopes_;
   SparseFactors factors_;
 };

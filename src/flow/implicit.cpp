@@ -10,10 +10,10 @@ void assemble_stage(const PaddedRows& rows, View lengths, double tau, bool faces
     for (int field = 0; field < 2; ++field) {
       const double* by_rate = rows[BalanceRows::by_rate(field, source)];
       // A cell is the right one of face i, and the left one of the next.
-      const double* right_by_left = rows[BalanceRows::slope(2 + field, source)];
-      const double* right_by_right = rows[BalanceRows::slope(2 + field, 2 + source)];
-      const double* left_by_left = rows[BalanceRows::slope(field, source)];
-      const double* left_by_right = rows[BalanceRows::slope(field, 2 + source)];
+      const double* right_by_left = rows[BalanceRows::slope(2 + field, 0, source)];
+      const double* right_by_right = rows[BalanceRows::slope(2 + field, 1, source)];
+      const double* left_by_left = rows[BalanceRows::slope(field, 0, source)];
+      const double* left_by_right = rows[BalanceRows::slope(field, 1, source)];
       const double storage = source == field ? 1 : 0;
       for (std::size_t i = 0; i < matrix.rows.size(); ++i) {
         auto& slopes = matrix.rows[i].slopes;
@@ -32,7 +32,7 @@ ImplicitStepper::ImplicitStepper(Stepper& stepper, double precision)
     : stepper_{stepper},
       layout_{stepper.layout()},
       precision_{precision},
-      balance_{layout_},
+      balance_{layout_, cell_bed},
       history_{layout_.make()},
       lengths_{stepper.pieces().cell_lengths()},
       guessed_change_(2 * static_cast<std::size_t>(layout_.cells)),
@@ -69,10 +69,10 @@ bool ImplicitStepper::solve_stage(double time, double tau, bool keeps_matrix, do
   const auto follow_state = [&, inverse = 1 / tau] {
     for (std::size_t i = 0; i < size; ++i) rate[i] = (state[i] - history_[i]) * inverse;
   };
+  const InputChoice no_inputs;
   const auto equations = [&](Vector& residual, NetworkMatrix* matrix) {
     follow_state();
-    stepper_.balance(state, rate, time,
-                     matrix != nullptr ? FaceVariables::state : FaceVariables::none, balance_);
+    stepper_.balance(state, rate, time, balance_, matrix != nullptr ? &no_inputs : nullptr);
     if (matrix != nullptr) {
       assemble_stage(balance_.rows, lengths_, tau, true, matrix->reaches);
       matrix->links = balance_.links;

@@ -13,15 +13,15 @@ class SteadyIntegrator : public Integrator {
   }
 
   void push_forward(const double* /*from*/, const double* to, int step,
-                    std::span<const Directions> directions, std::span<const Panel> /*before*/,
-                    std::span<Panel> after) override {
+                    const AnyTangents& tangents) override {
+    const auto& [directions, before, after] = std::get<Tangents<double>>(tangents);
     const auto flow = flow_after(step, to);
     for (std::size_t k = 0; k < directions.size(); ++k) flow->push_forward(directions[k], after[k]);
   }
 
-  void pull_back(const double* /*from*/, const double* /*to*/, int step, AlignedVector& adjoint,
+  void pull_back(const double* /*from*/, const double* to, int step, AlignedVector& adjoint,
                  Sensitivity& gradient) override {
-    flow_after(step)->pull_back(adjoint, gradient);
+    flow_after(step, to)->pull_back(adjoint, gradient);
     std::ranges::fill(adjoint, 0.0);
   }
 

@@ -37,13 +37,17 @@ class EventIntegrator : public Integrator {
   }
 
   void push_forward(const double* from, const double* to, int step,
-                    std::span<const Directions> directions, std::span<const Panel> before,
-                    std::span<Panel> after) override {
+                    const AnyTangents& tangents) override {
     const Pause* pause = pause_at(step);
-    if (pause == nullptr) return within_->push_forward(from, to, step, directions, before, after);
+    if (pause == nullptr) return within_->push_forward(from, to, step, tangents);
     if (step < pause->last) return;
     const Start start = start_after(*pause);
-    for (std::size_t k = 0; k < directions.size(); ++k) start.push_forward(directions[k], after[k]);
+    std::visit(
+        [&](const auto& own) {
+          for (std::size_t k = 0; k < own.after.size(); ++k)
+            start.push_forward(own.directions[k], own.after[k]);
+        },
+        tangents);
   }
 
   void pull_back(const double* from, const double* to, int step, AlignedVector& adjoint,

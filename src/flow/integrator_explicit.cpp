@@ -18,9 +18,11 @@ Stretch reached_at_start(const Model& model, const Directions& directions) {
 }
 
 /// Takes in the cells next to it, as far as a step carries, where the changes are above rounding.
-void follow(Stretch& reached, const Panel& changes, int cells, double negligible) {
+template <class Real>
+void follow(Stretch& reached, const PanelOf<Real>& changes, int cells, double negligible) {
   const auto is_quiet = [&](int first) {
-    return max_abs({changes.row(first), 4L * panel_columns}) <= negligible;
+    return std::all_of(changes.row(first), changes.row(first + 2),
+                       [&](Real change) { return std::abs(change) <= negligible; });
   };
   if (reached.first > 0 && !is_quiet(reached.first)) reached.first = std::max(reached.first - 2, 0);
   if (reached.last < cells && !is_quiet(reached.last - 2))
@@ -44,23 +46,9 @@ class ExplicitIntegrator : public Integrator {
     return courant;
   }
 
-  // Each step is linearised once, after which a column costs 20 multiplications per cell.
   void push_forward(const double* from, const double* /*to*/, int step,
-                    std::span<const Directions> directions, std::span<const Panel> before,
-                    std::span<Panel> after) override {
-    if (!jacobian_) jacobian_.emplace(stepper);
-    if (step == 0) {
-      chosen_ = inputs_of(directions);
-      reached_.clear();
-      for (const Directions& some : directions) reached_.push_back(reached_at_start(model(), some));
-      negligible_ = 1e-17 * std::ranges::min(model().width);
-    }
-    jacobian_->compute(from, tick(step), chosen_);
-    for (std::size_t k = 0; k < directions.size(); ++k) {
-      follow(reached_[k], before[k], model().mesh.cells, negligible_);
-      jacobian_->multiply(reached_[k], before[k], after[k]);
-      jacobian_->by_inputs.push_forward(stepper.kernel(), directions[k], after[k]);
-    }
+                    const AnyTangents& tangents) override {
+    std::visit([&](const auto& own) { push(from, step, own); }, tangents);
   }
 
   void pull_back(const double* from, const double* /*to*/, int step, AlignedVector& adjoint,
@@ -73,6 +61,26 @@ class ExplicitIntegrator : public Integrator {
   }
 
  private:
+  // Each step is linearised once, after which a column costs 20 multiplications per cell.
+  template <class Real>
+  void push(const double* from, int step, const Tangents<Real>& tangents) {
+    const auto& [directions, before, after] = tangents;
+    if (!jacobian_) jacobian_.emplace(stepper);
+    if (step == 0) {
+      chosen_ = inputs_of(directions);
+      reached_.clear();
+      for (const Directions& some : directions) reached_.push_back(reached_at_start(model(), some));
+      negligible_ = 0.05 * std::numeric_limits<Real>::epsilon() * std::ranges::min(model().width);
+    }
+    jacobian_->compute(from, tick(step), chosen_);
+    jacobian_->round<Real>();
+    for (std::size_t k = 0; k < directions.size(); ++k) {
+      follow(reached_[k], before[k], model().mesh.cells, negligible_);
+      jacobian_->multiply(reached_[k], before[k], after[k]);
+      jacobian_->by_inputs.push_forward(stepper.kernel(), directions[k], after[k]);
+    }
+  }
+
   InputChoice chosen_;
   std::optional<StepJacobian> jacobian_;
   std::vector<Stretch> reached_;  // by panel: beyond them, its changes are zero

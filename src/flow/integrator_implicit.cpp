@@ -1,6 +1,8 @@
 // One factorisation per stage serves the adjoint, and all columns of the Jacobian.
 #include <fmt/format.h>
 
+#include <optional>
+
 #include "thalweg/flow/implicit.hpp"
 #include "thalweg/flow/integrator.hpp"
 
@@ -14,35 +16,23 @@ class LinearStage {
       : stepper_{stepper},
         cells_{stepper.layout().cells},
         lengths_{stepper.pieces().cell_lengths()},
-        balance_{stepper.layout()},
         matrix_{stepper.pieces()},
         memory_{cells_} {}
 
-  /// At a solved state, with its rate.
-  void compute(const double* state, double time, double tau, const InputChoice& chosen) {
-    const auto balance = [&](FaceVariables by) {
-      stepper_.balance(state, state + stepper_.layout().size(), time, by, balance_, chosen);
-    };
-    balance(FaceVariables::state);
-    assemble_stage(balance_.rows, lengths_, tau, true, matrix_.reaches);
-    assemble_stage(balance_.rows, lengths_, tau, false, memory_);
-    matrix_.links = balance_.links;
+  /// At a solved state, with its rate. `balance` is room to work in.
+  void compute(const double* state, double time, double tau, const InputChoice& chosen,
+               CellBalance& balance) {
+    stepper_.balance(state, state + stepper_.layout().size(), time, balance, &chosen);
+    const PaddedRows& rows = balance.rows;
+    assemble_stage(rows, lengths_, tau, true, matrix_.reaches);
+    assemble_stage(rows, lengths_, tau, false, memory_);
+    matrix_.links = balance.links;
     matrix_.factor();
     by_inputs_.reset(cells_, 1, chosen);
-    if (chosen.has(of_bed) || chosen.has(of_manning)) balance(FaceVariables::bed_and_manning);
-    const PaddedRows& fields = stepper_.fields().rows;
-    const auto unscaled = [](int) { return 1.0; };
-    if (chosen.has(of_bed)) gather(of_bed, 0, unscaled);
-    if (chosen.has(of_manning))
-      gather(of_manning, 1, [&](int i) { return fields[ModelFields::by_manning][i]; });
-    const bool is_by_laterals = chosen.has_any(Input::lateral);
-    if (chosen.has(of_plains) || is_by_laterals) balance(FaceVariables::plains_and_lateral);
-    if (chosen.has(of_plains))
-      gather(of_plains, 0, [&](int i) { return fields[ModelFields::by_plains][i]; });
-    if (is_by_laterals) add_laterals(time, chosen);
-    if (chosen.has_section_errors()) balance(FaceVariables::width_and_form);
-    if (chosen.has(of_width)) gather(of_width, 0, unscaled);
-    if (chosen.has(of_form)) gather(of_form, 1, unscaled);
+    for (const Input input : cell_inputs) {
+      if (chosen.has(input)) gather(rows, input);
+    }
+    if (chosen.has_any(Input::lateral)) add_laterals(rows, time, chosen);
     for (const auto& [port, variable, face] : stepper_.port_slopes()) {
       for (int field = 0; !variable.is_of_state() && field < 2; ++field)
         by_inputs_.add(variable.input, variable.place, 2 * port.cell + field,
@@ -50,9 +40,22 @@ class LinearStage {
     }
   }
 
-  void push_forward(const Directions& directions, const Panel& history, Panel& changes) const {
+  /// Once it is computed, for panels of that precision.
+  template <class Real>
+  void round() {
     const Kernel& kernel = stepper_.kernel();
-    kernel.panels.multiply_by_blocks(cells_, memory_.rows.data(), history.row(0), changes.row(0));
+    rounded_memory_.take<Real>(kernel, memory_.values());
+    by_inputs_.round<Real>(kernel);
+    matrix_.round<Real>(kernel);
+  }
+
+  template <class Real>
+  void push_forward(const Directions& directions, const PanelOf<Real>& history,
+                    PanelOf<Real>& changes) const {
+    const Kernel& kernel = stepper_.kernel();
+    kernel.panels<Real>().multiply_by_blocks(cells_,
+                                             rounded_memory_.from<Real>(memory_.values().data()),
+                                             history.row(0), changes.row(0));
     by_inputs_.push_forward(kernel, directions, changes);
     matrix_.solve(kernel, changes);
   }
@@ -65,47 +68,88 @@ class LinearStage {
   }
 
  private:
-  /// From the faces' slopes by a variable of each cell, which is `factor` times the input there.
-  template <class Factor>
-  void gather(Input input, int variable, Factor factor) {
+  /// From the faces' slopes by that input of their cells.
+  void gather(const PaddedRows& rows, Input input) {
     for (int field = 0; field < 2; ++field) {
       const auto slopes = [&](int loser, int side) {
-        return balance_.rows[BalanceRows::slope(2 * loser + field, 2 * side + variable)];
+        return rows[BalanceRows::slope(2 * loser + field, side,
+                                       cell_bed + static_cast<int>(input.kind))];
       };
-      for (int i = 0; i < cells_; ++i)
-        by_inputs_.at(input, field, i, i) = -factor(i) * (slopes(0, 0)[i + 1] + slopes(1, 1)[i]);
-      for (int i = 1; i < cells_; ++i)
-        by_inputs_.at(input, field, i - 1, i) = -factor(i) * slopes(0, 1)[i];
-      for (int i = 1; i < cells_; ++i)
-        by_inputs_.at(input, field, i, i - 1) = -factor(i - 1) * slopes(1, 0)[i];
+      const auto band = [&](int offset) { return &by_inputs_.at(input, field, 0, offset); };
+      std::transform(slopes(0, 0) + 1, slopes(0, 0) + 1 + cells_, slopes(1, 1), band(0),
+                     [](double as_left, double as_right) { return -(as_left + as_right); });
+      std::transform(slopes(0, 1) + 1, slopes(0, 1) + cells_, band(1), std::negate{});
+      std::transform(slopes(1, 0) + 1, slopes(1, 0) + cells_, band(-1) + 1, std::negate{});
     }
   }
 
-  void add_laterals(double time, const InputChoice& chosen) {
+  void add_laterals(const PaddedRows& rows, double time, const InputChoice& chosen) {
     stepper_.for_each_lateral_share(time, [&](int face, Input input, Bracket place, double share) {
       for (int loss = 0; chosen.has(input) && loss < 4; ++loss)
         by_inputs_.add(input, place, 2 * (face - 1) + loss,
-                       -share * balance_.rows[BalanceRows::slope(loss, 1)][face]);
+                       -share * rows[BalanceRows::slope(loss, 1, cell_lateral)][face]);
     });
   }
 
   Stepper& stepper_;
   int cells_;
   Vector lengths_;
-  CellBalance balance_;
   NetworkMatrix matrix_;
   Tridiagonal memory_;
+  RoundedSlopes rounded_memory_;
   InputSlopes by_inputs_;
+};
+
+/// Both stages of a step.
+class LinearStep {
+ public:
+  explicit LinearStep(Stepper& stepper)
+      : stepper_{stepper},
+        balance_{stepper.layout(), variables_of(stepper.model().shapes != nullptr)},
+        stages_{LinearStage{stepper}, LinearStage{stepper}},
+        first_stage_(2 * stepper.layout().size()) {}
+
+  void compute(const ImplicitStepper& solver, const double* from, const double* to, Tick tick,
+               const InputChoice& chosen) {
+    solver.recall_stage(from, to, tick, first_stage_.data());
+    for (const int k : {0, 1})
+      stages_[k].compute(k == 0 ? first_stage_.data() : to, stage_time(tick, k),
+                         stage_share * tick.dt, chosen, balance_);
+  }
+
+  template <class Real>
+  void push_forward(const Tangents<Real>& tangents) {
+    const auto& [directions, before, after] = tangents;
+    const int cells = stepper_.layout().cells;
+    auto& history = std::get<PanelOf<Real>>(histories_);
+    if (!history) history = {cells, 2};
+    for (LinearStage& stage : stages_) stage.round<Real>();
+    for (std::size_t k = 0; k < directions.size(); ++k) {
+      stages_[0].push_forward(directions[k], before[k], history);
+      stepper_.kernel().panels<Real>().extrapolate(cells, before[k].row(0), history_reach,
+                                                   history.row(0));
+      stages_[1].push_forward(directions[k], history, after[k]);
+    }
+  }
+
+  Vector pull_back(Vector adjoint, Sensitivity& gradient) const {
+    const Vector by_history = stages_[1].pull_back(std::move(adjoint), gradient);
+    return plus(stages_[0].pull_back(scaled(by_history, history_reach), gradient),
+                1 - history_reach, by_history);
+  }
+
+ private:
+  Stepper& stepper_;
+  CellBalance balance_;
+  std::array<LinearStage, 2> stages_;
+  AlignedVector first_stage_;
+  std::tuple<PanelOf<double>, PanelOf<float>> histories_;
 };
 
 class ImplicitIntegrator : public Integrator {
  public:
   explicit ImplicitIntegrator(Stepper& stepper)
-      : Integrator{stepper},
-        solver_{stepper, stepper.model().scheme.precision},
-        stages_{LinearStage{stepper}, LinearStage{stepper}},
-        first_stage_(2 * stepper.layout().size()),
-        history_{stepper.layout().cells, 2} {}
+      : Integrator{stepper}, solver_{stepper, stepper.model().scheme.precision} {}
 
   int state_parts() const override { return 2; }
 
@@ -119,41 +163,31 @@ class ImplicitIntegrator : public Integrator {
   }
 
   void push_forward(const double* from, const double* to, int step,
-                    std::span<const Directions> directions, std::span<const Panel> before,
-                    std::span<Panel> after) override {
-    linearise(from, to, step, inputs_of(directions));
-    for (std::size_t k = 0; k < directions.size(); ++k) {
-      stages_[0].push_forward(directions[k], before[k], history_);
-      const double* __restrict start = before[k].row(0);
-      double* __restrict history = history_.row(0);
-      for (int i = 0, count = 2 * panel_columns * model().mesh.cells; i < count; ++i)
-        history[i] = start[i] + history_reach * (history[i] - start[i]);
-      stages_[1].push_forward(directions[k], history_, after[k]);
-    }
+                    const AnyTangents& tangents) override {
+    std::visit(
+        [&](const auto& own) {
+          linearised(from, to, step, inputs_of(own.directions)).push_forward(own);
+        },
+        tangents);
   }
 
   void pull_back(const double* from, const double* to, int step, AlignedVector& adjoint,
                  Sensitivity& gradient) override {
-    linearise(from, to, step, gradient.asked());
-    const Vector by_history =
-        stages_[1].pull_back(stepper.layout().interleaved(adjoint.data()), gradient);
-    adjoint = stepper.layout().padded(
-        plus(stages_[0].pull_back(scaled(by_history, history_reach), gradient), 1 - history_reach,
-             by_history));
+    const StateLayout& layout = stepper.layout();
+    adjoint = layout.padded(linearised(from, to, step, gradient.asked())
+                                .pull_back(layout.interleaved(adjoint.data()), gradient));
   }
 
  private:
-  void linearise(const double* from, const double* to, int step, const InputChoice& chosen) {
-    const Tick now = tick(step);
-    solver_.recall_stage(from, to, now, first_stage_.data());
-    stages_[0].compute(first_stage_.data(), stage_time(now, 0), stage_share * now.dt, chosen);
-    stages_[1].compute(to, stage_time(now, 1), stage_share * now.dt, chosen);
+  LinearStep& linearised(const double* from, const double* to, int step,
+                         const InputChoice& chosen) {
+    if (!linear_) linear_.emplace(stepper);
+    linear_->compute(solver_, from, to, tick(step), chosen);
+    return *linear_;
   }
 
   ImplicitStepper solver_;
-  std::array<LinearStage, 2> stages_;
-  AlignedVector first_stage_;
-  Panel history_;
+  std::optional<LinearStep> linear_;  // Most solves need none.
 };
 
 }  // namespace

@@ -57,14 +57,13 @@ class SectionIntegrator : public Integrator {
   }
 
   void push_forward(const double* from, const double* to, int step,
-                    std::span<const Directions> directions, std::span<const Panel> before,
-                    std::span<Panel> after) override {
+                    const AnyTangents& tangents) override {
+    const auto& [directions, before, after] = std::get<Tangents<double>>(tangents);
     const LinearSections linear = linearise(from, to, step, inputs_of(directions));
     for (std::size_t k = 0; k < directions.size(); ++k) {
       after[k].clear();
       for (const auto& [equation, unknown, slope] : memory_)
-        add_scaled({after[k].row(0, equation), panel_columns}, slope,
-                   {before[k].row(0, unknown), panel_columns});
+        add_row(after[k].row(0, equation), slope, before[k].row(0, unknown));
       linear.solve(stepper.kernel(), directions[k], after[k]);
     }
   }

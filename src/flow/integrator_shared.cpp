@@ -28,9 +28,8 @@ class SharedIntegrator : public Integrator {
   }
 
   void push_forward(const double* from, const double* to, int step,
-                    std::span<const Directions> directions, std::span<const Panel> before,
-                    std::span<Panel> after) override {
-    within_->push_forward(from, to, step, directions, before, after);
+                    const AnyTangents& tangents) override {
+    within_->push_forward(from, to, step, tangents);
   }
 
   void pull_back(const double* from, const double* to, int step, AlignedVector& adjoint,

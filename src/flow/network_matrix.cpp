@@ -67,19 +67,27 @@ void NetworkMatrix::solve(Vector& values) const {
   reaches.solve(values);
 }
 
-void NetworkMatrix::solve(const Kernel& kernel, Panel& values) const {
+template <class Real>
+void NetworkMatrix::solve(const Kernel& kernel, PanelOf<Real>& values) const {
+  const auto solve_reaches = [&](PanelOf<Real>& sides) {
+    kernel.panels<Real>().solve(mesh_.cells, rounded_.from<Real>(reaches.values().data()),
+                                sides.row(0));
+  };
   if (!links.empty()) {
-    Panel apart = values;
-    kernel.panels.solve(mesh_.cells, reaches.rows.data(), apart.row(0));
+    PanelOf<Real> apart = values;
+    solve_reaches(apart);
     Matrix linked{static_cast<int>(linked_.size()), panel_columns};
     for (int k = 0; k < linked.rows; ++k)
       std::copy_n(apart.row(0, linked_[k]), panel_columns, linked[k].begin());
     complement_.solve(linked.values, panel_columns);
     for (const auto& [equation, unknown, slope] : links)
-      add_scaled({values.row(0, equation), panel_columns}, -slope, linked[place_[unknown]]);
+      add_row(values.row(0, equation), -slope, linked[place_[unknown]].data());
   }
-  kernel.panels.solve(mesh_.cells, reaches.rows.data(), values.row(0));
+  solve_reaches(values);
 }
+
+template void NetworkMatrix::solve(const Kernel&, PanelOf<double>&) const;
+template void NetworkMatrix::solve(const Kernel&, PanelOf<float>&) const;
 
 void NetworkMatrix::solve_transposed(Vector& values) const {
   if (!links.empty()) {

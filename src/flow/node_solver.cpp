@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "thalweg/flow/nodes/laws.hpp"
+#include "thalweg/river/team.hpp"
 
 namespace thalweg {
 namespace {
@@ -226,15 +227,57 @@ void NodeSolver::evaluate(Group& group, const Moment& now, const Seeder<T>& seed
       all_laws[group.law].second);
 }
 
-double NodeSolver::solve(const Moment& now) {
-  double fastest = 0;
-  for (Group& group : groups_) {
-    find_unknown(group, now);
-    evaluate(group, now, Seeder<double>{}, [&](const Inlet& inlet, const PortFlux<double>& flux) {
-      faces[inlet.port.index()] = orient(inlet.port, flux, value_part);
-      fastest = max(fastest, flux.speed * (model_.mesh.dx() / inlet.length));
-    });
+template <class Result, class Find, class Visit>
+void NodeSolver::for_each_result(const Moment& now, double cost_of_port, Find find, Visit visit) {
+  const double cost = cost_of_port * static_cast<double>(faces.size());
+  const int shares = Team::size_for(cost);
+  if (shares == 1) {
+    for (Group& group : groups_) find(group, visit);
+    return;
   }
+  // The groups go round, since those of one law lie together.
+  const auto find_share = [&](int share) {
+    std::vector<Result> own;
+    for (std::size_t k = share; k < groups_.size(); k += shares)
+      find(groups_[k], [&](const Result& result) { own.push_back(result); });
+    return packed<Result>(own);
+  };
+  SharedWork work{{shares, cost, {layout_.area(now.state), 1}, find_share}};
+  std::vector<std::vector<Result>> all(shares);
+  for (int share = 0; share < shares; ++share) all[share] = unpacked<Result>(work.take(share));
+  std::vector<std::size_t> next(shares);
+  for (std::size_t k = 0; k < groups_.size(); ++k) {
+    const std::vector<Result>& own = all[k % shares];
+    for (std::size_t& at = next[k % shares];
+         at < own.size() && own[at].group == &groups_[k] - groups_.data(); ++at)
+      visit(own[at]);
+  }
+}
+
+double NodeSolver::solve(const Moment& now) {
+  constexpr double cost_of_port = 60;  // in explicit steps of one cell
+  struct Result {
+    std::ptrdiff_t group;
+    int port;
+    BoundaryFace face;
+    double speed;
+  };
+  double fastest = 0;
+  for_each_result<Result>(
+      now, cost_of_port,
+      [&](Group& group, auto show) {
+        find_unknown(group, now);
+        evaluate(group, now, Seeder<double>{},
+                 [&](const Inlet& inlet, const PortFlux<double>& flux) {
+                   show(Result{&group - groups_.data(), inlet.port.index(),
+                               orient(inlet.port, flux, value_part),
+                               flux.speed * (model_.mesh.dx() / inlet.length)});
+                 });
+      },
+      [&](const Result& result) {
+        faces[result.port] = result.face;
+        fastest = max(fastest, result.speed);
+      });
   return fastest;
 }
 
@@ -252,23 +295,35 @@ void NodeSolver::push_forward(const Moment& now, const double* of_state,
 }
 
 void NodeSolver::linearise(const Moment& now, const InputChoice& chosen) {
-  slopes.clear();
-  for (Group& group : groups_) {
+  constexpr double cost_of_port = 200;
+  struct Result {
+    std::ptrdiff_t group;
+    bool is_slope;  // or else the face itself
+    Slope slope;
+  };
+  const auto find = [&](Group& group, auto show) {
     find_unknown(group, now);
     for (int first = 0; first == 0 || first < std::ssize(variables_); first += NodeSlopes::size) {
       variables_.clear();
       evaluate(group, now, Seeder<NodeSlopes>{chosen, variables_, first},
                [&](const Inlet& inlet, const PortFlux<NodeSlopes>& flux) {
-                 faces[inlet.port.index()] = orient(inlet.port, flux, value_part);
-                 for (int k = 0; k < NodeSlopes::size && first + k < std::ssize(variables_); ++k) {
-                   slopes.push_back({inlet.port, variables_[first + k],
-                                     orient(inlet.port, flux, [k](const NodeSlopes& part) {
-                                       return part.slope[k];
-                                     })});
-                 }
+                 const auto show_part = [&](bool is_slope, const NodeVariable& by, auto part) {
+                   show(Result{&group - groups_.data(),
+                               is_slope,
+                               {inlet.port, by, orient(inlet.port, flux, part)}});
+                 };
+                 if (first == 0) show_part(false, {}, value_part);
+                 for (int k = 0; k < NodeSlopes::size && first + k < std::ssize(variables_); ++k)
+                   show_part(true, variables_[first + k],
+                             [k](const NodeSlopes& part) { return part.slope[k]; });
                });
     }
-  }
+  };
+  slopes.clear();
+  for_each_result<Result>(now, cost_of_port, find, [&](const Result& result) {
+    if (result.is_slope) return slopes.push_back(result.slope);
+    faces[result.slope.port.index()] = result.slope.face;
+  });
 }
 
 }  // namespace thalweg

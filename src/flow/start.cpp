@@ -54,10 +54,15 @@ void Start::push_forward(const Directions& directions, Panel& changes) const {
     const Directions::Slice* own = directions.find(by.first);
     if (own == nullptr) continue;
     layout_.for_each([&](int field, int cell, int index) {
-      add_scaled({changes.row(cell, field), panel_columns}, by.second[index],
-                 {own->changes.row(cell), panel_columns});
+      add_row(changes.row(cell, field), by.second[index], own->changes.row(cell));
     });
   }
+}
+
+void Start::push_forward(const Directions& directions, PanelOf<float>& changes) const {
+  Panel exact{layout_.cells, 2};
+  push_forward(directions, exact);
+  changes = PanelOf<float>{exact};
 }
 
 void Start::pull_back(const AlignedVector& adjoint, Sensitivity& gradient) const {

@@ -8,6 +8,7 @@
 #include "thalweg/flow/nodes/normal_depth.hpp"
 #include "thalweg/flow/nodes/open.hpp"
 #include "thalweg/flow/water_budget.hpp"
+#include "thalweg/river/team.hpp"
 
 namespace thalweg {
 namespace {
@@ -48,22 +49,30 @@ SteadyFlow::SteadyFlow(const Channel& channel, double time, const double* solved
     : model_{frozen(channel.model(), time)},
       layout_{channel.model().mesh.cells},
       stepper_{Channel{model_, channel}},
-      jacobian_{stepper_},
       tick_{instant_at(model_, time)},
-      matrix_{stepper_.channel().pieces().mesh} {
-  state_ = solved != nullptr ? AlignedVector(solved, solved + layout_.size())
-                             : backwater_estimate(stepper_.channel());
-  Newton newton{stepper_.channel(), Vector(layout_.cells, tick_.dt)};
-  if (solved == nullptr) solve(newton);
-  jacobian_.compute(state_.data(), tick_, all_inputs(model_));
-  assemble(matrix_);
-  // Without any inertia, dry cells would make it singular.
-  const std::vector<CellScale> scales = newton.scales(state_.data());
-  for (int i = 0; i < layout_.cells; ++i)
-    Newton::add_inertia(matrix_, i, scales[i], Newton::endless);
-  matrix_.factor();
+      jacobian_{stepper_} {
+  if (solved != nullptr) {
+    state_.assign(solved, solved + layout_.size());
+  } else {
+    state_ = backwater_estimate(stepper_.channel());
+    Newton newton{stepper_.channel(), Vector(layout_.cells, tick_.dt)};
+    solve(newton);
+  }
   fluxes_.resize(layout_.cells + stepper_.channel().pieces().mesh.reaches.size());
   stepper_.advance(state_.data(), layout_.make().data(), tick_, fluxes_.data());
+}
+
+void SteadyFlow::linearise() const {
+  if (matrix_) return;
+  const Team::Membership alone{nullptr};  // Others may have done so within a piece of work.
+  jacobian_.compute(state_.data(), tick_, all_inputs(model_));
+  assemble(matrix_.emplace(stepper_.pieces()));
+  // Without any inertia, dry cells would make it singular.
+  const std::vector<CellScale> scales =
+      Newton{stepper_.channel(), Vector(layout_.cells, tick_.dt)}.scales(state_.data());
+  for (int i = 0; i < layout_.cells; ++i)
+    Newton::add_inertia(*matrix_, i, scales[i], Newton::endless);
+  matrix_->factor();
 }
 
 void SteadyFlow::drift(Vector& residual, NetworkMatrix* matrix) {
@@ -156,21 +165,24 @@ bool SteadyFlow::step_implicitly(Newton& newton, double courant) {
 }
 
 AlignedVector SteadyFlow::push_forward(const Sensitivity& change) const {
+  linearise();
   Vector sources(2 * static_cast<std::size_t>(layout_.cells));
   jacobian_.by_inputs.push_forward(change, sources);
-  matrix_.solve(sources);
+  matrix_->solve(sources);
   return layout_.padded(sources);
 }
 
 void SteadyFlow::push_forward(const Directions& directions, Panel& changes) const {
+  linearise();
   changes.clear();
   jacobian_.by_inputs.push_forward(stepper_.kernel(), directions, changes);
-  matrix_.solve(stepper_.kernel(), changes);
+  matrix_->solve(stepper_.kernel(), changes);
 }
 
 void SteadyFlow::pull_back(const AlignedVector& adjoint, Sensitivity& gradient) const {
+  linearise();
   Vector seeds = layout_.interleaved(adjoint.data());
-  matrix_.solve_transposed(seeds);
+  matrix_->solve_transposed(seeds);
   jacobian_.by_inputs.pull_back(seeds, gradient);
 }
 

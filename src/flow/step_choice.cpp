@@ -1,12 +1,12 @@
 #include "thalweg/flow/step_choice.hpp"
 
 #include "thalweg/flow/implicit.hpp"
+#include "thalweg/river/team.hpp"
 
 namespace thalweg {
 namespace {
 
-/// An implicit step is worth this many explicit ones, and a run of them takes at least the second.
-constexpr double implicit_cost = 30;
+/// That a run of implicit steps takes.
 constexpr double fewest_steps = 40;
 
 double range_of(const Curve& curve) {

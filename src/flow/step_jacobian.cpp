@@ -56,12 +56,4 @@ void StepJacobian::add_laterals(Tick tick, const InputChoice& chosen) {
       });
 }
 
-void StepJacobian::multiply(Stretch cells, const Panel& changes, Panel& product) const {
-  stepper_.kernel().panels.multiply_by_step(cells.first, cells.last, bands_[0], bands_.stride,
-                                            changes.row(0), product.row(0));
-  for (const auto& [equation, unknown, slope] : links)
-    add_scaled({product.row(0, equation), panel_columns}, slope,
-               {changes.row(0, unknown), panel_columns});
-}
-
 }  // namespace thalweg

@@ -3,40 +3,58 @@
 
 namespace thalweg {
 
-void Stepper::balance(const double* state, const double* rate, double time, FaceVariables by,
-                      CellBalance& balance, const InputChoice& chosen) {
+void Stepper::balance(const double* state, const double* rate, double time, CellBalance& balance,
+                      const InputChoice* chosen) {
   const NodeSolver::Moment now = begin(state, {time - 0.5 * instant_, instant_, time});
   PaddedRows& rows = balance.rows;
-  if (by == FaceVariables::width_and_form) segments_.include_errors();
-  kernel_.balance({task(state, Part{0, layout_.cells}),
-                   {layout_.area(rate), layout_.discharge(rate)},
-                   model_.scheme.limiter == Limiter::first_order ? 0 : model_.mesh.dx(),
-                   by,
-                   rows[0],
-                   rows.stride});
-  for (const Port& port : ports_) {
-    for (int row = 0; row < BalanceRows::count; ++row) rows[row][port.cell + port.side] = 0;
+  BalanceTask faces{task(state, Part{0, layout_.cells}),
+                    {layout_.area(rate), layout_.discharge(rate)},
+                    model_.scheme.limiter == Limiter::first_order ? 0 : model_.mesh.dx(),
+                    {},
+                    rows[0],
+                    rows.stride};
+  if (chosen != nullptr) {
+    const bool errors = chosen->has_section_errors();
+    if (errors) segments_.include_errors();
+    faces.by = {true,
+                true,
+                chosen->has(of_bed),
+                chosen->has(of_manning),
+                chosen->has(of_plains),
+                errors,
+                errors,
+                chosen->has_any(Input::lateral)};
   }
-  if (by != FaceVariables::none && by != FaceVariables::state) return;
-  if (by == FaceVariables::none) {
+  kernel_.balance(faces);
+  const auto clear_ports = [&](int first, int end) {
+    for (int row = first; row < end; ++row) {
+      for (const Port& port : ports_) rows[row][port.cell + port.side] = 0;
+    }
+  };
+  clear_ports(0, BalanceRows::count(0));
+  for (int variable = 0; variable < std::ssize(faces.by); ++variable) {
+    if (faces.by[variable])
+      clear_ports(BalanceRows::count(variable), BalanceRows::count(variable + 1));
+  }
+  if (chosen == nullptr) {
     nodes_.solve(now);
   } else {
-    nodes_.linearise(now, chosen);
+    nodes_.linearise(now, *chosen);
   }
-  // The first of the losses of a port's cell, and of its variables.
+  // The first of the losses of a port's cell.
   const auto own = [](const Port& port) { return 2 - 2 * port.side; };
   for (const Port& port : ports_) {
     for (const int field : {0, 1})
       rows[BalanceRows::loss(own(port) + field)][port.cell + port.side] =
           loss(port, nodes_.faces[port.index()], field);
   }
-  if (by == FaceVariables::none) return;
+  if (chosen == nullptr) return;
   balance.links.clear();
   for (const auto& [port, variable, face] : nodes_.slopes) {
     for (int field = 0; variable.is_of_state() && field < 2; ++field) {
       const double slope = loss(port, face, field);
       if (variable.cell() == port.cell) {
-        rows[BalanceRows::slope(own(port) + field, own(port) + variable.field)]
+        rows[BalanceRows::slope(own(port) + field, 1 - port.side, variable.field)]
             [port.cell + port.side] += slope;
       } else {
         balance.links.push_back({2 * port.cell + field, variable.unknown(), slope});

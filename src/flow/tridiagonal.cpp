@@ -50,8 +50,8 @@ void Tridiagonal::factor() {
   }
 }
 
-void Tridiagonal::solve(Vector& values) const {
-  solve_blocks<OneColumn>(static_cast<int>(rows.size()), rows.data(), values.data());
+void Tridiagonal::solve(Vector& sides) const {
+  solve_blocks<OneColumn>(static_cast<int>(rows.size()), values().data(), sides.data());
 }
 
 void Tridiagonal::solve_transposed(Vector& values) const {

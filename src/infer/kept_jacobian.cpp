@@ -45,6 +45,11 @@ void KeptJacobian::set_splines(int splines) {
   if (basis_.count() != before) forget();
 }
 
+void KeptJacobian::set_precision(Precision precision) {
+  precision_ = precision;
+  if (precision == Precision::full && formed_in_ != precision) forget();
+}
+
 std::pair<Vector, Matrix> KeptJacobian::linearise(const Point& point, View weights) {
   const int size = basis_.count();
   Vector gradient(size);
@@ -59,7 +64,7 @@ std::pair<Vector, Matrix> KeptJacobian::linearise(const Point& point, View weigh
     if (++pending == batch.rows) add_outer_products(hessian, batch, std::exchange(pending, 0));
   };
   if (8.0 * static_cast<double>(weights.size()) * size > memory_) {
-    predictor_.jacobian(point.x, point.residuals, basis_, {0, size}, add);
+    predictor_.jacobian(point.x, point.residuals, basis_, {0, size}, add, precision_);
   } else {
     if (!predicts(point, weights)) form(point);
     for (int row = 0; row < rows_.rows; ++row) add(row, rows_[row]);
@@ -110,10 +115,12 @@ void KeptJacobian::form(const Point& point) {
   };
   const auto form_part = [&](int share) {
     Matrix part{count, part_of(share).count};
-    predictor_.jacobian(point.x, point.residuals, basis_, part_of(share),
-                        [&](std::size_t row, View entries) {
-                          std::ranges::copy(entries, part[static_cast<int>(row)].begin());
-                        });
+    predictor_.jacobian(
+        point.x, point.residuals, basis_, part_of(share),
+        [&](std::size_t row, View entries) {
+          std::ranges::copy(entries, part[static_cast<int>(row)].begin());
+        },
+        precision_);
     return part;
   };
   rows_ = {};
@@ -132,6 +139,7 @@ void KeptJacobian::form(const Point& point) {
     }
   }
   at_ = point;
+  formed_in_ = precision_;
   times_ = model.time.times;
 }
 
@@ -147,6 +155,7 @@ void KeptJacobian::save(Record& state) const {
   state.put("splines", basis_.splines());
   if (may_be_stale_ && times_ == predictor_.inputs.model.time.times)
     state.put("jacobian_at", at_.x);
+  state.put("jacobian_precision", formed_in_);
 }
 
 void KeptJacobian::restore(const Record& state) {
@@ -155,6 +164,7 @@ void KeptJacobian::restore(const Record& state) {
   set_splines(splines);
   const Vector& x = state.array("jacobian_at");
   if (x.empty()) return;
+  state.get("jacobian_precision", precision_);
   predictor_.move_to(x);
   form({x, predictor_.residuals(FlowMap::Keep::nothing), 0});
 }

@@ -1,5 +1,7 @@
 #include "thalweg/infer/objective.hpp"
 
+#include "thalweg/river/team.hpp"
+
 namespace thalweg {
 
 // Steps in a bed, and exact fits, need every cell.
@@ -7,6 +9,15 @@ int fine_splines(const Problem& problem) {
   const int cells = problem.model.mesh.cells;
   return problem.is_exact_twin() || problem.prior.keeps_edges || cells > 20'000 ? cells
                                                                                 : usual_splines;
+}
+
+// Rounding lends the data news of what it cannot see. All rows together must get less than one has.
+Precision precision_for(const Problem& problem, const Misfit& misfit) {
+  double news = 0;
+  for (const ErrorGroup& group : misfit.groups())
+    news += static_cast<double>(group.rows.size()) *
+            square(rounding_of(group.kind, problem.model) / (group.assumed() * group.typical));
+  return problem.may_round_jacobian && news < 1 ? Precision::single : Precision::full;
 }
 
 bool forms_jacobian(const Problem& problem, double unknowns, double rows, double steps) {
@@ -37,8 +48,7 @@ FitObjective::FitObjective(const Problem& problem, const Experiment& experiment,
                            const Hyperparameters& assumed)
     : jacobian{predictor, fine_splines(problem), experiment.stretches.get(), 0.25 * problem.memory,
                assumed.has_prior()},
-      survey_{problem.prior.survey},
-      mesh_{problem.model.mesh},
+      problem_{problem},
       predictor_{predictor},
       misfit_{assumed.misfit()},
       prior_{assumed.prior()} {
@@ -54,7 +64,7 @@ FitObjective::FitObjective(const Problem& problem, const Experiment& experiment,
   if (jacobian.is_local() ||
       forms_jacobian(problem, space.columns.count() - space.columns.latent_part().count,
                      static_cast<double>(experiment.fitted->size()),
-                     experiment.time.steps * (experiment.time.is_explicit() ? 1.0 : 30.0)))
+                     experiment.time.steps * (experiment.time.is_explicit() ? 1.0 : implicit_cost)))
     need_to_linearise = Need::value;
 }
 
@@ -65,9 +75,10 @@ double FitObjective::value_at(const Point& point) const {
 double FitObjective::misfit_at(const Point& point) const {
   double value = misfit_.value(point.residuals) +
                  (pin ? 0.5 * square(dot(pin->normal, point.x) - pin->value) : 0);
-  for (const SurveyPoint& surveyed : survey_)
-    value += 0.5 * square((interpolate(point.x, mesh_.locate(surveyed.at)) - surveyed.bed) /
-                          surveyed.error);
+  for (const SurveyPoint& surveyed : problem_.prior.survey)
+    value += 0.5 *
+             square((interpolate(point.x, problem_.model.mesh.locate(surveyed.at)) - surveyed.bed) /
+                    surveyed.error);
   return value;
 }
 
@@ -76,7 +87,7 @@ Point FitObjective::evaluate(Vector x, Need need) {
   if (jacobian.is_local()) need = Need::products;  // for its gradient
   Point point{
       std::move(x),
-      predictor_.residuals(need == Need::value ? FlowMap::Keep::nothing : FlowMap::Keep::states),
+      predictor_.residuals(need == Need::value ? FlowMap::Keep::if_cheap : FlowMap::Keep::states),
       0};
   point.value = value_at(point);
   return point;
@@ -93,8 +104,8 @@ double FitObjective::reducible_value(const Point& point) const {
 Vector FitObjective::survey_slope(View x, bool measured) const {
   Vector slope = pin ? scaled(pin->normal, dot(pin->normal, x) - (measured ? pin->value : 0))
                      : Vector(x.size());
-  for (const SurveyPoint& surveyed : survey_) {
-    const Bracket place = mesh_.locate(surveyed.at);
+  for (const SurveyPoint& surveyed : problem_.prior.survey) {
+    const Bracket place = problem_.model.mesh.locate(surveyed.at);
     distribute(slope, place,
                (interpolate(x, place) - (measured ? surveyed.bed : 0)) / square(surveyed.error));
   }
@@ -123,8 +134,8 @@ double FitObjective::misfit_curvature(const Point& point, View direction) {
 Linearisation FitObjective::linearise_locally(const Point& point) {
   Linearisation data{misfit_gradient(point), std::nullopt, {}};
   BlockMatrix hessian = jacobian.local_hessian(point, misfit_.weights(point.residuals));
-  for (const SurveyPoint& surveyed : survey_) {
-    const Bracket place = mesh_.locate(surveyed.at);
+  for (const SurveyPoint& surveyed : problem_.prior.survey) {
+    const Bracket place = problem_.model.mesh.locate(surveyed.at);
     const auto cell = static_cast<int>(place.index);
     const std::array slopes{(1 - place.weight) / surveyed.error, place.weight / surveyed.error};
     for (const auto& [i, j] : {std::pair{0, 0}, {1, 0}, {1, 1}})
@@ -143,6 +154,7 @@ Linearisation FitObjective::linearise_locally(const Point& point) {
 }
 
 Linearisation FitObjective::linearise(const Point& point) {
+  if (penalty != nullptr) jacobian.set_precision(precision_for(problem_, misfit_));
   if (jacobian.is_local()) return linearise_locally(point);
   if (need_to_linearise == Need::products) return Objective::linearise(point);
   auto [by_basis, reduced] = jacobian.linearise(point, misfit_.weights(point.residuals));
@@ -156,7 +168,7 @@ Linearisation FitObjective::linearise(const Point& point) {
             }};
   }
   Matrix hessian = basis.expand(std::move(reduced));
-  for (int i = 0; (pin || !survey_.empty()) && i < size; ++i) {
+  for (int i = 0; (pin || !problem_.prior.survey.empty()) && i < size; ++i) {
     Vector unit(size);
     unit[i] = 1;
     add_scaled(hessian[i], 1, survey_slope(unit, false));

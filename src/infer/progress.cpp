@@ -15,21 +15,14 @@ void for_each_log(Log& log, Visit visit) {
   visit("bed_history", log.beds);
 }
 
-template <class Counts, class Visit>
-void for_each_count(Counts& work, Visit visit) {
-  visit("forward_solves", work.forward_solves);
-  visit("adjoint_solves", work.adjoint_solves);
-  visit("tangent_solves", work.tangent_solves);
-}
-
 }  // namespace
 
 void save_counts(const Work& work, Record& state) {
-  for_each_count(work, [&](const char* name, long count) { state.put(name, count); });
+  for (const auto& [name, count] : Work::kinds()) state.put(name, work.*count);
 }
 
 void restore_counts(const Record& state, Work& work) {
-  for_each_count(work, [&](const char* name, long& count) { state.get(name, count); });
+  for (const auto& [name, count] : Work::kinds()) state.get(name, work.*count);
 }
 
 void Progress::begin(View residuals, const Record& state) {

@@ -7,6 +7,7 @@
 #include "thalweg/infer/latent_terms.hpp"
 #include "thalweg/infer/objective.hpp"
 #include "thalweg/infer/quantities.hpp"
+#include "thalweg/river/team.hpp"
 
 namespace thalweg {
 namespace {
@@ -125,7 +126,7 @@ double memory_needed(const Problem& problem) {
     const bool is_every_step = problem.twin && problem.twin->times.empty();
     return problem.optimizer != Optimizer::descent &&
            forms_jacobian(problem, unknowns, is_every_step ? share * rows : rows,
-                          share * steps * (time.is_explicit() ? 1 : 30));
+                          share * steps * (time.is_explicit() ? 1 : implicit_cost));
   };
   const double columns = most_columns(problem, unknowns);
   const bool may_form = forms(1) || forms(1 / room_for_steps);

@@ -86,9 +86,12 @@ Vector Readings::held_out_residuals() const {
 void Readings::add_bands(std::span<const Vector> deviations, Result& result) {
   const std::size_t gauged = rows_.size() - rows_.ungauged;
   Vector reach = noise_of(rows_, gauged, result);
-  predictor_->tangents(fit_.point().x, residuals_, deviations, [&](std::size_t row, View changes) {
-    reach[row] = sds_in_band * std::hypot(reach[row], rms(changes));
-  });
+  predictor_->tangents(
+      fit_.point().x, residuals_, deviations,
+      [&](std::size_t row, View changes) {
+        reach[row] = sds_in_band * std::hypot(reach[row], rms(changes));
+      },
+      precision_for(fit_.problem(), fit_.assumed().misfit()));
   if (!std::isfinite(sum(reach)))
     return result.warn("the flow is too sensitive for its own levels and discharges to have bands");
   for (std::size_t row = 0; row < rows_.size(); ++row) {

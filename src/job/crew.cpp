@@ -40,7 +40,10 @@ void take_answers(Record&& letter, std::vector<Vector>& answers) {
 }
 
 /// Processors with different ones round differently.
-std::string best_kernel() { return find_kernel(Scheme{}.kernel).name; }
+std::string best_kernel() {
+  static const std::string name = find_kernel(Scheme{}.kernel).name;
+  return name;
+}
 
 /// One helper's view of its team.
 class Helper : public Team {
@@ -64,7 +67,7 @@ class Helper : public Team {
   }
 
  private:
-  int size() override { return size_; }
+  int size(bool /*may_grow*/) override { return size_; }
 
   std::vector<Vector> deal(double key, int count,
                            const std::function<Vector(int)>& piece) override {
@@ -121,9 +124,10 @@ void Crew::lead(MemberTask& task, const Fit& fit) {
 
 // All must take the same steps, so they begin together from the last iterate. That costs about an
 // iteration, which a team that grows by half wins back.
-int Crew::size() {
-  std::ranges::copy(scheduler_.new_helpers(), std::back_inserter(helpers_));
+int Crew::size(bool may_grow) {
   const auto size = 1 + static_cast<int>(is_at_work_.size());
+  if (!may_grow) return size;
+  std::ranges::copy(scheduler_.new_helpers(), std::back_inserter(helpers_));
   if (!may_invite_ || 2 * (1 + std::ssize(helpers_)) < 3L * size) return size;
   Record progress = task_->current_progress ? task_->current_progress() : Record{};
   // A resumed fit first goes through the runs that it had finished.

@@ -60,9 +60,16 @@ std::optional<Letter> try_receive(int rank, Topic topic) {
 }
 
 void wait_until(const std::function<bool()>& is_done) {
-  using std::chrono::microseconds;
-  for (microseconds pause{30}; !is_done(); pause = std::min(2 * pause, microseconds{250}))
-    std::this_thread::sleep_for(pause);
+  using namespace std::chrono_literals;
+  // A rank that sleeps wakes a tenth of a millisecond late, which only a long wait can bear.
+  const auto drowsy = std::chrono::steady_clock::now() + 3ms;
+  while (!is_done()) {
+    if (std::chrono::steady_clock::now() < drowsy) {
+      std::this_thread::yield();
+    } else {
+      std::this_thread::sleep_for(250us);
+    }
+  }
 }
 
 }  // namespace thalweg

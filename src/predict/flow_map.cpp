@@ -29,12 +29,12 @@ Vector FlowMap::predict(Keep keep) {
     sampler_->sample(step, state, values);
     peaks.visit(step, state);
   };
-  // A Jacobian would have to solve these steps again, and they are few and costly.
+  // A Jacobian would have to solve these steps again. Explicit ones are as quick as main memory.
+  const double cache_bytes = keep == Keep::if_cheap ? 8e6 : 0;
   const bool is_worth_keeping =
-      !model_.time.is_explicit() &&
       StoragePlan{model_.time.steps, {1}}.bytes(stepper_.layout()) * integrator_->state_parts() <
-          0.25 * memory_;
-  if (keep == Keep::nothing && !is_worth_keeping) {
+      min(0.25 * memory_, model_.time.is_explicit() ? cache_bytes : HUGE_VAL);
+  if (keep != Keep::states && !is_worth_keeping) {
     courant_ = march(*integrator_, *start_, sample);
   } else {
     if (!trajectory_)
@@ -73,7 +73,7 @@ Vector FlowMap::push_forward(const Sensitivity& change) {
 }
 
 void FlowMap::jacobian(int count, const std::function<Sensitivity(int)>& change,
-                       const RowVisitor& visit) {
+                       const RowVisitor& visit, Precision precision) {
   // Linearising an explicit step costs about as much as this many tangent steps.
   constexpr int few_columns = 8;
   time_peaks();
@@ -82,7 +82,7 @@ void FlowMap::jacobian(int count, const std::function<Sensitivity(int)>& change,
     std::vector<Directions> directions((count + panel_columns - 1) / panel_columns);
     for (int k = 0; k < count; ++k) directions[k / panel_columns].set(k % panel_columns, change(k));
     return sweep_jacobian(*integrator_, *start_, is_recorded_ ? &*trajectory_ : nullptr, *sampler_,
-                          directions, visit);
+                          directions, precision, visit);
   }
   std::vector<Vector> by_column(count);
   for (int k = 0; k < count; ++k) by_column[k] = push_forward(change(k));
@@ -97,7 +97,7 @@ Sensitivity FlowMap::pull_back(View seeds, const StateVisitor& visit) {
   ++model_.work->adjoint_solves;
   Sensitivity gradient{model_, pulled_inputs};
   AlignedVector adjoint = stepper_.layout().make();
-  AlignedVector later(integrator_->state_parts() > 1 ? integrator_->state_size() : 0);
+  AlignedVector later(model_.time.is_explicit() ? 0 : integrator_->state_size());
   trajectory_->rewind([&](int step, const double* state) {
     if (step < sampler_->last_step())
       integrator_->pull_back(state, later.data(), step, adjoint, gradient);

@@ -189,7 +189,7 @@ Vector Predictor::transposed(View x, View residuals, View seeds) {
 }
 
 void Predictor::jacobian(View x, View residuals, const Basis& basis, Part wanted,
-                         const RowVisitor& visit) {
+                         const RowVisitor& visit, Precision precision) {
   const Vector chain = columns.chain(x);
   const Vector gains = as_observed(Vector(residuals.size(), 1.0));
   const int first_bias = basis.count() - columns.bias_part().count - wanted.first;
@@ -220,11 +220,12 @@ void Predictor::jacobian(View x, View residuals, const Basis& basis, Part wanted
           if (k >= 0 && k < wanted.count) entries[k] += slope;
         });
         visit(row, entries);
-      });
+      },
+      precision);
 }
 
 void Predictor::tangents(View x, View residuals, std::span<const Vector> directions,
-                         const RowVisitor& visit) {
+                         const RowVisitor& visit, Precision precision) {
   prepare_slopes();
   const Vector chain = columns.chain(x);
   const Vector gains = as_observed(Vector(residuals.size(), 1.0));
@@ -241,7 +242,8 @@ void Predictor::tangents(View x, View residuals, std::span<const Vector> directi
           add_scaled(entries, slope, by_unknown[unknown]);
         });
         visit(row, entries);
-      });
+      },
+      precision);
 }
 
 Sensitivity Predictor::pull_back(View seeds, const StateVisitor& visit) {

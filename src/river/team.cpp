@@ -8,11 +8,10 @@
 namespace thalweg {
 namespace {
 
-/// About 5 ms, which repays an exchange of messages ten times over.
-constexpr double least_shared_cost = 5e5;
-
-constexpr std::array kinds_of_solve{&Work::forward_solves, &Work::adjoint_solves,
-                                    &Work::tangent_solves};
+/// About 5 ms. A fit with no greater work is over before further ranks could repay their start.
+constexpr double least_inviting_cost = 5e5;
+/// About 0.1 ms, which repays the leader's exchange with one rank.
+constexpr double least_cost_per_rank = 1e4;
 
 Team* present_team = nullptr;
 
@@ -23,7 +22,9 @@ Team::Membership::Membership(Team* team) : before_{std::exchange(present_team, t
 Team::Membership::~Membership() { present_team = before_; }
 
 int Team::size_for(double cost) {
-  return present_team != nullptr && cost > least_shared_cost ? present_team->size() : 1;
+  if (present_team == nullptr) return 1;
+  const int size = present_team->size(cost > least_inviting_cost);
+  return cost > size * least_cost_per_rank ? size : 1;
 }
 
 SharedWork::SharedWork(Piecework work) : work_{std::move(work)}, answers_(work_.count) {
@@ -38,8 +39,8 @@ SharedWork::SharedWork(Piecework work) : work_{std::move(work)}, answers_(work_.
     Vector answer;
     try {
       answer = work_.piece(piece);
-      for (const auto kind : kinds_of_solve)
-        answer.push_back(static_cast<double>(counts.*kind - before.*kind));
+      for (const auto& [name, count] : Work::kinds())
+        answer.push_back(static_cast<double>(counts.*count - before.*count));
     } catch (const SolveError&) {  // It fails again when it is taken.
     }
     counts = before;
@@ -50,9 +51,9 @@ SharedWork::SharedWork(Piecework work) : work_{std::move(work)}, answers_(work_.
 Vector SharedWork::take(int piece) {
   Vector answer = std::move(answers_[piece]);
   if (answer.empty()) return work_.piece(piece);
-  const std::size_t size = answer.size() - kinds_of_solve.size();
-  for (std::size_t k = 0; work_.counts != nullptr && k < kinds_of_solve.size(); ++k)
-    work_.counts->*kinds_of_solve[k] += std::lround(answer[size + k]);
+  const std::size_t size = answer.size() - Work::kinds().size();
+  for (std::size_t k = 0; work_.counts != nullptr && k < Work::kinds().size(); ++k)
+    work_.counts->*Work::kinds()[k].second += std::lround(answer[size + k]);
   answer.resize(size);
   return answer;
 }
@@ -61,7 +62,7 @@ double steady_cost(const Model& model) { return 300.0 * model.mesh.cells; }
 
 double step_cost(const Model& model) {
   if (model.time.method == Stepping::steady) return steady_cost(model);
-  return (model.time.is_explicit() ? 1.0 : 30.0) * model.mesh.cells;
+  return (model.time.is_explicit() ? 1.0 : implicit_cost) * model.mesh.cells;
 }
 
 double solve_cost(const Model& model) {

@@ -159,6 +159,8 @@ void read_optimizer(const Deck& deck, Problem& problem) {
   problem.tolerance = deck.number_if_set("inversion.tolerance");
   if (const int use = deck.get("inversion.jacobian").choice(); use > 0)
     problem.forms_jacobian = use == 1;
+  if (const Setting* precision = deck.find("inversion.precision"))
+    problem.may_round_jacobian = precision->choice() == 0;
   problem.memory = read_bytes(deck.get("inversion.memory"));
   problem.uncertainty = deck.is_on("inversion.uncertainty", !is_descent);
 

@@ -1,5 +1,5 @@
 // Noisy and sparse data, with the defaults.
-#include "support/decks.hpp"
+#include "support/fit.hpp"
 #include "thalweg/core/random.hpp"
 #include "thalweg/infer/experiment.hpp"
 #include "thalweg/invert/inversion.hpp"
@@ -164,6 +164,40 @@ TEST(Uncertainty, EveryRouteGivesTheSameAnswer) {
       EXPECT_NEAR(bed(x), formed.bed.value[i], 0.7 * sd(x)) << route.second;
       EXPECT_NEAR(sd(x) / formed.bed.sd[i], 1, 0.3) << route.second;
     }
+  }
+}
+
+TEST(Uncertainty, ARoundedJacobianMovesNoBandAndIsNotUsedForPreciseData) {
+  const auto fits = [](const char* noise) {
+    const Settings twin = flood + Settings{{"twin.noise", noise}, {"twin.refine", "1"}};
+    return std::pair{invert(basin(twin)).bed,
+                     invert(basin(twin + Settings{{"inversion.precision", "double"}})).bed};
+  };
+  const auto [rounded, exact] = fits("0.01");
+  EXPECT_NE(rounded.value, exact.value);
+  for (std::size_t i = 0; i < exact.sd.size(); ++i) {
+    EXPECT_NEAR(rounded.value[i], exact.value[i], 0.01 * exact.sd[i]);
+    EXPECT_NEAR(rounded.sd[i] / exact.sd[i], 1, 0.01);
+  }
+  const auto [guarded, precise] = fits("1e-7");
+  for (std::size_t i = 0; i < precise.sd.size(); ++i) {
+    EXPECT_NEAR(guarded.value[i], precise.value[i], 0.1 * precise.sd[i]);
+    EXPECT_NEAR(guarded.sd[i] / precise.sd[i], 1, 0.05);
+  }
+}
+
+TEST(Uncertainty, FaintWavesNeedAJacobianInFullPrecision) {
+  for (const auto& [height, precision] :
+       {std::pair{"0.1", Precision::single}, {"0.0001", Precision::full}}) {
+    const Problem problem = basin({{"initial.level", fmt::format("1 + {}*cos(pi*x)", height)},
+                                   {"twin.bed", "0"},
+                                   {"twin.gauges", "0.2, 0.6"},
+                                   {"twin.noise", "0.02"}});
+    const Experiment experiment{problem};
+    Misfit misfit{*experiment.fitted, problem.model, problem.errors};
+    misfit.assume_negligible_errors();
+    misfit.assume_at_least(0.02);
+    EXPECT_EQ(precision_for(problem, misfit), precision) << height;
   }
 }
 

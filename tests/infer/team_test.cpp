@@ -1,7 +1,8 @@
 // Work that is dealt out must give what it gives alone.
 #include "thalweg/river/team.hpp"
 
-#include "support/decks.hpp"
+#include "support/fit.hpp"
+#include "support/networks.hpp"
 #include "thalweg/core/solve_error.hpp"
 #include "thalweg/predict/sampler.hpp"
 
@@ -10,7 +11,7 @@ namespace {
 
 /// It does all the pieces itself, the last one first.
 struct Backwards : Team {
-  int size() override { return 3; }
+  int size(bool /*may_grow*/) override { return 3; }
   std::vector<Vector> deal(double /*key*/, int count,
                            const std::function<Vector(int)>& piece) override {
     pieces += count;
@@ -72,6 +73,37 @@ TEST(SharedWork, InstantsAndEventsAreSolvedInAnyOrder) {
     const Team::Membership membership{&team};
     EXPECT_EQ(sample_flow(model, rows), alone);
     EXPECT_EQ(team.pieces, method == Stepping::steady ? 40 : 3);
+  }
+}
+
+TEST(SharedWork, TheNodesOfALargeNetworkGiveTheSameBits) {
+  constexpr int reaches = 260;
+  const auto node = [](int k) { return fmt::format("n{}", k); };
+  Settings chain{{"channel.manning", "0.03"},
+                 {"channel.cells", "4"},
+                 {"initial.level", "3"},
+                 {"initial.discharge", "20"},
+                 {"node.n0.type", "discharge"},
+                 {"node.n0.discharge", "20 + t"},
+                 {"twin.manning", "0.035"},
+                 {"twin.gauges", "r7: 50, r200: 90"},
+                 {"inversion.unknowns", "manning"},
+                 {"time.end", "6"},
+                 {"time.step", "2"}};
+  chain = chain + under("node." + node(reaches), {{"type", "level"}, {"level", "3"}});
+  for (int k = 0; k < reaches; ++k)
+    chain = chain + straight(fmt::format("r{}", k), node(k), node(k + 1), 100, 20 + k % 3, 0, 0);
+  for (const char* stepping : {"explicit", "implicit"}) {
+    const Problem problem = network(chain + Settings{{"scheme.stepping", stepping}});
+    Fit fit{problem};
+    const Point alone = fit.start();
+    const Vector gradient = fit.objective.gradient(alone);
+    Backwards team;
+    const Team::Membership membership{&team};
+    EXPECT_EQ(fit.start().residuals, alone.residuals);
+    EXPECT_GT(std::exchange(team.pieces, 0), 0);
+    EXPECT_EQ(fit.objective.gradient(alone), gradient);
+    EXPECT_GT(team.pieces, 0);
   }
 }
 

@@ -127,6 +127,7 @@ TEST(Derivatives, HoldThroughASteadyStartInEveryRegime) {
                        {"observations.use", "velocity, level"},
                        {"inversion.unknowns", "bed, manning_profile, inflow, surface_factor"},
                        {"inversion.inflow_knots", "4"},
+                       {"inversion.precision", "double"},
                        {"prior.survey", "(3, 0.5), (100, 0)"}};
   const std::vector<Settings> regimes{
       {{"define.slope", "0.001*(100 - x)"}},

@@ -92,11 +92,22 @@ void expect_one_derivative(const Problem& problem, Random& random) {
   const Vector pushed = fit.predictor.tangent(x, residuals, change);
   EXPECT_NEAR(dot(seeds, pushed), dot(fit.predictor.transposed(x, residuals, seeds), change),
               1e-10 * rms(seeds) * norm(pushed));
-  Vector product(pushed.size());
-  const int count = fit.space.columns.count();
-  fit.predictor.jacobian(x, residuals, {fit.space.columns, count}, {0, count},
-                         [&](std::size_t i, View entries) { product[i] = dot(entries, change); });
-  EXPECT_LT(relative_l1(product, pushed), 1e-10);
+  const auto formed_in = [&, &x = x, &residuals = residuals](Precision precision) {
+    const int count = fit.space.columns.count();
+    Matrix rows{static_cast<int>(pushed.size()), count};
+    const auto keep = [&](std::size_t i, View entries) {
+      std::ranges::copy(entries, rows[static_cast<int>(i)].begin());
+    };
+    fit.predictor.jacobian(x, residuals, {fit.space.columns, count}, {0, count}, keep, precision);
+    return rows;
+  };
+  const Matrix exact = formed_in(Precision::full);
+  EXPECT_LT(relative_l1(multiply(exact, change), pushed), 1e-10);
+  Vector rounding =
+      plus(multiply(formed_in(Precision::single), change), -1, multiply(exact, change));
+  for (std::size_t row = 0; row < rounding.size(); ++row)
+    rounding[row] /= rounding_of(fit.experiment.fitted->kind[row], problem.model);
+  EXPECT_LT(rms(rounding) * problem.model.scheme.depth, 1);  // The bed moved by about a metre.
 }
 
 TEST(ValleyDerivatives, TangentAdjointAndFormedJacobianAgree) {

@@ -25,6 +25,15 @@ std::array<std::array<double, Segment<double>::size>, section_errors.size()> err
 template <class T>
 using ErrorChanges = std::array<T, section_errors.size()>;
 
+template <class T>
+bool has_slopes(const ErrorChanges<T>& errors) {
+  if constexpr (std::is_same_v<T, double>) {
+    return false;
+  } else {
+    return std::ranges::any_of(errors, [](const T& error) { return error.slope != T{0.0}.slope; });
+  }
+}
+
 /// One cell's section. T is double, or carries derivatives by the cell's inputs too.
 template <class T>
 struct CrossSection {
@@ -98,7 +107,8 @@ class Channel {
   const Model& model() const { return model_; }
   const Pieces& pieces() const { return pieces_; }
   const SectionTable& table(int cell) const { return (*tables_)[cell].by_bed; }
-  const ErrorTables& error_tables(int cell) const { return (*tables_)[cell].by_errors; }
+  /// They are made when they are first needed.
+  const ErrorTables& error_tables(int cell) const;
   double tiny_area() const { return tiny_area_; }
   /// The area [m^2] of water at the scheme's thin depth. It does not change with the inputs.
   double thin_area(int cell) const { return thin_areas_[cell]; }
@@ -111,7 +121,7 @@ class Channel {
             tiny_area_,
             bed - value_of(bed),
             {strickler_of(manning), tables_ ? strickler_of(floodplain_manning) : T{0.0}},
-            model_.has_section_errors() ? &error_tables(cell) : nullptr,
+            model_.has_section_errors() && has_slopes(errors) ? &error_tables(cell) : nullptr,
             errors};
   }
   CrossSection<double> at(int cell) const {
@@ -120,8 +130,11 @@ class Channel {
 
  private:
   struct Tables {
-    std::array<double, 3> inputs;  // that they were made for: the bed, and the section_errors
+    using Inputs =
+        std::array<double, 3>;  // that a table was made for: the bed, and the section_errors
+    Inputs inputs;
     SectionTable by_bed;
+    std::optional<Inputs> inputs_of_errors;
     ErrorTables by_errors;
   };
   Tables make_tables(int cell) const;

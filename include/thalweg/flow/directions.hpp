@@ -2,8 +2,9 @@
 #pragma once
 
 #include <map>
+#include <variant>
 
-#include "thalweg/flow/kernel.hpp"
+#include "thalweg/flow/panel.hpp"
 #include "thalweg/flow/sensitivity.hpp"
 
 namespace thalweg {
@@ -20,33 +21,26 @@ struct Stretch {
   }
 };
 
-/// The changes of some fields by panel_columns directions.
-class Panel {
- public:
-  Panel() = default;
-  Panel(int cells, int fields)
-      : fields_{fields}, values_(static_cast<std::size_t>(cells + 4) * fields * panel_columns) {}
-
-  explicit operator bool() const { return !values_.empty(); }
-  double* row(int cell, int field = 0) { return &values_[offset(cell, field)]; }
-  const double* row(int cell, int field = 0) const { return &values_[offset(cell, field)]; }
-  void clear() { std::ranges::fill(values_, 0.0); }
-
- private:
-  int offset(int cell, int field) const { return ((cell + 2) * fields_ + field) * panel_columns; }
-
-  int fields_ = 0;
-  AlignedVector values_;
-};
-
 /// Up to panel_columns changes of a model.
 struct Directions {
   struct Slice {
     Panel changes;
-    Stretch support;  // where there are any
+    Stretch support;         // where there are any
+    PanelOf<float> rounded;  // see Directions::round
+
+    template <class Real>
+    const Real* row(int index) const {
+      if constexpr (std::is_same_v<Real, float>) {
+        return rounded.row(index);
+      } else {
+        return changes.row(index);
+      }
+    }
   };
 
   void set(int column, const Sensitivity& change);
+  /// Once all are set, for panels in single precision.
+  void round();
   /// Null if none of them changes that input.
   const Slice* find(Input input) const {
     const auto found = slices.find(input);
@@ -57,6 +51,15 @@ struct Directions {
 };
 
 InputChoice inputs_of(std::span<const Directions> directions);
+
+/// For each set of directions, a panel of the changes before a step, and one for those after it.
+template <class Real>
+struct Tangents {
+  std::span<const Directions> directions;
+  std::span<const PanelOf<Real>> before;
+  std::span<PanelOf<Real>> after;
+};
+using AnyTangents = std::variant<Tangents<double>, Tangents<float>>;
 
 /// How the inputs of a model enter the two equations of each cell. An equation's number is twice
 /// its cell, plus its field.
@@ -76,8 +79,17 @@ struct InputSlopes {
   /// By the value of a chosen input at a place among its own.
   void add(Input input, Bracket place, int equation, double slope);
 
+  /// Once it is whole, for panels of that precision.
+  template <class Real>
+  void round(const Kernel& kernel) {
+    for (std::size_t k = 0; k < bands.size(); ++k)
+      rounded_[k].take<Real>(kernel, bands[k].values());
+  }
+
   /// Each adds to its last argument. Vectors hold the area and discharge of each cell in turn.
-  void push_forward(const Kernel& kernel, const Directions& directions, Panel& sources) const;
+  template <class Real>
+  void push_forward(const Kernel& kernel, const Directions& directions,
+                    PanelOf<Real>& sources) const;
   void push_forward(const Sensitivity& change, Vector& sources) const;
   void pull_back(View seeds, Sensitivity& gradient) const;
 
@@ -90,6 +102,8 @@ struct InputSlopes {
   /// Calls visit(value, equation, slope) with each of their values that has a slope.
   template <class Slices, class Visit>
   void for_each_entry(Slices& slices, Visit visit) const;
+
+  std::array<RoundedSlopes, cell_inputs.size()> rounded_;
 };
 
 }  // namespace thalweg

@@ -24,13 +24,13 @@ class Integrator {
 
   /// Returns the Courant number, if that has a limit. Throws SolveError.
   virtual double advance(const double* from, double* to, int step) = 0;
-  /// Takes a panel of changes for each set of directions through a step that was solved. Steps come
-  /// in order.
+  /// Whether its tangents may be in single precision. Those of the others would gain little.
+  bool can_round() const { return model().time.method != Stepping::steady && !model().rules; }
+  /// Takes changes through a step that was solved. Steps come in order.
   virtual void push_forward(const double* from, const double* to, int step,
-                            std::span<const Directions> directions, std::span<const Panel> before,
-                            std::span<Panel> after) = 0;
+                            const AnyTangents& tangents) = 0;
   /// Turns the adjoint of the flow in `to` into that in `from`. Steps come last to first, and the
-  /// gradient is whole after step 0. Only steps of two parts are given `to`.
+  /// gradient is whole after step 0. Explicit steps are not given `to`.
   virtual void pull_back(const double* from, const double* to, int step, AlignedVector& adjoint,
                          Sensitivity& gradient) = 0;
 

@@ -4,6 +4,7 @@
 
 #include <array>
 #include <string>
+#include <tuple>
 #include <vector>
 
 #include "thalweg/flow/limiter.hpp"
@@ -148,25 +149,26 @@ struct BandTask {
   int stride;
 };
 
-/// What the slopes of a balance are by: two variables of the left cell, then two of the right. The
-/// side inflow, which is the face's own, takes the place of the left cell's second.
-enum class FaceVariables { none, state, bed_and_manning, plains_and_lateral, width_and_form };
-
 /// What each face takes from its cells in a second, times their length. Loss 0 and 1 are the left
 /// cell's area and discharge, and 2 and 3 the right one's.
 struct BalanceRows {
-  static constexpr int count = 24;
+  /// With slopes by so many of the CellVariables.
+  static constexpr int count(int variables) { return slope(0, 0, variables); }
   static constexpr int loss(int index) { return index; }
-  static constexpr int slope(int index, int variable) { return 4 + 4 * index + variable; }
+  /// By a variable of the left (0) or the right (1) cell.
+  static constexpr int slope(int index, int side, int variable) {
+    return 8 + 8 * variable + 4 * side + index;
+  }
   /// Of the left cell's loss, by either cell's rate of change. The right cell gains the same.
-  static constexpr int by_rate(int field, int source) { return 20 + 2 * source + field; }
+  static constexpr int by_rate(int field, int source) { return 4 + 2 * source + field; }
 };
 
 struct BalanceTask {
   StepTask step;
   StateFields<const double> rate;  // of change, per second
   double correction_length;        // m: dx, or 0 at first order; unequal cells scale it
-  FaceVariables by;
+  /// Which slopes are wanted. Any needs those by the state, and the sections' errors go together.
+  std::array<bool, variables_of(true)> by;
   double* rows;  // see BalanceRows; the faces at the ends of reaches are left undefined
   int stride;
 };
@@ -176,17 +178,18 @@ struct BalanceTask {
 /// end.
 inline constexpr int panel_columns = 16;
 
-struct BlockRow;
-
-/// Each makes cells [first, last) of the panel `to`.
+/// Each makes cells [first, last) of the panel `to`. Blocks are the values of BlockRows.
+template <class Real>
 struct PanelKernel {
-  using ByBand = void (*)(int first, int last, const double* band, int stride, const double* from,
-                          double* to);
+  using ByBand = void (*)(int first, int last, const Real* band, int stride, const Real* from,
+                          Real* to);
   ByBand multiply_by_step;  // whose band by the discharge follows that by the area
   ByBand add_near_input;    // of a cell and its neighbours
   ByBand add_far_input;     // and theirs
-  void (*multiply_by_blocks)(int cells, const BlockRow* blocks, const double* from, double* to);
-  void (*solve)(int cells, const BlockRow* factors, double* panel);
+  void (*multiply_by_blocks)(int cells, const Real* blocks, const Real* from, Real* to);
+  void (*solve)(int cells, const Real* factors, Real* panel);
+  /// Makes `changes` this many times as far from `origin`.
+  void (*extrapolate)(int cells, const Real* origin, double reach, Real* changes);
 };
 
 /// For one kind of section.
@@ -206,7 +209,13 @@ struct Kernel {
   const StepKernel* rectangles;
   const StepKernel* surveyed;
   void (*balance)(const BalanceTask& task);
-  PanelKernel panels;
+  void (*round)(std::size_t count, const double* values, float* rounded);
+  std::tuple<PanelKernel<double>, PanelKernel<float>> of_panels;
+
+  template <class Real>
+  const PanelKernel<Real>& panels() const {
+    return std::get<PanelKernel<Real>>(of_panels);
+  }
 };
 
 /// The kernels that this processor can run, fastest first.

@@ -18,7 +18,13 @@ class NetworkMatrix {
   /// After this, it can only solve. Solutions with a singular matrix are not finite.
   void factor();
   void solve(Vector& values) const;
-  void solve(const Kernel& kernel, Panel& values) const;
+  /// Once it is factored, for panels of that precision.
+  template <class Real>
+  void round(const Kernel& kernel) {
+    rounded_.take<Real>(kernel, reaches.values());
+  }
+  template <class Real>
+  void solve(const Kernel& kernel, PanelOf<Real>& values) const;
   void solve_transposed(Vector& values) const;
 
   Tridiagonal reaches;  // whose blocks between two of them must be zero
@@ -36,6 +42,7 @@ class NetworkMatrix {
   std::vector<int> place_;       // of each unknown among those; -1 for the others
   std::vector<Part> mates_;      // of each of those: all that are in its reach
   SparseFactors complement_;
+  RoundedSlopes rounded_;
 };
 
 }  // namespace thalweg

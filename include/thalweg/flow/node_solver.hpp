@@ -77,6 +77,9 @@ class NodeSolver {
   std::size_t group_at(Place place) const {
     return groups_.size() - (pieces_.node_count() - pieces_.node_at(place));
   }
+  /// Has find(group, visit) show the results of each group in turn. A team divides the groups.
+  template <class Result, class Find, class Visit>
+  void for_each_result(const Moment& now, double cost_of_port, Find find, Visit visit);
   void find_unknown(Group& group, const Moment& now);
   /// Shows `visit` each port's flux, side inflow included. The unknown must have been found.
   template <class T, class Visit>

@@ -22,6 +22,7 @@ class Start {
   /// The change of the state that follows from a change of the model.
   AlignedVector push_forward(const Sensitivity& change) const;
   void push_forward(const Directions& directions, Panel& changes) const;
+  void push_forward(const Directions& directions, PanelOf<float>& changes) const;
   /// The transpose, added to `gradient`.
   void pull_back(const AlignedVector& adjoint, Sensitivity& gradient) const;
 

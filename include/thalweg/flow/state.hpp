@@ -11,7 +11,9 @@ namespace thalweg {
 /// Doubles in the widest vector. Every field has at least this much padding on both sides.
 inline constexpr int padding = 8;
 
-using AlignedVector = std::vector<double, boost::alignment::aligned_allocator<double, 64>>;
+template <class Real>
+using Aligned = std::vector<Real, boost::alignment::aligned_allocator<Real, 64>>;
+using AlignedVector = Aligned<double>;
 
 /// A state is one array: padded areas [m^2], then padded discharges [m^3/s]. Tangent and adjoint
 /// states have the same layout.
@@ -79,6 +81,7 @@ class PaddedRows {
   double* operator[](int row) { return &values_[row * stride + padding]; }
   const double* operator[](int row) const { return &values_[row * stride + padding]; }
   void clear() { std::ranges::fill(values_, 0.0); }
+  const AlignedVector& values() const { return values_; }
 
   int stride = 0;
 

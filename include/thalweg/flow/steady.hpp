@@ -1,6 +1,8 @@
 // Steady flow in finite volumes.
 #pragma once
 
+#include <optional>
+
 #include "thalweg/flow/steady_state.hpp"
 #include "thalweg/flow/step_jacobian.hpp"
 
@@ -28,14 +30,16 @@ class SteadyFlow : public SteadyState {
   void solve(Newton& newton);
   /// A backward Euler step at this Courant number in every cell. False if it does not converge.
   bool step_implicitly(Newton& newton, double courant);
+  /// Most flows are never differentiated, so it is left to the first derivative.
+  void linearise() const;
   [[noreturn]] void refuse(const std::string& reason) const;
 
   Model model_;  // at that time alone
   StateLayout layout_;
   Stepper stepper_;
-  StepJacobian jacobian_;
   Tick tick_;
-  NetworkMatrix matrix_;
+  mutable StepJacobian jacobian_;
+  mutable std::optional<NetworkMatrix> matrix_;
 };
 
 }  // namespace thalweg

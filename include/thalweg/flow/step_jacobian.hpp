@@ -16,8 +16,23 @@ class StepJacobian {
     return bands_[row_of(source_field * stencil, field, cell, source)][cell];
   }
 
+  /// Once it is computed, for panels of that precision.
+  template <class Real>
+  void round() {
+    rounded_.take<Real>(
+        stepper_.kernel(),
+        {bands_[0], static_cast<std::size_t>(bands_[band_row(lateral_place, 0)] - bands_[0])});
+    by_inputs.round<Real>(stepper_.kernel());
+  }
   /// Multiplies changes of the state, for these cells.
-  void multiply(Stretch cells, const Panel& changes, Panel& product) const;
+  template <class Real>
+  void multiply(Stretch cells, const PanelOf<Real>& changes, PanelOf<Real>& product) const {
+    stepper_.kernel().panels<Real>().multiply_by_step(cells.first, cells.last,
+                                                      rounded_.from<Real>(bands_[0]), bands_.stride,
+                                                      changes.row(0), product.row(0));
+    for (const auto& [equation, unknown, slope] : links)
+      add_row(product.row(0, equation), slope, changes.row(0, unknown));
+  }
 
   std::vector<Link> links;
   InputSlopes by_inputs;  // the chosen ones
@@ -34,6 +49,7 @@ class StepJacobian {
 
   Stepper& stepper_;
   PaddedRows bands_;
+  RoundedSlopes rounded_;
   std::vector<EndResponse> responses_;  // by port
 };
 

@@ -29,7 +29,9 @@ inline Tick instant_at(const Model& model, double time) {
 
 /// What the faces and the nodes take from the cells.
 struct CellBalance {
-  explicit CellBalance(const StateLayout& layout) : rows{layout, BalanceRows::count} {}
+  /// With room for the slopes by so many of the CellVariables.
+  CellBalance(const StateLayout& layout, int variables)
+      : rows{layout, BalanceRows::count(variables)} {}
 
   PaddedRows rows;          // see BalanceRows
   std::vector<Link> links;  // the slopes by cells beyond a node
@@ -50,7 +52,6 @@ class Stepper {
   const Mesh& pieces() const { return channel_.pieces().mesh; }
   const StateLayout& layout() const { return layout_; }
   const Kernel& kernel() const { return kernel_; }
-  const ModelFields& fields() const { return fields_; }
 
   /// Writes the state after the step to `to`, and returns the fastest wave speed [m/s] before it,
   /// as StepKernel::advance counts it. `fluxes`, if given, gets the discharge through each face of
@@ -65,10 +66,10 @@ class Stepper {
                  Sensitivity& gradient, Tick tick);
   /// Fills the bands of the task, and has the responses of each port's cells put in its `ends`.
   void linearise(const double* from, const BandTask& bands, const InputChoice& chosen, Tick tick);
-  /// Of a state that changes at this rate. The nodes are left out unless it is by the state or by
-  /// nothing; by the state, they are differentiated by the chosen inputs too.
-  void balance(const double* state, const double* rate, double time, FaceVariables by,
-               CellBalance& balance, const InputChoice& chosen = {});
+  /// Of a state that changes at this rate. Unless `chosen` is null, it has the slopes by the state
+  /// and by those inputs.
+  void balance(const double* state, const double* rate, double time, CellBalance& balance,
+               const InputChoice* chosen);
 
   /// The sides of a structure in this state, and the discharge through it.
   std::pair<Passing<double>, double> passing(const double* state, double time, int structure) {

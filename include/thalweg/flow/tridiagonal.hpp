@@ -12,28 +12,31 @@ namespace thalweg {
 struct BlockRow {
   enum Neighbour { before, own, after };
   double slopes[3][2][2];  // by the neighbour, its field, and the equation
+
+  /// Of the block of a cell, among the values of all rows.
+  static constexpr int place(int cell, int neighbour) { return 4 * (3 * cell + neighbour); }
 };
 
 /// Replaces the right sides by the solution. A Row holds Row::size of them, for one field of a
 /// cell.
-template <class Row>
-THALWEG_INLINE void solve_blocks(int cells, const BlockRow* factors, double* values) {
+template <class Row, class Real>
+THALWEG_INLINE void solve_blocks(int cells, const Real* factors, Real* values) {
   Row area = Row::load(values);
   Row discharge = area;
   const auto eliminate = [&](int cell, int neighbour, const Row& a, const Row& q)
       __attribute__((always_inline)) {
-    const auto& by = factors[cell].slopes[neighbour];
-    const Row next = (a + by[0][0] * area) + by[1][0] * discharge;
-    discharge = (q + by[0][1] * area) + by[1][1] * discharge;
+    const Real* by = factors + BlockRow::place(cell, neighbour);
+    const Row next = (a + by[0] * area) + by[2] * discharge;
+    discharge = (q + by[1] * area) + by[3] * discharge;
     area = next;
     area.store(values + 2 * cell * Row::size);
     discharge.store(values + (2 * cell + 1) * Row::size);
   };
   for (int cell = 0; cell < cells; ++cell) {
-    const auto& by = factors[cell].slopes[BlockRow::own];
+    const Real* by = factors + BlockRow::place(cell, BlockRow::own);
     const Row a = Row::load(values + 2 * cell * Row::size);
     const Row q = Row::load(values + (2 * cell + 1) * Row::size);
-    eliminate(cell, BlockRow::before, by[0][0] * a + by[1][0] * q, by[0][1] * a + by[1][1] * q);
+    eliminate(cell, BlockRow::before, by[0] * a + by[2] * q, by[1] * a + by[3] * q);
   }
   for (int cell = cells - 2; cell >= 0; --cell) {
     eliminate(cell, BlockRow::after, Row::load(values + 2 * cell * Row::size),
@@ -48,9 +51,12 @@ struct Tridiagonal {
 
   /// After this, it can only solve. Solutions with a singular matrix are not finite.
   void factor();
-  void solve(Vector& values) const;
+  void solve(Vector& sides) const;
   void solve_transposed(Vector& values) const;
   Vector transposed_times(View values) const;
+  View values() const {
+    return {rows[0].slopes[0][0], rows.size() * sizeof(BlockRow) / sizeof(double)};
+  }
 
   std::vector<BlockRow> rows;  // the blocks beyond the ends must be zero
 };

@@ -24,6 +24,9 @@ class KeptJacobian {
   /// Whether it was formed at another point.
   bool is_stale(const Point& point) const { return !at_.x.empty() && at_.x != point.x; }
 
+  /// Of the columns that are formed from now on.
+  void set_precision(Precision precision);
+
   /// J'Wr and J'WJ, in the basis. The predictor must have been evaluated at the point last.
   std::pair<Vector, Matrix> linearise(const Point& point, View weights);
   /// J'WJ by the unknowns, if it is local.
@@ -45,6 +48,8 @@ class KeptJacobian {
   std::optional<LocalRows> local_;
   double memory_;
   bool may_be_stale_;
+  Precision precision_ = Precision::full;
+  Precision formed_in_ = Precision::full;
   Point at_{};
   Vector times_;  // of the implicit steps that it was formed on
   Matrix rows_;

@@ -51,8 +51,7 @@ class FitObjective : public Objective {
  private:
   Linearisation linearise_locally(const Point& point);
 
-  const std::vector<SurveyPoint>& survey_;
-  const Mesh& mesh_;
+  const Problem& problem_;
   Predictor& predictor_;
   const Misfit& misfit_;
   const Prior& prior_;
@@ -64,6 +63,9 @@ class FitObjective : public Objective {
 inline constexpr int usual_splines = 190;
 /// That, or as many as the problem needs.
 int fine_splines(const Problem& problem);
+
+/// Of the Jacobian of a fit with these errors.
+Precision precision_for(const Problem& problem, const Misfit& misfit);
 
 /// As the deck says, or if that is cheaper than working without it.
 bool forms_jacobian(const Problem& problem, double unknowns, double rows, double steps);

@@ -166,6 +166,7 @@ struct Problem {
   int first_splines = 16;  // of a profile, so that its broad form is found before its detail
   std::optional<double> tolerance;     // each optimiser has its default
   std::optional<bool> forms_jacobian;  // by default, if that is cheaper
+  bool may_round_jacobian = true;      // to single precision
   double memory = 1e9;                 // bytes, for the stored states
   bool uncertainty = true;
   OutputRequest output;

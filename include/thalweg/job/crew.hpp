@@ -33,7 +33,7 @@ class Crew : private Team {
   void lead(MemberTask& task, const Fit& fit);
 
  private:
-  int size() override;
+  int size(bool may_grow) override;
   std::vector<Vector> deal(double key, int count, const std::function<Vector(int)>& piece) override;
   void invite();
   /// False if a helper has left, or is out of step.

@@ -17,7 +17,8 @@ class FlowMap {
   /// `memory` [bytes] bounds the stored states.
   FlowMap(const Model& model, const Observations& observations, double memory);
 
-  enum class Keep { nothing, states };
+  /// What must be kept of the states. A Jacobian is the quicker for them.
+  enum class Keep { nothing, if_cheap, states };
   /// Throws SolveError.
   Vector predict(Keep keep);
   /// Reads the model anew, which is all that a Jacobian needs of a prediction.
@@ -30,7 +31,8 @@ class FlowMap {
   /// The change of the predictions that follows from a change of the model.
   Vector push_forward(const Sensitivity& change);
   /// The same for `count` changes at once. Rows may have spare entries at their end.
-  void jacobian(int count, const std::function<Sensitivity(int)>& change, const RowVisitor& visit);
+  void jacobian(int count, const std::function<Sensitivity(int)>& change, const RowVisitor& visit,
+                Precision precision = Precision::full);
 
   /// The exact gradient of seeds . predictions. `visit` is shown the adjoint of every step.
   Sensitivity pull_back(View seeds, const StateVisitor& visit = {});

@@ -33,10 +33,11 @@ class Predictor {
   Vector tangent(View x, View residuals, View direction);
   Vector transposed(View x, View residuals, View seeds);
   /// Shows the rows of J, for these columns of the basis.
-  void jacobian(View x, View residuals, const Basis& basis, Part wanted, const RowVisitor& visit);
+  void jacobian(View x, View residuals, const Basis& basis, Part wanted, const RowVisitor& visit,
+                Precision precision = Precision::full);
   /// Shows the rows of J times these directions.
-  void tangents(View x, View residuals, std::span<const Vector> directions,
-                const RowVisitor& visit);
+  void tangents(View x, View residuals, std::span<const Vector> directions, const RowVisitor& visit,
+                Precision precision);
   /// The gradient of seeds . predictions by the model.
   Sensitivity pull_back(View seeds, const StateVisitor& visit = {});
 

@@ -1,9 +1,11 @@
 // Everything that determines a flow. Plain data, in SI units.
 #pragma once
 
+#include <array>
 #include <functional>
 #include <memory>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "thalweg/core/solve_error.hpp"
@@ -75,6 +77,13 @@ struct Work {
   long forward_solves = 0;
   long adjoint_solves = 0;
   long tangent_solves = 0;  // a formed Jacobian counts one per column
+
+  /// Each count, with its name in a checkpoint.
+  static constexpr auto kinds() {
+    return std::array{std::pair{"forward_solves", &Work::forward_solves},
+                      std::pair{"adjoint_solves", &Work::adjoint_solves},
+                      std::pair{"tangent_solves", &Work::tangent_solves}};
+  }
 };
 
 struct Model {

@@ -15,6 +15,21 @@ struct Piecework {
   Work* counts = nullptr;
 };
 
+/// Plain values as the answer of a piece, and back.
+template <class Plain>
+Vector packed(std::span<const Plain> all) {
+  static_assert(std::is_trivially_copyable_v<Plain> && sizeof(Plain) % sizeof(double) == 0);
+  Vector answer(all.size_bytes() / sizeof(double));
+  std::ranges::copy(std::as_bytes(all), std::as_writable_bytes(std::span{answer}).begin());
+  return answer;
+}
+template <class Plain>
+std::vector<Plain> unpacked(View answer) {
+  std::vector<Plain> all(answer.size_bytes() / sizeof(Plain));
+  std::ranges::copy(std::as_bytes(answer), std::as_writable_bytes(std::span{all}).begin());
+  return all;
+}
+
 class Team {
  public:
   virtual ~Team() = default;
@@ -33,7 +48,8 @@ class Team {
   /// How many ranks would share work of this cost.
   static int size_for(double cost);
 
-  virtual int size() = 0;
+  /// `may_grow` if the work is worth taking in further ranks for.
+  virtual int size(bool may_grow) = 0;
   /// Every rank gets all the answers. One is empty if it was not found.
   virtual std::vector<Vector> deal(double key, int count,
                                    const std::function<Vector(int)>& piece) = 0;
@@ -50,6 +66,9 @@ class SharedWork {
   Piecework work_;
   std::vector<Vector> answers_;  // each ends with the counts of its solves
 };
+
+/// An implicit step is worth this many explicit ones.
+inline constexpr double implicit_cost = 30;
 
 /// In explicit steps of one cell, roughly: a steady flow, a step, and a whole solve.
 double steady_cost(const Model& model);

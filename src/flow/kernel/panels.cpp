@@ -4,78 +4,133 @@
 #include "thalweg/flow/kernel/lanes.hpp"
 #include "thalweg/flow/tridiagonal.hpp"
 
+#ifdef __SSE__
+#include <xmmintrin.h>
+#endif
+
 namespace thalweg::THALWEG_ISA {
 namespace {
 
-constexpr int width = panel_columns / Lanes::count;
+/// While it lives, results that would be subnormal are zero. Changes fade to that size far from
+/// their cause, and some processors take a hundred times as long over each.
+class NoSubnormals {
+#ifdef __SSE__
+ public:
+  THALWEG_INLINE NoSubnormals() { _mm_setcsr(before_ | _MM_FLUSH_ZERO_ON); }
+  NoSubnormals(const NoSubnormals&) = delete;
+  THALWEG_INLINE ~NoSubnormals() { _mm_setcsr(before_); }
+
+ private:
+  unsigned before_ = _mm_getcsr();
+#endif
+};
 
 /// One field of one cell in a panel.
+template <class Real>
 struct PanelRow {
+  using Tag = hn::CappedTag<Real, panel_columns>;
   static constexpr int size = panel_columns;
-  std::array<Lanes, width> lanes;
+  static constexpr int lanes = static_cast<int>(MaxLanes(Tag{}));
+  static constexpr int width = size / lanes;
+  hn::Vec<Tag> vectors[width];
 
-  template <class Lane>
-  THALWEG_INLINE static PanelRow make(Lane lane) {
+  template <class Vector>
+  THALWEG_INLINE static PanelRow make(Vector vector) {
     PanelRow row;
 #pragma GCC unroll 16
-    for (int k = 0; k < width; ++k) row.lanes[k] = lane(k);
+    for (int k = 0; k < width; ++k) row.vectors[k] = vector(k);
     return row;
   }
-  THALWEG_INLINE static PanelRow load(const double* from) {
-    return make([&](int k) { return Lanes::load(from + k * Lanes::count); });
+  THALWEG_INLINE static PanelRow load(const Real* from) {
+    return make([&](int k) { return LoadU(Tag{}, from + k * lanes); });
   }
-  THALWEG_INLINE void store(double* to) const {
+  THALWEG_INLINE void store(Real* to) const {
 #pragma GCC unroll 16
-    for (int k = 0; k < width; ++k) lanes[k].store(to + k * Lanes::count);
+    for (int k = 0; k < width; ++k) StoreU(vectors[k], Tag{}, to + k * lanes);
   }
   THALWEG_INLINE friend PanelRow operator+(const PanelRow& a, const PanelRow& b) {
-    return make([&](int k) { return a.lanes[k] + b.lanes[k]; });
+    return make([&](int k) { return Add(a.vectors[k], b.vectors[k]); });
   }
-  THALWEG_INLINE friend PanelRow operator*(double a, const PanelRow& b) {
-    return make([&](int k) { return a * b.lanes[k]; });
+  THALWEG_INLINE friend PanelRow operator-(const PanelRow& a, const PanelRow& b) {
+    return make([&](int k) { return Sub(a.vectors[k], b.vectors[k]); });
+  }
+  THALWEG_INLINE friend PanelRow operator*(Real a, const PanelRow& b) {
+    return make([&](int k) { return Mul(Set(Tag{}, a), b.vectors[k]); });
   }
 };
 
 /// Sets, or adds to, each cell's two fields: the sum over `terms` consecutive rows, from the first
 /// of the cell `reach` before it.
-template <int reach, int fields, bool adds, class Coefficient>
-THALWEG_INLINE void multiply(int first, int last, const double* from, double* to,
+template <int reach, int fields, bool adds, class Real, class Coefficient>
+THALWEG_INLINE void multiply(int first, int last, const Real* from, Real* to,
                              Coefficient coefficient) {
+  using Row = PanelRow<Real>;
+  [[maybe_unused]] const NoSubnormals flushing;
   for (int cell = first; cell < last; ++cell) {
-    const double* source = from + (cell - reach) * fields * panel_columns;
-    double* target = to + 2 * cell * panel_columns;
-    const PanelRow lead = PanelRow::load(source);
-    PanelRow area = coefficient(cell, 0, 0) * lead;
-    PanelRow discharge = coefficient(cell, 0, 1) * lead;
+    const Real* source = from + (cell - reach) * fields * panel_columns;
+    Real* target = to + 2 * cell * panel_columns;
+    const Row lead = Row::load(source);
+    Row area = coefficient(cell, 0, 0) * lead;
+    Row discharge = coefficient(cell, 0, 1) * lead;
 #pragma GCC unroll 10
     for (int term = 1; term < (2 * reach + 1) * fields; ++term) {
-      const PanelRow change = PanelRow::load(source + term * panel_columns);
+      const Row change = Row::load(source + term * panel_columns);
       area = area + coefficient(cell, term, 0) * change;
       discharge = discharge + coefficient(cell, term, 1) * change;
     }
-    (adds ? area + PanelRow::load(target) : area).store(target);
-    (adds ? discharge + PanelRow::load(target + panel_columns) : discharge)
+    (adds ? area + Row::load(target) : area).store(target);
+    (adds ? discharge + Row::load(target + panel_columns) : discharge)
         .store(target + panel_columns);
   }
 }
 
-template <int reach, int fields, bool adds>
-[[gnu::flatten]] void by_band(int first, int last, const double* band, int stride,
-                              const double* from, double* to) {
+template <int reach, int fields, bool adds, class Real>
+[[gnu::flatten]] void by_band(int first, int last, const Real* band, int stride, const Real* from,
+                              Real* to) {
   multiply<reach, fields, adds>(first, last, from, to, [&](int cell, int term, int field) {
     return band[band_row(term % fields * stencil + term / fields, field) * stride + cell];
   });
 }
 
-[[gnu::flatten]] void by_blocks(int cells, const BlockRow* blocks, const double* from, double* to) {
+template <class Real>
+[[gnu::flatten]] void by_blocks(int cells, const Real* blocks, const Real* from, Real* to) {
   multiply<1, 2, false>(0, cells, from, to, [&](int cell, int term, int field) {
-    return blocks[cell].slopes[term / 2][term % 2][field];
+    return blocks[BlockRow::place(cell, 0) + 2 * term + field];
   });
 }
 
-[[gnu::flatten]] void solve(int cells, const BlockRow* factors, double* panel) {
-  solve_blocks<PanelRow>(cells, factors, panel);
+template <class Real>
+[[gnu::flatten]] void solve(int cells, const Real* factors, Real* panel) {
+  [[maybe_unused]] const NoSubnormals flushing;
+  solve_blocks<PanelRow<Real>>(cells, factors, panel);
 }
+
+template <class Real>
+[[gnu::flatten]] void extrapolate(int cells, const Real* origin, double reach, Real* changes) {
+  using Row = PanelRow<Real>;
+  [[maybe_unused]] const NoSubnormals flushing;
+  for (int i = 0; i < 2 * cells * panel_columns; i += panel_columns) {
+    const Row start = Row::load(origin + i);
+    (start + static_cast<Real>(reach) * (Row::load(changes + i) - start)).store(changes + i);
+  }
+}
+
+void round(std::size_t count, const double* values, float* rounded) {
+  const hn::Rebind<float, LaneTag> singles;
+  [[maybe_unused]] const NoSubnormals flushing;
+  std::size_t i = 0;
+  for (; i + Lanes::count <= count; i += Lanes::count)
+    StoreU(DemoteTo(singles, Lanes::load(values + i).raw), singles, rounded + i);
+  for (; i < count; ++i) rounded[i] = static_cast<float>(values[i]);
+}
+
+template <class Real>
+constexpr PanelKernel<Real> panel_kernel{by_band<2, 2, false, Real>,
+                                         by_band<1, 1, true, Real>,
+                                         by_band<2, 1, true, Real>,
+                                         by_blocks<Real>,
+                                         solve<Real>,
+                                         extrapolate<Real>};
 
 }  // namespace
 
@@ -83,11 +138,11 @@ extern const StepKernel rectangle_kernel;
 extern const StepKernel surveyed_kernel;
 void balance_faces(const BalanceTask& task);
 
-extern const Kernel kernel{
-    THALWEG_ISA_NAME,
-    &rectangle_kernel,
-    &surveyed_kernel,
-    balance_faces,
-    {by_band<2, 2, false>, by_band<1, 1, true>, by_band<2, 1, true>, by_blocks, solve}};
+extern constexpr Kernel kernel{THALWEG_ISA_NAME,
+                               &rectangle_kernel,
+                               &surveyed_kernel,
+                               balance_faces,
+                               round,
+                               {panel_kernel<double>, panel_kernel<float>}};
 
 }  // namespace thalweg::THALWEG_ISA

@@ -14,11 +14,14 @@ namespace thalweg::THALWEG_ISA {
 
 using TangentLanes = Dual<Lanes, 1>;
 
+template <int k>
+using Fixed = std::integral_constant<int, k>;
+
 /// A loop whose index is a constant in each pass, so that what it indexes stays in registers.
 template <int count, class Body>
 THALWEG_INLINE void unrolled(Body body) {
   [&]<int... k>(std::integer_sequence<int, k...>) {
-    (body(k), ...);
+    (body(Fixed<k>{}), ...);
   }(std::make_integer_sequence<int, count>{});
 }
 
@@ -26,6 +29,12 @@ template <class T>
 inline constexpr std::array cell_members{
     &Cell<T>::area,      &Cell<T>::discharge, &Cell<T>::depth, &Cell<T>::velocity,
     &Cell<T>::root_area, &Cell<T>::celerity,  &Cell<T>::width, &Cell<T>::conveyance_per_area};
+
+template <int k, class Water>
+THALWEG_INLINE auto& member_of(Water& cell) {
+  constexpr auto member = cell_members<decltype(cell.area)>[k];
+  return cell.*member;
+}
 
 /// An array of T = Lanes, or of T = TangentLanes held as two arrays.
 template <class T, class D = double>
@@ -66,6 +75,36 @@ struct CellInputs {
   bool by_errors = false;
   std::array<U, 2> error_changes{U{0.0}, U{0.0}};  // likewise, of the width and of the form
 };
+
+/// The inputs of surveyed cells from i on, as their CellVariables up to the plains.
+template <class Slopes>
+THALWEG_INLINE CellInputs<Slopes> input_variables(const Strickler<const double*>& strickler,
+                                                  const ManningSlopes& manning, int i) {
+  CellInputs<Slopes> own{
+      Slopes::variable(0.0, cell_bed),
+      {Slopes{Lanes::load(strickler.channel + i)}, Slopes{Lanes::load(strickler.plains + i)}}};
+  const Lanes of_plains = Lanes::load(manning.plains + i);
+  own.strickler.channel.slope[cell_manning] = Lanes::load(manning.channel + i);
+  own.strickler.plains.slope[cell_manning] = manning.is_shared ? of_plains : Lanes{0.0};
+  own.strickler.plains.slope[cell_plains] = manning.is_shared ? Lanes{0.0} : of_plains;
+  return own;
+}
+
+/// The same without slopes.
+template <class U>
+THALWEG_INLINE CellInputs<U> fixed_inputs(const Strickler<const double*>& strickler, int i) {
+  return {U{0.0}, {U{Lanes::load(strickler.channel + i)}, U{Lanes::load(strickler.plains + i)}}};
+}
+
+/// The errors of the section become the variables from `first` on, if they are `wanted`.
+template <class Slopes>
+THALWEG_INLINE CellInputs<Slopes> with_errors(const CellInputs<Slopes>& own, int first,
+                                              bool wanted = true) {
+  return {own.bed_change,
+          own.strickler,
+          wanted,
+          {Slopes::variable(0.0, first), Slopes::variable(0.0, first + 1)}};
+}
 
 /// The segments of cells from i on that hold these areas.
 template <class U>

@@ -63,7 +63,7 @@ class BlockSlopes : public Block<Lanes, is_surveyed> {
       first_cell_slope + (is_surveyed ? cell_members<Own>.size() * cell_lateral : 0);
 
   THALWEG_INLINE BlockSlopes(const StepTask& task, int first, int last)
-      : Base{task, {}, first, last}, manning_{task.manning} {
+      : Base{task, {}, first, last}, strickler_{task.from.strickler}, manning_{task.manning} {
     Base::solve_faces();
     if constexpr (is_surveyed) differentiate_cells();
   }
@@ -120,8 +120,8 @@ class BlockSlopes : public Block<Lanes, is_surveyed> {
     const Slopes new_area = max(Slopes::variable(Base::updated_area(i), cell_area), Slopes{0.0});
     Slopes settled = Slopes::variable(Base::updated_discharge(i), cell_discharge);
     if (any(share > 0.0)) {
-      CellInputs<Slopes> own = input_variables<Slopes>(i);
-      if constexpr (is_surveyed) own = with_errors(own, cell_width);
+      CellInputs<Slopes> own = own_variables<Slopes>(i);
+      if constexpr (is_surveyed) own = with_errors(own, cell_width, Base::by_errors);
       settled =
           Base::settled(i, new_area, settled, Slopes::variable(share, Settling::inputs),
                         Slopes::variable(Base::face_sum(deferred, i), Settling::inputs + 1), own);
@@ -149,27 +149,9 @@ class BlockSlopes : public Block<Lanes, is_surveyed> {
   using FaceDual = Dual<Lanes, is_surveyed ? 2 * own_count + 1 : 6>;
 
   template <class Slopes>
-  THALWEG_INLINE CellInputs<Slopes> input_variables(int i) const {
-    CellInputs<Slopes> own{Slopes{0.0}, {Slopes{0.0}, Slopes{0.0}}};
-    if constexpr (is_surveyed) {
-      const Strickler<Lanes> strickler = Base::inputs(i).strickler;
-      own = {Slopes::variable(0.0, cell_bed),
-             {Slopes{strickler.channel}, Slopes{strickler.plains}}};
-      const Lanes of_plains = Lanes::load(manning_.plains + i);
-      own.strickler.channel.slope[cell_manning] = Lanes::load(manning_.channel + i);
-      own.strickler.plains.slope[cell_manning] = manning_.is_shared ? of_plains : Lanes{0.0};
-      own.strickler.plains.slope[cell_plains] = manning_.is_shared ? Lanes{0.0} : of_plains;
-    }
-    return own;
-  }
-
-  /// The errors of the section become the variables from `first` on.
-  template <class Slopes>
-  THALWEG_INLINE CellInputs<Slopes> with_errors(const CellInputs<Slopes>& own, int first) const {
-    return {own.bed_change,
-            own.strickler,
-            Base::by_errors,
-            {Slopes::variable(0.0, first), Slopes::variable(0.0, first + 1)}};
+  THALWEG_INLINE CellInputs<Slopes> own_variables(int i) const {
+    if constexpr (is_surveyed) return input_variables<Slopes>(strickler_, manning_, i);
+    return {Slopes{0.0}, {Slopes{0.0}, Slopes{0.0}}};
   }
 
   THALWEG_INLINE Field<Lanes> cell_slope(int member, int variable) const {
@@ -192,16 +174,13 @@ class BlockSlopes : public Block<Lanes, is_surveyed> {
   THALWEG_INLINE void differentiate_cells() const {
     put_cell_slopes<Own>(cell_area, [&](int i) {
       return Base::derive_cell(i, Own::variable(area[i], cell_area),
-                               Own::variable(discharge[i], cell_discharge),
-                               input_variables<Own>(i));
+                               Own::variable(discharge[i], cell_discharge), own_variables<Own>(i));
     });
     if (!Base::by_errors) return;
     using Errors = Dual<Lanes, error_count>;
     put_cell_slopes<Errors>(cell_width, [&](int i) {
-      const auto [of_channel, of_plains] = Base::inputs(i).strickler;
-      return Base::derive_cell(
-          i, Errors{area[i]}, Errors{discharge[i]},
-          with_errors<Errors>({Errors{0.0}, {Errors{of_channel}, Errors{of_plains}}}, 0));
+      return Base::derive_cell(i, Errors{area[i]}, Errors{discharge[i]},
+                               with_errors(fixed_inputs<Errors>(strickler_, i), 0));
     });
   }
 
@@ -223,7 +202,7 @@ class BlockSlopes : public Block<Lanes, is_surveyed> {
     } else {
       return Base::derive_cell(i, FaceDual::variable(area[i], 2 * side),
                                FaceDual::variable(discharge[i], 2 * side + 1),
-                               input_variables<FaceDual>(i));
+                               own_variables<FaceDual>(i));
     }
   }
 
@@ -304,6 +283,7 @@ class BlockSlopes : public Block<Lanes, is_surveyed> {
     }
   }
 
+  const Strickler<const double*> strickler_;
   const ManningSlopes manning_;
 };
 

@@ -19,7 +19,8 @@ struct ByMeans {
   Lanes lateral;
 };
 
-/// The part that all sections share.
+/// The part that all sections share. Besides the seed of a face's solution, each class may be given
+/// those of its mean velocity and celerity, as an array.
 template <class Shape>
 class WavesAdjoint {
  public:
@@ -30,7 +31,9 @@ class WavesAdjoint {
                             Dual<Lanes, 2>::variable(face.mean.inverse_celerity, 1));
   }
 
-  THALWEG_INLINE ByMeans operator()(const FaceSolution<Lanes>& seed) const {
+  template <class... Further>
+  THALWEG_INLINE ByMeans operator()(const FaceSolution<Lanes>& seed,
+                                    const Further&... of_mean) const {
     const auto& [left, right, mean, shape, bed] = face;
     const Lanes u = mean.velocity;
 
@@ -68,10 +71,12 @@ class WavesAdjoint {
     Lanes carried_slope = 2.0 * (right.discharge - left.discharge - u * jump.area);
     if constexpr (Shape::is_surveyed) carried_slope = carried_slope - min(bed.lateral, 0.0);
     const Lanes drag_slope = mean.resistance * select(u < 0.0, -bed.roughness, bed.roughness);
-    return {.velocity = by_minus.speed + by_plus_speed + by_momentum * carried_slope +
-                        by_loss * jump.drag + by_drag * drag_slope,
-            .celerity = by_plus_speed - by_minus.speed -
-                        by_inverse_celerity * square(mean.inverse_celerity),
+    const Lanes by_velocity = by_minus.speed + by_plus_speed + by_momentum * carried_slope +
+                              by_loss * jump.drag + by_drag * drag_slope;
+    const Lanes by_celerity =
+        by_plus_speed - by_minus.speed - by_inverse_celerity * square(mean.inverse_celerity);
+    return {.velocity = (by_velocity + ... + of_mean[0]),
+            .celerity = (by_celerity + ... + of_mean[1]),
             .area = by_momentum * (gravity * jump.head),
             .widening = by_slope,
             .head = by_head,
@@ -111,9 +116,11 @@ class RectangleAdjoint {
         (-4.0 / 3) * waves_.jump.drag / (mean.depth * (1.0 + mean.depth * shape.section.walls));
   }
 
-  THALWEG_INLINE Gradient operator()(const FaceSolution<Lanes>& seed) const {
+  template <class... Further>
+  THALWEG_INLINE Gradient operator()(const FaceSolution<Lanes>& seed,
+                                     const Further&... of_mean) const {
     const auto& [left, right, mean, shape, bed] = waves_.face;
-    const ByMeans by = waves_(seed);
+    const ByMeans by = waves_(seed, of_mean...);
     const Lanes by_depth = shape.section.area(by.area) + by.widening * shape.widening +
                            by.drag * drag_by_depth_ +
                            by.celerity * ((0.5 * gravity) * mean.inverse_celerity);
@@ -159,9 +166,11 @@ class SurveyedAdjoint {
         -2.0 * waves_.jump.drag / (left.conveyance_per_area + right.conveyance_per_area);
   }
 
-  THALWEG_INLINE Gradient operator()(const FaceSolution<Lanes>& seed) const {
+  template <class... Further>
+  THALWEG_INLINE Gradient operator()(const FaceSolution<Lanes>& seed,
+                                     const Further&... of_mean) const {
     const FaceMean<Lanes>& mean = waves_.face.mean;
-    const ByMeans by = waves_(seed);
+    const ByMeans by = waves_(seed, of_mean...);
     const Lanes by_rise = by.head - by.widening;
     const Lanes by_weighted = by.velocity * inverse_roots_;
     const Lanes by_gain = 2.0 * by.widening * inverse_widths_;
