@@ -1,5 +1,7 @@
 #include "thalweg/flow/tridiagonal.hpp"
 
+#include <utility>
+
 namespace thalweg {
 namespace {
 
@@ -25,29 +27,48 @@ void add_transposed(const Block& block, const double* from, double* to) {
     to[source] += block[source][0] * from[0] + block[source][1] * from[1];
 }
 
+/// Takes a neighbour that has been inverted out of a row's own block.
+THALWEG_INLINE void absorb(BlockRow& row, int side, const BlockRow& neighbour) {
+  for (int source = 0; source < 2; ++source) {
+    for (int field = 0; field < 2; ++field)
+      row.slopes[BlockRow::own][source][field] +=
+          product(row.slopes[side], neighbour.slopes[BlockRow::after - side], source, field);
+  }
+}
+
+/// The row with the inverse of its own block, and minus that times the other two.
+THALWEG_INLINE BlockRow inverted(const BlockRow& row) {
+  const Block& own = row.slopes[BlockRow::own];
+  const Block adjugate{{own[1][1], -own[0][1]}, {-own[1][0], own[0][0]}};
+  const double inverse = 1 / (own[0][0] * own[1][1] - own[0][1] * own[1][0]);
+  BlockRow result;
+  for (int source = 0; source < 2; ++source) {
+    for (int field = 0; field < 2; ++field) {
+      result.slopes[BlockRow::own][source][field] = inverse * adjugate[source][field];
+      for (const int side : {BlockRow::before, BlockRow::after})
+        result.slopes[side][source][field] =
+            -inverse * product(adjugate, row.slopes[side], source, field);
+    }
+  }
+  return result;
+}
+
 }  // namespace
 
-// Each row is left with the inverse of its pivot, and minus that times the other two blocks.
 void Tridiagonal::factor() {
-  BlockRow last{};
-  for (BlockRow& row : rows) {
-    const BlockRow old = row;
-    const auto pivot = [&](int source, int field) {
-      return old.slopes[BlockRow::own][source][field] +
-             product(old.slopes[BlockRow::before], last.slopes[BlockRow::after], source, field);
-    };
-    const Block adjugate{{pivot(1, 1), -pivot(0, 1)}, {-pivot(1, 0), pivot(0, 0)}};
-    const double inverse = 1 / (adjugate[0][0] * adjugate[1][1] - adjugate[0][1] * adjugate[1][0]);
-    for (int source = 0; source < 2; ++source) {
-      for (int field = 0; field < 2; ++field) {
-        last.slopes[BlockRow::own][source][field] = inverse * adjugate[source][field];
-        for (const int side : {BlockRow::before, BlockRow::after})
-          last.slopes[side][source][field] =
-              -inverse * product(adjugate, old.slopes[side], source, field);
-      }
-    }
-    row = last;
-  }
+  const auto cells = static_cast<int>(rows.size());
+  const auto eliminate = [&](int cell, int side, BlockRow& last) __attribute__((always_inline)) {
+    BlockRow row = rows[cell];
+    absorb(row, side, last);
+    rows[cell] = last = inverted(row);
+  };
+  BlockRow above{};
+  BlockRow below{};
+  sweep_halves<true>(
+      cells, [&](int cell) { eliminate(cell, BlockRow::before, above); },
+      [&](int cell) { eliminate(cell, BlockRow::after, below); });
+  absorb(rows[cells / 2], BlockRow::after, below);
+  eliminate(cells / 2, BlockRow::before, above);
 }
 
 void Tridiagonal::solve(Vector& sides) const {
@@ -55,13 +76,23 @@ void Tridiagonal::solve(Vector& sides) const {
 }
 
 void Tridiagonal::solve_transposed(Vector& values) const {
-  for (std::size_t i = 1; i < rows.size(); ++i)
-    add_transposed(rows[i - 1].slopes[BlockRow::after], &values[2 * i - 2], &values[2 * i]);
-  for (std::size_t i = rows.size(); i-- > 0;) {
-    const std::array own{values[2 * i], values[2 * i + 1]};
-    if (i > 0) add_transposed(rows[i].slopes[BlockRow::before], own.data(), &values[2 * i - 2]);
-    values[2 * i] = values[2 * i + 1] = 0;
-    add_transposed(rows[i].slopes[BlockRow::own], own.data(), &values[2 * i]);
+  const auto cells = static_cast<int>(rows.size());
+  const auto passing_to = [&](int side) {
+    return [&, side](int cell) {
+      if (const int other = cell + side - BlockRow::own; other >= 0 && other < cells)
+        add_transposed(rows[cell].slopes[side], &values[2L * cell], &values[2L * other]);
+    };
+  };
+  const auto up = passing_to(BlockRow::before);
+  const auto down = passing_to(BlockRow::after);
+  sweep_halves<true>(cells, down, up);
+  up(cells / 2);
+  down(cells / 2);
+  sweep_halves<false>(cells, up, down);
+  for (int cell = 0; cell < cells; ++cell) {
+    const std::array own{std::exchange(values[2L * cell], 0),
+                         std::exchange(values[2L * cell + 1], 0)};
+    add_transposed(rows[cell].slopes[BlockRow::own], own.data(), &values[2L * cell]);
   }
 }
 

@@ -80,8 +80,10 @@ struct CrossSection {
 
   Segment<T> segment(std::size_t index) const {
     const auto members = table->segment(index);
+    if constexpr (std::is_same_v<T, double>)
+      return Segment<T>::make([&](int k) { return members[k].value; });
     const auto by_bed = [&](int k) { return members[k].value + members[k].slope[0] * bed_change; };
-    if (std::is_same_v<T, double> || by_errors == nullptr) return Segment<T>::make(by_bed);
+    if (by_errors == nullptr) return Segment<T>::make(by_bed);
     const auto slopes = error_slopes(*by_errors, index);
     return Segment<T>::make([&](int k) {
       return by_bed(k) + slopes[0][k] * error_changes[0] + slopes[1][k] * error_changes[1];
