@@ -132,8 +132,8 @@ class Channel {
 
  private:
   struct Tables {
-    using Inputs =
-        std::array<double, 3>;  // that a table was made for: the bed, and the section_errors
+    /// That a table was made for: the bed, and the section_errors.
+    using Inputs = std::array<double, 3>;
     Inputs inputs;
     SectionTable by_bed;
     std::optional<Inputs> inputs_of_errors;
