@@ -154,7 +154,8 @@ Linearisation FitObjective::linearise_locally(const Point& point) {
 }
 
 Linearisation FitObjective::linearise(const Point& point) {
-  if (penalty != nullptr) jacobian.set_precision(precision_for(problem_, misfit_));
+  if (penalty != nullptr && can_round(predictor_.inputs.model))
+    jacobian.set_precision(precision_for(problem_, misfit_));
   if (jacobian.is_local()) return linearise_locally(point);
   if (need_to_linearise == Need::products) return Objective::linearise(point);
   auto [by_basis, reduced] = jacobian.linearise(point, misfit_.weights(point.residuals));

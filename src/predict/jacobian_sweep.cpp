@@ -71,7 +71,7 @@ double rounding_of(Kind kind, const Model& model) {
 void sweep_jacobian(Integrator& integrator, const Start& start, const Trajectory* solved,
                     const Sampler& sampler, std::span<Directions> directions, Precision precision,
                     const RowVisitor& visit) {
-  if (precision == Precision::full || !integrator.can_round() || sampler.last_step() == 0)
+  if (precision == Precision::full || !can_round(integrator.stepper.model()))
     return sweep<double>(integrator, start, solved, sampler, directions, visit);
   std::ranges::for_each(directions, &Directions::round);
   sweep<float>(integrator, start, solved, sampler, directions, visit);

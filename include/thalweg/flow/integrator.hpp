@@ -24,8 +24,6 @@ class Integrator {
 
   /// Returns the Courant number, if that has a limit. Throws SolveError.
   virtual double advance(const double* from, double* to, int step) = 0;
-  /// Whether its tangents may be in single precision. Those of the others would gain little.
-  bool can_round() const { return model().time.method != Stepping::steady && !model().rules; }
   /// Takes changes through a step that was solved. Steps come in order.
   virtual void push_forward(const double* from, const double* to, int step,
                             const AnyTangents& tangents) = 0;
@@ -40,6 +38,11 @@ class Integrator {
   const Model& model() const { return stepper.model(); }
   Tick tick(int step) const { return tick_of(model().time, step); }
 };
+
+/// Whether tangents may take its steps in single precision. Others would gain little.
+inline bool can_round(const Model& model) {
+  return !model.time.is_instant() && model.time.method != Stepping::steady && !model.rules;
+}
 
 /// Of the kind that the model's time grid has.
 std::unique_ptr<Integrator> make_integrator(Stepper& stepper);
