@@ -5,11 +5,17 @@
 namespace thalweg {
 namespace {
 
+/// A long river's blocks lie scattered in main memory, and would else be waited for in turn.
+void prefetch(View values) {
+  constexpr std::size_t per_line = 8;
+  for (std::size_t i = 0; i < values.size(); i += per_line) __builtin_prefetch(&values[i]);
+}
+
 /// Adds a block, or its transpose, to the rows from `first` on.
 void add_block(Matrix& sum, int first, const Matrix& block, bool is_transposed) {
+  if (!is_transposed) return add_scaled({sum[first].data(), block.values.size()}, 1, block.values);
   for (int i = 0; i < block.rows; ++i) {
-    if (!is_transposed) add_scaled(sum[first + i], 1, block[i]);
-    for (int j = 0; is_transposed && j < block.columns; ++j) sum[first + j][i] += block[i][j];
+    for (int j = 0; j < block.columns; ++j) sum[first + j][i] += block[i][j];
   }
 }
 
@@ -17,10 +23,31 @@ void add_block(Matrix& sum, int first, const Matrix& block, bool is_transposed) 
 
 BlockCholesky::BlockCholesky(const BlockMatrix& first, const BlockMatrix& second)
     : parts_{second.parts()}, panel_of_(parts_.size()) {
-  make_panels(first, second);
-  add(first);
-  add(second);
+  Pattern pattern;
+  std::vector<const Matrix*> blocks;
+  for (const BlockMatrix* matrix : {&first, &second}) {
+    for (int row = 0; row < std::ssize(matrix->parts()); ++row) {
+      for (const auto& [column, block] : matrix->blocks_of(row)) {
+        pattern.emplace_back(row, column);
+        blocks.push_back(&block);
+      }
+    }
+  }
+  order(pattern);
+  std::vector<std::vector<std::size_t>> blocks_in(panels_.size());
+  for (std::size_t k = 0; k < blocks.size(); ++k)
+    blocks_in[std::min(panel_of_[pattern[k].first], panel_of_[pattern[k].second])].push_back(k);
+  // A panel is filled only when it is needed, so that it is still in the cache then.
+  const auto fill = [&](int index) {
+    Panel& panel = panels_[index];
+    if (!panel.starts.empty()) return;
+    for (const std::size_t k : blocks_in[index]) prefetch(blocks[k]->values);
+    allocate(panel);
+    for (const std::size_t k : blocks_in[index]) add(panel, pattern[k], *blocks[k]);
+  };
   for (Panel& panel : panels_) {
+    fill(panel_of_[panel.part]);
+    std::ranges::for_each(panel.later, fill);
     if (!factor_cholesky(panel.diagonal)) log_determinant_ = NAN;
     if (!is_definite()) return;
     for (int i = 0; i < panel.diagonal.rows; ++i)
@@ -31,37 +58,22 @@ BlockCholesky::BlockCholesky(const BlockMatrix& first, const BlockMatrix& second
 }
 
 // A fit factors one pattern many times in a row, so the last order is kept.
-void BlockCholesky::make_panels(const BlockMatrix& first, const BlockMatrix& second) {
-  Pattern pattern;
-  for (const BlockMatrix* matrix : {&first, &second}) {
-    for (int row = 0; row < std::ssize(matrix->parts()); ++row) {
-      for (const auto& [column, block] : matrix->blocks_of(row)) {
-        if (column != row) pattern.emplace_back(row, column);
-      }
-    }
-  }
+void BlockCholesky::order(const Pattern& pattern) {
   thread_local std::pair<Pattern, std::vector<Panel>> last;
   if (last.first == pattern && last.second.size() == parts_.size()) {
     panels_ = last.second;
     for (int k = 0; k < std::ssize(panels_); ++k) panel_of_[panels_[k].part] = k;
   } else {
-    order(pattern);
-    last = {std::move(pattern), panels_};
-  }
-  for (Panel& panel : panels_) {
-    panel.starts.resize(panel.later.size() + 1);
-    for (std::size_t k = 0; k < panel.later.size(); ++k)
-      panel.starts[k + 1] = panel.starts[k] + rows_of(panel.later[k]).count;
-    const int width = parts_[panel.part].count;
-    panel.diagonal = {width, width};
-    panel.below = {panel.starts.back(), width};
+    order_anew(pattern);
+    last = {pattern, panels_};
   }
 }
 
 // The part with the fewest neighbours goes first, and those then become each other's.
-void BlockCholesky::order(const Pattern& pattern) {
+void BlockCholesky::order_anew(const Pattern& pattern) {
   std::vector<std::vector<int>> neighbours(parts_.size());
   for (const auto& [row, column] : pattern) {
+    if (row == column) continue;
     neighbours[row].push_back(column);
     neighbours[column].push_back(row);
   }
@@ -93,18 +105,21 @@ void BlockCholesky::order(const Pattern& pattern) {
   }
 }
 
-void BlockCholesky::add(const BlockMatrix& matrix) {
-  for (int row = 0; row < std::ssize(matrix.parts()); ++row) {
-    for (const auto& [column, block] : matrix.blocks_of(row)) {
-      const auto [early, late] = std::minmax(panel_of_[row], panel_of_[column]);
-      Panel& panel = panels_[early];
-      if (early == late) {
-        add_block(panel.diagonal, 0, block, false);
-      } else {
-        add_block(panel.below, panel.start_of(late), block, panel.part == row);
-      }
-    }
-  }
+void BlockCholesky::allocate(Panel& panel) const {
+  panel.starts.resize(panel.later.size() + 1);
+  for (std::size_t k = 0; k < panel.later.size(); ++k)
+    panel.starts[k + 1] = panel.starts[k] + rows_of(panel.later[k]).count;
+  const int width = parts_[panel.part].count;
+  panel.diagonal = {width, width};
+  panel.below = {panel.starts.back(), width};
+}
+
+void BlockCholesky::add(Panel& panel, std::pair<int, int> place, const Matrix& block) const {
+  const auto [row, column] = place;
+  if (row == column) return add_block(panel.diagonal, 0, block, false);
+  const bool is_transposed = panel.part == row;
+  add_block(panel.below, panel.start_of(panel_of_[is_transposed ? column : row]), block,
+            is_transposed);
 }
 
 // Rows that follow each other in both panels are taken in one product.

@@ -40,12 +40,14 @@ class BlockCholesky {
     }
   };
 
-  /// The row and the column of each block off the diagonal.
+  /// The row and the column of each block.
   using Pattern = std::vector<std::pair<int, int>>;
 
-  void make_panels(const BlockMatrix& first, const BlockMatrix& second);
   void order(const Pattern& pattern);
-  void add(const BlockMatrix& matrix);
+  void order_anew(const Pattern& pattern);
+  void allocate(Panel& panel) const;
+  /// To the panel that it belongs to.
+  void add(Panel& panel, std::pair<int, int> place, const Matrix& block) const;
   void update_later(const Panel& panel);
   Part rows_of(int panel) const { return parts_[panels_[panel].part]; }
 
